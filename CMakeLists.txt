@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.22)
+
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(gr-remezfir VERSION ${version} LANGUAGES CXX)
+
+option(REMEZFIR_PYTHON "Build gnuradio.remezfir and install the GRC blocks" ON)
+option(REMEZFIR_TESTS "Build the C++ tests" OFF)
+option(REMEZFIR_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Double-double arithmetic needs every operation rounded as it is written.
+add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+if(REMEZFIR_WERROR)
+    add_compile_options(-Werror)
+endif()
+
+include(GNUInstallDirs)
+add_subdirectory(lib)
+if(REMEZFIR_PYTHON)
+    add_subdirectory(python/remezfir)
+    add_subdirectory(grc)
+endif()
+if(REMEZFIR_TESTS)
+    add_subdirectory(tests/core)
+endif()

@@ -1,0 +1,68 @@
+id: variable_remezfir_equiripple_taps
+label: Equiripple Filter Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '101'
+-   id: edges
+    label: Band Edges (Hz)
+    dtype: real_vector
+    default: '[0, 0.2 * samp_rate, 0.25 * samp_rate, samp_rate / 2]'
+-   id: gains
+    label: Gain at Each Edge
+    dtype: real_vector
+    default: '[1, 1, 0, 0]'
+-   id: weights
+    label: Weight of Each Band
+    dtype: real_vector
+    default: '[]'
+-   id: kind
+    label: Kind
+    dtype: enum
+    default: bandpass
+    options: [bandpass, hilbert, differentiator]
+    option_labels: [Any Shape, Hilbert Transformer, Differentiator]
+    hide: ${ 'part' if kind == 'bandpass' else 'none' }
+-   id: tol
+    label: Tolerance
+    dtype: real
+    default: 1e-4
+    hide: part
+
+value: ${ remezfir.blocks.equiripple_taps(numtaps, samp_rate, edges, gains, weights, str(kind), tol) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.equiripple_taps(${numtaps}, ${samp_rate},
+        (${edges}), (${gains}), (${weights}), '${kind}', ${tol})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.equiripple_taps(${numtaps}, ${samp_rate},
+        (${edges}), (${gains}), (${weights}), '${kind}', ${tol})))
+
+documentation: |-
+    The linear-phase FIR filter with the least weighted error for its length. Put this block's ID in the Taps field of any filter block.
+
+    Band Edges: two for each band, ascending, from 0 to half the sample rate. What lies between the bands is left free.
+
+    Gain at Each Edge: linear, not dB, with a straight line across each band. [1, 1, 0, 0] is a low-pass.
+
+    Weight of Each Band: ten times the weight gives a tenth of the ripple. Leave it empty for equal weights.
+
+    Kind: a Hilbert transformer shifts the phase by -90 degrees. A differentiator shifts it by +90 degrees, and its error is relative.
+
+    Tolerance: how far the error may be above the proven optimum, as a share of it.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why. The variable also holds the figures, as ID.error and ID.report().
+
+file_format: 1

@@ -1,0 +1,115 @@
+#include "exchange/amplitude.h"
+
+#include "numeric/parallel.h"
+#include "numeric/size_cache.h"
+
+#include <remezfir/response.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace remezfir {
+
+template <class Real>
+Amplitude<Real>::Amplitude(FilterType type)
+    : type_(type), cells_(transform_size<Real>(std::max<std::size_t>(4 * type.numtaps, 32))),
+      transform_(cells_),
+      half_turns_(type.half_harmonics() ? shared_for_size<Quadrant>(cells_) : nullptr),
+      hi_(cells_ + 1 + 2 * margin, 0.0), lo_(std::is_same_v<Real, double> ? 0 : hi_.size(), 0.0)
+{
+}
+
+template <class Real>
+void Amplitude<Real>::set(const std::vector<Real>& series)
+{
+    series_ = series;
+    Real* const harmonics = transform_.data() + type_.first_harmonic();
+    std::fill(std::copy(series.begin(), series.end(), harmonics), harmonics + type_.terms(),
+              Real(0.0));
+    const Complex<Real>* const sums = transform_.run();
+
+    const auto fill = [&](auto value_at) {
+        for (std::size_t j = 0; j <= cells_; ++j) {
+            const Real value = value_at(j, sums[j]);
+            if constexpr (std::is_same_v<Real, double>) {
+                hi_[margin + j] = value;
+            } else {
+                hi_[margin + j] = value.hi;
+                lo_[margin + j] = value.lo;
+            }
+        }
+    };
+    if (type_.half_harmonics())
+        fill([&](std::size_t j, const Complex<Real>& z) {
+            const Real cos = Precision<Real>::from(half_turns_->cos(j));
+            const Real sin = Precision<Real>::from(half_turns_->sin(j));
+            return type_.odd ? z.re * sin - z.im * cos : z.re * cos + z.im * sin;
+        });
+    else
+        fill([&](std::size_t, const Complex<Real>& z) { return type_.odd ? -z.im : z.re; });
+    mirror_ends(hi_);
+    if (!lo_.empty())
+        mirror_ends(lo_);
+
+    double total = 0, largest = 0;
+    for (const Real& term : series)
+        total += std::abs(to_double(term));
+    for (std::size_t j = 0; j <= cells_; j += 4)
+        largest = std::max(largest, std::abs(hi_[margin + j]));
+    noise_ = 2 * Precision<Real>::unit * largest;
+    // Each stage of the FFT adds at most 2 units of the total, and the stencil doubles that.
+    noise_bound_ = 4 * Precision<Real>::unit * std::log2(double(4 * cells_)) * total;
+}
+
+template <class Real>
+void Amplitude<Real>::mirror_ends(std::vector<double>& grid) const
+{
+    double* const dc = grid.data() + margin;
+    double* const nyquist = dc + cells_;
+    for (std::size_t j = 1; j <= margin; ++j) {
+        *(dc - j) = type_.zero_at_dc() ? -dc[j] : dc[j];
+        nyquist[j] = type_.zero_at_nyquist() ? -*(nyquist - j) : *(nyquist - j);
+    }
+}
+
+template <class Real>
+void Amplitude<Real>::at(const std::vector<double>& frequencies, std::vector<Real>& values,
+                         const Poll& poll) const
+{
+    const kernels::Grid grid{hi_.data() + margin, lo_.empty() ? nullptr : lo_.data() + margin,
+                             double(cells_)};
+    const auto kernel = kernels::active().in<Real>().resample;
+    values.resize(frequencies.size());
+    for_blocks(frequencies.size(), std::is_same_v<Real, double> ? 100 : 1000, poll,
+               [&](std::size_t begin, std::size_t end) {
+                   kernel(grid, frequencies.data() + begin, end - begin, values.data() + begin);
+               });
+}
+
+template class Amplitude<double>;
+template class Amplitude<Extended>;
+
+std::vector<double> amplitude(const std::vector<double>& taps, Symmetry symmetry,
+                              const std::vector<double>& frequencies)
+{
+    if (taps.empty() || taps.size() > max_taps)
+        throw std::invalid_argument("amplitude takes from 1 to max_taps taps");
+    const FilterType type{taps.size(), symmetry == Symmetry::odd};
+    std::vector<double> folded(frequencies.size()), signs(frequencies.size()), values;
+    for (std::size_t i = 0; i < folded.size(); ++i) {
+        if (!std::isfinite(frequencies[i]))
+            throw std::invalid_argument("amplitude takes finite frequencies");
+        const double f = std::remainder(frequencies[i], 4.0);
+        const bool past_nyquist = std::abs(f) > 1;
+        folded[i] = past_nyquist ? 2 - std::abs(f) : std::abs(f);
+        signs[i] = (f < 0 && type.odd) != (past_nyquist && type.zero_at_nyquist()) ? -1 : 1;
+    }
+    Amplitude<double> response(type);
+    response.set(type.series(taps));
+    response.at(folded, values, {});
+    for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] *= signs[i];
+    return values;
+}
+
+} // namespace remezfir

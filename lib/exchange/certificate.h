@@ -1,0 +1,28 @@
+// What can be said of a filter from its taps alone.
+#pragma once
+
+#include "exchange/error_curve.h"
+
+namespace remezfir {
+
+struct Certificate {
+    double error = 0;
+    double lower_bound = 0;
+    std::vector<double> band_errors;
+    std::vector<double> reference; ///< Empty if the error does not alternate often enough.
+    std::vector<GapPeak> peaks;
+    double error_past_round_off = 0; ///< Zero if every band is at round-off.
+    double level_with_round_off = 0; ///< The alternation's level, with the benefit of the doubt.
+
+    bool at_round_off() const { return error_past_round_off <= 0; }
+};
+
+/// For the filter that the curve is set to. Its extrema must be polished.
+template <class Real>
+Certificate certify(ErrorCurve<Real>& curve);
+
+/// For float64 taps, evaluated in `Real`.
+template <class Real>
+Certificate certify(const Task& task, const std::vector<double>& series);
+
+} // namespace remezfir

@@ -1,0 +1,87 @@
+// The hot loops. kernels.cc is compiled once per instruction set, and dispatch.cc picks a copy.
+#pragma once
+
+#include "numeric/twofold.h"
+
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+#include <vector>
+
+namespace remezfir::kernels {
+
+/// Targets are processed in blocks of this many; their arrays must be padded to match.
+inline constexpr std::size_t block = 32;
+
+constexpr std::size_t padded(std::size_t count) { return (count + block - 1) / block * block; }
+
+/// Grid points that one interpolated value draws on: enough for the full precision of `Real`
+/// when the grid has eight points per half period of the highest harmonic.
+template <class Real>
+inline constexpr int stencil_size = std::is_same_v<Real, double> ? 24 : 40;
+
+struct Points {
+    const double* hi;
+    const double* lo;
+    std::size_t count;
+};
+
+/// Products of thousands of factors leave the range of a double: each is value * 2^exponent.
+template <class Real>
+struct Scaled {
+    Real* value;
+    std::int64_t* exponent;
+};
+
+/// Samples at f = j / cells for j = 0..cells, with half a stencil more at either end.
+/// `lo` is read in extended precision only.
+struct Grid {
+    const double* hi;
+    const double* lo;
+    double cells;
+};
+
+template <class Real>
+using LagrangeSums = void(Points sources, const Real* values, Points targets, std::size_t begin,
+                          std::size_t end, Scaled<Real> out);
+
+template <class Real>
+struct InPrecision {
+    /// out[i] = sum over k of values[k] * product over j != k of (targets[i] - sources[j]).
+    LagrangeSums<Real>* lagrange_sums;
+    /// The band-limited function that `grid` samples, at frequencies within [0, 1].
+    void (*resample)(Grid grid, const double* frequencies, std::size_t count, Real* out);
+};
+
+struct Table {
+    const char* name;
+    /// out[i] = product over j != i of |points[i] - points[j]|.
+    void (*distance_products)(Points points, std::size_t begin, std::size_t end,
+                              Scaled<double> out);
+    /// As `lagrange_sums`, with the absolute value of every difference.
+    LagrangeSums<double>* absolute_sums;
+    /// Multiplies sizes[i] by scale * |points[i] - x|, and returns where the largest now is.
+    std::size_t (*deflate)(Points points, Extended x, double scale, double* sizes);
+    InPrecision<double> plain;
+    InPrecision<Extended> extended;
+
+    template <class Real>
+    const InPrecision<Real>& in() const
+    {
+        if constexpr (std::is_same_v<Real, double>)
+            return plain;
+        else
+            return extended;
+    }
+};
+
+extern const Table baseline_table;
+extern const Table avx2_table;
+extern const Table avx512_table;
+
+/// Those that this CPU can run, best first.
+std::vector<const Table*> available();
+
+const Table& active();
+
+} // namespace remezfir::kernels

@@ -1,0 +1,140 @@
+// SIMD vectors of doubles and of double-doubles, behind one interface. For kernels.cc alone.
+#pragma once
+
+#include "kernels/kernels.h"
+
+#include <xsimd/xsimd.hpp>
+
+#include <cstring>
+
+#ifdef __AVX512F__
+// For AVX-512, the fma of xsimd 8 rounds twice, which would halve double-double's precision.
+template <>
+REMEZFIR_INLINE xsimd::batch<double> remezfir::fused(xsimd::batch<double> a, xsimd::batch<double> b,
+                                                     xsimd::batch<double> c)
+{
+    return _mm512_fmadd_pd(a, b, c);
+}
+#endif
+
+namespace remezfir::kernels {
+namespace { // every instruction set keeps its own copy
+
+using Vector = xsimd::batch<double>;
+using Bits = xsimd::batch<std::uint64_t>;
+constexpr std::size_t width = Vector::size;
+
+template <class To, class From>
+REMEZFIR_INLINE To reinterpreted(const From& from)
+{
+    To to;
+    std::memcpy(static_cast<void*>(&to), &from, sizeof to);
+    return to;
+}
+
+REMEZFIR_INLINE Vector load(const double* from) { return Vector::load_unaligned(from); }
+
+/// The power of two that brings `size` into [2, 4), made by inverting its exponent bits.
+REMEZFIR_INLINE Vector normaliser(Vector size)
+{
+    const Bits exponent_mask(std::uint64_t{0x7ff} << 52);
+    return reinterpreted<Vector>((reinterpreted<Bits>(size) & exponent_mask) ^ exponent_mask);
+}
+
+/// The exponents that normalising has taken out of a vector.
+struct Exponents {
+    Bits total = Bits(std::uint64_t{0});
+
+    REMEZFIR_INLINE void undo(Vector factor)
+    {
+        total = total + (Bits(std::uint64_t{1023}) - (reinterpreted<Bits>(factor) >> 52));
+    }
+
+    REMEZFIR_INLINE void store(std::int64_t* to) const { std::memcpy(to, &total, sizeof total); }
+};
+
+template <class Real>
+struct Lanes;
+
+template <>
+struct Lanes<double> {
+    using Type = Vector;
+    /// Independent chains that it takes to hide the latency of a multiplication.
+    static constexpr std::size_t chains = width >= 8 ? 4 : 2;
+
+    REMEZFIR_INLINE static Type broadcast(double value) { return Vector(value); }
+    REMEZFIR_INLINE static Type read(const double* hi, const double*, std::ptrdiff_t at)
+    {
+        return load(hi + at);
+    }
+    REMEZFIR_INLINE static double read_one(const double* hi, const double*, std::ptrdiff_t at)
+    {
+        return hi[at];
+    }
+    REMEZFIR_INLINE static Type difference(const Twofold<Vector>& a, const Twofold<Vector>& b)
+    {
+        return (a.hi - b.hi) + (a.lo - b.lo);
+    }
+    REMEZFIR_INLINE static Type multiply_add(Type a, Type b, Type c) { return fused(a, b, c); }
+    REMEZFIR_INLINE static Vector leading(Type value) { return value; }
+    REMEZFIR_INLINE static Type scaled(Type value, Vector factor) { return value * factor; }
+    REMEZFIR_INLINE static void store(Type value, double* to) { value.store_unaligned(to); }
+    /// Lane i of the result is the sum of the lanes of rows[i].
+    REMEZFIR_INLINE static Type row_sums(const Type* rows) { return xsimd::haddp(rows); }
+};
+
+template <>
+struct Lanes<Extended> {
+    using Type = Twofold<Vector>;
+    static constexpr std::size_t chains = 2;
+
+    REMEZFIR_INLINE static Type broadcast(const Extended& value)
+    {
+        return {Vector(value.hi), Vector(value.lo)};
+    }
+    REMEZFIR_INLINE static Type read(const double* hi, const double* lo, std::ptrdiff_t at)
+    {
+        return {load(hi + at), load(lo + at)};
+    }
+    REMEZFIR_INLINE static Extended read_one(const double* hi, const double* lo, std::ptrdiff_t at)
+    {
+        return {hi[at], lo[at]};
+    }
+    REMEZFIR_INLINE static Type difference(const Type& a, const Type& b) { return a - b; }
+    REMEZFIR_INLINE static Type multiply_add(const Type& a, const Type& b, const Type& c)
+    {
+        return a * b + c;
+    }
+    REMEZFIR_INLINE static Vector leading(const Type& value) { return value.hi; }
+    REMEZFIR_INLINE static Type scaled(const Type& value, Vector factor)
+    {
+        return {value.hi * factor, value.lo * factor};
+    }
+    REMEZFIR_INLINE static void store(const Type& value, Extended* to)
+    {
+        double hi[width], lo[width];
+        value.hi.store_unaligned(hi);
+        value.lo.store_unaligned(lo);
+        for (std::size_t lane = 0; lane < width; ++lane)
+            to[lane] = {hi[lane], lo[lane]};
+    }
+    REMEZFIR_INLINE static Type row_sums(const Type* rows)
+    {
+        double hi[width][width], lo[width][width];
+        for (std::size_t row = 0; row < width; ++row) {
+            Extended lanes[width];
+            store(rows[row], lanes);
+            for (std::size_t lane = 0; lane < width; ++lane) {
+                hi[lane][row] = lanes[lane].hi;
+                lo[lane][row] = lanes[lane].lo;
+            }
+        }
+        Type total = read(hi[0], lo[0], 0);
+        for (std::size_t lane = 1; lane < width; ++lane)
+            total = total + read(hi[lane], lo[lane], 0);
+        return total;
+    }
+};
+
+} // namespace
+} // namespace remezfir::kernels

@@ -1,0 +1,49 @@
+#include "exchange/task.h"
+#include "numeric/barycentric.h"
+
+#include <stdexcept>
+
+namespace remezfir {
+
+// The Lebesgue function is 1 at each point, with a single hump between two neighbours, and it
+// rises from the outer points to the ends of the axis.
+double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
+{
+    std::vector<double> at{0};
+    for (std::size_t k = 0; k < reference.size(); ++k) {
+        if (!(reference[k] >= 0 && reference[k] <= 1 &&
+              (k == 0 || reference[k] > reference[k - 1])))
+            throw std::invalid_argument("a reference must ascend strictly within [0, 1]");
+        if (k > 0)
+            at.push_back((reference[k - 1] + reference[k]) / 2);
+        if (reference[k] > 0)
+            at.push_back(reference[k]);
+    }
+    if (reference.empty())
+        throw std::invalid_argument("a reference must have at least one point");
+    if (at.back() < 1)
+        at.push_back(1);
+
+    const Barycentric interpolation(Abscissae::of(reference), poll);
+    const auto logarithms = [&](const std::vector<double>& frequencies) {
+        std::vector<double> values = interpolation.lebesgue_function(Abscissae::of(frequencies));
+        for (double& value : values) // humps of any height are then near parabolas
+            value = 1 + std::log(value);
+        return values;
+    };
+    PeakSearch search;
+    search.scan(0, at.data(), logarithms(at).data(), at.size());
+    search.polish(
+        [&](std::vector<Sample>& points) {
+            const std::vector<double> values = logarithms(frequencies_of(points));
+            for (std::size_t i = 0; i < points.size(); ++i)
+                points[i].value = values[i];
+        },
+        0, {1e-6});
+    double highest = 1;
+    for (const Sample& peak : search.peaks())
+        highest = std::max(highest, peak.value);
+    return std::exp(highest - 1);
+}
+
+} // namespace remezfir

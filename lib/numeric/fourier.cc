@@ -1,0 +1,172 @@
+#include "numeric/fourier.h"
+
+#include "numeric/quadrant.h"
+#include "numeric/size_cache.h"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <new>
+
+namespace remezfir {
+namespace {
+
+using Buffer = std::unique_ptr<double[], decltype(&fftw_free)>;
+
+Buffer aligned_doubles(std::size_t count)
+{
+    Buffer buffer(fftw_alloc_real(count), fftw_free);
+    if (!buffer)
+        throw std::bad_alloc();
+    return buffer;
+}
+
+fftw_complex* as_complex(const Buffer& buffer)
+{
+    return reinterpret_cast<fftw_complex*>(buffer.get());
+}
+
+struct Plan {
+    fftw_plan plan;
+
+    explicit Plan(std::size_t cells)
+    {
+        const Buffer in = aligned_doubles(2 * cells), out = aligned_doubles(2 * cells + 2);
+        const std::lock_guard lock(setup_mutex());
+        // A measured plan would make the last bits of the taps differ from run to run.
+        plan = fftw_plan_dft_r2c_1d(int(2 * cells), in.get(), as_complex(out), FFTW_ESTIMATE);
+    }
+    Plan(const Plan&) = delete;
+    ~Plan()
+    {
+        const std::lock_guard lock(setup_mutex());
+        fftw_destroy_plan(plan);
+    }
+};
+
+using Number = Complex<Extended>;
+
+Number turned_back(const Number& z, const Extended& cos, const Extended& sin)
+{
+    return {z.re * cos + z.im * sin, z.im * cos - z.re * sin};
+}
+
+/// Radix 2, by decimation in time: z[0..size) becomes the transform of the complex numbers
+/// data[first], data[first + stride], ..., of which those from `used` on are zero.
+void transform(const Extended* data, std::size_t first, std::size_t stride, std::size_t used,
+               const Quadrant& angles, std::size_t size, Number* z)
+{
+    if (size == 1 || first + stride >= used) {
+        std::fill_n(z, size, Number{data[2 * first], data[2 * first + 1]});
+        return;
+    }
+    const std::size_t half = size / 2;
+    transform(data, first, 2 * stride, used, angles, half, z);
+    transform(data, first + stride, 2 * stride, used, angles, half, z + half);
+    for (std::size_t k = 0; k < half; ++k) {
+        const std::size_t angle = 2 * k * stride;
+        const Number even = z[k],
+                     odd = turned_back(z[half + k], angles.cos(angle), angles.sin(angle));
+        z[k] = {even.re + odd.re, even.im + odd.im};
+        z[half + k] = {even.re - odd.re, even.im - odd.im};
+    }
+}
+
+} // namespace
+
+template <>
+std::size_t transform_size<Extended>(std::size_t least)
+{
+    std::size_t size = 8;
+    while (size < least)
+        size *= 2;
+    return size;
+}
+
+template <>
+std::size_t transform_size<double>(std::size_t least)
+{
+    const std::size_t power = transform_size<Extended>(least);
+    for (const std::size_t sixteenths : {9u, 10u, 12u, 14u})
+        if (power >= 32 && power / 16 * sixteenths >= least)
+            return power / 16 * sixteenths;
+    return power;
+}
+
+template <>
+struct RealTransform<double>::State {
+    std::shared_ptr<const Plan> plan;
+    Buffer in;
+    Buffer out;
+
+    explicit State(std::size_t cells)
+        : plan(shared_for_size<Plan>(cells)), in(aligned_doubles(2 * cells)),
+          out(aligned_doubles(2 * cells + 2))
+    {
+        std::fill_n(in.get(), 2 * cells, 0.0);
+    }
+
+    const Complex<double>* run()
+    {
+        fftw_execute_dft_r2c(plan->plan, in.get(), as_complex(out));
+        return reinterpret_cast<const Complex<double>*>(out.get());
+    }
+};
+
+template <>
+struct RealTransform<Extended>::State {
+    std::size_t cells;
+    std::shared_ptr<const Quadrant> angles;
+    std::vector<Extended> in;
+    std::vector<Number> out;
+
+    explicit State(std::size_t size)
+        : cells(size), angles(shared_for_size<Quadrant>(size / 2)), in(2 * size, 0.0), out(size + 1)
+    {
+    }
+
+    /// Pairs of reals go through one complex transform of half the length and are then parted.
+    const Number* run()
+    {
+        std::size_t used = cells;
+        while (used > 1 && in[2 * used - 1].hi == 0 && in[2 * used - 2].hi == 0)
+            --used;
+        transform(in.data(), 0, 1, used, *angles, cells, out.data());
+        out[cells] = out[0];
+        const auto half = [](const Extended& x) { return Precision<Extended>::scaled(x, 0.5); };
+        for (std::size_t j = 0; j <= cells / 2; ++j) {
+            const Number a = out[j], b = out[cells - j];
+            const Number even{half(a.re + b.re), half(a.im - b.im)};
+            const Number odd =
+                turned_back({half(a.im + b.im), half(b.re - a.re)}, angles->cos(j), angles->sin(j));
+            out[j] = {even.re + odd.re, even.im + odd.im};
+            out[cells - j] = {even.re - odd.re, odd.im - even.im};
+        }
+        return out.data();
+    }
+};
+
+template <class Real>
+RealTransform<Real>::RealTransform(std::size_t cells) : state_(std::make_unique<State>(cells))
+{
+}
+
+template <class Real>
+RealTransform<Real>::~RealTransform() = default;
+
+template <class Real>
+Real* RealTransform<Real>::data()
+{
+    return &state_->in[0];
+}
+
+template <class Real>
+const Complex<Real>* RealTransform<Real>::run()
+{
+    return state_->run();
+}
+
+template class RealTransform<double>;
+template class RealTransform<Extended>;
+
+} // namespace remezfir

@@ -1,0 +1,39 @@
+// The discrete Fourier transform of real data, in either precision.
+#pragma once
+
+#include "numeric/twofold.h"
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+namespace remezfir {
+
+template <class Real>
+struct Complex {
+    Real re;
+    Real im;
+};
+
+/// The smallest even size of at least `least` that RealTransform<Real> is quick at.
+template <class Real>
+std::size_t transform_size(std::size_t least);
+
+/// Sums data[k] exp(-i pi j k / cells) over k, for j = 0..cells.
+template <class Real>
+class RealTransform {
+public:
+    explicit RealTransform(std::size_t cells);
+    ~RealTransform();
+
+    /// Room for 2 * cells values. They start as zeros, and `run` leaves them as they are.
+    Real* data();
+    /// Valid until the next run.
+    const Complex<Real>* run();
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+} // namespace remezfir

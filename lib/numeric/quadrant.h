@@ -1,0 +1,32 @@
+// Sines and cosines of evenly spaced angles, in extended precision.
+#pragma once
+
+#include "numeric/twofold.h"
+
+#include <cstddef>
+#include <vector>
+
+namespace remezfir {
+
+struct Rotation {
+    Extended cos;
+    Extended sin;
+};
+
+/// By `share` of a quarter turn, which is at most a half.
+Rotation rotation(const Extended& share);
+
+/// A quarter turn in `steps` steps. Both functions take up to half a turn, 2 * steps.
+class Quadrant {
+public:
+    explicit Quadrant(std::size_t steps);
+
+    Extended cos(std::size_t j) const { return j <= steps_ ? cos_[j] : -cos_[2 * steps_ - j]; }
+    Extended sin(std::size_t j) const { return cos_[j <= steps_ ? steps_ - j : j - steps_]; }
+
+private:
+    std::size_t steps_;
+    std::vector<Extended> cos_;
+};
+
+} // namespace remezfir

@@ -1,0 +1,111 @@
+// Double-double arithmetic, about 106 bits, on scalars and on SIMD vectors alike.
+// Dekker, "A floating-point technique for extending the available precision".
+#pragma once
+
+#include <cmath>
+
+// These functions are compiled once per instruction set. Were a copy left out of line, the linker
+// could hand the AVX-512 one to every caller.
+#define REMEZFIR_INLINE [[gnu::always_inline]] inline
+
+namespace remezfir {
+
+/// a * b + c, with one rounding wherever __FP_FAST_FMA is defined.
+template <class V>
+REMEZFIR_INLINE V fused(V a, V b, V c)
+{
+    using std::fma;
+    return fma(a, b, c);
+}
+
+template <class V>
+struct Twofold {
+    V hi;
+    V lo;
+
+    Twofold() = default;
+    REMEZFIR_INLINE Twofold(V value) : hi(value), lo(0.0) {}
+    REMEZFIR_INLINE Twofold(V high, V low) : hi(high), lo(low) {}
+
+    REMEZFIR_INLINE static Twofold sum(V a, V b)
+    {
+        const V s = a + b;
+        const V b_part = s - a;
+        return {s, (a - (s - b_part)) + (b - b_part)};
+    }
+
+    /// As `sum`, for |a| >= |b|.
+    REMEZFIR_INLINE static Twofold ordered_sum(V a, V b)
+    {
+        const V s = a + b;
+        return {s, b - (s - a)};
+    }
+
+    REMEZFIR_INLINE static Twofold product(V a, V b)
+    {
+        const V p = a * b;
+#ifdef __FP_FAST_FMA
+        return {p, fused(a, b, -p)};
+#else
+        const V splitter(134217729.0); // 2^27 + 1
+        const V a_scaled = a * splitter, b_scaled = b * splitter;
+        const V a_hi = a_scaled - (a_scaled - a), b_hi = b_scaled - (b_scaled - b);
+        const V a_lo = a - a_hi, b_lo = b - b_hi;
+        return {p, ((a_hi * b_hi - p) + a_hi * b_lo + a_lo * b_hi) + a_lo * b_lo};
+#endif
+    }
+
+    REMEZFIR_INLINE friend Twofold operator-(const Twofold& a) { return {-a.hi, -a.lo}; }
+
+    REMEZFIR_INLINE friend Twofold operator+(const Twofold& a, const Twofold& b)
+    {
+        const Twofold s = sum(a.hi, b.hi);
+        return ordered_sum(s.hi, s.lo + (a.lo + b.lo));
+    }
+
+    REMEZFIR_INLINE friend Twofold operator-(const Twofold& a, const Twofold& b) { return a + -b; }
+
+    REMEZFIR_INLINE friend Twofold operator*(const Twofold& a, const Twofold& b)
+    {
+        const Twofold p = product(a.hi, b.hi);
+        return ordered_sum(p.hi, p.lo + (a.hi * b.lo + a.lo * b.hi));
+    }
+
+    REMEZFIR_INLINE friend Twofold operator/(const Twofold& a, const Twofold& b)
+    {
+        const V quotient = a.hi / b.hi;
+        const Twofold rest = a - b * Twofold(quotient);
+        return ordered_sum(quotient, rest.hi / b.hi);
+    }
+};
+
+using Extended = Twofold<double>;
+
+inline constexpr double pi = 3.141592653589793;
+inline constexpr double epsilon = 0x1p-52;
+
+REMEZFIR_INLINE double to_double(double value) { return value; }
+REMEZFIR_INLINE double to_double(const Extended& value) { return value.hi + value.lo; }
+
+/// What code that is written for both precisions needs to know of each.
+template <class Real>
+struct Precision;
+
+template <>
+struct Precision<double> {
+    static constexpr double unit = epsilon;
+    static double from(const Extended& value) { return value.hi; }
+    static double scaled(double value, double power_of_two) { return value * power_of_two; }
+};
+
+template <>
+struct Precision<Extended> {
+    static constexpr double unit = 0x1p-98; // the interpolation stencil's error, not 2^-104
+    static Extended from(const Extended& value) { return value; }
+    static Extended scaled(const Extended& value, double power_of_two)
+    {
+        return {value.hi * power_of_two, value.lo * power_of_two};
+    }
+};
+
+} // namespace remezfir

@@ -1,0 +1,156 @@
+// Starts that pick their points from a mesh, one by one, to keep a weighted Vandermonde
+// determinant large. They suit any bands and weights. Bos, De Marchi, Sommariva and Vianello,
+// "Computing multivariate Fekete and Leja points by numerical linear algebra".
+#include "numeric/abscissa.h"
+#include "start/start.h"
+
+#include <numeric>
+
+namespace remezfir {
+namespace {
+
+/// Multiply-adds, about two seconds' worth.
+constexpr double max_fekete_work = 4e9;
+
+/// Chebyshev points in every interval; `value` is the polynomial's weight there.
+std::vector<Sample> mesh_of(const Task& task, double points_per_term)
+{
+    double total_width = 0;
+    for (const Interval& interval : task.intervals)
+        total_width += interval.last - interval.first;
+    const double terms = double(task.type.reference_size());
+    std::vector<Sample> mesh;
+    for (std::size_t piece = 0; piece < task.intervals.size(); ++piece) {
+        const Interval& interval = task.intervals[piece];
+        const double width = interval.last - interval.first;
+        const double expected = width > 0 ? terms * width / total_width : 0;
+        const auto steps = std::size_t(points_per_term * (expected + 4 * std::sqrt(expected))) + 8;
+        for (std::size_t i = 0; i <= steps; ++i) {
+            const double sine = std::sin(pi / 2 * double(i) / double(steps));
+            Sample point{std::min(interval.first + width * sine * sine, interval.last), 0, piece};
+            point.value = task.polynomial_weight(point);
+            if (mesh.empty() || point.at > mesh.back().at * (1 + 1e-14))
+                mesh.push_back(point);
+            else if (point.value > mesh.back().value)
+                mesh.back() = point;
+        }
+    }
+    return mesh;
+}
+
+Reference in_order(const std::vector<Sample>& mesh, std::vector<std::size_t> chosen)
+{
+    std::sort(chosen.begin(), chosen.end());
+    Reference reference;
+    for (const std::size_t i : chosen)
+        reference.push_back(mesh[i]);
+    return reference;
+}
+
+using Vector = std::vector<double>;
+
+double dot(const Vector& a, const Vector& b)
+{
+    double total = 0;
+#pragma omp simd reduction(+ : total)
+    for (std::size_t i = 0; i < a.size(); ++i)
+        total += a[i] * b[i];
+    return total;
+}
+
+void add_multiple(Vector& to, double factor, const Vector& from)
+{
+    for (std::size_t i = 0; i < to.size(); ++i)
+        to[i] += factor * from[i];
+}
+
+/// Weighted polynomials, orthonormal on the mesh. Chebyshev polynomials are all but dependent on
+/// bands with gaps between them, so each vector comes from the last by Arnoldi's method.
+std::vector<Vector> orthonormal_basis(const Task& task, const std::vector<Sample>& mesh)
+{
+    std::vector<Vector> basis;
+    Vector next(mesh.size()), x(mesh.size());
+    const Extended centre = abscissa((mesh.front().at + mesh.back().at) / 2);
+    for (std::size_t i = 0; i < mesh.size(); ++i) {
+        next[i] = mesh[i].value;
+        x[i] = difference(abscissa(mesh[i].at), centre);
+    }
+    while (basis.size() < task.type.reference_size()) {
+        task.poll();
+        for (auto earlier = basis.rbegin(); earlier != basis.rend(); ++earlier)
+            add_multiple(next, -dot(next, *earlier), *earlier);
+        const double length = std::sqrt(dot(next, next));
+        for (double& entry : next)
+            entry /= length;
+        basis.push_back(next);
+        for (std::size_t i = 0; i < mesh.size(); ++i)
+            next[i] *= x[i];
+    }
+    return basis;
+}
+
+} // namespace
+
+Reference leja_reference(const Task& task)
+{
+    const std::vector<Sample> mesh = mesh_of(task, 6);
+    const Abscissae points = Abscissae::of(frequencies_of(mesh));
+    Vector sizes(kernels::padded(mesh.size()), 0.0);
+    std::transform(mesh.begin(), mesh.end(), sizes.begin(),
+                   [](auto& point) { return point.value; });
+
+    std::vector<std::size_t> chosen;
+    auto next = std::size_t(std::max_element(sizes.begin(), sizes.end()) - sizes.begin());
+    while (chosen.size() < task.type.reference_size()) {
+        if (!(sizes[next] > 0 && std::isfinite(sizes[next])))
+            return {};
+        if (chosen.size() % 16 == 0)
+            task.poll();
+        chosen.push_back(next);
+        next =
+            kernels::active().deflate(points.points(), points[next], 1 / sizes[next], sizes.data());
+    }
+    return in_order(mesh, chosen);
+}
+
+// QR with column pivoting, done as the pivoted Cholesky factorisation of the basis's Gram matrix.
+Reference fekete_reference(const Task& task)
+{
+    const std::size_t count = task.type.reference_size();
+    if (3 * std::pow(double(count), 3) > max_fekete_work)
+        return {};
+    const std::vector<Sample> mesh = mesh_of(task, 3);
+    if (3 * double(count * count) * double(mesh.size()) > max_fekete_work)
+        return {};
+    const std::vector<Vector> basis = orthonormal_basis(task, mesh);
+
+    Vector lengths(mesh.size(), 0.0); // squared, of what each point adds to those chosen
+    for (const Vector& row : basis)
+        for (std::size_t i = 0; i < row.size(); ++i)
+            lengths[i] += row[i] * row[i];
+    std::vector<Vector> factors;
+    std::vector<std::size_t> chosen;
+    while (chosen.size() < count) {
+        task.poll();
+        const auto next =
+            std::size_t(std::max_element(lengths.begin(), lengths.end()) - lengths.begin());
+        if (!(lengths[next] > 0))
+            return {};
+        Vector column(mesh.size(), 0.0);
+        for (const Vector& row : basis)
+            add_multiple(column, row[next], row);
+        for (const Vector& earlier : factors)
+            add_multiple(column, -earlier[next], earlier);
+        const double pivot = std::sqrt(lengths[next]);
+        for (std::size_t i = 0; i < column.size(); ++i) {
+            column[i] /= pivot;
+            lengths[i] -= column[i] * column[i];
+        }
+        lengths[next] = -1;
+        factors.push_back(std::move(column));
+        chosen.push_back(next);
+    }
+    return in_order(mesh, chosen);
+}
+
+} // namespace remezfir

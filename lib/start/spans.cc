@@ -1,0 +1,78 @@
+#include "start/spans.h"
+
+#include <numeric>
+
+namespace remezfir {
+
+std::vector<Span> spans_of(const Task& task)
+{
+    std::vector<Span> spans;
+    for (std::size_t i = 0; i < task.intervals.size(); ++i) {
+        const Interval& interval = task.intervals[i];
+        if (spans.empty() || interval.lo - spans.back().hi > 1e-13) {
+            const bool at_zero = interval.first > interval.lo && !interval.relative;
+            spans.push_back({i, i, interval.lo, interval.hi, at_zero ? 0.5 : 0, 0});
+        }
+        spans.back().last = i;
+        spans.back().hi = interval.hi;
+        spans.back().room_hi = interval.last < interval.hi ? 0.5 : 0;
+    }
+    return spans;
+}
+
+std::vector<std::size_t> share_points(const Task& task, const std::vector<Span>& spans,
+                                      const std::vector<double>& masses)
+{
+    const double total_mass = std::accumulate(masses.begin(), masses.end(), 0.0);
+    if (spans.size() > task.type.reference_size() || !(total_mass > 0 && std::isfinite(total_mass)))
+        return {};
+    const auto spare = double(task.type.reference_size() - spans.size());
+    double steps = spare;
+    std::size_t last_wide = 0;
+    for (std::size_t s = 0; s < spans.size(); ++s) {
+        steps += spans[s].room_lo + spans[s].room_hi;
+        if (masses[s] > 0)
+            last_wide = s;
+    }
+    // Rounding the running total keeps every part of the axis within half a point of its share.
+    std::vector<std::size_t> counts(spans.size(), 1);
+    double due = 0, given = 0;
+    for (std::size_t s = 0; s <= last_wide; ++s) {
+        due += masses[s] / total_mass * steps - spans[s].room_lo - spans[s].room_hi;
+        if (masses[s] > 0) {
+            const double upto = s == last_wide ? spare : std::clamp(std::round(due), given, spare);
+            counts[s] += std::size_t(upto - given);
+            given = upto;
+        }
+    }
+    return counts;
+}
+
+Reference place_points(const Task& task, const std::vector<Span>& spans,
+                       const std::vector<std::size_t>& counts,
+                       const std::function<double(std::size_t, double)>& quantile)
+{
+    Reference reference;
+    reference.reserve(task.type.reference_size());
+    for (std::size_t s = 0; s < counts.size(); ++s) {
+        const Span& span = spans[s];
+        const double steps = double(counts[s]) - 1 + span.room_lo + span.room_hi;
+        std::size_t piece = span.first;
+        for (std::size_t k = 0; k < counts[s]; ++k) {
+            const double share = steps > 0 ? (double(k) + span.room_lo) / steps : 0.5;
+            const double f = !span.wide() || share == 0 ? span.lo
+                             : share == 1               ? span.hi
+                                                        : quantile(s, share);
+            while (piece < span.last && f > task.intervals[piece].hi)
+                ++piece;
+            const Interval& interval = task.intervals[piece];
+            const double at = std::clamp(f, interval.first, interval.last);
+            if (!(at > (reference.empty() ? -1 : reference.back().at)))
+                return {};
+            reference.push_back({at, 0, piece});
+        }
+    }
+    return reference;
+}
+
+} // namespace remezfir

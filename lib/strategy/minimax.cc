@@ -1,0 +1,223 @@
+// The order in which methods are tried. Each is dearer than the last.
+#include "exchange/exchange.h"
+#include "start/start.h"
+#include "strategy/overlong.h"
+#include "strategy/shortlist.h"
+#include "strategy/window.h"
+
+#include <utility>
+
+namespace remezfir {
+namespace {
+
+constexpr Start all_starts[] = {Start::equilibrium, Start::leja, Start::scaling, Start::fekete,
+                                Start::uniform};
+
+/// From this many terms on, it pays to look for a much shorter filter first.
+constexpr std::size_t long_filter_terms = 1024;
+
+/// The weight of a guard on a gap, as a share of the heaviest band's, and the factor between tries.
+constexpr double first_guard_share = 1e-15;
+constexpr double guard_step = 4;
+
+class Designer {
+public:
+    explicit Designer(const Task& task) : task_(task), shortlist_(task) {}
+
+    Result design() &&
+    {
+        const std::size_t terms = task_.type.terms();
+        try_window();
+        if (!shortlist_.settled() && terms >= long_filter_terms)
+            try_shorter(terms / 8);
+        if (!shortlist_.settled() && !shortlist_.at_round_off())
+            try_exchange();
+        if (!shortlist_.settled() && !rounded_optimum_will_do_)
+            try_guarded();
+        Result result =
+            std::move(shortlist_)
+                .result(precision_limited_ ? Outcome::precision_limited : Outcome::failed);
+        result.iterations = iterations_;
+        return result;
+    }
+
+private:
+    void try_window()
+    {
+        if (const std::vector<double> series = windowed_series(task_); !series.empty())
+            offer_shorter(series, task_.options.start, false);
+    }
+
+    /// Looks for a shorter filter that is at round-off already. The full length would only add
+    /// freedom that the bands cannot pin down, which goes into peaks between them.
+    void try_shorter(std::size_t limit)
+    {
+        fewest_for_round_off_ = terms_for_round_off(task_, limit);
+        std::size_t terms = fewest_for_round_off_.value_or(task_.type.terms());
+        for (int attempt = 0; attempt < 4 && terms < task_.type.terms(); ++attempt) {
+            const Task shorter = task_.with_terms(terms);
+            const Run run = run_extended(shorter, quick_reference(shorter));
+            if (!run.converged || offer_shorter(run.series, Start::equilibrium, true))
+                return;
+            terms += 1 + terms / 25;
+        }
+    }
+
+    void try_exchange()
+    {
+        std::vector<Start> starts{task_.options.start};
+        std::copy_if(std::begin(all_starts), std::end(all_starts), std::back_inserter(starts),
+                     [&](Start start) { return start != task_.options.start; });
+        bool first = true;
+        for (const Start start : starts) {
+            Reference reference = first_reference(task_, start);
+            if (reference.empty())
+                continue;
+            reference = try_double(std::move(reference), start);
+            if (!shortlist_.settled() && std::exchange(first, false) && !fewest_for_round_off_)
+                try_shorter(task_.type.terms());
+            if (shortlist_.settled() || try_extended(std::move(reference), start))
+                return;
+            // Leja points suit any bands, so if they level to nothing, precision is what lacks.
+            if (start == Start::leja && !ever_levelled_)
+                return;
+        }
+    }
+
+    /// Returns the reference, as far along as double precision takes it.
+    Reference try_double(Reference reference, Start start)
+    {
+        ErrorCurve<double> curve(task_);
+        Run run = exchange(curve, std::move(reference));
+        iterations_ += run.iterations;
+        shortlist_.raise_lower_bound(run.lower_bound);
+        if (run.converged) {
+            Certificate certificate = certify(curve);
+            // If the margin for round-off spoils the proof, measure again without it.
+            if (certificate.lower_bound < certificate.error * (1 - task_.options.tolerance))
+                certificate = certify<Extended>(task_, run.series);
+            shortlist_.offer({run.series, std::move(certificate), start, false, run.lower_bound});
+        }
+        return std::move(run.reference);
+    }
+
+    /// Returns whether it found the optimum, whatever rounding then did to it.
+    bool try_extended(Reference reference, Start start)
+    {
+        const Run run = run_extended(task_, std::move(reference));
+        if (run.series.empty())
+            return false;
+        shortlist_.raise_lower_bound(run.lower_bound);
+        ever_levelled_ |= run.lower_bound > 0;
+        Certificate certificate = certify<Extended>(task_, run.series);
+        if (run.converged) {
+            // Guards could gain next to nothing, and would cost the alternation that proves it.
+            precision_limited_ = true;
+            rounded_optimum_will_do_ =
+                !certificate.at_round_off() &&
+                certificate.error <= 1.01 * certificate.lower_bound +
+                                         5 * round_off * task_.peak_gain * task_.heaviest_weight();
+        }
+        shortlist_.offer({run.series, std::move(certificate), start, true, run.lower_bound});
+        return run.converged;
+    }
+
+    /// Rounding the taps adds an error of about 1e-16 of the highest gain. A guard on the gaps
+    /// that is a little heavier than that gives up just the peak that the taps could not hold.
+    void try_guarded()
+    {
+        const std::size_t terms = task_.type.terms();
+        for (std::size_t fewer = 2 * fewest_for_round_off_.value_or(terms); 2 * fewer <= terms;
+             fewer *= 2) {
+            const Task shorter = task_.with_terms(fewer).with_guards(first_guard_share);
+            const Run run = run_extended(shorter, leja_reference(shorter));
+            if (run.converged)
+                offer_shorter(run.series, Start::leja, true);
+            const bool costly = 2 * fewer > long_filter_terms;
+            if (costly ? shortlist_.at_round_off() : shortlist_.at_round_off(2))
+                return;
+        }
+        for (const Start start : {Start::leja, Start::scaling, Start::fekete}) {
+            const Reference reference =
+                first_reference(task_.with_guards(first_guard_share), start);
+            if (const auto first = guarded_attempt(first_guard_share, reference, start)) {
+                precision_limited_ = true;
+                if (!follow_guards(*first, 1 / guard_step))
+                    follow_guards(*first, guard_step);
+                return;
+            }
+        }
+    }
+
+    struct Guarded {
+        double share;
+        Reference reference;
+        Start start;
+        double error;
+    };
+
+    std::optional<Guarded> guarded_attempt(double share, const Reference& reference, Start start)
+    {
+        const Run run = run_extended(task_.with_guards(share), reference);
+        if (!run.converged)
+            return std::nullopt;
+        Certificate certificate = certify<Extended>(task_, run.series);
+        const double error = certificate.error;
+        shortlist_.offer({run.series, std::move(certificate), start, true});
+        return Guarded{share, run.reference, start, error};
+    }
+
+    /// Changes the guards' weight by `factor` while that pays. Returns whether it ever did.
+    bool follow_guards(Guarded from, double factor)
+    {
+        int steps = 0;
+        for (; steps < 4 && !shortlist_.settled() && !shortlist_.at_round_off(); ++steps) {
+            const auto next = guarded_attempt(from.share * factor, from.reference, from.start);
+            if (!next || next->error > 0.995 * from.error)
+                break;
+            from = *next;
+        }
+        return steps > 0;
+    }
+
+    Run run_extended(const Task& task, Reference reference)
+    {
+        if (reference.empty())
+            return {};
+        Run run = exchange<Extended>(task, std::move(reference));
+        iterations_ += run.iterations;
+        return run;
+    }
+
+    /// A shorter filter proves nothing about the full length, so only round-off will do.
+    bool offer_shorter(const std::vector<double>& series, Start start, bool extended_precision)
+    {
+        const Task shorter = task_.with_terms(series.size());
+        Certificate certificate = series.size() > 16 * long_filter_terms
+                                      ? certify<double>(shorter, series)
+                                      : certify<Extended>(shorter, series);
+        if (!certificate.at_round_off())
+            return false;
+        certificate.lower_bound = 0;
+        shortlist_.offer({series, std::move(certificate), start, extended_precision});
+        return true;
+    }
+
+    const Task& task_;
+    Shortlist shortlist_;
+    int iterations_ = 0;
+    std::optional<std::size_t> fewest_for_round_off_;
+    bool ever_levelled_ = false;
+    bool precision_limited_ = false;
+    bool rounded_optimum_will_do_ = false;
+};
+
+} // namespace
+
+Result minimax(const Problem& problem, const Options& options)
+{
+    const Task task(problem, options);
+    return Designer(task).design();
+}
+
+} // namespace remezfir

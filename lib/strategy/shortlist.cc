@@ -1,0 +1,77 @@
+#include "strategy/shortlist.h"
+
+namespace remezfir {
+namespace {
+
+double highest_peak(const Certificate& certificate)
+{
+    double highest = 0;
+    for (const GapPeak& peak : certificate.peaks)
+        highest = std::max(highest, peak.gain);
+    return highest;
+}
+
+} // namespace
+
+Outcome Shortlist::outcome(const Candidate& candidate) const
+{
+    const Certificate& certificate = candidate.certificate;
+    if (certificate.at_round_off())
+        return Outcome::round_off;
+    const double level = std::max(certificate.level_with_round_off, candidate.proven_level);
+    const bool close = certificate.error_past_round_off <= level * (1 + task_.options.tolerance);
+    return close ? Outcome::optimal : Outcome::failed;
+}
+
+std::pair<int, double> Shortlist::rank(const Candidate& candidate) const
+{
+    // At round-off the errors are all as good as none, so the tamest gaps win.
+    if (outcome(candidate) == Outcome::round_off)
+        return {0, highest_peak(candidate.certificate)};
+    return {outcome(candidate) == Outcome::optimal ? 1 : 2, candidate.certificate.error};
+}
+
+void Shortlist::offer(Candidate candidate)
+{
+    raise_lower_bound(candidate.certificate.lower_bound);
+    if (std::isfinite(candidate.certificate.error) && (!best_ || rank(candidate) < rank(*best_)))
+        best_ = std::move(candidate);
+}
+
+bool Shortlist::settled() const
+{
+    return at_round_off(0) || (best_ && outcome(*best_) == Outcome::optimal);
+}
+
+bool Shortlist::at_round_off(double gain) const
+{
+    return best_ && outcome(*best_) == Outcome::round_off &&
+           highest_peak(best_->certificate) <= gain * task_.peak_gain;
+}
+
+Result Shortlist::result(Outcome otherwise) &&
+{
+    if (!best_)
+        best_ = {{0.0}, certify<double>(task_, {0.0}), task_.options.start, false};
+    Certificate& certificate = best_->certificate;
+    Result result;
+    result.outcome = outcome(*best_) == Outcome::failed ? otherwise : outcome(*best_);
+    result.taps = task_.type.taps(best_->series);
+    result.error = certificate.error * task_.scale;
+    result.lower_bound = std::min(lower_bound_, certificate.error) * task_.scale;
+    result.band_errors = std::move(certificate.band_errors);
+    if (result.outcome != Outcome::round_off)
+        result.reference = std::move(certificate.reference);
+    result.peaks = std::move(certificate.peaks);
+    for (double& tap : result.taps)
+        tap *= task_.scale;
+    for (double& error : result.band_errors)
+        error *= task_.scale;
+    for (GapPeak& peak : result.peaks)
+        peak.gain *= task_.scale;
+    result.start = best_->start;
+    result.extended_precision = best_->extended_precision;
+    return result;
+}
+
+} // namespace remezfir

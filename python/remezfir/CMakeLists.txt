@@ -1,0 +1,26 @@
+# Left alone, CMake may pick a Python that GNU Radio was not built for.
+if(NOT SKBUILD AND NOT Python_EXECUTABLE)
+    execute_process(COMMAND /usr/bin/python3 -c "import gnuradio.gr"
+                    RESULT_VARIABLE no_gnuradio OUTPUT_QUIET ERROR_QUIET)
+    if(NOT no_gnuradio)
+        set(Python_EXECUTABLE /usr/bin/python3 CACHE FILEPATH "The Python to build for")
+    endif()
+endif()
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 2.10 CONFIG REQUIRED)
+
+pybind11_add_module(core NO_EXTRAS bindings/core.cc)
+target_link_libraries(core PRIVATE remezfir)
+
+if(SKBUILD)
+    set(GR_PYTHON_DIR .)
+else()
+    cmake_path(GET Python_SITEARCH FILENAME packages) # dist-packages on Debian
+    set(GR_PYTHON_DIR lib/python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR}/${packages}
+        CACHE STRING "The folder that holds the gnuradio package, from the install prefix")
+endif()
+
+# gnuradio/__init__.py is GNU Radio's: shipping one would hide the rest of it.
+install(DIRECTORY . DESTINATION ${GR_PYTHON_DIR}/gnuradio/remezfir
+        FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN py.typed PATTERN __pycache__ EXCLUDE)
+install(TARGETS core DESTINATION ${GR_PYTHON_DIR}/gnuradio/remezfir/bindings)

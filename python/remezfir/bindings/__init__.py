@@ -1,0 +1,1 @@
+"""The C++ core. Its interface is private to this package."""

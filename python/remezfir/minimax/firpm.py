@@ -1,0 +1,82 @@
+"""The Parks-McClellan call: an order, band edges, gains and weights."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError
+from ..spec.values import positive, reals, whole
+from .exchange import DEFAULT_MAX_ITERATIONS, exchange, vouched_for
+from .result import Design
+
+
+def firpm(
+    order: int,
+    edges: Iterable[float],
+    desired: Iterable[float],
+    weights: Iterable[float] | None = None,
+    kind: str = "bandpass",
+    tol: float = 1e-4,
+    *,
+    fs: float = 2.0,
+    start: str = "equilibrium",
+    max_iterations: int = DEFAULT_MAX_ITERATIONS,
+) -> Design:
+    """The linear-phase filter of `order + 1` taps with the least weighted error.
+
+    >>> firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
+    <Design: 101 taps, error 5.114e-05, optimal>
+
+    Args:
+        order: one less than the number of taps.
+        edges: two for each band, ascending. Nyquist is 1, unless `fs` is given. Bands may touch
+            where their gains agree, and a band may be a single point.
+        desired: the gain at each edge, with straight lines between.
+        weights: one for each band; all 1 by default.
+        kind: "bandpass" for symmetric taps of any shape, "hilbert" (-90 degrees) or
+            "differentiator" (+90 degrees, with the error relative to the frequency).
+        tol: how far the error may be above the proven lower bound, as a share of it.
+        fs: the sample rate, in the unit of `edges`.
+        start: the first reference: "equilibrium", "leja", "scaling", "fekete" or "uniform".
+            The others are tried if it fails.
+        max_iterations: the most exchanges to make from any one start.
+
+    Raises:
+        SpecError: the arguments are malformed, or no filter of this order suits them.
+        DesignError: the optimum was not reached. Its `best` is the best design found.
+
+    Warns:
+        DesignWarning: the response peaks between the bands.
+    """
+    numtaps = whole("order", order, 1, MAX_TAPS - 1) + 1
+    spec = Spec(fs, bands_from_lists(edges, desired, weights), kind=kind)
+    return vouched_for(exchange(spec, numtaps, tol, start, max_iterations))
+
+
+def bands_from_lists(
+    edges: Iterable[float], desired: Iterable[float], weights: Iterable[float] | None
+) -> list[Band]:
+    at = reals("edges", edges, 2 * MAX_BANDS)
+    if not at or len(at) % 2:
+        raise SpecError(
+            f"edges has {len(at)} values. Give two for each band, such as [0, 0.4, 0.5, 1]."
+        )
+    count = len(at) // 2
+    gains = reals("desired", desired, 2 * MAX_BANDS)
+    if len(gains) != len(at):
+        raise SpecError(
+            f"desired has {len(gains)} values for {len(at)} edges. Give the gain at every edge, "
+            "such as [1, 1, 0, 0] for a low-pass."
+        )
+    given = [1.0] * count if weights is None else reals("weights", weights, MAX_BANDS)
+    if len(given) != count:
+        raise SpecError(f"weights has {len(given)} values for {count} bands. Give one per band.")
+    return [
+        Band(
+            at[2 * i],
+            at[2 * i + 1],
+            (gains[2 * i], gains[2 * i + 1]),
+            weight=positive(f"weights[{i}]", given[i], ", or leave the band out"),
+        )
+        for i in range(count)
+    ]

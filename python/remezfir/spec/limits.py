@@ -1,0 +1,17 @@
+"""Sizes past which a request is refused. The C++ core holds the same ones."""
+
+MAX_TAPS = 1 << 22
+MAX_BANDS = 10_000
+
+# Gains, weights and rates stay this far inside float64's range, so that their products do too.
+LARGEST = 1e100
+SMALLEST = 1e-100
+
+# With more, the error in the heaviest band would be all round-off.
+MAX_WEIGHT_RATIO = 1e16
+
+# Edges closer than this share of Nyquist are one frequency.
+SAME_FREQUENCY = 1e-13
+
+# Gains closer than this share of the largest are the same gain.
+SAME_GAIN = 1e-14
