@@ -1,0 +1,13 @@
+// Designs a low-pass with the C++ core alone.
+#include <remezfir/minimax.h>
+
+#include <cstdio>
+
+int main()
+{
+    const remezfir::Problem problem{
+        101, remezfir::Symmetry::even, {{0.0, 0.4, 1, 1}, {0.5, 1.0, 0, 0}}};
+    const remezfir::Result result = remezfir::minimax(problem);
+    std::printf("%zu taps, error %.4g\n", result.taps.size(), result.error);
+    return result.outcome == remezfir::Outcome::optimal ? 0 : 1;
+}

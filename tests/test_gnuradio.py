@@ -1,0 +1,120 @@
+"""Real flowgraphs: from Python, from GRC, and the examples."""
+
+import re
+import runpy
+import sys
+
+import numpy as np
+import pytest
+from gnuradio import blocks, filter, gr, remezfir
+
+import reference
+from flowgraphs import EXAMPLES, compiled, grcc
+from helpers import python, run
+
+TAPS_BLOCK = "variable_remezfir_equiripple_taps"
+RATE = ("samp_rate", "variable", {"value": "48000"})
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda taps: filter.fir_filter_ccf(1, taps),
+        lambda taps: filter.fir_filter_ccc(1, taps),
+        lambda taps: filter.fft_filter_ccc(1, taps),
+        lambda taps: filter.interp_fir_filter_ccf(1, taps),
+        lambda taps: filter.freq_xlating_fir_filter_ccf(1, taps, 0, 1),
+        lambda taps: filter.rational_resampler_ccf(1, 1, taps),
+    ],
+)
+def test_stock_blocks_take_a_design_as_it_is(make):
+    design = remezfir.firpm(60, [0, 0.3, 0.4, 1], [1, 1, 0, 0])
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_c([0] * 99 + [1] + [0] * 999), make(design), sink)
+    graph.run()
+    first = np.abs(sink.data()).argmax() - 30
+    assert np.array(sink.data()[first : first + 61]) == pytest.approx(design.taps, abs=1e-6)
+
+
+def test_lowpass_example_compiles_runs_and_rejects_its_tone(tmp_path):
+    output = run(sys.executable, grcc(EXAMPLES / "equiripple_lowpass.grc", tmp_path))
+    design = remezfir.firpm(200, [0, 8000, 9500, 24000], [1, 1, 0, 0], [1, 10], fs=48000)
+    expected = -20 * np.log10(abs(reference.gain(design.taps, 9500 / 24000)))
+    assert float(re.search(r"tone is (\S+) dB down", output)[1]) == pytest.approx(expected, abs=0.5)
+    assert expected > 100
+
+
+def test_slider_example_follows_its_slider_and_survives_a_bad_value(tmp_path):
+    grcc(EXAMPLES / "equiripple_slider.grc", tmp_path)
+    program = """
+        import time
+        from PyQt5 import Qt
+        from equiripple_slider import equiripple_slider
+        application = Qt.QApplication([])
+        graph = equiripple_slider()
+        graph.start()
+        for stopband in 9000, 7000, 11000:
+            graph._stopband_win.d_widget.counter.setValue(stopband)
+            application.processEvents()
+            time.sleep(0.1)
+            assert abs(graph.lowpass.taps() - graph.taps.taps).max() < 1e-6
+            print("edge", graph.taps.spec.bands[1].lo, flush=True)
+        graph.stop()
+        graph.wait()
+    """
+    output = python(program, cwd=tmp_path, QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
+    assert re.findall(r"edge (\d+)\.0", output) == ["9000", "9000", "11000"]
+    assert "Keeping the last good taps. The edge 7000 comes after 8000" in output
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "expected"),
+    [
+        ("taps", {}, (100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])),
+        # The variable has the name of the kind, and the lists have no brackets.
+        (
+            "bandpass",
+            {"edges": "0, samp_rate / 5, 12e3, 24e3", "gains": "2, 2, 0, 0", "weights": ""},
+            (100, [0, 0.4, 0.5, 1], [2, 2, 0, 0]),
+        ),
+        (
+            "taps",
+            {"kind": "hilbert", "edges": "[2400, 21600]", "gains": "[1, 1]", "weights": "1"},
+            (100, [0.1, 0.9], [1, 1], None, "hilbert"),
+        ),
+    ],
+)
+def test_taps_block_feeds_a_stock_filter(tmp_path, name, parameters, expected):
+    script = compiled(
+        tmp_path,
+        RATE,
+        (name, TAPS_BLOCK, parameters),
+        ("source", "blocks_vector_source_x", {"vector": "[1] + [0] * 999", "repeat": "False"}),
+        ("fir", "fft_filter_xxx", {"type": "ccc", "taps": name}),
+        ("sink", "blocks_vector_sink_x", {}),
+        connections=[("source", "fir"), ("fir", "sink")],
+    )
+    graph = runpy.run_path(str(script))["graph"]()
+    graph.set_samp_rate(48000)
+    graph.run()
+    assert graph.sink.data()[:101] == pytest.approx(remezfir.firpm(*expected).taps, abs=1e-6)
+
+
+def test_a_bad_spec_is_the_blocks_error(tmp_path):
+    with pytest.raises(AssertionError, match="edge 30000 is above Nyquist, which is 24000"):
+        compiled(tmp_path, RATE, ("taps", TAPS_BLOCK, {"edges": "[0, 8000, 9000, 30000]"}))
+
+
+def test_taps_block_is_memoised():
+    first = remezfir.blocks.equiripple_taps(51, 2, [0, 0.3, 0.4, 1], [1, 1, 0, 0], [])
+    assert (
+        remezfir.blocks.equiripple_taps(51, 2, np.array([0, 0.3, 0.4, 1]), (1, 1, 0, 0), [])
+        is first
+    )
+
+
+def test_demo(tmp_path):
+    output = run(sys.executable, EXAMPLES / "demo.py", tmp_path / "demo.png")
+    assert re.search("Stock pm_remez (fails|rejects only)", output)
+    assert float(re.search(r"(\S+) dB of rejection", output)[1]) == pytest.approx(129.4, abs=1)
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
