@@ -63,6 +63,6 @@ documentation: |-
 
     Tolerance: how far the error may be above the proven optimum, as a share of it.
 
-    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why. The variable also holds the figures, as ID.error and ID.report().
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
 
 file_format: 1

@@ -15,6 +15,7 @@ add_library(remezfir STATIC
     exchange/correction.cc
     exchange/error_curve.cc
     exchange/exchange.cc
+    exchange/rules.cc
     exchange/task.cc
     kernels/dispatch.cc
     numeric/barycentric.cc

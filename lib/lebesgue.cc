@@ -32,14 +32,14 @@ double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
         return values;
     };
     PeakSearch search;
-    search.scan(0, at.data(), logarithms(at).data(), at.size());
+    search.scan(0, at, logarithms(at));
     search.polish(
         [&](std::vector<Sample>& points) {
             const std::vector<double> values = logarithms(frequencies_of(points));
             for (std::size_t i = 0; i < points.size(); ++i)
                 points[i].value = values[i];
         },
-        0, {1e-6});
+        [](const Sample&) { return 1e-6; });
     double highest = 1;
     for (const Sample& peak : search.peaks())
         highest = std::max(highest, peak.value);

@@ -19,7 +19,7 @@ GOOD = {"order": 30, "edges": [0, 0.3, 0.4, 1], "desired": [1, 1, 0, 0]}
         ("invalid-only-band-has-no-width", r"point 0\.1.*Widen"),
         ("invalid-even-highpass-at-nyquist", r"\(100\).*101 taps"),
         ("invalid-zero-width-transitions", r"at 0\.37.*transition band"),
-        ("invalid-edges-above-nyquist", r"1\.4 is above Nyquist.*fs"),
+        ("invalid-edges-above-nyquist", r"1\.2 is above Nyquist.*fs"),
         ("invalid-cutoff-above-nyquist", r"3\.958.*ascending"),
     ],
 )

@@ -53,7 +53,7 @@ def test_response_at_any_frequency(numtaps, kind):
     assert design.response(f[1:].reshape(3, -1).T).shape == (400, 3)
 
 
-@pytest.mark.parametrize("f", [math.nan, [1, math.inf], "0.5", 1j, None])
+@pytest.mark.parametrize("f", [math.nan, [1, math.inf], "0.5", 1j, None, [1, [2]]])
 def test_response_refuses_what_is_not_a_frequency(design, f):
     with pytest.raises(remezfir.SpecError, match="finite real"):
         design.response(f)

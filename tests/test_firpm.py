@@ -196,6 +196,19 @@ def test_an_optimum_that_float64_cannot_hold_gives_way_to_the_best_that_it_can()
     assert design.lower_bound < design.error < tame.error
 
 
+def test_taps_that_float32_would_ruin_are_warned_of():
+    with pytest.warns(remezfir.DesignWarning, match="float32"):
+        design = remezfir.firpm(*firpm_arguments(REPORTS["split-passband-404"]))
+    assert reference.highest_gain(design.taps.astype(np.float32), 0.2, 1) > 100 * design.error
+    assert "float32" not in designed(THESIS["transition-peak-77"]).report()
+
+
+def test_round_off_in_a_very_heavy_band_is_not_called_optimal():
+    design = designed(case(43, [0, 0.04, 0.88, 1], [1, 1, 0, 0], [1, 1e14]))
+    assert design.status == "round-off"
+    assert design.band_errors[1] < 2e-14
+
+
 def test_running_out_of_iterations_raises_with_the_best_design():
     example = THESIS["bandstop-201"]
     with pytest.raises(remezfir.DesignError, match="max_iterations") as caught:

@@ -14,6 +14,7 @@ from helpers import python, run
 
 TAPS_BLOCK = "variable_remezfir_equiripple_taps"
 RATE = ("samp_rate", "variable", {"value": "48000"})
+IMPULSE = ("source", "blocks_vector_source_x", {"vector": "[1] + [0] * 999", "repeat": "False"})
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_taps_block_feeds_a_stock_filter(tmp_path, name, parameters, expected):
         tmp_path,
         RATE,
         (name, TAPS_BLOCK, parameters),
-        ("source", "blocks_vector_source_x", {"vector": "[1] + [0] * 999", "repeat": "False"}),
+        IMPULSE,
         ("fir", "fft_filter_xxx", {"type": "ccc", "taps": name}),
         ("sink", "blocks_vector_sink_x", {}),
         connections=[("source", "fir"), ("fir", "sink")],
@@ -118,3 +119,97 @@ def test_demo(tmp_path):
     assert re.search("Stock pm_remez (fails|rejects only)", output)
     assert float(re.search(r"(\S+) dB of rejection", output)[1]) == pytest.approx(129.4, abs=1)
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+SPEC_BLOCKS = {
+    "low_pass": remezfir.Spec.lowpass(48e3, (9600, 12e3), 0.1, 60),
+    "high_pass": remezfir.Spec.highpass(48e3, (9600, 12e3), 0.1, 60),
+    "band_pass": remezfir.Spec.bandpass(48e3, (4800, 7200, 12e3, 14400), 0.1, 60),
+    "band_reject": remezfir.Spec.bandstop(48e3, (4800, 7200, 12e3, 14400), 0.1, 60),
+    "multiband": remezfir.Spec(
+        48e3,
+        [
+            remezfir.Band(0, 4800, 1, ripple_db=0.1),
+            remezfir.Band(7200, 12e3, 0, atten_db=60),
+            remezfir.Band(14400, 24e3, 0.5, ripple_db=0.1),
+        ],
+    ),
+}
+
+
+def test_spec_blocks_feed_stock_filters_with_their_defaults(tmp_path):
+    parts, connections = [], []
+    for name in SPEC_BLOCKS:
+        parts += [
+            (f"{name}_taps", f"variable_remezfir_{name}_taps", {}),
+            (f"{name}_fir", "fir_filter_xxx", {"type": "ccf", "taps": f"{name}_taps"}),
+            (f"{name}_sink", "blocks_vector_sink_x", {}),
+        ]
+        connections += [("source", f"{name}_fir"), (f"{name}_fir", f"{name}_sink")]
+    script = compiled(tmp_path, RATE, IMPULSE, *parts, connections=connections)
+    graph = runpy.run_path(str(script))["graph"]()
+    graph.set_samp_rate(96000)
+    graph.run()
+    for name, spec in SPEC_BLOCKS.items():
+        expected = remezfir.design(spec).taps
+        heard = np.trim_zeros(np.array(getattr(graph, f"{name}_sink").data()))
+        assert heard == pytest.approx(expected, abs=1e-6)
+        assert getattr(graph, f"{name}_taps").spec.fs == 96000
+
+
+def test_spec_block_follows_a_variable_and_keeps_its_taps_when_it_cannot(tmp_path):
+    options = {"stop_edge": "edge", "gain": "4", "multiple": "4", "db_per_octave": "6"}
+    compiled(
+        tmp_path,
+        RATE,
+        IMPULSE,
+        ("edge", "variable", {"value": "12000"}),
+        ("taps", "variable_remezfir_low_pass_taps", options),
+        ("fir", "fir_filter_xxx", {"type": "ccf", "taps": "taps"}),
+        ("sink", "blocks_null_sink", {}),
+        connections=[("source", "fir"), ("fir", "sink")],
+    )
+    program = """
+        from graph import graph
+        flowgraph = graph()
+        for edge in 11000, 9000, 9601, 30000, 13000:
+            flowgraph.set_edge(edge)
+            print("taps", len(flowgraph.fir.taps()), round(sum(flowgraph.fir.taps())), flush=True)
+    """
+    output = python(program, cwd=tmp_path)
+    first, last = (
+        len(
+            remezfir.design(
+                remezfir.Spec.lowpass(48e3, (9600, edge), 0.1, 60, db_per_octave=6), multiple=4
+            )
+        )
+        for edge in (11000, 13000)
+    )
+    assert re.findall(r"taps (\d+) 4", output) == [str(first)] * 4 + [str(last)]
+    for reason in "ascending order", "more than max_taps, which is 8,000", "above Nyquist":
+        assert re.search(f"Keeping the last good taps.*{reason}", output)
+
+
+def test_a_bad_spec_is_the_spec_blocks_error(tmp_path):
+    with pytest.raises(AssertionError, match=r"Ripple or Attenuation has 2 values\. Give 3"):
+        compiled(
+            tmp_path, RATE, ("taps", "variable_remezfir_multiband_taps", {"limits_db": "1, 60"})
+        )
+
+
+def test_spec_blocks_are_memoised_and_log_a_miss():
+    program = """
+        from gnuradio import remezfir
+        arguments = "lowpass", 2, 1, [0.3, 0.4], 0.1, 60, 0, 21, "odd", 1, 8000
+        call = lambda: remezfir.blocks.shape_taps(*arguments)
+        print("same:", call() is call())
+    """
+    output = python(program)
+    assert "same: True" in output
+    assert "MISSES the spec" in output
+
+
+def test_channel_filter_example_compiles_runs_and_rejects_the_neighbour(tmp_path):
+    output = run(sys.executable, grcc(EXAMPLES / "channel_filter.grc", tmp_path))
+    assert "meets the spec" in output
+    assert 80 <= float(re.search(r"neighbour is (\S+) dB down", output)[1]) < 85

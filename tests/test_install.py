@@ -96,5 +96,5 @@ def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_pa
     run(tmp_path / "bin/pip", "install", wheel, "scipy", "pytest")
     without = "import importlib.util as u, numpy\nassert not u.find_spec('gnuradio.gr')\n"
     assert_designs(tmp_path, tmp_path / "bin/python", without + "assert numpy.__version__ >= '2'")
-    tests = ["tests/test_design_value.py", "tests/test_bad_input.py"]
+    tests = ["tests/test_design.py", "tests/test_design_value.py", "tests/test_bad_input.py"]
     run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, cwd=repository)

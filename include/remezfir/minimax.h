@@ -4,6 +4,7 @@
 #include <remezfir/problem.h>
 
 #include <functional>
+#include <limits>
 #include <vector>
 
 namespace remezfir {
@@ -18,7 +19,11 @@ struct Options {
     double tolerance = 1e-4; ///< Stop this close, relatively, to the lower bound.
     Start start = Start::equilibrium;
     int max_iterations = 250; ///< Per start and precision.
-    Poll poll;
+    Poll poll = {};
+    /// The `reference` of a filter of another length for the same bands, to be tried first.
+    std::vector<double> warm_start = {};
+    /// Stop as soon as the error is proven to be above this.
+    double give_up_above = std::numeric_limits<double>::infinity();
 };
 
 enum class Outcome {
@@ -26,6 +31,8 @@ enum class Outcome {
     round_off,         ///< The error is too small for float64 taps to tell from none.
     precision_limited, ///< The optimum peaks too high in a gap for float64 taps to hold it.
     failed,            ///< No start converged; the taps are the best that were found.
+    /// The held bands cannot be held, or the error is above `give_up_above`. There are no taps.
+    unreachable,
 };
 
 /// The highest gain between two bands, or between a band and an end of the axis.
@@ -39,11 +46,12 @@ struct GapPeak {
 struct Result {
     Outcome outcome = Outcome::failed;
     std::vector<double> taps;
-    double error = 0;                ///< The largest weighted error of `taps`.
+    double error = 0; ///< The largest weighted error of `taps`, in the bands that are not held.
     double lower_bound = 0;          ///< No filter of this length and symmetry does better.
     std::vector<double> band_errors; ///< The largest unweighted error in each band.
-    std::vector<double> reference;   ///< Where the error alternates; empty at round-off.
-    std::vector<GapPeak> peaks;      ///< Gaps in which the gain rises above every band's.
+    std::vector<double> weighted_band_errors;
+    std::vector<double> reference; ///< Where the error alternates; empty at round-off.
+    std::vector<GapPeak> peaks;    ///< Gaps in which the gain rises above every band's.
     Start start = Start::equilibrium;
     int iterations = 0;
     bool extended_precision = false; ///< Whether the exchange needed double-double numbers.

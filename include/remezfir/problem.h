@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 namespace remezfir {
@@ -12,6 +13,9 @@ inline constexpr std::size_t max_bands = 10'000;
 /// With the delay removed, the response is A(f) for even taps and j A(f) for odd taps.
 enum class Symmetry { even, odd };
 
+/// A function of frequency, asked for many values at once, on the caller's thread. It may throw.
+using Shape = std::function<std::vector<double>(const std::vector<double>&)>;
+
 struct Band {
     double lo = 0; ///< `lo == hi` is a single point.
     double hi = 0;
@@ -19,12 +23,25 @@ struct Band {
     double gain_hi = 0;
     double weight = 1;
     bool relative = false; ///< Divide the weight by f / 2, as for a differentiator.
+    /// If positive, the weighted error is held to this, within 3e-6 of it, and is not minimised.
+    double limit = 0;
+    Shape gain_shape = {};   ///< Replaces the line. The two gains must be its values at the edges.
+    Shape weight_shape = {}; ///< Multiplies the weight. It must be positive.
+};
+
+/// A(frequency) is exactly `gain`.
+struct ForcedPoint {
+    double frequency;
+    double gain;
 };
 
 struct Problem {
     std::size_t numtaps = 0;
     Symmetry symmetry = Symmetry::even;
-    std::vector<Band> bands; ///< Ascending. Bands may touch where their gains agree.
+    std::vector<Band> bands;              ///< Ascending. Bands may touch where their gains agree.
+    std::vector<ForcedPoint> forced = {}; ///< Ascending, and fewer than the free taps.
+    /// Keep |A| between the bands below the top of the ripple of the band with the highest gain.
+    bool bounded_gaps = false;
 };
 
 } // namespace remezfir

@@ -26,14 +26,14 @@ std::optional<Sample> highest_gain(const Amplitude<Real>& amplitude, const Gap& 
     at.push_back(gap.hi);
     gain.push_back(to_double(values[1]));
     PeakSearch search;
-    search.scan(0, at.data(), gain.data(), at.size());
+    search.scan(0, at, gain);
     search.polish(
         [&](std::vector<Sample>& points) {
             amplitude.at(frequencies_of(points), values, poll);
             for (std::size_t i = 0; i < points.size(); ++i)
                 points[i].value = to_double(values[i]);
         },
-        1e-6, {1e-9 * ceiling});
+        [&](const Sample& peak) { return 1e-6 * std::max(std::abs(peak.value), ceiling); });
     std::optional<Sample> highest;
     for (const Sample& peak : search.peaks())
         if (std::abs(peak.value) > (highest ? highest->value : ceiling))
@@ -48,14 +48,13 @@ std::vector<GapPeak> gap_peaks(const ErrorCurve<Real>& curve,
     const Task& task = curve.task();
     double top = 0;
     for (const Interval& interval : task.intervals)
-        top = std::max(
-            top, band_errors[*interval.band] +
-                     std::max(std::abs(interval.gain), std::abs(interval.desired(interval.hi))));
+        if (interval.band)
+            top = std::max(top, interval.peak + band_errors[*interval.band]);
     std::vector<GapPeak> peaks;
     for (const Gap& gap : task.gaps()) {
         // A differentiator's gain goes on rising past its band.
         const bool rising = gap.before && gap.before->relative;
-        const double ceiling = std::max(top, rising ? std::abs(gap.before->desired(gap.hi)) : 0);
+        const double ceiling = std::max(top, rising ? std::abs(gap.before->line(gap.hi)) : 0);
         if (const auto peak =
                 highest_gain(curve.amplitude(), gap, peak_threshold * ceiling, task.options.poll))
             peaks.push_back({gap.lo, gap.hi, peak->at, peak->value});
@@ -64,34 +63,54 @@ std::vector<GapPeak> gap_peaks(const ErrorCurve<Real>& curve,
 }
 
 template <class Real>
-std::vector<double> unweighted_errors(const ErrorCurve<Real>& curve)
+std::vector<double> largest_errors(const ErrorCurve<Real>& curve, bool weighted)
 {
     std::vector<double> errors(curve.task().band_count, 0.0);
-    for (const Sample& point : curve.extrema()) {
-        const Interval& interval = curve.task().intervals[point.piece];
-        double& error = errors[*interval.band];
-        error = std::max(error, std::abs(point.value) / interval.weight_at(point.at));
-    }
+    for (const Sample& point : curve.extrema())
+        if (const auto band = curve.task().intervals[point.piece].band)
+            errors[*band] =
+                std::max(errors[*band], std::abs(point.value) / (weighted ? 1 : point.weight));
     return errors;
 }
 
 /// A weight that varies within a band moves the extrema, so such a task is searched again.
 template <class Real>
-std::vector<double> band_errors(const ErrorCurve<Real>& curve)
+std::vector<double> unweighted_errors(const ErrorCurve<Real>& curve)
 {
     const auto& intervals = curve.task().intervals;
-    if (std::none_of(intervals.begin(), intervals.end(), [](auto& one) { return one.relative; }))
-        return unweighted_errors(curve);
+    const auto varies = [](const Interval& one) { return one.relative || one.weight_shape; };
+    if (std::none_of(intervals.begin(), intervals.end(), varies))
+        return largest_errors(curve, false);
     Task flat = curve.task();
-    for (Interval& interval : flat.intervals) {
-        interval.relative = false;
-        interval.heaviest = interval.weight;
-    }
+    for (Interval& interval : flat.intervals)
+        if (varies(interval)) {
+            interval.relative = false;
+            interval.weight_shape = nullptr;
+            interval.allowed = {};
+        }
     ErrorCurve<Real> flat_curve(flat);
     flat_curve.set(curve.amplitude().series());
     flat_curve.search();
     flat_curve.polish();
-    return unweighted_errors(flat_curve);
+    return largest_errors(flat_curve, false);
+}
+
+/// De la Vallee Poussin's bound, which holds where every band is minimised and nothing is forced.
+template <class Real>
+void add_alternation(const ErrorCurve<Real>& curve, Certificate& found)
+{
+    const Task& task = curve.task();
+    const Reference reference = alternating(curve.extrema(), task.reference_size());
+    if (reference.size() < task.reference_size())
+        return;
+    found.reference = frequencies_of(reference);
+    found.lower_bound = found.level_with_round_off = std::numeric_limits<double>::infinity();
+    for (const Sample& point : reference) {
+        const double size = std::abs(point.value);
+        found.lower_bound = std::clamp(size - curve.uncertainty(point), 0.0, found.lower_bound);
+        found.level_with_round_off =
+            std::min(found.level_with_round_off, size + task.allowance(point));
+    }
 }
 
 } // namespace
@@ -102,22 +121,21 @@ Certificate certify(ErrorCurve<Real>& curve)
     const Task& task = curve.task();
     Certificate found;
     for (const Sample& point : curve.extrema()) {
+        const Interval& interval = task.intervals[point.piece];
         const double size = std::abs(point.value);
-        found.error = std::max(found.error, size);
-        found.error_past_round_off =
-            std::max(found.error_past_round_off, size - task.allowance(point));
+        if (interval.minimised())
+            found.error = std::max(found.error, size);
+        found.error_past_round_off = std::max(
+            found.error_past_round_off,
+            interval.allowed.level_for(size - task.allowance(point) - interval.allowed.give / 2));
     }
-    const Reference reference = alternating(curve.extrema(), task.type.reference_size());
-    if (reference.size() == task.type.reference_size()) {
-        found.reference = frequencies_of(reference);
-        found.lower_bound = found.level_with_round_off = std::numeric_limits<double>::infinity();
-        for (const Sample& point : reference) {
-            found.lower_bound = std::clamp(curve.certain_size(point), 0.0, found.lower_bound);
-            found.level_with_round_off =
-                std::min(found.level_with_round_off, std::abs(point.value) + task.allowance(point));
-        }
-    }
-    found.band_errors = band_errors(curve);
+    for (const double error : curve.forced_errors())
+        if (!(std::abs(error) <= round_off * task.peak_gain))
+            found.error_past_round_off = std::numeric_limits<double>::infinity();
+    if (!task.constrained() && task.forced.empty())
+        add_alternation(curve, found);
+    found.weighted_band_errors = largest_errors(curve, true);
+    found.band_errors = unweighted_errors(curve);
     found.peaks = gap_peaks(curve, found.band_errors);
     return found;
 }

@@ -9,9 +9,10 @@ struct Certificate {
     double error = 0;
     double lower_bound = 0;
     std::vector<double> band_errors;
+    std::vector<double> weighted_band_errors;
     std::vector<double> reference; ///< Empty if the error does not alternate often enough.
     std::vector<GapPeak> peaks;
-    double error_past_round_off = 0; ///< Zero if every band is at round-off.
+    double error_past_round_off = 0; ///< The level that it takes to excuse the rest.
     double level_with_round_off = 0; ///< The alternation's level, with the benefit of the doubt.
 
     bool at_round_off() const { return error_past_round_off <= 0; }

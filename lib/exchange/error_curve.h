@@ -13,10 +13,18 @@ public:
     /// `task` must outlive the curve. The filter starts as zero.
     explicit ErrorCurve(const Task& task);
 
-    void set(const std::vector<Real>& series) { amplitude_.set(series); }
+    void set(const std::vector<Real>& series)
+    {
+        task_.poll();
+        amplitude_.set(series);
+        task_.poll();
+    }
 
     /// Fills in the weighted error at each point.
     void evaluate(std::vector<Sample>& points);
+
+    /// The unweighted error at each forced point.
+    std::vector<double> forced_errors();
 
     /// Finds the extrema well enough to exchange on; `polish` then makes them fit to report.
     void search();
@@ -26,11 +34,11 @@ public:
     /// The usual round-off in the error at a point.
     double noise(const Sample& point) const
     {
-        return amplitude_.noise() * task_.intervals[point.piece].noise_weight(point.at);
+        return amplitude_.noise() * task_.intervals[point.piece].noise_weight(point);
     }
 
-    /// What the size of the error at a point is at least, whatever the round-off.
-    double certain_size(const Sample& point) const;
+    /// The most by which round-off can have changed the error at a point.
+    double uncertainty(const Sample& point) const;
 
     const Task& task() const { return task_; }
     const Amplitude<Real>& amplitude() const { return amplitude_; }
@@ -39,12 +47,13 @@ private:
     /// An interval is sampled on the FFT grid, but for a zone at each end. Ripples crowd there,
     /// so those samples are closer, and interpolated.
     struct Layout {
-        std::size_t zone_samples;
+        std::vector<double> frequencies;
+        std::size_t grid_begin, grid_end; ///< Which of those are on the grid.
         std::size_t first_cell;
-        std::size_t cells;
+        Targets targets; ///< At all of them, for a shaped interval.
     };
 
-    void lay_out(const Interval& interval);
+    Layout lay_out(const Interval& interval);
 
     const Task& task_;
     Amplitude<Real> amplitude_;

@@ -12,18 +12,32 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr int max_corrections = 12;
 constexpr int max_idle_iterations = 4;
 
-/// The largest of size(point, index) and zero; infinite if any is NaN.
-template <class Size>
-double largest(const std::vector<Sample>& points, Size size)
-{
-    double result = 0;
-    for (std::size_t k = 0; k < points.size(); ++k) {
-        const double one = size(points[k], k);
-        if (std::isnan(one))
-            return infinity;
-        result = std::max(result, one);
+/// An error in units of the level, told in two ways that differ only where there is a base.
+struct Size {
+    double in_proportion = 0; ///< As a multiple of what is allowed: fit to compare points by.
+    double strict = 0;        ///< By the level that it would take: fit to stop by.
+
+    /// NaN counts as infinite.
+    void raise_to(double proportional_size, double strict_size)
+    {
+        const bool known = !std::isnan(proportional_size);
+        in_proportion = known ? std::max(in_proportion, proportional_size) : infinity;
+        strict = known ? std::max(strict, strict_size) : infinity;
     }
-    return result;
+};
+
+/// No true level is above this: the zero filter's error, where that filter is allowed.
+double highest_level(const Task& task)
+{
+    double heaviest = 0;
+    for (const Interval& interval : task.intervals)
+        heaviest = std::max({heaviest, interval.heaviest, interval.weight_at_lo});
+    const auto held = [](const Interval& interval) {
+        return interval.band && !interval.minimised();
+    };
+    const bool zero_allowed =
+        task.forced.empty() && std::none_of(task.intervals.begin(), task.intervals.end(), held);
+    return zero_allowed ? 2 * heaviest * task.peak_gain : infinity;
 }
 
 template <class Real>
@@ -31,22 +45,22 @@ class Exchange {
 public:
     Exchange(ErrorCurve<Real>& curve, Reference start)
         : curve_(curve), task_(curve.task()), corrector_(task_.type),
-          series_(task_.type.terms(), Real(0.0)), reference_(std::move(start))
+          series_(task_.type.terms(), Real(0.0)),
+          residual_(Residual::of_zero(task_, std::move(start)))
     {
     }
 
     Run run()
     {
-        run_.reference = reference_;
-        curve_.evaluate(reference_);
+        run_.reference = residual_.reference;
         int retreats = 0;
-        while (run_.iterations < task_.options.max_iterations) {
+        while (residual_.reference.size() == task_.reference_size()) {
             task_.poll();
             ++run_.iterations;
             if (iterate()) {
-                if (run_.converged || idle_ == max_idle_iterations)
+                if (run_.converged || run_.hopeless || idle_ == max_idle_iterations)
                     break;
-                sound_ = {series_, reference_, curve_.extrema(), level_};
+                sound_ = {series_, residual_.reference, comparable_extrema(), level_};
                 if (step_ != Step::free && run_.iterations % 2)
                     step_ = std::max(Step::local, Step(int(step_) - 1));
             } else {
@@ -56,10 +70,11 @@ public:
                 series_ = sound_.series;
                 curve_.set(series_);
             }
-            reference_ = next_reference(sound_.reference, sound_.level, sound_.extrema, step_);
-            if (reference_.size() != task_.type.reference_size())
+            if (run_.iterations == task_.options.max_iterations)
                 break;
-            curve_.evaluate(reference_);
+            residual_.reference =
+                next_reference(sound_.reference, sound_.level, sound_.extrema, step_);
+            measure_residual();
         }
         if (run_.converged)
             curve_.polish();
@@ -74,53 +89,103 @@ private:
     bool iterate()
     {
         const double tolerance = task_.options.tolerance;
-        const double misfit = level_the_error(std::max(tolerance / 8, gap_ / 100));
-        if (!std::isfinite(misfit))
+        const Levelling<Real> levelling(task_, residual_.reference);
+        const Size misfit = level_the_error(levelling, std::max(tolerance / 8, gap_ / 100));
+        if (!std::isfinite(misfit.in_proportion))
             return false;
-        const double level = std::abs(level_);
+        const double level = std::abs(level_), bound = proven_bound(levelling);
+        run_.hopeless = bound > task_.hopeless_level;
+        if (run_.hopeless) {
+            run_.lower_bound = bound;
+            run_.reference = residual_.reference;
+            return true;
+        }
         curve_.search();
-        if (excess() <= level * (1.02 + tolerance))
+        if (excess().in_proportion <= level * (1.02 + tolerance))
             curve_.polish();
-        const double error = excess();
-        run_.converged = lost_in_round_off() || (error <= level * (1 + 0.7 * tolerance) &&
-                                                 misfit <= level * tolerance / 4);
-        // In exact arithmetic the level rises, and stays below every error.
-        const bool plausible = level >= 0.5 * best_level_ && level <= 2 * best_error_;
-        if (!run_.converged && !(plausible && misfit < 0.1 * std::min(error, best_error_)))
+        const auto [error, strict_error] = excess();
+        run_.converged = (lost_in_round_off() && misfit.strict <= level) ||
+                         (strict_error <= level * (1 + 0.7 * tolerance) &&
+                          misfit.strict <= level * tolerance / 4);
+        // In exact arithmetic the level rises, and stays below what any filter needs.
+        const bool plausible = level >= 0.5 * best_level_ && level <= 2 * best_strict_error_ &&
+                               level <= highest_level_;
+        const double scale = std::max(std::min(error, best_error_), level);
+        if (!run_.converged && !(plausible && misfit.in_proportion < 0.1 * scale))
             return false;
 
-        idle_ = error < 0.99 * best_error_ || level > best_level_ * (1 + 1e-12) ? 0 : idle_ + 1;
+        const bool better = strict_error < best_strict_error_;
+        const bool progress =
+            strict_error < 0.99 * best_strict_error_ || level > best_level_ * (1 + 1e-12);
+        idle_ = progress ? 0 : idle_ + 1;
         gap_ = 1 - level / error;
-        run_.lower_bound = std::max(run_.lower_bound, proven_bound());
-        if (error < best_error_ || run_.converged) {
-            best_error_ = error;
-            run_.reference = reference_;
+        run_.lower_bound = std::max(run_.lower_bound, bound);
+        if (better || run_.converged) {
+            run_.reference = residual_.reference;
             run_.series.resize(series_.size());
             std::transform(series_.begin(), series_.end(), run_.series.begin(),
                            [](const Real& term) { return to_double(term); });
         }
+        best_error_ = std::min(best_error_, error);
+        best_strict_error_ = std::min(best_strict_error_, strict_error);
         best_level_ = std::max(best_level_, level);
         return true;
     }
 
-    /// Corrects the filter while that helps. Returns how far from level the error still is.
-    double level_the_error(double accuracy)
+    void measure_residual()
     {
-        const Levelling<Real> levelling(task_, reference_);
-        double misfit = infinity;
+        curve_.evaluate(residual_.reference);
+        residual_.at_forced = curve_.forced_errors();
+    }
+
+    /// Corrects the filter while that helps. Returns how far from level the error still is.
+    Size level_the_error(const Levelling<Real>& levelling, double accuracy)
+    {
+        Size misfit{infinity, infinity};
+        if (std::isnan(to_double(levelling.level(residual_))))
+            return misfit;
         for (int pass = 0; pass < max_corrections; ++pass) {
-            corrector_.apply(levelling, reference_, series_);
+            corrector_.apply(levelling, residual_, series_);
             curve_.set(series_);
-            curve_.evaluate(reference_);
-            level_ = to_double(levelling.level(reference_));
-            const double before = misfit;
-            misfit = largest(reference_, [&](const Sample& point, std::size_t k) {
-                return std::abs(point.value - alternated(level_, k)) - forgiven(point);
-            });
-            if (misfit <= accuracy * std::abs(level_) || !(misfit < 0.5 * before))
+            measure_residual();
+            level_ = to_double(levelling.level(residual_));
+            const double before = misfit.strict;
+            misfit = misfit_of(levelling);
+            if (misfit.strict <= accuracy * std::abs(level_) || !(misfit.strict < 0.5 * before))
                 break;
         }
         return misfit;
+    }
+
+    double distance_from_level(const Levelling<Real>& levelling, std::size_t k) const
+    {
+        return std::abs(residual_.reference[k].value -
+                        to_double(levelling.levelled_error(k, level_)));
+    }
+
+    Size misfit_of(const Levelling<Real>& levelling) const
+    {
+        Size misfit;
+        for (std::size_t k = 0; k < residual_.reference.size(); ++k) {
+            const Sample& point = residual_.reference[k];
+            const Allowed& allowed = task_.intervals[point.piece].allowed;
+            const double off = distance_from_level(levelling, k) - forgiven(point);
+            misfit.raise_to(off * proportion(allowed), (off - allowed.give / 4) / allowed.share);
+        }
+        for (const double error : residual_.at_forced) {
+            // A forced point is exact to round-off or not at all, so no tolerance applies.
+            const double off = std::abs(error) - round_off * task_.peak_gain / 4;
+            const double weighted = off * task_.heaviest_weight();
+            misfit.raise_to(off / task_.peak_gain * std::abs(level_),
+                            weighted + (off > 0 ? off / round_off * std::abs(level_) : 0));
+        }
+        return misfit;
+    }
+
+    /// Turns a weighted error into units of the level.
+    double proportion(const Allowed& allowed) const
+    {
+        return allowed.base == 0 ? 1 : std::abs(level_) / allowed.at(std::abs(level_));
     }
 
     /// Round-off is forgiven as far as a filter with tame gaps has it, and no further.
@@ -130,29 +195,53 @@ private:
     }
 
     /// The largest error, less round-off.
-    double excess() const
+    Size excess() const
     {
-        return largest(curve_.extrema(), [&](const Sample& point, std::size_t) {
-            return std::abs(point.value) - forgiven(point);
-        });
+        Size largest;
+        for (const Sample& point : curve_.extrema()) {
+            const Allowed& allowed = task_.intervals[point.piece].allowed;
+            const double size = std::abs(point.value) - forgiven(point);
+            largest.raise_to(size * proportion(allowed), allowed.level_for(size));
+        }
+        return largest;
+    }
+
+    /// In units of the level, and with signs that alternate across forced points too.
+    std::vector<Sample> comparable_extrema() const
+    {
+        std::vector<Sample> extrema;
+        extrema.reserve(curve_.extrema().size());
+        for (Sample point : curve_.extrema()) {
+            const double turn = task_.turn(point.at - least_distance);
+            point.value *= turn * proportion(task_.intervals[point.piece].allowed);
+            if (turn == task_.turn(point.at + least_distance))
+                extrema.push_back(point);
+        }
+        return extrema;
     }
 
     bool lost_in_round_off() const
     {
         return std::all_of(curve_.extrema().begin(), curve_.extrema().end(), [&](const Sample& p) {
-            return std::abs(p.value) <= task_.allowance(p) / 10;
+            const Allowed& allowed = task_.intervals[p.piece].allowed;
+            return allowed.level_for(std::abs(p.value) - task_.allowance(p) / 10) <= 0;
         });
     }
 
-    double proven_bound() const
+    /// The exact level on any reference is a lower bound. The computed one is off by round-off
+    /// in the errors, and in the barycentric weights, which counts as far as they are not level.
+    double proven_bound(const Levelling<Real>& levelling) const
     {
-        double bound = infinity;
-        for (std::size_t k = 0; k < reference_.size(); ++k) {
-            if (!(reference_[k].value * alternated(level_, k) > 0))
-                return 0;
-            bound = std::min(bound, curve_.certain_size(reference_[k]));
+        Residual doubt = residual_;
+        const double summing = double(doubt.reference.size()) * Precision<Real>::unit;
+        for (std::size_t k = 0; k < doubt.reference.size(); ++k) {
+            Sample& point = doubt.reference[k];
+            point.value = curve_.uncertainty(point) + summing * std::abs(point.value) +
+                          0.05 * distance_from_level(levelling, k);
         }
-        return bound;
+        for (double& error : doubt.at_forced)
+            error = curve_.amplitude().noise_bound() + 0.05 * std::abs(error);
+        return std::max(0.0, std::abs(level_) - levelling.sensitivity(doubt));
     }
 
     struct Iterate {
@@ -166,12 +255,14 @@ private:
     const Task& task_;
     Corrector<Real> corrector_;
     std::vector<Real> series_;
-    Reference reference_;
-    double level_ = 0; // signed: the error at the first point
+    Residual residual_;
+    double level_ = 0; // signed, as the error at the first point
     Iterate sound_;    // the last one that round-off did not spoil
     Step step_ = Step::free;
     Run run_;
+    double highest_level_ = highest_level(task_);
     double best_error_ = infinity;
+    double best_strict_error_ = infinity;
     double best_level_ = 0;
     double gap_ = 1;
     int idle_ = 0;

@@ -11,6 +11,8 @@ namespace remezfir {
 struct Run {
     /// If so, the curve is left on `series`, with its extrema polished.
     bool converged = false;
+    /// The lower bound passed Task::hopeless_level.
+    bool hopeless = false;
     /// The iterate with the least error, rounded to double. Empty if none was finite.
     std::vector<double> series;
     /// Its reference, from which another run can go on.

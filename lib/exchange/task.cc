@@ -1,51 +1,54 @@
 #include "exchange/task.h"
 
-#include <stdexcept>
+#include "exchange/rules.h"
 
 namespace remezfir {
 namespace {
 
-/// Edges closer than this are one frequency.
-constexpr double least_distance = 1e-13;
-
-void require(bool condition, const char* rule)
-{
-    if (!condition)
-        throw std::invalid_argument(rule);
-}
-
-void check(const Problem& problem, const Options& options)
-{
-    require(problem.numtaps >= 2 && problem.numtaps <= max_taps,
-            "numtaps must be from 2 to max_taps");
-    require(!problem.bands.empty() && problem.bands.size() <= max_bands,
-            "there must be from 1 to max_bands bands");
-    require(options.tolerance > 0 && options.tolerance < 1, "the tolerance must be in (0, 1)");
-    require(options.max_iterations > 0, "max_iterations must be positive");
-    double previous = 0;
-    for (const Band& band : problem.bands) {
-        require(previous <= band.lo && band.lo <= band.hi && band.hi <= 1,
-                "band edges must ascend within [0, 1]");
-        require(std::isfinite(band.gain_lo) && std::isfinite(band.gain_hi), "gains must be finite");
-        require(std::isfinite(band.weight) && band.weight > 0,
-                "weights must be finite and positive");
-        require(!band.relative || problem.symmetry == Symmetry::odd,
-                "a relative weight needs odd symmetry");
-        previous = band.hi;
-    }
-}
-
 /// Fills in the searched part. Returns false if nothing is left: the interval is a forced zero.
 bool keep_clear_of_zeros(Interval& interval, FilterType type)
 {
-    const double step = std::min(1e-6 / double(type.numtaps), 1e-3 * (interval.hi - interval.lo));
+    const auto numtaps = double(type.numtaps);
+    const double step = std::min(1e-6 / numtaps, 1e-3 * (interval.hi - interval.lo));
     // A relative error is 0 / 0 at DC. It is even in f, so it has all but settled by here.
-    const double relative_step = std::min(1e-3 / double(type.numtaps), interval.hi / 2);
-    interval.first = type.zero_at_dc() && interval.lo == 0
-                         ? (interval.relative ? relative_step : step)
-                         : interval.lo;
+    const double from_dc = interval.relative ? std::min(1e-3 / numtaps, interval.hi / 2) : step;
+    interval.first = type.zero_at_dc() && interval.lo == 0 ? from_dc : interval.lo;
     interval.last = type.zero_at_nyquist() && interval.hi == 1 ? 1 - step : interval.hi;
+    interval.least_noisy = std::min(2 / numtaps, interval.hi);
     return type.factor(interval.first) > 0 && type.factor(interval.last) > 0;
+}
+
+void survey(const Task& task, Interval& interval)
+{
+    const std::size_t steps = interval.shaped() ? 1024 : 1;
+    std::vector<double> at(steps + 1);
+    for (std::size_t i = 0; i <= steps; ++i)
+        at[i] = std::min(interval.last, interval.first + (interval.last - interval.first) *
+                                                             double(i) / double(steps));
+    const Targets targets = task.targets(interval, at);
+    interval.weight_at_lo = targets.weights.front();
+    interval.weight_at_hi = targets.weights.back();
+    interval.peak = -1;
+    interval.heaviest = 0;
+    for (std::size_t i = 0; i <= steps; ++i) {
+        const double gain = std::abs(interval.gain_shape ? targets.gains[i] : interval.line(at[i]));
+        const double weight = targets.weights[i];
+        if (gain > interval.peak || (gain == interval.peak && weight < interval.weight_at_peak)) {
+            interval.peak = gain;
+            interval.weight_at_peak = weight;
+        }
+        interval.heaviest =
+            std::max(interval.heaviest, interval.noise_weight({at[i], 0, 0, weight}));
+    }
+}
+
+Interval flat_interval(double weight, Allowed allowed)
+{
+    Interval interval{};
+    interval.weight = interval.weight_at_peak = interval.weight_at_lo = interval.weight_at_hi =
+        interval.heaviest = weight;
+    interval.allowed = allowed;
+    return interval;
 }
 
 } // namespace
@@ -54,47 +57,156 @@ Task::Task(const Problem& problem, const Options& given)
     : type{problem.numtaps, problem.symmetry == Symmetry::odd}, band_count(problem.bands.size()),
       options(given)
 {
-    check(problem, options);
-    double peak = 0;
-    for (const Band& band : problem.bands)
-        peak = std::max({peak, std::abs(band.gain_lo), std::abs(band.gain_hi)});
-    scale = peak > 0 ? std::ldexp(1.0, std::ilogb(peak)) : 1;
-    peak_gain = peak / scale;
+    check_form(problem, options);
+    intervals.reserve(2 * band_count + 1);
+    for (std::size_t b = 0; b < band_count; ++b)
+        add_band(problem.bands[b], b);
+    std::copy_if(problem.forced.begin(), problem.forced.end(), std::back_inserter(forced),
+                 [&](const ForcedPoint& point) { return type.factor(point.frequency) > 0; });
+    scale_gains();
+    hold_bands(problem);
+    check_sense(problem, *this);
 
-    const auto same_gain = [&](double a, double b) { return std::abs(a - b) <= round_off * peak; };
-    std::size_t distinct_points = 0;
-    bool any_width = false;
-    for (std::size_t b = 0; b < band_count; ++b) {
-        const Band& band = problem.bands[b];
-        const bool wide = band.hi - band.lo >= least_distance;
-        const bool touches = b > 0 && band.lo - problem.bands[b - 1].hi < least_distance;
-        require(wide || same_gain(band.gain_lo, band.gain_hi), "a single point takes one gain");
-        require(!touches || same_gain(problem.bands[b - 1].gain_hi, band.gain_lo),
-                "bands that touch must agree in gain there");
-        require(!(type.zero_at_dc() && band.lo == 0) || same_gain(band.gain_lo, 0),
-                "this filter type has a zero at DC");
-        require(!(type.zero_at_nyquist() && band.hi == 1) || same_gain(band.gain_hi, 0),
-                "this filter type has a zero at Nyquist");
-
-        Interval interval{};
-        interval.lo = band.lo;
-        interval.hi = band.hi;
-        interval.gain = type.zero_at_dc() && band.lo == 0 ? 0 : band.gain_lo / scale;
-        interval.slope = wide ? (band.gain_hi / scale - interval.gain) / (band.hi - band.lo) : 0;
-        interval.weight = band.weight;
-        interval.relative = band.relative;
-        interval.band = b;
-        if (!keep_clear_of_zeros(interval, type))
-            continue;
-        interval.heaviest =
-            std::min(interval.weight_at(interval.first),
-                     band.weight * std::max(double(type.numtaps), band.relative ? 2 / band.hi : 1));
-        intervals.push_back(interval);
-        any_width |= wide;
-        distinct_points += intervals.size() == 1 || !touches;
+    if (problem.bounded_gaps && peak_gain > 0) {
+        // Among bands whose gains tie, the lightest has the highest ripple.
+        const auto height = [](const Interval& one) {
+            return std::pair(one.peak + one.allowed.base / one.weight_at_peak, -one.weight_at_peak);
+        };
+        const Interval top = *std::max_element(
+            intervals.begin(), intervals.end(),
+            [&](const Interval& a, const Interval& b) { return height(a) < height(b); });
+        Allowed allowed = top.allowed;
+        allowed.base = top.weight_at_peak * std::max(height(top).first, peak_gain);
+        fill_gaps(flat_interval(top.weight_at_peak, allowed));
     }
-    require(any_width || distinct_points >= type.reference_size(),
-            "single points alone must outnumber the free taps");
+}
+
+void Task::add_band(const Band& band, std::size_t index)
+{
+    Interval interval{};
+    interval.lo = band.lo;
+    interval.hi = band.hi;
+    interval.gain = type.zero_at_dc() && band.lo == 0 ? 0 : band.gain_lo;
+    if (band.hi - band.lo >= least_distance)
+        interval.slope = (band.gain_hi - interval.gain) / (band.hi - band.lo);
+    interval.weight = band.weight;
+    interval.relative = band.relative;
+    interval.gain_shape = band.gain_shape ? &band.gain_shape : nullptr;
+    interval.weight_shape = band.weight_shape ? &band.weight_shape : nullptr;
+    interval.band = index;
+    if (!keep_clear_of_zeros(interval, type))
+        return;
+    survey(*this, interval);
+    peak_gain =
+        std::max({peak_gain, interval.peak, std::abs(band.gain_lo), std::abs(band.gain_hi)});
+    intervals.push_back(interval);
+}
+
+void Task::scale_gains()
+{
+    for (const ForcedPoint& point : forced)
+        peak_gain = std::max(peak_gain, std::abs(point.gain));
+    scale = peak_gain > 0 ? std::ldexp(1.0, std::ilogb(peak_gain)) : 1;
+    peak_gain /= scale;
+    for (Interval& interval : intervals)
+        for (double* gain : {&interval.gain, &interval.slope, &interval.peak})
+            *gain /= scale;
+    for (ForcedPoint& point : forced)
+        point.gain /= scale;
+}
+
+// A held band keeps a trace of a share, so that the level stays finite if it cannot be held.
+void Task::hold_bands(const Problem& problem)
+{
+    hopeless_level = options.give_up_above / scale;
+    for (Interval& interval : intervals)
+        interval.allowed.base = problem.bands[*interval.band].limit / scale;
+    const double worst = worst_level();
+    for (Interval& interval : intervals)
+        if (const double limit = interval.allowed.base; limit > 0) {
+            const double rounding = round_off / 10 * peak_gain * interval.heaviest;
+            const double base = std::max(limit - rounding, limit / 2);
+            interval.allowed = {base, worst > 0 ? 1e-9 * base / worst : 1, 1e-6 * base};
+            hopeless_level = std::min(hopeless_level, 1e3 * worst);
+        }
+}
+
+void Task::fill_gaps(const Interval& model)
+{
+    for (const Gap& gap : gaps()) {
+        Interval filler = model;
+        filler.lo = gap.lo;
+        filler.hi = gap.hi;
+        if (keep_clear_of_zeros(filler, type))
+            intervals.push_back(filler);
+    }
+    std::stable_sort(intervals.begin(), intervals.end(), [](const Interval& a, const Interval& b) {
+        return std::pair(a.lo, a.hi) < std::pair(b.lo, b.hi);
+    });
+}
+
+/// Gives an interval on a gap the line between its neighbours, so that the gain has no jumps.
+void Task::join_neighbours(std::size_t piece)
+{
+    Interval& gap = intervals[piece];
+    const bool first = piece == 0, last = piece + 1 == intervals.size();
+    const double before = first ? 0 : intervals[piece - 1].line(gap.lo);
+    const double after = last ? 0 : intervals[piece + 1].line(gap.hi);
+    gap.gain = first && !type.zero_at_dc() ? after : before;
+    gap.slope = ((last && !type.zero_at_nyquist() ? before : after) - gap.gain) / (gap.hi - gap.lo);
+}
+
+bool Task::constrained() const
+{
+    return std::any_of(intervals.begin(), intervals.end(),
+                       [](const Interval& interval) { return interval.allowed.base > 0; });
+}
+
+double Task::turn(double f) const
+{
+    const auto next = std::partition_point(forced.begin(), forced.end(),
+                                           [&](const ForcedPoint& p) { return p.frequency < f; });
+    return (next - forced.begin()) % 2 ? -1 : 1;
+}
+
+Targets Task::targets(const Interval& interval, const std::vector<double>& frequencies) const
+{
+    const auto ask = [&](const Shape& shape, double least) {
+        std::vector<double> values = shape(frequencies);
+        require(
+            values.size() == frequencies.size() &&
+                std::all_of(values.begin(), values.end(),
+                            [&](double value) { return std::isfinite(value) && value > least; }),
+            "a shape must give a finite value, and a weight a positive one, everywhere");
+        return values;
+    };
+    Targets found;
+    if (interval.gain_shape)
+        found.gains = ask(*interval.gain_shape, -HUGE_VAL);
+    for (double& gain : found.gains)
+        gain /= scale;
+    found.weights = interval.weight_shape ? ask(*interval.weight_shape, 0)
+                                          : std::vector<double>(frequencies.size(), 1.0);
+    for (std::size_t i = 0; i < frequencies.size(); ++i)
+        found.weights[i] *= interval.unshaped_weight(frequencies[i]);
+    return found;
+}
+
+double Task::heaviest_weight() const
+{
+    double heaviest = 0;
+    for (const Interval& interval : intervals)
+        heaviest = std::max(heaviest, interval.heaviest);
+    return heaviest;
+}
+
+double Task::worst_level() const
+{
+    double worst = 0;
+    for (const Interval& interval : intervals)
+        if (interval.minimised())
+            worst = std::max(worst, interval.heaviest * peak_gain);
+    return worst;
 }
 
 std::vector<Gap> Task::gaps() const
@@ -117,39 +229,62 @@ Task Task::with_terms(std::size_t terms) const
     return shorter;
 }
 
-double Task::heaviest_weight() const
+Task Task::evenly_weighted() const
 {
-    double heaviest = 0;
-    for (const Interval& interval : intervals)
-        heaviest = std::max(heaviest, interval.heaviest);
-    return heaviest;
+    Task even = *this;
+    const double worst = worst_level(), weight = peak_gain > 0 ? worst / peak_gain : 1;
+    for (Interval& interval : even.intervals) {
+        if (interval.minimised() && interval.weight_shape) {
+            interval.weight_shape = nullptr;
+            survey(even, interval);
+        }
+        // A ceiling follows the ripple of a band, and does so in proportion to its own weight.
+        const bool follows = interval.ceiling() && interval.allowed.share == 1;
+        if (follows)
+            interval.allowed.base *= weight / interval.heaviest;
+        if (follows || interval.minimised())
+            interval.scale_weight(weight / interval.heaviest);
+    }
+    return even;
+}
+
+Task Task::unconstrained() const
+{
+    Task free = *this;
+    free.intervals.clear();
+    for (Interval interval : intervals) {
+        interval.allowed = {};
+        if (interval.band)
+            free.intervals.push_back(interval);
+    }
+    return free;
 }
 
 Task Task::with_guards(double share) const
 {
-    const double heaviest = heaviest_weight();
     Task guarded = *this;
-    for (const Gap& gap : gaps()) {
-        // The guard's line joins its neighbours', so that the gain has no jumps.
-        const auto edge_gain = [](const Interval* own, const Interval* other, double f,
-                                  double other_f, bool forced_zero) {
-            return own ? own->desired(f) : forced_zero ? 0 : other->desired(other_f);
-        };
-        Interval guard{};
-        guard.lo = gap.lo;
-        guard.hi = gap.hi;
-        guard.gain = edge_gain(gap.before, gap.after, gap.lo, gap.hi, type.zero_at_dc());
-        const double end = edge_gain(gap.after, gap.before, gap.hi, gap.lo, type.zero_at_nyquist());
-        guard.slope = (end - guard.gain) / (gap.hi - gap.lo);
-        guard.weight = guard.heaviest = share * heaviest;
-        if (keep_clear_of_zeros(guard, type))
-            guarded.intervals.push_back(guard);
-    }
-    std::stable_sort(guarded.intervals.begin(), guarded.intervals.end(),
-                     [](const Interval& a, const Interval& b) {
-                         return std::pair(a.lo, a.hi) < std::pair(b.lo, b.hi);
-                     });
+    guarded.fill_gaps(flat_interval(share * heaviest_weight(), {}));
+    for (std::size_t piece = 0; piece < guarded.intervals.size(); ++piece)
+        if (const Interval& one = guarded.intervals[piece]; !one.band && !one.ceiling())
+            guarded.join_neighbours(piece);
     return guarded;
+}
+
+Task Task::relaxed(double level) const
+{
+    Task weighted = *this;
+    for (std::size_t piece = 0; piece < intervals.size(); ++piece) {
+        Interval& interval = weighted.intervals[piece];
+        if (interval.allowed.base == 0)
+            continue;
+        // Three times the ceiling away from a line that is itself below it, is above the ceiling.
+        const double reach = interval.ceiling() ? 3 : 1;
+        if (interval.ceiling())
+            weighted.join_neighbours(piece);
+        interval.scale_weight(level / (reach * interval.allowed.at(level)));
+        interval.allowed = {};
+    }
+    return weighted;
 }
 
 } // namespace remezfir

@@ -2,50 +2,17 @@
 #pragma once
 
 #include "exchange/filter_type.h"
-#include "numeric/peaks.h"
+#include "exchange/interval.h"
 
 #include <remezfir/minimax.h>
-
-#include <algorithm>
-#include <optional>
 
 namespace remezfir {
 
 /// A deviation this small, next to the largest gain, counts as none: some 90 roundings of it.
 inline constexpr double round_off = 2e-14;
 
-/// Frequencies, ascending, with the weighted error at each; `piece` indexes Task::intervals.
-using Reference = std::vector<Sample>;
-
-inline std::vector<double> frequencies_of(const Reference& reference)
-{
-    std::vector<double> frequencies(reference.size());
-    std::transform(reference.begin(), reference.end(), frequencies.begin(),
-                   [](const Sample& point) { return point.at; });
-    return frequencies;
-}
-
-struct Interval {
-    double lo, hi;
-    double first, last; ///< The part that is searched: just short of a forced zero.
-    double gain;        ///< At `lo`.
-    double slope;
-    double weight;
-    bool relative;
-    double heaviest;                 ///< The most that round-off is weighted by.
-    std::optional<std::size_t> band; ///< Its place in the Problem; none for a guard on a gap.
-
-    template <class Real = double>
-    Real desired(double f) const
-    {
-        return Real(gain) + Real(slope) * (Real(f) - Real(lo));
-    }
-
-    double weight_at(double f) const { return relative ? 2 * weight / f : weight; }
-
-    /// Round-off in an odd response vanishes at DC too, so 1 / f does not magnify it for ever.
-    double noise_weight(double f) const { return std::min(weight_at(f), heaviest); }
-};
+/// Edges closer than this are one frequency.
+inline constexpr double least_distance = 1e-13;
 
 struct Gap {
     double lo, hi;
@@ -53,43 +20,107 @@ struct Gap {
     const Interval* after;  ///< Null at Nyquist.
 };
 
+/// The gains and the weights at some frequencies of a shaped interval.
+struct Targets {
+    std::vector<double> gains; ///< Empty if the gain is the interval's line.
+    std::vector<double> weights;
+};
+
 struct Task {
+    /// `problem` must outlive the task and its copies.
     Task(const Problem& problem, const Options& options);
 
     FilterType type;
-    std::vector<Interval> intervals;
+    std::vector<Interval> intervals; ///< Ascending.
+    std::vector<ForcedPoint> forced;
     std::size_t band_count;
-    double scale;     ///< The power of two by which the gains were divided.
-    double peak_gain; ///< After that division.
+    double scale = 1;      ///< The power of two by which the gains were divided.
+    double peak_gain = 0;  ///< After that division.
+    double hopeless_level; ///< Work stops once the level is proven to be above this.
     Options options;
 
-    /// The weighted error at `point` that counts as none.
+    /// Forced points take the place of some.
+    std::size_t reference_size() const { return type.reference_size() - forced.size(); }
+
+    /// Whether any interval has a base.
+    bool constrained() const;
+
+    /// The error changes sign at a forced point, so alternation is counted with this factor.
+    double turn(double f) const;
+
+    /// The weighted error at a weighed point that counts as none.
     double allowance(const Sample& point) const
     {
-        return round_off * peak_gain * intervals[point.piece].noise_weight(point.at);
+        return round_off * peak_gain * intervals[point.piece].noise_weight(point);
     }
 
-    /// The weight of P(cos pi f), that is, with the type's factor.
-    double polynomial_weight(const Sample& point) const
+    Targets targets(const Interval& interval, const std::vector<double>& frequencies) const;
+
+    /// Fills in each point's weight, and its weighted error given amplitude(index).
+    template <class Amplitude>
+    void weigh(std::vector<Sample>& points, Amplitude amplitude) const;
+
+    /// With the error of the filter that is zero everywhere.
+    void weigh(std::vector<Sample>& points) const
     {
-        return intervals[point.piece].weight_at(point.at) * type.factor(point.at);
+        weigh(points, [](std::size_t) { return 0.0; });
     }
 
     double heaviest_weight() const;
+    /// About the level of the zero filter: no sensible design has more.
+    double worst_level() const;
     std::vector<Gap> gaps() const;
 
     /// The same bands for a shorter filter of the same type.
     Task with_terms(std::size_t terms) const;
 
+    /// With one weight for all that is minimised, since round-off is the same in every band.
+    Task evenly_weighted() const;
+
+    /// With every band minimised, and no ceilings.
+    Task unconstrained() const;
+
     /// With a band in every gap that weighs `share` of the heaviest band. That holds the gain
     /// there to the error divided by that weight.
     Task with_guards(double share) const;
+
+    /// With weights in place of bases, such that an error of `level` would just break each.
+    Task relaxed(double level) const;
 
     void poll() const
     {
         if (options.poll)
             options.poll();
     }
+
+private:
+    void add_band(const Band& band, std::size_t index);
+    void scale_gains();
+    void hold_bands(const Problem& problem);
+    void fill_gaps(const Interval& model);
+    void join_neighbours(std::size_t piece);
 };
+
+template <class Amplitude>
+void Task::weigh(std::vector<Sample>& points, Amplitude amplitude) const
+{
+    using Real = decltype(amplitude(0));
+    for (std::size_t begin = 0, end = 0; begin < points.size(); begin = end) {
+        const Interval& interval = intervals[points[begin].piece];
+        while (end < points.size() && points[end].piece == points[begin].piece)
+            ++end;
+        Targets shaped;
+        if (interval.shaped())
+            shaped = targets(interval, frequencies_of({&points[begin], points.data() + end}));
+        for (std::size_t i = begin; i < end; ++i) {
+            Sample& point = points[i];
+            const Real gain = shaped.gains.empty() ? interval.line<Real>(point.at)
+                                                   : Real(shaped.gains[i - begin]);
+            point.weight = shaped.weights.empty() ? interval.unshaped_weight(point.at)
+                                                  : shaped.weights[i - begin];
+            point.value = point.weight * to_double(gain - amplitude(i));
+        }
+    }
+}
 
 } // namespace remezfir

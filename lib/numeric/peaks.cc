@@ -33,13 +33,16 @@ void PeakSearch::clear()
     open_.clear();
 }
 
-void PeakSearch::scan(std::size_t piece, const double* at, const double* value, std::size_t count)
+void PeakSearch::scan(std::size_t piece, const std::vector<double>& at,
+                      const std::vector<double>& value,
+                      const std::function<double(std::size_t)>& weight)
 {
+    const std::size_t count = at.size();
     const auto add_end = [&](std::size_t end, std::size_t inner) {
         const bool outward =
             value[end] > 0 ? value[end] >= value[inner] : value[end] <= value[inner];
         if (value[end] != 0 && outward)
-            peaks_.push_back({at[end], value[end], piece});
+            peaks_.push_back({at[end], value[end], piece, weight(end)});
     };
     add_end(0, count > 1);
     bool rising = count > 1 && value[1] > value[0];
@@ -51,7 +54,7 @@ void PeakSearch::scan(std::size_t piece, const double* at, const double* value, 
         if (sign * value[i] > 0) {
             open_.push_back({peaks_.size(), sign, at[i - 1], sign * value[i - 1], at[i + 1],
                              sign * value[i + 1]});
-            peaks_.push_back({at[i], value[i], piece});
+            peaks_.push_back({at[i], value[i], piece, weight(i)});
         }
     }
     if (count > 1)
@@ -101,11 +104,11 @@ void PeakSearch::estimate(const Curve& curve)
 }
 
 // Safeguarded parabolic steps, after Brent, "Algorithms for minimization without derivatives".
-void PeakSearch::polish(const Curve& curve, double accuracy, const std::vector<double>& noise)
+void PeakSearch::polish(const Curve& curve, const std::function<double(const Sample&)>& slack_of)
 {
     for (int round = 0; round < 100 && !open_.empty(); ++round) {
         step(curve, [&](const Shape& shape, const Sample& peak) {
-            const double slack = accuracy * std::abs(peak.value) + noise[peak.piece];
+            const double slack = slack_of(peak);
             if (!(shape.headroom() > slack))
                 return settled;
             const double wide_side = shape.right > shape.left ? shape.right : -shape.left;

@@ -12,9 +12,10 @@ struct Sample {
     double at;
     double value;
     std::size_t piece;
+    double weight = 1; ///< What the curve multiplied by to get `value`.
 };
 
-/// Fills in `value` for a batch of points, which come sorted by piece.
+/// Fills in `value`, and `weight` if it has one, for a batch of points that is sorted by piece.
 using Curve = std::function<void(std::vector<Sample>&)>;
 
 /// Positive maxima and negative minima, the ends of each piece included.
@@ -23,14 +24,15 @@ public:
     void clear();
 
     /// Brackets the peaks among the ascending samples of one piece.
-    void scan(std::size_t piece, const double* at, const double* value, std::size_t count);
+    void scan(
+        std::size_t piece, const std::vector<double>& at, const std::vector<double>& value,
+        const std::function<double(std::size_t)>& weight = [](std::size_t) { return 1.0; });
 
     /// One parabolic step on every peak. With eight samples per ripple it finds six digits.
     void estimate(const Curve& curve);
 
-    /// Goes on until no peak can be higher than `accuracy` times its height, plus noise[piece].
-    /// The curve may have corners.
-    void polish(const Curve& curve, double accuracy, const std::vector<double>& noise);
+    /// Goes on until no peak can be higher by more than slack_of(peak). The curve may have corners.
+    void polish(const Curve& curve, const std::function<double(const Sample&)>& slack_of);
 
     const std::vector<Sample>& peaks() const { return peaks_; }
 

@@ -43,8 +43,8 @@ public:
         for (std::size_t j = 0; j + 1 < wide.size(); ++j) {
             gaps.push_back(nodes({wide[j].hi, wide[j + 1].lo}, 24));
             roots_.push_back(abscissa((wide[j].hi + wide[j + 1].lo) / 2));
-            const double ratio = task.intervals[wide[j].last].weight_at(wide[j].hi) /
-                                 task.intervals[wide[j + 1].first].weight_at(wide[j + 1].lo);
+            const double ratio = task.intervals[wide[j].last].weight_at_hi /
+                                 task.intervals[wide[j + 1].first].weight_at_lo;
             steps.push_back(std::log(ratio) / (pi * double(task.type.terms())));
         }
         for (int sweep = 0; sweep < (gaps.size() > 1 ? 8 : 1); ++sweep)
@@ -127,7 +127,7 @@ Reference equilibrium_reference(const Task& task)
         for (std::size_t i = 0; i <= count; ++i)
             angles[s].push_back(pi * double(i) / double(count));
     }
-    return place_points(task, spans, share_points(task, spans, masses),
+    return place_points(task, spans, share_points(task.type.reference_size(), spans, masses),
                         [&](std::size_t s, double share) {
                             const double t = interpolate(totals[s], angles[s], share * masses[s]);
                             return Arc{spans[s].lo, spans[s].hi}.at(t);

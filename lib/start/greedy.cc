@@ -27,15 +27,20 @@ std::vector<Sample> mesh_of(const Task& task, double points_per_term)
         const auto steps = std::size_t(points_per_term * (expected + 4 * std::sqrt(expected))) + 8;
         for (std::size_t i = 0; i <= steps; ++i) {
             const double sine = std::sin(pi / 2 * double(i) / double(steps));
-            Sample point{std::min(interval.first + width * sine * sine, interval.last), 0, piece};
-            point.value = task.polynomial_weight(point);
-            if (mesh.empty() || point.at > mesh.back().at * (1 + 1e-14))
-                mesh.push_back(point);
-            else if (point.value > mesh.back().value)
-                mesh.back() = point;
+            mesh.push_back(
+                {std::min(interval.first + width * sine * sine, interval.last), 0, piece});
         }
     }
-    return mesh;
+    task.weigh(mesh);
+    std::vector<Sample> distinct;
+    for (Sample& point : mesh) {
+        point.value = point.weight * task.type.factor(point.at);
+        if (distinct.empty() || point.at > distinct.back().at * (1 + 1e-14))
+            distinct.push_back(point);
+        else if (point.value > distinct.back().value)
+            distinct.back() = point;
+    }
+    return distinct;
 }
 
 Reference in_order(const std::vector<Sample>& mesh, std::vector<std::size_t> chosen)

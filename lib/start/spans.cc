@@ -9,7 +9,9 @@ std::vector<Span> spans_of(const Task& task)
     std::vector<Span> spans;
     for (std::size_t i = 0; i < task.intervals.size(); ++i) {
         const Interval& interval = task.intervals[i];
-        if (spans.empty() || interval.lo - spans.back().hi > 1e-13) {
+        if (interval.ceiling())
+            continue;
+        if (spans.empty() || interval.lo - spans.back().hi > least_distance) {
             const bool at_zero = interval.first > interval.lo && !interval.relative;
             spans.push_back({i, i, interval.lo, interval.hi, at_zero ? 0.5 : 0, 0});
         }
@@ -20,13 +22,13 @@ std::vector<Span> spans_of(const Task& task)
     return spans;
 }
 
-std::vector<std::size_t> share_points(const Task& task, const std::vector<Span>& spans,
+std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>& spans,
                                       const std::vector<double>& masses)
 {
     const double total_mass = std::accumulate(masses.begin(), masses.end(), 0.0);
-    if (spans.size() > task.type.reference_size() || !(total_mass > 0 && std::isfinite(total_mass)))
+    if (spans.size() > count || !(total_mass > 0 && std::isfinite(total_mass)))
         return {};
-    const auto spare = double(task.type.reference_size() - spans.size());
+    const auto spare = double(count - spans.size());
     double steps = spare;
     std::size_t last_wide = 0;
     for (std::size_t s = 0; s < spans.size(); ++s) {

@@ -13,14 +13,14 @@ struct Span {
     /// The room, in steps between points, to leave at each end: half a step at a forced zero.
     double room_lo, room_hi;
 
-    bool wide() const { return hi - lo > 1e-13; }
+    bool wide() const { return hi - lo > least_distance; }
 };
 
 std::vector<Span> spans_of(const Task& task);
 
-/// Shares the reference's points among the spans, in proportion to `masses`, with at least one
+/// Shares `count` points among the spans, in proportion to `masses`, with at least one
 /// in each. Empty if there are too many spans for that.
-std::vector<std::size_t> share_points(const Task& task, const std::vector<Span>& spans,
+std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>& spans,
                                       const std::vector<double>& masses);
 
 /// Puts counts[s] points in span s, at quantile(s, share) for evenly spaced shares in [0, 1].

@@ -4,6 +4,41 @@
 #include "start/start.h"
 
 namespace remezfir {
+namespace {
+
+/// The points that press on a ceiling, as many more as the filter is longer.
+Reference scaled_in_gaps(const Task& task, const std::vector<double>& frequencies)
+{
+    const double growth = double(task.type.reference_size()) / double(frequencies.size());
+    Reference points;
+    for (std::size_t piece = 0; piece < task.intervals.size(); ++piece) {
+        const Interval& gap = task.intervals[piece];
+        if (!gap.ceiling())
+            continue;
+        std::vector<double> knots{gap.first}, steps{0};
+        knots.insert(knots.end(),
+                     std::upper_bound(frequencies.begin(), frequencies.end(), gap.first),
+                     std::lower_bound(frequencies.begin(), frequencies.end(), gap.last));
+        knots.push_back(gap.last);
+        while (steps.size() < knots.size())
+            steps.push_back(double(steps.size()));
+        const auto count = std::size_t(std::round(growth * double(knots.size() - 2)));
+        const auto had = [&](double f) {
+            return std::binary_search(frequencies.begin(), frequencies.end(), f);
+        };
+        if (gap.first == 0 && had(0))
+            points.push_back({0, 0, piece});
+        for (std::size_t k = 1; k <= count; ++k)
+            points.push_back(
+                {interpolate(steps, knots, steps.back() * double(k) / double(count + 1)), 0,
+                 piece});
+        if (gap.last == 1 && had(1))
+            points.push_back({1, 0, piece});
+    }
+    return points;
+}
+
+} // namespace
 
 Reference uniform_reference(const Task& task)
 {
@@ -12,23 +47,23 @@ Reference uniform_reference(const Task& task)
     for (const Span& span : spans)
         widths.push_back(span.wide() ? span.hi - span.lo : 0);
     return place_points(
-        task, spans, share_points(task, spans, widths),
+        task, spans, share_points(task.type.reference_size(), spans, widths),
         [&](std::size_t s, double share) { return spans[s].lo + share * widths[s]; });
 }
 
-Reference scaled_reference(const Task& task, const Reference& shorter)
+Reference scaled_reference(const Task& task, const std::vector<double>& frequencies)
 {
     const std::vector<Span> spans = spans_of(task);
     // In each span, the old points and both edges, against the steps between points so far.
     std::vector<std::vector<double>> knots(spans.size()), steps(spans.size());
     std::vector<double> masses;
-    auto point = shorter.begin();
+    auto point = frequencies.begin();
     for (std::size_t s = 0; s < spans.size(); ++s) {
         const Span& span = spans[s];
         knots[s] = {span.lo};
-        for (; point != shorter.end() && point->at <= span.hi; ++point)
-            if (point->at > knots[s].back() + 1e-5 / double(task.type.numtaps))
-                knots[s].push_back(point->at);
+        for (; point != frequencies.end() && *point <= span.hi; ++point)
+            if (*point > knots[s].back() + 1e-5 / double(task.type.numtaps))
+                knots[s].push_back(*point);
         if (knots[s].size() == 1 || knots[s].back() < span.hi)
             knots[s].push_back(span.hi);
         const std::size_t last = knots[s].size() - 1;
@@ -37,10 +72,19 @@ Reference scaled_reference(const Task& task, const Reference& shorter)
                                (k == last && last > 1 ? span.room_hi : 0));
         masses.push_back(span.wide() ? steps[s].back() : 0);
     }
-    return place_points(task, spans, share_points(task, spans, masses),
-                        [&](std::size_t s, double share) {
-                            return interpolate(steps[s], knots[s], share * steps[s].back());
-                        });
+    const Reference under_ceilings = scaled_in_gaps(task, frequencies);
+    if (under_ceilings.size() >= task.type.reference_size())
+        return {};
+
+    const auto counts =
+        share_points(task.type.reference_size() - under_ceilings.size(), spans, masses);
+    Reference reference = place_points(task, spans, counts, [&](std::size_t s, double share) {
+        return interpolate(steps[s], knots[s], share * steps[s].back());
+    });
+    if (!reference.empty())
+        reference.insert(reference.end(), under_ceilings.begin(), under_ceilings.end());
+    std::sort(reference.begin(), reference.end(), [](auto& a, auto& b) { return a.at < b.at; });
+    return reference;
 }
 
 } // namespace remezfir

@@ -1,50 +1,111 @@
 #include "start/start.h"
 
+#include "exchange/correction.h"
 #include "exchange/exchange.h"
 
 namespace remezfir {
 namespace {
 
+/// Each forced point takes the place of the point that is nearest to it.
+Reference without_forced(const Task& task, Reference reference)
+{
+    for (const ForcedPoint& forced : task.forced) {
+        const auto nearer = [&](const Sample& a, const Sample& b) {
+            return std::abs(a.at - forced.frequency) < std::abs(b.at - forced.frequency);
+        };
+        if (!reference.empty())
+            reference.erase(std::min_element(reference.begin(), reference.end(), nearer));
+    }
+    return reference;
+}
+
+/// As far towards the optimal reference as either precision gets.
+Reference improved(const Task& task, const Reference& reference)
+{
+    const Run run = exchange<double>(task, reference);
+    return run.converged || run.hopeless ? run.reference
+                                         : exchange<Extended>(task, run.reference).reference;
+}
+
 /// The optimal reference at half the length, itself begun from `start`, spread out.
 Reference doubled_reference(const Task& task, Start start)
 {
-    if (task.type.terms() <= 16)
-        return leja_reference(task);
+    if (task.type.terms() <= 16 + 2 * task.forced.size())
+        return first_reference(task, Start::leja);
     const Task half = task.with_terms(task.type.terms() / 2);
     const Reference reference = first_reference(half, start);
     if (reference.empty())
         return {};
-    Run run = exchange<double>(half, reference);
-    if (!run.converged)
-        run = exchange<Extended>(half, run.reference);
-    return scaled_reference(task, run.reference);
+    return warm_reference(task, frequencies_of(improved(half, reference)));
+}
+
+/// Greedy starts need a weight everywhere, and a base is a weight only at a known level. So the
+/// level is guessed, and the guess lowered until the weighted optimum would break the bases.
+Reference greedy_reference(const Task& task, Reference (*method)(const Task&))
+{
+    if (!task.constrained())
+        return without_forced(task, method(task));
+    const double worst = task.worst_level();
+    double guess = worst / 100;
+    // Weights are usually chosen so that an error is of the size of the held bands' limits.
+    for (const Interval& interval : task.intervals)
+        if (interval.band && !interval.minimised())
+            guess = std::min(guess, interval.allowed.base / 10);
+    while (guess > 1e-24 * worst) {
+        Task relaxed = task.relaxed(guess);
+        relaxed.options.tolerance = 0.5;
+        relaxed.hopeless_level = HUGE_VAL;
+        Reference reference = without_forced(task, method(relaxed));
+        if (reference.empty() || first_level(task, reference) > guess / 100)
+            return reference;
+        reference = improved(relaxed, reference);
+        if (first_level(task, reference) > 0)
+            return reference;
+        guess *= std::clamp(std::pow(first_level(relaxed, reference) / guess, 2) / 2, 1e-4, 0.2);
+    }
+    return {};
 }
 
 } // namespace
+
+double first_level(const Task& task, const Reference& reference)
+{
+    const Residual residual = Residual::of_zero(task, reference);
+    return std::abs(to_double(Levelling<Extended>(task, residual.reference).level(residual)));
+}
 
 Reference first_reference(const Task& task, Start start)
 {
     switch (start) {
     case Start::equilibrium:
-        return equilibrium_reference(task);
+        return without_forced(task, equilibrium_reference(task));
     case Start::leja:
-        return leja_reference(task);
+        return greedy_reference(task, leja_reference);
     case Start::scaling:
         return doubled_reference(task, start);
     case Start::fekete: {
-        const Reference reference = fekete_reference(task);
+        const Reference reference = greedy_reference(task, fekete_reference);
         return reference.empty() ? doubled_reference(task, start) : reference;
     }
     case Start::uniform:
         break;
     }
-    return uniform_reference(task);
+    return without_forced(task, uniform_reference(task));
+}
+
+Reference warm_reference(const Task& task, std::vector<double> frequencies)
+{
+    for (const ForcedPoint& point : task.forced)
+        frequencies.push_back(point.frequency);
+    std::sort(frequencies.begin(), frequencies.end());
+    return without_forced(task, scaled_reference(task, frequencies));
 }
 
 Reference quick_reference(const Task& task)
 {
-    const Reference reference = equilibrium_reference(task);
-    return reference.empty() ? leja_reference(task) : reference;
+    const Reference reference =
+        task.constrained() ? Reference{} : first_reference(task, Start::equilibrium);
+    return reference.empty() ? first_reference(task, Start::leja) : reference;
 }
 
 } // namespace remezfir

@@ -9,8 +9,16 @@ namespace remezfir {
 /// a filter that is too long for it.
 Reference first_reference(const Task& task, Start start);
 
+/// From the extremal frequencies of a filter of another length, for the same bands.
+Reference warm_reference(const Task& task, std::vector<double> frequencies);
+
 /// The best start that is cheap and applies.
 Reference quick_reference(const Task& task);
+
+/// The level on a reference: a lower bound, give or take round-off. NaN if there is none.
+double first_level(const Task& task, const Reference& reference);
+
+// The methods themselves, which leave no room for forced points.
 
 /// Spread as the extrema of long minimax filters are.
 Reference equilibrium_reference(const Task& task);
@@ -24,7 +32,7 @@ Reference fekete_reference(const Task& task);
 /// Evenly spaced within the bands.
 Reference uniform_reference(const Task& task);
 
-/// Spread as `shorter`, the reference of a shorter filter for the same bands, is.
-Reference scaled_reference(const Task& task, const Reference& shorter);
+/// Spread as `frequencies` are, over the bands and under the ceilings.
+Reference scaled_reference(const Task& task, const std::vector<double>& frequencies);
 
 } // namespace remezfir

@@ -28,20 +28,26 @@ public:
     {
         const std::size_t terms = task_.type.terms();
         try_window();
-        if (!shortlist_.settled() && terms >= long_filter_terms)
+        if (!finished() && !task_.options.warm_start.empty())
+            try_double(warm_reference(task_, task_.options.warm_start), Start::scaling);
+        if (!finished() && terms >= long_filter_terms)
             try_shorter(terms / 8);
-        if (!shortlist_.settled() && !shortlist_.at_round_off())
+        if (!finished() && !shortlist_.at_round_off())
             try_exchange();
-        if (!shortlist_.settled() && !rounded_optimum_will_do_)
+        // Beside a loosely held band, the others reach round-off sooner than could be foreseen.
+        if (!finished() && !fewest_for_round_off_ && task_.constrained())
+            search_shorter(terms * 4 / 5);
+        if (!finished() && !rounded_optimum_will_do_ && !task_.gaps().empty())
             try_guarded();
-        Result result =
-            std::move(shortlist_)
-                .result(precision_limited_ ? Outcome::precision_limited : Outcome::failed);
+        const Outcome otherwise = precision_limited_ ? Outcome::precision_limited : Outcome::failed;
+        Result result = unreachable_ ? *unreachable_ : std::move(shortlist_).result(otherwise);
         result.iterations = iterations_;
         return result;
     }
 
 private:
+    bool finished() const { return unreachable_ || shortlist_.settled(); }
+
     void try_window()
     {
         if (const std::vector<double> series = windowed_series(task_); !series.empty())
@@ -52,14 +58,30 @@ private:
     /// freedom that the bands cannot pin down, which goes into peaks between them.
     void try_shorter(std::size_t limit)
     {
-        fewest_for_round_off_ = terms_for_round_off(task_, limit);
-        std::size_t terms = fewest_for_round_off_.value_or(task_.type.terms());
-        for (int attempt = 0; attempt < 4 && terms < task_.type.terms(); ++attempt) {
-            const Task shorter = task_.with_terms(terms);
+        fewest_for_round_off_ = terms_for_round_off(task_.unconstrained().evenly_weighted(), limit);
+        if (fewest_for_round_off_)
+            search_shorter(*fewest_for_round_off_);
+    }
+
+    void search_shorter(std::size_t terms)
+    {
+        const Task even = task_.evenly_weighted();
+        // A length that the exchange fails at is too long: its level is lost in the noise.
+        std::size_t too_few = task_.forced.size(), too_many = task_.type.terms() + 1;
+        for (int attempt = 0; attempt < 10 && too_few + 1 < too_many; ++attempt) {
+            const Task shorter = even.with_terms(std::clamp(terms, too_few + 1, too_many - 1));
+            terms = shorter.type.terms();
             const Run run = run_extended(shorter, quick_reference(shorter));
-            if (!run.converged || offer_shorter(run.series, Start::equilibrium, true))
+            if (!run.series.empty() && offer_shorter(run.series, Start::equilibrium, true))
                 return;
-            terms += 1 + terms / 25;
+            const double level = run.lower_bound / (even.worst_level() * round_off);
+            if (run.converged && (level < 0.1 || level > 1e8)) // rounding, or a ceiling, spoils it
+                return;
+            (level >= 0.1 ? too_few : too_many) = terms;
+            const double growth = level >= 0.1 ? std::log10(20 * level) / 12 : -0.15;
+            terms = std::size_t(double(terms) * (1 + growth)) + (growth > 0);
+            if (too_many <= task_.type.terms() && (terms <= too_few || terms >= too_many))
+                terms = (too_few + too_many) / 2;
         }
     }
 
@@ -74,12 +96,15 @@ private:
             if (reference.empty())
                 continue;
             reference = try_double(std::move(reference), start);
-            if (!shortlist_.settled() && std::exchange(first, false) && !fewest_for_round_off_)
+            if (!finished() && std::exchange(first, false) && !fewest_for_round_off_)
                 try_shorter(task_.type.terms());
-            if (shortlist_.settled() || try_extended(std::move(reference), start))
+            // It knows nothing of the points that a ceiling or a held band calls for.
+            if (!finished() && task_.constrained() && start == Start::equilibrium)
+                continue;
+            if (finished() || try_extended(std::move(reference), start) || finished())
                 return;
             // Leja points suit any bands, so if they level to nothing, precision is what lacks.
-            if (start == Start::leja && !ever_levelled_)
+            if (start == Start::leja && !ever_levelled_ && !task_.constrained())
                 return;
         }
     }
@@ -90,35 +115,55 @@ private:
         ErrorCurve<double> curve(task_);
         Run run = exchange(curve, std::move(reference));
         iterations_ += run.iterations;
-        shortlist_.raise_lower_bound(run.lower_bound);
+        take_bound(run);
         if (run.converged) {
             Certificate certificate = certify(curve);
             // If the margin for round-off spoils the proof, measure again without it.
-            if (certificate.lower_bound < certificate.error * (1 - task_.options.tolerance))
+            const double bound = std::max(certificate.lower_bound, run.lower_bound);
+            if (bound < certificate.error * (1 - task_.options.tolerance))
                 certificate = certify<Extended>(task_, run.series);
-            shortlist_.offer({run.series, std::move(certificate), start, false, run.lower_bound});
+            offer(run, std::move(certificate), start, false);
         }
         return std::move(run.reference);
+    }
+
+    void take_bound(const Run& run)
+    {
+        shortlist_.raise_lower_bound(run.lower_bound);
+        if (run.hopeless) {
+            unreachable_.emplace();
+            unreachable_->outcome = Outcome::unreachable;
+            unreachable_->lower_bound = run.lower_bound * task_.scale;
+            unreachable_->reference = frequencies_of(run.reference);
+        }
+    }
+
+    void offer(const Run& run, Certificate certificate, Start start, bool extended_precision)
+    {
+        if (certificate.reference.empty() && run.converged)
+            certificate.reference = frequencies_of(run.reference);
+        shortlist_.offer(
+            {run.series, std::move(certificate), start, extended_precision, run.lower_bound});
     }
 
     /// Returns whether it found the optimum, whatever rounding then did to it.
     bool try_extended(Reference reference, Start start)
     {
         const Run run = run_extended(task_, std::move(reference));
+        take_bound(run);
         if (run.series.empty())
             return false;
-        shortlist_.raise_lower_bound(run.lower_bound);
         ever_levelled_ |= run.lower_bound > 0;
         Certificate certificate = certify<Extended>(task_, run.series);
         if (run.converged) {
             // Guards could gain next to nothing, and would cost the alternation that proves it.
-            precision_limited_ = true;
+            precision_limited_ = !task_.gaps().empty();
             rounded_optimum_will_do_ =
                 !certificate.at_round_off() &&
                 certificate.error <= 1.01 * certificate.lower_bound +
                                          5 * round_off * task_.peak_gain * task_.heaviest_weight();
         }
-        shortlist_.offer({run.series, std::move(certificate), start, true, run.lower_bound});
+        offer(run, std::move(certificate), start, true);
         return run.converged;
     }
 
@@ -130,7 +175,7 @@ private:
         for (std::size_t fewer = 2 * fewest_for_round_off_.value_or(terms); 2 * fewer <= terms;
              fewer *= 2) {
             const Task shorter = task_.with_terms(fewer).with_guards(first_guard_share);
-            const Run run = run_extended(shorter, leja_reference(shorter));
+            const Run run = run_extended(shorter, first_reference(shorter, Start::leja));
             if (run.converged)
                 offer_shorter(run.series, Start::leja, true);
             const bool costly = 2 * fewer > long_filter_terms;
@@ -207,6 +252,7 @@ private:
     Shortlist shortlist_;
     int iterations_ = 0;
     std::optional<std::size_t> fewest_for_round_off_;
+    std::optional<Result> unreachable_;
     bool ever_levelled_ = false;
     bool precision_limited_ = false;
     bool rounded_optimum_will_do_ = false;

@@ -1,10 +1,7 @@
 #include "strategy/overlong.h"
 
-#include "exchange/correction.h"
 #include "start/spans.h"
 #include "start/start.h"
-
-#include <limits>
 
 namespace remezfir {
 namespace {
@@ -12,28 +9,22 @@ namespace {
 /// The levelled error of a good first reference is near the optimum's, and far cheaper.
 bool levels_to_round_off(const Task& task)
 {
-    Reference reference = quick_reference(task);
+    const double allowance = round_off * task.worst_level();
+    const Reference reference = quick_reference(task);
     const auto unvisited = [&](const Span& span) {
         const auto point = std::partition_point(reference.begin(), reference.end(),
                                                 [&](const Sample& p) { return p.at < span.lo; });
-        return point == reference.end() || point->at > span.hi;
+        return span.wide() && (point == reference.end() || point->at > span.hi);
     };
     const std::vector<Span> spans = spans_of(task);
-    if (std::any_of(spans.begin(), spans.end(), unvisited))
-        return false;
-    double allowance = std::numeric_limits<double>::infinity();
-    for (Sample& point : reference) {
-        const Interval& interval = task.intervals[point.piece];
-        point.value = interval.weight_at(point.at) * interval.desired(point.at);
-        allowance = std::min(allowance, task.allowance(point));
-    }
-    return std::abs(Levelling<double>(task, reference).level(reference)) <= allowance / 10;
+    return !reference.empty() && std::none_of(spans.begin(), spans.end(), unvisited) &&
+           first_level(task, reference) <= allowance / 10;
 }
 
 /// Symmetric bands can level to zero by accident, but not at two lengths in a row.
 bool reaches_round_off(const Task& task, std::size_t terms)
 {
-    return levels_to_round_off(task.with_terms(terms)) &&
+    return terms > task.forced.size() && levels_to_round_off(task.with_terms(terms)) &&
            levels_to_round_off(task.with_terms(terms + 1));
 }
 

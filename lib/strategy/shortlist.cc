@@ -28,7 +28,9 @@ std::pair<int, double> Shortlist::rank(const Candidate& candidate) const
     // At round-off the errors are all as good as none, so the tamest gaps win.
     if (outcome(candidate) == Outcome::round_off)
         return {0, highest_peak(candidate.certificate)};
-    return {outcome(candidate) == Outcome::optimal ? 1 : 2, candidate.certificate.error};
+    const Certificate& certificate = candidate.certificate;
+    return {outcome(candidate) == Outcome::optimal ? 1 : 2,
+            std::max(certificate.error, certificate.error_past_round_off)};
 }
 
 void Shortlist::offer(Candidate candidate)
@@ -56,17 +58,23 @@ Result Shortlist::result(Outcome otherwise) &&
     Certificate& certificate = best_->certificate;
     Result result;
     result.outcome = outcome(*best_) == Outcome::failed ? otherwise : outcome(*best_);
+    // A very heavy band can be at round-off, and yet have the largest weighted error by far.
+    const bool heavy_round_off =
+        result.outcome == Outcome::optimal && certificate.error > 1.01 * lower_bound_ &&
+        certificate.error <= round_off * task_.peak_gain * task_.heaviest_weight();
+    if (result.outcome != Outcome::round_off)
+        result.reference = std::move(certificate.reference);
+    if (heavy_round_off)
+        result.outcome = Outcome::round_off;
     result.taps = task_.type.taps(best_->series);
     result.error = certificate.error * task_.scale;
     result.lower_bound = std::min(lower_bound_, certificate.error) * task_.scale;
     result.band_errors = std::move(certificate.band_errors);
-    if (result.outcome != Outcome::round_off)
-        result.reference = std::move(certificate.reference);
     result.peaks = std::move(certificate.peaks);
-    for (double& tap : result.taps)
-        tap *= task_.scale;
-    for (double& error : result.band_errors)
-        error *= task_.scale;
+    result.weighted_band_errors = std::move(certificate.weighted_band_errors);
+    for (auto* values : {&result.taps, &result.band_errors, &result.weighted_band_errors})
+        for (double& value : *values)
+            value *= task_.scale;
     for (GapPeak& peak : result.peaks)
         peak.gain *= task_.scale;
     result.start = best_->start;

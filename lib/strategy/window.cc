@@ -19,7 +19,7 @@ struct Break {
     double clearance; ///< To the nearest band.
 };
 
-std::vector<Break> breaks_of(const Task& task)
+std::vector<Break> breaks_of(const Task& task, const std::vector<Interval>& bands)
 {
     std::vector<Break> breaks;
     const auto add = [&](const Break& found) {
@@ -27,29 +27,28 @@ std::vector<Break> breaks_of(const Task& task)
             breaks.push_back(found);
     };
     // At each end the response is mirrored: an odd image jumps, and an even one bends.
-    const Interval &first = task.intervals.front(), &last = task.intervals.back();
-    add(task.type.zero_at_dc() ? Break{0, first.desired(0), 0, first.lo}
+    const Interval &first = bands.front(), &last = bands.back();
+    add(task.type.zero_at_dc() ? Break{0, first.line(0), 0, first.lo}
                                : Break{0, 0, first.slope, first.lo});
-    for (std::size_t i = 1; i < task.intervals.size(); ++i) {
-        const Interval &before = task.intervals[i - 1], &after = task.intervals[i];
+    for (std::size_t i = 1; i < bands.size(); ++i) {
+        const Interval &before = bands[i - 1], &after = bands[i];
         const double middle = (before.hi + after.lo) / 2;
-        add({middle, after.desired(middle) - before.desired(middle), after.slope - before.slope,
+        add({middle, after.line(middle) - before.line(middle), after.slope - before.slope,
              middle - before.hi});
     }
-    add(task.type.zero_at_nyquist() ? Break{1, -last.desired(1), 0, 1 - last.hi}
+    add(task.type.zero_at_nyquist() ? Break{1, -last.line(1), 0, 1 - last.hi}
                                     : Break{1, 0, -last.slope, 1 - last.hi});
     return breaks;
 }
 
 /// The coefficient of the continued gain's Fourier series, integrated by parts.
-double ideal_term(const Task& task, const std::vector<Break>& breaks, double harmonic)
+double ideal_term(const Task& task, double at_dc, const std::vector<Break>& breaks, double harmonic)
 {
     double sum = 0;
     if (harmonic == 0) {
-        const Interval& first = task.intervals.front();
         for (const Break& one : breaks)
             sum += (1 - one.at) * (one.jump + one.bend * (1 - one.at) / 2);
-        return first.desired(0) + sum;
+        return at_dc + sum;
     }
     const double rate = pi * harmonic;
     for (const Break& one : breaks) {
@@ -66,9 +65,14 @@ double ideal_term(const Task& task, const std::vector<Break>& breaks, double har
 
 std::vector<double> windowed_series(const Task& task)
 {
-    const std::vector<Break> breaks = breaks_of(task);
+    std::vector<Interval> bands;
+    std::copy_if(task.intervals.begin(), task.intervals.end(), std::back_inserter(bands),
+                 [](const Interval& interval) { return interval.band.has_value(); });
+    if (std::any_of(bands.begin(), bands.end(), [](auto& band) { return band.gain_shape; }))
+        return {};
+    const std::vector<Break> breaks = breaks_of(task, bands);
     if (breaks.empty())
-        return {task.type.odd ? 0 : task.intervals.front().desired(0)};
+        return {task.type.odd ? 0 : bands.front().line(0)};
     double clearance = 1;
     for (const Break& one : breaks)
         if (std::abs(one.jump) + std::abs(one.bend) > round_off * task.peak_gain / 4)
@@ -87,7 +91,7 @@ std::vector<double> windowed_series(const Task& task)
             task.poll();
         const double square = harmonic * harmonic / (reach * reach);
         const double window = std::exp(-steepness * square / (1 + std::sqrt(1 - square)));
-        series.push_back(window * ideal_term(task, breaks, harmonic));
+        series.push_back(window * ideal_term(task, bands.front().line(0), breaks, harmonic));
     }
     return series;
 }

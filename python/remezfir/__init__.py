@@ -1,10 +1,12 @@
 """Provably optimal FIR filters, for GNU Radio and without it."""
 
+import sys
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
 from .bindings.core import simd_variant, simd_variants, thread_count
-from .minimax import Design, TransitionPeak, firpm
+from .compat import firdes, optfir, pm_remez, remez
+from .minimax import Design, TransitionPeak, design, firpm
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
 
 __all__ = [
@@ -17,15 +19,24 @@ __all__ = [
     "Spec",
     "SpecError",
     "TransitionPeak",
+    "design",
+    "firdes",
     "firpm",
+    "optfir",
+    "pm_remez",
+    "remez",
     "simd_variant",
     "simd_variants",
     "thread_count",
 ]
 
+# So that `from gnuradio.remezfir.optfir import low_pass` works, as it does for stock's.
+sys.modules[f"{__name__}.optfir"] = optfir
 
-def __getattr__(name: str) -> ModuleType:
-    # Loaded on first use, because it needs GNU Radio.
-    if name == "blocks":
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+def __getattr__(name: str) -> Any:
+    """These need GNU Radio, so they load on first use."""
+    if name not in ("blocks", "install", "uninstall"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    blocks = import_module(f"{__name__}.blocks")
+    return blocks if name == "blocks" else getattr(blocks, name)

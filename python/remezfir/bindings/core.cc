@@ -8,6 +8,7 @@
 #include <pybind11/stl.h>
 
 #include <chrono>
+#include <cstring>
 
 namespace py = pybind11;
 using namespace remezfir;
@@ -66,7 +67,8 @@ auto without_gil(Work work)
 }
 
 constexpr const char* start_names[] = {"equilibrium", "leja", "scaling", "fekete", "uniform"};
-constexpr const char* outcome_names[] = {"optimal", "round-off", "precision-limited", "failed"};
+constexpr const char* outcome_names[] = {"optimal", "round-off", "precision-limited", "failed",
+                                         "unreachable"};
 
 Start start_named(const std::string& name)
 {
@@ -78,25 +80,49 @@ Start start_named(const std::string& name)
 
 Symmetry symmetry(bool odd) { return odd ? Symmetry::odd : Symmetry::even; }
 
-using BandRow = std::tuple<double, double, double, double, double, bool>;
-
-py::tuple design(std::size_t numtaps, bool odd, const std::vector<BandRow>& rows, double tolerance,
-                 const std::string& start, int max_iterations, bool on_main_thread)
+/// The caller's arguments keep `function` alive, so the shape can be copied without the GIL.
+Shape shape_of(py::handle function)
 {
-    Problem problem{numtaps, symmetry(odd), {}};
-    for (const auto& [lo, hi, gain_lo, gain_hi, weight, relative] : rows)
-        problem.bands.push_back({lo, hi, gain_lo, gain_hi, weight, relative});
-    const Options options{tolerance, start_named(start), max_iterations,
-                          signal_check(on_main_thread)};
+    if (function.is_none())
+        return {};
+    return [function](const std::vector<double>& frequencies) {
+        const py::gil_scoped_acquire gil;
+        const py::object array =
+            py::module_::import("numpy").attr("frombuffer")(to_bytes(frequencies));
+        return from_buffer(function(array));
+    };
+}
+
+using Row =
+    std::tuple<double, double, double, double, double, bool, double, py::handle, py::handle>;
+
+py::tuple design(std::size_t numtaps, const std::vector<Row>& rows, bool odd,
+                 const std::vector<std::pair<double, double>>& forced, bool bounded,
+                 double tolerance, const std::string& start, int max_iterations,
+                 const std::string& warm_start, double give_up_above, bool on_main_thread)
+{
+    Problem problem{numtaps, symmetry(odd), {}, {}, bounded};
+    for (const auto& [lo, hi, at_lo, at_hi, weight, relative, limit, gain_shape, weight_shape] :
+         rows)
+        problem.bands.push_back({lo, hi, at_lo, at_hi, weight, relative, limit,
+                                 shape_of(gain_shape), shape_of(weight_shape)});
+    for (const auto& [frequency, gain] : forced)
+        problem.forced.push_back({frequency, gain});
+    Options options{tolerance, start_named(start), max_iterations, signal_check(on_main_thread)};
+    options.give_up_above = give_up_above;
+    options.warm_start.resize(warm_start.size() / sizeof(double));
+    if (!options.warm_start.empty())
+        std::memcpy(options.warm_start.data(), warm_start.data(),
+                    options.warm_start.size() * sizeof(double));
     const Result result = without_gil([&] { return minimax(problem, options); });
 
     py::list peaks;
     for (const GapPeak& peak : result.peaks)
         peaks.append(py::make_tuple(peak.lo, peak.hi, peak.frequency, peak.gain));
     return py::make_tuple(outcome_names[int(result.outcome)], to_bytes(result.taps), result.error,
-                          result.lower_bound, result.band_errors, to_bytes(result.reference), peaks,
-                          start_names[int(result.start)], result.iterations,
-                          result.extended_precision);
+                          result.lower_bound, result.band_errors, result.weighted_band_errors,
+                          to_bytes(result.reference), peaks, start_names[int(result.start)],
+                          result.iterations, result.extended_precision);
 }
 
 } // namespace

@@ -1,29 +1,24 @@
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+# The tuples are Row and Solution of minimax/problem.py.
 def minimax(
     numtaps: int,
+    rows: Sequence[tuple[Any, ...]],
     odd: bool,
-    bands: Sequence[tuple[float, float, float, float, float, bool]],
+    forced: Sequence[tuple[float, float]],
+    bounded: bool,
     tolerance: float,
     start: str,
     max_iterations: int,
+    warm_start: bytes,
+    give_up_above: float,
     on_main_thread: bool,
     /,
-) -> tuple[
-    str,  # outcome
-    bytes,  # taps
-    float,  # error
-    float,  # lower bound
-    list[float],  # band errors
-    bytes,  # reference
-    list[tuple[float, float, float, float]],  # peaks
-    str,  # start
-    int,  # iterations
-    bool,  # extended precision
-]: ...
+) -> tuple[Any, ...]: ...
 def amplitude(taps: NDArray[np.float64], odd: bool, f: NDArray[np.float64], /) -> bytes: ...
 def lebesgue_constant(reference: NDArray[np.float64], on_main_thread: bool, /) -> float: ...
 def simd_variants() -> list[str]: ...

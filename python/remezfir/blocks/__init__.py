@@ -1,5 +1,6 @@
 """What runs inside a flowgraph. This is the only part that needs GNU Radio."""
 
-from .variables import equiripple_taps, or_keep
+from .replace import install, uninstall
+from .variables import equiripple_taps, multiband_taps, or_keep, shape_taps
 
-__all__ = ["equiripple_taps", "or_keep"]
+__all__ = ["equiripple_taps", "install", "multiband_taps", "or_keep", "shape_taps", "uninstall"]

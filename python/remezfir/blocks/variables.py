@@ -1,4 +1,8 @@
-"""What GRC's variable blocks call."""
+"""What GRC's variable blocks call.
+
+GRC evaluates every variable block twice for each edit, wherever in the flowgraph that is, so the
+designs are remembered.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +12,14 @@ from typing import TypeVar
 
 from gnuradio import gr
 
-from ..minimax import Design
-from ..minimax.exchange import DEFAULT_MAX_ITERATIONS, exchange, vouched_for
-from ..minimax.firpm import bands_from_lists
-from ..spec import MAX_TAPS, DesignError, Spec, SpecError
-from ..spec.values import items, real, whole
+from ..minimax import Design, design, firpm
+from ..spec import MAX_BANDS, MAX_TAPS, Band, DesignError, Spec, SpecError
+from ..spec.values import one_of, real, reals, whole
 
 Taps = TypeVar("Taps")
+
+_remembered_firpm = lru_cache(maxsize=32)(firpm)
+_remembered_design = lru_cache(maxsize=64)(design)
 
 
 def equiripple_taps(
@@ -27,15 +32,59 @@ def equiripple_taps(
     tol: float = 1e-4,
 ) -> Design:
     """`firpm` in taps and hertz. No weights at all means equal ones."""
-    bands = bands_from_lists(edges, gains, items("weights", weights, MAX_TAPS) or None)
-    spec = Spec(fs, bands, kind=kind)
-    return _remembered(spec, whole("The number of taps", numtaps, 2, MAX_TAPS), real("tol", tol))
+    at = _field("Band Edges", edges)
+    return _remembered_firpm(
+        whole("Number of Taps", numtaps, 2, MAX_TAPS) - 1,
+        at,
+        _field("Gain at Each Edge", gains, len(at)),
+        _field("Weight of Each Band", weights) or None,
+        kind,
+        real("Tolerance", tol),
+        fs=real("Sample Rate", fs),
+    )
 
 
-# GRC evaluates every variable block twice for each edit, wherever in the flowgraph that is.
-@lru_cache(maxsize=32)
-def _remembered(spec: Spec, numtaps: int, tol: float) -> Design:
-    return vouched_for(exchange(spec, numtaps, tol, "equilibrium", DEFAULT_MAX_ITERATIONS))
+def shape_taps(
+    shape: str,
+    fs: float,
+    gain: float,
+    edges: Iterable[float],
+    ripple_db: float,
+    atten_db: float,
+    db_per_octave: float,
+    numtaps: int,
+    parity: str,
+    multiple: int,
+    max_taps: int,
+) -> Design:
+    """`shape` names one of `Spec`'s shorthands."""
+    make = getattr(Spec, one_of("shape", shape, ("lowpass", "highpass", "bandpass", "bandstop")))
+    spec = make(fs, edges, ripple_db, atten_db, gain=gain, db_per_octave=db_per_octave)
+    return _designed(spec, numtaps, parity, multiple, max_taps)
+
+
+def multiband_taps(
+    fs: float,
+    edges: Iterable[float],
+    gains: Iterable[float],
+    limits_db: Iterable[float],
+    db_per_octave: float,
+    numtaps: int,
+    parity: str,
+    multiple: int,
+    max_taps: int,
+) -> Design:
+    """A band's limit is its attenuation if its gain is 0, and otherwise its ripple."""
+    levels = _field("Gain of Each Band", gains)
+    at = _field("Band Edges", edges, 2 * len(levels))
+    limits = _field("Ripple or Attenuation", limits_db, len(levels))
+    bands = [
+        Band(lo, hi, gain, ripple_db=limit)
+        if gain
+        else Band(lo, hi, 0, atten_db=limit, db_per_octave=db_per_octave)
+        for lo, hi, gain, limit in zip(at[::2], at[1::2], levels, limits, strict=True)
+    ]
+    return _designed(Spec(fs, bands), numtaps, parity, multiple, max_taps)
 
 
 def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:
@@ -46,3 +95,24 @@ def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:
     except (SpecError, DesignError, ArithmeticError, MemoryError) as error:
         gr.logger("remezfir").warn(f"Keeping the last good taps. {error}")
         return current
+
+
+def _field(label: str, values: Iterable[float], count: int | None = None) -> tuple[float, ...]:
+    found = tuple(reals(label, values, 2 * MAX_BANDS))
+    if count is not None and len(found) != count:
+        raise SpecError(f"{label} has {len(found)} values. Give {count}, to match the other lists.")
+    return found
+
+
+def _designed(spec: Spec, numtaps: int, parity: str, multiple: int, max_taps: int) -> Design:
+    """0 taps means the fewest that meet the spec."""
+    result = _remembered_design(
+        spec,
+        whole("Number of Taps", numtaps, 0, MAX_TAPS) or None,
+        parity=None if parity == "any" else parity,
+        multiple=whole("Multiple Of", multiple, 1, MAX_TAPS),
+        max_taps=whole("Max Taps", max_taps, 1, MAX_TAPS),
+    )
+    if not result.meets_spec:
+        gr.logger("remezfir").warn(result.report())
+    return result

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError
-from ..spec.values import positive, reals, whole
-from .exchange import DEFAULT_MAX_ITERATIONS, exchange, vouched_for
+from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError, rules
+from ..spec.values import one_of, positive, reals, whole
+from .exchange import checked_tolerance, design_from, vouched_for
+from .problem import DEFAULT_MAX_ITERATIONS, problem_of
 from .result import Design
+
+STARTS = ("equilibrium", "leja", "scaling", "fekete", "uniform")
 
 
 def firpm(
@@ -49,11 +52,18 @@ def firpm(
         DesignWarning: the response peaks between the bands.
     """
     numtaps = whole("order", order, 1, MAX_TAPS - 1) + 1
-    spec = Spec(fs, bands_from_lists(edges, desired, weights), kind=kind)
-    return vouched_for(exchange(spec, numtaps, tol, start, max_iterations))
+    spec = Spec(fs, _bands(edges, desired, weights), kind=kind, transitions="free")
+    rules.check_length(spec, numtaps)
+    solution = problem_of(spec).solve(
+        numtaps,
+        checked_tolerance(tol),
+        one_of("start", start, STARTS),
+        whole("max_iterations", max_iterations, 1, 100_000),
+    )
+    return vouched_for(design_from(spec, solution))
 
 
-def bands_from_lists(
+def _bands(
     edges: Iterable[float], desired: Iterable[float], weights: Iterable[float] | None
 ) -> list[Band]:
     at = reals("edges", edges, 2 * MAX_BANDS)

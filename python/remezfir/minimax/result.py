@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from dataclasses import FrozenInstanceError
 from typing import Any, NamedTuple
 
@@ -12,17 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
 from ..spec import Spec, SpecError
+from ..spec.decibels import decibels
 from ..spec.values import shown
-
-_PEAKS_NAMED = 3
-
-
-def on_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()
-
-
-def decibels(ratio: float) -> float:
-    return 20 * math.log10(ratio) if ratio > 0 else -math.inf
+from . import report
+from .problem import on_main_thread
 
 
 class TransitionPeak(NamedTuple):
@@ -44,9 +36,12 @@ class Design(tuple[float, ...]):
         spec: what was asked for.
         status: "optimal"; "round-off" if the error is too small for float64 taps to show;
             "precision-limited" if they cannot hold the optimum; "failed" in a `DesignError`.
-        error: the largest weighted error of these taps, over the continuous bands.
-        lower_bound: no filter of this length and symmetry has a smaller error.
+        error: the largest weighted error of these taps, over the continuous bands that
+            are not held. With limits in decibels, 1 means that they are just met.
+        lower_bound: no filter of this length, symmetry and constraints has a smaller error.
         band_errors: the largest unweighted error in each band.
+        weighted_band_errors: the largest weighted one.
+        held: the numbers of the bands that were kept at their limits.
         extremal_frequencies: where the error alternates. Empty if it does not, as at round-off.
         transition_peaks: the gaps in which the gain rises above every band's.
         start: the first reference that led to these taps.
@@ -60,6 +55,8 @@ class Design(tuple[float, ...]):
     error: float
     lower_bound: float
     band_errors: tuple[float, ...]
+    weighted_band_errors: tuple[float, ...]
+    held: tuple[int, ...]
     extremal_frequencies: NDArray[np.float64]
     transition_peaks: tuple[TransitionPeak, ...]
     start: str
@@ -86,6 +83,17 @@ class Design(tuple[float, ...]):
     def __repr__(self) -> str:
         return f"<Design: {len(self)} taps, error {self.error:.4g}, {self.status}>"
 
+    @property
+    def margins_db(self) -> tuple[float | None, ...]:
+        """How far each band's deviation is inside its limit; None for a band that has none."""
+        pairs = zip(self.spec.bands, self.weighted_band_errors, strict=True)
+        return tuple(-decibels(error) if band.limited else None for band, error in pairs)
+
+    @property
+    def meets_spec(self) -> bool:
+        """Whether every band that has a limit in decibels is within it."""
+        return all(margin is None or margin >= 0 for margin in self.margins_db)
+
     def amplitude(self, f: ArrayLike) -> NDArray[np.float64]:
         """The signed gain at `f`, without the delay and the 90 degrees: what the bands ask for."""
         sign = -1 if self.spec.kind == "hilbert" else 1
@@ -111,56 +119,21 @@ class Design(tuple[float, ...]):
 
     def doubts(self) -> list[str]:
         """What a `DesignWarning` said of this design, sentence by sentence."""
-        peaks = sorted(self.transition_peaks, key=lambda peak: -peak.gain)
-        doubts = [
-            f"The response peaks at {decibels(peak.gain):+.1f} dB (gain {peak.gain:.4g}) at "
-            f"frequency {peak.frequency:.6g}, in the transition band {peak.lo:.6g} to "
-            f"{peak.hi:.6g}."
-            for peak in peaks[:_PEAKS_NAMED]
-        ]
-        if len(peaks) > _PEAKS_NAMED:
-            doubts.append(f"It peaks in {len(peaks) - _PEAKS_NAMED} more transition bands.")
-        if self.status == "precision-limited":
-            doubts.append(
-                "The optimum peaks too high between the bands for float64 taps to hold it. These "
-                f"are the best that they can hold: the error is {self.error:.6g}, and the lower "
-                f"bound {self.lower_bound:.6g}."
-            )
-        if doubts:
-            doubts.append(
-                "Narrow the widest transition bands, cover them with lightly weighted bands, or "
-                "use fewer taps."
-            )
-        return doubts
+        return report.doubts(self)
 
     def report(self) -> str:
         """The figures, as a few lines of text."""
-        lines = [f"{len(self)} taps, {self.spec.kind}, sample rate {self.spec.fs:g}"]
-        peak = self.spec.peak_gain or 1.0
-        for band, error in zip(self.spec.bands, self.band_errors, strict=True):
-            at_lo, at_hi = band.gain
-            gain = f"{at_lo:g}" if at_lo == at_hi else f"{at_lo:g} to {at_hi:g}"
-            line = f"  {band.lo:g} to {band.hi:g}: gain {gain}, weight {band.weight:g}"
-            line += f", error {error:.4g}"
-            if at_lo == at_hi == 0:
-                line += f" ({-decibels(error / peak):.2f} dB down)"
-            elif at_lo == at_hi and error < abs(at_lo):
-                line += f" (ripple {decibels((abs(at_lo) + error) / (abs(at_lo) - error)):.3g} dB)"
-            lines.append(line)
-        if self.status == "round-off":
-            lines.append(f"The weighted error, {self.error:.3g}, is round-off: fewer taps may do.")
-        else:
-            lines.append(
-                f"Weighted error {self.error:.6g}; no filter of this length gets below "
-                f"{self.lower_bound:.6g} ({self.status}, {self.iterations} iterations)."
-            )
-        return "\n".join(lines + self.doubts())
+        return report.report(self)
 
     def _per_nyquist(self, f: ArrayLike) -> NDArray[np.float64]:
-        given = np.asarray(f)
+        try:
+            given = np.asarray(f)
+        except ValueError:  # a ragged list
+            given = np.asarray(None)
         if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
             raise SpecError(f"The frequencies are {shown(f)}. Give finite real numbers.")
-        return np.asarray(given.astype(np.float64) / (self.spec.fs / 2))
+        # The response repeats every two sample rates, whatever the length.
+        return np.asarray(np.fmod(given.astype(np.float64), 2 * self.spec.fs) / (self.spec.fs / 2))
 
     def _series_at(self, at: NDArray[np.float64]) -> NDArray[np.float64]:
         values = core.amplitude(self.taps, self.spec.odd_symmetry, at.ravel())

@@ -2,42 +2,135 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
+
+from .decibels import deviation_to_ripple
 from .errors import SpecError
+from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB
+from .shapes import Floats, Shape, sampled
 from .values import positive, real, shown
+
+_SURVEY_POINTS = 1025
 
 
 @dataclass(frozen=True, init=False)
 class Band:
     """The gain wanted from `lo` to `hi`, in hertz. `lo == hi` is a single point.
 
-    `gain` is a number, or a pair: the values at the two edges, with a straight line between.
-    The error in the band counts `weight` times.
+    Args:
+        gain: a number; a pair, for a straight line between the two edges; or a function of
+            frequency.
+        weight: how much the error counts: a number or a function of frequency. Beside a limit in
+            decibels, a weight above 1 tightens that limit.
+        ripple_db: the limit in a passband, peak to peak, around the gain at each frequency.
+        atten_db: the limit in a stopband, below the largest gain of any band.
+        db_per_octave: how fast a stopband must fall, away from the passbands.
     """
 
     lo: float
     hi: float
-    gain: tuple[float, float]
-    weight: float
+    gain: float | tuple[float, float] | Shape
+    weight: float | Shape
+    ripple_db: float | None
+    atten_db: float | None
+    db_per_octave: float
+    edge_gains: tuple[float, float] = field(repr=False, compare=False)
+    gain_range: tuple[float, float] = field(repr=False, compare=False)
 
     def __init__(
-        self, lo: float, hi: float, gain: float | tuple[float, float], *, weight: float = 1.0
+        self,
+        lo: float,
+        hi: float,
+        gain: float | tuple[float, float] | Shape,
+        *,
+        weight: float | Shape = 1.0,
+        ripple_db: float | None = None,
+        atten_db: float | None = None,
+        db_per_octave: float = 0.0,
     ) -> None:
         lo, hi = real("A band's lower edge", lo), real("A band's upper edge", hi)
         if lo > hi:
             raise SpecError(
                 f"A band runs from {shown(lo)} down to {shown(hi)}. Give edges in ascending order."
             )
-        at_lo, at_hi = gain if isinstance(gain, tuple | list) and len(gain) == 2 else (gain, gain)
-        self.__dict__.update(
-            lo=lo,
-            hi=hi,
-            gain=(real("A band's gain", at_lo), real("A band's gain", at_hi)),
-            weight=positive("A band's weight", weight),
-        )
+        fields = self.__dict__
+        fields["lo"], fields["hi"] = lo, hi
+        fields["weight"] = weight if callable(weight) else positive("A band's weight", weight)
+        fields["ripple_db"] = None if ripple_db is None else positive("ripple_db", ripple_db)
+        fields["atten_db"] = None if atten_db is None else _attenuation(atten_db)
+        fields["db_per_octave"] = real("db_per_octave", db_per_octave)
+        self._take_gain(gain)
+        if self.limited or db_per_octave:
+            self._check_limits()
 
     def __str__(self) -> str:
         if self.lo == self.hi:
             return f"the point {shown(self.lo)}"
         return f"the band {shown(self.lo)} to {shown(self.hi)}"
+
+    @property
+    def limited(self) -> bool:
+        """Whether it has a limit in decibels."""
+        return self.ripple_db is not None or self.atten_db is not None
+
+    @property
+    def stopband(self) -> bool:
+        return self.gain_range == (0, 0)
+
+    @property
+    def flat(self) -> bool:
+        return self.gain_range[0] == self.gain_range[1]
+
+    def gain_at(self, f: Floats) -> Floats:
+        if callable(self.gain):
+            return sampled(f"The gain of {self}", self.gain, f)
+        return np.asarray(np.interp(f, (self.lo, self.hi), self.edge_gains))
+
+    def weight_at(self, f: Floats) -> Floats:
+        if callable(self.weight):
+            return sampled(f"The weight of {self}", self.weight, f, positive=True)
+        return np.full(f.shape, self.weight)
+
+    def _take_gain(self, gain: Any) -> None:
+        fields = self.__dict__
+        if callable(gain):
+            fields["gain"] = gain
+            values = self.gain_at(np.linspace(self.lo, self.hi, _SURVEY_POINTS)).tolist()
+        elif (isinstance(gain, tuple | list) or getattr(gain, "ndim", 0) == 1) and len(gain) == 2:
+            values = fields["gain"] = real("A band's gain", gain[0]), real("A band's gain", gain[1])
+        else:
+            fields["gain"] = real("A band's gain", gain)
+            values = [self.gain]
+        fields["edge_gains"] = values[0], values[-1]
+        fields["gain_range"] = min(values), max(values)
+
+    def _check_limits(self) -> None:
+        if self.stopband and self.ripple_db is not None:
+            raise SpecError(f"ripple_db is given for {self}, whose gain is 0. Give it atten_db.")
+        if not self.stopband and (self.atten_db is not None or self.db_per_octave):
+            name = "db_per_octave" if self.atten_db is None else "atten_db"
+            raise SpecError(
+                f"{name} is given for {self}, whose gain is not 0. Give it ripple_db, or a gain "
+                "of 0."
+            )
+        if self.db_per_octave < 0:
+            raise SpecError(f"db_per_octave is {shown(self.db_per_octave)}. Give 0 or more.")
+        finest = deviation_to_ripple(FINEST_DEVIATION)
+        if self.ripple_db is not None and self.ripple_db < finest:
+            raise SpecError(
+                f"ripple_db is {shown(self.ripple_db)}, which is finer than float64 taps can "
+                f"hold. Relax it to {finest:.2g} or more."
+            )
+
+
+def _attenuation(atten_db: float) -> float:
+    value = positive("atten_db", atten_db, ": 80 means 80 dB down")
+    if value > MAX_ATTENUATION_DB:
+        raise SpecError(
+            f"atten_db is {shown(value)}, which is more than float64 taps can hold. Relax it to "
+            f"{MAX_ATTENUATION_DB} or less; for an exact null, use a forced point."
+        )
+    return value

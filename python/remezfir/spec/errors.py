@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from typing import Any
+
+_PACKAGE = __name__.rsplit(".", 2)[0]
 
 
 class SpecError(ValueError):
@@ -19,3 +23,11 @@ class DesignError(RuntimeError):
 
 class DesignWarning(UserWarning):
     """The taps are what was asked for, but probably not what was wanted."""
+
+
+def warn(message: str) -> None:
+    """Gives a `DesignWarning` that points at the first line outside this package."""
+    depth, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_PACKAGE):
+        depth, frame = depth + 1, frame.f_back
+    warnings.warn(message, DesignWarning, stacklevel=depth)

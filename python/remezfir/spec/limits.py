@@ -15,3 +15,9 @@ SAME_FREQUENCY = 1e-13
 
 # Gains closer than this share of the largest are the same gain.
 SAME_GAIN = 1e-14
+
+# The tightest limits in decibels: a few times the round-off in a float64 filter's response.
+MAX_ATTENUATION_DB = 260
+FINEST_DEVIATION = 1e-13
+
+MAX_FORCED_POINTS = 1000

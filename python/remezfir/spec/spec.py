@@ -1,130 +1,147 @@
-"""A whole specification, and the rules that its bands must keep together."""
+"""A whole specification."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
+from . import rules
 from .band import Band
 from .errors import SpecError
-from .limits import MAX_BANDS, MAX_WEIGHT_RATIO, SAME_FREQUENCY, SAME_GAIN, SMALLEST
-from .values import items, one_of, positive, shown
+from .limits import MAX_BANDS, MAX_FORCED_POINTS
+from .values import items, one_of, positive, real, reals, shown
 
 KINDS = ("bandpass", "hilbert", "differentiator")
+TRANSITIONS = ("bounded", "free")
 
 
 @dataclass(frozen=True, init=False)
 class Spec:
     """Ascending bands at the sample rate `fs`.
 
-    `kind` is "bandpass" for symmetric taps of any shape. "hilbert" shifts the phase by -90
-    degrees and "differentiator" by +90. Where a differentiator's gain is not zero, the weight is
-    divided by the frequency in cycles per sample, so that the error is relative.
+    Args:
+        kind: "bandpass" for symmetric taps of any shape. "hilbert" shifts the phase by -90
+            degrees and "differentiator" by +90. Where a differentiator's gain is not zero, the
+            weight is divided by the frequency in cycles per sample, so that the error is relative.
+        transitions: "bounded" keeps the gain between the bands below the top of the passband
+            ripple. "free" leaves it alone, and it may then peak.
+        forced: frequencies at which the gain is exact, such as `{0: 1, 50: 0}`.
+
+    The shorthands take their edges in ascending order, and these options too.
     """
 
     fs: float
     bands: tuple[Band, ...]
     kind: str
+    transitions: str
+    forced: tuple[tuple[float, float], ...]
+    peak_gain: float = field(init=False, repr=False, compare=False)
 
-    def __init__(self, fs: float, bands: Iterable[Band], *, kind: str = "bandpass") -> None:
+    def __init__(
+        self,
+        fs: float,
+        bands: Iterable[Band],
+        *,
+        kind: str = "bandpass",
+        transitions: str = "bounded",
+        forced: Mapping[float, float] | Iterable[tuple[float, float]] = (),
+    ) -> None:
         self.__dict__.update(
             fs=positive("The sample rate", fs),
             bands=tuple(items("bands", bands, MAX_BANDS)),
             kind=one_of("kind", kind, KINDS),
+            transitions=one_of("transitions", transitions, TRANSITIONS),
+            forced=() if type(forced) is tuple and not forced else _forced_points(forced),
         )
         if not self.bands:
             raise SpecError("There are no bands. Give at least one.")
         for band in self.bands:
             if not isinstance(band, Band):
                 raise SpecError(f"bands holds {shown(band)}. Give each as Band(lo, hi, gain).")
-        self._check_edges()
-        self._check_gains()
-        self._check_weights()
+        self.__dict__["peak_gain"] = max([abs(g) for band in self.bands for g in band.gain_range])
+        rules.check_spec(self)
+
+    @classmethod
+    def lowpass(
+        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+    ) -> Spec:
+        """`edges` is (pass, stop). `gain` and `db_per_octave` are options too."""
+        return cls._alternating("(pass, stop)", fs, edges, ripple_db, atten_db, **options)
+
+    @classmethod
+    def highpass(
+        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+    ) -> Spec:
+        """`edges` is (stop, pass). `gain` and `db_per_octave` are options too."""
+        return cls._alternating("(stop, pass)", fs, edges, ripple_db, atten_db, **options)
+
+    @classmethod
+    def bandpass(
+        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+    ) -> Spec:
+        """`edges` is (stop, pass, pass, stop). `gain` and `db_per_octave` are options too."""
+        form = "(stop, pass, pass, stop)"
+        return cls._alternating(form, fs, edges, ripple_db, atten_db, **options)
+
+    @classmethod
+    def bandstop(
+        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+    ) -> Spec:
+        """`edges` is (pass, stop, stop, pass). `gain` and `db_per_octave` are options too."""
+        form = "(pass, stop, stop, pass)"
+        return cls._alternating(form, fs, edges, ripple_db, atten_db, **options)
+
+    @classmethod
+    def _alternating(
+        cls,
+        form: str,
+        fs: float,
+        edges: Iterable[float],
+        ripple_db: float,
+        atten_db: float,
+        *,
+        gain: float = 1.0,
+        db_per_octave: float = 0.0,
+        **options: Any,
+    ) -> Spec:
+        inner, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
+        if len(inner) != form.count(",") + 1:
+            raise SpecError(f"edges is {shown(edges)}. Give {form}.")
+        for edge in inner:
+            rules.check_frequency("The edge", edge, nyquist)
+        if inner != sorted(inner):
+            raise SpecError(f"edges is {shown(tuple(inner))}. Give {form} in ascending order.")
+        if real("gain", gain) == 0:
+            raise SpecError("gain is 0. Give the gain of the passband, such as 1.")
+        at = [0.0, *inner, max(nyquist, inner[-1])]
+        bands = [
+            Band(at[i], at[i + 1], gain, ripple_db=real("ripple_db", ripple_db))
+            if (i % 4 == 0) == form.startswith("(pass")
+            else Band(
+                at[i],
+                at[i + 1],
+                0,
+                atten_db=real("atten_db", atten_db),
+                db_per_octave=db_per_octave,
+            )
+            for i in range(0, len(at), 2)
+        ]
+        return cls(fs, bands, **options)
 
     @property
     def odd_symmetry(self) -> bool:
         return self.kind != "bandpass"
 
-    @property
-    def peak_gain(self) -> float:
-        return max([abs(gain) for band in self.bands for gain in band.gain])
-
-    def check_length(self, numtaps: int) -> None:
-        """Raises `SpecError` if no filter of this length suits the bands."""
-        if self.zero_at_nyquist(numtaps) and self._wants_gain_at_nyquist():
-            has, other = ("an odd", "an even") if numtaps % 2 else ("an even", "an odd")
-            raise SpecError(
-                f"The gain at Nyquist ({shown(self.fs / 2)}) is to be "
-                f"{shown(self.bands[-1].gain[1])}, but a {self.kind} filter with {has} number of "
-                f"taps ({numtaps}) always has 0 there. Use {other} number, such as {numtaps + 1} "
-                f"taps (order {numtaps}), or end the band below Nyquist."
-            )
-        if all(self._same_frequency(band.lo, band.hi) for band in self.bands):
-            self._check_point_count(numtaps)
-
     def zero_at_nyquist(self, numtaps: int) -> bool:
         return self.odd_symmetry == (numtaps % 2 == 1)
 
-    def _wants_gain_at_nyquist(self) -> bool:
-        last = self.bands[-1]
-        at_nyquist = self._same_frequency(last.hi, self.fs / 2)
-        return at_nyquist and abs(last.gain[1]) > SAME_GAIN * self.peak_gain
 
-    def _same_frequency(self, lower: float, upper: float) -> bool:
-        return upper - lower < SAME_FREQUENCY * self.fs / 2
-
-    def _check_edges(self) -> None:
-        for band in self.bands:
-            if band.lo < 0:
-                raise SpecError(f"The edge {shown(band.lo)} is negative. Edges start at 0.")
-            if not self._same_frequency(self.fs / 2, band.hi):
-                raise SpecError(
-                    f"The edge {shown(band.hi)} is above Nyquist, which is {shown(self.fs / 2)}. "
-                    "Lower it, or give the sample rate that the edges are meant for as fs."
-                )
-        for before, after in pairwise(self.bands):
-            if not self._same_frequency(after.lo, before.hi):
-                raise SpecError(
-                    f"The edge {shown(after.lo)} comes after {shown(before.hi)}. "
-                    "Give edges in ascending order, with no bands that overlap."
-                )
-
-    def _check_gains(self) -> None:
-        peak = self.peak_gain
-        if 0 < peak < SMALLEST:
-            raise SpecError(f"The largest gain is {shown(peak)}. Raise it to {SMALLEST:g} or more.")
-        corners = [corner for b in self.bands for corner in ((b.lo, b.gain[0]), (b.hi, b.gain[1]))]
-        for (f, gain), (next_f, next_gain) in pairwise(corners):
-            if abs(next_gain - gain) > SAME_GAIN * peak and self._same_frequency(f, next_f):
-                raise SpecError(
-                    f"The gain jumps from {shown(gain)} to {shown(next_gain)} at {shown(f)}, which "
-                    "no filter can follow. Move the edges apart to leave a transition band, or "
-                    "give the same gain twice."
-                )
-        f, gain = corners[0]
-        if self.odd_symmetry and abs(gain) > SAME_GAIN * peak and self._same_frequency(0, f):
-            raise SpecError(
-                f"The gain at frequency 0 is to be {shown(gain)}, but a {self.kind} filter always "
-                "has 0 there. Start the band above 0, or give it a gain of 0 at that edge."
-            )
-
-    def _check_weights(self) -> None:
-        weights = [band.weight for band in self.bands]
-        if max(weights) > MAX_WEIGHT_RATIO * min(weights):
-            raise SpecError(
-                f"The weights {shown(min(weights))} and {shown(max(weights))} are too far apart "
-                f"for float64. Keep them within a factor of {MAX_WEIGHT_RATIO:g}."
-            )
-
-    def _check_point_count(self, numtaps: int) -> None:
-        edges = [band.lo for band in self.bands]
-        points = 1 + sum(not self._same_frequency(*pair) for pair in pairwise(edges))
-        points -= self.odd_symmetry and self._same_frequency(0, edges[0])
-        points -= self.zero_at_nyquist(numtaps) and self._same_frequency(edges[-1], self.fs / 2)
-        needed = (numtaps + (not self.odd_symmetry)) // 2 + 1
-        if points < needed:
-            raise SpecError(
-                f"No band has any width (the first is {self.bands[0]}), and single points leave "
-                f"{numtaps} taps undetermined. Widen a band, or give at least {needed} points."
-            )
+def _forced_points(forced: Any) -> tuple[tuple[float, float], ...]:
+    pairs = iter(forced.items()) if isinstance(forced, Mapping) else forced
+    points = []
+    for pair in items("forced", pairs, MAX_FORCED_POINTS):
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise SpecError(f"forced holds {shown(pair)}. Give {{frequency: gain}}.")
+        points.append((real("A forced frequency", pair[0]), real("A forced gain", pair[1])))
+    return tuple(sorted(set(points)))

@@ -71,7 +71,7 @@ def items(name: str, values: Any, most: int) -> list[Any]:
     except TypeError:
         raise SpecError(f"{name} is {shown(values)}. Give a list.") from None
     if len(found) > most:
-        raise SpecError(f"{name} has more than {most:,} values, which is the limit. Merge bands.")
+        raise SpecError(f"{name} has more than {most:,} values, which is the limit. Give fewer.")
     return found
 
 

@@ -1,0 +1,88 @@
+id: variable_remezfir_multiband_taps
+label: Optimal Multiband Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: edges
+    label: Band Edges (Hz)
+    dtype: real_vector
+    default: '[f * samp_rate for f in (0, 0.1, 0.15, 0.25, 0.3, 0.5)]'
+-   id: gains
+    label: Gain of Each Band
+    dtype: real_vector
+    default: '[1, 0, 0.5]'
+-   id: limits_db
+    label: Ripple or Attenuation (dB)
+    dtype: real_vector
+    default: '[0.1, 60, 0.1]'
+-   id: db_per_octave
+    label: Stopband Fall (dB/octave)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if db_per_octave else 'part' }
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '0'
+    category: Length
+    hide: ${ 'none' if numtaps else 'part' }
+-   id: parity
+    label: Parity
+    dtype: enum
+    default: any
+    options: [any, odd, even]
+    option_labels: [Any, Odd, Even]
+    category: Length
+    hide: part
+-   id: multiple
+    label: Multiple Of
+    dtype: int
+    default: '1'
+    category: Length
+    hide: part
+-   id: max_taps
+    label: Max Taps
+    dtype: int
+    default: '8000'
+    category: Length
+    hide: part
+
+value: ${ remezfir.blocks.multiband_taps(samp_rate, edges, gains, limits_db, db_per_octave, numtaps, str(parity), multiple, max_taps) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.multiband_taps(${samp_rate}, (${edges}),
+        (${gains}), (${limits_db}), ${db_per_octave}, ${numtaps}, '${parity}', ${multiple},
+        ${max_taps})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.multiband_taps(${samp_rate}, (${edges}), (${gains}), (${limits_db}),
+        ${db_per_octave}, ${numtaps}, '${parity}', ${multiple}, ${max_taps})))
+
+documentation: |-
+    The shortest linear-phase filter that meets a spec of any number of bands. Put this block's ID in the Taps field of any filter block.
+
+    Band Edges: two for each band, in hertz, ascending, from 0 to half the sample rate. Between the bands the gain never rises above the top of the highest band's ripple.
+
+    Gain of Each Band: linear. 0 makes a stopband.
+
+    Ripple or Attenuation: for each band. In a passband it is the ripple, peak to peak. In a stopband it is the attenuation below the largest gain.
+
+    Stopband Fall: further attenuation for each octave away from the passband.
+
+    Number of Taps: 0 gives the fewest that meet the spec. Any other number gives the best filter of that length, and the log says so if it misses the spec.
+
+    Parity, Multiple Of: allow only such lengths, for a whole-sample delay or for polyphase arms.
+
+    Max Taps: a spec that needs more is an error. A running stock filter cannot grow past about 8,000 taps.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

@@ -1,0 +1,112 @@
+"""One call of a firdes filter function, from its arguments in hertz to its taps."""
+
+from __future__ import annotations
+
+from typing import SupportsIndex
+
+import numpy as np
+
+from ..spec import MAX_TAPS, SpecError
+from ..spec.decibels import attenuation_to_deviation
+from ..spec.errors import warn
+from ..spec.rules import check_frequency
+from ..spec.shapes import Floats
+from ..spec.values import one_of, positive, real, shown
+from . import improve, windows
+from .windowed import Brickwall, float32_list, lags
+
+
+class FirdesCall:
+    """What the twelve filter functions share."""
+
+    def __init__(
+        self,
+        gain: float,
+        fs: float,
+        width: float,
+        attenuation: float | None,
+        window: SupportsIndex,
+        param: float,
+        length: str,
+    ) -> None:
+        self._gain, self._fs = real("gain", gain), positive("sampling_freq", fs)
+        self._width = positive("transition_width", width)
+        self._param = real("param", param)
+        self._window = windows.checked_window(window, self._param)
+        self._nominal = windows.nominal_attenuation(self._window, self._param)
+        self._attenuation = (
+            self._nominal if attenuation is None else positive("attenuation_dB", attenuation)
+        )
+        self._shortest = one_of("length", length, ("stock", "shortest")) == "shortest"
+
+    def low_pass(self, cutoff: float) -> list[float]:
+        return float32_list(self._taps(Brickwall((self._edge("cutoff_freq", cutoff),), True, 0.0)))
+
+    def high_pass(self, cutoff: float) -> list[float]:
+        return float32_list(self._taps(Brickwall((self._edge("cutoff_freq", cutoff),), False, 1.0)))
+
+    def band_pass(self, low: float, high: float) -> list[float]:
+        lo, hi = self._edges(low, high)
+        return float32_list(self._taps(Brickwall((lo, hi), False, (lo + hi) / 2)))
+
+    def band_reject(self, low: float, high: float) -> list[float]:
+        return float32_list(self._taps(Brickwall(self._edges(low, high), True, 0.0)))
+
+    def complex_band_pass(self, low: float, high: float) -> list[complex]:
+        return self._shifted(low, high, passes=True)
+
+    def complex_band_reject(self, low: float, high: float) -> list[complex]:
+        taps = self._shifted(low, high, passes=False)
+        # Stock pads to the length that the window alone would give.
+        return taps if self._shortest else taps + [0j] * (self._length(self._nominal) - len(taps))
+
+    def _edge(self, name: str, f: float) -> float:
+        check_frequency(name, positive(name, f), self._fs / 2)
+        return min(2 * float(f) / self._fs, 1.0)
+
+    def _edges(self, low: float, high: float) -> tuple[float, float]:
+        edges = self._edge("low_cutoff_freq", low), self._edge("high_cutoff_freq", high)
+        if low > high:
+            raise _out_of_order(low, high)
+        return edges
+
+    def _shifted(self, low: float, high: float, passes: bool) -> list[complex]:
+        low, high = real("low_cutoff_freq", low), real("high_cutoff_freq", high)
+        if low >= high:
+            raise _out_of_order(low, high)
+        check_frequency("The size of the cutoff frequency", max(-low, high), self._fs / 2)
+        taps = self._taps(Brickwall(((high - low) / self._fs,), passes, 0.0 if passes else 1.0))
+        turned = taps * np.exp(1j * np.pi * (low + high) / self._fs * lags(len(taps)))
+        return list(map(complex, float32_list(turned.real), float32_list(turned.imag)))
+
+    def _length(self, attenuation: float) -> int:
+        taps = attenuation * self._fs / (22.0 * self._width)
+        if taps >= MAX_TAPS:
+            raise SpecError(
+                f"transition_width is {shown(self._width)}, which takes {taps:,.0f} taps at this "
+                f"rate. The limit is {MAX_TAPS:,}: widen it."
+            )
+        return int(taps) | 1
+
+    def _taps(self, shape: Brickwall) -> Floats:
+        count = self._length(self._attenuation)
+        stock = shape.windowed(windows.window(self._window, count, self._param))
+        width = 2 * self._width / self._fs
+        if self._shortest:
+            taps = improve.shortest(
+                shape, width, stock, attenuation_to_deviation(self._attenuation)
+            )
+            if taps is not None:
+                return self._gain * taps
+            warn(
+                f"No shortest filter was found for {self._attenuation:.4g} dB, so these are the "
+                f"best taps of stock's length, {count:,}. float32 holds 140 dB at the most, and "
+                "very long filters are not searched: use remezfir.design for those."
+            )
+        return self._gain * improve.best_of_length(shape, width, stock)
+
+
+def _out_of_order(low: float, high: float) -> SpecError:
+    return SpecError(
+        f"low_cutoff_freq is {shown(low)} and high_cutoff_freq {shown(high)}. Give the lower first."
+    )

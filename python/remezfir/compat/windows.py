@@ -1,0 +1,124 @@
+"""GNU Radio's windows, by its numbers for them.
+
+Harris, "On the use of windows for harmonic analysis with the discrete Fourier transform";
+Nuttall, "Some windows with very good sidelobe behavior".
+"""
+
+from __future__ import annotations
+
+import operator
+from enum import IntEnum
+from typing import SupportsIndex
+
+import numpy as np
+
+from ..spec import SpecError
+from ..spec.shapes import Floats
+from ..spec.values import shown
+
+
+class Window(IntEnum):
+    HAMMING = 0
+    HANN = 1
+    BLACKMAN = 2
+    RECTANGULAR = 3
+    KAISER = 4
+    BLACKMAN_HARRIS = 5
+    BARTLETT = 6
+    FLATTOP = 7
+    NUTTALL = 8
+    NUTTALL_CFD = 9
+    WELCH = 10
+    PARZEN = 11
+    EXPONENTIAL = 12
+    RIEMANN = 13
+    GAUSSIAN = 14
+    TUKEY = 15
+
+
+_COSINE_SUMS = {
+    Window.HAMMING: (0.54, 0.46),
+    Window.HANN: (0.5, 0.5),
+    Window.BLACKMAN: (0.42, 0.5, 0.08),
+    Window.RECTANGULAR: (1.0,),
+    Window.BLACKMAN_HARRIS: (0.35875, 0.48829, 0.14128, 0.01168),
+    Window.FLATTOP: tuple(term / 4.63867 for term in (1, 1.93, 1.29, 0.388, 0.028)),
+    Window.NUTTALL: (0.3635819, 0.4891775, 0.1365995, 0.0106411),
+    Window.NUTTALL_CFD: (0.355768, 0.487396, 0.144232, 0.012604),
+}
+
+_NOMINAL_DB = {
+    Window.HAMMING: 53,
+    Window.HANN: 44,
+    Window.BLACKMAN: 74,
+    Window.RECTANGULAR: 21,
+    Window.BLACKMAN_HARRIS: 92,
+    Window.BARTLETT: 27,
+    Window.FLATTOP: 93,
+    Window.NUTTALL: 114,
+    Window.NUTTALL_CFD: 112,
+    Window.WELCH: 31,
+    Window.PARZEN: 56,
+    Window.EXPONENTIAL: 26,
+    Window.RIEMANN: 39,
+    Window.GAUSSIAN: 100,
+}
+
+_PARAMETER_RANGES = {
+    Window.KAISER: (0, 700),
+    Window.EXPONENTIAL: (0, np.inf),
+    Window.GAUSSIAN: (1e-100, np.inf),
+    Window.TUKEY: (0, 1),
+}
+
+
+def checked_window(number: SupportsIndex, param: float) -> Window:
+    if not 0 <= operator.index(number) < len(Window):
+        raise SpecError(f"The window is {shown(int(number))}. Use a gnuradio.fft.window.WIN_ name.")
+    kind = Window(int(number))
+    least, most = _PARAMETER_RANGES.get(kind, (-np.inf, np.inf))
+    if not least <= param <= most:
+        raise SpecError(f"param is {shown(param)}. WIN_{kind.name} takes {least:g} to {most:g}.")
+    return kind
+
+
+def nominal_attenuation(kind: Window, param: float) -> float:
+    """The decibels from which stock firdes works out a length."""
+    if kind == Window.KAISER:
+        return param / 0.1102 + 8.7
+    if kind == Window.TUKEY:
+        if param > 0.9:
+            return (param - 0.9) * 135 + 30.5
+        return param * 20 + 12 if param > 0.7 else param * 5 + 21
+    return _NOMINAL_DB[kind]
+
+
+def window(kind: Window, count: int, param: float) -> Floats:
+    if count < 2:
+        return np.ones(count)
+    lag = np.abs(np.arange(count) - (count - 1) / 2)
+    to_last = lag / ((count - 1) / 2)
+    to_border = lag / (count / 2)
+    match kind:
+        case Window.KAISER:
+            values = np.i0(param * np.sqrt(1 - to_last**2)) / np.i0(param)
+        case Window.BARTLETT:
+            values = 1 - to_last
+        case Window.WELCH:
+            values = 1 - (lag / ((count + 1) / 2)) ** 2
+        case Window.PARZEN:
+            inner = 1 - 6 * to_border**2 * (1 - to_border)
+            values = np.where(to_last < 0.5, inner, 2 * (1 - to_border) ** 3)
+        case Window.EXPONENTIAL:
+            values = np.exp(-to_border * param / 8.69)
+        case Window.RIEMANN:
+            values = np.sinc(to_border + 1 / count)
+        case Window.GAUSSIAN:
+            values = np.exp(-0.5 * (lag / param) ** 2)
+        case Window.TUKEY:
+            taper = np.maximum(to_last - (1 - param), 0) / (param or 1)
+            values = 0.5 + 0.5 * np.cos(np.pi * taper)
+        case _:
+            terms = _COSINE_SUMS[kind]
+            values = np.cos(np.pi * np.outer(to_last, range(len(terms)))) @ terms
+    return np.asarray(values, dtype=np.float64)

@@ -1,0 +1,126 @@
+"""A `Spec` in the form that the C++ core takes, with Nyquist at 1."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Collection
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bindings import core
+from ..spec import Band, Spec
+from ..spec.limits import SAME_FREQUENCY
+from ..spec.shapes import Floats
+from ..spec.weighting import relative, weighting
+
+DEFAULT_MAX_ITERATIONS = 250
+
+# The core may pass a held band's limit by 3e-6 of it.
+HOLD_LIMIT = 1 - 1e-5
+
+
+class Row(NamedTuple):
+    """`Band` of include/remezfir/problem.h."""
+
+    lo: float
+    hi: float
+    gain_lo: float
+    gain_hi: float
+    weight: float = 1.0
+    relative: bool = False
+    limit: float = 0.0
+    gain_shape: Callable[[Floats], Floats] | None = None
+    weight_shape: Callable[[Floats], Floats] | None = None
+
+
+class Solution(NamedTuple):
+    """`Result` of include/remezfir/minimax.h."""
+
+    status: str
+    taps: bytes
+    error: float
+    lower_bound: float
+    band_errors: list[float]
+    weighted_band_errors: list[float]
+    reference: bytes
+    peaks: list[tuple[float, float, float, float]]
+    start: str
+    iterations: int
+    extended_precision: bool
+
+
+class Problem(NamedTuple):
+    """`Problem` of include/remezfir/problem.h, for any length."""
+
+    rows: list[Row]
+    odd_symmetry: bool
+    forced: list[tuple[float, float]]
+    bounded: bool
+
+    def solve(
+        self,
+        numtaps: int,
+        tol: float = 1e-4,
+        start: str = "equilibrium",
+        max_iterations: int = DEFAULT_MAX_ITERATIONS,
+        warm_start: bytes = b"",
+        give_up_above: float = inf,
+    ) -> Solution:
+        return Solution(
+            *core.minimax(
+                numtaps,
+                self.rows,
+                self.odd_symmetry,
+                self.forced,
+                self.bounded,
+                tol,
+                start,
+                max_iterations,
+                warm_start,
+                give_up_above,
+                on_main_thread(),
+            )
+        )
+
+
+def on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def problem_of(spec: Spec, held: Collection[int] = ()) -> Problem:
+    """`held` numbers the bands that are kept at their limits while the others are minimised."""
+    sign = -1.0 if spec.kind == "hilbert" else 1.0
+    nyquist, rows, last = spec.fs / 2, [], 0.0
+    for index, band in enumerate(spec.bands):
+        lo = _snapped(band.lo / nyquist, last)
+        last = _snapped(band.hi / nyquist, lo)
+        weight = weighting(spec, band)
+        rows.append(
+            Row(
+                lo,
+                last,
+                sign * band.edge_gains[0],
+                sign * band.edge_gains[1],
+                1.0 if callable(weight) else weight,
+                relative(spec, band),
+                HOLD_LIMIT if index in held else 0.0,
+                _in_band(band.gain_at, band, nyquist, sign) if callable(band.gain) else None,
+                _in_band(weight, band, nyquist, 1.0) if callable(weight) else None,
+            )
+        )
+    forced = [(_snapped(f / nyquist, 0.0), sign * gain) for f, gain in spec.forced]
+    return Problem(rows, spec.odd_symmetry, forced, spec.transitions == "bounded")
+
+
+def _snapped(f: float, previous: float) -> float:
+    """Edges that differ by a rounding become equal."""
+    return 1.0 if 1 - f < SAME_FREQUENCY else previous if f - previous < SAME_FREQUENCY else f
+
+
+def _in_band(
+    shape: Callable[[Floats], Floats], band: Band, nyquist: float, sign: float
+) -> Callable[[Floats], Floats]:
+    """A rounding must not take the frequency past an edge, where the user's function may end."""
+    return lambda f: sign * shape(np.minimum(np.maximum(f * nyquist, band.lo), band.hi))

@@ -1,0 +1,87 @@
+"""A design's figures, in words."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from ..spec import Band
+from ..spec.decibels import decibels, deviation_to_ripple
+
+if TYPE_CHECKING:
+    from .result import Design
+
+_PEAKS_NAMED = 3
+
+
+def doubts(design: Design) -> list[str]:
+    peaks = sorted(design.transition_peaks, key=lambda peak: -peak.gain)
+    sentences = [
+        f"The response peaks at {decibels(peak.gain):+.1f} dB (gain {peak.gain:.4g}) at frequency "
+        f"{peak.frequency:.6g}, in the transition band {peak.lo:.6g} to {peak.hi:.6g}."
+        for peak in peaks[:_PEAKS_NAMED]
+    ]
+    if len(peaks) > _PEAKS_NAMED:
+        sentences.append(f"It peaks in {len(peaks) - _PEAKS_NAMED} more transition bands.")
+    if design.status == "precision-limited":
+        sentences.append(
+            "The optimum peaks too high between the bands for float64 taps to hold it. These "
+            f"are the best found that they can hold: the error is {design.error:.6g}, and the "
+            f"lower bound {design.lower_bound:.6g}."
+        )
+    if peaks and _lost_in_float32(design):
+        sentences.append("In float32, which GNU Radio's filter blocks use, the bands are lost too.")
+    if sentences:
+        sentences.append(
+            "Use remezfir.design with bounded transitions, narrow the widest transition bands, "
+            "or use fewer taps."
+        )
+    return sentences
+
+
+def _lost_in_float32(design: Design) -> bool:
+    noise = 1e-7 * math.hypot(*design)
+    return noise > max(min(design.band_errors), 1e-6 * design.spec.peak_gain)
+
+
+def report(design: Design) -> str:
+    spec = design.spec
+    title = f"{len(design)} taps, {spec.kind}, sample rate {spec.fs:g}"
+    if any(band.limited for band in spec.bands):
+        title += ": meets the spec" if design.meets_spec else ": MISSES the spec"
+    lines = [title, *(_band_line(design, index) for index in range(len(spec.bands)))]
+    lines += [f"  at {f:g}: gain forced to {gain:g}" for f, gain in spec.forced]
+    if design.status == "round-off":
+        lines.append(f"The weighted error, {design.error:.3g}, is round-off in float64.")
+    else:
+        lines.append(
+            f"Weighted error {design.error:.6g}; no such filter of this length gets below "
+            f"{design.lower_bound:.6g} ({design.status}, {design.iterations} iterations)."
+        )
+    return "\n".join(lines + doubts(design))
+
+
+def _band_line(design: Design, index: int) -> str:
+    band, error = design.spec.bands[index], design.band_errors[index]
+    line = f"  {band.lo:g} to {band.hi:g}: gain {_gain(band)}"
+    if not band.limited:
+        line += ", weight varies" if callable(band.weight) else f", weight {band.weight:g}"
+    line += f", error {error:.4g}"
+    if band.stopband:
+        line += f" ({-decibels(error / (design.spec.peak_gain or 1)):.2f} dB down)"
+    elif band.flat:
+        line += f" (ripple {deviation_to_ripple(error / abs(band.edge_gains[0])):.3g} dB)"
+    margin = design.margins_db[index]
+    if margin is not None:
+        line += f"; {'meets' if margin >= 0 else 'misses'} {band.ripple_db or band.atten_db:g} dB"
+        line += f" and {band.db_per_octave:g} dB per octave" if band.db_per_octave else ""
+        line += ", held" if index in design.held else f" by {abs(margin):.2f} dB"
+        line += " of deviation" if band.ripple_db and index not in design.held else ""
+    return line
+
+
+def _gain(band: Band) -> str:
+    at_lo, at_hi = band.edge_gains
+    if band.flat:
+        return f"{at_lo:g}"
+    return f"{at_lo:g} to {at_hi:g}" + (" on a curve" if callable(band.gain) else "")
