@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import remezfir
 from gnuradio.remezfir import Band, Spec, design
+from gnuradio.remezfir.minimax.estimate import estimate
 from scipy.optimize import linprog
 
 import reference
@@ -319,6 +320,23 @@ def test_a_falling_stopband(shorthand, edges, f, octaves):
         -20 * np.log10(np.abs(reference.gain(result.taps, f)) + 1e-300) - 50 - 12 * octaves(f)
     )
     assert 0 <= below_mask.min() < 2
+
+
+def test_a_costly_bound_is_warned_of_with_the_free_length():
+    spec = Spec(48e3, [Band(0, 6e3, (0, 1), ripple_db=0.01)], kind="differentiator")
+    free = design(spec, transitions="free")
+    with pytest.warns(remezfir.DesignWarning, match=f'"free", {len(free)} taps'):
+        bounded = design(spec)
+    assert bounded.meets_spec
+    assert reference.highest_gain(bounded.taps, kind=spec.kind) <= 1 + deviation(0.01)
+
+
+@pytest.mark.parametrize("bands", [[(0, 45), (55, 2400)], [(0, 40), (55, 2400)]])
+def test_a_forced_point_in_a_narrow_gap_sets_the_length(bands):
+    spec = Spec(4800, [Band(*edges, 1, ripple_db=0.1) for edges in bands], forced={50: 0})
+    best = design(spec)
+    assert len(design(spec, max_taps=len(best))) == len(best)
+    assert 0.5 < estimate(spec, 1).numtaps / len(best) < 2
 
 
 def test_thesis_example_free_and_bounded():

@@ -73,6 +73,12 @@ def test_optfir_takes_the_fewest_taps():
     assert optfir.low_pass(1, 48e3, 8e3, 10e3, 0.1, 60) == list(remezfir.design(spec))
 
 
+def test_optfir_ignores_a_lowest_edge_that_leaves_no_room_as_stock_does():
+    assert optfir.complex_band_pass(1, 48, 0, 0, 3, 4, 0.1, 60) == optfir.complex_band_pass(
+        1, 48, -1, 0, 3, 4, 0.1, 60
+    )
+
+
 def test_optfir_shifts_from_the_first_tap_as_stock_does():
     taps = optfir.complex_band_pass(1, 100, 5, 10, 20, 25, 0.1, 60)
     unshifted = taps * np.exp(-2j * np.pi * 0.15 * np.arange(len(taps)))
@@ -143,7 +149,7 @@ def test_remez_takes_the_old_keyword_and_positions():
         ),
         (lambda: optfir.low_pass(1, 2, 0.9, 1.1, 0.1, 60), RuntimeError, "above Nyquist"),
         (
-            lambda: optfir.complex_band_pass(1, 2, 0.3, 0.2, 0.4, 0.5, 0.1, 60),
+            lambda: optfir.complex_band_pass(1, 2, 0.1, 0.2, 0.5, 0.4, 0.1, 60),
             RuntimeError,
             "ascending",
         ),
@@ -153,7 +159,11 @@ def test_remez_takes_the_old_keyword_and_positions():
             ValueError,
             "one value for each band",
         ),
-        (lambda: remezfir.remez(9, [0, 0.1, 0.2, 0.5], [1, 0], type="x"), ValueError, "'hilbert'"),
+        (
+            lambda: remezfir.remez(9, [0, 0.1, 0.2, 0.5], [1, 0], type="x"),
+            ValueError,
+            "type is 'x'.*'hilbert'",
+        ),
         (lambda: remezfir.remez(9, [0, 0.1, 0.2, 0.5], [1, 0], Hz=1, fs=1), ValueError, "keep fs"),
         (lambda: remezfir.remez(9.0, [0, 0.1, 0.2, 0.5], [1, 0]), TypeError, "integer"),
     ],
@@ -231,6 +241,16 @@ def test_install_replaces_stock_everywhere_and_can_be_undone():
         assert seen() == ours
         remezfir.uninstall()
         print(int(seen() == before and firdes is not remezfir.firdes))
+    """
+    assert flowgraph_result(program) == 1
+
+
+def test_uninstall_leaves_a_name_that_the_script_took_from_us():
+    program = """
+        from gnuradio.remezfir import firdes
+        remezfir.install()
+        remezfir.uninstall()
+        print(int(firdes is remezfir.firdes))
     """
     assert flowgraph_result(program) == 1
 

@@ -112,6 +112,13 @@ def test_long_and_awkward_calls(call, least_gain):
     assert least_gain is None or extra_attenuation(call, taps, stock_taps) > least_gain
 
 
+def test_shortest_where_the_axis_ends_before_the_far_stopband():
+    call = Call("low_pass", 1, 48e3, (20e3,), 5e3)
+    taps, stock_taps = call(firdes, length="shortest"), call(stock)
+    assert len(taps) <= len(stock_taps)
+    assert not broken_promises(call, taps, stock_taps, 1)
+
+
 def test_an_attenuation_past_float32_is_warned_of():
     with pytest.warns(remezfir.DesignWarning, match="180 dB"):
         firdes.low_pass_2(1, 1, 0.2, 0.05, 180, length="shortest")

@@ -101,7 +101,7 @@ private:
             return true;
         }
         curve_.search();
-        if (excess().in_proportion <= level * (1.02 + tolerance))
+        if (excess().in_proportion <= level * (1.02 + tolerance) || lost_in_round_off())
             curve_.polish();
         const auto [error, strict_error] = excess();
         run_.converged = (lost_in_round_off() && misfit.strict <= level) ||

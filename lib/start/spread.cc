@@ -7,9 +7,9 @@ namespace remezfir {
 namespace {
 
 /// The points that press on a ceiling, as many more as the filter is longer.
-Reference scaled_in_gaps(const Task& task, const std::vector<double>& frequencies)
+Reference scaled_in_gaps(const Task& task, const std::vector<double>& frequencies, double share)
 {
-    const double growth = double(task.type.reference_size()) / double(frequencies.size());
+    const double growth = share * double(task.type.reference_size()) / double(frequencies.size());
     Reference points;
     for (std::size_t piece = 0; piece < task.intervals.size(); ++piece) {
         const Interval& gap = task.intervals[piece];
@@ -51,7 +51,8 @@ Reference uniform_reference(const Task& task)
         [&](std::size_t s, double share) { return spans[s].lo + share * widths[s]; });
 }
 
-Reference scaled_reference(const Task& task, const std::vector<double>& frequencies)
+Reference scaled_reference(const Task& task, const std::vector<double>& frequencies,
+                           double share_in_gaps)
 {
     const std::vector<Span> spans = spans_of(task);
     // In each span, the old points and both edges, against the steps between points so far.
@@ -72,7 +73,7 @@ Reference scaled_reference(const Task& task, const std::vector<double>& frequenc
                                (k == last && last > 1 ? span.room_hi : 0));
         masses.push_back(span.wide() ? steps[s].back() : 0);
     }
-    const Reference under_ceilings = scaled_in_gaps(task, frequencies);
+    const Reference under_ceilings = scaled_in_gaps(task, frequencies, share_in_gaps);
     if (under_ceilings.size() >= task.type.reference_size())
         return {};
 

@@ -98,7 +98,17 @@ Reference warm_reference(const Task& task, std::vector<double> frequencies)
     for (const ForcedPoint& point : task.forced)
         frequencies.push_back(point.frequency);
     std::sort(frequencies.begin(), frequencies.end());
-    return without_forced(task, scaled_reference(task, frequencies));
+    const auto pressing = [&](const Sample& point) {
+        return task.intervals[point.piece].ceiling();
+    };
+    // One point too many under a ceiling, and the reference has no level.
+    for (double share = 1;; share -= 0.125) {
+        const Reference reference =
+            without_forced(task, scaled_reference(task, frequencies, share));
+        if (share == 0 || std::none_of(reference.begin(), reference.end(), pressing) ||
+            first_level(task, reference) > 0)
+            return reference;
+    }
 }
 
 Reference quick_reference(const Task& task)

@@ -32,7 +32,8 @@ Reference fekete_reference(const Task& task);
 /// Evenly spaced within the bands.
 Reference uniform_reference(const Task& task);
 
-/// Spread as `frequencies` are, over the bands and under the ceilings.
-Reference scaled_reference(const Task& task, const std::vector<double>& frequencies);
+/// Spread as `frequencies` are, over the bands; and under the ceilings, with a share of the points.
+Reference scaled_reference(const Task& task, const std::vector<double>& frequencies,
+                           double share_in_gaps);
 
 } // namespace remezfir

@@ -6,15 +6,15 @@ import math
 
 import numpy as np
 
-from ..minimax.shortest import LengthSearch
+from ..minimax.length_search import LengthSearch
 from ..spec.shapes import Floats
 from .promises import FLOAT32_NOISE, Promises
 from .windowed import Brickwall, as_float32, lags
 from .windows import Window, window
 
 # The call used to take no time at all, so it must not take more than a few seconds now.
-LONGEST_EXACT = 24_001
-LONGEST_EXACT_IN_SEARCH = 12_001
+LONGEST_EXACT = 16_001
+LONGEST_EXACT_IN_SEARCH = 8001
 LONGEST_CHECKED = 1 << 19
 
 _LEAST_STRETCHED = 2001
@@ -35,7 +35,7 @@ def best_of_length(shape: Brickwall, width: float, stock: Floats) -> Floats:
     if not 5 <= numtaps <= LONGEST_CHECKED:
         return stock
     promises = Promises(shape, width, stock)
-    if not promises.has_far_stopband:
+    if not promises.has_stopband:
         return stock
     floor_from = _SPAN_TO_FLOOR / numtaps
     if floor_from < 0.37 * width:  # a window gets there before the stopband even begins
@@ -51,17 +51,17 @@ def best_of_length(shape: Brickwall, width: float, stock: Floats) -> Floats:
 
 def shortest(shape: Brickwall, width: float, stock: Floats, stop_level: float) -> Floats | None:
     """The fewest taps, an odd number, that keep the promises with far stopbands at `stop_level`."""
-    if not 3 <= len(stock) <= LONGEST_CHECKED or stop_level < FLOAT32_NOISE:
+    if len(stock) > LONGEST_CHECKED or stop_level < FLOAT32_NOISE:
         return None
     promises = Promises(shape, width, stock, stop_level=stop_level)
-    if not promises.has_far_stopband:
-        return None
+    if not promises.has_stopband:
+        return stock
     search = LengthSearch(
         lambda numtaps: _optimised(promises, promises, numtaps, LONGEST_EXACT_IN_SEARCH),
         decay=1.5 * width,
     )
     step = 2 if len(stock) < LONGEST_EXACT_IN_SEARCH else 2 * (len(stock) // 200)
-    return search.shortest(range(3, int(1.5 * len(stock)) + 8, step), 0.83 * len(stock))
+    return search.shortest(range(3, 2 * len(stock) + 16, step), 0.83 * len(stock))
 
 
 def _optimised(

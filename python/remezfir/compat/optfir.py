@@ -182,11 +182,15 @@ def _shifted(
 ) -> list[complex]:
     with spec_errors_as(SpecRuntimeError):
         below, lo, hi, above = edges = reals("The edges", edges, 4)
-        if not below < lo <= hi < above:
-            raise SpecError(f"The edges are {shown(tuple(edges))}. Give them in ascending order.")
+        if not lo <= hi < above:
+            raise SpecError(
+                f"The edges are {shown(tuple(edges))}. Give them in ascending order, with a gap "
+                "for the upper transition."
+            )
         fs = positive("Fs", fs)
     centre = (lo + hi) / 2
-    inner, outer = hi - centre, min(centre - below, above - centre)
+    # The original never reads the lowest edge, so callers may have given it no room at all.
+    inner, outer = hi - centre, min(centre - below if below < lo else math.inf, above - centre)
     taps = np.array(_taps(shape, gain, fs, (inner, outer), ripple_db, atten_db))
     # The original's phase starts from the first tap, not from the middle one.
     return list((taps * np.exp(2j * np.pi * centre / fs * np.arange(len(taps)))).tolist())

@@ -65,8 +65,8 @@ class Promises:
         self._at_cutoffs = self._stock[: len(shape.cutoffs)]
 
     @property
-    def has_far_stopband(self) -> bool:
-        return any(not zone.passes and not zone.near for zone in self._zones)
+    def has_stopband(self) -> bool:
+        return any(not zone.passes for zone in self._zones)
 
     def problem(self, care: float, stretch: float) -> Problem:
         """Its error is 1 where the far stopbands just reach their promised level.
@@ -79,12 +79,15 @@ class Promises:
             for f, gain in zip(self.shape.cutoffs, self._at_cutoffs.tolist(), strict=True)
             if f != self.shape.unit_gain_at and abs(gain) > 1e-3
         ]
+        # Where the axis ends before any far stopband, the near ones are minimised instead.
+        hold_skirts = any(not zone.passes and not zone.near for zone in self._zones)
         for zone in self._zones:
             lo, hi = (min(f * stretch, 1.0) for f in self._f[zone.where][[0, -1]].tolist())
             if zone.passes:
                 rows.append(Row(lo, hi, 1, 1, 1 / self._allowed(zone), limit=care))
             elif zone.near:
-                rows.append(Row(lo, hi, 0, 0, limit=care, weight_shape=self._skirt(zone, stretch)))
+                skirt = self._skirt(zone, stretch)
+                rows.append(Row(lo, hi, 0, 0, limit=care * hold_skirts, weight_shape=skirt))
             else:
                 rows.append(
                     Row(lo, hi, 0, 0, 1 / self._level(zone), weight_shape=self._rise(zone, stretch))

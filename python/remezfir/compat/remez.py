@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ..minimax import firpm
 from ..spec import MAX_BANDS, MAX_TAPS, DesignError, SpecError
-from ..spec.values import positive, reals, whole
+from ..spec.spec import KINDS
+from ..spec.values import one_of, positive, reals, whole
 from .errors import DesignValueError, SpecRuntimeError, spec_errors_as
 
 
@@ -33,7 +34,7 @@ def pm_remez(
         if grid_density < 16:
             raise SpecError(f"grid_density is {grid_density}. Give 16 or more, or leave it out.")
         weights = reals("error_weight", error_weight, MAX_BANDS) or None
-        taps = firpm(order, bands, ampl, weights, filter_type).taps
+        taps = firpm(order, bands, ampl, weights, one_of("filter_type", filter_type, KINDS)).taps
     return list((-taps if filter_type == "differentiator" else taps).tolist())
 
 
@@ -70,7 +71,7 @@ def remez(
         for i, edge in enumerate(edges)
     ]
     try:
-        taps = firpm(numtaps - 1, edges, gains, weight, type, fs=rate).taps
+        taps = firpm(numtaps - 1, edges, gains, weight, one_of("type", type, KINDS), fs=rate).taps
     except DesignError as error:
         raise DesignValueError(str(error), error.best) from None
     return -taps if type == "hilbert" else taps.copy()

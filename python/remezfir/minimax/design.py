@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 
 from ..spec import MAX_BANDS, MAX_TAPS, DesignError, Spec, SpecError, rules
 from ..spec.values import items, one_of, shown, whole
-from .estimate import Estimate, estimate
 from .exchange import checked_tolerance, design_from, vouched_for
-from .problem import Solution, problem_of
+from .fewest_taps import FewestTaps
+from .problem import problem_of
 from .result import Design
-from .shortest import LengthSearch, Trial
 
 DEFAULT_MAX_TAPS = 1 << 18
-
-# Up to this length, trying is as quick as reasoning about whether it is worth it.
-_CHEAP_TAPS = 20_000
 
 
 def design(
@@ -63,7 +58,7 @@ def design(
         one_of("parity", parity, ("odd", "even"))
     if numtaps is None:
         max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
-        shortest = _Shortest(spec, tol, max_taps).find(_lengths(spec, parity, multiple, max_taps))
+        shortest = FewestTaps(spec, tol, max_taps).find(_lengths(spec, parity, multiple, max_taps))
         if not held:
             return vouched_for(shortest)
         numtaps = len(shortest)
@@ -118,84 +113,3 @@ def _lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int) -> li
         range(least + (first - least) % step, max_taps + 1, step)
         for first, least in zip(possible, leasts, strict=True)
     ]
-
-
-class _Shortest:
-    """Two more taps never make a filter worse, so each parity has one shortest length."""
-
-    def __init__(self, spec: Spec, tol: float, max_taps: int) -> None:
-        for band in spec.bands:
-            if not band.limited:
-                raise SpecError(
-                    f"No length can be chosen while {band} has no limit. Give it ripple_db or "
-                    "atten_db, or give numtaps."
-                )
-        self._spec, self._tol, self._max_taps = spec, tol, max_taps
-        self._problem = problem_of(spec)
-        self._last: Solution | None = None
-        self._last_length = 0
-        self._last_failure: Trial | None = None
-        self._estimate = Estimate(0, 1, None)
-
-    def find(self, ranges: list[range]) -> Design:
-        estimates = {lengths: estimate(self._spec, lengths.start % 2) for lengths in ranges}
-        best: Design | None = None
-        for lengths in sorted(ranges, key=lambda lengths: estimates[lengths].numtaps):
-            guess = self._estimate = estimates[lengths]
-            self._last_failure = None
-            if best is not None:
-                lengths = range(lengths.start, len(best), lengths.step)
-            elif guess.numtaps > 1.2 * self._max_taps > _CHEAP_TAPS:
-                break
-            search = LengthSearch(self._attempt, guess.decay)
-            found = search.shortest(lengths, len(best) if best else guess.numtaps)
-            best = best if found is None else design_from(self._spec, found)
-        if best is None:
-            raise self._too_long(min(estimates.values(), key=lambda guess: guess.numtaps))
-        return best
-
-    def _attempt(self, numtaps: int) -> tuple[float, Solution | None]:
-        """A length that fails costs little: the exchange stops once its bound passes the limit."""
-        rules.check_length(self._spec, numtaps)
-        near = self._last is not None and abs(numtaps - self._last_length) <= 2
-        warm = self._last.reference if self._last and near else b""
-        solution = self._problem.solve(numtaps, self._tol, warm_start=warm, give_up_above=1)
-        if solution.status == "optimal" and solution.error > 1:  # too close to call
-            solution = self._problem.solve(numtaps, 1e-9, warm_start=warm, give_up_above=1)
-        self._last, self._last_length = solution, numtaps
-        if solution.status == "failed":
-            vouched_for(design_from(self._spec, solution))
-        if solution.status != "unreachable" and solution.error <= 1:
-            return solution.error, solution
-        failure = Trial(numtaps, max(solution.error, solution.lower_bound))
-        self._check_progress(failure)
-        return failure.error, None
-
-    def _check_progress(self, failure: Trial) -> None:
-        """At a jump or a corner in the gain, the error falls as a power of the length at best."""
-        earlier = self._last_failure
-        if earlier and failure.numtaps < 1.5 * earlier.numtaps:
-            return
-        self._last_failure = failure
-        if earlier and earlier.numtaps > max(2 * self._estimate.numtaps, 1000):
-            power = math.log(earlier.error / failure.error) / math.log(
-                failure.numtaps / earlier.numtaps
-            )
-            if math.log(failure.error) > max(power, 0) * math.log(
-                4 * self._max_taps / failure.numtaps
-            ):
-                raise SpecError(
-                    f"At {failure.numtaps:,} taps the error is still {failure.error:.3g} times the "
-                    f"limit, and falls too slowly for {self._max_taps:,} taps to do. The gain has "
-                    "a jump or a corner, perhaps a slope at DC or Nyquist: smooth it, leave a gap "
-                    "there, or relax ripple_db."
-                )
-
-    def _too_long(self, guess: Estimate) -> SpecError:
-        about = f"about {guess.numtaps:,.0f} taps, " if guess.numtaps > self._max_taps else ""
-        gap = f" {shown(guess.gap[0])} to {shown(guess.gap[1])}" if guess.gap else "s"
-        return SpecError(
-            f"This spec needs {about}more than max_taps, which is {self._max_taps:,}. Widen the "
-            f"transition band{gap}, relax ripple_db or atten_db, or raise max_taps (to at most "
-            f"{MAX_TAPS:,})."
-        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,6 +40,12 @@ def estimate(spec: Spec, parity: int) -> Estimate:
         for f, gain in zip((band.lo, band.hi), band.edge_gains, strict=True)
     ]
     steps = list(pairwise(corners))[1::2]
+    # A forced point is a step away from the band on each side of it.
+    for f, gain in spec.forced:
+        after = bisect(corners, (f,))
+        if after % 2 == 0:
+            steps += [(c, (f, gain, c[2])) for c in corners[max(after - 1, 0) : after]]
+            steps += [((f, gain, c[2]), c) for c in corners[after : after + 1]]
     # At a forced zero the response meets its own mirror image, upside down.
     if spec.odd_symmetry:
         f, gain, deviation = corners[0]

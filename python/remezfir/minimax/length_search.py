@@ -1,4 +1,4 @@
-"""The search for the fewest taps that meet a spec."""
+"""Finds the first length that works, in few attempts."""
 
 from __future__ import annotations
 
