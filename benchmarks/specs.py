@@ -46,7 +46,7 @@ def firdes_gains() -> None:
 
 def firdes_times() -> None:
     print(f"\n{'firdes.low_pass':>15} {'stock ms':>9} {'ours ms':>9} {'dB more':>8}")
-    for cutoff, width in (0.2, 0.024), (0.2, 0.0012042), (0.2, 1.01e-4), (0.001, 2e-5):
+    for cutoff, width in (0.2, 0.024), (0.2, 0.0012042), (0.2, 2.02e-4), (0.001, 2e-5):
         call = Call("low_pass", 1, 1, (cutoff,), width)
         stock, taps = best_time(partial(call, filter.firdes))
         ours, _ = best_time(partial(call, remezfir.firdes))

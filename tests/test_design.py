@@ -140,6 +140,23 @@ def test_a_long_filter():
     assert len(assert_shortest(Spec.lowpass(8e6, (4500, 7000), 0.1, 40, gain=100))) > 5000
 
 
+def test_the_search_comes_down_from_a_guess_that_is_far_too_long():
+    bands = [
+        Band(0.1, 0.1, 0, atten_db=120),
+        Band(0.7, 0.7, 0, atten_db=120),
+        Band(0.9, 1, 1, ripple_db=1),
+    ]
+    assert len(assert_shortest(Spec(2, bands, forced={0: 1}))) < 30
+
+
+def test_the_search_goes_through_lengths_whose_optimum_float64_cannot_hold():
+    bands = [Band(0, 0.05, -2, ripple_db=0.01), Band(0.1, 0.2, 1, ripple_db=0.01)]
+    with pytest.warns(remezfir.DesignWarning, match="float64"):
+        best = design(Spec(2, bands, transitions="free"))
+    assert best.meets_spec
+    assert len(best) < len(design(Spec(2, bands)))
+
+
 def test_a_trivial_spec_takes_a_single_tap():
     assert list(design(Spec(2, [Band(0, 1, 3, ripple_db=0.1)]))) == [3]
 
@@ -458,6 +475,7 @@ PASS, STOP = Band(0, 0.3, 1, ripple_db=0.1), Band(0.4, 1, 0, atten_db=60)
         (lambda: design(LOWPASS, 0), "numtaps is 0"),
         (lambda: design(LOWPASS, 51, hold=2), "hold is 2"),
         (lambda: design(LOWPASS, 51, hold=[0, 1]), "every band"),
+        (lambda: design(Spec(2, [PASS, Band(0.5, 0.5, 0)]), 21), r"point 0\.5.*forced points"),
         (lambda: design(Spec(2, [PASS, Band(0.4, 1, 0)]), 51, hold=1), "no limit to hold"),
         (lambda: design(Spec(2, [PASS, STOP], forced={0: 1, 0.5: 0, 0.6: 0}), 5), "at least 7"),
         (

@@ -119,6 +119,18 @@ def test_shortest_where_the_axis_ends_before_the_far_stopband():
     assert not broken_promises(call, taps, stock_taps, 1)
 
 
+def test_a_stopband_that_is_a_single_point_is_left_as_stock_has_it():
+    call = Call("band_pass", 1, 1, (0.25, 0.3), 0.5, window=window.WIN_NUTTALL)
+    assert call(firdes, length="shortest") == pytest.approx(call(stock), abs=1e-6)
+
+
+def test_shortest_where_the_far_stopband_is_a_single_point():
+    call = Call("high_pass", 1, 1, (0.02,), 0.02, window=window.WIN_NUTTALL)
+    taps, stock_taps = call(firdes, length="shortest"), call(stock)
+    assert len(taps) < len(stock_taps)
+    assert not broken_promises(call, taps, stock_taps, 10 ** (-114 / 20))
+
+
 def test_an_attenuation_past_float32_is_warned_of():
     with pytest.warns(remezfir.DesignWarning, match="180 dB"):
         firdes.low_pass_2(1, 1, 0.2, 0.05, 180, length="shortest")

@@ -263,6 +263,7 @@ Task Task::unconstrained() const
 Task Task::with_guards(double share) const
 {
     Task guarded = *this;
+    guarded.hopeless_level = HUGE_VAL; // its level proves nothing about this task's
     guarded.fill_gaps(flat_interval(share * heaviest_weight(), {}));
     for (std::size_t piece = 0; piece < guarded.intervals.size(); ++piece)
         if (const Interval& one = guarded.intervals[piece]; !one.band && !one.ceiling())

@@ -100,8 +100,8 @@ class FirdesCall:
                 return self._gain * taps
             warn(
                 f"No shortest filter was found for {self._attenuation:.4g} dB, so these are the "
-                f"best taps of stock's length, {count:,}. float32 holds 140 dB at the most, and "
-                "very long filters are not searched: use remezfir.design for those."
+                f"best taps of stock's length, {count:,}. There is no search past 130 dB, in "
+                "float32, or among very long filters: use remezfir.design for those."
             )
         return self._gain * improve.best_of_length(shape, width, stock)
 

@@ -6,15 +6,15 @@ import math
 
 import numpy as np
 
-from ..minimax.length_search import LengthSearch
+from ..minimax.length_search import first_that_works
 from ..spec.shapes import Floats
 from .promises import FLOAT32_NOISE, Promises
 from .windowed import Brickwall, as_float32, lags
 from .windows import Window, window
 
 # The call used to take no time at all, so it must not take more than a few seconds now.
-LONGEST_EXACT = 16_001
-LONGEST_EXACT_IN_SEARCH = 8001
+LONGEST_EXACT = 12_001
+LONGEST_EXACT_IN_SEARCH = 6001
 LONGEST_CHECKED = 1 << 19
 
 _LEAST_STRETCHED = 2001
@@ -51,17 +51,18 @@ def best_of_length(shape: Brickwall, width: float, stock: Floats) -> Floats:
 
 def shortest(shape: Brickwall, width: float, stock: Floats, stop_level: float) -> Floats | None:
     """The fewest taps, an odd number, that keep the promises with far stopbands at `stop_level`."""
-    if len(stock) > LONGEST_CHECKED or stop_level < FLOAT32_NOISE:
+    if len(stock) > LONGEST_CHECKED or stop_level < 3 * FLOAT32_NOISE:
         return None
     promises = Promises(shape, width, stock, stop_level=stop_level)
     if not promises.has_stopband:
         return stock
-    search = LengthSearch(
+    step = 2 if len(stock) < LONGEST_EXACT_IN_SEARCH else 2 * (len(stock) // 200)
+    return first_that_works(
         lambda numtaps: _optimised(promises, promises, numtaps, LONGEST_EXACT_IN_SEARCH),
+        range(3, 2 * len(stock) + 16, step),
+        guess=0.83 * len(stock),
         decay=1.5 * width,
     )
-    step = 2 if len(stock) < LONGEST_EXACT_IN_SEARCH else 2 * (len(stock) // 200)
-    return search.shortest(range(3, 2 * len(stock) + 16, step), 0.83 * len(stock))
 
 
 def _optimised(

@@ -66,7 +66,12 @@ class Promises:
 
     @property
     def has_stopband(self) -> bool:
-        return any(not zone.passes for zone in self._zones)
+        return bool(self._wide_stopbands())
+
+    def _wide_stopbands(self) -> list[Zone]:
+        """A single point is no use to minimise: it can be made zero in any number of ways."""
+        stopbands = [zone for zone in self._zones if not zone.passes]
+        return [zone for zone in stopbands if np.ptp(self._f[zone.where]) > 1e-3 * self.width]
 
     def problem(self, care: float, stretch: float) -> Problem:
         """Its error is 1 where the far stopbands just reach their promised level.
@@ -80,7 +85,7 @@ class Promises:
             if f != self.shape.unit_gain_at and abs(gain) > 1e-3
         ]
         # Where the axis ends before any far stopband, the near ones are minimised instead.
-        hold_skirts = any(not zone.passes and not zone.near for zone in self._zones)
+        hold_skirts = any(not zone.near for zone in self._wide_stopbands())
         for zone in self._zones:
             lo, hi = (min(f * stretch, 1.0) for f in self._f[zone.where][[0, -1]].tolist())
             if zone.passes:

@@ -59,7 +59,7 @@ def design(
     if numtaps is None:
         max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
         shortest = FewestTaps(spec, tol, max_taps).find(_lengths(spec, parity, multiple, max_taps))
-        if not held:
+        if not held or shortest.status == "failed":
             return vouched_for(shortest)
         numtaps = len(shortest)
     numtaps = whole("numtaps", numtaps, 1, MAX_TAPS)
@@ -76,9 +76,16 @@ def _held_bands(spec: Spec, hold: int | Iterable[int]) -> tuple[int, ...]:
     if held - limited:
         band = spec.bands[min(held - limited)]
         raise SpecError(f"There is no limit to hold {band} at. Give it ripple_db or atten_db.")
-    if len(held) == len(spec.bands):
+    held = held if len(limited) == len(spec.bands) else limited
+    rest = [band for index, band in enumerate(spec.bands) if index not in held]
+    if not rest:
         raise SpecError("hold names every band, which leaves none to minimise. Take one out.")
-    return tuple(sorted(held if len(limited) == len(spec.bands) else limited))
+    if held and all(band.lo == band.hi for band in rest):
+        raise SpecError(
+            f"Only single points, such as {rest[0]}, are left to minimise beside the held bands. "
+            "Give those a limit in decibels and hold nothing, or make them forced points."
+        )
+    return tuple(sorted(held))
 
 
 def _of_length(spec: Spec, numtaps: int, held: tuple[int, ...], tol: float) -> Design:

@@ -11,8 +11,8 @@ from ..spec import MAX_TAPS, Spec, SpecError, rules
 from ..spec.errors import warn
 from ..spec.values import shown
 from .estimate import Estimate, estimate
-from .exchange import design_from, vouched_for
-from .length_search import LengthSearch, Trial
+from .exchange import design_from
+from .length_search import Trial, first_that_works
 from .problem import Solution, problem_of
 from .result import Design
 
@@ -54,8 +54,9 @@ class FewestTaps:
                 lengths = range(lengths.start, len(best), lengths.step)
             elif guess.numtaps > 1.2 * self._max_taps > _CHEAP_TAPS:
                 break
-            search = LengthSearch(self._attempt, guess.decay)
-            found = search.shortest(lengths, len(best) if best else guess.numtaps)
+            found = first_that_works(
+                self._attempt, lengths, len(best) if best else guess.numtaps, guess.decay
+            )
             best = best if found is None else design_from(self._spec, found)
         if best is None:
             raise self._too_long(min(estimates.values(), key=lambda guess: guess.numtaps))
@@ -64,14 +65,15 @@ class FewestTaps:
     def _attempt(self, numtaps: int) -> tuple[float, Solution | None]:
         """A length that fails costs little: the exchange stops once its bound passes the limit."""
         rules.check_length(self._spec, numtaps)
-        near = self._last is not None and abs(numtaps - self._last_length) <= 2
+        near = self._last is not None and abs(numtaps - self._last_length) <= 2 + numtaps / 100
         warm = self._last.reference if self._last and near else b""
         solution = self._problem.solve(numtaps, self._tol, warm_start=warm, give_up_above=1)
         if solution.status == "optimal" and solution.error > 1:  # too close to call
             solution = self._problem.solve(numtaps, 1e-9, warm_start=warm, give_up_above=1)
         self._last, self._last_length = solution, numtaps
         if solution.status == "failed":
-            vouched_for(design_from(self._spec, solution))
+            # That happens with far too many taps. If no fewer will do, the caller gets to raise.
+            return 0.01, solution
         if solution.status != "unreachable" and solution.error <= 1:
             return solution.error, solution
         failure = Trial(numtaps, max(solution.error, solution.lower_bound))
@@ -82,7 +84,7 @@ class FewestTaps:
     def _check_cost_of_bound(self, too_few: int) -> None:
         """Warns once, and early, because the search may go on for long."""
         free = self._unbounded
-        if free is not None and too_few > _COSTLY_BOUND * len(free) + 8:
+        if free is not None and free.status != "failed" and too_few > _COSTLY_BOUND * len(free) + 8:
             self._unbounded = None
             gain = np.abs(free.amplitude(np.linspace(0, free.spec.fs / 2, 8 * len(free)))).max()
             warn(
