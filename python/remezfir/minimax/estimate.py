@@ -42,10 +42,10 @@ def estimate(spec: Spec, parity: int) -> Estimate:
     steps = list(pairwise(corners))[1::2]
     # A forced point is a step away from the band on each side of it.
     for f, gain in spec.forced:
-        after = bisect(corners, (f,))
-        if after % 2 == 0:
-            steps += [(c, (f, gain, c[2])) for c in corners[max(after - 1, 0) : after]]
-            steps += [((f, gain, c[2]), c) for c in corners[after : after + 1]]
+        place = bisect(corners, (f,))
+        if place % 2 == 0:
+            steps += [(c, (f, gain, c[2])) for c in corners[max(place - 1, 0) : place]]
+            steps += [((f, gain, c[2]), c) for c in corners[place : place + 1]]
     # At a forced zero the response meets its own mirror image, upside down.
     if spec.odd_symmetry:
         f, gain, deviation = corners[0]
