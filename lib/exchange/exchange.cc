@@ -32,9 +32,7 @@ double highest_level(const Task& task)
     double heaviest = 0;
     for (const Interval& interval : task.intervals)
         heaviest = std::max({heaviest, interval.heaviest, interval.weight_at_lo});
-    const auto held = [](const Interval& interval) {
-        return interval.band && !interval.minimised();
-    };
+    const auto held = [](const Interval& interval) { return interval.held(); };
     const bool zero_allowed =
         task.forced.empty() && std::none_of(task.intervals.begin(), task.intervals.end(), held);
     return zero_allowed ? 2 * heaviest * task.peak_gain : infinity;

@@ -53,6 +53,7 @@ struct Interval {
 
     bool shaped() const { return gain_shape || weight_shape; }
     bool minimised() const { return band && allowed.base == 0; }
+    bool held() const { return band && allowed.base > 0; }
     bool ceiling() const { return !band && allowed.base > 0; }
 
     template <class Real = double>

@@ -49,7 +49,7 @@ Reference greedy_reference(const Task& task, Reference (*method)(const Task&))
     double guess = worst / 100;
     // Weights are usually chosen so that an error is of the size of the held bands' limits.
     for (const Interval& interval : task.intervals)
-        if (interval.band && !interval.minimised())
+        if (interval.held())
             guess = std::min(guess, interval.allowed.base / 10);
     while (guess > 1e-24 * worst) {
         Task relaxed = task.relaxed(guess);

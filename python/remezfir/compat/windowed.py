@@ -11,8 +11,8 @@ from ..spec import SpecError
 from ..spec.shapes import Floats
 
 
-def gain_of(taps: Floats, f: Floats, odd: bool = False) -> Floats:
-    return np.frombuffer(core.amplitude(taps, odd, np.ascontiguousarray(f, dtype=np.float64)))
+def gain_of(taps: Floats, f: Floats) -> Floats:
+    return np.frombuffer(core.amplitude(taps, False, np.ascontiguousarray(f, dtype=np.float64)))
 
 
 def lags(count: int) -> Floats:

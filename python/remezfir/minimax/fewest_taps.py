@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -125,11 +126,11 @@ class FewestTaps:
 
 def _rises_into_a_gap(spec: Spec) -> bool:
     """Whether the highest gain is at the edge of a transition band, and sloping."""
-    edges = [edge for band in spec.bands for edge in (band.lo, band.hi)]
+    uses = Counter(edge for band in spec.bands for edge in (band.lo, band.hi))
     for band in spec.bands:
         inward = 1e-3 * (band.hi - band.lo)
         for edge, inside in (band.lo, band.lo + inward), (band.hi, band.hi - inward):
-            if not band.flat and 0 < edge < spec.fs / 2 and edges.count(edge) == 1:
+            if not band.flat and 0 < edge < spec.fs / 2 and uses[edge] == 1:
                 at_edge, further_in = np.abs(band.gain_at(np.array([edge, inside])))
                 if further_in < at_edge >= spec.peak_gain:
                     return True
