@@ -18,6 +18,8 @@ add_library(remezfir STATIC
     exchange/rules.cc
     exchange/task.cc
     kernels/dispatch.cc
+    lattice/beam.cc
+    lattice/vicinity.cc
     numeric/barycentric.cc
     numeric/fourier.cc
     numeric/parallel.cc
@@ -33,6 +35,7 @@ add_library(remezfir STATIC
     strategy/shortlist.cc
     strategy/window.cc
     lebesgue.cc
+    measure.cc
 )
 target_compile_features(remezfir PUBLIC cxx_std_17)
 target_include_directories(remezfir

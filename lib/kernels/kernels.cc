@@ -1,6 +1,7 @@
 // Compiled once per instruction set, with REMEZFIR_VARIANT naming it. Nothing here may call an
 // out-of-line template of the standard library, which the linker would share between the copies.
 #include "kernels/lanes.h"
+#include "kernels/lattice_loops.h"
 
 namespace remezfir::kernels {
 namespace {
@@ -198,7 +199,11 @@ template <class Real>
                                    lagrange_sums<double, true>,                                    \
                                    deflate,                                                        \
                                    {lagrange_sums<double, false>, resample<double>},               \
-                                   {lagrange_sums<Extended, false>, resample<Extended>}}
+                                   {lagrange_sums<Extended, false>, resample<Extended>},           \
+                                   add_multiple,                                                   \
+                                   branch,                                                         \
+                                   first_within,                                                   \
+                                   largest_excess}
 #define REMEZFIR_TABLE(variant) REMEZFIR_TABLE_OF(variant)
 
 REMEZFIR_TABLE(REMEZFIR_VARIANT);

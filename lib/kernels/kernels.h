@@ -53,6 +53,16 @@ struct InPrecision {
     void (*resample)(Grid grid, const double* frequencies, std::size_t count, Real* out);
 };
 
+/// The rows of a beam search at one coordinate. `count` is a whole number of blocks.
+struct Branching {
+    const float* last_effect;
+    const float* scale;
+    const float* scaled_effect;
+    const float* above;
+    const float* minus_below;
+    std::size_t count;
+};
+
 struct Table {
     const char* name;
     /// out[i] = product over j != i of |points[i] - points[j]|.
@@ -64,6 +74,20 @@ struct Table {
     std::size_t (*deflate)(Points points, Extended x, double scale, double* sizes);
     InPrecision<double> plain;
     InPrecision<Extended> extended;
+    /// out = from + factor * step.
+    void (*add_multiple)(const double* from, double factor, const double* step, std::size_t count,
+                         double* out);
+    /// child = parent + step * last_effect. For each of two trials, with x = child * scale + trial
+    /// * scaled_effect, the risk sums the cubes of x - above and minus_below - x, where positive.
+    /// The parent of a later call, `upcoming`, is fetched into the cache meanwhile.
+    void (*branch)(const Branching& rows, const float* parent, float step, float* child,
+                   const float* trials, float* risks, const float* upcoming);
+    /// The first move from `begin` whose block of values is all below `limits`, or else `end`.
+    std::size_t (*first_within)(const float* moves, std::size_t begin, std::size_t end,
+                                const float* limits);
+    /// The most by which one + other passes `above` or -`below`, but no more than `give_up`.
+    float (*largest_excess)(const float* one, const float* other, const float* above,
+                            const float* below, std::size_t count, float give_up);
 
     template <class Real>
     const InPrecision<Real>& in() const

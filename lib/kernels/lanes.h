@@ -15,6 +15,13 @@ REMEZFIR_INLINE xsimd::batch<double> remezfir::fused(xsimd::batch<double> a, xsi
 {
     return _mm512_fmadd_pd(a, b, c);
 }
+
+template <>
+REMEZFIR_INLINE xsimd::batch<float> remezfir::fused(xsimd::batch<float> a, xsimd::batch<float> b,
+                                                    xsimd::batch<float> c)
+{
+    return _mm512_fmadd_ps(a, b, c);
+}
 #endif
 
 namespace remezfir::kernels {

@@ -6,6 +6,7 @@ from typing import Any
 
 from .bindings.core import simd_variant, simd_variants, thread_count
 from .compat import firdes, optfir, pm_remez, remez
+from .fixed import FixedDesign, quantize, tradeoffs
 from .minimax import Design, TransitionPeak, design, firpm
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
 
@@ -16,6 +17,7 @@ __all__ = [
     "Design",
     "DesignError",
     "DesignWarning",
+    "FixedDesign",
     "Spec",
     "SpecError",
     "TransitionPeak",
@@ -24,10 +26,12 @@ __all__ = [
     "firpm",
     "optfir",
     "pm_remez",
+    "quantize",
     "remez",
     "simd_variant",
     "simd_variants",
     "thread_count",
+    "tradeoffs",
 ]
 
 # So that `from gnuradio.remezfir.optfir import low_pass` works, as it does for stock's.

@@ -1,70 +1,14 @@
-// Arrays cross as bytes and buffers, never as py::array_t: built with pybind11 2.10, that type
-// is silently wrong under numpy 2.
-#include <remezfir/minimax.h>
+#include "crossing.h"
+
+#include <remezfir/measure.h>
 #include <remezfir/response.h>
 #include <remezfir/runtime.h>
 
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
-#include <chrono>
 #include <cstring>
 
-namespace py = pybind11;
 using namespace remezfir;
 
 namespace {
-
-py::bytes to_bytes(const std::vector<double>& values)
-{
-    return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)};
-}
-
-std::vector<double> from_buffer(const py::buffer& buffer)
-{
-    const py::buffer_info info = buffer.request();
-    if (info.ndim != 1 || info.format != "d" ||
-        (info.size > 1 && info.strides[0] != sizeof(double)))
-        throw py::type_error("expected a flat, contiguous array of float64");
-    const auto* first = static_cast<const double*>(info.ptr);
-    return {first, first + info.size};
-}
-
-/// Lets Ctrl-C through. Signals reach the main thread only, and another thread that asks for the
-/// GIL while Python shuts down is killed on the spot.
-Poll signal_check(bool on_main_thread)
-{
-    using Clock = std::chrono::steady_clock;
-    if (!on_main_thread)
-        return {};
-    return [last = std::make_shared<Clock::time_point>(Clock::now())] {
-        if (Clock::now() - *last < std::chrono::milliseconds(50))
-            return;
-        const py::gil_scoped_acquire gil;
-        if (PyErr_CheckSignals() != 0)
-            throw py::error_already_set();
-        *last = Clock::now();
-    };
-}
-
-/// Runs `work` without the GIL. It is taken back outside any destructor, because a daemon thread
-/// that does so at exit is unwound, which a destructor would turn into an abort.
-template <class Work>
-auto without_gil(Work work)
-{
-    decltype(work()) result{};
-    std::exception_ptr failure;
-    PyThreadState* const state = PyEval_SaveThread();
-    try {
-        result = work();
-    } catch (const std::exception&) {
-        failure = std::current_exception();
-    }
-    PyEval_RestoreThread(state);
-    if (failure)
-        std::rethrow_exception(failure);
-    return result;
-}
 
 constexpr const char* start_names[] = {"equilibrium", "leja", "scaling", "fekete", "uniform"};
 constexpr const char* outcome_names[] = {"optimal", "round-off", "precision-limited", "failed",
@@ -96,11 +40,11 @@ Shape shape_of(py::handle function)
 using Row =
     std::tuple<double, double, double, double, double, bool, double, py::handle, py::handle>;
 
-py::tuple design(std::size_t numtaps, const std::vector<Row>& rows, bool odd,
-                 const std::vector<std::pair<double, double>>& forced, bool bounded,
-                 double tolerance, const std::string& start, int max_iterations,
-                 const std::string& warm_start, double give_up_above, bool on_main_thread)
+using Posed = std::tuple<std::vector<Row>, bool, std::vector<std::pair<double, double>>, bool>;
+
+Problem problem_of(std::size_t numtaps, const Posed& posed)
 {
+    const auto& [rows, odd, forced, bounded] = posed;
     Problem problem{numtaps, symmetry(odd), {}, {}, bounded};
     for (const auto& [lo, hi, at_lo, at_hi, weight, relative, limit, gain_shape, weight_shape] :
          rows)
@@ -108,6 +52,28 @@ py::tuple design(std::size_t numtaps, const std::vector<Row>& rows, bool odd,
                                  shape_of(gain_shape), shape_of(weight_shape)});
     for (const auto& [frequency, gain] : forced)
         problem.forced.push_back({frequency, gain});
+    return problem;
+}
+
+py::list list_of(const std::vector<GapPeak>& peaks)
+{
+    py::list list;
+    for (const GapPeak& peak : peaks)
+        list.append(py::make_tuple(peak.lo, peak.hi, peak.frequency, peak.gain));
+    return list;
+}
+
+py::bytes bytes_of(const std::vector<Demand>& demands)
+{
+    static_assert(sizeof(Demand) == 5 * sizeof(double));
+    return {reinterpret_cast<const char*>(demands.data()), demands.size() * sizeof(Demand)};
+}
+
+py::tuple design(std::size_t numtaps, const Posed& posed, double tolerance,
+                 const std::string& start, int max_iterations, const std::string& warm_start,
+                 double give_up_above, bool on_main_thread)
+{
+    const Problem problem = problem_of(numtaps, posed);
     Options options{tolerance, start_named(start), max_iterations, signal_check(on_main_thread)};
     options.give_up_above = give_up_above;
     options.warm_start.resize(warm_start.size() / sizeof(double));
@@ -115,14 +81,39 @@ py::tuple design(std::size_t numtaps, const std::vector<Row>& rows, bool odd,
         std::memcpy(options.warm_start.data(), warm_start.data(),
                     options.warm_start.size() * sizeof(double));
     const Result result = without_gil([&] { return minimax(problem, options); });
-
-    py::list peaks;
-    for (const GapPeak& peak : result.peaks)
-        peaks.append(py::make_tuple(peak.lo, peak.hi, peak.frequency, peak.gain));
     return py::make_tuple(outcome_names[int(result.outcome)], to_bytes(result.taps), result.error,
                           result.lower_bound, result.band_errors, result.weighted_band_errors,
-                          to_bytes(result.reference), peaks, start_names[int(result.start)],
-                          result.iterations, result.extended_precision);
+                          to_bytes(result.reference), list_of(result.peaks),
+                          start_names[int(result.start)], result.iterations,
+                          result.extended_precision);
+}
+
+void bind_measurements(py::module_& module)
+{
+    module.def("measure", [](const Posed& posed, const py::buffer& taps, bool on_main_thread) {
+        const std::vector<double> h = from_buffer(taps);
+        const Problem problem = problem_of(h.size(), posed);
+        const Measurement found =
+            without_gil([&] { return measure(problem, h, signal_check(on_main_thread)); });
+        return py::make_tuple(found.error, found.band_errors, found.weighted_band_errors,
+                              list_of(found.peaks));
+    });
+    module.def("levels", [](std::size_t numtaps, const Posed& posed, const py::buffer& filters,
+                            bool on_main_thread) {
+        const std::vector<double> h = from_buffer(filters);
+        const Problem problem = problem_of(numtaps, posed);
+        return to_bytes(
+            without_gil([&] { return levels(problem, h, signal_check(on_main_thread)); }));
+    });
+    module.def("demands_at_peaks", [](const Posed& posed, const py::buffer& taps) {
+        const std::vector<double> h = from_buffer(taps);
+        const Problem problem = problem_of(h.size(), posed);
+        return bytes_of(without_gil([&] { return demands_at_peaks(problem, h); }));
+    });
+    module.def("demands_on_mesh", [](std::size_t numtaps, const Posed& posed, double density) {
+        const Problem problem = problem_of(numtaps, posed);
+        return bytes_of(without_gil([&] { return demands_on_mesh(problem, density); }));
+    });
 }
 
 } // namespace
@@ -130,6 +121,8 @@ py::tuple design(std::size_t numtaps, const std::vector<Row>& rows, bool odd,
 PYBIND11_MODULE(core, module)
 {
     module.def("minimax", design);
+    bind_measurements(module);
+    bind_lattice(module);
     module.def("amplitude", [](const py::buffer& taps, bool odd, const py::buffer& frequencies) {
         const std::vector<double> h = from_buffer(taps), f = from_buffer(frequencies);
         return to_bytes(without_gil([&] { return amplitude(h, symmetry(odd), f); }));

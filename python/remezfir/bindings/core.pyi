@@ -1,16 +1,15 @@
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-# The tuples are Row and Solution of minimax/problem.py.
+_Floats = NDArray[np.float64]
+_Problem = tuple[Any, ...]  # Problem of minimax/problem.py, which has the Solution too
+_Room = tuple[_Floats, _Floats, _Floats]  # Polytope of include/remezfir/lattice.h
+
 def minimax(
     numtaps: int,
-    rows: Sequence[tuple[Any, ...]],
-    odd: bool,
-    forced: Sequence[tuple[float, float]],
-    bounded: bool,
+    problem: _Problem,
     tolerance: float,
     start: str,
     max_iterations: int,
@@ -19,8 +18,22 @@ def minimax(
     on_main_thread: bool,
     /,
 ) -> tuple[Any, ...]: ...
-def amplitude(taps: NDArray[np.float64], odd: bool, f: NDArray[np.float64], /) -> bytes: ...
-def lebesgue_constant(reference: NDArray[np.float64], on_main_thread: bool, /) -> float: ...
+def amplitude(taps: _Floats, odd: bool, f: _Floats, /) -> bytes: ...
+def lebesgue_constant(reference: _Floats, on_main_thread: bool, /) -> float: ...
+def measure(problem: _Problem, taps: _Floats, on_main_thread: bool, /) -> tuple[Any, ...]: ...
+def levels(numtaps: int, problem: _Problem, filters: _Floats, on_main_thread: bool, /) -> bytes: ...
+def demands_at_peaks(problem: _Problem, taps: _Floats, /) -> bytes: ...
+def demands_on_mesh(numtaps: int, problem: _Problem, density: float, /) -> bytes: ...
+def beam_search(
+    directions: _Floats,
+    centre: _Floats,
+    room: _Room,
+    width: int,
+    results: int,
+    on_main_thread: bool,
+    /,
+) -> bytes: ...
+def vicinity_search(room: _Room, starts: _Floats, on_main_thread: bool, /) -> bytes: ...
 def simd_variants() -> list[str]: ...
 def simd_variant() -> str: ...
 def thread_count() -> int: ...

@@ -58,7 +58,9 @@ def design(
         one_of("parity", parity, ("odd", "even"))
     if numtaps is None:
         max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
-        shortest = FewestTaps(spec, tol, max_taps).find(_lengths(spec, parity, multiple, max_taps))
+        shortest = FewestTaps(spec, tol, max_taps).find(
+            allowed_lengths(spec, parity, multiple, max_taps)
+        )
         if not held or shortest.status == "failed":
             return vouched_for(shortest)
         numtaps = len(shortest)
@@ -101,7 +103,7 @@ def _of_length(spec: Spec, numtaps: int, held: tuple[int, ...], tol: float) -> D
     )
 
 
-def _lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int) -> list[range]:
+def allowed_lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int) -> list[range]:
     """The lengths that are allowed, in a range for each parity."""
     if parity == "odd" and multiple % 2 == 0:
         raise SpecError(f"No multiple of {multiple} is odd. Drop parity, or change multiple.")

@@ -71,10 +71,7 @@ class Problem(NamedTuple):
         return Solution(
             *core.minimax(
                 numtaps,
-                self.rows,
-                self.odd_symmetry,
-                self.forced,
-                self.bounded,
+                self,
                 tol,
                 start,
                 max_iterations,

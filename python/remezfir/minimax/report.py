@@ -45,20 +45,26 @@ def _lost_in_float32(design: Design) -> bool:
 
 
 def report(design: Design) -> str:
-    spec = design.spec
-    title = f"{len(design)} taps, {spec.kind}, sample rate {spec.fs:g}"
-    if any(band.limited for band in spec.bands):
-        title += ": meets the spec" if design.meets_spec else ": MISSES the spec"
-    lines = [title, *(_band_line(design, index) for index in range(len(spec.bands)))]
-    lines += [f"  at {f:g}: gain forced to {gain:g}" for f, gain in spec.forced]
     if design.status == "round-off":
-        lines.append(f"The weighted error, {design.error:.3g}, is round-off in float64.")
+        verdict = f"The weighted error, {design.error:.3g}, is round-off in float64."
     else:
-        lines.append(
+        verdict = (
             f"Weighted error {design.error:.6g}; no such filter of this length gets below "
             f"{design.lower_bound:.6g} ({design.status}, {design.iterations} iterations)."
         )
-    return "\n".join(lines + doubts(design))
+    forced = [f"  at {f:g}: gain forced to {gain:g}" for f, gain in design.spec.forced]
+    return "\n".join(
+        [*band_lines(design, f"{len(design)} taps"), *forced, verdict, *doubts(design)]
+    )
+
+
+def band_lines(design: Design, size: str) -> list[str]:
+    """A title that begins with `size`, and a line for each band."""
+    spec = design.spec
+    title = f"{size}, {spec.kind}, sample rate {spec.fs:g}"
+    if any(band.limited for band in spec.bands):
+        title += ": meets the spec" if design.meets_spec else ": MISSES the spec"
+    return [title, *(_band_line(design, index) for index in range(len(spec.bands)))]
 
 
 def _band_line(design: Design, index: int) -> str:

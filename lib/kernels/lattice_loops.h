@@ -1,0 +1,95 @@
+// The inner loops of the lattice searches, in single precision. For kernels.cc alone.
+#pragma once
+
+#include "kernels/lanes.h"
+
+namespace remezfir::kernels {
+namespace {
+
+using Floats = xsimd::batch<float>;
+
+REMEZFIR_INLINE Floats load(const float* from) { return Floats::load_unaligned(from); }
+
+REMEZFIR_INLINE float lane_sum(Floats values)
+{
+    float lanes[Floats::size];
+    values.store_unaligned(lanes);
+#pragma GCC unroll 4
+    for (std::size_t half = Floats::size / 2; half > 0; half /= 2)
+        for (std::size_t lane = 0; lane < half; ++lane)
+            lanes[lane] += lanes[lane + half];
+    return lanes[0];
+}
+
+REMEZFIR_INLINE Floats add_cube(Floats x, Floats total)
+{
+    x = xsimd::max(x, Floats(0.0f));
+    return fused(x * x, x, total);
+}
+
+void add_multiple(const double* from, double factor, const double* step, std::size_t count,
+                  double* __restrict out)
+{
+    for (std::size_t i = 0; i < count; ++i)
+        out[i] = from[i] + factor * step[i];
+}
+
+[[gnu::flatten]] void branch(const Branching& rows, const float* parent, float step, float* child,
+                             const float* trials, float* risks, const float* upcoming)
+{
+    const Branching at = rows; // a copy, which no store can alias
+    const Floats taken(step), first(trials[0]), second(trials[1]);
+    Floats totals[4] = {Floats(0.0f), Floats(0.0f), Floats(0.0f), Floats(0.0f)};
+    for (std::size_t i = 0; i < at.count; i += Floats::size) {
+        __builtin_prefetch(upcoming + i);
+        Floats value = fused(taken, load(at.last_effect + i), load(parent + i));
+        value.store_unaligned(child + i);
+        value *= load(at.scale + i);
+        const Floats effect = load(at.scaled_effect + i);
+        const Floats up = value - load(at.above + i);
+        const Floats down = load(at.minus_below + i) - value;
+        totals[0] = add_cube(fused(first, effect, up), totals[0]);
+        totals[1] = add_cube(fused(-first, effect, down), totals[1]);
+        totals[2] = add_cube(fused(second, effect, up), totals[2]);
+        totals[3] = add_cube(fused(-second, effect, down), totals[3]);
+    }
+    risks[0] = lane_sum(totals[0] + totals[1]);
+    risks[1] = lane_sum(totals[2] + totals[3]);
+}
+
+[[gnu::flatten]] std::size_t first_within(const float* moves, std::size_t begin, std::size_t end,
+                                          const float* limits)
+{
+    for (std::size_t move = begin; move < end; ++move) {
+        const float* values = moves + move * block;
+        Floats excess = load(values) - load(limits);
+        for (std::size_t i = Floats::size; i < block; i += Floats::size)
+            excess = xsimd::max(excess, load(values + i) - load(limits + i));
+        if (xsimd::all(excess < Floats(0.0f)))
+            return move;
+    }
+    return end;
+}
+
+[[gnu::flatten]] float largest_excess(const float* one, const float* other, const float* above,
+                                      const float* below, std::size_t count, float give_up)
+{
+    Floats largest(-__builtin_inff());
+    for (std::size_t first = 0; first < count; first += block) {
+        for (std::size_t i = first; i < first + block; i += Floats::size) {
+            const Floats value = load(one + i) + load(other + i);
+            largest =
+                xsimd::max(largest, xsimd::max(value - load(above + i), -value - load(below + i)));
+        }
+        if (xsimd::any(largest >= Floats(give_up)))
+            return give_up;
+    }
+    float lanes[Floats::size], result = -__builtin_inff();
+    largest.store_unaligned(lanes);
+    for (const float lane : lanes)
+        result = lane > result ? lane : result;
+    return result;
+}
+
+} // namespace
+} // namespace remezfir::kernels

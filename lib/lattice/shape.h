@@ -1,0 +1,36 @@
+// What both searches need of a Polytope.
+#pragma once
+
+#include "exchange/rules.h"
+#include "kernels/kernels.h"
+
+#include <remezfir/lattice.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace remezfir {
+
+/// Past any row's reach, and yet finite in single precision.
+inline constexpr double far = 1e30;
+
+inline float narrowed(double value) { return float(std::clamp(value, -far, far)); }
+
+inline bool all_finite(const std::vector<double>& values)
+{
+    return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
+}
+
+/// The number of coordinates. Throws if the polytope is malformed.
+inline std::size_t dimension_of(const Polytope& room)
+{
+    const std::size_t rows = room.above.size();
+    require(rows > 0 && room.below.size() == rows && !room.effects.empty() &&
+                room.effects.size() % rows == 0,
+            "a polytope needs rows, and an effect of every coordinate on each");
+    require(all_finite(room.effects) && all_finite(room.above) && all_finite(room.below),
+            "a polytope must be finite");
+    return room.effects.size() / rows;
+}
+
+} // namespace remezfir

@@ -1,0 +1,127 @@
+#include "exchange/certificate.h"
+#include "exchange/rules.h"
+
+#include <remezfir/measure.h>
+
+namespace remezfir {
+namespace {
+
+/// The response may grow by about e^12 in a gap, which crowds the ripples beside it.
+constexpr double growth_in_gap = 12;
+
+Task task_of(const Problem& problem, const Poll& poll)
+{
+    Options options;
+    options.tolerance = 1e-7;
+    options.poll = poll;
+    return {problem, options};
+}
+
+std::vector<double> series_of(const Task& task, const std::vector<double>& taps)
+{
+    require(taps.size() == task.type.numtaps, "the taps must have the problem's length");
+    std::vector<double> series = task.type.series(taps);
+    for (double& term : series)
+        term /= task.scale;
+    return series;
+}
+
+const std::vector<Sample>& peaks_of(ErrorCurve<double>& curve, const std::vector<double>& taps)
+{
+    curve.set(series_of(curve.task(), taps));
+    curve.search();
+    curve.polish();
+    return curve.extrema();
+}
+
+std::vector<Demand> demands_at(const Task& task, std::vector<Sample> points)
+{
+    task.weigh(points);
+    std::vector<Demand> demands;
+    demands.reserve(points.size());
+    for (const Sample& point : points) {
+        const Allowed& allowed = task.intervals[point.piece].allowed;
+        demands.push_back({point.at, point.value / point.weight * task.scale, point.weight,
+                           (allowed.base + allowed.give) * task.scale, allowed.share});
+    }
+    return demands;
+}
+
+/// Even steps in the phase of the ripple, which goes as sqrt(u^2 + 2 a u) at u from an edge.
+void add_mesh(const Task& task, std::size_t piece, double density, std::vector<Sample>& points)
+{
+    const Interval& interval = task.intervals[piece];
+    const double rate = pi / 2 * double(task.type.numtaps), width = interval.last - interval.first;
+    const double half = rate * width / 2;
+    points.push_back({interval.first, 0, piece});
+    if (width <= 0)
+        return;
+    const auto add_half = [&](double edge, double direction, bool crowded) {
+        const double a = crowded ? growth_in_gap : 0;
+        const double phase = std::sqrt(half * (half + 2 * a));
+        const auto steps = std::size_t(std::max(phase / pi, 1.0) * density) + 1;
+        for (std::size_t i = 1; i < steps + (direction > 0); ++i) {
+            const double at = phase * double(i) / double(steps);
+            const double u = at * at / (std::hypot(a, at) + a);
+            points.push_back({edge + direction * u / rate, 0, piece});
+        }
+    };
+    add_half(interval.first, 1, interval.lo > 0);
+    add_half(interval.last, -1, interval.hi < 1);
+    points.push_back({interval.last, 0, piece});
+}
+
+} // namespace
+
+Measurement measure(const Problem& problem, const std::vector<double>& taps, const Poll& poll)
+{
+    const Task task = task_of(problem, poll);
+    Certificate found = certify<Extended>(task, series_of(task, taps));
+    for (auto* errors : {&found.band_errors, &found.weighted_band_errors})
+        for (double& error : *errors)
+            error *= task.scale;
+    for (GapPeak& peak : found.peaks)
+        peak.gain *= task.scale;
+    return {found.error * task.scale, found.band_errors, found.weighted_band_errors, found.peaks};
+}
+
+std::vector<double> levels(const Problem& problem, const std::vector<double>& filters,
+                           const Poll& poll)
+{
+    const Task task = task_of(problem, poll);
+    const auto length = std::ptrdiff_t(problem.numtaps);
+    require(filters.size() % problem.numtaps == 0, "the taps must have the problem's length");
+    ErrorCurve<double> curve(task);
+    std::vector<double> found;
+    for (auto first = filters.begin(); first != filters.end(); first += length) {
+        double level = 0;
+        for (const Sample& peak : peaks_of(curve, {first, first + length}))
+            level =
+                std::max(level, task.intervals[peak.piece].allowed.level_for(std::abs(peak.value)));
+        found.push_back(level * task.scale);
+    }
+    return found;
+}
+
+std::vector<Demand> demands_at_peaks(const Problem& problem, const std::vector<double>& taps,
+                                     const Poll& poll)
+{
+    const Task task = task_of(problem, poll);
+    ErrorCurve<double> curve(task);
+    return demands_at(task, peaks_of(curve, taps));
+}
+
+std::vector<Demand> demands_on_mesh(const Problem& problem, double density)
+{
+    require(density >= 1 && density <= 64, "the density must be from 1 to 64");
+    const Task task = task_of(problem, {});
+    std::vector<Sample> points;
+    for (std::size_t piece = 0; piece < task.intervals.size(); ++piece)
+        add_mesh(task, piece, density, points);
+    std::sort(points.begin(), points.end(), [](const Sample& a, const Sample& b) {
+        return std::pair(a.piece, a.at) < std::pair(b.piece, b.at);
+    });
+    return demands_at(task, std::move(points));
+}
+
+} // namespace remezfir

@@ -1,0 +1,38 @@
+#include "crossing.h"
+
+#include <remezfir/lattice.h>
+
+namespace remezfir {
+namespace {
+
+using Room = std::tuple<py::buffer, py::buffer, py::buffer>;
+
+Polytope polytope_of(const Room& room)
+{
+    const auto& [effects, above, below] = room;
+    return {from_buffer(effects), from_buffer(above), from_buffer(below)};
+}
+
+} // namespace
+
+void bind_lattice(py::module_& module)
+{
+    module.def("beam_search", [](const py::buffer& directions, const py::buffer& centre,
+                                 const Room& room, std::size_t width, std::size_t results,
+                                 bool on_main_thread) {
+        const Beam beam{from_buffer(directions), from_buffer(centre), polytope_of(room), width,
+                        results};
+        return to_bytes(
+            without_gil([&] { return beam_search(beam, signal_check(on_main_thread)); }));
+    });
+    module.def("vicinity_search",
+               [](const Room& room, const py::buffer& starts, bool on_main_thread) {
+                   const Polytope polytope = polytope_of(room);
+                   const std::vector<double> from = from_buffer(starts);
+                   return to_bytes(without_gil([&] {
+                       return vicinity_search(polytope, from, signal_check(on_main_thread));
+                   }));
+               });
+}
+
+} // namespace remezfir

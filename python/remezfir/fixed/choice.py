@@ -1,0 +1,137 @@
+"""Chooses the integer taps for one word."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..minimax import Design
+from ..spec.shapes import Floats
+from .lattice.goal import Budget, Found
+from .layout import Layout
+from .tap_goal import TapGoal
+from .word import Word
+
+# The ranges in which a free gain is sought, as shares of the gain that fills the word, and the
+# share of the effort for each. Below half, the integers could be doubled.
+_GAIN_RANGES = ((0.88, 1.02, 1.0), (0.76, 0.88, 0.5), (0.64, 0.76, 0.1), (0.5, 0.64, 0.1))
+
+
+class Choice(NamedTuple):
+    half: Floats  # of the integers
+    gain: float
+    level: float
+    lower_bound: float = 0.0
+    proven: bool = False
+
+
+class Chooser:
+    """`gain` is None if it is free."""
+
+    def __init__(self, design: Design, layout: Layout, word: Word, gain: float | None) -> None:
+        self._design, self._layout, self._word, self._gain = design, layout, word, gain
+        self._real = layout.half(design.taps) * ~layout.zero
+        self._fullest = word.fullest_gain(design.taps) if gain is None else gain
+        # The gain of the plain search, which a free gain must not do worse than.
+        fits = word.highest + 1 > word.highest / self._fullest
+        self._plain_gain = gain if gain is not None else 1.0 if fits else self._fullest
+
+    def rounded(self) -> Choice:
+        """With a free gain, the best rounding at many gains. Forced points are not looked at."""
+        gains = np.array([self._plain_gain])
+        if self._gain is None:
+            gains = np.append(gains, self._fullest * np.linspace(1, 0.5, 256))
+        word, layout = self._word, self._layout
+        halves = np.rint(np.outer(gains / word.step, self._real))
+        halves = np.clip(halves, word.lowest(layout.odd), word.highest)
+        levels = layout.levels(halves * (word.step / gains)[:, None])
+        best = levels.argmin()
+        return Choice(halves[best], float(gains[best]), float(levels[best]))
+
+    def searched(self, budget: Budget, exact: bool) -> Choice | None:
+        """None if no integers were found that keep the held bands."""
+        rounded = self.rounded()
+        if not self._real.any():
+            return rounded
+        self._sharpen_real(rounded.level)
+        leeway = 1.0
+        while True:
+            make = partial(TapGoal, self._layout, self._real, self._word, leeway=leeway)
+            goal = make(self._plain_gain)
+            best = self._search_all(make, rounded, budget.part(0, 0.1) if exact else budget)
+            if not self._should_give_way(goal, best, rounded):
+                break
+            leeway *= 8
+        if exact:
+            best = self._prove(make, best, budget.part(0.1, 1))
+        return best if best.level <= goal.worst else None
+
+    def _sharpen_real(self, rounded_level: float) -> None:
+        """With many bits, the exchange's tolerance would be most of what there is to gain."""
+        design, layout = self._design, self._layout
+        if design.status == "optimal" and rounded_level < 1.5 * design.error:
+            solution = layout.problem.solve(len(design), 1e-10)
+            if solution.status == "optimal":
+                sharper = layout.half(np.frombuffer(solution.taps)) * ~layout.zero
+                before, after = layout.levels(np.array([self._real, sharper]))
+                self._real = sharper if after < before else self._real
+
+    def _should_give_way(self, goal: TapGoal, best: Choice, rounded: Choice) -> bool:
+        """Whether the forced points are held more tightly than this filter can bear."""
+        if not self._layout.problem.forced or self._level(goal, rounded) <= rounded.level:
+            return False
+        return best.level > goal.worst or (best.level > rounded.level and goal.has_dense_points)
+
+    def _level(self, goal: TapGoal, choice: Choice) -> float:
+        return float(goal.levels_of(choice.half[None] * self._word.step / choice.gain)[0])
+
+    def _search_all(self, make: Callable[..., TapGoal], rounded: Choice, budget: Budget) -> Choice:
+        if self._gain is not None:
+            goal = make(self._gain)
+            return _search(goal, goal.point(rounded.half), budget)
+        goals = [(make(self._plain_gain), 1.0)]
+        for lo, hi, effort in _GAIN_RANGES:
+            middle, spread = self._fullest * (lo + hi) / 2, self._fullest * (hi - lo) / 2
+            goals.append((make(middle, spread=spread, any_gain=True), effort))
+        best = rounded._replace(level=self._level(goals[1][0], rounded))
+        ends = np.cumsum([0] + [effort + 0.3 for _, effort in goals])
+        for index, (goal, effort) in enumerate(goals):
+            if best.level > budget.good_enough:
+                begin, end = ends[index : index + 2] / ends[-1]
+                part = budget.part(begin, end, effort=effort * budget.effort)
+                found = self._best_gain(goals[1][0], _search(goal, goal.rounded(), part))
+                best = found if found.level < best.level else best
+        return best
+
+    def _best_gain(self, goal: TapGoal, choice: Choice) -> Choice:
+        """The level is convex in the gain's reciprocal."""
+        if any(gain for _, gain in self._layout.problem.forced):  # which settles it
+            return choice._replace(level=self._level(goal, choice))
+        gain, width = choice.gain, 0.5 / max(float(np.abs(choice.half).max()), 2)
+        for _ in range(12):
+            gains = gain * (1 + width * np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4)
+            levels = goal.levels_of(np.outer(self._word.step / gains, choice.half))
+            gain, width = float(gains[levels.argmin()]), width / 4
+        return choice._replace(gain=gain, level=float(levels.min()))
+
+    def _prove(self, make: Callable[..., TapGoal], best: Choice, budget: Budget) -> Choice:
+        from .lattice.exact import prove
+
+        free = self._gain is None
+        goal = make(self._fullest, any_gain=free)
+        found = Found(goal.point(best.half), best.level)
+        proof = prove(goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1))
+        half, gain = goal.halves(proof.best.point), proof.scale * self._fullest
+        return Choice(half, gain, proof.best.level, proof.lower_bound, proof.complete)
+
+
+def _search(goal: TapGoal, point: Floats, budget: Budget) -> Choice:
+    from .lattice.search import search
+
+    found = Found(point, float(goal.levels(point[None])[0]))
+    if point.size:
+        found = search(goal, found, budget)
+    return Choice(goal.halves(found.point), float(goal.gains(found.point)), found.level)

@@ -1,0 +1,90 @@
+"""What the searches are asked to do."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...minimax.progress import Report, part_of, unreported
+from ...spec.shapes import Floats
+
+# Passing a row that must hold by this share of its base is as bad as the worst sensible level.
+STIFFNESS = 1e-9
+
+
+class Rows(NamedTuple):
+    """A point x has the least level for which |target - matrix @ x| <= base + share * level.
+
+    The share is 1, or next to nothing in a row that must hold at any level.
+    """
+
+    matrix: Floats
+    target: Floats
+    base: Floats
+    share: Floats
+
+    def allowed(self, level: float) -> Floats:
+        return self.base + self.share * level
+
+    def levels(self, point: Floats) -> Floats:
+        return (np.abs(self.target - self.matrix @ point) - self.base) / self.share
+
+    def joined(self, *others: Rows) -> Rows:
+        return Rows(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
+
+    def chosen(self, which: NDArray[Any]) -> Rows:
+        return Rows(*(part[which] for part in self))
+
+
+class Goal(Protocol):
+    """A continuum of rows. Points are integers, held as floats.
+
+    Attributes:
+        start: the best real point.
+        floor: its level.
+        worst: a point of a higher level is useless, or breaks a row that must hold.
+        lowest, highest: the range of each coordinate.
+    """
+
+    start: Floats
+    floor: float
+    worst: float
+    lowest: Floats
+    highest: Floats
+
+    def rows(self, density: float) -> Rows:
+        """A sample, with about `density` rows from one peak of the error to the next."""
+
+    def rows_at_peaks(self, point: Floats) -> Rows: ...
+
+    def levels(self, points: Floats) -> Floats:
+        """Over the whole continuum, for each of the points."""
+
+
+class Found(NamedTuple):
+    point: Floats
+    level: float
+
+
+@dataclass(frozen=True)
+class Budget:
+    """When a search stops."""
+
+    effort: float = 1.0
+    seed: int = 0
+    good_enough: float = 0.0  # a level
+    deadline: float = math.inf  # by time.monotonic
+    report: Report = unreported
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def part(self, begin: float, end: float, **changes: Any) -> Budget:
+        """For the stage of the work that runs between those shares of it."""
+        return replace(self, report=part_of(self.report, begin, end), **changes)

@@ -1,0 +1,86 @@
+"""The program that runs fpylll and HiGHS, on pickled requests. It imports nothing of ours."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import sys
+import threading
+import time
+from typing import Any
+
+_SOLVED, _INFEASIBLE = 0, 2
+
+
+def reduce(vectors: list[list[int]], block_size: int) -> list[list[int]]:
+    """The unimodular matrix whose rows combine the vectors into a reduced basis."""
+    from fpylll import BKZ, GSO, LLL, IntegerMatrix
+
+    basis, change = IntegerMatrix.from_matrix(vectors), IntegerMatrix.identity(len(vectors))
+    LLL.reduction(basis, change)
+    if block_size > 2:
+        orthogonal = GSO.Mat(basis, U=change)
+        orthogonal.update_gso()
+        options = BKZ.Param(block_size, max_loops=8, flags=BKZ.MAX_LOOPS | BKZ.AUTO_ABORT)
+        BKZ.Reduction(orthogonal, LLL.Reduction(orthogonal), options)()
+    return [list(row) for row in change]
+
+
+def any_point(integral: Any, bounds: Any, rows: Any, seconds: float) -> tuple[bool, Any]:
+    """Whether the mixed-integer program was settled in time, and a solution if it has one."""
+    import numpy as np
+    from scipy import optimize, sparse
+
+    deadline, (lowest, highest) = time.monotonic() + seconds, bounds
+    constraints = optimize.LinearConstraint(sparse.csc_matrix(rows[0]), *rows[1:])
+
+    def solve(cost: Any, integrality: Any) -> Any:
+        return optimize.milp(
+            cost,
+            integrality=integrality,
+            bounds=optimize.Bounds(lowest, highest),
+            constraints=constraints,
+            options={"time_limit": max(deadline - time.monotonic(), 1e-3)},
+        )
+
+    # Most coordinates can take only a few values. HiGHS is several times as fast if it is told.
+    for index in np.flatnonzero(integral)[::-1]:
+        for side, ends in (1, lowest), (-1, highest):
+            result = solve(side * np.eye(1, len(integral), index)[0], None)
+            if result.status == _SOLVED:
+                ends[index] = side * np.ceil(result.fun - 1e-3)
+            if result.status == _INFEASIBLE or lowest[index] > highest[index]:
+                return True, None
+        if deadline - time.monotonic() < seconds / 2:
+            break
+    result = solve(np.zeros(len(integral)), integral)
+    return result.status in (_SOLVED, _INFEASIBLE), result.x
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(0)
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # the libraries print
+    sys.path[:] = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
+    jobs: dict[str, Any] = {"reduce": reduce, "any_point": any_point}
+    while True:
+        name, arguments = pickle.load(sys.stdin.buffer)
+        try:
+            reply = True, jobs[name](*arguments)
+        except Exception as error:
+            reply = False, f"{type(error).__name__}: {error}"
+        pickle.dump(reply, replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    finally:
+        os._exit(0)  # the caller has gone

@@ -1,0 +1,93 @@
+"""Which of a filter's taps are free to choose."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..bindings import core
+from ..minimax import Design
+from ..minimax.problem import Problem, Row, on_main_thread, problem_of
+from ..spec.shapes import Floats
+
+_SAME = 1e-9
+
+
+class Layout:
+    """A filter as its first half, read from the centre outwards.
+
+    Attributes:
+        problem: what the filter is asked to do.
+        lags: each tap's distance from the centre.
+        zero: which of them are zero by the filter's structure.
+        half_band: whether those are the even lags, so that the centre tap is structure too.
+    """
+
+    def __init__(self, design: Design) -> None:
+        self.problem = problem_of(design.spec, design.held)
+        if design.status == "round-off" and not design.transition_peaks:
+            # It has taps to spare, which a search would spend on huge peaks between the bands.
+            self.problem = self.problem._replace(bounded=True)
+        self.numtaps, self.odd = len(design), design.spec.odd_symmetry
+        self._count = (self.numtaps + (not self.odd)) // 2
+        self.lags = (self.numtaps + 1) / 2 - self._count + np.arange(self._count)
+        half = self.half(design.taps)
+        self.zero = half == 0
+        mirrored = _zero_by_mirroring(self.problem, self.lags)
+        if mirrored.any():  # the exchange leaves those near zero only, unless a ceiling needs them
+            given, cleared = self.levels(np.array([half, half * ~mirrored]))
+            noise = 1e-13 * design.spec.peak_gain * max(row.weight for row in self.problem.rows)
+            self.zero |= mirrored & (cleared <= 1.001 * given + noise)
+        even = self.zero[2::2]
+        self.half_band = bool(self.lags[0] == 0 and even.size and even.all() and not self.zero[1])
+
+    def half(self, taps: Floats) -> Floats:
+        return taps[self._count - 1 :: -1].copy()
+
+    def taps(self, halves: Floats) -> Floats:
+        taps = np.zeros((*halves.shape[:-1], self.numtaps))
+        taps[..., self.numtaps - self._count :] = -halves if self.odd else halves
+        taps[..., : self._count] = halves[..., ::-1]
+        return taps + 0.0  # no negative zeros
+
+    def waves(self, f: Floats) -> Floats:
+        """Times a half, this matrix gives the amplitude at `f`, with Nyquist at 1."""
+        waves: Floats = np.pi * np.outer(f, self.lags)
+        (np.sin if self.odd else np.cos)(waves, out=waves)
+        waves *= np.where(self.lags, 2, 1)
+        return waves
+
+    def levels(self, halves: Floats) -> Floats:
+        """The weighted error of each, or more if it breaks a ceiling or a held band."""
+        filters = self.taps(halves).ravel()
+        return np.frombuffer(core.levels(self.numtaps, self.problem, filters, on_main_thread()))
+
+
+def _zero_by_mirroring(problem: Problem, lags: Floats) -> np.typing.NDArray[np.bool_]:
+    """If the bands mirror each other about half of Nyquist, every other tap can only do harm.
+
+    That holds for integer taps too: it makes half-band filters and most Hilbert transformers.
+    """
+    none = np.zeros(len(lags), bool)
+    if lags[0] % 1 or any(row.relative for row in problem.rows):
+        return none
+    bands = np.concatenate([_survey(row) for row in problem.rows])
+    points = np.reshape([(f, gain, 1, 0) for f, gain in problem.forced], (-1, 4))
+    f, gain, weight, limit = np.concatenate([bands, points]).T
+    f_across, across, weight_across, limit_across = np.concatenate([bands[::-1], points[::-1]]).T
+    if np.ptp(np.append(f + f_across, 1)) > _SAME or (limit != limit_across).any():
+        return none
+    if not np.allclose(weight, weight_across, rtol=_SAME, atol=0):
+        return none
+    same = _SAME * np.abs(gain).max()
+    if np.abs(gain - across).max() <= same:
+        return np.asarray(lags % 2 != problem.odd_symmetry)
+    if np.ptp(np.append(gain + across, [0] * problem.odd_symmetry)) <= same:
+        return np.asarray((lags % 2 == problem.odd_symmetry) & (lags > 0))
+    return none
+
+
+def _survey(row: Row) -> Floats:
+    f = np.linspace(row.lo, row.hi, 65)
+    gain = row.gain_shape(f) if row.gain_shape else np.linspace(row.gain_lo, row.gain_hi, len(f))
+    weight = row.weight * (row.weight_shape(f) if row.weight_shape else np.ones(len(f)))
+    return np.column_stack([f, gain, weight, np.full(len(f), row.limit)])

@@ -1,0 +1,115 @@
+"""From real taps to the best integer ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .. import minimax
+from ..minimax import Design
+from ..minimax.exchange import vouched_for
+from ..minimax.progress import Progress, part_of, reporting
+from ..spec import DesignError, SpecError
+from ..spec.values import shown
+from .quantiser import Quantiser
+from .result import FixedDesign
+from .word import (
+    Word,
+    check_resolution,
+    check_room,
+    checked_bits,
+    checked_fraction_bits,
+    shortest_word,
+)
+
+
+def quantize(
+    design: Design,
+    bits: int | None = None,
+    *,
+    fraction_bits: int | None = None,
+    method: str = "lattice",
+    effort: float = 1.0,
+    seed: int = 0,
+    gain: float | str = 1.0,
+    hold: int | Iterable[int] | None = None,
+    transitions: str | None = None,
+    time_limit: float | None = None,
+    progress: Progress = None,
+) -> FixedDesign:
+    """The filter of the same length and spec whose taps fit in a word of `bits` bits.
+
+    >>> quantize(firpm(34, [0, 0.4, 0.5, 1], [1, 1, 0, 0]), bits=8, fraction_bits=7)
+    <FixedDesign: 35 taps of 8 bits (7 fractional), error 0.03001, searched>
+
+    It is never worse than rounding, except to keep held bands and forced points that rounding
+    breaks. A given word that misses the spec is no error: see `meets_spec` and `report()`.
+
+    Args:
+        bits: with the sign. By default, the fewest that meet the spec.
+        fraction_bits: by default, the most for which the taps fit. Alone, it sets `bits` too.
+        method: "lattice" searches, "round" rounds each tap, and "exact" proves the optimum.
+        effort: scales the search's work. More is never worse.
+        seed: another one gives another search.
+        gain: multiplies the filter. "free" chooses that factor too; the result's `gain` has it.
+        hold, transitions: as for `design`. By default, as the design has them.
+        time_limit: the seconds that "exact" may spend on one word length; 120 by default.
+        progress: whether to draw a bar, or a function to call with the share that is done. By
+            default a long run draws one on a terminal.
+
+    Raises:
+        SpecError: an argument is malformed, or the taps do not fit the word.
+        DesignError: no word meets the spec, or this one cannot keep the held bands.
+    """
+    quantiser = Quantiser(method, effort, seed, gain, time_limit)
+    bits = None if bits is None else checked_bits(bits)
+    fraction_bits = None if fraction_bits is None else checked_fraction_bits(fraction_bits)
+    if not isinstance(design, Design):
+        raise SpecError(
+            f"design is {shown(design)}. Give what remezfir.design or remezfir.firpm returns, "
+            "itself and not its `taps`: the search needs the bands."
+        )
+    quantiser.check_length(len(design))
+    real = design.real if isinstance(design, FixedDesign) else design
+    if hold is not None or transitions is not None:
+        held = real.held if hold is None else hold
+        real = minimax.design(real.spec, len(real), hold=held, transitions=transitions)
+
+    with reporting(progress, "Quantising") as report:
+        if fraction_bits is not None:
+            word = _word_with(real, bits, fraction_bits, quantiser.gain)
+        elif bits is not None:
+            word = quantiser.word(real, bits)
+        else:
+            _check_some_word_will_do(real)
+            word = quantiser.word(real, quantiser.fewest_bits(real, part_of(report, 0, 0.7)))
+            report = part_of(report, 0.7, 1)
+        fixed = quantiser.in_word(real, word, report)
+    vouched_for(fixed)
+    return fixed
+
+
+def _word_with(design: Design, bits: int | None, fraction_bits: int, gain: float | None) -> Word:
+    taps = design.taps * (gain or 1)
+    word = shortest_word(taps, fraction_bits) if bits is None else Word(bits, fraction_bits)
+    if gain is not None:
+        check_room(taps, word)
+    if gain is not None or bits is None:
+        check_resolution(taps, word)
+    return word
+
+
+def _check_some_word_will_do(design: Design) -> None:
+    for band in design.spec.bands:
+        if not band.limited:
+            raise SpecError(
+                f"No word length can be chosen while {band} has no limit. Give bits, or design "
+                "from a Spec whose bands all have ripple_db or atten_db."
+            )
+    if not design.meets_spec:
+        shortfall = -min(margin or 0 for margin in design.margins_db)
+        raise DesignError(
+            f"No word length meets the spec with {len(design)} taps: the real ones miss it by "
+            f"{shortfall:.3g} dB. Design with more taps, relax the spec, or give bits. This "
+            "error's `best` is the real design.",
+            design,
+        )

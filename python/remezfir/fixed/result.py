@@ -1,0 +1,80 @@
+"""A filter with integer taps."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..minimax import Design
+from ..minimax.report import band_lines
+
+
+class FixedDesign(Design):
+    """All that a `Design` has, for taps that are `integers / 2**fraction_bits` exactly.
+
+    The taps and their response are `gain` times what the spec asks for. The errors and the peaks
+    are those of the taps divided by `gain`.
+
+    Attributes:
+        integers: a read-only int64 array.
+        bits: the length of the two's complement word that holds them, with its sign.
+        method: "lattice", "round" or "exact".
+        status: "optimal" if no integers in this word do better, to within 1e-4 of the error;
+            otherwise "searched", "rounded" or "time-limit", by the method.
+        lower_bound: no integers in this word have a smaller error. It is the real filter's bound,
+            unless the exact method has raised it.
+        forced_errors: how far the gain is from each of the spec's forced points.
+        real: the design that was quantised. `start`, `iterations` and `extended_precision` are its.
+    """
+
+    integers: NDArray[np.int64]
+    bits: int
+    fraction_bits: int
+    gain: float
+    method: str
+    forced_errors: tuple[float, ...]
+    real: Design
+
+    def __new__(cls, taps: bytes, **figures: Any) -> FixedDesign:
+        integers = np.ldexp(np.frombuffer(taps), figures["fraction_bits"]).astype(np.int64)
+        integers.setflags(write=False)
+        self = super().__new__(cls, taps, **figures | {"integers": integers})
+        assert isinstance(self, FixedDesign)
+        return self
+
+    def __repr__(self) -> str:
+        return f"<FixedDesign: {self._size()}, error {self.error:.4g}, {self.status}>"
+
+    def doubts(self) -> list[str]:
+        sentences = super().doubts()
+        if sentences and not self.real.transition_peaks:
+            sentences[-1] = 'The real taps do not. Give quantize transitions="bounded".'
+        if self.real.taps.any() and not self.integers.any():
+            sentences.append(
+                f"Every tap is 0: no better filter was found in {self.bits} bits. Give more bits."
+            )
+        worst = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
+        if worst > 1.01 and self.method != "round":
+            sentences.append(
+                f"A forced point is missed by {worst:.3g} times a tap's last bit. Give more bits or "
+                "more taps, or force fewer points."
+            )
+        return sentences
+
+    def report(self) -> str:
+        lines = band_lines(self, self._size())
+        for (f, gain), error in zip(self.spec.forced, self.forced_errors, strict=True):
+            miss = f", and missed by {error:.3g}" if error else " exactly"
+            lines.append(f"  at {f:g}: gain forced to {gain:g}{miss}")
+        if self.gain != 1:
+            lines.append(f"The taps have {self.gain:.9g} times those gains.")
+        lines.append(
+            f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps; no such "
+            f"integers get below {self.lower_bound:.6g} ({self.status})."
+        )
+        return "\n".join(lines + self.doubts())
+
+    def _size(self) -> str:
+        return f"{len(self)} taps of {self.bits} bits ({self.fraction_bits} fractional)"

@@ -1,0 +1,75 @@
+"""What more taps save in bits."""
+
+from __future__ import annotations
+
+from functools import cache, partial
+
+from .. import minimax
+from ..minimax import Design
+from ..minimax.design import allowed_lengths
+from ..minimax.estimate import estimate
+from ..minimax.exchange import design_from, vouched_for
+from ..minimax.length_search import first_that_works
+from ..minimax.problem import problem_of
+from ..minimax.progress import Progress, reporting
+from ..spec import MAX_TAPS, Spec
+from ..spec.values import whole
+from .quantiser import Quantiser
+from .result import FixedDesign
+from .word import MIN_BITS
+
+
+def tradeoffs(
+    spec: Spec,
+    *,
+    max_taps: int | None = None,
+    parity: str | None = None,
+    multiple: int = 1,
+    method: str = "lattice",
+    effort: float = 1.0,
+    seed: int = 0,
+    gain: float | str = 1.0,
+    progress: Progress = None,
+) -> list[FixedDesign]:
+    """Filters that all meet `spec`, from the one with the fewest taps to that with the fewest bits.
+
+    Each has more taps and fewer bits than the one before. `max_taps` is by default a quarter more
+    than the fewest. The other arguments are as for `design` and `quantize`.
+    """
+    quantiser = Quantiser(method, effort, seed, gain, None)
+    limit = {} if max_taps is None else {"max_taps": whole("max_taps", max_taps, 1, MAX_TAPS)}
+    shortest = minimax.design(spec, parity=parity, multiple=multiple, **limit)
+    quantiser.check_length(len(shortest))
+    longest = limit.get("max_taps", len(shortest) + max(len(shortest) // 4, 8, 2 * multiple))
+    longest = min(longest, quantiser.most_taps)
+
+    @cache
+    def real(numtaps: int) -> Design:
+        return design_from(spec, problem_of(spec).solve(numtaps))
+
+    def attempt(bits: int, numtaps: int) -> tuple[float, FixedDesign | None]:
+        if not real(numtaps).meets_spec:
+            return real(numtaps).error, None
+        fixed = quantiser.meeting(real(numtaps), bits)
+        return max(fixed.weighted_band_errors), fixed if fixed.meets_spec else None
+
+    def shortest_in(bits: int, least: int) -> FixedDesign | None:
+        best = None
+        for lengths in allowed_lengths(spec, parity, multiple, longest):
+            first = max(lengths.start, least + (lengths.start - least) % lengths.step)
+            lengths = range(first, len(best) if best else lengths.stop, lengths.step)
+            decay = estimate(spec, first % 2).decay
+            best = first_that_works(partial(attempt, bits), lengths, first, decay) or best
+        return best
+
+    with reporting(progress, "Trading taps for bits") as report:
+        found = [quantiser.meeting(shortest, quantiser.fewest_bits(shortest))]
+        while found[-1].bits > MIN_BITS:
+            report(1 - 0.7 ** len(found))
+            if not (narrower := shortest_in(found[-1].bits - 1, len(found[-1]))):
+                break
+            found = [one for one in found if len(one) < len(narrower)] + [narrower]
+        found = [quantiser.in_word(one.real, quantiser.word(one.real, one.bits)) for one in found]
+    for one in found:
+        vouched_for(one)
+    return found

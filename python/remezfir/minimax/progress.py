@@ -1,0 +1,60 @@
+"""Tells how far a long job has come."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..spec import SpecError
+from ..spec.values import shown
+
+Report = Callable[[float], None]
+Progress = bool | Callable[[float], object] | None
+
+_QUIET_SECONDS = 2
+
+
+def unreported(share: float) -> None:
+    """For work that nobody watches."""
+
+
+def part_of(report: Report, begin: float, end: float) -> Report:
+    return lambda share: report(begin + (end - begin) * share)
+
+
+@contextmanager
+def reporting(progress: Progress, title: str) -> Iterator[Report]:
+    """Yields what to call with the share that is done. The user sees that only rise, up to 1.
+
+    `progress` is the user's function of the share, or whether to draw a bar. None draws one if
+    stderr is a terminal and the job takes a while.
+    """
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise SpecError(f"progress is {shown(progress)}. Give True, False or a function.")
+    done = 0.0
+    with _display(progress, title) as show:
+
+        def report(share: float) -> None:
+            nonlocal done
+            if share > done < 1:
+                done = min(share, 1.0)
+                show(done)
+
+        yield report
+        report(1.0)
+
+
+@contextmanager
+def _display(progress: Progress, title: str) -> Iterator[Callable[[float], object]]:
+    if callable(progress):
+        yield progress
+    elif progress or (progress is None and getattr(sys.stderr, "isatty", bool)()):
+        from tqdm import tqdm
+
+        layout = "{l_bar}{bar}| {elapsed}"
+        delay = 0 if progress else _QUIET_SECONDS
+        with tqdm(desc=title, total=1, bar_format=layout, delay=delay, leave=False) as bar:
+            yield lambda share: bar.update(share - bar.n)
+    else:
+        yield unreported
