@@ -11,6 +11,7 @@ def listed(name):
 
 
 THESIS = {case["id"]: case for case in listed("thesis")}
+QUANTISED = {case["id"]: case for case in listed("quantised")}
 REPORTS = {case["id"]: case for case in listed("reports")}
 
 

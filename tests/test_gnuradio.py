@@ -213,3 +213,69 @@ def test_channel_filter_example_compiles_runs_and_rejects_the_neighbour(tmp_path
     output = run(sys.executable, grcc(EXAMPLES / "channel_filter.grc", tmp_path))
     assert "meets the spec" in output
     assert 80 <= float(re.search(r"neighbour is (\S+) dB down", output)[1]) < 85
+
+
+def test_quantized_taps_block_gives_floats_and_integers_and_follows_its_filter(tmp_path):
+    block = "variable_remezfir_quantized_taps"
+    compiled(
+        tmp_path,
+        RATE,
+        IMPULSE,
+        ("edge", "variable", {"value": "14000"}),
+        ("taps", "variable_remezfir_low_pass_taps", {"stop_edge": "edge", "numtaps": "37"}),
+        ("floats", block, {"bits": "0", "effort": "0.1"}),
+        ("integers", block, {"bits": "10", "fraction_bits": "9", "output": "int", "gain": "free"}),
+        ("fir", "fir_filter_xxx", {"type": "ccf", "taps": "floats"}),
+        ("sink", "blocks_null_sink", {}),
+        (
+            "words",
+            "blocks_vector_source_x",
+            {"type": "int", "vector": "integers", "repeat": "False"},
+        ),
+        ("heard", "blocks_vector_sink_x", {"type": "int"}),
+        connections=[("source", "fir"), ("fir", "sink"), ("words", "heard")],
+    )
+    program = """
+        from gnuradio import remezfir
+        from graph import graph
+        flowgraph = graph()
+        flowgraph.run()
+        wanted = remezfir.quantize(flowgraph.taps, 10, fraction_bits=9, gain="free")
+        assert flowgraph.heard.data() == wanted.integers.tolist()
+        for edge in 15000, 10000:
+            flowgraph.set_edge(edge)
+            assert tuple(flowgraph.fir.taps()) == flowgraph.floats
+            assert flowgraph.floats.meets_spec
+            print("edge", flowgraph.floats.spec.bands[1].lo, flush=True)
+    """
+    output = python(program, cwd=tmp_path)
+    assert re.findall(r"edge (\d+)\.0", output) == ["15000", "15000"]
+    assert "Keeping the last good taps. No word length meets the spec" in output
+
+
+def test_quantized_taps_block_asks_for_a_design(tmp_path):
+    with pytest.raises(AssertionError, match="Give the bare ID of a Remez FIR taps block"):
+        compiled(tmp_path, ("fixed", "variable_remezfir_quantized_taps", {"taps": "[1, 2, 1]"}))
+
+
+def test_quantized_taps_example_shows_three_responses_and_follows_its_slider(tmp_path):
+    grcc(EXAMPLES / "quantized_taps.grc", tmp_path)
+    program = """
+        import numpy as np
+        from PyQt5 import Qt
+        from quantized_taps import quantized_taps
+        application = Qt.QApplication([])
+        graph = quantized_taps()
+        graph.start()
+        for bits in 12, 10:
+            graph._bits_win.d_widget.counter.setValue(bits)
+            application.processEvents()
+            for fir in graph.real_fir, graph.rounded_fir, graph.lattice_fir:
+                print("dB", -20 * np.log10(abs(np.fft.rfft(fir.taps(), 4800)[1100:]).max()))
+        graph.stop()
+        graph.wait()
+    """
+    output = python(program, cwd=tmp_path, QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
+    down = np.reshape([float(x) for x in re.findall(r"^dB (\S+)", output, re.M)], (2, 3))
+    assert (down[:, 0] > down[:, 2]).all() and (down[:, 2] > down[:, 1] + 8).all()
+    assert down[0, 2] > down[1, 2] + 3

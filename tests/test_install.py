@@ -98,3 +98,13 @@ def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_pa
     assert_designs(tmp_path, tmp_path / "bin/python", without + "assert numpy.__version__ >= '2'")
     tests = ["tests/test_design.py", "tests/test_design_value.py", "tests/test_bad_input.py"]
     run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, cwd=repository)
+    run(
+        tmp_path / "bin/python",
+        "-m",
+        "pytest",
+        "-q",
+        "tests/test_quantize.py",
+        "-k",
+        "A45 or E125 or brute",
+        cwd=repository,
+    )

@@ -95,4 +95,4 @@ def test_python_can_exit_while_a_daemon_thread_designs():
 
 def test_import_leaves_the_heavy_packages_alone():
     program = "import sys; from gnuradio import remezfir; print(*sys.modules)"
-    assert not {"scipy", "matplotlib", "gnuradio.gr"} & set(python(program).split())
+    assert not {"scipy", "matplotlib", "tqdm", "gnuradio.gr"} & set(python(program).split())

@@ -119,6 +119,61 @@ void check_deflate(const kernels::Table& table, const Abscissae& x)
                 *std::max_element(sizes.begin(), sizes.end()), 0);
 }
 
+std::vector<float> random_floats(std::size_t count)
+{
+    const std::vector<double> values = random_values(count);
+    std::vector<float> floats(count);
+    std::transform(values.begin(), values.end(), floats.begin(),
+                   [](double x) { return 2 * x - 1; });
+    return floats;
+}
+
+void check_branch(const kernels::Table& table, std::size_t count)
+{
+    const auto last = random_floats(count), scale = random_floats(count),
+               effect = random_floats(count), above = random_floats(count),
+               minus_below = random_floats(count), parent = random_floats(count);
+    std::vector<float> child(count);
+    const float trials[] = {-0.25f, 0.75f};
+    float risks[2];
+    table.branch(
+        {last.data(), scale.data(), effect.data(), above.data(), minus_below.data(), count},
+        parent.data(), 0.5f, child.data(), trials, risks, parent.data());
+    for (const int side : {0, 1}) {
+        double risk = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+            expect_near("branch's child", count, child[i], parent[i] + 0.5 * last[i], 1e-6);
+            const double x = double(child[i]) * scale[i] + double(trials[side]) * effect[i];
+            risk += std::pow(std::max(x - above[i], 0.0), 3) +
+                    std::pow(std::max(minus_below[i] - x, 0.0), 3);
+        }
+        expect_near("branch's risk", count, risks[side], risk, 1e-5 * risk);
+    }
+}
+
+void check_vicinity(const kernels::Table& table, std::size_t count)
+{
+    const auto one = random_floats(count), other = random_floats(count),
+               above = random_floats(count), below = random_floats(count);
+    float excess = -HUGE_VALF;
+    for (std::size_t i = 0; i < count; ++i)
+        excess = std::max({excess, one[i] + other[i] - above[i], -(one[i] + other[i]) - below[i]});
+    for (const float give_up : {0.5f, 9.0f})
+        expect_near("largest_excess", count,
+                    table.largest_excess(one.data(), other.data(), above.data(), below.data(),
+                                         count, give_up),
+                    std::min(excess, give_up), 0);
+
+    const std::vector<float> limits(kernels::block, 0.9f);
+    const std::size_t moves = count / kernels::block;
+    std::size_t first = 1;
+    while (first < moves && *std::max_element(&one[first * kernels::block],
+                                              one.data() + (first + 1) * kernels::block) >= 0.9f)
+        ++first;
+    expect_near("first_within", count, table.first_within(one.data(), 1, moves, limits.data()),
+                first, 0);
+}
+
 } // namespace
 
 int main()
@@ -134,6 +189,8 @@ int main()
             check_resample<double>(*table, count, 1e-15);
             check_resample<Extended>(*table, count, 1e-30);
             check_deflate(*table, x);
+            check_branch(*table, kernels::padded(count));
+            check_vicinity(*table, kernels::padded(count));
         }
         std::printf("%s: %s\n", table->name, failures == before ? "ok" : "FAILED");
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..minimax import Design
 from ..spec.shapes import Floats
-from .lattice.goal import Budget, Found
+from .lattice.goal import Budget, Found, best_scale
 from .layout import Layout
 from .tap_goal import TapGoal
 from .word import Word
@@ -18,6 +18,10 @@ from .word import Word
 # The ranges in which a free gain is sought, as shares of the gain that fills the word, and the
 # share of the effort for each. Below half, the integers could be doubled.
 _GAIN_RANGES = ((0.88, 1.02, 1.0), (0.76, 0.88, 0.5), (0.64, 0.76, 0.1), (0.5, 0.64, 0.1))
+
+# A short filter can often do without the whole of its largest tap.
+_OVERFULL_RANGES = ((1.02, 1.2, 0.1), (1.2, 1.5, 0.1), (1.5, 2.0, 0.1))
+_MOST_OVERFULL_TAPS = 256
 
 
 class Choice(NamedTuple):
@@ -67,7 +71,8 @@ class Chooser:
             leeway *= 8
         if exact:
             best = self._prove(make, best, budget.part(0.1, 1))
-        return best if best.level <= goal.worst else None
+        useless = self._design.held and not best.half.any()
+        return best if best.level <= goal.worst and not useless else None
 
     def _sharpen_real(self, rounded_level: float) -> None:
         """With many bits, the exchange's tolerance would be most of what there is to gain."""
@@ -93,7 +98,8 @@ class Chooser:
             goal = make(self._gain)
             return _search(goal, goal.point(rounded.half), budget)
         goals = [(make(self._plain_gain), 1.0)]
-        for lo, hi, effort in _GAIN_RANGES:
+        short = len(self._design) <= _MOST_OVERFULL_TAPS
+        for lo, hi, effort in _GAIN_RANGES + _OVERFULL_RANGES * short:
             middle, spread = self._fullest * (lo + hi) / 2, self._fullest * (hi - lo) / 2
             goals.append((make(middle, spread=spread, any_gain=True), effort))
         best = rounded._replace(level=self._level(goals[1][0], rounded))
@@ -107,15 +113,16 @@ class Chooser:
         return best
 
     def _best_gain(self, goal: TapGoal, choice: Choice) -> Choice:
-        """The level is convex in the gain's reciprocal."""
-        if any(gain for _, gain in self._layout.problem.forced):  # which settles it
+        f, gains = np.reshape(self._layout.problem.forced, (-1, 2)).T
+        if gains.any():  # a forced point settles it
+            first = np.flatnonzero(gains)[:1]
+            reached = (self._layout.waves(f[first]) @ choice.half * self._word.step / gains[first])[
+                0
+            ]
+            choice = choice._replace(gain=float(reached)) if reached > 0 else choice
             return choice._replace(level=self._level(goal, choice))
-        gain, width = choice.gain, 0.5 / max(float(np.abs(choice.half).max()), 2)
-        for _ in range(12):
-            gains = gain * (1 + width * np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4)
-            levels = goal.levels_of(np.outer(self._word.step / gains, choice.half))
-            gain, width = float(gains[levels.argmin()]), width / 4
-        return choice._replace(gain=gain, level=float(levels.min()))
+        scale, level = best_scale(goal.levels_of, choice.half, choice.gain / self._word.step)
+        return choice._replace(gain=scale * self._word.step, level=level)
 
     def _prove(self, make: Callable[..., TapGoal], best: Choice, budget: Budget) -> Choice:
         from .lattice.exact import prove
@@ -125,7 +132,8 @@ class Chooser:
         found = Found(goal.point(best.half), best.level)
         proof = prove(goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1))
         half, gain = goal.halves(proof.best.point), proof.scale * self._fullest
-        return Choice(half, gain, proof.best.level, proof.lower_bound, proof.complete)
+        choice = Choice(half, gain, proof.best.level, proof.lower_bound, proof.complete)
+        return self._best_gain(goal, choice) if free else choice
 
 
 def _search(goal: TapGoal, point: Floats, budget: Budget) -> Choice:

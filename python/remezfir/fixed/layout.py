@@ -24,19 +24,22 @@ class Layout:
 
     def __init__(self, design: Design) -> None:
         self.problem = problem_of(design.spec, design.held)
-        if design.status == "round-off" and not design.transition_peaks:
-            # It has taps to spare, which a search would spend on huge peaks between the bands.
-            self.problem = self.problem._replace(bounded=True)
         self.numtaps, self.odd = len(design), design.spec.odd_symmetry
         self._count = (self.numtaps + (not self.odd)) // 2
         self.lags = (self.numtaps + 1) / 2 - self._count + np.arange(self._count)
         half = self.half(design.taps)
         self.zero = half == 0
+        noise = 1e-13 * design.spec.peak_gain * max(row.weight for row in self.problem.rows)
+        as_good = 1.001 * float(self.levels(half[None])[0]) + noise
         mirrored = _zero_by_mirroring(self.problem, self.lags)
-        if mirrored.any():  # the exchange leaves those near zero only, unless a ceiling needs them
-            given, cleared = self.levels(np.array([half, half * ~mirrored]))
-            noise = 1e-13 * design.spec.peak_gain * max(row.weight for row in self.problem.rows)
-            self.zero |= mirrored & (cleared <= 1.001 * given + noise)
+        # The exchange leaves those near zero only, unless a ceiling needs them.
+        if mirrored.any() and self.levels((half * ~mirrored)[None])[0] <= as_good:
+            self.zero |= mirrored
+        if design.status == "round-off":
+            # It has taps to spare, which a search would spend on huge peaks between the bands.
+            given, self.problem = self.problem, self.problem._replace(bounded=True)
+            if self.levels(half[None])[0] > as_good:
+                self.problem = given
         even = self.zero[2::2]
         self.half_band = bool(self.lags[0] == 0 and even.size and even.all() and not self.zero[1])
 

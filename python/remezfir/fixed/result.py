@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..minimax import Design
-from ..minimax.report import band_lines
+from ..minimax.report import band_lines, doubts
+
+_HARMLESS_PEAK = 1.06  # half a decibel above the bands: coarse taps often have one
 
 
 class FixedDesign(Design):
@@ -48,7 +50,7 @@ class FixedDesign(Design):
         return f"<FixedDesign: {self._size()}, error {self.error:.4g}, {self.status}>"
 
     def doubts(self) -> list[str]:
-        sentences = super().doubts()
+        sentences = doubts(self, _HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
         if sentences and not self.real.transition_peaks:
             sentences[-1] = 'The real taps do not. Give quantize transitions="bounded".'
         if self.real.taps.any() and not self.integers.any():
@@ -58,8 +60,8 @@ class FixedDesign(Design):
         worst = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
         if worst > 1.01 and self.method != "round":
             sentences.append(
-                f"A forced point is missed by {worst:.3g} times a tap's last bit. Give more bits or "
-                "more taps, or force fewer points."
+                f"A forced point is missed by {worst:.3g} times a tap's last bit. Give more bits "
+                "or more taps, or force fewer points."
             )
         return sentences
 
@@ -71,8 +73,8 @@ class FixedDesign(Design):
         if self.gain != 1:
             lines.append(f"The taps have {self.gain:.9g} times those gains.")
         lines.append(
-            f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps; no such "
-            f"integers get below {self.lower_bound:.6g} ({self.status})."
+            f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps; no "
+            f"such integers get below {self.lower_bound:.6g} ({self.status})."
         )
         return "\n".join(lines + self.doubts())
 

@@ -64,6 +64,8 @@ class TapGoal:
             if settable.size:
                 per_gain = abs(self._forced_gains[settable[0]]) / units[settable[0]]
             self._gain_step = _GAIN_STEP * word.step / per_gain
+            while self._gain_step > spread / 16:
+                self._gain_step /= 2
             gain = round(gain / self._gain_step) * self._gain_step
         self._gain = gain
         self._hold_forced_points(units * word.step / gain, leeway, any_gain)
@@ -87,7 +89,7 @@ class TapGoal:
 
     def point(self, half: Floats) -> Floats:
         """For a goal with no spread."""
-        return half[self._free]
+        return np.asarray(half[self._free])
 
     def rounded(self) -> Floats:
         return np.asarray(np.clip(np.rint(self.start), self.lowest, self.highest))

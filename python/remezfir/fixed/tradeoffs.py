@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from .. import minimax
 from ..minimax import Design
-from ..minimax.design import allowed_lengths
+from ..minimax.design import DEFAULT_MAX_TAPS, allowed_lengths
 from ..minimax.estimate import estimate
 from ..minimax.exchange import design_from, vouched_for
 from ..minimax.length_search import first_that_works
@@ -37,10 +37,10 @@ def tradeoffs(
     than the fewest. The other arguments are as for `design` and `quantize`.
     """
     quantiser = Quantiser(method, effort, seed, gain, None)
-    limit = {} if max_taps is None else {"max_taps": whole("max_taps", max_taps, 1, MAX_TAPS)}
-    shortest = minimax.design(spec, parity=parity, multiple=multiple, **limit)
+    limit = DEFAULT_MAX_TAPS if max_taps is None else whole("max_taps", max_taps, 1, MAX_TAPS)
+    shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
     quantiser.check_length(len(shortest))
-    longest = limit.get("max_taps", len(shortest) + max(len(shortest) // 4, 8, 2 * multiple))
+    longest = limit if max_taps else len(shortest) + max(len(shortest) // 4, 8, 2 * multiple)
     longest = min(longest, quantiser.most_taps)
 
     @cache

@@ -71,7 +71,7 @@ def shortest_word(taps: Floats, fraction_bits: int) -> Word:
 def check_room(taps: Floats, word: Word) -> None:
     """A tap may need clipping by less than one step, and no more."""
     end = (word.highest + 1) * word.step
-    if taps.max() >= end or taps.min() < -end:
+    if taps.max() >= end or taps.min() < -end - word.step / 2:
         largest = taps[np.abs(taps).argmax()]
         raise SpecError(
             f"A tap of {largest:.6g} does not fit in {word.bits} bits with {word.fraction_bits} "

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 _PEAKS_NAMED = 3
 
 
-def doubts(design: Design) -> list[str]:
-    peaks = sorted(design.transition_peaks, key=lambda peak: -peak.gain)
+def doubts(design: Design, harmless_gain: float = 0.0) -> list[str]:
+    peaks = [peak for peak in design.transition_peaks if peak.gain > harmless_gain]
+    peaks.sort(key=lambda peak: -peak.gain)
     sentences = [
         f"The response peaks at {decibels(peak.gain):+.1f} dB (gain {peak.gain:.4g}) at frequency "
         f"{peak.frequency:.6g}, in the transition band {peak.lo:.6g} to {peak.hi:.6g}."

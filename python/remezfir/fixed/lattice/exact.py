@@ -17,7 +17,7 @@ from ...spec.shapes import Floats
 from . import helper
 from .blas import one_blas_thread
 from .frame import Frame
-from .goal import Budget, Found, Goal
+from .goal import Budget, Found, Goal, best_scale
 
 _DENSITY = 3
 
@@ -83,6 +83,9 @@ class _Prover:
     def _try(self, point: Floats, scale: float) -> None:
         goal = self._goal
         level = float(goal.levels(point[None] / scale)[0])
+        if self._scales != (1, 1):
+            self._cut(point / scale)
+            scale, level = best_scale(goal.levels, point, scale)
         if (
             level < self.proof.best.level
             and ((goal.lowest <= point) & (point <= goal.highest)).all()

@@ -62,7 +62,7 @@ class Frame:
         return self.origin + moved
 
     def errors(self, coordinates: Floats) -> Floats:
-        return self.rows.target - self.rows.matrix @ coordinates
+        return np.asarray(self.rows.target - self.rows.matrix @ coordinates)
 
     def centre_at(self, level: float) -> None:
         """Moves to the middle of the polytope of that level, and takes on its shape."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -32,7 +33,7 @@ class Rows(NamedTuple):
         return self.base + self.share * level
 
     def levels(self, point: Floats) -> Floats:
-        return (np.abs(self.target - self.matrix @ point) - self.base) / self.share
+        return np.asarray((np.abs(self.target - self.matrix @ point) - self.base) / self.share)
 
     def joined(self, *others: Rows) -> Rows:
         return Rows(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
@@ -69,6 +70,18 @@ class Goal(Protocol):
 class Found(NamedTuple):
     point: Floats
     level: float
+
+
+def best_scale(
+    levels: Callable[[Floats], Floats], point: Floats, scale: float
+) -> tuple[float, float]:
+    """What to divide the point by, near `scale`, and the level then: it has just one minimum."""
+    reach = 0.5 / max(float(np.abs(point).max()), 2)
+    for _ in range(14):
+        scales = scale * (1 + reach * np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4)
+        found = levels(point / scales[:, None])
+        scale, reach = float(scales[found.argmin()]), reach / 4
+    return scale, float(found.min())
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
+import importlib.util
 import os
 import pickle
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 _SOLVED, _INFEASIBLE = 0, 2
 
 
+def _load_cysignals_from_beside_fpylll() -> None:
+    """pip cannot see Debian's cysignals, and shadows it with one that fpylll was not built for."""
+    found = None if "cysignals" in sys.modules else importlib.util.find_spec("fpylll")
+    if found and found.origin:
+        sys.path.insert(0, os.path.dirname(os.path.dirname(found.origin)))
+        with suppress(ImportError):
+            importlib.import_module("cysignals")
+        del sys.path[0]
+
+
 def reduce(vectors: list[list[int]], block_size: int) -> list[list[int]]:
     """The unimodular matrix whose rows combine the vectors into a reduced basis."""
+    _load_cysignals_from_beside_fpylll()
     from fpylll import BKZ, GSO, LLL, IntegerMatrix
 
     basis, change = IntegerMatrix.from_matrix(vectors), IntegerMatrix.identity(len(vectors))
@@ -40,7 +53,8 @@ def any_point(integral: Any, bounds: Any, rows: Any, seconds: float) -> tuple[bo
             integrality=integrality,
             bounds=optimize.Bounds(lowest, highest),
             constraints=constraints,
-            options={"time_limit": max(deadline - time.monotonic(), 1e-3)},
+            # The presolver of HiGHS 1.2 calls some of these programs infeasible that are not.
+            options={"time_limit": max(deadline - time.monotonic(), 1e-3), "presolve": False},
         )
 
     # Most coordinates can take only a few values. HiGHS is several times as fast if it is told.

@@ -22,7 +22,7 @@ from .helper import OutOfTime
 
 _DENSITY = 10
 _ROWS_PER_DIMENSION = 4  # in the beam
-_RESULTS = 256
+_RESULTS = 256  # of a beam, at least
 _VICINITIES = 32
 
 # The best points that the beam finds have levels at which the polytope is about this tight.
@@ -116,9 +116,11 @@ class _Rounds:
         marks = np.cumsum(np.minimum(leverages * _ROWS_PER_DIMENSION, 1)) + self._rng.random()
         rows = np.flatnonzero(np.diff(np.floor(marks), prepend=0))
         allowed, errors = frame.rows.allowed(level)[rows], frame.errors(frame.centre)[rows]
-        room = (effects[:, rows] / allowed).ravel(), 1 + errors / allowed, 1 - errors / allowed
+        above, below = (allowed + errors) / allowed, (allowed - errors) / allowed
+        room = (effects[:, rows] / allowed).ravel(), above, below
+        results = max(_RESULTS, 16_000 // len(directions))
         found = core.beam_search(
-            directions.ravel(), frame.centre, room, width, _RESULTS, on_main_thread()
+            directions.ravel(), frame.centre, room, width, results, on_main_thread()
         )
         return np.frombuffer(found).reshape(-1, len(directions))
 
@@ -127,7 +129,7 @@ class _Rounds:
         allowed, errors = rows.allowed(level), self._frame.errors(starts[0])
         room = (rows.matrix.T / unit).ravel(), (allowed + errors) / unit, (allowed - errors) / unit
         found = core.vicinity_search(room, (starts - starts[0]).ravel(), on_main_thread())
-        return starts[0] + np.frombuffer(found).reshape(-1, starts.shape[1])
+        return np.asarray(starts[0] + np.frombuffer(found).reshape(-1, starts.shape[1]))
 
     def _ranked(self, coordinates: Floats) -> Floats:
         """Measures them on the continuum, and keeps the best."""
