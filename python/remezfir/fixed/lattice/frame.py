@@ -59,7 +59,7 @@ class Frame:
         """In the goal's coordinates."""
         moved = coordinates.copy()
         moved[..., : self.reduced] = coordinates[..., : self.reduced] @ self._basis.T
-        return self.origin + moved
+        return np.asarray(self.origin + moved)
 
     def errors(self, coordinates: Floats) -> Floats:
         return np.asarray(self.rows.target - self.rows.matrix @ coordinates)
