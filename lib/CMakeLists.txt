@@ -34,6 +34,7 @@ add_library(remezfir STATIC
     strategy/overlong.cc
     strategy/shortlist.cc
     strategy/window.cc
+    stream/fixed_fir.cc
     lebesgue.cc
     measure.cc
 )
@@ -49,7 +50,7 @@ function(add_kernels variant)
     add_library(kernels_${variant} OBJECT kernels/kernels.cc)
     target_compile_definitions(kernels_${variant} PRIVATE REMEZFIR_VARIANT=${variant})
     target_compile_options(kernels_${variant} PRIVATE -O3 ${ARGN})
-    target_include_directories(kernels_${variant} PRIVATE .)
+    target_include_directories(kernels_${variant} PRIVATE . ${PROJECT_SOURCE_DIR}/include)
     target_include_directories(kernels_${variant} SYSTEM PRIVATE ${XSIMD_INCLUDE_DIR})
     set_target_properties(kernels_${variant} PROPERTIES CXX_VISIBILITY_PRESET hidden)
     target_sources(remezfir PRIVATE $<TARGET_OBJECTS:kernels_${variant}>)

@@ -1,5 +1,6 @@
 // Compiled once per instruction set, with REMEZFIR_VARIANT naming it. Nothing here may call an
 // out-of-line template of the standard library, which the linker would share between the copies.
+#include "kernels/fir_loops.h"
 #include "kernels/lanes.h"
 #include "kernels/lattice_loops.h"
 
@@ -203,7 +204,9 @@ template <class Real>
                                    add_multiple,                                                   \
                                    branch,                                                         \
                                    first_within,                                                   \
-                                   largest_excess}
+                                   largest_excess,                                                 \
+                                   correlate,                                                      \
+                                   narrow}
 #define REMEZFIR_TABLE(variant) REMEZFIR_TABLE_OF(variant)
 
 REMEZFIR_TABLE(REMEZFIR_VARIANT);

@@ -3,6 +3,8 @@
 
 #include "numeric/twofold.h"
 
+#include <remezfir/fixed_fir.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
@@ -14,6 +16,9 @@ namespace remezfir::kernels {
 inline constexpr std::size_t block = 32;
 
 constexpr std::size_t padded(std::size_t count) { return (count + block - 1) / block * block; }
+
+/// The integer FIR filter makes its sums in runs of this many.
+inline constexpr std::size_t fir_run = 64;
 
 /// Grid points that one interpolated value draws on: enough for the full precision of `Real`
 /// when the grid has eight points per half period of the highest harmonic.
@@ -88,6 +93,12 @@ struct Table {
     /// The most by which one + other passes `above` or -`below`, but no more than `give_up`.
     float (*largest_excess)(const float* one, const float* other, const float* above,
                             const float* below, std::size_t count, float give_up);
+    /// sums[i] += the sum over k of taps[k] * samples[i + k], for whole runs.
+    void (*correlate)(const double* samples, const double* taps, std::size_t tap_count,
+                      std::size_t count, double* sums);
+    /// Scales, rounds and saturates to [-limit, limit) in place. Returns how many saturated.
+    std::size_t (*narrow)(double* sums, std::size_t count, double scale, Rounding rounding,
+                          double limit);
 
     template <class Real>
     const InPrecision<Real>& in() const

@@ -6,7 +6,7 @@ from typing import Any
 
 from .bindings.core import simd_variant, simd_variants, thread_count
 from .compat import firdes, optfir, pm_remez, remez
-from .fixed import FixedDesign, quantize, tradeoffs
+from .fixed import FixedDesign, FixedFir, Format, quantize, tradeoffs
 from .minimax import Design, TransitionPeak, design, firpm
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
 
@@ -18,6 +18,8 @@ __all__ = [
     "DesignError",
     "DesignWarning",
     "FixedDesign",
+    "FixedFir",
+    "Format",
     "Spec",
     "SpecError",
     "TransitionPeak",

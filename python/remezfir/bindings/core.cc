@@ -123,6 +123,7 @@ PYBIND11_MODULE(core, module)
     module.def("minimax", design);
     bind_measurements(module);
     bind_lattice(module);
+    bind_stream(module);
     module.def("amplitude", [](const py::buffer& taps, bool odd, const py::buffer& frequencies) {
         const std::vector<double> h = from_buffer(taps), f = from_buffer(frequencies);
         return to_bytes(without_gil([&] { return amplitude(h, symmetry(odd), f); }));

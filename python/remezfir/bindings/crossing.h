@@ -67,5 +67,6 @@ auto without_gil(Work work)
 }
 
 void bind_lattice(py::module_& module);
+void bind_stream(py::module_& module);
 
 } // namespace remezfir

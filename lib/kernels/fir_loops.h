@@ -1,0 +1,81 @@
+// The inner loops of the integer FIR filter, on integers held in doubles. For kernels.cc alone.
+#pragma once
+
+#include "kernels/lanes.h"
+
+namespace remezfir::kernels {
+namespace {
+
+constexpr std::size_t sums_in_registers = 8;
+static_assert(fir_run % (sums_in_registers * width) == 0);
+
+/// Taps that lie a vector apart meet the same vectors of samples, so each is loaded just once.
+template <std::size_t tap_count>
+REMEZFIR_INLINE void add_taps(const double* samples, const double* taps, Vector* sums)
+{
+    Vector tap[tap_count];
+#pragma GCC unroll 4
+    for (std::size_t t = 0; t < tap_count; ++t)
+        tap[t] = Vector(taps[t * width]);
+#pragma GCC unroll 12
+    for (std::size_t v = 0; v + 1 < sums_in_registers + tap_count; ++v) {
+        const Vector sample = load(samples + v * width);
+#pragma GCC unroll 4
+        for (std::size_t t = 0; t < tap_count; ++t)
+            if (t <= v && v - t < sums_in_registers)
+                sums[v - t] = fused(tap[t], sample, sums[v - t]);
+    }
+}
+
+[[gnu::flatten]] void correlate(const double* samples, const double* taps, std::size_t tap_count,
+                                std::size_t count, double* totals)
+{
+    for (std::size_t first = 0; first < count; first += sums_in_registers * width) {
+        Vector sums[sums_in_registers];
+#pragma GCC unroll 8
+        for (std::size_t s = 0; s < sums_in_registers; ++s)
+            sums[s] = load(totals + first + s * width);
+        for (std::size_t group = 0; group < tap_count; group += 4 * width) {
+            std::size_t k = group;
+            const auto reaches = [&](std::size_t vectors) {
+                return k < group + width && k + vectors * width < tap_count;
+            };
+            for (; reaches(3); ++k)
+                add_taps<4>(samples + first + k, taps + k, sums);
+            for (; reaches(2); ++k)
+                add_taps<3>(samples + first + k, taps + k, sums);
+            for (; reaches(1); ++k)
+                add_taps<2>(samples + first + k, taps + k, sums);
+            for (; reaches(0); ++k)
+                add_taps<1>(samples + first + k, taps + k, sums);
+        }
+#pragma GCC unroll 8
+        for (std::size_t s = 0; s < sums_in_registers; ++s)
+            sums[s].store_unaligned(totals + first + s * width);
+    }
+}
+
+[[gnu::flatten]] std::size_t narrow(double* sums, std::size_t count, double scale,
+                                    Rounding rounding, double limit)
+{
+    const Vector zero(0.0), one(1.0), offset(rounding == Rounding::nearest ? 0.5 : 0.0);
+    const Vector no_fraction(0x1.8p52); // adding it rounds to a whole number, with ties to even
+    Vector saturated = zero;
+    for (std::size_t i = 0; i < count; i += width) {
+        const Vector exact = fused(load(sums + i), Vector(scale), offset);
+        Vector whole = (exact + no_fraction) - no_fraction;
+        if (rounding != Rounding::convergent)
+            whole -= xsimd::select(whole > exact, one, zero);
+        const Vector kept = xsimd::min(xsimd::max(whole, Vector(-limit)), Vector(limit - 1));
+        saturated += xsimd::select(kept != whole, one, zero);
+        kept.store_unaligned(sums + i);
+    }
+    double lanes[width], total = 0;
+    saturated.store_unaligned(lanes);
+    for (const double lane : lanes)
+        total += lane;
+    return std::size_t(total);
+}
+
+} // namespace
+} // namespace remezfir::kernels

@@ -1,0 +1,223 @@
+// Integers below 2^53 are exact in doubles, whose multiply-adds every instruction set has in SIMD.
+#include "exchange/rules.h"
+#include "kernels/kernels.h"
+
+#include <remezfir/fixed_fir.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <memory>
+
+namespace remezfir {
+namespace {
+
+using Wide = __int128;
+
+/// Leaves a bit for the half that rounding adds.
+constexpr int most_bits_in_doubles = 51;
+constexpr std::size_t inputs_per_tile = 2048;
+
+Wide shifted(Wide sum, int shift, Rounding rounding)
+{
+    if (shift <= 0) { // anything past 2^64 saturates anyway
+        const int left = std::min(-shift, 64);
+        const Wide most = Wide{1} << (65 - left);
+        return std::clamp(sum, -most, most) * (Wide{1} << left);
+    }
+    if (rounding == Rounding::truncate)
+        return sum >> std::min(shift, 127);
+    if (shift >= 127)
+        return 0;
+    const Wide half = Wide{1} << (shift - 1);
+    const bool down_on_tie = rounding == Rounding::convergent && ((sum >> shift) & 1) == 0;
+    return (sum + half - down_on_tie) >> shift;
+}
+
+/// A stride of 1 gets a loop of its own, which the compiler vectorises.
+template <class From, class To>
+void convert(const From* from, std::size_t from_stride, std::size_t count, To* to,
+             std::size_t to_stride)
+{
+    if (from_stride == 1 && to_stride == 1)
+        for (std::size_t i = 0; i < count; ++i)
+            to[i] = To(from[i]);
+    else
+        for (std::size_t i = 0; i < count; ++i)
+            to[i * to_stride] = To(from[i * from_stride]);
+}
+
+} // namespace
+
+FixedFir::FixedFir(FixedFirSettings settings) : settings_(std::move(settings))
+{
+    const auto& [taps, input_bits, output_bits, shift, rounding, up, down] = settings_;
+    require(!taps.empty() && up > 0 && down > 0 && std::max(up, down) <= 1 << 16,
+            "a filter needs taps, and rates from 1 to 65,536");
+    require(std::min(input_bits, output_bits) > 0 && std::max(input_bits, output_bits) <= 64,
+            "words must have 1 to 64 bits");
+    std::vector<double> sizes(up, 0.0);
+    for (std::size_t k = 0; k < taps.size(); ++k)
+        sizes[k % up] += std::abs(double(taps[k]));
+    const double most = std::ldexp(*std::max_element(sizes.begin(), sizes.end()), input_bits - 1);
+    require(most < std::ldexp(1.001, 125), "the sum must fit in 126 bits");
+    if (most >= std::ldexp(1, most_bits_in_doubles) || std::abs(shift) > most_bits_in_doubles ||
+        std::ldexp(most, -shift) >= std::ldexp(1, most_bits_in_doubles))
+        return;
+
+    arms_.resize(up);
+    for (std::size_t phase = 0; phase < up; ++phase) {
+        std::map<std::size_t, Arm> arms;
+        for (std::size_t k = phase * down % up; k < taps.size(); k += up) {
+            // How far this tap's input is before the last one of the cycle.
+            const std::size_t back = down - 1 - phase * down / up + k / up;
+            Arm& arm = arms[back % down];
+            if (taps[k] != 0 || !arm.taps.empty()) {
+                arm.input_phase = down - 1 - back % down;
+                arm.age = back / down;
+                arm.taps.push_back(double(taps[k]));
+            }
+        }
+        for (auto& [_, arm] : arms)
+            if (!arm.taps.empty()) {
+                for (; arm.taps.back() == 0; --arm.age)
+                    arm.taps.pop_back();
+                std::reverse(arm.taps.begin(), arm.taps.end());
+                oldest_ = std::max(oldest_, arm.age);
+                arms_[phase].push_back(std::move(arm));
+            }
+    }
+}
+
+template <class In, class Out>
+std::size_t FixedFir::run(const In* input, std::size_t first, std::size_t count, std::size_t stride,
+                          Out* output) const
+{
+    require(settings_.output_bits <= int(8 * sizeof(Out)), "the output's type is too narrow");
+    return arms_.empty() ? run_in_128_bits(input, first, count, stride, output)
+                         : run_in_doubles(input, first, count, stride, output);
+}
+
+// A cycle is `decimation` inputs and `interpolation` outputs. The kernels run along the cycles.
+template <class In, class Out>
+std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::size_t count,
+                                     std::size_t stride, Out* output) const
+{
+    using Index = std::ptrdiff_t;
+    const std::size_t up = settings_.interpolation, down = settings_.decimation,
+                      end = first + count;
+    const auto whole_runs = [](std::size_t n) {
+        return (n + kernels::fir_run - 1) / kernels::fir_run * kernels::fir_run;
+    };
+    const std::size_t last_cycle = (end + up - 1) / up, cycles_in_all = last_cycle - first / up;
+    const std::size_t tile =
+        whole_runs(std::min(std::max(inputs_per_tile / down, std::size_t{128}), cycles_in_all));
+    const std::size_t row = oldest_ + tile;
+    const std::unique_ptr<double[]> samples(new double[down * row]), sums(new double[tile]);
+    const kernels::Table& kernel = kernels::active();
+    const double limit = std::ldexp(1, std::min(settings_.output_bits - 1, 52));
+    const Index earliest = -Index(history()), latest = Index(inputs_for(end));
+    std::size_t saturated = 0;
+
+    for (std::size_t cycle = first / up; cycle < last_cycle; cycle += tile) {
+        const std::size_t cycles = std::min(tile, last_cycle - cycle),
+                          used = oldest_ + whole_runs(cycles);
+        for (std::size_t phase = 0; phase < down; ++phase) {
+            const Index at = (Index(cycle) - Index(oldest_)) * Index(down) + Index(phase);
+            const auto steps_to = [&](Index index) {
+                return std::min(
+                    std::size_t(std::max(index - at, Index{0}) + Index(down) - 1) / down, used);
+            };
+            const std::size_t from = steps_to(earliest), to = steps_to(latest);
+            double* const into = &samples[phase * row];
+            std::fill(into, into + from, 0.0);
+            if (from < to)
+                convert(input + (at + Index(from * down)) * Index(stride), down * stride, to - from,
+                        into + from, 1);
+            std::fill(into + to, into + used, 0.0);
+        }
+        for (std::size_t phase = 0; phase < up; ++phase) {
+            const std::size_t at = cycle * up + phase;
+            const std::size_t from = at < first,
+                              to = at < end ? std::min((end - at + up - 1) / up, cycles) : 0;
+            if (from >= to)
+                continue;
+            std::fill_n(sums.get(), whole_runs(to), 0.0);
+            for (const Arm& arm : arms_[phase])
+                kernel.correlate(&samples[arm.input_phase * row + oldest_ - arm.age],
+                                 arm.taps.data(), arm.taps.size(), whole_runs(to), sums.get());
+            std::fill(sums.get(), &sums[from], 0.0);
+            std::fill(sums.get() + to, sums.get() + whole_runs(to), 0.0);
+            saturated += kernel.narrow(sums.get(), whole_runs(to), std::ldexp(1, -settings_.shift),
+                                       settings_.rounding, limit);
+            convert(&sums[from], 1, to - from, output + (at + from * up - first) * stride,
+                    up * stride);
+        }
+    }
+    return saturated;
+}
+
+template <class In, class Out>
+std::size_t FixedFir::run_in_128_bits(const In* input, std::size_t first, std::size_t count,
+                                      std::size_t stride, Out* output) const
+{
+    const auto& [taps, input_bits, output_bits, shift, rounding, up, down] = settings_;
+    const Wide limit = Wide{1} << (output_bits - 1);
+    std::size_t saturated = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t time = (first + i) * down;
+        auto at = std::ptrdiff_t(time / up * stride);
+        Wide sum = 0;
+        for (std::size_t k = time % up; k < taps.size(); k += up, at -= std::ptrdiff_t(stride))
+            sum += Wide{taps[k]} * input[at];
+        const Wide value = shifted(sum, shift, rounding),
+                   kept = std::clamp(value, -limit, limit - 1);
+        saturated += kept != value;
+        output[i * stride] = Out(kept);
+    }
+    return saturated;
+}
+
+template <class In, class Out>
+std::size_t to_word(const In* input, std::size_t count, int bits, int fraction_bits, Out* output)
+{
+    require(bits > 0 && bits <= int(8 * sizeof(Out)), "the output's type is too narrow");
+    const auto highest = Out((std::uint64_t{1} << (bits - 1)) - 1), lowest = Out(-highest - 1);
+    std::size_t misfits = 0;
+    if constexpr (std::is_floating_point_v<In>) {
+        const double scale = std::ldexp(1, fraction_bits), limit = std::ldexp(1, bits - 1);
+        for (std::size_t i = 0; i < count; ++i) {
+            const double value = input[i] * scale + 0.5; // a float has bits to spare for the half
+            if (value >= -limit && value < limit) {
+                const auto whole = std::int64_t(value);
+                output[i] = Out(whole - (double(whole) > value));
+            } else {
+                output[i] = value > 0 ? highest : value < 0 ? lowest : 0;
+                ++misfits;
+            }
+        }
+    } else {
+        static_assert(std::is_same_v<In, Out>);
+        for (std::size_t i = 0; i < count; ++i) {
+            output[i] = std::clamp(input[i], lowest, highest);
+            misfits += output[i] != input[i];
+        }
+    }
+    return misfits;
+}
+
+#define REMEZFIR_RUN(In, Out)                                                                      \
+    template std::size_t FixedFir::run(const In*, std::size_t, std::size_t, std::size_t, Out*)     \
+        const;
+#define REMEZFIR_WORD(Word)                                                                        \
+    REMEZFIR_RUN(Word, std::int16_t)                                                               \
+    REMEZFIR_RUN(Word, std::int32_t)                                                               \
+    REMEZFIR_RUN(Word, std::int64_t)                                                               \
+    template std::size_t to_word(const float*, std::size_t, int, int, Word*);                      \
+    template std::size_t to_word(const Word*, std::size_t, int, int, Word*);
+
+REMEZFIR_WORD(std::int16_t)
+REMEZFIR_WORD(std::int32_t)
+REMEZFIR_WORD(std::int64_t)
+
+} // namespace remezfir

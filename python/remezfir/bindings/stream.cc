@@ -1,0 +1,93 @@
+#include "crossing.h"
+
+#include <remezfir/fixed_fir.h>
+
+namespace remezfir {
+namespace {
+
+/// A contiguous array of samples, with one value or a pair for each.
+struct Samples {
+    Samples(const py::buffer& buffer, bool writable) : info(buffer.request(writable))
+    {
+        py::ssize_t stride = info.itemsize;
+        for (auto axis = std::size_t(info.ndim); axis-- > 0; stride *= info.shape[axis])
+            if (info.shape[axis] > 1 && info.strides[axis] != stride)
+                throw py::type_error("expected a contiguous array");
+        if (info.ndim != 1 && info.ndim != 2)
+            throw py::type_error("expected one axis or two");
+    }
+
+    std::size_t count() const { return std::size_t(info.shape[0]); }
+    std::size_t channels() const { return info.ndim == 2 ? std::size_t(info.shape[1]) : 1; }
+
+    /// Calls `use` with a pointer of the right type.
+    template <class Use>
+    std::size_t as_integers(Use use) const
+    {
+        if (info.format == "h")
+            return use(static_cast<std::int16_t*>(info.ptr));
+        if (info.format == "i")
+            return use(static_cast<std::int32_t*>(info.ptr));
+        if ((info.format == "l" || info.format == "q") && info.itemsize == 8)
+            return use(static_cast<std::int64_t*>(info.ptr));
+        throw py::type_error("expected signed integers of 16, 32 or 64 bits");
+    }
+
+    py::buffer_info info;
+};
+
+/// Time 0 is at input[start], and the samples before it are the history.
+std::size_t run(const FixedFir& fir, const py::buffer& input, std::size_t start, std::size_t first,
+                const py::buffer& output)
+{
+    const Samples in(input, false), out(output, true);
+    const std::size_t channels = in.channels();
+    if (start < fir.history() || start + fir.inputs_for(first + out.count()) > in.count() ||
+        channels != out.channels())
+        throw py::value_error("the input does not cover the output");
+    return in.as_integers([&](const auto* from) {
+        return out.as_integers([&](auto* to) {
+            return without_gil([&] {
+                std::size_t saturated = 0;
+                for (std::size_t c = 0; c < channels && out.count() > 0; ++c)
+                    saturated +=
+                        fir.run(from + start * channels + c, first, out.count(), channels, to + c);
+                return saturated;
+            });
+        });
+    });
+}
+
+std::size_t fit_to_word(const py::buffer& input, int bits, int fraction_bits,
+                        const py::buffer& output)
+{
+    const Samples in(input, false), out(output, true);
+    const bool floats = in.info.format == "f";
+    if (in.info.size != out.info.size || !(floats || in.info.format == out.info.format))
+        throw py::value_error("expected as many floats, or integers of the output's type");
+    const auto count = std::size_t(in.info.size);
+    return out.as_integers([&](auto* to) {
+        return floats
+                   ? to_word(static_cast<const float*>(in.info.ptr), count, bits, fraction_bits, to)
+                   : to_word(static_cast<decltype(to)>(in.info.ptr), count, bits, 0, to);
+    });
+}
+
+} // namespace
+
+void bind_stream(py::module_& module)
+{
+    py::class_<FixedFir>(module, "FixedFir", py::module_local())
+        .def(py::init([](std::vector<std::int64_t> taps, int input_bits, int output_bits, int shift,
+                         int rounding, std::size_t interpolation, std::size_t decimation) {
+            return FixedFir({std::move(taps), input_bits, output_bits, shift, Rounding(rounding),
+                             interpolation, decimation});
+        }))
+        .def("run", run);
+    module.def("to_word", fit_to_word);
+    module.def(
+        "address", [](const py::buffer& array) { return py::capsule(array.request().ptr); },
+        "The array's first item, as the pointer that a stock block's work() takes.");
+}
+
+} // namespace remezfir

@@ -1,0 +1,55 @@
+"""The length and the word that meet a spec at the least cost."""
+
+from __future__ import annotations
+
+from .. import minimax
+from ..minimax.design import DEFAULT_MAX_TAPS
+from ..minimax.progress import Progress
+from ..spec import Spec
+from .quantiser import MAX_SEARCHED_TAPS
+from .quantize import quantize
+from .result import FixedDesign
+from .tradeoffs import tradeoffs
+
+# For a longer filter, the search along the lengths takes minutes and saves little.
+_MOST_TRADED_TAPS = 100
+_SPARE_TAPS = 0.03
+
+
+def cheapest(
+    spec: Spec,
+    *,
+    parity: str | None = None,
+    multiple: int = 1,
+    max_taps: int | None = None,
+    effort: float | None = None,
+    seed: int = 0,
+    gain: float | str = 1.0,
+    progress: Progress = None,
+) -> FixedDesign:
+    """The cost is taps times bits."""
+    limit = DEFAULT_MAX_TAPS if max_taps is None else max_taps
+    shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
+    if len(shortest) <= _MOST_TRADED_TAPS:
+        found = tradeoffs(
+            spec,
+            max_taps=min(int(limit), len(shortest) + max(len(shortest) // 8, 4, 2 * multiple)),
+            parity=parity,
+            multiple=multiple,
+            effort=0.5 if effort is None else effort,
+            seed=seed,
+            gain=gain,
+            progress=progress,
+        )
+        return min(found, key=lambda one: len(one) * one.bits)
+    step = int(2 * multiple)
+    spare = min(round(_SPARE_TAPS * len(shortest) / step), (int(limit) - len(shortest)) // step)
+    design = minimax.design(spec, len(shortest) + spare * step)
+    return quantize(
+        design,
+        method="lattice" if len(design) <= MAX_SEARCHED_TAPS else "round",
+        effort=0.1 if effort is None else effort,
+        seed=seed,
+        gain=gain,
+        progress=progress,
+    )
