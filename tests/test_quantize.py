@@ -267,6 +267,32 @@ def test_forced_points_give_way_where_they_would_ruin_the_filter():
         assert quantize(real, 8).error <= quantize(real, 8, method="round").error
 
 
+@any_peaks
+@pytest.mark.parametrize("method", ["lattice", "exact"])
+@pytest.mark.parametrize("gain", [1, "free"])
+@pytest.mark.parametrize("forced", [{0.8: 0}, {0.7: 0}, {0: 1, 1: 0}], ids=str)
+def test_forced_points_on_a_tiny_filter_are_no_worse_than_rounded(forced, gain, method):
+    real = design(Spec.lowpass(2, (0.2, 0.6), 1, 30, forced=forced), 8)
+    fixed = quantize(real, 6, gain=gain, method=method, effort=0.1)
+    rounded = quantize(real, 6, gain=gain, method="round")
+    last_bit = 2.0**-fixed.fraction_bits
+    assert max(fixed.forced_errors) <= max(1.01 * max(rounded.forced_errors), last_bit)
+    assert (fixed.status == "optimal") == (method == "exact")
+    assert fixed.error <= quantize(real, 6, gain=gain, effort=0.1).error * (1 + 1e-6)
+    assert 0 not in forced or not any(fixed.forced_errors)
+
+
+@any_peaks
+def test_the_fewest_bits_with_a_free_gain_and_a_null():
+    real = design(Spec.lowpass(2, (0.25, 0.45), 3, 45, forced={0.9: 0}))
+    assert quantize(real, gain="free", effort=0.1).meets_spec
+
+
+@pytest.mark.parametrize("gain", [1, "free"])
+def test_a_filter_with_no_error_at_all(gain):
+    assert quantize(firpm(10, [0, 1], [1, 1]), 16, gain=gain).error < 1e-15
+
+
 def test_a_function_as_the_gain():
     def droop(f):
         return 1 / np.sinc(f / 2)

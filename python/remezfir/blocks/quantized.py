@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..fixed import FixedDesign, quantize
+from ..fixed.word import MAX_BITS
 from ..minimax import Design
 from ..spec import SpecError
 from ..spec.values import one_of, real, shown, whole
@@ -52,7 +53,7 @@ def quantized_taps(
     fixed = _remembered(
         design,
         (design.spec, design.held),
-        whole("Bits", bits, 0, 64) or None,
+        whole("Bits", bits, 0, MAX_BITS) or None,
         fraction_bits=None if fraction_bits is None else real("Fraction Bits", fraction_bits),
         method=one_of("Method", method, ("lattice", "round", "exact")),
         effort=real("Effort", effort),

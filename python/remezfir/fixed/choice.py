@@ -10,6 +10,7 @@ import numpy as np
 
 from ..minimax import Design
 from ..spec.shapes import Floats
+from .forced import forced_points
 from .lattice.goal import Budget, Found, best_scale
 from .layout import Layout
 from .tap_goal import TapGoal
@@ -29,7 +30,6 @@ class Choice(NamedTuple):
     gain: float
     level: float
     lower_bound: float = 0.0
-    proven: bool = False
 
 
 class Chooser:
@@ -42,15 +42,18 @@ class Chooser:
         # The gain of the plain search, which a free gain must not do worse than.
         fits = word.highest + 1 > word.highest / self._fullest
         self._plain_gain = gain if gain is not None else 1.0 if fits else self._fullest
+        self._forced = forced_points(layout, self._real, word.step / self._plain_gain)
 
     def rounded(self) -> Choice:
-        """With a free gain, the best rounding at many gains. Forced points are not looked at."""
+        """With a free gain, the best rounding at many gains. Its level ignores forced points."""
         gains = np.array([self._plain_gain])
         if self._gain is None:
             gains = np.append(gains, self._fullest * np.linspace(1, 0.5, 256))
         word, layout = self._word, self._layout
         halves = np.rint(np.outer(gains / word.step, self._real))
         halves = np.clip(halves, word.lowest(layout.odd), word.highest)
+        if self._gain is None:
+            gains = np.array([self._forced_gain(*pair) for pair in zip(halves, gains, strict=True)])
         levels = layout.levels(halves * (word.step / gains)[:, None])
         best = levels.argmin()
         return Choice(halves[best], float(gains[best]), float(levels[best]))
@@ -61,18 +64,19 @@ class Chooser:
         if not self._real.any():
             return rounded
         self._sharpen_real(rounded.level)
-        leeway = 1.0
-        while True:
-            make = partial(TapGoal, self._layout, self._real, self._word, leeway=leeway)
-            goal = make(self._plain_gain)
+        fallback = rounded.half * self._word.step / rounded.gain
+        for forced in self._forced.giving_way(fallback):
+            make = partial(TapGoal, self._layout, self._real, self._word, forced)
+            worst = make(self._plain_gain).worst
             best = self._search_all(make, rounded, budget.part(0, 0.1) if exact else budget)
-            if not self._should_give_way(goal, best, rounded):
+            dense_ones_bind = (forced.misses(fallback) > forced.tolerances)[forced.units == 0].any()
+            if best.level <= worst and not (dense_ones_bind and best.level > rounded.level):
                 break
-            leeway *= 8
         if exact:
             best = self._prove(make, best, budget.part(0.1, 1))
-        useless = self._design.held and not best.half.any()
-        return best if best.level <= goal.worst and not useless else None
+        if best.level <= worst and (best.half.any() or not self._design.held):
+            return best
+        return None if self._design.held else rounded
 
     def _sharpen_real(self, rounded_level: float) -> None:
         """With many bits, the exchange's tolerance would be most of what there is to gain."""
@@ -83,12 +87,6 @@ class Chooser:
                 sharper = layout.half(np.frombuffer(solution.taps)) * ~layout.zero
                 before, after = layout.levels(np.array([self._real, sharper]))
                 self._real = sharper if after < before else self._real
-
-    def _should_give_way(self, goal: TapGoal, best: Choice, rounded: Choice) -> bool:
-        """Whether the forced points are held more tightly than this filter can bear."""
-        if not self._layout.problem.forced or self._level(goal, rounded) <= rounded.level:
-            return False
-        return best.level > goal.worst or (best.level > rounded.level and goal.has_dense_points)
 
     def _level(self, goal: TapGoal, choice: Choice) -> float:
         return float(goal.levels_of(choice.half[None] * self._word.step / choice.gain)[0])
@@ -112,14 +110,17 @@ class Chooser:
                 best = found if found.level < best.level else best
         return best
 
+    def _forced_gain(self, half: Floats, otherwise: float) -> float:
+        """The gain at which the first forced point that is not a null is met."""
+        for first in np.flatnonzero(self._forced.gains)[:1]:
+            gain = self._forced.waves[first] @ half * self._word.step / self._forced.gains[first]
+            if gain > 0:
+                return float(gain)
+        return otherwise
+
     def _best_gain(self, goal: TapGoal, choice: Choice) -> Choice:
-        f, gains = np.reshape(self._layout.problem.forced, (-1, 2)).T
-        if gains.any():  # a forced point settles it
-            first = np.flatnonzero(gains)[:1]
-            reached = (self._layout.waves(f[first]) @ choice.half * self._word.step / gains[first])[
-                0
-            ]
-            choice = choice._replace(gain=float(reached)) if reached > 0 else choice
+        if self._forced.gains.any():
+            choice = choice._replace(gain=self._forced_gain(choice.half, choice.gain))
             return choice._replace(level=self._level(goal, choice))
         scale, level = best_scale(goal.levels_of, choice.half, choice.gain / self._word.step)
         return choice._replace(gain=scale * self._word.step, level=level)
@@ -129,11 +130,17 @@ class Chooser:
 
         free = self._gain is None
         goal = make(self._fullest, any_gain=free)
+        if self._layout.problem.forced:  # taps that miss them a little can get below the real ones
+            unforced = self._layout.problem._replace(forced=[]).solve(len(self._design))
+            goal.floor = min(goal.floor, unforced.lower_bound)
         found = Found(goal.point(best.half), best.level)
         proof = prove(goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1))
         half, gain = goal.halves(proof.best.point), proof.scale * self._fullest
-        choice = Choice(half, gain, proof.best.level, proof.lower_bound, proof.complete)
-        return self._best_gain(goal, choice) if free else choice
+        choice = Choice(half, gain, proof.best.level, proof.lower_bound)
+        choice = self._best_gain(goal, choice) if free else choice
+        return (
+            choice if choice.level <= best.level else best._replace(lower_bound=proof.lower_bound)
+        )
 
 
 def _search(goal: TapGoal, point: Floats, budget: Budget) -> Choice:

@@ -141,11 +141,13 @@ def _measured(
     error, band_errors, weighted, peaks = core.measure(
         layout.problem, taps / choice.gain, on_main_thread()
     )
-    lower_bound = min(max(design.lower_bound, choice.lower_bound), error)
     f, gains = np.reshape(layout.problem.forced, (-1, 2)).T
     misses = np.abs(layout.waves(f) @ layout.half(taps) / choice.gain - gains)
     misses[misses < 1e-14 * np.abs(taps).sum() / choice.gain] = 0
-    proven = choice.proven or lower_bound >= error * (1 - 1e-4)
+    # The real filter's bound does not cover taps that miss a forced point or pass a ceiling.
+    covered = not misses.any() and design.lower_bound <= error * (1 + 1e-9)
+    lower_bound = min(max(design.lower_bound * covered, choice.lower_bound), error)
+    proven = lower_bound >= error * (1 - 1e-4)
     return FixedDesign(
         taps.tobytes(),
         **{name: value for name, value in vars(design).items() if name != "taps"}

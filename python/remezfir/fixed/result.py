@@ -25,8 +25,8 @@ class FixedDesign(Design):
         method: "lattice", "round" or "exact".
         status: "optimal" if no integers in this word do better, to within 1e-4 of the error;
             otherwise "searched", "rounded" or "time-limit", by the method.
-        lower_bound: no integers in this word have a smaller error. It is the real filter's bound,
-            unless the exact method has raised it.
+        lower_bound: no integers in this word have a smaller error. It is the real filter's bound, or 0
+            if these taps miss a forced point, unless the exact method has raised it.
         forced_errors: how far the gain is from each of the spec's forced points.
         real: the design that was quantised. `start`, `iterations` and `extended_precision` are its.
     """
@@ -53,6 +53,8 @@ class FixedDesign(Design):
         sentences = doubts(self, _HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
         if sentences and not self.real.transition_peaks:
             sentences[-1] = 'The real taps do not. Give quantize transitions="bounded".'
+            if self.spec.kind == "differentiator":  # whose gain a ceiling would cut short
+                sentences[-1] = "The real taps do not. Use fewer taps, or add a stopband there."
         if self.real.taps.any() and not self.integers.any():
             sentences.append(
                 f"Every tap is 0: no better filter was found in {self.bits} bits. Give more bits."
@@ -60,8 +62,8 @@ class FixedDesign(Design):
         worst = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
         if worst > 1.01 and self.method != "round":
             sentences.append(
-                f"A forced point is missed by {worst:.3g} times a tap's last bit. Give more bits "
-                "or more taps, or force fewer points."
+                f"A forced point is missed by {worst:.3g} times a tap's last bit. Use more taps, "
+                "or force fewer points."
             )
         return sentences
 

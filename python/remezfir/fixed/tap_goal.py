@@ -6,15 +6,13 @@ import numpy as np
 
 from ..bindings import core
 from ..spec.shapes import Floats
+from .forced import ForcedPoints
 from .lattice.goal import STIFFNESS, Rows
 from .layout import Layout
 from .word import Word
 
 # A free gain moves in steps that change the response by this share of a tap's last bit.
 _GAIN_STEP = 1 / 16
-
-# A forced point that integers can meet is held to this share of the least miss that there is.
-_EXACT = 1e-3
 
 
 class TapGoal:
@@ -26,7 +24,6 @@ class TapGoal:
     Args:
         real: the half of the best real filter.
         any_gain: whether the gain may change, so that nothing is rounded to suit this one.
-        leeway: multiplies what the forced points are held to.
     """
 
     def __init__(
@@ -34,11 +31,11 @@ class TapGoal:
         layout: Layout,
         real: Floats,
         word: Word,
+        forced: ForcedPoints,
         gain: float,
         *,
         spread: float = 0.0,
         any_gain: bool = False,
-        leeway: float = 1.0,
     ) -> None:
         self._layout, self._real, self._word = layout, real, word
         self._free = ~layout.zero
@@ -49,26 +46,27 @@ class TapGoal:
         self._demands_of_real = core.demands_at_peaks(layout.problem, layout.taps(real))
         self.floor = float(layout.levels(real[None])[0])
         # Ten times the level of the zero filter, in the rows that are minimised.
-        _, gains, weights, _, shares = _columns(self._demands_of_real)
+        _, gains, weights, _, shares = _columns(
+            core.demands_on_mesh(layout.numtaps, layout.problem, 1)
+        )
         peak = float(np.abs(gains).max()) or float(np.abs(real).max()) or 1.0
         self.worst = max(10 * peak * float(weights[shares == 1].max(initial=0)), 10 * self.floor)
 
-        frequencies, self._forced_gains = np.reshape(layout.problem.forced, (-1, 2)).T
-        self._forced_waves = layout.waves(frequencies)
-        units = np.array([_common_unit(row) for row in self._forced_waves[:, self._free]])
+        self._forced = forced
+        if not any_gain:
+            self._forced = forced.nearest(self._pinned * word.step / gain, word.step / gain)
         self._gain_step = 0.0
         if spread:
             # If a forced point fixes the gain, every gain that integers can give is on a step.
-            settable = np.flatnonzero(units * self._forced_gains)
+            settable = np.flatnonzero(forced.units * forced.gains)
             per_gain = peak
             if settable.size:
-                per_gain = abs(self._forced_gains[settable[0]]) / units[settable[0]]
+                per_gain = abs(forced.gains[settable[0]]) / forced.units[settable[0]]
             self._gain_step = _GAIN_STEP * word.step / per_gain
             while self._gain_step > spread / 16:
                 self._gain_step /= 2
             gain = round(gain / self._gain_step) * self._gain_step
         self._gain = gain
-        self._hold_forced_points(units * word.step / gain, leeway, any_gain)
 
         self.start = (real * gain / word.step)[self._free]
         self.lowest = np.full(len(self.start), float(word.lowest(layout.odd)))
@@ -107,35 +105,17 @@ class TapGoal:
 
     def levels_of(self, filters: Floats) -> Floats:
         """For halves that are real numbers, at a gain of 1."""
-        excess = np.abs(filters @ self._forced_waves.T - self._forced_gains) / self._tolerances - 1
+        excess = self._forced.misses(filters) / self._forced.tolerances - 1
         forced = excess.max(axis=1, initial=0) * self.worst / STIFFNESS
         return np.asarray(np.maximum(self._layout.levels(filters), forced))
 
     def _filters(self, points: Floats) -> Floats:
         return self.halves(points) * (self._word.step / self.gains(points))[..., None]
 
-    def _hold_forced_points(self, units: Floats, leeway: float, any_gain: bool) -> None:
-        """A unit is the spacing of the gains that integers give there, or 0 if they are dense.
-
-        Each halving of the miss at a dense point takes one bit from the taps together, so those
-        points share a quarter of a bit from each tap.
-        """
-        dense = units == 0
-        self.has_dense_points = bool(dense.any())
-        bits = min(np.count_nonzero(self._free) / (4 * max(np.count_nonzero(dense), 1)), 12)
-        step = self._word.step / self._gain
-        exact = _EXACT * units * (_GAIN_STEP if any_gain else 1)
-        self._tolerances = np.where(dense, step * 2.0**-bits, exact) * leeway
-        self._tolerances += 1e-15 * np.abs(self._real).sum()
-        if not any_gain:
-            offsets = self._forced_waves @ self._pinned * step
-            counts = np.rint((self._forced_gains - offsets) / np.where(dense, 1, units))
-            self._forced_gains = np.where(dense, self._forced_gains, offsets + counts * units)
-
     def _rows(self, demands: bytes) -> Rows:
         columns = _columns(demands)
         f, gains, weights, base, share = columns[:, np.argsort(columns[0], kind="stable")]
-        waves = np.vstack([self._layout.waves(f), self._forced_waves])
+        waves = np.vstack([self._layout.waves(f), self._forced.waves])
         waves[: len(f)] *= weights[:, None]
         scale = self._word.step / self._gain
         matrix = waves[:, self._free] * scale
@@ -143,21 +123,12 @@ class TapGoal:
             matrix = np.column_stack([waves @ self._real * (-self._gain_step / self._gain), matrix])
         return Rows(
             np.ascontiguousarray(matrix),
-            np.append(gains * weights, self._forced_gains) - waves @ self._pinned * scale,
-            np.append(base, self._tolerances),
-            np.append(share, self._tolerances * STIFFNESS / self.worst),
+            np.append(gains * weights, self._forced.gains) - waves @ self._pinned * scale,
+            np.append(base, self._forced.tolerances),
+            np.append(share, self._forced.tolerances * STIFFNESS / self.worst),
         )
 
 
 def _columns(demands: bytes) -> Floats:
     """The members of `Demand` in include/remezfir/measure.h."""
     return np.frombuffer(demands).reshape(-1, 5).T
-
-
-def _common_unit(values: Floats) -> float:
-    """What they are all whole multiples of, as at DC, fs/4 and Nyquist; 0 if there is nothing."""
-    sizes = np.abs(values[np.abs(values) > 1e-9])
-    if not sizes.size:
-        return 0.0
-    multiples = sizes / sizes.min()
-    return float(sizes.min()) if np.abs(multiples - np.rint(multiples)).max() < 1e-9 else 0.0

@@ -73,10 +73,11 @@ def check_room(taps: Floats, word: Word) -> None:
     end = (word.highest + 1) * word.step
     if taps.max() >= end or taps.min() < -end - word.step / 2:
         largest = taps[np.abs(taps).argmax()]
+        needed = _bits_needed(taps, word.fraction_bits)
+        longer = f"bits={needed}, or " if needed <= MAX_BITS else ""
         raise SpecError(
             f"A tap of {largest:.6g} does not fit in {word.bits} bits with {word.fraction_bits} "
-            f"fraction bits, which end at {shown(word.highest * word.step)}. Give "
-            f"bits={_bits_needed(taps, word.fraction_bits)}, or "
+            f"fraction bits, which end at {shown(word.highest * word.step)}. Give {longer}"
             f"fraction_bits={finest_word(taps, word.bits).fraction_bits}, or leave fraction_bits "
             "out."
         )

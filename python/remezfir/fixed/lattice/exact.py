@@ -34,14 +34,13 @@ class Proof(NamedTuple):
     best: Found
     scale: float  # the level is that of the point divided by this
     lower_bound: float  # 0 if nothing is proven
-    complete: bool
 
 
 def prove(
     goal: Goal, best: Found, budget: Budget, scale: float = 1, scales: tuple[float, float] = (1, 1)
 ) -> Proof:
     """Looks at every integer point, divided by any scale in the range `scales`."""
-    prover = _Prover(goal, Proof(best, scale, 0.0, False), budget, scales)
+    prover = _Prover(goal, Proof(best, scale, 0.0), budget, scales)
     if best.level > max(budget.good_enough, goal.floor * (1 + 1e-9)):
         with one_blas_thread(), suppress(helper.OutOfTime):
             prover.run()
@@ -73,7 +72,7 @@ class _Prover:
                 if seen[point.tobytes()] > (1 if self._scales == (1, 1) else 8):
                     gap *= 5  # only the solver's tolerance lets it through
             elif settled:
-                self.proof = self.proof._replace(lower_bound=level, complete=not stages)
+                self.proof = self.proof._replace(lower_bound=level)
                 if not stages or level > budget.good_enough > 0:
                     return
                 budget.report(stages.pop(0) ** 3)
