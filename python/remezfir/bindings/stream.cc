@@ -73,6 +73,18 @@ std::size_t fit_to_word(const py::buffer& input, int bits, int fraction_bits,
     });
 }
 
+/// Python makes and frees a state for a foreign thread at every call from it, which maps and
+/// unmaps memory, and takes longer than filtering a buffer. One more reference keeps the state.
+void keep_thread_state(bool keep)
+{
+    thread_local bool kept = false;
+    if (keep && !kept)
+        PyGILState_Ensure();
+    if (!keep && kept)
+        PyGILState_Release(PyGILState_LOCKED);
+    kept = keep;
+}
+
 } // namespace
 
 void bind_stream(py::module_& module)
@@ -84,6 +96,10 @@ void bind_stream(py::module_& module)
                              interpolation, decimation});
         }))
         .def("run", run);
+    module.def("keep_thread_state", keep_thread_state);
+    module.def("memory_at", [](const py::capsule& address, py::ssize_t size) {
+        return py::memoryview::from_memory(address.get_pointer(), size);
+    });
     module.def("to_word", fit_to_word);
     module.def(
         "address", [](const py::buffer& array) { return py::capsule(array.request().ptr); },

@@ -1,16 +1,33 @@
 """What runs inside a flowgraph. This is the only part that needs GNU Radio."""
 
-from .quantized import IntegerTaps, quantized_taps
+from .designer import filter_designer
+from .fixed_stream import fixed_fir
+from .quantized import quantized_taps
 from .replace import install, uninstall
+from .shapes import (
+    band_pass_filter,
+    band_reject_filter,
+    high_pass_filter,
+    low_pass_filter,
+    multiband_filter,
+)
+from .spec_filter import spec_filter
 from .variables import equiripple_taps, multiband_taps, or_keep, shape_taps
 
 __all__ = [
-    "IntegerTaps",
+    "band_pass_filter",
+    "band_reject_filter",
     "equiripple_taps",
+    "filter_designer",
+    "fixed_fir",
+    "high_pass_filter",
     "install",
+    "low_pass_filter",
+    "multiband_filter",
     "multiband_taps",
     "or_keep",
     "quantized_taps",
     "shape_taps",
+    "spec_filter",
     "uninstall",
 ]

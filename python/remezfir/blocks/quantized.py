@@ -9,27 +9,11 @@ import numpy as np
 from gnuradio import gr
 
 from ..fixed import FixedDesign, quantize
+from ..fixed.result import IntegerTaps
 from ..fixed.word import MAX_BITS
 from ..minimax import Design
 from ..spec import SpecError
 from ..spec.values import one_of, real, shown, whole
-
-
-class IntegerTaps(tuple[int, ...]):
-    """The integers of `design`, in a form that GRC's integer vector fields accept."""
-
-    design: FixedDesign
-
-    def __new__(cls, design: FixedDesign) -> IntegerTaps:
-        self = super().__new__(cls, design.integers.tolist())
-        self.design = design
-        return self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return IntegerTaps, (self.design,)
-
-    def report(self) -> str:
-        return self.design.report()
 
 
 def quantized_taps(

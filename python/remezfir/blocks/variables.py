@@ -60,7 +60,7 @@ def shape_taps(
     """`shape` names one of `Spec`'s shorthands."""
     make = getattr(Spec, one_of("shape", shape, ("lowpass", "highpass", "bandpass", "bandstop")))
     spec = make(fs, edges, ripple_db, atten_db, gain=gain, db_per_octave=db_per_octave)
-    return _designed(spec, numtaps, parity, multiple, max_taps)
+    return designed(spec, numtaps, parity, multiple, max_taps)
 
 
 def multiband_taps(
@@ -74,6 +74,17 @@ def multiband_taps(
     multiple: int,
     max_taps: int,
 ) -> Design:
+    spec = multiband_spec(fs, edges, gains, limits_db, db_per_octave)
+    return designed(spec, numtaps, parity, multiple, max_taps)
+
+
+def multiband_spec(
+    fs: float,
+    edges: Iterable[float],
+    gains: Iterable[float],
+    limits_db: Iterable[float],
+    db_per_octave: float,
+) -> Spec:
     """A band's limit is its attenuation if its gain is 0, and otherwise its ripple."""
     levels = _field("Gain of Each Band", gains)
     at = _field("Band Edges", edges, 2 * len(levels))
@@ -84,7 +95,7 @@ def multiband_taps(
         else Band(lo, hi, 0, atten_db=limit, db_per_octave=db_per_octave)
         for lo, hi, gain, limit in zip(at[::2], at[1::2], levels, limits, strict=True)
     ]
-    return _designed(Spec(fs, bands), numtaps, parity, multiple, max_taps)
+    return Spec(fs, bands)
 
 
 def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:
@@ -104,7 +115,7 @@ def _field(label: str, values: Iterable[float], count: int | None = None) -> tup
     return found
 
 
-def _designed(spec: Spec, numtaps: int, parity: str, multiple: int, max_taps: int) -> Design:
+def designed(spec: Spec, numtaps: int, parity: str, multiple: int, max_taps: int) -> Design:
     """0 taps means the fewest that meet the spec."""
     result = _remembered_design(
         spec,

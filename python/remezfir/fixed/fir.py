@@ -16,7 +16,7 @@ from ..spec import MAX_TAPS, Spec, SpecError
 from ..spec.values import items, one_of, shown, whole
 from .cheapest import cheapest
 from .format import MAX_FORMAT_BITS, Format
-from .result import FixedDesign
+from .result import FixedDesign, IntegerTaps
 from .word import checked_fraction_bits
 
 ROUNDINGS = ("nearest", "truncate", "convergent")
@@ -65,6 +65,7 @@ class FixedFir:
         tap_fraction_bits: int | None = None,
     ) -> None:
         _check_formats(input, output)
+        design = design.design if isinstance(design, IntegerTaps) else design
         integers, fraction_bits = _taps_of(design, tap_fraction_bits)
         self.__dict__.update(
             design=design if isinstance(design, FixedDesign) else None,

@@ -82,3 +82,20 @@ class FixedDesign(Design):
 
     def _size(self) -> str:
         return f"{len(self)} taps of {self.bits} bits ({self.fraction_bits} fractional)"
+
+
+class IntegerTaps(tuple[int, ...]):
+    """The integers of `design`, in a form that GRC's integer vector fields accept."""
+
+    design: FixedDesign
+
+    def __new__(cls, design: FixedDesign) -> IntegerTaps:
+        self = super().__new__(cls, design.integers.tolist())
+        self.design = design
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return IntegerTaps, (self.design,)
+
+    def report(self) -> str:
+        return self.design.report()

@@ -68,6 +68,14 @@ def band_lines(design: Design, size: str) -> list[str]:
     return [title, *(_band_line(design, index) for index in range(len(spec.bands)))]
 
 
+def achieved_db(design: Design, index: int) -> float:
+    """The attenuation of a stopband, or the ripple of a flat passband."""
+    band, error = design.spec.bands[index], design.band_errors[index]
+    if band.stopband:
+        return -decibels(error / (design.spec.peak_gain or 1))
+    return deviation_to_ripple(error / abs(band.edge_gains[0]))
+
+
 def _band_line(design: Design, index: int) -> str:
     band, error = design.spec.bands[index], design.band_errors[index]
     line = f"  {band.lo:g} to {band.hi:g}: gain {_gain(band)}"
@@ -75,9 +83,9 @@ def _band_line(design: Design, index: int) -> str:
         line += ", weight varies" if callable(band.weight) else f", weight {band.weight:g}"
     line += f", error {error:.4g}"
     if band.stopband:
-        line += f" ({-decibels(error / (design.spec.peak_gain or 1)):.2f} dB down)"
+        line += f" ({achieved_db(design, index):.2f} dB down)"
     elif band.flat:
-        line += f" (ripple {deviation_to_ripple(error / abs(band.edge_gains[0])):.3g} dB)"
+        line += f" (ripple {achieved_db(design, index):.3g} dB)"
     margin = design.margins_db[index]
     if margin is not None:
         line += f"; {'meets' if margin >= 0 else 'misses'} {band.ripple_db or band.atten_db:g} dB"

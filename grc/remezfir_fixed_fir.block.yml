@@ -1,0 +1,114 @@
+id: remezfir_fixed_fir
+label: Fixed-Point FIR
+category: '[Remez FIR]'
+flags: [python]
+
+parameters:
+-   id: ports
+    label: Ports
+    dtype: enum
+    default: int
+    options: [int, iq, float, complex]
+    option_labels: [Integers, Integer I/Q pairs, Float, Complex]
+    hide: part
+-   id: taps
+    label: Taps
+    dtype: raw
+    default: fixed_taps
+-   id: input_bits
+    label: Input Bits
+    dtype: int
+    default: '16'
+-   id: input_fraction_bits
+    label: Input Fraction Bits
+    dtype: int
+    default: '15'
+-   id: output_bits
+    label: Output Bits
+    dtype: int
+    default: '16'
+-   id: output_fraction_bits
+    label: Output Fraction Bits
+    dtype: int
+    default: '15'
+-   id: rounding
+    label: Rounding
+    dtype: enum
+    default: nearest
+    options: [nearest, truncate, convergent]
+    option_labels: [Nearest, Truncate, Convergent]
+    hide: part
+-   id: decimation
+    label: Decimation
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if decimation != 1 else 'part' }
+-   id: interpolation
+    label: Interpolation
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if interpolation != 1 else 'part' }
+-   id: max_taps
+    label: Max Taps
+    dtype: int
+    default: '32768'
+    category: Size
+    hide: part
+-   id: chunk
+    label: Chunk (samples)
+    dtype: real
+    default: '32768'
+    category: Size
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: "${ str(ports) if str(ports) in ('float', 'complex') else ('s' if str(ports) == 'int' else 'sc') + ('16' if input_bits <= 16 else '32' if input_bits <= 32 else '64') }"
+-   domain: message
+    id: taps
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: "${ str(ports) if str(ports) in ('float', 'complex') else ('s' if str(ports) == 'int' else 'sc') + ('16' if output_bits <= 16 else '32' if output_bits <= 32 else '64') }"
+-   domain: message
+    id: error
+    optional: true
+
+asserts:
+- ${ hasattr(getattr(taps, 'design', taps), 'integers') }
+- ${ 1 <= input_bits <= 64 and 1 <= output_bits <= 64 }
+- ${ decimation >= 1 and interpolation >= 1 }
+
+templates:
+    imports: from gnuradio import remezfir
+    make: >-
+        remezfir.blocks.fixed_fir(remezfir.FixedFir(${taps}, remezfir.Format(${input_bits},
+        ${input_fraction_bits}), remezfir.Format(${output_bits}, ${output_fraction_bits}),
+        ${decimation}, ${interpolation}, rounding='${rounding}'), '${ports}',
+        max_taps=${max_taps}, chunk=${chunk})
+    callbacks:
+    - request(${taps})
+
+documentation: |-
+    An FIR filter on integers, bit for bit as hardware computes it: the exact sum, rounded once and saturated.
+
+    Ports: integers are shorts for words of up to 16 bits, and ints above that. Float and Complex carry the words' values, so the block can sit in an ordinary flowgraph.
+
+    Taps: the bare ID of a Quantized Taps block.
+
+    Bits count the sign. A value is its integer divided by 2 to the power of the fraction bits.
+
+    Rounding: Nearest sends ties up, Convergent sends them to even, and Truncate goes towards minus infinity.
+
+    Interpolation inserts zeros, so give the taps that much gain.
+
+    Max Taps: the longest filter that there is room for. Chunk: the most samples that are filtered at a time; less gives less lag ahead of an audio sink.
+
+    taps: a vector of integers, or the Filter Designer's message with bits. No sample is lost, and the change is tagged with new_taps.
+
+    error: a dictionary that says why a message was refused. The last good taps stay.
+
+    A Function Probe can read saturations and input_saturations.
+
+file_format: 1

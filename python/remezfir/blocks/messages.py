@@ -1,0 +1,129 @@
+"""PMT messages to and from plain values. Anything at all may arrive on a port."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pmt
+
+from ..spec import MAX_TAPS, SpecError
+
+Pmt = Any
+
+_MOST_KEYS = 64
+_MOST_LISTED = 1 << 16  # values in a vector that is not uniform, which is slow to read
+
+
+def entries(message: Pmt) -> dict[str, Pmt]:
+    """Of a dictionary or one (key . value) pair. A vector, or a PDU's, goes under "taps"."""
+    if _is_entry(message):
+        return {pmt.symbol_to_string(pmt.car(message)): pmt.cdr(message)}
+    if _is_vector(message):
+        return {"taps": message}
+    if pmt.is_pair(message) and _is_vector(pmt.cdr(message)):
+        return _dictionary(pmt.car(message)) | {"taps": pmt.cdr(message)}
+    return _dictionary(message)
+
+
+def identifier(message: Pmt) -> Pmt | None:
+    try:
+        return entries(message).get("id")
+    except ValueError:
+        return None
+
+
+def plain(key: str, value: Pmt) -> Any:
+    """A string, a number, or a list or an array of numbers."""
+    if pmt.is_symbol(value):
+        return pmt.symbol_to_string(value)
+    if not _is_vector(value):
+        return _number(key, value)
+    uniform, count = pmt.is_uniform_vector(value), pmt.length(value)
+    if count > (most := MAX_TAPS if uniform else _MOST_LISTED):
+        raise SpecError(f"{key} has {count:,} values, and the limit is {most:,}. Give fewer.")
+    if uniform:
+        for kind in (
+            "f32",
+            "f64",
+            "c32",
+            "c64",
+            "s8",
+            "s16",
+            "s32",
+            "s64",
+            "u8",
+            "u16",
+            "u32",
+            "u64",
+        ):
+            if getattr(pmt, f"is_{kind}vector")(value):
+                return np.array(getattr(pmt, f"{kind}vector_elements")(value))
+    item = pmt.tuple_ref if pmt.is_tuple(value) else pmt.vector_ref
+    return [_number(f"{key}[{index}]", item(value, index)) for index in range(count)]
+
+
+def dictionary(values: Mapping[str, Any]) -> Pmt:
+    """None is left out."""
+    message = pmt.make_dict()
+    for key, value in values.items():
+        if value is not None:
+            message = pmt.dict_add(message, pmt.intern(key), _to_pmt(value))
+    return message
+
+
+def _to_pmt(value: Any) -> Pmt:
+    if isinstance(value, np.ndarray):
+        kind = {"float32": "f32", "float64": "f64", "int32": "s32"}[value.dtype.name]
+        return getattr(pmt, f"init_{kind}vector")(len(value), value.tolist())
+    if isinstance(value, str):
+        return pmt.intern(value)
+    if isinstance(value, bool):
+        return pmt.from_bool(value)
+    if isinstance(value, int | float):
+        return pmt.from_long(value) if isinstance(value, int) else pmt.from_double(value)
+    return value
+
+
+def _is_entry(value: Pmt) -> bool:
+    return bool(pmt.is_pair(value) and pmt.is_symbol(pmt.car(value)))
+
+
+def _is_vector(value: Pmt) -> bool:
+    return bool(pmt.is_uniform_vector(value) or pmt.is_vector(value) or pmt.is_tuple(value))
+
+
+def _dictionary(message: Pmt) -> dict[str, Pmt]:
+    found: dict[str, Pmt] = {}
+    for _ in range(_MOST_KEYS + 1):
+        if pmt.is_null(message):
+            return found
+        if not (pmt.is_pair(message) and _is_entry(entry := pmt.car(message))):
+            raise SpecError(
+                f"The message holds {_described(message)}. Give a dictionary whose keys are symbols."
+            )
+        found.setdefault(pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry))
+        message = pmt.cdr(message)
+    raise SpecError(
+        f"The message has more than {_MOST_KEYS} keys. Give only those that are needed."
+    )
+
+
+def _number(key: str, value: Pmt) -> int | float | complex:
+    if pmt.is_integer(value):
+        return int(pmt.to_long(value))
+    if pmt.is_uint64(value):
+        return int(pmt.to_uint64(value))
+    if pmt.is_real(value):
+        return float(pmt.to_double(value))
+    if pmt.is_complex(value):
+        return complex(pmt.to_complex(value))
+    raise SpecError(f"{key} is {_described(value)}. Give a number, or a vector of numbers.")
+
+
+def _described(value: Pmt) -> str:
+    """A container may be huge, or hold itself, so only its kind is named."""
+    if pmt.is_pair(value) or _is_vector(value):
+        return "a pair or a dictionary" if pmt.is_pair(value) else "a vector"
+    return repr(pmt.write_string(value)[:40])
