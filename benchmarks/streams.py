@@ -13,8 +13,8 @@ from gnuradio import blocks, filter, gr, remezfir
 Make = Callable[[], Any]
 
 FS = 1e6
-SECONDS = 0.3
-REPEATS = 7
+SECONDS = 0.2
+REPEATS = 11
 
 
 def seconds_for(block: Any, dtype: Any, count: int) -> float:
@@ -87,7 +87,7 @@ def ready_made() -> None:
             make = partial(
                 remezfir.blocks.spec_filter, spec, type=stream, numtaps=numtaps, **options
             )
-            makers = [make, *stock_blocks(kind, make().taps(), options)]
+            makers: list[Make] = [make, *stock_blocks(kind, make().taps(), options)]
             ours, *stock = rates(*((one, dtype) for one in makers))
             named = ", ".join(f"{name} {value:g}" for name, value in options.items())
             print(

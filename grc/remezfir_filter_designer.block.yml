@@ -74,11 +74,12 @@ templates:
         remezfir.blocks.filter_designer(max_taps=${max_taps}, shape='${shape}', fs=${samp_rate},
         edges=(${edges}), gain=${gain}, ripple_db=${ripple_db}, atten_db=${atten_db},
         numtaps=${numtaps}, bits=${ bits if str(output) == 'int' else None })
+    # The keys are quoted, or GRC would rewrite those that are also the names of variables.
     callbacks:
     - >-
-        self.${id}.set_defaults(shape='${shape}', fs=${samp_rate}, edges=(${edges}),
-        gain=${gain}, ripple_db=${ripple_db}, atten_db=${atten_db}, numtaps=${numtaps}, bits=${
-        bits if str(output) == 'int' else None })
+        self.${id}.set_defaults(**{'shape': '${shape}', 'fs': ${samp_rate}, 'edges': (${edges}),
+        'gain': ${gain}, 'ripple_db': ${ripple_db}, 'atten_db': ${atten_db}, 'numtaps':
+        ${numtaps}, 'bits': ${ bits if str(output) == 'int' else None }})
 
 documentation: |-
     Designs a filter for each request, in the background. Of a burst, the last wins.

@@ -107,12 +107,13 @@ templates:
         edges=(${edges}), gains=(${gains}), limits_db=(${limits_db}), gain=${gain},
         db_per_octave=${db_per_octave}, numtaps=${numtaps}
         ${ ', center_freq=' + str(center_freq) if type.translates == 'yes' else '' })
+    # The keys are quoted, or GRC would rewrite those that are also the names of variables.
     callbacks:
     - >-
-        self.${id}.request(fs=${samp_rate}, edges=(${edges}), gains=(${gains}),
-        limits_db=(${limits_db}), gain=${gain}, db_per_octave=${db_per_octave},
-        numtaps=${numtaps})
-    - ${ 'request(center_freq=%s)' % center_freq if type.translates == 'yes' else 'center_freq()' }
+        self.${id}.request(**{'shape': 'multiband', 'fs': ${samp_rate}, 'edges': (${edges}),
+        'gains': (${gains}), 'limits_db': (${limits_db}), 'gain': ${gain}, 'db_per_octave':
+        ${db_per_octave}, 'numtaps': ${numtaps}})
+    - ${ 'request(**dict([("center_freq", %s)]))' % center_freq if type.translates == 'yes' else '' }
 
 documentation: |-
     The shortest linear-phase multiband filter that meets a spec, run by GNU Radio's FIR or FFT filter, whichever is faster. It follows sliders and messages without losing a sample, and tags each change with new_taps.

@@ -58,7 +58,7 @@ class filter_designer(LiveBlock[_Order]):
         return self._or_keep(change)
 
     def _on_spec(self, message: Pmt) -> None:
-        def order(_: _Order, entries: dict[str, Pmt]) -> _Order:
+        def order(entries: dict[str, Pmt], _: _Order) -> _Order:
             values = {key: messages.plain(key, value) for key, value in entries.items()}
             word = self._defaults.word | _checked_word(values)
             return _Order(self._defaults.request.changed(values), word)
@@ -68,12 +68,12 @@ class filter_designer(LiveBlock[_Order]):
     def _fulfil(self, wanted: _Order, message: Pmt | None) -> None:
         design, word = wanted.request.design(), wanted.word
         if "bits" in word or "fraction_bits" in word:
-            options = word | {"bits": word.get("bits") or None}
+            options: dict[str, Any] = word | {"bits": word.get("bits") or None}
             design = quantize(design, **options, progress=False)
             if design.bits > _MOST_BITS:
                 raise SpecError(
-                    f"The taps need {design.bits} bits, and a message holds {_MOST_BITS}. Relax the "
-                    "spec, or give bits."
+                    f"The taps need {design.bits} bits, and a message holds {_MOST_BITS}. Relax "
+                    "the spec, or give bits."
                 )
         self._publish(_TAPS, _figures(design), message)
 

@@ -12,7 +12,7 @@ from ..bindings import core
 from ..fixed import FixedDesign, FixedFir
 from ..fixed.result import IntegerTaps
 from ..spec import MAX_TAPS, SpecError
-from ..spec.values import one_of, shown, whole
+from ..spec.values import items, one_of, shown, whole
 from . import messages
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, check_room
@@ -74,7 +74,12 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
 
     def set_taps(self, taps: FixedDesign | Iterable[int], fraction_bits: int | None = None) -> None:
         """Bare integers keep the present fraction bits, unless others are given."""
-        self._set(lambda fir: self._with_taps(fir, taps, fraction_bits))
+        if not isinstance(taps, tuple):  # the change is applied again later
+            taps = items("taps", taps, MAX_TAPS)
+        keys = ["fraction_bits"] * (
+            fraction_bits is not None or isinstance(taps, FixedDesign | IntegerTaps)
+        )
+        self._set(lambda fir: self._with_taps(fir, taps, fraction_bits), keys)
 
     def request(self, taps: FixedDesign | Iterable[int], fraction_bits: int | None = None) -> bool:
         """As `set_taps`, but a bad value goes to the log and the `error` port."""
@@ -84,7 +89,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
         return [1]
 
     def _on_taps(self, message: Pmt) -> None:
-        def change(fir: FixedFir, entries: dict[str, Pmt]) -> FixedFir:
+        def change(entries: dict[str, Pmt], fir: FixedFir) -> FixedFir:
             key = "integers" if "integers" in entries else "taps"
             taps = np.asarray(messages.plain(key, entries[key]) if key in entries else None)
             if taps.ndim != 1 or (taps.size and taps.dtype.kind not in "iu"):
@@ -98,6 +103,9 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
             return self._with_taps(fir, taps.tolist(), fraction_bits)
 
         self._receive(message, change)
+
+    def _overwritten_by(self, keys: Iterable[str]) -> set[str]:
+        return {"fraction_bits"}.intersection(keys)
 
     def _with_taps(self, fir: FixedFir, taps: Any, fraction_bits: int | None) -> FixedFir:
         if fraction_bits is None and not isinstance(taps, FixedDesign | IntegerTaps):

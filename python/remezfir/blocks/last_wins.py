@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import threading
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Set
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 Wanted = TypeVar("Wanted")
@@ -12,10 +13,18 @@ Wanted = TypeVar("Wanted")
 _MOST_WAITING = 64
 
 
-class LastWins(Generic[Wanted]):
-    """If the last of a burst fails, the one before it is tried, as if each had had its turn.
+@dataclass(frozen=True)
+class Change(Generic[Wanted]):
+    apply: Callable[[Wanted], Wanted]  # raises if it is malformed
+    keys: Set[str]  # what it overwrites
+    origin: Any = None  # for `fulfil` and `fail`
 
-    The thread lives only while there is work. `origin` is whatever `fail` needs to name a request.
+
+class LastWins(Generic[Wanted]):
+    """Fulfils all the changes that are waiting in one go.
+
+    If that fails, it halves them until the one at fault is found, so the others still count.
+    The thread lives only while there is work.
     """
 
     def __init__(
@@ -26,45 +35,68 @@ class LastWins(Generic[Wanted]):
     ) -> None:
         self._latest = self._fulfilled = first
         self._fulfil, self._fail = fulfil, fail
-        self._waiting: deque[tuple[Wanted, Any]] = deque(maxlen=_MOST_WAITING)
+        self._waiting: list[Change[Wanted]] = []
         self._lock = threading.Condition()
         self._busy = False
 
-    def submit(self, change: Callable[[Wanted], Wanted], origin: Any) -> None:
-        """`change` makes the request from the latest one. If it raises, nothing is submitted."""
+    def submit(self, change: Change[Wanted]) -> None:
+        """A malformed change raises here."""
         with self._lock:
-            self._latest = change(self._latest)
-            self._waiting.append((self._latest, origin))
+            self._latest = change.apply(self._latest)
+            self._waiting.append(change)
+            if len(self._waiting) > _MOST_WAITING:
+                self._drop_one_that_is_overwritten()
             if not self._busy:
                 threading.Thread(target=self._work, name="remezfir design", daemon=True).start()
                 self._busy = True
 
-    def do_now(self, change: Callable[[Wanted], Wanted], origin: Any) -> None:
-        """On this thread, after all that is waiting. Failures are raised."""
+    def do_now(self, change: Change[Wanted]) -> None:
+        """On this thread, after all that is waiting. Every failure is raised."""
         with self._lock:
             self.wait()
-            wanted = change(self._latest)
-            self._fulfil(wanted, origin)
+            wanted = change.apply(self._latest)
+            self._fulfil(wanted, change.origin)
             self._latest = self._fulfilled = wanted
 
     def wait(self, timeout: float | None = None) -> bool:
         with self._lock:
             return self._lock.wait_for(lambda: not self._busy, timeout)
 
+    def _drop_one_that_is_overwritten(self) -> None:
+        for index, change in enumerate(self._waiting[:-1]):
+            later = self._waiting[index + 1 :]
+            if all(any(key in other.keys for other in later) for key in change.keys):
+                del self._waiting[index]
+                return
+
     def _work(self) -> None:
         while True:
             with self._lock:
-                if not self._waiting:
+                changes, self._waiting = self._waiting, []
+                if not changes:
                     self._latest, self._busy = self._fulfilled, False
                     self._lock.notify_all()
                     return
-                wanted, origin = self._waiting.pop()
-                fallbacks = list(self._waiting)
-                self._waiting.clear()
-            try:
-                self._fulfil(wanted, origin)
-                self._fulfilled = wanted
-            except Exception as error:  # whatever it is, the flowgraph goes on
+            if not self._settle(changes):
                 with self._lock:
-                    self._waiting = deque([*fallbacks, *self._waiting], _MOST_WAITING)
-                self._fail(error, origin)
+                    self._latest = self._fulfilled
+                    for change in self._waiting:
+                        with suppress(Exception):  # it is reported when its turn comes
+                            self._latest = change.apply(self._latest)
+
+    def _settle(self, changes: list[Change[Wanted]]) -> bool:
+        """Whether they all worked."""
+        try:
+            wanted = self._fulfilled
+            for change in changes:
+                wanted = change.apply(wanted)
+            self._fulfil(wanted, changes[-1].origin)
+            self._fulfilled = wanted
+            return True
+        except Exception as error:  # whatever it is, the flowgraph goes on
+            if len(changes) == 1:
+                self._fail(error, changes[0].origin)
+                return False
+        self._settle(changes[: len(changes) // 2])
+        self._settle(changes[len(changes) // 2 :])
+        return False

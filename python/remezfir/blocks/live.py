@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import atexit
 import sys
 import time
-from collections.abc import Callable
+import weakref
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any, Generic
 
 import pmt
@@ -13,13 +16,23 @@ from gnuradio import gr
 
 from ..spec import DesignError, SpecError
 from . import messages
-from .last_wins import LastWins, Wanted
+from .last_wins import Change, LastWins, Wanted
 from .messages import Pmt
 
 _ERROR = pmt.intern("error")
 _MOST_LOGGED_PER_SECOND = 10
 
 _kept_for_good: set[Any] = set()
+_flowgraphs: weakref.WeakSet[Any] = weakref.WeakSet()
+
+
+@atexit.register
+def _stop_flowgraphs() -> None:
+    """A Python block that is still running when Python ends would abort the process."""
+    for graph in list(_flowgraphs):
+        if any(block._running for block in graph._remezfir_blocks):
+            graph.stop()
+            graph.wait()
 
 
 class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
@@ -52,6 +65,7 @@ class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
         for _ in range(4):
             if frame and isinstance(owner := frame.f_locals.get("self"), gr.top_block):
                 vars(owner).setdefault("_remezfir_blocks", set()).add(self)
+                _flowgraphs.add(owner)
                 break
             frame = frame and frame.f_back
         else:
@@ -65,17 +79,23 @@ class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
         self.message_port_register_in(pmt.intern(port))
         self.set_msg_handler(pmt.intern(port), handler)
 
-    def _receive(self, message: Pmt, change: Callable[[Wanted, dict[str, Pmt]], Wanted]) -> None:
+    def _receive(self, message: Pmt, change: Callable[[dict[str, Pmt], Wanted], Wanted]) -> None:
         try:
             entries = messages.entries(message)
             entries.pop("id", None)
-            self._requests.submit(lambda wanted: change(wanted, entries), message)
+            apply = partial(change, entries)
+            self._requests.submit(Change(apply, self._overwritten_by(entries), message))
         except Exception as error:  # it would end the block's thread, and hang the flowgraph
             self._fail(error, message)
 
-    def _set(self, change: Callable[[Wanted], Wanted]) -> None:
+    def _set(self, change: Callable[[Wanted], Wanted], keys: Iterable[str]) -> None:
         """In the background while the flowgraph runs, and otherwise at once."""
-        (self._requests.submit if self._running else self._requests.do_now)(change, None)
+        act = self._requests.submit if self._running else self._requests.do_now
+        act(Change(change, self._overwritten_by(keys)))
+
+    def _overwritten_by(self, keys: Iterable[str]) -> set[str]:
+        """Nothing, if every request stands alone."""
+        return set()
 
     def _or_keep(self, setter: Callable[[], None]) -> bool:
         try:
@@ -96,5 +116,5 @@ class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
         second = int(time.monotonic())
         self._logged = second, self._logged[1] + 1 if self._logged[0] == second else 1
         if self._logged[1] <= _MOST_LOGGED_PER_SECOND:
-            self._log.warn(f"Keeping the last good taps. {text}")
+            self._log.warn(f"Request refused; nothing changes. {text}")
         self._publish(_ERROR, {"error": text, "request": message}, message)

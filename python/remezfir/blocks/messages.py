@@ -101,7 +101,7 @@ def _dictionary(message: Pmt) -> dict[str, Pmt]:
             return found
         if not (pmt.is_pair(message) and _is_entry(entry := pmt.car(message))):
             raise SpecError(
-                f"The message holds {_described(message)}. Give a dictionary whose keys are symbols."
+                f"The message holds {_described(message)}. Give a dictionary with symbols as keys."
             )
         found.setdefault(pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry))
         message = pmt.cdr(message)

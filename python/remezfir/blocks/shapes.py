@@ -44,7 +44,7 @@ class band_reject_filter(_shaped_filter):
 
 
 class multiband_filter(spec_filter):
-    """Each band has two edges, a gain, and a limit: its attenuation if the gain is 0, or its ripple."""
+    """Each band has two edges, a gain and a limit: its ripple, or attenuation if the gain is 0."""
 
     def __init__(
         self,

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..fixed.fir import MAX_RATE
 from ..minimax import Design
-from ..spec import Spec, SpecError
-from ..spec.values import one_of, real, shown, whole
+from ..spec import MAX_BANDS, Spec, SpecError
+from ..spec.values import items, one_of, real, shown, whole
 from . import messages, stock
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_room
@@ -18,6 +18,7 @@ from .stream import History, Samples, StreamBlock, checked_chunk
 
 _FAST_CHUNK = 65_536  # hides the cost of the calls into Python
 _MIXER_STEPS = 8192
+_SYNONYMS = {"freq": "center_freq"}  # as the Qt sinks and stock's translating filter have it
 
 
 class _Wanted(NamedTuple):
@@ -77,8 +78,9 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
             blank, fields | {"shape": spec} | ({"center_freq": center_freq} if self._mixes else {})
         )
         in_type = np.complex64 if self._complex else np.float32
+        self._designed = first.request, first.request.design()
         if chunk is None:  # a filter that is long from the start gets whole FFT blocks
-            chunk = max(_FAST_CHUNK, 2 * stock.longest_block(len(first.request.design())))
+            chunk = max(_FAST_CHUNK, 2 * stock.longest_block(len(self._designed[1])))
         chunk = checked_chunk(chunk, up, down)
         types = in_type, np.complex64 if self._mixes else in_type
         super().__init__("remezfir filter", types, (up, down), chunk, first)
@@ -92,18 +94,19 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
 
     def design(self) -> Design | None:
         """The latest one. None if taps were given in its place."""
-        return self._design
+        return self._designed[1] if self._wanted.taps is None else None
 
     def taps(self) -> list[float] | list[complex]:
         """The latest ones, which the next sample goes through."""
         return list(self._taps.tolist())
 
     def center_freq(self) -> float | None:
-        return self._center_freq
+        return self._wanted.center_freq
 
     def update(self, **changes: Any) -> None:
         """Changes any of the fields, `shape` or `center_freq`, all at once."""
-        self._set(lambda wanted: self._changed(wanted, changes))
+        changes = {key: _kept(value) for key, value in changes.items()}
+        self._set(lambda wanted: self._changed(wanted, changes), changes)
 
     def request(self, **changes: Any) -> bool:
         """As `update`, but a bad value goes to the log and the `error` port."""
@@ -132,28 +135,32 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
 
     def set_taps(self, taps: Iterable[complex]) -> None:
         """They stay until the spec is next changed."""
-        self._set(lambda wanted: self._with_taps(wanted, taps))
+        taps = _array(taps)
+        self._set(lambda wanted: self._with_taps(wanted, taps), ["taps"])
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [self._down]
 
     def _on_spec(self, message: Pmt) -> None:
-        def change(wanted: _Wanted, entries: dict[str, Pmt]) -> _Wanted:
-            if "freq" in entries:  # as the Qt sinks and stock's translating filter have it
-                entries["center_freq"] = entries.pop("freq")
-            return self._changed(
-                wanted, {key: messages.plain(key, one) for key, one in entries.items()}
-            )
+        def change(entries: dict[str, Pmt], wanted: _Wanted) -> _Wanted:
+            values = {
+                _SYNONYMS.get(key, key): messages.plain(key, one) for key, one in entries.items()
+            }
+            return self._changed(wanted, values)
 
         self._receive(message, change)
 
     def _on_taps(self, message: Pmt) -> None:
-        def change(wanted: _Wanted, entries: dict[str, Pmt]) -> _Wanted:
+        def change(entries: dict[str, Pmt], wanted: _Wanted) -> _Wanted:
             if "taps" not in entries:
                 raise SpecError('The message has no taps. Give a vector, or one under "taps".')
-            return self._with_taps(wanted, messages.plain("taps", entries["taps"]))
+            return self._with_taps(wanted, _array(messages.plain("taps", entries["taps"])))
 
         self._receive(message, change)
+
+    def _overwritten_by(self, keys: Iterable[str]) -> set[str]:
+        named = {_SYNONYMS.get(key, key) for key in keys}
+        return {"taps"} if "taps" in named else named
 
     def _changed(self, wanted: _Wanted, changes: dict[str, Any]) -> _Wanted:
         if not changes:
@@ -169,24 +176,24 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
             else wanted
         )
 
-    def _with_taps(self, wanted: _Wanted, given: Any) -> _Wanted:
-        try:
-            taps = np.array(given)
-        except ValueError:  # a ragged list
-            taps = np.array(None)
+    def _with_taps(self, wanted: _Wanted, taps: Samples) -> _Wanted:
         numbers = taps.ndim == 1 and taps.size and taps.dtype.kind in "iufc"
         if not (numbers and (np.abs(taps) < 1e30).all()):
-            raise SpecError(f"taps is {shown(given)}. Give a list of finite numbers, below 1e30.")
+            raise SpecError(
+                f"taps is {shown(taps.tolist())}. Give a list of finite numbers, below 1e30."
+            )
         check_room(len(taps), wanted.request.max_taps)
         if taps.imag.any() and not (self._complex or self._mixes):
             raise SpecError("The taps are complex, but the stream is float. Give real taps.")
         return wanted._replace(taps=taps if taps.imag.any() else taps.real.astype(np.float64))
 
     def _fulfil(self, wanted: _Wanted, message: Pmt | None) -> None:
-        design = wanted.request.design() if wanted.taps is None else None
-        taps = shifted = np.asarray(design.taps if design else wanted.taps)
-        if np.abs(taps).max() >= 1e30:
+        # Also under given taps, or a request that can't be met would spoil every later one.
+        known, design = self._designed
+        design = design if wanted.request == known else wanted.request.design()
+        if np.abs(design.taps).max() >= 1e30:
             raise SpecError("The gain is too large for float32. Give one below 1e30.")
+        taps = shifted = design.taps if wanted.taps is None else wanted.taps
         turns, mixer = 0.0, None
         if wanted.center_freq is not None:
             cycles = wanted.center_freq / wanted.request.spec().fs % 1
@@ -196,7 +203,7 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         kind = ("cc" if self._complex else "fc" if self._mixes else "ff") + shifted.dtype.kind
         fastest = stock.fastest(kind, shifted, self._up, self._down, self._running)
         self._hand_over(_Engine(fastest, turns, mixer), len(taps), message)
-        self._design, self._taps, self._center_freq = design, taps, wanted.center_freq
+        self._designed, self._taps, self._wanted = (wanted.request, design), taps, wanted
 
     def _reset(self) -> None:
         super()._reset()
@@ -220,3 +227,16 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
                 part *= np.complex64(np.exp(-2j * np.pi * self._phase))
                 self._phase = (self._phase + engine.turns * len(part)) % 1
         return count // up, len(out)
+
+
+def _kept(value: Any) -> Any:
+    """A change is applied again later, when an iterator is spent and a list may have changed."""
+    listed = isinstance(value, list | Iterator) or getattr(value, "ndim", 0) == 1
+    return tuple(items("A value", value, 2 * MAX_BANDS)) if listed else value
+
+
+def _array(taps: Any) -> Samples:
+    try:
+        return np.array(taps)
+    except ValueError:  # a ragged list
+        return np.array(None)

@@ -67,7 +67,8 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         self._types = np.dtype(types[0]), np.dtype(types[1])
         self._chunk = chunk
         self._next: deque[tuple[Engine, Pmt]] = deque(maxlen=1)
-        self._starting = False
+        self._run: object = None
+        self._begun = False
         self._least_room = -(-self._up // self._down)
         self.set_output_multiple(self._least_room)
         self.set_min_output_buffer(
@@ -77,7 +78,9 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
 
     def start(self) -> bool:
         self.set_relative_rate(self._up, self._down)
-        self._starting = True
+        if self.detail() is not self._run:  # a new run, and not the end of a lock()
+            self._run, self._begun = self.detail(), False
+            self._reset()
         core.keep_thread_state(True)
         return super().start()
 
@@ -96,16 +99,13 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         return self.general_work([samples], [out])
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        if self._starting:
-            self._starting = False
-            if self.nitems_read(0) == 0:  # a new run, and not the end of a lock()
-                self._reset()
         if self._next:
             self._engine, note = self._next.pop()
-            if written := self.nitems_written(0):
-                self.add_item_tag(0, written, _NEW_TAPS, note, self.alias_pmt())
+            if self._begun:
+                self.add_item_tag(0, self.nitems_written(0), _NEW_TAPS, note, self.alias_pmt())
         consumed, produced = self._filter(inputs[0], outputs[0])
         self.gateway.consume(0, consumed)
+        self._begun = True
         return produced
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:

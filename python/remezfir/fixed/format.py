@@ -17,7 +17,7 @@ MAX_FORMAT_BITS = 64
 
 @dataclass(frozen=True)
 class Format:
-    """Signed two's complement. `bits` counts the sign; a value is its integer / 2**fraction_bits."""
+    """Two's complement. `bits` counts the sign; a value is its integer / 2**fraction_bits."""
 
     bits: int
     fraction_bits: int

@@ -25,8 +25,8 @@ class FixedDesign(Design):
         method: "lattice", "round" or "exact".
         status: "optimal" if no integers in this word do better, to within 1e-4 of the error;
             otherwise "searched", "rounded" or "time-limit", by the method.
-        lower_bound: no integers in this word have a smaller error. It is the real filter's bound, or 0
-            if these taps miss a forced point, unless the exact method has raised it.
+        lower_bound: no integers in this word have a smaller error. It is the real filter's bound,
+            or 0 if these taps miss a forced point, unless the exact method has raised it.
         forced_errors: how far the gain is from each of the spec's forced points.
         real: the design that was quantised. `start`, `iterations` and `extended_precision` are its.
     """
