@@ -212,6 +212,8 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:
         up, down, engine = self._up, self._down, self._engine
+        if engine.filter.waits(len(samples) * up):
+            return 0, 0
         offered = min(len(samples) * up, len(out) * down, self._chunk)
         count = max(engine.filter.best_count(offered) // (up * down), 1) * up * down
         place = self._history.extended(count)

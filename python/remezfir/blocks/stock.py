@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -27,6 +28,8 @@ _FFT_PER_INPUT = {"fff": 4.5, "ccf": 6.5, "fcc": 6.0, "ccc": 5.5}
 # work() holds the GIL, so a call of the FIR filter is kept to about this many nanoseconds.
 _LONGEST_CALL = 2e6
 
+_LONG_BLOCK = 4096
+_PAUSE_SECONDS = 2e-4
 _MOST_PADDED_TAPS = 4096
 _LEAST_SLOW_PLAN = 2048
 
@@ -55,6 +58,10 @@ class Fir:
         """How many of the samples that are on offer to take."""
         return min(offered, self._most)
 
+    def waits(self, available: int) -> bool:
+        """Whether it paused for more samples, and should be asked again."""
+        return False
+
     def filter(self, history: History, count: int, out: Samples) -> None:
         """Fills `out` from the last `count` samples."""
         _work(self.block, history.samples[history.end - count - self._numtaps + 1 :], out)
@@ -76,15 +83,25 @@ class Fft:
         self.block = getattr(filter, name)(1, padded.tolist())
         self._size: int = self.block.output_multiple()
         self._scratch: Samples = np.empty(0, np.float32 if kind == "fff" else np.complex64)
-        self._in_step = False
+        self._in_step, self._seen = False, 0
 
     def best_count(self, offered: int) -> int:
         """Whole blocks if that pays, and then the next call goes on where this one ends."""
         size = self._size
         if size % self._down or offered < size:
             usable = (offered + self._numtaps - 1) // size * size - self._numtaps + 1
-            return usable if usable > max(offered / 2, self._down) and size > 4096 else offered
-        return offered // size * size if offered > 4096 else offered
+            return (
+                usable if usable > max(offered / 2, self._down) and size > _LONG_BLOCK else offered
+            )
+        return offered // size * size if offered > _LONG_BLOCK else offered
+
+    def waits(self, available: int) -> bool:
+        """Part of a long block costs as much as two whole ones, so let a fast source fill it."""
+        filling = self._size > _LONG_BLOCK and self._seen < available < self._size
+        self._seen = available if filling else 0
+        if filling:
+            time.sleep(_PAUSE_SECONDS)
+        return filling
 
     def filter(self, history: History, count: int, out: Samples) -> None:
         size, whole = self._size, count % self._size == 0

@@ -105,7 +105,7 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
                 self.add_item_tag(0, self.nitems_written(0), _NEW_TAPS, note, self.alias_pmt())
         consumed, produced = self._filter(inputs[0], outputs[0])
         self.gateway.consume(0, consumed)
-        self._begun = True
+        self._begun |= produced > 0
         return produced
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:
