@@ -86,8 +86,10 @@ documentation: |-
 
     spec: a dictionary, or one (key . value) pair. The fields above stand in for keys that it leaves out. Keys: shape (lowpass, highpass, bandpass, bandstop or multiband), fs and edges in hertz, gain, ripple_db, atten_db, db_per_octave, numtaps (0 for the fewest), parity and multiple; gains and limits_db for a multiband; bits (0 for the fewest), fraction_bits, method and effort for integers; and id, which comes back in the answer.
 
-    taps: a dictionary with taps, numtaps, meets_spec, achieved_db and other figures; with integers, bits and fraction_bits if they were asked for. Connect it to the taps port of any Remez FIR filter.
+    taps: a dictionary with taps, numtaps, meets_spec, achieved_db and other figures; with integers, bits and fraction_bits if they were asked for. Connect it to the taps port of any Remez FIR filter. For an interpolator, give its output rate, and its interpolation as the gain.
 
     error: a dictionary with the reason under error, and the request.
+
+    Like any message block, it ends when a block that feeds it ends. With none, a finite flowgraph does not stop by itself.
 
 file_format: 1

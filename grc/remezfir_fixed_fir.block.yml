@@ -15,6 +15,11 @@ parameters:
     label: Taps
     dtype: raw
     default: fixed_taps
+-   id: tap_fraction_bits
+    label: Tap Fraction Bits
+    dtype: int
+    default: '15'
+    hide: ${ 'all' if hasattr(getattr(taps, 'design', taps), 'integers') else 'none' }
 -   id: input_bits
     label: Input Bits
     dtype: int
@@ -63,20 +68,22 @@ parameters:
 
 inputs:
 -   domain: stream
-    dtype: "${ str(ports) if str(ports) in ('float', 'complex') else ('s' if str(ports) == 'int' else 'sc') + ('16' if input_bits <= 16 else '32' if input_bits <= 32 else '64') }"
+    dtype: "${ str(ports) if str(ports) in ('float', 'complex') else 's32' if input_bits > 16 else 's16' if str(ports) == 'int' else 'sc16' }"
+    vlen: "${ 1 if str(ports) in ('float', 'complex') or input_bits <= 16 else (1 + (input_bits > 32)) * (1 + (str(ports) == 'iq')) }"
 -   domain: message
     id: taps
     optional: true
 
 outputs:
 -   domain: stream
-    dtype: "${ str(ports) if str(ports) in ('float', 'complex') else ('s' if str(ports) == 'int' else 'sc') + ('16' if output_bits <= 16 else '32' if output_bits <= 32 else '64') }"
+    dtype: "${ str(ports) if str(ports) in ('float', 'complex') else 's32' if output_bits > 16 else 's16' if str(ports) == 'int' else 'sc16' }"
+    vlen: "${ 1 if str(ports) in ('float', 'complex') or output_bits <= 16 else (1 + (output_bits > 32)) * (1 + (str(ports) == 'iq')) }"
 -   domain: message
     id: error
     optional: true
 
 asserts:
-- ${ hasattr(getattr(taps, 'design', taps), 'integers') }
+- ${ hasattr(getattr(taps, 'design', taps), 'integers') or all(tap == int(tap) for tap in taps) }
 - ${ 1 <= input_bits <= 64 and 1 <= output_bits <= 64 }
 - ${ decimation >= 1 and interpolation >= 1 }
 
@@ -85,17 +92,18 @@ templates:
     make: >-
         remezfir.blocks.fixed_fir(remezfir.FixedFir(${taps}, remezfir.Format(${input_bits},
         ${input_fraction_bits}), remezfir.Format(${output_bits}, ${output_fraction_bits}),
-        ${decimation}, ${interpolation}, rounding='${rounding}'), '${ports}',
-        max_taps=${max_taps}, chunk=${chunk})
+        ${decimation}, ${interpolation}, rounding='${rounding}',
+        tap_fraction_bits=remezfir.blocks.bare_fraction_bits(${taps}, ${tap_fraction_bits})),
+        '${ports}', max_taps=${max_taps}, chunk=${chunk})
     callbacks:
-    - request(${taps})
+    - self.${id}.request(${taps}, remezfir.blocks.bare_fraction_bits(${taps}, ${tap_fraction_bits}))
 
 documentation: |-
     An FIR filter on integers, bit for bit as hardware computes it: the exact sum, rounded once and saturated.
 
-    Ports: integers are shorts for words of up to 16 bits, and ints above that. Float and Complex carry the words' values, so the block can sit in an ordinary flowgraph.
+    Ports: integers are shorts for words of up to 16 bits, and ints above that. A word of over 32 bits is one 64-bit item, which shows as a vector of two ints. Float and Complex carry the words' values, so the block can sit in an ordinary flowgraph; they are exact up to 25 bits.
 
-    Taps: the bare ID of a Quantized Taps block.
+    Taps: the bare ID of a Quantized Taps block; or a list of integers, with its Tap Fraction Bits.
 
     Bits count the sign. A value is its integer divided by 2 to the power of the fraction bits.
 

@@ -75,7 +75,7 @@ parameters:
 -   id: chunk
     label: Chunk (samples)
     dtype: real
-    default: min(samp_rate / 16, 65536)
+    default: '0'
     category: Size
     hide: part
 
@@ -107,9 +107,10 @@ templates:
     imports: from gnuradio import remezfir
     make: >-
         remezfir.blocks.high_pass_filter(type='${type.input}', decimation=${decimation},
-        interpolation=${interpolation}, max_taps=${max_taps}, chunk=${chunk}, fs=${samp_rate},
-        edges=(${stop_edge}, ${pass_edge}), ripple_db=${ripple_db}, atten_db=${atten_db},
-        gain=${gain}, db_per_octave=${db_per_octave}, numtaps=${numtaps}
+        interpolation=${interpolation}, max_taps=${max_taps}, chunk=(${chunk}) or
+        min((${samp_rate}) / 16, 65536), fs=${samp_rate}, edges=(${stop_edge}, ${pass_edge}),
+        ripple_db=${ripple_db}, atten_db=${atten_db}, gain=${gain},
+        db_per_octave=${db_per_octave}, numtaps=${numtaps}
         ${ ', center_freq=' + str(center_freq) if type.translates == 'yes' else '' })
     # The keys are quoted, or GRC would rewrite those that are also the names of variables.
     callbacks:
@@ -126,11 +127,11 @@ documentation: |-
 
     Translating: moves Center Frequency to 0 and then filters, so the edges count from there.
 
-    Decimation, Interpolation: one at a time. An interpolator's edges go up to half the output's rate, and its gain is made up for.
+    Decimation, Interpolation: one at a time, and fixed once the flowgraph starts. An interpolator's edges go up to half the output's rate, and its gain is made up for.
 
     Number of Taps: 0 gives the fewest that meet the spec. Max Taps: the longest filter that there is room for.
 
-    Chunk: the most samples that are filtered at a time. 65536 gives full speed; less gives less lag ahead of an audio sink.
+    Chunk: the most samples that are filtered at a time. 65536 gives full speed; less gives less lag ahead of an audio sink. 0 means a sixteenth of a second, up to 65536.
 
     spec: a dictionary, or one (key . value) pair, of what is to change: edges, ripple_db, atten_db, gain, numtaps, center_freq and so on. Of a burst, the last wins.
 

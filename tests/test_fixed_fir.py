@@ -171,3 +171,11 @@ def test_a_format_converts_values():
 def test_bad_input(call, message):
     with pytest.raises(SpecError, match=message):
         call()
+
+
+def test_a_format_takes_long_integers_exactly_and_refuses_ragged_lists():
+    assert Format(64, 0).integers([2**62 + 1]).tolist() == [2**62 + 1]
+    assert Format(4, -1).integers([3, -3, 99, -99]).tolist() == [2, -1, 7, -8]
+    assert Format(16, 15).integers(1) == 32767
+    with pytest.raises(SpecError, match="Give numbers"):
+        Format(16, 15).integers([[1], [1, 2]])

@@ -132,3 +132,9 @@ def test_a_block_that_nothing_else_holds_survives_the_garbage_collector():
         print(sink.data(), block())
     """
     assert python(program, timeout=60).strip() == "[1, 2] None"
+
+
+def test_float_ports_warn_of_words_that_they_cannot_hold():
+    fir = FixedFir([12345, -23457], Format(16, 15), tap_fraction_bits=15)
+    with pytest.warns(remezfir.DesignWarning, match="32 bits, and float ports hold 25"):
+        remezfir.blocks.fixed_fir(fir, "float")

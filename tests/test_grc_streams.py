@@ -129,3 +129,25 @@ def test_edges_out_of_order_are_the_blocks_error(tmp_path):
             ("sink", "blocks_null_sink", {}),
             connections=[("source", "low"), ("low", "sink")],
         )
+
+
+def test_bare_integers_and_wide_pairs_connect_to_stock_blocks(tmp_path):
+    fixed = {"ports": "iq", "taps": "[3, -2]", "tap_fraction_bits": "1", "input_bits": "20"}
+    fixed |= {"output_bits": "40", "output_fraction_bits": "16"}
+    source = {"type": "int", "vlen": "2", "vector": "[1, 2, 0, 0]", "repeat": "False"}
+    compiled(
+        tmp_path,
+        ("source", "blocks_vector_source_x", source),
+        ("fixed", "remezfir_fixed_fir", fixed),
+        ("sink", "blocks_vector_sink_x", {"type": "int", "vlen": "4"}),
+        ("silence", "blocks_vector_source_x", {"repeat": "False"}),
+        (
+            "low",
+            "remezfir_low_pass_filter",
+            {"samp_rate": "8e3", "pass_edge": "1e3", "stop_edge": "2e3"},
+        ),
+        ("end", "blocks_null_sink", {}),
+        connections=[("source", "fixed"), ("fixed", "sink"), ("silence", "low"), ("low", "end")],
+    )
+    program = "from graph import graph; g = graph(); g.run(); print(*g.sink.data()[::2])"
+    assert python(program, cwd=tmp_path, timeout=60).split() == ["3", "6", "-2", "-4"]

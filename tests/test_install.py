@@ -80,16 +80,8 @@ def test_pip_from_a_git_url_beside_gnuradio(repository, tmp_path):
 
 def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_path):
     # Built with the system's old pybind11, which is the pairing that can go wrong in silence.
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "wheel",
-        "--no-build-isolation",
-        "--no-deps",
-        repository,
-        cwd=tmp_path,
-    )
+    command = sys.executable, "-m", "pip", "wheel", "--no-build-isolation", "--no-deps", ROOT
+    run(*command, cwd=tmp_path, SKBUILD_BUILD_DIR=ROOT / "build/pip")
     (wheel,) = tmp_path.glob("*.whl")
     assert "gnuradio/__init__.py" not in zipfile.ZipFile(wheel).namelist()
     run(SYSTEM_PYTHON, "-m", "venv", tmp_path)

@@ -193,6 +193,75 @@ def test_the_stream_runs_while_a_design_is_under_way_and_the_last_request_wins(m
         assert ["more than max_taps" in text for text in rig.complaints()] == [True]
 
 
+def test_a_long_burst_keeps_the_changes_that_later_ones_depend_on(monkeypatch):
+    block, release = lowpass(), threading.Event()
+    design = live.request.Request.design
+    monkeypatch.setattr(
+        live.request.Request, "design", lambda one: release.wait(60) and design(one)
+    )
+    with Rig(block) as rig:
+        block.set_edges((10e3, 12e3))
+        block.set_edges((1e3, 2e3))
+        block.set_sample_rate(8e3)  # valid only after the lower edges
+        for step in range(200):
+            block.set_edges((1e3 + step, 2e3))
+        assert len(block._requests._waiting) <= 65
+        release.set()
+        assert block.wait(60) and rig.complaints() == []
+    assert block.design().spec == Spec.lowpass(8e3, (1199, 2e3), 0.1, 60)
+
+
+def test_taps_for_another_rate_are_pointed_out(capfd):
+    with Rig(lowpass(interpolation=4)) as rig:
+        rig.send("taps", {"taps": [1.0, 2.0], "fs": 4 * FS})
+        assert "edges have moved" not in "".join(capfd.readouterr())
+        rig.send("taps", {"taps": [1.0, 2.0], "fs": FS})
+        assert "fs = 192000, and 4 times the gain" in "".join(capfd.readouterr())
+
+
+def test_the_designer_answers_before_a_finite_flowgraph_ends():
+    class Asker(gr.sync_block):
+        def __init__(self):
+            gr.sync_block.__init__(self, "asker", [np.float32], [])
+            self.message_port_register_out(pmt.intern("out"))
+
+        def work(self, inputs, _):
+            self.message_port_pub(pmt.intern("out"), pmt.to_pmt({"edges": [4e3, 4.1e3]}))
+            return len(inputs[0])
+
+    designer = live.filter_designer(shape="lowpass", fs=FS, ripple_db=0.1, atten_db=60)
+    graph, asker, answers = gr.top_block(), Asker(), blocks.message_debug()
+    graph.connect(blocks.vector_source_f([1.0]), asker)
+    graph.msg_connect(asker, "out", designer, "spec")
+    graph.msg_connect(designer, "taps", answers, "store")
+    graph.run()
+    assert answers.num_messages() == 1
+
+
+def test_a_block_in_a_hier_block_lives_as_long_as_its_flowgraph():
+    program = """
+        import gc, time, weakref
+        from gnuradio import blocks, gr, remezfir
+        made = []
+        class Nest(gr.hier_block2):
+            def __init__(self, depth):
+                gr.hier_block2.__init__(self, "nest", *[gr.io_signature(1, 1, 8)] * 2)
+                inner = Nest(0) if depth else remezfir.blocks.low_pass_filter(2, (.2, .3), 1, 60)
+                self.connect(self, inner, self)
+                made.append(weakref.ref(inner))
+        for source in blocks.vector_source_c([1] * 100), blocks.null_source(8):
+            graph = gr.top_block()
+            gc.collect()
+            print([one() for one in made])
+            graph.connect(source, Nest(1), blocks.null_sink(8))
+            gc.collect()
+            assert made[-1]() and made[-2]()
+            graph.start()
+            time.sleep(0.1) if made[2:] else graph.wait()
+    """
+    assert python(program, timeout=60).splitlines() == ["[]", "[None, None]"]
+
+
 def malformed():
     nested = pmt.make_vector(1, pmt.make_vector(2, pmt.PMT_NIL))
     return [
@@ -207,7 +276,8 @@ def malformed():
         ({"edges": [1e3, 9e9]}, "above Nyquist"),
         ({"atten_db": float("nan")}, "atten_db is nan"),
         ({"atten_db": 1j}, "Give one real number"),
-        ({"gain": 1e60}, "too large for float32"),
+        ({"gain": 1e60}, "too small for float32"),
+        ({"gain": 1e-50}, "too small for float32"),
         ({"numtaps": 10**6}, "max_taps, which is 32,768"),
         ({"shape": "bandpass"}, "Give (stop, pass, pass, stop)"),
         ({"gains": [1, 0]}, "gains has no meaning for a lowpass"),

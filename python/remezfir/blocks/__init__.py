@@ -2,7 +2,7 @@
 
 from .designer import filter_designer
 from .fixed_stream import fixed_fir
-from .quantized import quantized_taps
+from .quantized import bare_fraction_bits, quantized_taps
 from .replace import install, uninstall
 from .shapes import (
     band_pass_filter,
@@ -17,6 +17,7 @@ from .variables import equiripple_taps, multiband_taps, or_keep, shape_taps
 __all__ = [
     "band_pass_filter",
     "band_reject_filter",
+    "bare_fraction_bits",
     "equiripple_taps",
     "filter_designer",
     "fixed_fir",

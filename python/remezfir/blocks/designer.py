@@ -16,9 +16,10 @@ from ..spec.values import one_of, positive, shown, whole
 from . import messages
 from .live import LiveBlock
 from .messages import Pmt
-from .request import DEFAULT_MAX_TAPS, Request
+from .request import DEFAULT_MAX_TAPS, Request, check_float32
 
 _TAPS = pmt.intern("taps")
+_SYSTEM = pmt.intern("system")
 _WORD_KEYS = ("bits", "fraction_bits", "method", "effort")
 _MOST_BITS = 32  # the integers go out as an s32vector
 _MOST_EFFORT = 10
@@ -45,6 +46,7 @@ class filter_designer(LiveBlock[_Order]):
         super().__init__("remezfir filter_designer", None, None, self._defaults)
         self.message_port_register_out(_TAPS)
         self._listen("spec", self._on_spec)
+        self.set_msg_handler(_SYSTEM, self._on_system)
 
     def set_defaults(self, **defaults: Any) -> bool:
         """For later requests. A bad value goes to the log and the `error` port."""
@@ -58,12 +60,21 @@ class filter_designer(LiveBlock[_Order]):
         return self._or_keep(change)
 
     def _on_spec(self, message: Pmt) -> None:
+        defaults = self._defaults
+
         def order(entries: dict[str, Pmt], _: _Order) -> _Order:
             values = {key: messages.plain(key, value) for key, value in entries.items()}
-            word = self._defaults.word | _checked_word(values)
-            return _Order(self._defaults.request.changed(values), word)
+            word = defaults.word | _checked_word(values)
+            return _Order(defaults.request.changed(values), word)
 
         self._receive(message, order)
+
+    def _on_system(self, message: Pmt) -> None:
+        """A requester has finished, which ends this block and its listeners. Answer first."""
+        while (request := self.gateway.delete_head_nowait(pmt.intern("spec"))) is not None:
+            self._on_spec(request)
+        self.wait()
+        self.gateway.system_handler(message)
 
     def _fulfil(self, wanted: _Order, message: Pmt | None) -> None:
         design, word = wanted.request.design(), wanted.word
@@ -92,8 +103,7 @@ def _checked_word(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _figures(design: Design) -> dict[str, Any]:
-    if np.abs(design.taps).max() >= 1e30:
-        raise SpecError("The gain is too large for float32. Give one below 1e30.")
+    check_float32(design)
     figures: dict[str, Any] = {
         "taps": design.taps.astype(np.float32),
         "numtaps": len(design),

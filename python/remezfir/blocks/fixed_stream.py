@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,7 +12,7 @@ from gnuradio import gr
 from ..bindings import core
 from ..fixed import FixedDesign, FixedFir
 from ..fixed.result import IntegerTaps
-from ..spec import MAX_TAPS, SpecError
+from ..spec import MAX_TAPS, DesignWarning, SpecError
 from ..spec.values import items, one_of, shown, whole
 from . import messages
 from .messages import Pmt
@@ -20,6 +21,7 @@ from .stream import History, Samples, StreamBlock, checked_chunk
 
 PORTS = ("int", "iq", "float", "complex")
 
+_FLOAT32_BITS = 25  # with the sign
 _MOST_PRODUCTS_PER_CALL = 1 << 28  # so that a long filter still stops, and changes, promptly
 
 
@@ -46,6 +48,13 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
             raise SpecError(f"fir is {shown(fir)}. Give a FixedFir.")
         self._pairs = one_of("ports", ports, PORTS) in ("iq", "complex")
         self._emulates = ports in ("float", "complex")
+        if self._emulates and fir.output.bits > _FLOAT32_BITS:
+            warnings.warn(
+                f"The output has {fir.output.bits} bits, and {ports} ports hold {_FLOAT32_BITS}, "
+                "so large values lose their last bits. Give a narrower format, or integer ports.",
+                DesignWarning,
+                stacklevel=2,
+            )
         self._max_taps = max(whole("max_taps", max_taps, 1, MAX_TAPS), len(fir.integers))
         words = tuple(np.dtype((one.dtype, (2,) * self._pairs)) for one in (fir.input, fir.output))
         values = np.complex64 if self._pairs else np.float32

@@ -36,14 +36,16 @@ class LastWins(Generic[Wanted]):
         self._latest = self._fulfilled = first
         self._fulfil, self._fail = fulfil, fail
         self._waiting: list[Change[Wanted]] = []
+        self._before: list[Wanted] = []  # what each of those is applied to
         self._lock = threading.Condition()
         self._busy = False
 
     def submit(self, change: Change[Wanted]) -> None:
         """A malformed change raises here."""
         with self._lock:
-            self._latest = change.apply(self._latest)
+            before, self._latest = self._latest, change.apply(self._latest)
             self._waiting.append(change)
+            self._before.append(before)
             if len(self._waiting) > _MOST_WAITING:
                 self._drop_one_that_is_overwritten()
             if not self._busy:
@@ -63,16 +65,26 @@ class LastWins(Generic[Wanted]):
             return self._lock.wait_for(lambda: not self._busy, timeout)
 
     def _drop_one_that_is_overwritten(self) -> None:
-        for index, change in enumerate(self._waiting[:-1]):
-            later = self._waiting[index + 1 :]
-            if all(any(key in other.keys for other in later) for key in change.keys):
-                del self._waiting[index]
-                return
+        """Those up to the one that overwrites it must be valid without it: a lower sample rate,
+        say, may need the lower edges that came first."""
+        for index in range(len(self._waiting) - 1):
+            alive, state, states = set(self._waiting[index].keys), self._before[index], []
+            rest = self._waiting[index + 1 :]
+            if not all(any(key in later.keys for later in rest) for key in alive):
+                continue
+            with suppress(Exception):
+                for later in rest:
+                    states.append(state)
+                    state = later.apply(state)
+                    if not (alive := alive - later.keys):
+                        del self._waiting[index]
+                        self._before[index : index + len(states) + 1] = states
+                        return
 
     def _work(self) -> None:
         while True:
             with self._lock:
-                changes, self._waiting = self._waiting, []
+                changes, self._waiting, self._before = self._waiting, [], []
                 if not changes:
                     self._latest, self._busy = self._fulfilled, False
                     self._lock.notify_all()
@@ -80,7 +92,8 @@ class LastWins(Generic[Wanted]):
             if not self._settle(changes):
                 with self._lock:
                     self._latest = self._fulfilled
-                    for change in self._waiting:
+                    for index, change in enumerate(self._waiting):
+                        self._before[index] = self._latest
                         with suppress(Exception):  # it is reported when its turn comes
                             self._latest = change.apply(self._latest)
 

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import atexit
-import sys
 import time
-import weakref
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
@@ -15,24 +12,12 @@ import pmt
 from gnuradio import gr
 
 from ..spec import DesignError, SpecError
-from . import messages
+from . import lifetime, messages
 from .last_wins import Change, LastWins, Wanted
 from .messages import Pmt
 
 _ERROR = pmt.intern("error")
 _MOST_LOGGED_PER_SECOND = 10
-
-_kept_for_good: set[Any] = set()
-_flowgraphs: weakref.WeakSet[Any] = weakref.WeakSet()
-
-
-@atexit.register
-def _stop_flowgraphs() -> None:
-    """A Python block that is still running when Python ends would abort the process."""
-    for graph in list(_flowgraphs):
-        if any(block._running for block in graph._remezfir_blocks):
-            graph.stop()
-            graph.wait()
 
 
 class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
@@ -43,7 +28,6 @@ class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
         gr.basic_block.__init__(self, name, *signatures)
         self.message_port_register_out(_ERROR)
         self._requests = LastWins(first, self._fulfil, self._fail)
-        self._running = False
         self._log = gr.logger(name)
         self._logged = 0, 0  # the second, and how many in it
 
@@ -52,25 +36,19 @@ class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
         return self._requests.wait(timeout)
 
     def start(self) -> bool:
-        self._running = True
+        lifetime.running.add(self)
         return True
 
     def stop(self) -> bool:
-        self._running = False
+        lifetime.running.discard(self)
         return True
 
     def to_basic_block(self) -> Any:
-        """A flowgraph does not keep a Python block alive, and crashes once that is collected."""
-        frame = sys._getframe().f_back
-        for _ in range(4):
-            if frame and isinstance(owner := frame.f_locals.get("self"), gr.top_block):
-                vars(owner).setdefault("_remezfir_blocks", set()).add(self)
-                _flowgraphs.add(owner)
-                break
-            frame = frame and frame.f_back
-        else:
-            _kept_for_good.add(self)
-        return self.gateway.to_basic_block()
+        return lifetime.connected(self, self.gateway.to_basic_block())
+
+    @property
+    def _running(self) -> bool:
+        return self in lifetime.running
 
     def _fulfil(self, wanted: Wanted, message: Pmt | None) -> None:
         raise NotImplementedError
@@ -113,8 +91,11 @@ class LiveBlock(gr.basic_block, Generic[Wanted]):  # type: ignore[misc]
     def _fail(self, error: Exception, message: Pmt | None) -> None:
         text = str(error) if isinstance(error, SpecError | DesignError) else repr(error)
         text = text[:1000].encode(errors="replace").decode()
+        self._warn(f"Request refused; nothing changes. {text}")
+        self._publish(_ERROR, {"error": text, "request": message}, message)
+
+    def _warn(self, text: str) -> None:
         second = int(time.monotonic())
         self._logged = second, self._logged[1] + 1 if self._logged[0] == second else 1
         if self._logged[1] <= _MOST_LOGGED_PER_SECOND:
-            self._log.warn(f"Request refused; nothing changes. {text}")
-        self._publish(_ERROR, {"error": text, "request": message}, message)
+            self._log.warn(text)

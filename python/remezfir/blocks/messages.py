@@ -12,6 +12,7 @@ from ..spec import MAX_TAPS, SpecError
 
 Pmt = Any
 
+_UNIFORM_KINDS = ["f32", "f64", "c32", "c64", *(f"{s}{n}" for s in "su" for n in (8, 16, 32, 64))]
 _MOST_KEYS = 64
 _MOST_LISTED = 1 << 16  # values in a vector that is not uniform, which is slow to read
 
@@ -44,20 +45,7 @@ def plain(key: str, value: Pmt) -> Any:
     if count > (most := MAX_TAPS if uniform else _MOST_LISTED):
         raise SpecError(f"{key} has {count:,} values, and the limit is {most:,}. Give fewer.")
     if uniform:
-        for kind in (
-            "f32",
-            "f64",
-            "c32",
-            "c64",
-            "s8",
-            "s16",
-            "s32",
-            "s64",
-            "u8",
-            "u16",
-            "u32",
-            "u64",
-        ):
+        for kind in _UNIFORM_KINDS:
             if getattr(pmt, f"is_{kind}vector")(value):
                 return np.array(getattr(pmt, f"{kind}vector_elements")(value))
     item = pmt.tuple_ref if pmt.is_tuple(value) else pmt.vector_ref
@@ -119,11 +107,13 @@ def _number(key: str, value: Pmt) -> int | float | complex:
         return float(pmt.to_double(value))
     if pmt.is_complex(value):
         return complex(pmt.to_complex(value))
-    raise SpecError(f"{key} is {_described(value)}. Give a number, or a vector of numbers.")
+    raise SpecError(
+        f"{key} is {_described(value)}. Give a symbol, a number or a vector of numbers."
+    )
 
 
 def _described(value: Pmt) -> str:
     """A container may be huge, or hold itself, so only its kind is named."""
     if pmt.is_pair(value) or _is_vector(value):
-        return "a pair or a dictionary" if pmt.is_pair(value) else "a vector"
+        return "a pair, a list or a dictionary" if pmt.is_pair(value) else "a vector"
     return repr(pmt.write_string(value)[:40])

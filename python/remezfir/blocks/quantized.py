@@ -1,4 +1,4 @@
-"""What GRC's Quantized Taps block calls."""
+"""What GRC's Quantized Taps and Fixed-Point FIR blocks call."""
 
 from __future__ import annotations
 
@@ -60,3 +60,8 @@ def quantized_taps(
 def _remembered(design: Design, asked: object, bits: int | None, **options: Any) -> FixedDesign:
     """Designs compare by their taps alone, so `asked` tells apart those with other specs."""
     return quantize(design, bits, **options)
+
+
+def bare_fraction_bits(taps: object, fraction_bits: int) -> int | None:
+    """For GRC's Fixed-Point FIR, whose field counts only if the taps do not bring their own."""
+    return None if isinstance(taps, FixedDesign | IntegerTaps) else fraction_bits

@@ -119,3 +119,11 @@ def check_room(numtaps: int, max_taps: int) -> None:
             f"{numtaps:,} taps are more than this block's max_taps, which is {max_taps:,}. Give "
             "fewer, or make the block with a larger max_taps."
         )
+
+
+def check_float32(design: Design) -> None:
+    if not 1e-30 < (largest := abs(design.taps).max()) < 1e30 and largest:
+        raise SpecError(
+            f"The largest tap is {largest:.3g}, too large or too small for float32. Give a gain "
+            "between 1e-20 and 1e20."
+        )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import pmt
 
 from ..fixed.fir import MAX_RATE
 from ..minimax import Design
@@ -13,7 +15,7 @@ from ..spec import MAX_BANDS, Spec, SpecError
 from ..spec.values import items, one_of, real, shown, whole
 from . import messages, stock
 from .messages import Pmt
-from .request import DEFAULT_MAX_TAPS, Request, check_room
+from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
 from .stream import History, Samples, StreamBlock, checked_chunk
 
 _FAST_CHUNK = 65_536  # hides the cost of the calls into Python
@@ -191,8 +193,7 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         # Also under given taps, or a request that can't be met would spoil every later one.
         known, design = self._designed
         design = design if wanted.request == known else wanted.request.design()
-        if np.abs(design.taps).max() >= 1e30:
-            raise SpecError("The gain is too large for float32. Give one below 1e30.")
+        check_float32(design)
         taps = shifted = design.taps if wanted.taps is None else wanted.taps
         turns, mixer = 0.0, None
         if wanted.center_freq is not None:
@@ -203,7 +204,19 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         kind = ("cc" if self._complex else "fc" if self._mixes else "ff") + shifted.dtype.kind
         fastest = stock.fastest(kind, shifted, self._up, self._down, self._running)
         self._hand_over(_Engine(fastest, turns, mixer), len(taps), message)
+        if wanted.taps is not None and message is not None:
+            self._doubt_rate(messages.entries(message).get("fs"), design.spec.fs)
         self._designed, self._taps, self._wanted = (wanted.request, design), taps, wanted
+
+    def _doubt_rate(self, designed_for: Pmt | None, fs: float) -> None:
+        if designed_for is None or not pmt.is_real(designed_for):
+            return
+        if not math.isclose(given := pmt.to_double(designed_for), fs):
+            gain = f", and {self._up} times the gain" * (self._up > 1)
+            self._warn(
+                f"The new taps are for {given:g} Hz but run at {fs:g} Hz, so their edges have "
+                f"moved. Ask the Filter Designer for fs = {fs:g}{gain}."
+            )
 
     def _reset(self) -> None:
         super()._reset()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -48,11 +49,22 @@ class Format:
 
     def integers(self, values: ArrayLike) -> NDArray[np.int64]:
         """Rounds to nearest, with ties up, and saturates. Complex values give (I, Q) pairs."""
-        given = np.asarray(values)
+        try:
+            given = np.asarray(values)
+        except ValueError:  # a ragged list
+            given = np.asarray(None)
         if given.dtype.kind not in "iufc" or np.isnan(given).any():
             raise SpecError(f"values is {shown(values)}. Give numbers, and no NaN.")
         if given.dtype.kind == "c":
             given = np.stack([given.real, given.imag], axis=-1)
+        if given.dtype.kind in "iu":  # float64 would lose the last bits of long ones
+            scale = Fraction(2) ** self.fraction_bits
+            exact = (given.astype(object) * 2 * scale.numerator + scale.denominator) // (
+                2 * scale.denominator
+            )
+            return np.asarray(
+                np.clip(np.asarray(exact, object), self.lowest, self.highest), np.int64
+            )
         end = -float(self.lowest)
         scaled = np.clip(given.astype(np.float64), -end * self.step, end * self.step) / self.step
         rounded = np.floor(scaled) + (scaled % 1 >= 0.5)
