@@ -65,6 +65,40 @@ parameters:
     default: '32768'
     category: Size
     hide: part
+-   id: export
+    label: Export
+    category: Export
+    dtype: enum
+    default: 'off'
+    options: ['off', taps, vhdl]
+    option_labels: [Nothing, Tap files, VHDL filter and tap files]
+    hide: ${ 'part' if str(export) == 'off' else 'none' }
+-   id: export_folder
+    label: Folder
+    category: Export
+    dtype: dir_select
+    default: hdl
+    hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: export_name
+    label: Name
+    category: Export
+    dtype: string
+    default: fir
+    hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: architecture
+    label: Architecture
+    category: Export
+    dtype: enum
+    default: shift_add
+    options: [shift_add, systolic, folded]
+    option_labels: [Shift and add, Systolic for DSP slices, Folded]
+    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+-   id: clocks_per_sample
+    label: Clocks per Sample
+    category: Export
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if str(export) == 'vhdl' and str(architecture) == 'folded' else 'all' }
 
 inputs:
 -   domain: stream
@@ -86,15 +120,26 @@ asserts:
 - ${ hasattr(getattr(taps, 'design', taps), 'integers') or all(tap == int(tap) for tap in taps) }
 - ${ 1 <= input_bits <= 64 and 1 <= output_bits <= 64 }
 - ${ decimation >= 1 and interpolation >= 1 }
+- ${ str(export) == 'off' or (export_name.replace('_', '').isalnum() and export_name[0].isalpha()) }
 
 templates:
     imports: from gnuradio import remezfir
-    make: >-
-        remezfir.blocks.fixed_fir(remezfir.FixedFir(${taps}, remezfir.Format(${input_bits},
-        ${input_fraction_bits}), remezfir.Format(${output_bits}, ${output_fraction_bits}),
-        ${decimation}, ${interpolation}, rounding='${rounding}',
-        tap_fraction_bits=remezfir.blocks.bare_fraction_bits(${taps}, ${tap_fraction_bits})),
-        '${ports}', max_taps=${max_taps}, chunk=${chunk})
+    make: |-
+        remezfir.blocks.fixed_fir(
+            remezfir.FixedFir(
+                (${taps}),
+                remezfir.Format(${input_bits}, ${input_fraction_bits}),
+                remezfir.Format(${output_bits}, ${output_fraction_bits}),
+                ${decimation}, ${interpolation}, rounding='${rounding}',
+                tap_fraction_bits=remezfir.blocks.bare_fraction_bits((${taps}), ${tap_fraction_bits})),
+            '${ports}', max_taps=${max_taps}, chunk=${chunk})
+        % if export == 'taps':
+        remezfir.blocks.export_taps(self.${id}.fir(), ${export_folder}, ${export_name})
+        % elif export == 'vhdl':
+        remezfir.blocks.export_filter(
+            self.${id}.fir(), ${export_folder}, ${export_name}, '${architecture}',
+            ${clocks_per_sample}, iq=${ports in ('iq', 'complex')})
+        % endif
     callbacks:
     - self.${id}.request(${taps}, remezfir.blocks.bare_fraction_bits(${taps}, ${tap_fraction_bits}))
 
@@ -116,6 +161,8 @@ documentation: |-
     taps: a vector of integers, or the Filter Designer's message with bits. No sample is lost, and the change is tagged with new_taps.
 
     error: a dictionary that says why a message was refused. The last good taps stay.
+
+    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name must be a VHDL identifier. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. It gives this block's bits, for the taps that the flowgraph starts with.
 
     A Function Probe can read saturations and input_saturations.
 

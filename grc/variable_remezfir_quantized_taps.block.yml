@@ -46,6 +46,67 @@ parameters:
     dtype: real
     default: '10'
     hide: ${ 'part' if str(method) == 'exact' else 'all' }
+-   id: export
+    label: Export
+    category: Export
+    dtype: enum
+    default: 'off'
+    options: ['off', taps, vhdl]
+    option_labels: [Nothing, Tap files, VHDL filter and tap files]
+    hide: ${ 'part' if str(export) == 'off' else 'none' }
+-   id: export_folder
+    label: Folder
+    category: Export
+    dtype: dir_select
+    default: hdl
+    hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: export_name
+    label: Name
+    category: Export
+    dtype: string
+    default: fir
+    hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: architecture
+    label: Architecture
+    category: Export
+    dtype: enum
+    default: shift_add
+    options: [shift_add, systolic, folded]
+    option_labels: [Shift and add, Systolic for DSP slices, Folded]
+    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+-   id: clocks_per_sample
+    label: Clocks per Sample
+    category: Export
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if str(export) == 'vhdl' and str(architecture) == 'folded' else 'all' }
+-   id: input_bits
+    label: Input Bits
+    category: Export
+    dtype: int
+    default: '16'
+    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+-   id: input_fraction_bits
+    label: Input Fraction Bits
+    category: Export
+    dtype: int
+    default: '15'
+    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+-   id: output_bits
+    label: Output Bits
+    category: Export
+    dtype: int
+    default: '16'
+    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+-   id: output_fraction_bits
+    label: Output Fraction Bits
+    category: Export
+    dtype: int
+    default: '15'
+    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+
+asserts:
+- ${ str(export) == 'off' or (export_name.replace('_', '').isalnum() and export_name[0].isalpha()) }
 
 value: ${ remezfir.blocks.quantized_taps(taps, bits, fraction_bits, str(output), str(method), effort, str(gain), time_limit) }
 
@@ -54,6 +115,14 @@ templates:
     var_make: >-
         self.${id} = ${id} = remezfir.blocks.quantized_taps((${taps}), ${bits}, ${fraction_bits},
         '${output}', '${method}', ${effort}, '${gain}', ${time_limit})
+    make: |-
+        % if export == 'taps':
+        remezfir.blocks.export_taps(self.${id}, ${export_folder}, ${export_name})
+        % elif export == 'vhdl':
+        remezfir.blocks.export_filter(
+            self.${id}, ${export_folder}, ${export_name}, '${architecture}', ${clocks_per_sample},
+            formats=((${input_bits}, ${input_fraction_bits}), (${output_bits}, ${output_fraction_bits})))
+        % endif
     callbacks:
     - >-
         self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
@@ -76,6 +145,8 @@ documentation: |-
     Gain: Free scales the filter by whatever factor suits the word best. The report gives that factor.
 
     Effort: scales the search's work. Use 0.1 behind a slider.
+
+    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name must be a VHDL identifier. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. For I/Q pairs or a change of rate, export from a Fixed-Point FIR block.
 
     A snippet can print self.ID.report(). If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
 

@@ -9,6 +9,8 @@ if(NOT (XSIMD_INCLUDE_DIR AND FFTW_INCLUDE_DIR AND FFTW_LIBRARY))
 endif()
 
 add_library(remezfir STATIC
+    adders/graph.cc
+    adders/walk.cc
     exchange/alternation.cc
     exchange/amplitude.cc
     exchange/certificate.cc

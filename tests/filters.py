@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+from gnuradio.remezfir import Spec
 
 
 def listed(name):
@@ -137,3 +138,13 @@ KINDS = [
     symmetric,
     tiny_bands,
 ]
+
+
+MULTIPLIERLESS = listed("multiplierless")
+
+
+def multiplierless_spec(case):
+    deviation = case["pass_deviation"]
+    ripple_db = 20 * np.log10((1 + deviation) / (1 - deviation))
+    edges = case["passband"], case["stopband"]
+    return Spec.lowpass(2, edges, ripple_db, -20 * np.log10(case["stop_deviation"]))

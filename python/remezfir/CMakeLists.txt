@@ -9,7 +9,8 @@ endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
-pybind11_add_module(core NO_EXTRAS bindings/core.cc bindings/lattice.cc bindings/stream.cc)
+pybind11_add_module(core NO_EXTRAS
+    bindings/adders.cc bindings/core.cc bindings/lattice.cc bindings/stream.cc)
 target_link_libraries(core PRIVATE remezfir)
 
 if(SKBUILD)
@@ -22,5 +23,6 @@ endif()
 
 # gnuradio/__init__.py is GNU Radio's: shipping one would hide the rest of it.
 install(DIRECTORY . DESTINATION ${GR_PYTHON_DIR}/gnuradio/remezfir
-        FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN py.typed PATTERN __pycache__ EXCLUDE)
+        FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN "*.mako" PATTERN py.typed
+        PATTERN __pycache__ EXCLUDE)
 install(TARGETS core DESTINATION ${GR_PYTHON_DIR}/gnuradio/remezfir/bindings)

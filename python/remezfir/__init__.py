@@ -6,7 +6,7 @@ from typing import Any
 
 from .bindings.core import simd_variant, simd_variants, thread_count
 from .compat import firdes, optfir, pm_remez, remez
-from .fixed import FixedDesign, FixedFir, Format, quantize, tradeoffs
+from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, tradeoffs
 from .minimax import Design, TransitionPeak, design, firpm
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
 
@@ -26,6 +26,7 @@ __all__ = [
     "design",
     "firdes",
     "firpm",
+    "multiplierless",
     "optfir",
     "pm_remez",
     "quantize",
@@ -41,7 +42,9 @@ sys.modules[f"{__name__}.optfir"] = optfir
 
 
 def __getattr__(name: str) -> Any:
-    """These need GNU Radio, so they load on first use."""
+    """These load on first use. All but `export` need GNU Radio."""
+    if name == "export":
+        return import_module(f"{__name__}.export")
     if name not in ("blocks", "install", "uninstall"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     blocks = import_module(f"{__name__}.blocks")

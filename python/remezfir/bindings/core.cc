@@ -122,6 +122,7 @@ PYBIND11_MODULE(core, module)
 {
     module.def("minimax", design);
     bind_measurements(module);
+    bind_adders(module);
     bind_lattice(module);
     bind_stream(module);
     module.def("amplitude", [](const py::buffer& taps, bool odd, const py::buffer& frequencies) {

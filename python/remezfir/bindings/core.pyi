@@ -35,6 +35,18 @@ def beam_search(
     /,
 ) -> bytes: ...
 def vicinity_search(room: _Room, starts: _Floats, on_main_thread: bool, /) -> bytes: ...
+def adder_graph(
+    constants: Sequence[int], attempts: int, on_main_thread: bool, /
+) -> list[tuple[int, int, int, int]]: ...
+def cheap_taps(
+    arrays: Sequence[_Floats],
+    gains: tuple[float, float],
+    temperature: float,
+    most_adders: int,
+    steps: int,
+    seed: int,
+    /,
+) -> bytes: ...
 
 class FixedFir:
     def __init__(

@@ -66,6 +66,7 @@ auto without_gil(Work work)
     return result;
 }
 
+void bind_adders(py::module_& module);
 void bind_lattice(py::module_& module);
 void bind_stream(py::module_& module);
 

@@ -1,6 +1,7 @@
 """What runs inside a flowgraph. This is the only part that needs GNU Radio."""
 
 from .designer import filter_designer
+from .exporting import export_filter, export_taps
 from .fixed_stream import fixed_fir
 from .quantized import bare_fraction_bits, quantized_taps
 from .replace import install, uninstall
@@ -19,6 +20,8 @@ __all__ = [
     "band_reject_filter",
     "bare_fraction_bits",
     "equiripple_taps",
+    "export_filter",
+    "export_taps",
     "filter_designer",
     "fixed_fir",
     "high_pass_filter",

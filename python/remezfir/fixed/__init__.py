@@ -1,9 +1,10 @@
 """Filters with integer taps."""
 
+from .few_adders import multiplierless
 from .fir import FixedFir
 from .format import Format
 from .quantize import quantize
 from .result import FixedDesign
 from .tradeoffs import tradeoffs
 
-__all__ = ["FixedDesign", "FixedFir", "Format", "quantize", "tradeoffs"]
+__all__ = ["FixedDesign", "FixedFir", "Format", "multiplierless", "quantize", "tradeoffs"]

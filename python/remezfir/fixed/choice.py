@@ -11,7 +11,7 @@ import numpy as np
 from ..minimax import Design
 from ..spec.shapes import Floats
 from .forced import forced_points
-from .lattice.goal import Budget, Found, best_scale
+from .lattice.goal import Budget, Found
 from .layout import Layout
 from .tap_goal import TapGoal
 from .word import Word
@@ -53,7 +53,8 @@ class Chooser:
         halves = np.rint(np.outer(gains / word.step, self._real))
         halves = np.clip(halves, word.lowest(layout.odd), word.highest)
         if self._gain is None:
-            gains = np.array([self._forced_gain(*pair) for pair in zip(halves, gains, strict=True)])
+            pairs = zip(halves * word.step, gains, strict=True)
+            gains = np.array([self._forced.gain_of(*pair) for pair in pairs])
         levels = layout.levels(halves * (word.step / gains)[:, None])
         best = levels.argmin()
         return Choice(halves[best], float(gains[best]), float(levels[best]))
@@ -106,24 +107,9 @@ class Chooser:
             if best.level > budget.good_enough:
                 begin, end = ends[index : index + 2] / ends[-1]
                 part = budget.part(begin, end, effort=effort * budget.effort)
-                found = self._best_gain(goals[1][0], _search(goal, goal.rounded(), part))
+                found = _at_best_gain(goals[1][0], _search(goal, goal.rounded(), part))
                 best = found if found.level < best.level else best
         return best
-
-    def _forced_gain(self, half: Floats, otherwise: float) -> float:
-        """The gain at which the first forced point that is not a null is met."""
-        for first in np.flatnonzero(self._forced.gains)[:1]:
-            gain = self._forced.waves[first] @ half * self._word.step / self._forced.gains[first]
-            if gain > 0:
-                return float(gain)
-        return otherwise
-
-    def _best_gain(self, goal: TapGoal, choice: Choice) -> Choice:
-        if self._forced.gains.any():
-            choice = choice._replace(gain=self._forced_gain(choice.half, choice.gain))
-            return choice._replace(level=self._level(goal, choice))
-        scale, level = best_scale(goal.levels_of, choice.half, choice.gain / self._word.step)
-        return choice._replace(gain=scale * self._word.step, level=level)
 
     def _prove(self, make: Callable[..., TapGoal], best: Choice, budget: Budget) -> Choice:
         from .lattice.exact import prove
@@ -137,10 +123,15 @@ class Chooser:
         proof = prove(goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1))
         half, gain = goal.halves(proof.best.point), proof.scale * self._fullest
         choice = Choice(half, gain, proof.best.level, proof.lower_bound)
-        choice = self._best_gain(goal, choice) if free else choice
+        choice = _at_best_gain(goal, choice) if free else choice
         return (
             choice if choice.level <= best.level else best._replace(lower_bound=proof.lower_bound)
         )
+
+
+def _at_best_gain(goal: TapGoal, choice: Choice) -> Choice:
+    gain, level = goal.best_gain(choice.half, choice.gain)
+    return choice._replace(gain=gain, level=level)
 
 
 def _search(goal: TapGoal, point: Floats, budget: Budget) -> Choice:

@@ -14,6 +14,7 @@ from ..bindings import core
 from ..minimax import Design
 from ..spec import MAX_TAPS, Spec, SpecError
 from ..spec.values import items, one_of, shown, whole
+from .adder_graph import trailing_zeros
 from .cheapest import cheapest
 from .format import MAX_FORMAT_BITS, Format
 from .result import FixedDesign, IntegerTaps
@@ -130,7 +131,7 @@ class FixedFir:
     @property
     def accumulator_bits(self) -> int:
         """With the sign. An accumulator of this width cannot overflow."""
-        return _bits_for(*self.sum_range)
+        return bits_for(*self.sum_range)
 
     @property
     def shift(self) -> int:
@@ -150,7 +151,7 @@ class FixedFir:
 
     @property
     def can_saturate(self) -> bool:
-        lowest, highest = (self._rounded(total) for total in self.sum_range)
+        lowest, highest = (self.rounded(total) for total in self.sum_range)
         return lowest < self.output.lowest or highest > self.output.highest
 
     @cached_property
@@ -203,11 +204,11 @@ class FixedFir:
     @property
     def _idle_bits(self) -> int:
         """The last bits of the sum that are always zero."""
-        return min(((tap & -tap).bit_length() - 1 for tap in self.integers if tap), default=0)
+        return min((trailing_zeros(tap) for tap in self.integers if tap), default=0)
 
     def _exact_output(self) -> Format:
         idle = self._idle_bits
-        bits = _bits_for(*(total >> idle for total in self.sum_range))
+        bits = bits_for(*(total >> idle for total in self.sum_range))
         if bits > MAX_FORMAT_BITS:
             raise SpecError(
                 f"The exact output needs {bits} bits, and the limit is {MAX_FORMAT_BITS}. Give an "
@@ -215,7 +216,8 @@ class FixedFir:
             )
         return Format(bits, self.input.fraction_bits + self.tap_fraction_bits - idle)
 
-    def _rounded(self, total: int) -> int:
+    def rounded(self, total: int) -> int:
+        """A sum in the output's last bits, before it is saturated."""
         if self.shift <= 0:
             return total << -self.shift
         half = 0 if self.rounding == "truncate" else 1 << (self.shift - 1)
@@ -223,7 +225,7 @@ class FixedFir:
         return (total + half - down_on_tie) >> self.shift
 
 
-def _bits_for(lowest: int, highest: int) -> int:
+def bits_for(lowest: int, highest: int) -> int:
     return 1 + max(highest, -lowest - 1, 0).bit_length()
 
 

@@ -28,6 +28,13 @@ class ForcedPoints(NamedTuple):
     def misses(self, halves: Floats) -> Floats:
         return np.asarray(np.abs(halves @ self.waves.T - self.gains))
 
+    def gain_of(self, half: Floats, otherwise: float) -> float:
+        """The gain at which the first of them that is not a null is met."""
+        for first in np.flatnonzero(self.gains)[:1]:
+            if (gain := self.waves[first] @ half / self.gains[first]) > 0:
+                return float(gain)
+        return otherwise
+
     def nearest(self, pinned: Floats, step: float) -> ForcedPoints:
         """With the gains that free taps of that step can give, beside the pinned ones."""
         offsets, spacings = self.waves @ pinned, np.where(self.units, self.units, 1) * step

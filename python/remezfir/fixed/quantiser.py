@@ -31,14 +31,18 @@ _MOST_PRESSED_TAPS = 512
 _UNPROVEN = {"lattice": "searched", "round": "rounded", "exact": "time-limit"}
 
 
+def checked_budget(effort: float, seed: int) -> Budget:
+    if positive("effort", effort) > MAX_EFFORT:
+        raise SpecError(f"effort is {shown(effort)}. Give at most {MAX_EFFORT:,}.")
+    return Budget(float(effort), whole("seed", seed, 0, 2**64 - 1))
+
+
 class Quantiser:
     def __init__(
         self, method: str, effort: float, seed: int, gain: float | str, time_limit: float | None
     ) -> None:
         self._method = one_of("method", method, METHODS)
-        self._budget = Budget(positive("effort", effort), whole("seed", seed, 0, 2**64 - 1))
-        if self._budget.effort > MAX_EFFORT:
-            raise SpecError(f"effort is {shown(effort)}. Give at most {MAX_EFFORT:,}.")
+        self._budget = checked_budget(effort, seed)
         if isinstance(gain, str) and gain != "free":
             raise SpecError(f'gain is {shown(gain)}. Give a number above zero, or "free".')
         self.gain = None if isinstance(gain, str) else positive("gain", gain, ', or "free"')
@@ -83,7 +87,7 @@ class Quantiser:
     ) -> FixedDesign:
         layout = Layout(design)
         chooser = Chooser(design, layout, word, self.gain if design.taps.any() else self.gain or 1)
-        rounded = _measured(design, layout, word, chooser.rounded(), self._method)
+        rounded = measured(design, layout, word, chooser.rounded(), self._method)
         if self._method == "round":
             return rounded
         deadline = time.monotonic() + self._seconds
@@ -95,9 +99,9 @@ class Quantiser:
                 f"No taps of {word.bits} bits were found that hold {names} within the limits "
                 "given. Give more bits, or relax those limits. This error's `best` is the rounded "
                 "filter.",
-                _measured(design, layout, word, chooser.rounded(), "round"),
+                measured(design, layout, word, chooser.rounded(), "round"),
             )
-        found = _measured(design, layout, word, choice, self._method)
+        found = measured(design, layout, word, choice, self._method)
         # The search counts a hair's breadth over a gap's ceiling as error, and `error` does not.
         harmless = not (design.held or design.spec.forced or rounded.transition_peaks)
         return rounded if harmless and rounded.error < found.error else found
@@ -134,7 +138,7 @@ class Quantiser:
         return bits
 
 
-def _measured(
+def measured(
     design: Design, layout: Layout, word: Word, choice: Choice, method: str
 ) -> FixedDesign:
     taps, nyquist = layout.taps(choice.half * word.step), design.spec.fs / 2

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..minimax import Design
 from ..minimax.report import band_lines, doubts
+from .adder_graph import adder_graph, transposed_adders
 
 _HARMLESS_PEAK = 1.06  # half a decibel above the bands: coarse taps often have one
 
@@ -48,6 +49,16 @@ class FixedDesign(Design):
 
     def __repr__(self) -> str:
         return f"<FixedDesign: {self._size()}, error {self.error:.4g}, {self.status}>"
+
+    @property
+    def fundamentals(self) -> tuple[int, ...]:
+        """The odd multiples of the input that a shift-and-add filter builds, one adder each."""
+        return tuple(adder.value for adder in adder_graph(self.integers.tolist()))
+
+    @property
+    def adders(self) -> int:
+        """Those for the fundamentals, and one between each two taps that are not zero."""
+        return transposed_adders(self.integers.tolist())
 
     def doubts(self) -> list[str]:
         sentences = doubts(self, _HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))

@@ -7,7 +7,7 @@ import numpy as np
 from ..bindings import core
 from ..spec.shapes import Floats
 from .forced import ForcedPoints
-from .lattice.goal import STIFFNESS, Rows
+from .lattice.goal import STIFFNESS, Rows, best_scale
 from .layout import Layout
 from .word import Word
 
@@ -108,6 +108,15 @@ class TapGoal:
         excess = self._forced.misses(filters) / self._forced.tolerances - 1
         forced = excess.max(axis=1, initial=0) * self.worst / STIFFNESS
         return np.asarray(np.maximum(self._layout.levels(filters), forced))
+
+    def best_gain(self, half: Floats, gain: float) -> tuple[float, float]:
+        """The one near `gain` that suits a half of integers best, and its level there."""
+        step = self._word.step
+        if self._forced.gains.any():
+            gain = self._forced.gain_of(half * step, gain)
+            return gain, float(self.levels_of(half[None] * step / gain)[0])
+        scale, level = best_scale(self.levels_of, half, gain / step)
+        return scale * step, level
 
     def _filters(self, points: Floats) -> Floats:
         return self.halves(points) * (self._word.step / self.gains(points))[..., None]

@@ -95,13 +95,8 @@ class Frame:
         self._change_basis(np.eye(self.reduced)[:, rng.permutation(self.reduced)])
 
     def reduce(self, block_size: int = 0) -> None:
-        """By LLL, and then by BKZ if there is a block size."""
         block = self.factor[: self.reduced, : self.reduced]
-        scaled = np.rint(block.T * (2.0**16 / block.diagonal().min()))
-        vectors = [[int(entry) for entry in vector] for vector in scaled.tolist()]
-        block_size = min(block_size, self.reduced)
-        change = helper.call("reduce", vectors, block_size, seconds=self._budget.seconds_left)
-        self._change_basis(np.array(change, dtype=float).T)
+        self._change_basis(reducing_change(block, block_size, self._budget.seconds_left))
 
     def _change_basis(self, change: Floats) -> None:
         count, matrix = self.reduced, self.rows.matrix
@@ -172,6 +167,14 @@ class Frame:
             elif primal == 1 and change < 0.2:
                 break
         self._weigh((self._say * np.maximum(slack, 1e-4 * least_slack) ** -2).sum(axis=0))
+
+
+def reducing_change(factor: Floats, block_size: int, seconds: float = math.inf) -> Floats:
+    """Its columns are a short basis in the norm |factor @ step|: by LLL, and BKZ for a block."""
+    scaled = np.rint(factor.T * (2.0**16 / factor.diagonal().min()))
+    vectors = [[int(entry) for entry in vector] for vector in scaled.tolist()]
+    change = helper.call("reduce", vectors, min(block_size, len(factor)), seconds=seconds)
+    return np.array(change, dtype=float).T
 
 
 def _stride(values: Floats, step: Floats) -> float:

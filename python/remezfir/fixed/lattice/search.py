@@ -26,7 +26,7 @@ _RESULTS = 256  # of a beam, at least
 _VICINITIES = 32
 
 # The best points that the beam finds have levels at which the polytope is about this tight.
-_TIGHTNESS = 0.55
+TIGHTNESS = 0.55
 
 # A beam takes some 64 bytes for each coordinate of each of its points.
 _MOST_COORDINATES = 8_000_000
@@ -94,7 +94,7 @@ class _Rounds:
         for _ in range(8):
             level = goal.floor + excess
             frame.centre_at(level)
-            miss = math.log(frame.tightness() / _TIGHTNESS)
+            miss = math.log(frame.tightness() / TIGHTNESS)
             if last:  # tightness goes as a power of the excess
                 power = min(max((miss - last[1]) / math.log(last[0] / excess), 0.4), 1.2)
             last = excess, miss

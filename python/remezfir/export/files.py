@@ -1,0 +1,73 @@
+"""Writes a set of files, all or none."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from ..spec import SpecError
+from ..spec.values import shown
+
+Folder = str | os.PathLike[str]
+
+
+class ExportError(SpecError, OSError):
+    """The files could not be written. Those that were there are unchanged."""
+
+
+def checked_folder(folder: Folder) -> Path:
+    text = os.fspath(folder) if isinstance(folder, str | os.PathLike) else None
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise SpecError(f'folder is {shown(folder)}. Give a path, such as "hdl" or ".".')
+    return Path(os.path.expanduser(text))
+
+
+def write_all(folder: Path, texts: Mapping[str, str]) -> tuple[Path, ...]:
+    """A file that would not change keeps its date, so that no build starts over."""
+    paths = {folder / name: text.encode("ascii") for name, text in texts.items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        targets = {Path(os.path.realpath(path)): data for path, data in paths.items()}
+        _replace({path: data for path, data in targets.items() if _differs(path, data)})
+    except OSError as error:
+        raise ExportError(
+            f"Could not write {', '.join(texts)} in {str(folder)!r}: {error}. No file was changed. "
+            "Give a folder that you can write to, or another name."
+        ) from error
+    return tuple(paths)
+
+
+def _differs(path: Path, data: bytes) -> bool:
+    if path.exists() and not path.is_file():
+        raise OSError(f"{path.name} is there and is not a plain file")
+    return not path.exists() or path.read_bytes() != data
+
+
+def _replace(files: Mapping[Path, bytes]) -> None:
+    with ExitStack() as cleanup:
+        staged = {}
+        for path, data in files.items():
+            scratch = tempfile.TemporaryDirectory(prefix=".remezfir-", dir=path.parent)
+            staged[path] = place = Path(cleanup.enter_context(scratch))
+            with open(place / "new", "wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copy2(path, place / "old")
+                shutil.copymode(path, place / "new")
+        with ExitStack() as undo:
+            for path, place in staged.items():
+                undo.callback(_put_back, path, place)
+                os.replace(place / "new", path)
+            undo.pop_all()
+
+
+def _put_back(path: Path, place: Path) -> None:
+    with suppress(OSError):
+        if not (place / "new").exists():
+            os.replace(place / "old", path) if (place / "old").exists() else path.unlink()

@@ -1,0 +1,109 @@
+"""From a spec to the integer taps that take the fewest adders."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ... import minimax
+from ...minimax import Design
+from ...minimax.design import DEFAULT_MAX_TAPS, allowed_lengths
+from ...minimax.estimate import estimate
+from ...minimax.exchange import design_from, vouched_for
+from ...minimax.problem import problem_of
+from ...minimax.progress import Progress, reporting
+from ...spec import MAX_TAPS, Spec, SpecError
+from ...spec.values import whole
+from ..adder_graph import trailing_zeros
+from ..choice import Choice
+from ..lattice.goal import Budget
+from ..layout import Layout
+from ..quantiser import checked_budget, measured
+from ..quantize import quantize
+from ..result import FixedDesign
+from ..word import shortest_word
+
+MAX_MULTIPLIERLESS_TAPS = 512
+
+_LENGTHS_PER_PARITY = 4
+_MOST_ERROR = 0.99  # of a real filter that leaves room for integers
+
+
+def multiplierless(
+    spec: Spec,
+    *,
+    parity: str | None = None,
+    multiple: int = 1,
+    max_taps: int | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    progress: Progress = None,
+) -> FixedDesign:
+    """Meets `spec` with the fewest adders found, choosing the length, the gain and the integers.
+
+    The result's `adders` and `fundamentals` count them for a transposed shift-and-add filter.
+    Its taps have `gain` times the spec's gains, which is above a half and at most 1.
+
+    Args:
+        parity, multiple, max_taps: which lengths are allowed, as for `design`.
+        effort, seed, progress: as for `quantize`. More effort is never worse.
+
+    Raises:
+        SpecError: a band has no limit in decibels, or the spec needs more than 512 taps.
+    """
+    from .tour import cheapest_find
+
+    budget = checked_budget(effort, seed)
+    limit = DEFAULT_MAX_TAPS if max_taps is None else whole("max_taps", max_taps, 1, MAX_TAPS)
+    if isinstance(spec, Spec) and all(band.limited for band in spec.bands):
+        _check_length(min(estimate(spec, odd).numtaps for odd in (0, 1)), slack=8)
+    shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
+    _check_length(len(shortest), slack=1)
+    allowed = allowed_lengths(spec, parity, multiple, limit)
+    designs = _designs(shortest, allowed)
+    with reporting(progress, "Saving adders") as report:
+        best = designs and cheapest_find(designs, Budget(budget.effort, budget.seed, report=report))
+    if not best:
+        return quantize(
+            designs[-1] if designs else shortest, gain="free", seed=seed, progress=False
+        )
+
+    taps = best.cone.taps(best.point)
+    spare = next(index for index, tap in enumerate(taps) if tap)
+    while not any(len(taps) - 2 * spare in lengths for lengths in allowed):
+        spare -= 1
+    design = _real(spec, len(taps) - 2 * spare)
+    scale = 2 ** min(trailing_zeros(tap) for tap in taps if tap)
+    integers = np.array(taps[spare : len(taps) - spare], float) / scale
+    fraction_bits = math.ceil(math.log2(best.point.gain / scale) - 1e-12)
+    word, layout = shortest_word(np.ldexp(integers, -fraction_bits), fraction_bits), Layout(design)
+    choice = Choice(layout.half(integers), best.point.gain / scale * word.step, 0.0)
+    fixed = measured(design, layout, word, choice, "lattice")
+    vouched_for(fixed)
+    return fixed
+
+
+def _check_length(numtaps: float, slack: int) -> None:
+    if numtaps > slack * MAX_MULTIPLIERLESS_TAPS:
+        raise SpecError(
+            f"The spec needs about {numtaps:,.0f} taps, and multiplierless takes at most "
+            f"{MAX_MULTIPLIERLESS_TAPS}. Use quantize, whose taps need no multipliers either."
+        )
+
+
+def _real(spec: Spec, numtaps: int) -> Design:
+    return design_from(spec, problem_of(spec).solve(numtaps))
+
+
+def _designs(shortest: Design, allowed: list[range]) -> list[Design]:
+    """A longer filter costs more adders between its taps, but its integers can be simpler."""
+    designs = []
+    for lengths in allowed:
+        stride = lengths.step * max(round(len(shortest) / 32 / lengths.step), 1)
+        first = max(lengths.start, len(shortest) + (lengths.start - len(shortest)) % lengths.step)
+        tried = range(first, lengths.stop, stride)[: _LENGTHS_PER_PARITY + 2]
+        real = (_real(shortest.spec, numtaps) for numtaps in tried)
+        roomy = [one for one in real if one.meets_spec and one.error < _MOST_ERROR]
+        designs += roomy[:_LENGTHS_PER_PARITY]
+    return sorted(designs, key=len)
