@@ -83,10 +83,10 @@ def _multiples(path: Datapath, newest: Value, factors: Iterable[int]) -> dict[in
         for factor in negated if depth == last else ():
             target = newest.times(factor, f"minus_x{-factor}")
             ready[factor] = process.register(target, f"-{before[-factor].into(target)}")
-        for factor, value in before.items():
+        for factor, earlier in before.items():
             if needed_until.get(factor, 0) >= depth:
-                later = value._replace(name=f"x{factor}_d{depth - depths[factor]}")
-                ready[factor] = process.register(later, value.name)
+                later = earlier._replace(name=f"x{factor}_d{depth - depths[factor]}")
+                ready[factor] = process.register(later, earlier.name)
     path.stage += last
     path.adders += len(adders) + len(negated)
     return ready

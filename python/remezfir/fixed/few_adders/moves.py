@@ -48,4 +48,4 @@ def _distinct(moves: Floats) -> Floats:
     """A move and its reverse are the same."""
     moves = moves[moves.any(axis=1)]
     leading = moves[np.arange(len(moves)), (moves != 0).argmax(axis=1)]
-    return np.unique(moves * np.sign(leading)[:, None] + 0.0, axis=0)
+    return np.asarray(np.unique(moves * np.sign(leading)[:, None] + 0.0, axis=0))
