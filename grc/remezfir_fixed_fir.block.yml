@@ -83,7 +83,7 @@ parameters:
     label: Name
     category: Export
     dtype: string
-    default: fir
+    default: ''
     hide: ${ 'all' if str(export) == 'off' else 'part' }
 -   id: architecture
     label: Architecture
@@ -120,7 +120,8 @@ asserts:
 - ${ hasattr(getattr(taps, 'design', taps), 'integers') or all(tap == int(tap) for tap in taps) }
 - ${ 1 <= input_bits <= 64 and 1 <= output_bits <= 64 }
 - ${ decimation >= 1 and interpolation >= 1 }
-- ${ str(export) == 'off' or (export_name.replace('_', '').isalnum() and export_name[0].isalpha()) }
+- ${ str(export) == 'off' or not export_name or remezfir.export.is_name(export_name) }
+- ${ str(export) == 'off' or (export_folder != '' and clocks_per_sample >= 0) }
 
 templates:
     imports: from gnuradio import remezfir
@@ -134,10 +135,10 @@ templates:
                 tap_fraction_bits=remezfir.blocks.bare_fraction_bits((${taps}), ${tap_fraction_bits})),
             '${ports}', max_taps=${max_taps}, chunk=${chunk})
         % if export == 'taps':
-        remezfir.blocks.export_taps(self.${id}.fir(), ${export_folder}, ${export_name})
+        remezfir.blocks.export_taps(self.${id}.fir(), ${export_folder}, (${export_name}) or '${id}')
         % elif export == 'vhdl':
         remezfir.blocks.export_filter(
-            self.${id}.fir(), ${export_folder}, ${export_name}, '${architecture}',
+            self.${id}.fir(), ${export_folder}, (${export_name}) or '${id}', '${architecture}',
             ${clocks_per_sample}, iq=${ports in ('iq', 'complex')})
         % endif
     callbacks:
@@ -162,7 +163,7 @@ documentation: |-
 
     error: a dictionary that says why a message was refused. The last good taps stay.
 
-    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name must be a VHDL identifier. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. It gives this block's bits, for the taps that the flowgraph starts with.
+    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name is a VHDL identifier, or empty for the block's ID. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. It gives this block's bits, for the taps that the flowgraph starts with.
 
     A Function Probe can read saturations and input_saturations.
 

@@ -64,7 +64,7 @@ parameters:
     label: Name
     category: Export
     dtype: string
-    default: fir
+    default: ''
     hide: ${ 'all' if str(export) == 'off' else 'part' }
 -   id: architecture
     label: Architecture
@@ -106,7 +106,8 @@ parameters:
     hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
 
 asserts:
-- ${ str(export) == 'off' or (export_name.replace('_', '').isalnum() and export_name[0].isalpha()) }
+- ${ str(export) == 'off' or not export_name or remezfir.export.is_name(export_name) }
+- ${ str(export) == 'off' or (export_folder != '' and clocks_per_sample >= 0) }
 
 value: ${ remezfir.blocks.quantized_taps(taps, bits, fraction_bits, str(output), str(method), effort, str(gain), time_limit) }
 
@@ -117,10 +118,10 @@ templates:
         '${output}', '${method}', ${effort}, '${gain}', ${time_limit})
     make: |-
         % if export == 'taps':
-        remezfir.blocks.export_taps(self.${id}, ${export_folder}, ${export_name})
+        remezfir.blocks.export_taps(self.${id}, ${export_folder}, (${export_name}) or '${id}')
         % elif export == 'vhdl':
         remezfir.blocks.export_filter(
-            self.${id}, ${export_folder}, ${export_name}, '${architecture}', ${clocks_per_sample},
+            self.${id}, ${export_folder}, (${export_name}) or '${id}', '${architecture}', ${clocks_per_sample},
             formats=((${input_bits}, ${input_fraction_bits}), (${output_bits}, ${output_fraction_bits})))
         % endif
     callbacks:
@@ -146,7 +147,7 @@ documentation: |-
 
     Effort: scales the search's work. Use 0.1 behind a slider.
 
-    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name must be a VHDL identifier. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. For I/Q pairs or a change of rate, export from a Fixed-Point FIR block.
+    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name is a VHDL identifier, or empty for the block's ID. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. For I/Q pairs or a change of rate, export from a Fixed-Point FIR block.
 
     A snippet can print self.ID.report(). If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
 

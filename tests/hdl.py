@@ -3,13 +3,14 @@
 import json
 import re
 import shutil
+import subprocess
 
 from helpers import run
 
 
-def tool(name, *arguments, cwd):
+def tool(name, *arguments, **options):
     assert shutil.which(name), f"{name} is missing: run scripts/setup"
-    return run(name, *arguments, cwd=cwd)
+    return run(name, *arguments, **options)
 
 
 def run_bench(folder, name="fir", standard="93", entity=None):
@@ -47,8 +48,14 @@ def ice40(folder, name="fir"):
     write_verilog(folder, name)
     script = f"read_verilog {name}.v; synth_ice40 -top {name} -json ice40.json"
     tool("yosys", "-q", "-p", script, cwd=folder)
-    options = "--hx8k --package ct256 --json ice40.json --seed 1 --timing-allow-fail"
-    log = tool("nextpnr-ice40", *options.split(), cwd=folder)
+    options = "--hx8k", "--package", "ct256", "--json", "ice40.json", "--timing-allow-fail"
+    for seed in range(1, 6):
+        try:
+            log = tool("nextpnr-ice40", *options, "--seed", seed, cwd=folder, timeout=90)
+            break
+        except subprocess.TimeoutExpired:  # on some placements, nextpnr 0.4's router never ends
+            if seed == 5:
+                raise
     megahertz = re.findall(r"Max frequency for clock .*: ([\d.]+) MHz", log)[-1]
     return int(re.findall(r"ICESTORM_LC: +(\d+)/", log)[-1]), float(megahertz)
 

@@ -179,9 +179,9 @@ def test_grc_writes_when_the_flowgraph_runs_and_not_before(tmp_path):
             (name, "variable_remezfir_quantized_taps", quantized | more)
             for name, more in {
                 "fixed_taps": {},
-                "a": {"export": "taps", "export_name": "plain", "output": "int"},
+                "plain": {"export": "taps", "output": "int"},
                 "b": {"export": "vhdl", "export_name": "whole", "input_bits": "9", "output": "int"},
-                "c": {"export": "vhdl", "export_name": "entity"},
+                "c": {"export": "vhdl", "input_bits": "99"},
             }.items()
         ],
         ("source", "blocks_vector_source_x", {"repeat": "False"}),
@@ -190,7 +190,7 @@ def test_grc_writes_when_the_flowgraph_runs_and_not_before(tmp_path):
         connections=[("source", "fixed"), ("fixed", "sink")],
     )
     assert not out.exists()
-    assert "Nothing was exported. name is 'entity'" in run(sys.executable, script, timeout=60)
+    assert "Nothing was exported. A format's bits is 99" in run(sys.executable, script, timeout=60)
     assert sorted(path.name for path in out.glob("*.vhd")) == [
         "pair.vhd",
         "pair_pkg.vhd",
@@ -202,6 +202,21 @@ def test_grc_writes_when_the_flowgraph_runs_and_not_before(tmp_path):
     ]
     assert "std_logic_vector(8 downto 0)" in (out / "whole.vhd").read_text()
     assert "decimating by 2" in (text := (out / "pair.vhd").read_text()) and "i_and_q" in text
+
+
+def test_grc_refuses_a_reserved_name_in_the_editor(tmp_path):
+    with pytest.raises(AssertionError, match="is_name"):
+        compiled(
+            tmp_path,
+            ("source", "blocks_null_source", {"type": "short"}),
+            (
+                "fixed",
+                "remezfir_fixed_fir",
+                {"taps": "[1]", "export": "vhdl", "export_name": "bus"},
+            ),
+            ("sink", "blocks_null_sink", {"type": "short"}),
+            connections=[("source", "fixed"), ("fixed", "sink")],
+        )
 
 
 def test_the_example_exports_what_it_runs(tmp_path):

@@ -66,6 +66,12 @@ def test_other_specs_take_fewer_adders_than_their_shortest_word(spec, options, t
     assert export.vhdl(FixedFir(fixed, Format(8, 7)), tmp_path).adders == fixed.adders
 
 
+def test_long_words_do_no_worse_than_the_shortest():
+    spec = Spec.lowpass(2, (0.1, 0.7), 1e-4, 160)
+    shortest = remezfir.quantize(remezfir.design(spec), gain="free", effort=0.1)
+    assert remezfir.multiplierless(spec, effort=0.05).adders <= shortest.adders
+
+
 def test_results_repeat_on_any_number_of_threads_and_effort_never_hurts():
     program = """
         from gnuradio import remezfir

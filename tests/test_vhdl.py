@@ -63,6 +63,40 @@ def test_the_benchs_vectors_are_right_and_reach_the_largest_sums(index, tmp_path
     assert (min(sums), max(sums)) == fir.sum_range
 
 
+@pytest.mark.parametrize(
+    ("tap_bits", "bits", "up"), [(18, 8, 1), (24, 16, 1), (24, 8, 2), (8, 8, 3)]
+)
+@pytest.mark.parametrize("rounding", ["nearest", "truncate"])
+def test_the_vectors_show_the_last_bit_of_every_tap(tap_bits, bits, up, rounding, tmp_path):
+    design = remezfir.design(Spec.lowpass(2, (0.2, 0.4), 0.1, 70))
+    fixed, word = remezfir.quantize(design, tap_bits, method="round"), Format(bits, bits - 1)
+
+    def fir(taps):
+        return FixedFir(
+            taps, word, word, 1, up, rounding=rounding, tap_fraction_bits=fixed.fraction_bits
+        )
+
+    export.vhdl(fir(fixed.integers), tmp_path)
+    inputs, outputs = (vectors(tmp_path, which, bits) for which in ("INPUTS", "OUTPUTS"))
+    for change in *np.eye(len(fixed), dtype=int), *-np.eye(len(fixed), dtype=int):
+        assert fir(fixed.integers + change).simulate(inputs).tolist() != outputs
+
+
+@pytest.mark.parametrize("architecture", export.ARCHITECTURES)
+def test_an_output_with_spare_last_bits_and_a_steep_decimation(architecture, tmp_path):
+    for rates in {}, {"decimation": 9}:
+        fir = FixedFir([0, 0, 2, 6], Format(4, 0), Format(7, 0), tap_fraction_bits=0, **rates)
+        export.vhdl(fir, tmp_path, architecture=architecture)
+        assert "PASS" in hdl.run_bench(tmp_path)
+
+
+def test_a_symmetric_decimator_with_its_past_in_memories(tmp_path):
+    taps = [1, -2, 3, 5, -7, 2, 9, -4, 6, 1, 8, 12]
+    fir = FixedFir(taps + taps[-2::-1], Format(4, 0), decimation=8, tap_fraction_bits=0)
+    assert "_memory" in export.vhdl(fir, tmp_path, architecture="systolic").files[0].read_text()
+    assert "PASS" in hdl.run_bench(tmp_path)
+
+
 def small(taps=(3, -21, 77, 120, 77, -21, 3), **options):
     return FixedFir(taps, Format(8, 7), Format(8, 7), tap_fraction_bits=7, **options)
 

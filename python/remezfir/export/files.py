@@ -70,4 +70,7 @@ def _replace(files: Mapping[Path, bytes]) -> None:
 def _put_back(path: Path, place: Path) -> None:
     with suppress(OSError):
         if not (place / "new").exists():
-            os.replace(place / "old", path) if (place / "old").exists() else path.unlink()
+            if (place / "old").exists():
+                os.replace(place / "old", path)
+            else:
+                path.unlink()

@@ -11,7 +11,7 @@ from ..fixed.result import IntegerTaps
 from ..spec import SpecError
 from ..spec.values import shown
 from .files import Folder, checked_folder, write_all
-from .text import aggregate, bits_of, checked_name, commented, listed, quoted
+from .text import aggregate, bits_of, checked_name, commented, described, listed, quoted
 
 Taps = FixedDesign | FixedFir | IntegerTaps
 
@@ -128,7 +128,7 @@ def _table(taps: Taps, name: str, comment: str) -> _Table:
         f"{name}: the taps of an FIR filter, written by gr-remezfir.",
         *quoted(comment),
         "",
-        *(design.report().splitlines() if design else []),
+        *(described(design) if design else []),
         f"A tap is its integer, of {bits} bits with the sign, times 2^{-fraction_bits}.",
     ]
     return _Table(integers, bits, fraction_bits, header)

@@ -6,6 +6,8 @@ import re
 import textwrap
 from collections.abc import Iterable
 
+from ..fixed import FixedDesign, FixedFir
+from ..fixed.fir import bits_for
 from ..spec import SpecError
 from ..spec.values import shown
 
@@ -48,6 +50,14 @@ def checked_name(name: str) -> str:
     return name
 
 
+def is_name(name: str) -> bool:
+    """Whether the exports take it."""
+    try:
+        return bool(checked_name(name))
+    except SpecError:
+        return False
+
+
 def quoted(comment: str) -> list[str]:
     """Lines of printable ASCII. The mark before each keeps a tool from reading it as a pragma."""
     if not isinstance(comment, str) or len(comment) > MOST_COMMENT:
@@ -59,8 +69,23 @@ def quoted(comment: str) -> list[str]:
 
 
 def commented(mark: str, lines: Iterable[str]) -> str:
-    wrapped = (textwrap.wrap(line, WIDTH - 7, subsequent_indent="    ") or [""] for line in lines)
-    return "\n".join(f"{mark} {part}".rstrip() for parts in wrapped for part in parts)
+    """An indented line goes on further indented."""
+    parts = []
+    for line in lines:
+        hanging = "    " if line.startswith(" ") else ""
+        parts += textwrap.wrap(line, WIDTH - 7, subsequent_indent=hanging) or [""]
+    return "\n".join(f"{mark} {part}".rstrip() for part in parts)
+
+
+def described(taps: FixedDesign | FixedFir) -> list[str]:
+    """Its report, without what is about the search."""
+    lines = taps.report().replace(", bandpass,", ",").splitlines()
+    if isinstance(taps, FixedFir) and not taps.design:
+        bits = bits_for(min(taps.integers), max(taps.integers))
+        lines.insert(
+            0, f"{len(taps.integers)} taps of {bits} bits ({taps.tap_fraction_bits} fractional)"
+        )
+    return [line for line in lines if not line.startswith("Weighted error")]
 
 
 def listed(values: Iterable[object], indent: int, width: int = WIDTH) -> str:

@@ -40,15 +40,16 @@ def summed(path: Datapath, schedule: Schedule, products: dict[int, Product]) -> 
     last = 0
     for at, cell in schedule.cells.items():
         product, sign, _ = products[at]
-        before = before and delayed(path, process, before, last, at + 1)
+        if before:
+            before = delayed(path, process, before, last, at + 1)
         scale = min(product.scale, before.scale) if before else product.scale
         total = Value(f"sum_{at}", cell.lowest >> scale, cell.highest >> scale, scale)
         if waits:  # one adder serves both cases
-            moved, before = (
-                before.into(total) if before else ZERO,
-                total._replace(name=f"base_{at}"),
+            moved = before.into(total) if before else ZERO
+            before = total._replace(name=f"base_{at}")
+            process.wire(
+                before.name, total.subtype, f"{moved} when move_on = '1' else {total.name}"
             )
-            process.wire(before, f"{moved} when move_on = '1' else {total.name}")
         if before:
             expression = added(total, before, sign, product)
         else:
@@ -71,7 +72,7 @@ def delayed(
         line = f"{result.name} <= {value.name};"
     else:
         name, subtype = f"{prefix}_wait_{target}", path.array_of(value.width, count)
-        process.signal(name, subtype, f"(others => {ZERO})", state=True)
+        process.signal(name, subtype, f"(others => {ZERO})", state=True, scale=value.scale)
         result = value._replace(name=f"{name}({count - 1})")
         line = f"{name} <= {value.name} & {name}(0 to {count - 2});"
     process.body += (

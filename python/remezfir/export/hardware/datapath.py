@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from ...fixed.fir import bits_for
-from ..text import WIDTH, aggregate, bits_of
+from ..text import WIDTH, aggregate, bits_of, listed
 from .schedule import Clocking
-from .value import MOST_INTEGER, ZERO, Value, element
+from .value import ZERO, Value, element
 
 _MOST_COMPARED_STEPS = 3
 
@@ -25,24 +26,28 @@ class Process:
     wires: list[str] = field(default_factory=list)  # concurrent statements
     signals: list[tuple[str, str]] = field(default_factory=list)  # names, and the rest
 
-    def signal(self, name: str, subtype: str, initial: str = ZERO, state: bool = False) -> str:
-        self.signals.append((name, f"{subtype} := {initial}"))
+    def signal(
+        self, name: str, subtype: str, initial: str = ZERO, state: bool = False, scale: int = 0
+    ) -> str:
+        remark = f"  -- in units of {2**scale}" if scale > 0 else ""
+        self.signals.append((name, f"{subtype} := {initial};{remark}"))
         if state:
             self.resets.append(f"{name} <= {initial};")
         return name
 
     def register(self, value: Value, expression: str | None = None, state: bool = False) -> Value:
-        self.signal(value.name, f"signed({value.width - 1} downto 0)", state=state)
+        self.signal(value.name, value.subtype, state=state, scale=value.scale)
         if expression is not None:
             self.body.append(f"{value.name} <= {expression};")
         return value
 
-    def wire(self, value: Value, expression: str) -> None:
-        self.register(value)
-        self.wires.append(f"{value.name} <= {expression};")
+    def wire(self, name: str, subtype: str, expression: str) -> None:
+        self.signals.append((name, f"{subtype};"))
+        self.wires.append(f"{name} <= {expression};")
 
-    def next_stage(self) -> None:
-        self.body += [""] * bool(self.body and self.body[-1])
+    def new_paragraph(self) -> None:
+        if self.body and self.body[-1]:
+            self.body.append("")
 
 
 class Datapath:
@@ -72,19 +77,20 @@ class Datapath:
         self.types[name] = f"array (natural range <>) of signed({width - 1} downto 0)"
         return f"{name}(0 to {length - 1})"
 
-    def table(self, name: str, values: Sequence[int], stage: int) -> str:
+    def table(self, name: str, values: Sequence[int], stage: int, remark: str) -> str:
         """Declares a constant with a value for each step, and looks up that of a stage."""
-        self.types["table_t"] = "array (step_t) of integer"
-        self.constants.append(f"constant {name} : table_t := {aggregate(values, 4)};")
-        return f"{name}({self.step(stage)})"
-
-    def signed_table(self, name: str, values: Sequence[int], stage: int) -> str:
         width = bits_for(min(values), max(values))
-        if max(map(abs, values)) <= MOST_INTEGER:
-            return f"to_signed({self.table(name, values, stage)}, {width})"
-        entries = aggregate((bits_of(value, width) for value in values), 4)
+        if width < 32:
+            subtype, end = f"table_{width}_t", 1 << (width - 1)
+            self.types[subtype] = f"array (step_t) of integer range {-end} to {end - 1}"
+            entries = list(map(str, values))
+        else:
+            subtype, entries = (
+                self.array_of(width, len(values)),
+                [bits_of(one, width) for one in values],
+            )
         self.constants.append(
-            f"constant {name} : {self.array_of(width, len(values))} := {entries};"
+            f"-- {remark}\n  constant {name} : {subtype} := {_by_step(entries, 4)};"
         )
         return f"{name}({self.step(stage)})"
 
@@ -107,6 +113,15 @@ class Datapath:
         if len(set(choices)) == 1:
             return process.register(target, choices[0])
         subtype = self.array_of(target.width, self.period)
-        name = process.signal(f"{target.name}_choices", subtype, f"(others => {ZERO})")
-        process.wires.append(f"{name} <= {aggregate(map(element, choices), 2, WIDTH - 4)};")
+        name = f"{target.name}_choices"
+        process.wire(name, subtype, _by_step([element(choice) for choice in choices], 2))
         return process.register(target, f"{name}({self.step(self.stage)})")
+
+
+def _by_step(entries: list[str], indent: int) -> str:
+    """An aggregate, which names only the exceptions if most entries are the same."""
+    ((usual, count),) = Counter(entries).most_common(1)
+    if count > max(0.7 * len(entries), 4):
+        named = [f"{step} => {entry}" for step, entry in enumerate(entries) if entry != usual]
+        return f"(\n{listed([*named, f'others => {usual}'], indent, WIDTH - 4)})"
+    return aggregate(entries, indent, WIDTH - 4)

@@ -6,13 +6,15 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ...fixed import FixedFir
 from ...fixed.word import MAX_BITS
 from ...spec import SpecError
 from ...spec.values import one_of, shown, whole
 from ..files import Folder, checked_folder, write_all
 from ..tap_files import all_texts
-from ..text import checked_name, commented, quoted
+from ..text import checked_name, commented, described, quoted
 from .bench import bench_text
 from .circuit import Circuit, Ports, circuit_of
 from .rendering import rendered
@@ -79,7 +81,7 @@ def vhdl(
     _check_filter(fir, one_of("architecture", architecture, ARCHITECTURES))
     name, place, remarks = checked_name(name), checked_folder(folder), quoted(comment)
     for key, flag in {"iq": iq, "whole_bytes": whole_bytes, "tap_files": tap_files}.items():
-        if flag not in (True, False):
+        if not isinstance(flag, bool | np.bool_):
             raise SpecError(f"{key} is {shown(flag)}. Give True or False.")
     clocks = _checked_clocks(fir, architecture, clocks_per_sample)
     circuit = circuit_of(fir, Ports.of(fir, iq, whole_bytes), architecture == "shift_add", clocks)
@@ -88,18 +90,18 @@ def vhdl(
         f"{name}: an FIR filter, written by gr-remezfir.",
         *remarks,
         "",
-        *fir.report().splitlines(),
+        *described(fir),
         "",
         *_summary(circuit, architecture),
         "",
-        f"To test it: {command}",
+        "To test it:",
     ]
     texts = {
         f"{name}.vhd": rendered(
             "entity",
             name=name,
             architecture=architecture,
-            header=commented("--", header),
+            header=commented("--", header) + f"\n--   {command}",
             circuit=circuit,
         ),
         f"{name}_tb.vhd": bench_text(fir, name, circuit, command),

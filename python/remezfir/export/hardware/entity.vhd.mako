@@ -5,16 +5,17 @@
     ports, path = circuit.ports, circuit.path
     period, last = path.period, path.stage
     processes = [one for one in path.processes if one.body]
+    uses_take = any(one.enable.startswith("take") for one in processes)
     step_names = ["step"] + [f"step_{stage}" for stage in range(1, path.steps_needed + 1)]
 %>\
 ##
 <%def name="lane_signals()">\
 <% column = max(len(key) for one in processes for key, _ in one.signals) %>\
-signal ${"sample".ljust(column)} : signed(${ports.input_bits - 1} downto 0) := (others => '0');
+signal ${"sample".ljust(column)} : signed(${ports.input_bits - 1} downto 0);
 % for process in processes:
 
 % for key, rest in process.signals:
-signal ${key.ljust(column)} : ${rest};
+signal ${key.ljust(column)} : ${rest}
 % endfor
 % endfor
 </%def>\
@@ -89,7 +90,9 @@ architecture ${architecture} of ${name} is
 % endfor
   signal advance : std_logic := '1';  -- the whole pipeline moves on
   signal ready   : std_logic;
+% if uses_take:
   signal take    : std_logic;
+% endif
 % if circuit.takes:
   signal wanted  : std_logic;  -- this step needs an input
   signal start   : std_logic;
@@ -102,8 +105,10 @@ architecture ${architecture} of ${name} is
   signal ${", ".join(step_names)} : step_t := 0;
 % endif
 
-  signal last_data, out_data, spare_data : word_t := (others => '0');
-  signal out_valid                       : std_logic := '0';
+  signal last_data  : word_t;
+  signal out_data   : word_t := (others => '0');
+  signal spare_data : word_t := (others => '0');
+  signal out_valid  : std_logic := '0';
 
 % if ports.lanes == 1:
 ${indent(capture(lane_signals), "  ")}
@@ -117,7 +122,9 @@ begin
 % else:
   ready   <= advance and not rst;
 % endif
+% if uses_take:
   take    <= ready and s_axis_tvalid;
+% endif
 % if circuit.gives:
   whole   <= '1' when ${circuit.gives} else '0';
 % endif

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...fixed.adder_graph import trailing_zeros
 from .chain import Product
 from .datapath import Datapath, Process
 from .samples import Port, fetched
@@ -35,7 +34,7 @@ def multiplied_products(path: Datapath, schedule: Schedule, sample: Value) -> di
             path.adders += 1
         tap = _tap(path, operands, at, cell)
         ends = [a * b for a in (factor.lowest, factor.highest) for b in (tap.lowest, tap.highest)]
-        product = Value(f"product_{at}", min(ends), max(ends), tap.scale)
+        product = Value(f"product_{at}", min(ends), max(ends))
         expression = f"{factor.name} * {tap.name}"
         if product.width != factor.width + tap.width:
             expression = f"resize({expression}, {product.width})"
@@ -46,14 +45,12 @@ def multiplied_products(path: Datapath, schedule: Schedule, sample: Value) -> di
 
 
 def _tap(path: Datapath, process: Process, at: int, cell: Cell) -> Value:
-    """Without the last bits that are zero at every step."""
-    scale = min(trailing_zeros(term.tap) for term in cell.terms.values())
-    taps = [
-        cell.terms[step].tap >> scale if step in cell.terms else 0 for step in range(path.period)
-    ]
-    tap = Value(f"tap_{at}", min(taps), max(taps), scale)
+    taps = [cell.terms[step].tap if step in cell.terms else 0 for step in range(path.period)]
+    tap = Value(f"tap_{at}", min(taps), max(taps))
     if tap.lowest == tap.highest:
         constant = literal(tap.lowest, tap.width)
         # GHDL 2.0 cannot synthesise a product with a longer literal.
         return tap._replace(name=constant) if tap.width < 32 else process.register(tap, constant)
-    return process.register(tap, path.signed_table(f"TAPS_{at}", taps, path.stage))
+    remark = "By step. Older samples come first; an output's newest is at the step that gives it."
+    entry = path.table(f"TAPS_{at}", taps, path.stage, remark)
+    return process.register(tap, f"to_signed({entry}, {tap.width})" if tap.width < 32 else entry)

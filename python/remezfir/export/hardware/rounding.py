@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...fixed import FixedFir
 from .datapath import Datapath
-from .value import Value
+from .value import Value, element
 
 _ROUNDINGS = {
     "nearest": "Rounds to nearest, with ties up.",
@@ -19,7 +19,7 @@ def output_of(path: Datapath, fir: FixedFir, total: Value) -> str:
     if value.scale < 0:
         value = _rounded(path, fir, value)
     if word.lowest <= value.lowest << value.scale and value.highest << value.scale <= word.highest:
-        return value.into(word)
+        return element(value.into(word))
 
     process = path.process("saturation", "A value that does not fit becomes the nearest that does.")
     process.register(word)
@@ -56,6 +56,7 @@ def _rounded(path: Datapath, fir: FixedFir, total: Value) -> Value:
     if fir.rounding == "convergent":
         below = f" or {name}({min(lost - 2, top)} downto 0) /= 0" * (lost > 1)
         condition = f"{half} = '1' and ({name}({min(lost, top)}) = '1'{below})"
-        process.wire(Value(carry := "carry", 0, 1), f'"01" when {condition} else "00"')
+        carry = "carry"
+        process.wire(carry, "signed(1 downto 0)", f'"01" when {condition} else "00"')
     path.stage += 1
     return process.register(result, f"{kept.into(result)} + {carry}")

@@ -67,9 +67,16 @@ def _from_memories(
         "end if;",
     ]
     writes = path.process("input", "A circular buffer for each operand.", "take = '1'")
-    reads = path.process("fetch", "The newest sample has an age of 1.")
-    values = {}
+    reads = path.process("fetch", "Looks up each operand's age, then its address, and reads it.")
+    newest = {name for name, port in ports.items() if set(port.values()) == {0}}
+    values = dict.fromkeys(newest, sample._replace(name="newest(2)"))
+    if newest:
+        writes.register(sample._replace(name="latest"), sample.name)
+        reads.signal("newest", path.array_of(sample.width, 3), f"(others => {ZERO})")
+        reads.body.append("newest <= latest & newest(0 to 1);")
     for name, port in ports.items():
+        if name in newest:
+            continue
         top = _address_bits(oldest[name]) - 1
         low = f"({top} downto 0)" * (top < bits - 1)
         memory = writes.signal(
@@ -78,14 +85,16 @@ def _from_memories(
         writes.body.append(f"{memory}(to_integer(place{low})) <= {sample.name};")
         lags = (port.get(step, 0) for step in range(path.period))
         ages = [most + 1 if lag is None else lag + 1 for lag in lags]
+        remark = f"The sample for each step: 1 is the newest, and {most + 1} reads as zero."
+        by_step = path.table(f"{name.upper()}_AGES", ages, 0, remark)
         age = reads.signal(f"{name}_age", unsigned)
         address = reads.signal(f"{name}_address", f"unsigned({top} downto 0)")
         known = reads.signal(f"{name}_known", "std_logic_vector(2 to 3)")
         read = reads.register(sample._replace(name=f"{name}_read")).name
         values[name] = reads.register(sample._replace(name=name))
-        reads.next_stage()
+        reads.new_paragraph()
         reads.body += [
-            f"{age} <= to_unsigned({path.table(f'{name.upper()}_AGES', ages, 0)}, {bits});",
+            f"{age} <= to_unsigned({by_step}, {bits});",
             f"{address} <= place{low} - {age}{low};",
             f"{known} <= '0' & {known}(2);",
             f"if {age} <= filled then",

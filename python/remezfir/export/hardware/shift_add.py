@@ -73,7 +73,7 @@ def _multiples(path: Datapath, newest: Value, factors: Iterable[int]) -> dict[in
         "Odd multiples of the sample: xN is N times it, and xN_dK that, K clocks later.",
     )
     for depth in range(1, last + 1):
-        process.next_stage()
+        process.new_paragraph()
         before, ready = ready, {}
         for value, shifted, shift, other in (one for one in adders if depths[one.value] == depth):
             first, second = before[abs(shifted)].shifted(shift), before[abs(other)]

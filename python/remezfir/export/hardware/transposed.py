@@ -28,7 +28,7 @@ class _Sum(NamedTuple):
 def transposed_sum(path: Datapath, products: dict[int, Product]) -> Value:
     terms = [_Sum(product.value, product.sign, at) for at, product in products.items()]
     main_run, *side_runs = _runs(terms)
-    comment = "sum_N is part of the output that is N samples ahead."
+    comment = "sum_N is part of the output that is N samples ahead, in the units that it declares."
     comment += " Runs of small taps are added apart, in side_N, where adders are narrower." * bool(
         side_runs
     )
@@ -48,12 +48,13 @@ def transposed_sum(path: Datapath, products: dict[int, Product]) -> Value:
 
     total = chain(main_run, "sum")
     for run in side_runs:
-        process.next_stage()
+        process.new_paragraph()
         side = chain(run, "side")
         if side.place == 0:
-            process, path.stage = path.process("joining", "The whole sum."), path.stage + 1
-            total = _waited(path, path.processes[-2], total, 0, "sum")
-            total = _register(path, process, "total", total, side, 0)
+            total = _waited(path, process, total, 0, "sum")
+            joining = path.process("joining", "The whole sum.")
+            total = _register(path, joining, "total", total, side, 0)
+            path.stage += 1
         else:
             total = _waited(path, process, total, side.place, "sum")
             total = _register(path, process, f"sum_{side.place - 1}", total, side, side.place - 1)

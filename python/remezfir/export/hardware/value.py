@@ -23,6 +23,10 @@ class Value(NamedTuple):
     def width(self) -> int:
         return bits_for(self.lowest, self.highest)
 
+    @property
+    def subtype(self) -> str:
+        return f"signed({self.width - 1} downto 0)"
+
     def times(self, factor: int, name: str) -> Value:
         lowest, highest = sorted((factor * self.lowest, factor * self.highest))
         return Value(name, lowest, highest, self.scale)
@@ -58,7 +62,7 @@ def operand(expression: str) -> str:
 
 
 def element(expression: str) -> str:
-    """In an aggregate, & could also make a slice of the array."""
+    """In an aggregate or a conversion, & could also make an array of samples."""
     return f"signed'({expression})" if expression.endswith('"') else expression
 
 

@@ -15,17 +15,17 @@ from ...minimax.problem import problem_of
 from ...minimax.progress import Progress, reporting
 from ...spec import MAX_TAPS, Spec, SpecError
 from ...spec.values import whole
-from ..adder_graph import trailing_zeros
+from ..adder_graph import trailing_zeros, transposed_adders
 from ..choice import Choice
 from ..lattice.goal import Budget
 from ..layout import Layout
-from ..quantiser import checked_budget, measured
-from ..quantize import quantize
+from ..quantiser import Quantiser, checked_budget, measured
 from ..result import FixedDesign
 from ..word import shortest_word
 
 MAX_MULTIPLIERLESS_TAPS = 512
 
+_MOST_RIVALLED_TAPS = 100
 _LENGTHS_PER_PARITY = 4
 _MOST_ERROR = 0.99  # of a real filter that leaves room for integers
 
@@ -64,24 +64,34 @@ def multiplierless(
     designs = _designs(shortest, allowed)
     with reporting(progress, "Saving adders") as report:
         best = designs and cheapest_find(designs, Budget(budget.effort, budget.seed, report=report))
-    if not best:
-        return quantize(
-            designs[-1] if designs else shortest, gain="free", seed=seed, progress=False
-        )
+    finds = [(best.cone.taps(best.point), best.point.gain)] if best else []
+    if not finds or len(shortest) <= _MOST_RIVALLED_TAPS:
+        # With long words the walk's count of adders is a poor guide, and this may win.
+        rival = _in_the_shortest_word(designs[0] if designs else shortest, seed)
+        if not finds or (rival.meets_spec and not any(rival.forced_errors)):
+            finds.append((rival.integers.tolist(), math.ldexp(rival.gain, rival.fraction_bits)))
+    fixed = _trimmed(spec, allowed, *min(finds, key=lambda find: transposed_adders(find[0])))
+    vouched_for(fixed)
+    return fixed
 
-    taps = best.cone.taps(best.point)
+
+def _in_the_shortest_word(design: Design, seed: int) -> FixedDesign:
+    quantiser = Quantiser("lattice", 0.1, seed, "free", None)
+    return quantiser.in_word(design, quantiser.word(design, quantiser.fewest_bits(design)))
+
+
+def _trimmed(spec: Spec, allowed: list[range], taps: list[int], gain: float) -> FixedDesign:
+    """Without zeros at the ends, or last bits that are zero in every tap."""
     spare = next(index for index, tap in enumerate(taps) if tap)
     while not any(len(taps) - 2 * spare in lengths for lengths in allowed):
         spare -= 1
     design = _real(spec, len(taps) - 2 * spare)
     scale = 2 ** min(trailing_zeros(tap) for tap in taps if tap)
     integers = np.array(taps[spare : len(taps) - spare], float) / scale
-    fraction_bits = math.ceil(math.log2(best.point.gain / scale) - 1e-12)
+    fraction_bits = math.ceil(math.log2(gain / scale) - 1e-12)
     word, layout = shortest_word(np.ldexp(integers, -fraction_bits), fraction_bits), Layout(design)
-    choice = Choice(layout.half(integers), best.point.gain / scale * word.step, 0.0)
-    fixed = measured(design, layout, word, choice, "lattice")
-    vouched_for(fixed)
-    return fixed
+    choice = Choice(layout.half(integers), gain / scale * word.step, 0.0)
+    return measured(design, layout, word, choice, "lattice")
 
 
 def _check_length(numtaps: float, slack: int) -> None:
