@@ -22,11 +22,15 @@ add_library(remezfir STATIC
     kernels/dispatch.cc
     lattice/beam.cc
     lattice/vicinity.cc
+    numeric/array.cc
     numeric/barycentric.cc
+    numeric/far_field.cc
     numeric/fourier.cc
+    numeric/multipole.cc
     numeric/parallel.cc
     numeric/peaks.cc
     numeric/quadrant.cc
+    numeric/split_transform.cc
     start/equilibrium.cc
     start/greedy.cc
     start/spans.cc
@@ -62,7 +66,8 @@ add_kernels(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     add_kernels(avx2 -mavx2 -mfma)
     # GCC 12 warns of its own intrinsics (bug 105593). The other variants check the same source.
-    add_kernels(avx512 -mavx512f -mfma $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    add_kernels(avx512 -mavx512f -mfma 
+        "$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
     target_compile_definitions(remezfir PRIVATE REMEZFIR_X86)
 endif()
 

@@ -26,7 +26,8 @@ double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
 
     const Barycentric interpolation(Abscissae::of(reference), poll);
     const auto logarithms = [&](const std::vector<double>& frequencies) {
-        std::vector<double> values = interpolation.lebesgue_function(Abscissae::of(frequencies));
+        const Array<double> sums = interpolation.lebesgue_function(Abscissae::of(frequencies));
+        std::vector<double> values(sums.begin(), sums.end());
         for (double& value : values) // humps of any height are then near parabolas
             value = 1 + std::log(value);
         return values;
@@ -34,7 +35,7 @@ double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
     PeakSearch search;
     search.scan(0, at, logarithms(at));
     search.polish(
-        [&](std::vector<Sample>& points) {
+        [&](Samples& points) {
             const std::vector<double> values = logarithms(frequencies_of(points));
             for (std::size_t i = 0; i < points.size(); ++i)
                 points[i].value = values[i];

@@ -26,7 +26,7 @@ std::vector<double> series_of(const Task& task, const std::vector<double>& taps)
     return series;
 }
 
-const std::vector<Sample>& peaks_of(ErrorCurve<double>& curve, const std::vector<double>& taps)
+const Samples& peaks_of(ErrorCurve<double>& curve, const std::vector<double>& taps)
 {
     curve.set(series_of(curve.task(), taps));
     curve.search();
@@ -34,7 +34,7 @@ const std::vector<Sample>& peaks_of(ErrorCurve<double>& curve, const std::vector
     return curve.extrema();
 }
 
-std::vector<Demand> demands_at(const Task& task, std::vector<Sample> points)
+std::vector<Demand> demands_at(const Task& task, Samples points)
 {
     task.weigh(points);
     std::vector<Demand> demands;
@@ -48,7 +48,7 @@ std::vector<Demand> demands_at(const Task& task, std::vector<Sample> points)
 }
 
 /// Even steps in the phase of the ripple, which goes as sqrt(u^2 + 2 a u) at u from an edge.
-void add_mesh(const Task& task, std::size_t piece, double density, std::vector<Sample>& points)
+void add_mesh(const Task& task, std::size_t piece, double density, Samples& points)
 {
     const Interval& interval = task.intervals[piece];
     const double rate = pi / 2 * double(task.type.numtaps), width = interval.last - interval.first;
@@ -115,7 +115,7 @@ std::vector<Demand> demands_on_mesh(const Problem& problem, double density)
 {
     require(density >= 1 && density <= 64, "the density must be from 1 to 64");
     const Task task = task_of(problem, {});
-    std::vector<Sample> points;
+    Samples points;
     for (std::size_t piece = 0; piece < task.intervals.size(); ++piece)
         add_mesh(task, piece, density, points);
     std::sort(points.begin(), points.end(), [](const Sample& a, const Sample& b) {

@@ -26,7 +26,7 @@ def write_verilog(folder, name="fir"):
     # GHDL 2.0 writes a signed product as a wider unsigned one, which takes several DSP slices.
     path = folder / f"{name}.v"
     signed = r"$signed(\1) * $signed(\2);"
-    path.write_text(re.sub(r"(\w+) \* (\w+); // smul", signed, path.read_text()))
+    path.write_text(re.sub(r"(\S+) \* (\S+); // smul", signed, path.read_text()))
 
 
 def xilinx(folder, options="-nodsp", name="fir"):

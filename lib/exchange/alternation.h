@@ -9,7 +9,7 @@ namespace remezfir {
 /// largest of all among them. A zero counts by its sign bit.
 /// After Algorithm 7 of Filip, "Robust tools for weighted Chebyshev approximation and
 /// applications to digital filter design".
-std::vector<Sample> alternating(const std::vector<Sample>& candidates, std::size_t count);
+Samples alternating(const Samples& candidates, std::size_t count);
 
 inline double alternated(double level, std::size_t k) { return k % 2 ? -level : level; }
 
@@ -23,7 +23,6 @@ enum class Step {
 };
 
 /// The reference that follows one on which the error is `level`, -`level`, and so on.
-std::vector<Sample> next_reference(const std::vector<Sample>& reference, double level,
-                                   const std::vector<Sample>& extrema, Step step);
+Samples next_reference(const Samples& reference, double level, const Samples& extrema, Step step);
 
 } // namespace remezfir

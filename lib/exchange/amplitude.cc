@@ -10,23 +10,92 @@
 
 namespace remezfir {
 
+namespace {
+
+constexpr std::size_t least_split_taps = 6000;
+
+/// Seven steps of the grid to a place in a row: by symmetry, eight of the rows then do.
+constexpr std::size_t rows = 14;
+
 template <class Real>
-Amplitude<Real>::Amplitude(FilterType type)
-    : type_(type), cells_(transform_size<Real>(std::max<std::size_t>(4 * type.numtaps, 32))),
-      transform_(cells_),
-      half_turns_(type.half_harmonics() ? shared_for_size<Quadrant>(cells_) : nullptr),
-      hi_(cells_ + 1 + 2 * margin, 0.0), lo_(std::is_same_v<Real, double> ? 0 : hi_.size(), 0.0)
+bool splits(FilterType type)
 {
+    return std::is_same_v<Real, double> && type.numtaps >= least_split_taps;
 }
 
 template <class Real>
-void Amplitude<Real>::set(const std::vector<Real>& series)
+std::size_t grid_cells(FilterType type)
 {
-    series_ = series;
-    Real* const harmonics = transform_.data() + type_.first_harmonic();
-    std::fill(std::copy(series.begin(), series.end(), harmonics), harmonics + type_.terms(),
+    const std::size_t least = std::max<std::size_t>(4 * type.numtaps, 32),
+                      steps = splits<Real>(type) ? rows / 2 : 1;
+    return steps * transform_size<Real>((least + steps - 1) / steps);
+}
+
+} // namespace
+
+template <class Real>
+Amplitude<Real>::Amplitude(FilterType type)
+    : type_(type), cells_(grid_cells<Real>(type)), hi_(cells_ + 1 + 2 * margin),
+      lo_(std::is_same_v<Real, double> ? 0 : hi_.size())
+{
+    if (splits<Real>(type)) {
+        split_.emplace(rows, 2 * cells_ / rows, std::vector<std::size_t>{0, 1, 2, 3, 4, 5, 6, 7},
+                       type.half_harmonics(), type.odd);
+        return;
+    }
+    transform_.emplace(cells_);
+    if (type.half_harmonics())
+        half_turns_ = shared_for_size<Quadrant>(cells_);
+}
+
+template <class Real>
+void Amplitude<Real>::set(const Real* series, std::size_t count, const Poll& poll)
+{
+    series_.resize(count);
+    for_items(count, [&](std::size_t k) { series_[k] = series[k]; });
+    const double largest = split_ ? fill_by_rows(poll) : fill_at_once();
+    mirror_ends(hi_);
+    if (!lo_.empty())
+        mirror_ends(lo_);
+
+    const double total =
+        summed<double>(count, 64, [&](std::size_t k) { return std::abs(to_double(series[k])); });
+    noise_ = 2 * Precision<Real>::unit * largest;
+    // Each stage of the FFT adds at most 2 units of the total, and the stencil doubles that.
+    noise_bound_ = 4 * Precision<Real>::unit * std::log2(double(4 * cells_)) * total;
+}
+
+template <class Real>
+double Amplitude<Real>::fill_by_rows(const Poll& poll)
+{
+    if constexpr (std::is_same_v<Real, double>)
+        split_->run(series_.data(), series_.size(), type_.first_harmonic(), poll);
+    double* const grid = &hi_[margin];
+    const double largest = reduced(
+        cells_ + 1, 16, poll, 0.0,
+        [&](std::size_t begin, std::size_t end) {
+            split_->read(begin, 1, end - begin, grid + begin);
+            double most = 0;
+            for (std::size_t j = begin; j < end; j += 4)
+                most = std::max(most, std::abs(grid[j]));
+            return most;
+        },
+        [](double a, double b) { return std::max(a, b); });
+    // Exactly, or a relative error would magnify the round-off there without limit.
+    if (type_.zero_at_dc())
+        grid[0] = 0;
+    if (type_.zero_at_nyquist())
+        grid[cells_] = 0;
+    return largest;
+}
+
+template <class Real>
+double Amplitude<Real>::fill_at_once()
+{
+    Real* const harmonics = transform_->data() + type_.first_harmonic();
+    std::fill(std::copy(series_.begin(), series_.end(), harmonics), harmonics + type_.terms(),
               Real(0.0));
-    const Complex<Real>* const sums = transform_.run();
+    const Complex<Real>* const sums = transform_->run();
 
     const auto fill = [&](auto value_at) {
         for (std::size_t j = 0; j <= cells_; ++j) {
@@ -47,22 +116,14 @@ void Amplitude<Real>::set(const std::vector<Real>& series)
         });
     else
         fill([&](std::size_t, const Complex<Real>& z) { return type_.odd ? -z.im : z.re; });
-    mirror_ends(hi_);
-    if (!lo_.empty())
-        mirror_ends(lo_);
-
-    double total = 0, largest = 0;
-    for (const Real& term : series)
-        total += std::abs(to_double(term));
+    double largest = 0;
     for (std::size_t j = 0; j <= cells_; j += 4)
         largest = std::max(largest, std::abs(hi_[margin + j]));
-    noise_ = 2 * Precision<Real>::unit * largest;
-    // Each stage of the FFT adds at most 2 units of the total, and the stencil doubles that.
-    noise_bound_ = 4 * Precision<Real>::unit * std::log2(double(4 * cells_)) * total;
+    return largest;
 }
 
 template <class Real>
-void Amplitude<Real>::mirror_ends(std::vector<double>& grid) const
+void Amplitude<Real>::mirror_ends(Array<double>& grid) const
 {
     double* const dc = grid.data() + margin;
     double* const nyquist = dc + cells_;
@@ -105,7 +166,7 @@ std::vector<double> amplitude(const std::vector<double>& taps, Symmetry symmetry
         signs[i] = (f < 0 && type.odd) != (past_nyquist && type.zero_at_nyquist()) ? -1 : 1;
     }
     Amplitude<double> response(type);
-    response.set(type.series(taps));
+    response.set(type.series(taps).data(), type.terms());
     response.at(folded, values, {});
     for (std::size_t i = 0; i < values.size(); ++i)
         values[i] *= signs[i];

@@ -3,22 +3,26 @@
 
 #include "exchange/filter_type.h"
 #include "kernels/kernels.h"
+#include "numeric/array.h"
 #include "numeric/fourier.h"
 #include "numeric/quadrant.h"
+#include "numeric/split_transform.h"
 
 #include <remezfir/minimax.h>
+
+#include <optional>
 
 namespace remezfir {
 
 template <class Real>
 class Amplitude {
 public:
-    /// Starts as zero everywhere.
+    /// It has no values until it is `set`.
     explicit Amplitude(FilterType type);
 
     /// The series may be shorter than the type's; the rest is then zero.
-    void set(const std::vector<Real>& series);
-    const std::vector<Real>& series() const { return series_; }
+    void set(const Real* series, std::size_t count, const Poll& poll = {});
+    const Array<Real>& series() const { return series_; }
 
     /// The grid is f = j / cells() for j = 0..cells().
     std::size_t cells() const { return cells_; }
@@ -41,15 +45,19 @@ public:
 private:
     static constexpr std::size_t margin = kernels::stencil_size<Real> / 2;
 
-    void mirror_ends(std::vector<double>& grid) const;
+    /// Each returns the largest size on the grid, roughly.
+    double fill_at_once();
+    double fill_by_rows(const Poll& poll);
+    void mirror_ends(Array<double>& grid) const;
 
     FilterType type_;
     std::size_t cells_;
-    RealTransform<Real> transform_;
+    std::optional<RealTransform<Real>> transform_;
+    std::optional<SplitTransform> split_; // in its place, for a long filter
     std::shared_ptr<const Quadrant> half_turns_;
-    std::vector<Real> series_;
-    std::vector<double> hi_;
-    std::vector<double> lo_;
+    Array<Real> series_;
+    Array<double> hi_;
+    Array<double> lo_;
     double noise_ = 0;
     double noise_bound_ = 0;
 };

@@ -28,7 +28,7 @@ std::optional<Sample> highest_gain(const Amplitude<Real>& amplitude, const Gap& 
     PeakSearch search;
     search.scan(0, at, gain);
     search.polish(
-        [&](std::vector<Sample>& points) {
+        [&](Samples& points) {
             amplitude.at(frequencies_of(points), values, poll);
             for (std::size_t i = 0; i < points.size(); ++i)
                 points[i].value = to_double(values[i]);
@@ -144,7 +144,7 @@ template <class Real>
 Certificate certify(const Task& task, const std::vector<double>& series)
 {
     ErrorCurve<Real> curve(task);
-    curve.set({series.begin(), series.end()});
+    curve.set(Array<Real>(series.begin(), series.end()));
     curve.search();
     curve.polish();
     return certify(curve);

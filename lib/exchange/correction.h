@@ -5,7 +5,9 @@
 #include "exchange/task.h"
 #include "numeric/barycentric.h"
 #include "numeric/fourier.h"
+#include "numeric/multipole.h"
 #include "numeric/quadrant.h"
+#include "numeric/split_transform.h"
 
 namespace remezfir {
 
@@ -16,6 +18,22 @@ struct Residual {
 
     /// Those of the filter that is zero everywhere.
     static Residual of_zero(const Task& task, Reference reference);
+};
+
+/// The even frequencies at which a correction is sampled, for its transform.
+class NodeGrid {
+public:
+    explicit NodeGrid(std::size_t cells);
+
+    const Quadrant& angles() const { return *angles_; }
+    /// Made on first use: the multipole method needs none.
+    const Abscissae& abscissae();
+
+    const std::size_t cells; ///< The nodes are f = j / cells.
+
+private:
+    std::shared_ptr<const Quadrant> angles_;
+    Abscissae points_{0};
 };
 
 /// What depends on the reference's frequencies and weights alone.
@@ -30,31 +48,38 @@ public:
     Real level(const Residual& residual) const;
 
     /// That filter's weighted error at point k of the reference.
-    Real levelled_error(std::size_t k, const Real& level) const;
+    Real levelled_error(std::size_t k, const Real& level) const
+    {
+        const Point& point = points_[k];
+        return Real(to_double(level) < 0 ? -point.base : point.base) + Real(point.share) * level;
+    }
 
-    /// How far the level can move if each error moves by as much as is given for it.
-    double sensitivity(const Residual& changes) const;
+    /// How far the level moves, in size, with the error at point k or at forced point j.
+    double influence(std::size_t k) const
+    {
+        return std::abs(to_double(pulls_[points_[k].node]) / to_double(total_share_));
+    }
+    double forced_influence(std::size_t j) const
+    {
+        return std::abs(to_double(pulls_[forced_nodes_[j]]) / to_double(total_share_));
+    }
 
-    /// The polynomial that, added to the filter, levels its error; at `targets`.
-    std::vector<Real> correction(const Residual& residual, const Abscissae& targets) const;
+    /// The polynomial that, added to the filter, levels its error; at the nodes.
+    Array<Real> correction(const Residual& residual, NodeGrid& grid) const;
 
 private:
-    /// A point of the reference, or a forced one.
-    struct Node {
-        double at;
-        double unweight; ///< From its error to the polynomial's.
-        bool forced;
-        std::size_t index;
+    /// The nodes are the points of the reference and the forced ones, in order.
+    struct Point {
+        std::size_t node;
+        double base, share; ///< With the sign of its error.
     };
 
-    static std::vector<Node> nodes_of(const Task& task, const Reference& reference);
-    static Abscissae abscissae_of(const std::vector<Node>& nodes);
-    static double error_at(const Node& node, const Residual& residual);
-    Real pull(std::size_t n) const;
-
-    std::vector<Node> nodes_;
-    Barycentric interpolation_;
-    std::vector<Allowed> allowed_; // by point of the reference, with the sign of its error
+    Array<Point> points_;
+    std::vector<std::size_t> forced_nodes_;
+    Array<double> unweights_; // from each node's error to the polynomial's
+    Array<Real> pulls_;       // those, times the barycentric weights
+    std::unique_ptr<Multipole> fast_;
+    std::optional<Barycentric> direct_; // if that is null
     Real total_base_ = 0.0;
     Real total_share_ = 0.0;
 };
@@ -63,17 +88,19 @@ private:
 template <class Real>
 class Corrector {
 public:
-    explicit Corrector(FilterType type);
+    explicit Corrector(const Task& task);
 
-    void apply(const Levelling<Real>& levelling, const Residual& residual,
-               std::vector<Real>& series);
+    void apply(const Levelling<Real>& levelling, const Residual& residual, Array<Real>& series);
 
 private:
+    void add_terms_at_once(Array<Real>& series);
+    void add_terms_by_rows(const Array<double>& samples, Array<double>& series);
+
     FilterType type_;
-    std::size_t cells_; // the nodes are f = j / cells_
-    std::shared_ptr<const Quadrant> angles_;
-    Abscissae nodes_;
-    RealTransform<Real> transform_;
+    const Poll& poll_;
+    NodeGrid grid_;
+    std::optional<RealTransform<Real>> transform_;
+    std::optional<SplitTransform> split_; // in its place, for a long filter
 };
 
 } // namespace remezfir

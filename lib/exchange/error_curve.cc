@@ -6,6 +6,8 @@ namespace {
 /// A shape may have finer detail than the filter, so its band gets at least this many samples.
 constexpr std::size_t least_shaped_samples = 1024;
 
+constexpr std::size_t segment_samples = 1 << 13;
+
 } // namespace
 
 template <class Real>
@@ -15,16 +17,39 @@ ErrorCurve<Real>::ErrorCurve(const Task& task) : task_(task), amplitude_(task.ty
     layouts_.reserve(task.intervals.size());
     for (const Interval& interval : task.intervals) {
         layouts_.push_back(lay_out(interval));
-        if (interval.shaped())
-            layouts_.back().targets = task.targets(interval, layouts_.back().frequencies);
+        if (Layout& layout = layouts_.back(); interval.shaped()) {
+            list_frequencies({layouts_.size() - 1, 0, layout.size()}, scratch_.frequencies);
+            layout.targets = task.targets(interval, scratch_.frequencies);
+        }
     }
+    divide();
+}
+
+// A shape is asked on the calling thread, and as seldom as can be, so it allows one segment only.
+template <class Real>
+void ErrorCurve<Real>::divide()
+{
+    const std::size_t most = task_.shaped() ? SIZE_MAX : segment_samples;
+    std::size_t room = 0;
+    for (std::size_t piece = 0; piece < layouts_.size(); ++piece)
+        for (std::size_t begin = 0, size = layouts_[piece].size(); begin < size;) {
+            if (room < 2) {
+                segments_.emplace_back();
+                room = most;
+            }
+            // No stretch is a single sample, unless its interval is.
+            const std::size_t count = size - begin - 1 <= room ? size - begin : room;
+            segments_.back().stretches.push_back({piece, begin, begin + count});
+            begin += count;
+            room -= std::min(count, room);
+        }
 }
 
 // At u from an edge, a ripple's phase goes as sqrt(u^2 + 2 a u), where the response grows by e^a
 // in the gap. Squared spacing over two ripples leaves four samples to each even for a = 40,
 // which is more than float64 taps can hold.
 template <class Real>
-auto ErrorCurve<Real>::lay_out(const Interval& interval) -> Layout
+auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
 {
     const double width = interval.last - interval.first, cells = double(amplitude_.cells());
     const double full_zone = 4 / double(task_.type.numtaps);
@@ -40,35 +65,64 @@ auto ErrorCurve<Real>::lay_out(const Interval& interval) -> Layout
     };
 
     Layout layout;
-    std::vector<double>& at = layout.frequencies;
-    at.reserve(2 * steps + 6 + std::size_t(width * cells));
+    layout.zones.reserve(2 * steps + 4);
+    double last = -1;
     const auto add_off_grid = [&](double f) {
-        if (at.empty() || f > at.back() + 4 * epsilon * f) {
-            at.push_back(f);
-            zone_frequencies_.push_back(f);
-        }
+        if (f > last + 4 * epsilon * f)
+            layout.zones.push_back(last = f);
     };
     for (std::size_t i = 0; i < steps + 2; ++i)
         add_off_grid(interval.first + depth(i));
-    layout.grid_begin = at.size();
+    layout.grid_begin = layout.grid_end = layout.zones.size();
     layout.first_cell = std::size_t((interval.first + zone) * cells + 1.25);
-    const auto end_cell = all_zone ? 0 : std::ptrdiff_t((interval.last - zone) * cells + 0.75);
-    for (auto j = std::ptrdiff_t(layout.first_cell); j < end_cell; ++j)
-        at.push_back(double(j) / cells);
-    layout.grid_end = at.size();
+    const auto end_cell = all_zone ? 0 : std::size_t((interval.last - zone) * cells + 0.75);
+    if (end_cell > layout.first_cell) {
+        layout.grid_end += end_cell - layout.first_cell;
+        last = double(end_cell - 1) / cells;
+    }
     for (std::size_t i = steps + 2; i-- > 0;)
         add_off_grid(interval.last - depth(i));
     return layout;
 }
 
 template <class Real>
-void ErrorCurve<Real>::evaluate(std::vector<Sample>& points)
+void ErrorCurve<Real>::list_frequencies(const Stretch& stretch, std::vector<double>& at) const
 {
-    frequencies_.resize(points.size());
-    for (std::size_t i = 0; i < points.size(); ++i)
-        frequencies_[i] = points[i].at;
-    amplitude_.at(frequencies_, values_, task_.options.poll);
-    task_.weigh(points, [&](std::size_t i) { return values_[i]; });
+    const Layout& layout = layouts_[stretch.piece];
+    const double cells = double(amplitude_.cells());
+    at.resize(stretch.end - stretch.begin);
+    double* out = at.data();
+    std::size_t i = stretch.begin;
+    for (; i < std::min(stretch.end, layout.grid_begin); ++i)
+        *out++ = layout.zones[i];
+    const auto first = int(layout.first_cell + i - layout.grid_begin);
+    const int count = int(std::min(stretch.end, layout.grid_end)) - int(i);
+    for (int j = 0; j < count; ++j, ++i)
+        *out++ = (first + j) / cells;
+    for (; i < stretch.end; ++i)
+        *out++ = layout.zones[i - layout.grid_end + layout.grid_begin];
+}
+
+template <class Real>
+void ErrorCurve<Real>::evaluate(Sample* points, std::size_t count, Scratch& scratch,
+                                const Poll& poll) const
+{
+    scratch.frequencies.resize(count);
+    for (std::size_t i = 0; i < count; ++i)
+        scratch.frequencies[i] = points[i].at;
+    amplitude_.at(scratch.frequencies, scratch.values, poll);
+    task_.weigh(points, count, [&](std::size_t i) { return scratch.values[i]; });
+}
+
+template <class Real>
+void ErrorCurve<Real>::evaluate(Samples& points)
+{
+    task_.for_points(points.size(), [&](std::size_t begin, std::size_t end) {
+        if (end - begin == points.size())
+            return evaluate(points.data(), points.size(), scratch_, task_.options.poll);
+        Scratch own;
+        evaluate(&points[begin], end - begin, own, {});
+    });
 }
 
 template <class Real>
@@ -78,61 +132,100 @@ std::vector<double> ErrorCurve<Real>::forced_errors()
     for (const ForcedPoint& point : task_.forced)
         errors.push_back(point.frequency);
     if (!errors.empty())
-        amplitude_.at(errors, values_, task_.options.poll);
+        amplitude_.at(errors, scratch_.values, task_.options.poll);
     for (std::size_t j = 0; j < errors.size(); ++j)
-        errors[j] = to_double(Real(task_.forced[j].gain) - values_[j]);
+        errors[j] = to_double(Real(task_.forced[j].gain) - scratch_.values[j]);
     return errors;
+}
+
+template <class Real>
+void ErrorCurve<Real>::scan(const Stretch& own, PeakSearch& search, Scratch& scratch) const
+{
+    const Interval interval = task_.intervals[own.piece]; // a copy, which no store can alias
+    const Layout& layout = layouts_[own.piece];
+    const bool starts = own.begin == 0, ends = own.end == layout.size();
+    const std::size_t begin = own.begin - !starts, end = own.end + !ends;
+    if (begin < layout.grid_begin || end > layout.grid_end)
+        amplitude_.at(layout.zones, scratch.values, {});
+    const std::vector<double>& at = scratch.frequencies;
+    list_frequencies({own.piece, begin, end}, scratch.frequencies);
+    scratch.errors.resize(at.size());
+    const auto sweep = [&](auto gain, auto weight) {
+        const auto fill = [&, errors = scratch.errors.data()](std::size_t i,
+                                                              const Real& amplitude) {
+            errors[i - begin] = weight(i - begin) * to_double(gain(i - begin) - amplitude);
+        };
+        std::size_t i = begin;
+        for (; i < std::min(end, layout.grid_begin); ++i)
+            fill(i, scratch.values[i]);
+        for (const std::size_t stop = std::min(end, layout.grid_end); i < stop; ++i)
+            fill(i, amplitude_.on_grid(layout.first_cell + (i - layout.grid_begin)));
+        for (; i < end; ++i)
+            fill(i, scratch.values[i - layout.grid_end + layout.grid_begin]);
+        search.scan(own.piece, at, scratch.errors, weight, starts, ends);
+    };
+    const auto line = [&](std::size_t i) { return interval.line<Real>(at[i]); };
+    const auto shaped_weight = [&](std::size_t i) { return layout.targets.weights[i]; };
+    if (interval.gain_shape)
+        sweep([&](std::size_t i) { return Real(layout.targets.gains[i]); }, shaped_weight);
+    else if (interval.weight_shape)
+        sweep(line, shaped_weight);
+    else
+        sweep(line, [&](std::size_t i) { return interval.unshaped_weight(at[i]); });
+}
+
+template <class Real>
+template <class Work>
+void ErrorCurve<Real>::in_every_segment(Work work)
+{
+    const auto run = [&](Segment& segment, Scratch& scratch, const Poll& poll) {
+        const auto curve = [&](Samples& points) {
+            evaluate(points.data(), points.size(), scratch, poll);
+        };
+        work(segment, scratch, Curve(std::cref(curve)));
+    };
+    task_.poll();
+    if (segments_.size() == 1)
+        return run(segments_[0], scratch_, task_.options.poll);
+    const std::size_t cost = segment_samples * (std::is_same_v<Real, double> ? 80 : 800);
+    for_each(segments_.size(), cost, task_.options.poll, [&](std::size_t index) {
+        Scratch own;
+        run(segments_[index], own, {});
+    });
+    std::vector<Slice<Sample>> slices;
+    for (const Segment& segment : segments_) {
+        const Samples& peaks = segment.search.peaks();
+        slices.push_back({peaks.data(), peaks.data() + peaks.size()});
+    }
+    join(slices, extrema_);
 }
 
 template <class Real>
 void ErrorCurve<Real>::search()
 {
-    amplitude_.at(zone_frequencies_, values_, task_.options.poll);
-    search_.clear();
-    const Real* zone_value = values_.data();
-    for (std::size_t piece = 0; piece < layouts_.size(); ++piece) {
-        const Interval interval = task_.intervals[piece]; // a copy, which no store can alias
-        const Layout& layout = layouts_[piece];
-        const std::vector<double>& at = layout.frequencies;
-        errors_.resize(at.size());
-        const auto sweep = [&](auto gain, auto weight) {
-            const auto fill = [&](std::size_t i, const Real& amplitude) {
-                errors_[i] = weight(i) * to_double(gain(i) - amplitude);
-            };
-            for (std::size_t i = 0; i < layout.grid_begin; ++i)
-                fill(i, *zone_value++);
-            for (std::size_t i = layout.grid_begin; i < layout.grid_end; ++i)
-                fill(i, amplitude_.on_grid(layout.first_cell + (i - layout.grid_begin)));
-            for (std::size_t i = layout.grid_end; i < at.size(); ++i)
-                fill(i, *zone_value++);
-            search_.scan(piece, at, errors_, weight);
-        };
-        const auto line = [&](std::size_t i) { return interval.line<Real>(at[i]); };
-        const auto shaped_weight = [&](std::size_t i) { return layout.targets.weights[i]; };
-        if (interval.gain_shape)
-            sweep([&](std::size_t i) { return Real(layout.targets.gains[i]); }, shaped_weight);
-        else if (interval.weight_shape)
-            sweep(line, shaped_weight);
-        else
-            sweep(line, [&](std::size_t i) { return interval.unshaped_weight(at[i]); });
-        task_.poll();
-    }
-    search_.estimate([this](std::vector<Sample>& points) { evaluate(points); });
+    in_every_segment([&](Segment& segment, Scratch& scratch, const Curve& curve) {
+        segment.search.clear();
+        for (const Stretch& stretch : segment.stretches)
+            scan(stretch, segment.search, scratch);
+        segment.search.estimate(curve);
+    });
 }
 
 template <class Real>
 void ErrorCurve<Real>::polish()
 {
     const double accuracy = std::min(task_.options.tolerance, 1e-4) / 100;
-    search_.polish([this](std::vector<Sample>& points) { evaluate(points); },
-                   [&](const Sample& peak) {
-                       // What counts is the part above the base, or the way that is left to it.
-                       const Allowed& allowed = task_.intervals[peak.piece].allowed;
-                       const double past_base = std::abs(peak.value) - allowed.base;
-                       const bool counts = past_base > 0 || task_.intervals[peak.piece].band;
-                       return (counts ? accuracy : 0.5) * std::abs(past_base) + allowed.give / 10 +
-                              std::max(noise(peak), epsilon * std::abs(peak.value));
-                   });
+    const auto slack_of = [&](const Sample& peak) {
+        // What counts is the part above the base, or the way that is left to it.
+        const Allowed& allowed = task_.intervals[peak.piece].allowed;
+        const double past_base = std::abs(peak.value) - allowed.base;
+        const bool counts = past_base > 0 || task_.intervals[peak.piece].band;
+        return (counts ? accuracy : 0.5) * std::abs(past_base) + allowed.give / 10 +
+               std::max(noise(peak), epsilon * std::abs(peak.value));
+    };
+    in_every_segment([&](Segment& segment, Scratch&, const Curve& curve) {
+        segment.search.polish(curve, slack_of);
+    });
 }
 
 template <class Real>

@@ -10,18 +10,19 @@ namespace remezfir {
 template <class Real>
 class ErrorCurve {
 public:
-    /// `task` must outlive the curve. The filter starts as zero.
+    /// `task` must outlive the curve. `set` comes first.
     explicit ErrorCurve(const Task& task);
 
-    void set(const std::vector<Real>& series)
+    template <class Series>
+    void set(const Series& series)
     {
         task_.poll();
-        amplitude_.set(series);
+        amplitude_.set(series.data(), series.size(), task_.options.poll);
         task_.poll();
     }
 
     /// Fills in the weighted error at each point.
-    void evaluate(std::vector<Sample>& points);
+    void evaluate(Samples& points);
 
     /// The unweighted error at each forced point.
     std::vector<double> forced_errors();
@@ -29,7 +30,10 @@ public:
     /// Finds the extrema well enough to exchange on; `polish` then makes them fit to report.
     void search();
     void polish();
-    const std::vector<Sample>& extrema() const { return search_.peaks(); }
+    const Samples& extrema() const
+    {
+        return segments_.size() == 1 ? segments_[0].search.peaks() : extrema_;
+    }
 
     /// The usual round-off in the error at a point.
     double noise(const Sample& point) const
@@ -47,21 +51,46 @@ private:
     /// An interval is sampled on the FFT grid, but for a zone at each end. Ripples crowd there,
     /// so those samples are closer, and interpolated.
     struct Layout {
-        std::vector<double> frequencies;
-        std::size_t grid_begin, grid_end; ///< Which of those are on the grid.
+        std::vector<double> zones; ///< The frequencies before the grid's, and then those after.
+        std::size_t grid_begin, grid_end; ///< Which of all the samples are on the grid.
         std::size_t first_cell;
         Targets targets; ///< At all of them, for a shaped interval.
+
+        std::size_t size() const { return zones.size() + grid_end - grid_begin; }
     };
 
-    Layout lay_out(const Interval& interval);
+    /// Some of an interval's samples.
+    struct Stretch {
+        std::size_t piece, begin, end;
+    };
+
+    struct Scratch {
+        std::vector<double> frequencies, errors;
+        std::vector<Real> values;
+    };
+
+    /// What one thread searches, all in its cache.
+    struct Segment {
+        std::vector<Stretch> stretches;
+        PeakSearch search;
+    };
+
+    Layout lay_out(const Interval& interval) const;
+    void divide();
+    void list_frequencies(const Stretch& stretch, std::vector<double>& at) const;
+    void scan(const Stretch& stretch, PeakSearch& search, Scratch& scratch) const;
+    void evaluate(Sample* points, std::size_t count, Scratch& scratch, const Poll& poll) const;
+
+    /// Runs work(segment, scratch, curve) on each, and gathers their extrema.
+    template <class Work>
+    void in_every_segment(Work work);
 
     const Task& task_;
     Amplitude<Real> amplitude_;
     std::vector<Layout> layouts_;
-    std::vector<double> zone_frequencies_;
-    PeakSearch search_;
-    std::vector<double> frequencies_, errors_; // scratch
-    std::vector<Real> values_;
+    std::vector<Segment> segments_;
+    Samples extrema_; // of all the segments, if there are several
+    Scratch scratch_; // the calling thread's
 };
 
 } // namespace remezfir

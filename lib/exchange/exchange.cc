@@ -26,6 +26,22 @@ struct Size {
     }
 };
 
+/// raise(index, size) is called for each of the items.
+template <class Raise>
+Size largest_of(std::size_t count, Raise raise)
+{
+    const auto part = [&](std::size_t begin, std::size_t end) {
+        Size size;
+        for (std::size_t i = begin; i < end; ++i)
+            raise(i, size);
+        return size;
+    };
+    return reduced(count, 64, {}, Size{}, part, [](Size one, const Size& other) {
+        one.raise_to(other.in_proportion, other.strict);
+        return one;
+    });
+}
+
 /// No true level is above this: the zero filter's error, where that filter is allowed.
 double highest_level(const Task& task)
 {
@@ -42,7 +58,7 @@ template <class Real>
 class Exchange {
 public:
     Exchange(ErrorCurve<Real>& curve, Reference start)
-        : curve_(curve), task_(curve.task()), corrector_(task_.type),
+        : curve_(curve), task_(curve.task()), corrector_(task_),
           series_(task_.type.terms(), Real(0.0)),
           residual_(Residual::of_zero(task_, std::move(start)))
     {
@@ -50,7 +66,7 @@ public:
 
     Run run()
     {
-        run_.reference = residual_.reference;
+        copy_to(residual_.reference, run_.reference);
         int retreats = 0;
         while (residual_.reference.size() == task_.reference_size()) {
             task_.poll();
@@ -58,7 +74,7 @@ public:
             if (iterate()) {
                 if (run_.converged || run_.hopeless || idle_ == max_idle_iterations)
                     break;
-                sound_ = {series_, residual_.reference, comparable_extrema(), level_};
+                keep_as_sound();
                 if (step_ != Step::free && run_.iterations % 2)
                     step_ = std::max(Step::local, Step(int(step_) - 1));
             } else {
@@ -74,7 +90,7 @@ public:
                 next_reference(sound_.reference, sound_.level, sound_.extrema, step_);
             measure_residual();
         }
-        if (run_.converged)
+        if (run_.converged && !polished_)
             curve_.polish();
         return std::move(run_);
     }
@@ -95,13 +111,17 @@ private:
         run_.hopeless = bound > task_.hopeless_level;
         if (run_.hopeless) {
             run_.lower_bound = bound;
-            run_.reference = residual_.reference;
+            copy_to(residual_.reference, run_.reference);
             return true;
         }
         curve_.search();
-        if (excess().in_proportion <= level * (1.02 + tolerance) || lost_in_round_off())
+        Size largest = excess();
+        polished_ = largest.in_proportion <= level * (1.02 + tolerance) || lost_in_round_off();
+        if (polished_) {
             curve_.polish();
-        const auto [error, strict_error] = excess();
+            largest = excess();
+        }
+        const auto [error, strict_error] = largest;
         run_.converged = (lost_in_round_off() && misfit.strict <= level) ||
                          (strict_error <= level * (1 + 0.7 * tolerance) &&
                           misfit.strict <= level * tolerance / 4);
@@ -119,10 +139,10 @@ private:
         gap_ = 1 - level / error;
         run_.lower_bound = std::max(run_.lower_bound, bound);
         if (better || run_.converged) {
-            run_.reference = residual_.reference;
+            copy_to(residual_.reference, run_.reference);
             run_.series.resize(series_.size());
-            std::transform(series_.begin(), series_.end(), run_.series.begin(),
-                           [](const Real& term) { return to_double(term); });
+            for_items(series_.size(),
+                      [&](std::size_t k) { run_.series[k] = to_double(series_[k]); });
         }
         best_error_ = std::min(best_error_, error);
         best_strict_error_ = std::min(best_strict_error_, strict_error);
@@ -163,13 +183,12 @@ private:
 
     Size misfit_of(const Levelling<Real>& levelling) const
     {
-        Size misfit;
-        for (std::size_t k = 0; k < residual_.reference.size(); ++k) {
+        Size misfit = largest_of(residual_.reference.size(), [&](std::size_t k, Size& size) {
             const Sample& point = residual_.reference[k];
             const Allowed& allowed = task_.intervals[point.piece].allowed;
             const double off = distance_from_level(levelling, k) - forgiven(point);
-            misfit.raise_to(off * proportion(allowed), (off - allowed.give / 4) / allowed.share);
-        }
+            size.raise_to(off * proportion(allowed), (off - allowed.give / 4) / allowed.share);
+        });
         for (const double error : residual_.at_forced) {
             // A forced point is exact to round-off or not at all, so no tolerance applies.
             const double off = std::abs(error) - round_off * task_.peak_gain / 4;
@@ -195,27 +214,34 @@ private:
     /// The largest error, less round-off.
     Size excess() const
     {
-        Size largest;
-        for (const Sample& point : curve_.extrema()) {
-            const Allowed& allowed = task_.intervals[point.piece].allowed;
-            const double size = std::abs(point.value) - forgiven(point);
+        const Samples& extrema = curve_.extrema();
+        return largest_of(extrema.size(), [&](std::size_t i, Size& largest) {
+            const Allowed& allowed = task_.intervals[extrema[i].piece].allowed;
+            const double size = std::abs(extrema[i].value) - forgiven(extrema[i]);
             largest.raise_to(size * proportion(allowed), allowed.level_for(size));
-        }
-        return largest;
+        });
     }
 
-    /// In units of the level, and with signs that alternate across forced points too.
-    std::vector<Sample> comparable_extrema() const
+    /// Its extrema are in units of the level, with signs that alternate across forced points too.
+    void keep_as_sound()
     {
-        std::vector<Sample> extrema;
-        extrema.reserve(curve_.extrema().size());
-        for (Sample point : curve_.extrema()) {
-            const double turn = task_.turn(point.at - least_distance);
-            point.value *= turn * proportion(task_.intervals[point.piece].allowed);
-            if (turn == task_.turn(point.at + least_distance))
-                extrema.push_back(point);
-        }
-        return extrema;
+        copy_to(series_, sound_.series);
+        sound_.reference = std::move(residual_.reference);
+        sound_.level = level_;
+        const Samples& found = curve_.extrema();
+        Samples& extrema = sound_.extrema;
+        extrema.clear();
+        extrema.resize(found.size());
+        for_items(found.size(), [&](std::size_t i) {
+            Sample& point = extrema[i] = found[i];
+            point.value *= task_.turn(point.at - least_distance) *
+                           proportion(task_.intervals[point.piece].allowed);
+        });
+        const auto forced = [&](const Sample& point) {
+            return task_.turn(point.at - least_distance) != task_.turn(point.at + least_distance);
+        };
+        if (!task_.forced.empty())
+            extrema.erase(std::remove_if(extrema.begin(), extrema.end(), forced), extrema.end());
     }
 
     bool lost_in_round_off() const
@@ -230,29 +256,31 @@ private:
     /// in the errors, and in the barycentric weights, which counts as far as they are not level.
     double proven_bound(const Levelling<Real>& levelling) const
     {
-        Residual doubt = residual_;
-        const double summing = double(doubt.reference.size()) * Precision<Real>::unit;
-        for (std::size_t k = 0; k < doubt.reference.size(); ++k) {
-            Sample& point = doubt.reference[k];
-            point.value = curve_.uncertainty(point) + summing * std::abs(point.value) +
-                          0.05 * distance_from_level(levelling, k);
-        }
-        for (double& error : doubt.at_forced)
-            error = curve_.amplitude().noise_bound() + 0.05 * std::abs(error);
-        return std::max(0.0, std::abs(level_) - levelling.sensitivity(doubt));
+        const Reference& reference = residual_.reference;
+        const double summing = double(reference.size()) * Precision<Real>::unit;
+        double doubt = summed<double>(reference.size(), 64, [&](std::size_t k) {
+            const Sample& point = reference[k];
+            return levelling.influence(k) *
+                   (curve_.uncertainty(point) + summing * std::abs(point.value) +
+                    0.05 * distance_from_level(levelling, k));
+        });
+        for (std::size_t j = 0; j < residual_.at_forced.size(); ++j)
+            doubt += levelling.forced_influence(j) *
+                     (curve_.amplitude().noise_bound() + 0.05 * std::abs(residual_.at_forced[j]));
+        return std::max(0.0, std::abs(level_) - doubt);
     }
 
     struct Iterate {
-        std::vector<Real> series;
+        Array<Real> series;
         Reference reference;
-        std::vector<Sample> extrema;
+        Samples extrema;
         double level = 0;
     };
 
     ErrorCurve<Real>& curve_;
     const Task& task_;
     Corrector<Real> corrector_;
-    std::vector<Real> series_;
+    Array<Real> series_;
     Residual residual_;
     double level_ = 0; // signed, as the error at the first point
     Iterate sound_;    // the last one that round-off did not spoil
@@ -264,6 +292,7 @@ private:
     double best_level_ = 0;
     double gap_ = 1;
     int idle_ = 0;
+    bool polished_ = false;
 };
 
 } // namespace

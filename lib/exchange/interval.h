@@ -12,7 +12,7 @@
 namespace remezfir {
 
 /// Frequencies, ascending, with the weighted error at each; `piece` indexes Task::intervals.
-using Reference = std::vector<Sample>;
+using Reference = Samples;
 
 inline std::vector<double> frequencies_of(const Reference& reference)
 {

@@ -162,11 +162,17 @@ bool Task::constrained() const
                        [](const Interval& interval) { return interval.allowed.base > 0; });
 }
 
-double Task::turn(double f) const
+bool Task::shaped() const
 {
-    const auto next = std::partition_point(forced.begin(), forced.end(),
-                                           [&](const ForcedPoint& p) { return p.frequency < f; });
-    return (next - forced.begin()) % 2 ? -1 : 1;
+    return std::any_of(intervals.begin(), intervals.end(),
+                       [](const Interval& interval) { return interval.shaped(); });
+}
+
+void Task::weigh(Samples& points) const
+{
+    for_points(points.size(), [&](std::size_t begin, std::size_t end) {
+        weigh(points.data() + begin, end - begin, [](std::size_t) { return 0.0; });
+    });
 }
 
 Targets Task::targets(const Interval& interval, const std::vector<double>& frequencies) const

@@ -3,6 +3,7 @@
 
 #include "exchange/filter_type.h"
 #include "exchange/interval.h"
+#include "numeric/parallel.h"
 
 #include <remezfir/minimax.h>
 
@@ -46,7 +47,14 @@ struct Task {
     bool constrained() const;
 
     /// The error changes sign at a forced point, so alternation is counted with this factor.
-    double turn(double f) const;
+    double turn(double f) const { return forced_below(f) % 2 ? -1 : 1; }
+
+    std::size_t forced_below(double f) const
+    {
+        const auto below = [&](const ForcedPoint& point) { return point.frequency < f; };
+        return std::size_t(std::partition_point(forced.begin(), forced.end(), below) -
+                           forced.begin());
+    }
 
     /// The weighted error at a weighed point that counts as none.
     double allowance(const Sample& point) const
@@ -58,14 +66,21 @@ struct Task {
 
     /// Fills in each point's weight, and its weighted error given amplitude(index).
     template <class Amplitude>
-    void weigh(std::vector<Sample>& points, Amplitude amplitude) const;
+    void weigh(Sample* points, std::size_t count, Amplitude amplitude) const;
 
     /// With the error of the filter that is zero everywhere.
-    void weigh(std::vector<Sample>& points) const
+    void weigh(Samples& points) const;
+
+    /// Runs body(begin, end) over points to be weighed: side by side, unless that asks a shape.
+    template <class Body>
+    void for_points(std::size_t count, Body body) const
     {
-        weigh(points, [](std::size_t) { return 0.0; });
+        if (count <= part_size || shaped())
+            return body(0, count);
+        for_parts(count, 200, options.poll, body);
     }
 
+    bool shaped() const;
     double heaviest_weight() const;
     /// About the level of the zero filter: no sensible design has more.
     double worst_level() const;
@@ -102,16 +117,16 @@ private:
 };
 
 template <class Amplitude>
-void Task::weigh(std::vector<Sample>& points, Amplitude amplitude) const
+void Task::weigh(Sample* points, std::size_t count, Amplitude amplitude) const
 {
     using Real = decltype(amplitude(0));
-    for (std::size_t begin = 0, end = 0; begin < points.size(); begin = end) {
+    for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
         const Interval& interval = intervals[points[begin].piece];
-        while (end < points.size() && points[end].piece == points[begin].piece)
+        while (end < count && points[end].piece == points[begin].piece)
             ++end;
         Targets shaped;
         if (interval.shaped())
-            shaped = targets(interval, frequencies_of({&points[begin], points.data() + end}));
+            shaped = targets(interval, frequencies_of({points + begin, points + end}));
         for (std::size_t i = begin; i < end; ++i) {
             Sample& point = points[i];
             const Real gain = shaped.gains.empty() ? interval.line<Real>(point.at)

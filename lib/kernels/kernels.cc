@@ -3,12 +3,10 @@
 #include "kernels/fir_loops.h"
 #include "kernels/lanes.h"
 #include "kernels/lattice_loops.h"
+#include "kernels/multipole_loops.h"
 
 namespace remezfir::kernels {
 namespace {
-
-/// Factors between two renormalisations. Each may be as small as 1e-37.
-constexpr std::size_t run_length = 8;
 
 using Pair = Twofold<Vector>;
 
@@ -22,19 +20,10 @@ REMEZFIR_INLINE Pair one_point(Points points, std::size_t i)
     return {Vector(points.hi[i]), Vector(points.lo[i])};
 }
 
-REMEZFIR_INLINE std::size_t end_of_run(std::size_t start, std::size_t count)
-{
-    return start + run_length < count ? start + run_length : count;
-}
-
 [[gnu::flatten]] void distance_products(Points points, std::size_t begin, std::size_t end,
                                         Scaled<double> out)
 {
     constexpr std::size_t chains = 4;
-    double lane_numbers[width];
-    for (std::size_t lane = 0; lane < width; ++lane)
-        lane_numbers[lane] = double(lane);
-
     for (std::size_t first = begin; first < end; first += chains * width) {
         Pair x[chains];
         Vector product[chains];
@@ -54,7 +43,7 @@ REMEZFIR_INLINE std::size_t end_of_run(std::size_t start, std::size_t count)
                     for (std::size_t c = 0; c < chains; ++c) {
                         const Vector own_lane(double(j) - double(first + c * width));
                         product[c] *=
-                            xsimd::select(load(lane_numbers) == own_lane, Vector(1.0),
+                            xsimd::select(lane_numbers() == own_lane, Vector(1.0),
                                           Lanes<double>::difference(x[c], one_point(points, j)));
                     }
             }
@@ -111,6 +100,8 @@ template <class Real, bool absolute>
         }
         for (std::size_t c = 0; c < L::chains; ++c) {
             L::store(sum[c], out.value + first + c * width);
+            if (out.product)
+                L::store(product[c], out.product + first + c * width);
             exponents[c].store(out.exponent + first + c * width);
         }
     }
@@ -206,7 +197,11 @@ template <class Real>
                                    first_within,                                                   \
                                    largest_excess,                                                 \
                                    correlate,                                                      \
-                                   narrow}
+                                   narrow,                                                         \
+                                   moments,                                                        \
+                                   translate,                                                      \
+                                   near_products,                                                  \
+                                   near_sums}
 #define REMEZFIR_TABLE(variant) REMEZFIR_TABLE_OF(variant)
 
 REMEZFIR_TABLE(REMEZFIR_VARIANT);

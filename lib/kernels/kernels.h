@@ -36,6 +36,7 @@ template <class Real>
 struct Scaled {
     Real* value;
     std::int64_t* exponent;
+    Real* product = nullptr; ///< If given, `lagrange_sums` leaves that of all the differences here.
 };
 
 /// Samples at f = j / cells for j = 0..cells, with half a stencil more at either end.
@@ -66,6 +67,30 @@ struct Branching {
     const float* above;
     const float* minus_below;
     std::size_t count;
+};
+
+/// The terms of a multipole method's Chebyshev series, which give some twelve digits.
+inline constexpr std::size_t expansion_size = 16;
+
+/// (f - centre) * scale runs from -1 to 1 across it.
+struct Box {
+    double centre;
+    double scale;
+};
+
+struct Translation {
+    const double* matrix; ///< Row k is what from[k] adds.
+    const double* from;
+};
+
+/// The points in and beside a box, and the series in the box for all that lies further off.
+struct Neighbourhood {
+    const double* at;
+    const double* charges;
+    std::size_t count;
+    Box box;
+    const double* far_logarithm; ///< To base 2.
+    const double* far_sum;
 };
 
 struct Table {
@@ -99,6 +124,17 @@ struct Table {
     /// Scales, rounds and saturates to [-limit, limit) in place. Returns how many saturated.
     std::size_t (*narrow)(double* sums, std::size_t count, double scale, Rounding rounding,
                           double limit);
+    /// out[k] = sum over i of charges[i] * T_k(at[i]), in the box. No charges means all 1.
+    void (*moments)(const double* at, const double* charges, std::size_t count, Box box,
+                    double* out);
+    /// The sum of the parts' products.
+    void (*translate)(const Translation* parts, std::size_t count, double* out);
+    /// out[i] = 2^far_logarithm * the product of those |targets[i] - at[j]| that are not 0.
+    void (*near_products)(const Neighbourhood& near, const double* targets, std::size_t count,
+                          Scaled<double> out);
+    /// For one block: out[i] = 2^far_logarithm * the product of all (targets[i] - at[j]) *
+    /// (far_sum + the sum of charges[j] / (targets[i] - at[j])).
+    void (*near_sums)(const Neighbourhood& near, const double* targets, Scaled<double> out);
 
     template <class Real>
     const InPrecision<Real>& in() const

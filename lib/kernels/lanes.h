@@ -41,6 +41,20 @@ REMEZFIR_INLINE To reinterpreted(const From& from)
 
 REMEZFIR_INLINE Vector load(const double* from) { return Vector::load_unaligned(from); }
 
+REMEZFIR_INLINE Vector lane_numbers()
+{
+    static constexpr double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return load(numbers);
+}
+
+/// Factors between two renormalisations. Each may be as small as 1e-37.
+constexpr std::size_t run_length = 8;
+
+REMEZFIR_INLINE std::size_t end_of_run(std::size_t start, std::size_t count)
+{
+    return start + run_length < count ? start + run_length : count;
+}
+
 /// The power of two that brings `size` into [2, 4), made by inverting its exponent bits.
 REMEZFIR_INLINE Vector normaliser(Vector size)
 {

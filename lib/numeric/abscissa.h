@@ -4,6 +4,8 @@
 #include "kernels/kernels.h"
 #include "numeric/quadrant.h"
 
+#include <algorithm>
+#include <cstring>
 #include <vector>
 
 namespace remezfir {
@@ -30,16 +32,28 @@ inline double difference(const Extended& a, const Extended& b)
     return (a.hi - b.hi) + (a.lo - b.lo);
 }
 
+/// Zero or infinity where a double cannot hold it.
+inline double power_of_two(std::int64_t exponent)
+{
+    const auto bits = std::uint64_t(std::clamp<std::int64_t>(exponent + 1023, 0, 2047)) << 52;
+    double power;
+    std::memcpy(&power, &bits, sizeof power);
+    return power;
+}
+
 /// Points laid out for the kernels: the two parts apart, and padded to whole blocks.
 class Abscissae {
 public:
+    /// They are left unset.
     explicit Abscissae(std::size_t count)
-        : count_(count), hi_(kernels::padded(count), 3.0), lo_(kernels::padded(count), 0.0)
+        : count_(count), hi_(kernels::padded(count)), lo_(hi_.size())
     {
+        std::fill(hi_.begin() + long(count), hi_.end(), 3.0);
+        std::fill(lo_.begin() + long(count), lo_.end(), 0.0);
     }
 
-    template <class Real = double>
-    static Abscissae of(const std::vector<double>& frequencies)
+    template <class Real = double, class Frequencies>
+    static Abscissae of(const Frequencies& frequencies)
     {
         Abscissae points(frequencies.size());
         for (std::size_t i = 0; i < frequencies.size(); ++i)
@@ -59,8 +73,8 @@ public:
 
 private:
     std::size_t count_;
-    std::vector<double> hi_;
-    std::vector<double> lo_;
+    Array<double> hi_;
+    Array<double> lo_;
 };
 
 } // namespace remezfir

@@ -16,23 +16,23 @@ public:
     Barycentric(Abscissae points, const Poll& poll);
 
     /// 1 / product over j != k of (x_k - x_j), up to a common factor. They alternate, from +.
-    const std::vector<double>& weights() const { return weights_; }
+    const Array<double>& weights() const { return weights_; }
 
     /// The polynomial through `values`, at `targets`.
     template <class Real>
-    std::vector<Real> interpolate(const std::vector<Real>& values, const Abscissae& targets) const;
+    Array<Real> interpolate(const Array<Real>& values, const Abscissae& targets) const;
 
     /// The sum of the sizes of the Lagrange polynomials, at `targets`.
-    std::vector<double> lebesgue_function(const Abscissae& targets) const;
+    Array<double> lebesgue_function(const Abscissae& targets) const;
 
 private:
     template <class Real>
-    std::vector<Real> sums(kernels::LagrangeSums<Real>* kernel, const std::vector<Real>& terms,
-                           const Abscissae& targets) const;
+    Array<Real> sums(kernels::LagrangeSums<Real>* kernel, const Array<Real>& terms,
+                     const Abscissae& targets) const;
 
     const Poll& poll_;
     Abscissae points_;
-    std::vector<double> weights_;
+    Array<double> weights_;
     std::int64_t exponent_; // the true weights are weights_ / 2^exponent_
 };
 

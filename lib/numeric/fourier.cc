@@ -166,6 +166,38 @@ const Complex<Real>* RealTransform<Real>::run()
     return state_->run();
 }
 
+struct ComplexTransform::Plan {
+    fftw_plan plan;
+
+    explicit Plan(std::size_t size)
+    {
+        const Buffer data = aligned_doubles(2 * size);
+        const std::lock_guard lock(setup_mutex());
+        plan = fftw_plan_dft_1d(int(size), as_complex(data), as_complex(data), FFTW_FORWARD,
+                                FFTW_ESTIMATE);
+    }
+    Plan(const Plan&) = delete;
+    ~Plan()
+    {
+        const std::lock_guard lock(setup_mutex());
+        fftw_destroy_plan(plan);
+    }
+};
+
+ComplexTransform::ComplexTransform(std::size_t size)
+    : plan_(shared_for_size<Plan>(size)), room_(2 * size + 8)
+{
+    void* place = room_.data();
+    std::size_t bytes = room_.size() * sizeof(double);
+    data_ = static_cast<Complex<double>*>(std::align(64, size * sizeof *data_, place, bytes));
+}
+
+void ComplexTransform::run()
+{
+    auto* const data = reinterpret_cast<fftw_complex*>(data_);
+    fftw_execute_dft(plan_->plan, data, data);
+}
+
 template class RealTransform<double>;
 template class RealTransform<Extended>;
 

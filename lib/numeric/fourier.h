@@ -1,6 +1,7 @@
 // The discrete Fourier transform of real data, in either precision.
 #pragma once
 
+#include "numeric/array.h"
 #include "numeric/twofold.h"
 
 #include <cstddef>
@@ -34,6 +35,23 @@ public:
 private:
     struct State;
     std::unique_ptr<State> state_;
+};
+
+/// Sums input[k] exp(-2 pi i j k / size) over k, in place.
+class ComplexTransform {
+public:
+    explicit ComplexTransform(std::size_t size);
+    ComplexTransform(ComplexTransform&&) = default;
+
+    Complex<double>* data() { return data_; }
+    const Complex<double>* data() const { return data_; }
+    void run();
+
+private:
+    struct Plan;
+    std::shared_ptr<const Plan> plan_;
+    Array<double> room_;
+    Complex<double>* data_; // aligned, within that
 };
 
 } // namespace remezfir

@@ -8,6 +8,7 @@
 #include <pthread.h>
 
 #include <algorithm>
+#include <exception>
 
 namespace remezfir {
 namespace {
@@ -20,6 +21,37 @@ constexpr std::size_t work_between_polls = 200'000'000; // per thread; some tens
 bool forked = false;
 [[maybe_unused]] const int fork_watch = pthread_atfork(nullptr, nullptr, [] { forked = true; });
 
+void share_out(std::size_t count, std::size_t cost, std::size_t task, const Poll& poll,
+               const std::function<void(std::size_t, std::size_t)>& body)
+{
+    if (count * cost < work_worth_threads || count <= task) {
+        body(0, count);
+        return;
+    }
+    const auto threads = std::size_t(thread_count());
+    const std::size_t slice = (work_between_polls / (task * cost) + 1) * task * threads;
+    for (std::size_t first = 0; first < count; first += slice) {
+        const std::size_t last = std::min(first + slice, count);
+        if (threads == 1) {
+            body(first, last);
+        } else {
+            std::exception_ptr failure;
+#pragma omp parallel for schedule(guided)
+            for (std::size_t begin = first; begin < last; begin += task)
+                try {
+                    body(begin, std::min(begin + task, last));
+                } catch (const std::exception&) {
+#pragma omp critical(remezfir_failure)
+                    failure = std::current_exception();
+                }
+            if (failure)
+                std::rethrow_exception(failure);
+        }
+        if (poll)
+            poll();
+    }
+}
+
 } // namespace
 
 int thread_count() { return forked ? 1 : omp_get_max_threads(); }
@@ -27,25 +59,17 @@ int thread_count() { return forked ? 1 : omp_get_max_threads(); }
 void for_blocks(std::size_t count, std::size_t cost, const Poll& poll,
                 const std::function<void(std::size_t, std::size_t)>& body)
 {
-    if (count * cost < work_worth_threads) {
-        body(0, count);
-        return;
-    }
-    const auto threads = std::size_t(thread_count());
-    const std::size_t task = kernels::padded(work_per_task / cost + 1);
-    const std::size_t slice = (work_between_polls / (task * cost) + 1) * task * threads;
-    for (std::size_t first = 0; first < count; first += slice) {
-        const std::size_t last = std::min(first + slice, count);
-        if (threads == 1) {
-            body(first, last);
-        } else {
-#pragma omp parallel for schedule(dynamic)
-            for (std::size_t begin = first; begin < last; begin += task)
-                body(begin, std::min(begin + task, last));
-        }
-        if (poll)
-            poll();
-    }
+    share_out(count, cost, kernels::padded(work_per_task / std::max<std::size_t>(cost, 1) + 1),
+              poll, body);
+}
+
+void for_each(std::size_t count, std::size_t cost, const Poll& poll,
+              const std::function<void(std::size_t)>& body)
+{
+    share_out(count, cost, 1, poll, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t index = begin; index < end; ++index)
+            body(index);
+    });
 }
 
 } // namespace remezfir

@@ -1,8 +1,11 @@
 // Spreads a loop over threads, and keeps it interruptible.
 #pragma once
 
+#include "numeric/array.h"
+
 #include <remezfir/minimax.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 
@@ -10,8 +13,93 @@ namespace remezfir {
 
 /// Runs body(begin, end) over [0, count), in ranges that begin on a kernel block. `cost` is the
 /// work per item, in multiply-adds. Items must be independent, so that the thread count cannot
-/// change a result, and `body` must not throw.
+/// change a result.
 void for_blocks(std::size_t count, std::size_t cost, const Poll& poll,
                 const std::function<void(std::size_t, std::size_t)>& body);
+
+/// The same for a few large items, which are handed out singly.
+void for_each(std::size_t count, std::size_t cost, const Poll& poll,
+              const std::function<void(std::size_t)>& body);
+
+/// Items in one part of a `reduced`. That is fixed, so sums do not depend on the thread count.
+inline constexpr std::size_t part_size = 4096;
+
+/// Runs body(begin, end) on each part of [0, count).
+template <class Body>
+void for_parts(std::size_t count, std::size_t cost, const Poll& poll, Body body)
+{
+    if (count <= part_size)
+        return body(0, count);
+    for_each((count + part_size - 1) / part_size, cost * part_size, poll, [&](std::size_t index) {
+        body(index * part_size, std::min(count, (index + 1) * part_size));
+    });
+}
+
+/// Joins what part(begin, end) gives for each part of [0, count), in order.
+template <class Value, class Part, class Join>
+Value reduced(std::size_t count, std::size_t cost, const Poll& poll, Value total, Part part,
+              Join join)
+{
+    if (count <= part_size)
+        return join(std::move(total), part(0, count));
+    std::vector<Value> parts((count + part_size - 1) / part_size);
+    for_parts(count, cost, poll, [&](std::size_t begin, std::size_t end) {
+        parts[begin / part_size] = part(begin, end);
+    });
+    for (Value& value : parts)
+        total = join(std::move(total), std::move(value));
+    return total;
+}
+
+template <class Value, class Term>
+Value summed(std::size_t count, std::size_t cost, Term term)
+{
+    const auto part = [&](std::size_t begin, std::size_t end) {
+        Value total = 0.0;
+        for (std::size_t i = begin; i < end; ++i)
+            total = total + term(i);
+        return total;
+    };
+    return reduced(count, cost, {}, Value(0.0), part, std::plus<>());
+}
+
+/// Runs body(i) for every item. Even a copy is worth sharing out, if it is long.
+template <class Body>
+void for_items(std::size_t count, Body body)
+{
+    for_parts(count, 64, {}, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t i = begin; i < end; ++i)
+            body(i);
+    });
+}
+
+template <class T>
+void copy_to(const Array<T>& from, Array<T>& to)
+{
+    to.clear();
+    to.resize(from.size());
+    for_items(from.size(),
+              [source = from.data(), target = to.data()](std::size_t i) { target[i] = source[i]; });
+}
+
+/// Some items that lie together.
+template <class T>
+struct Slice {
+    const T* begin;
+    const T* end;
+};
+
+template <class T>
+void join(const std::vector<Slice<T>>& slices, Array<T>& to)
+{
+    std::vector<std::size_t> starts{0};
+    for (const Slice<T>& slice : slices)
+        starts.push_back(starts.back() + std::size_t(slice.end - slice.begin));
+    to.clear();
+    to.resize(starts.back());
+    for_each(slices.size(), 64 * part_size, {}, [&](std::size_t i) {
+        std::copy(slices[i].begin, slices[i].end, to.data() + starts[i]);
+    });
+}
 
 } // namespace remezfir

@@ -35,7 +35,8 @@ void PeakSearch::clear()
 
 void PeakSearch::scan(std::size_t piece, const std::vector<double>& at,
                       const std::vector<double>& value,
-                      const std::function<double(std::size_t)>& weight)
+                      const std::function<double(std::size_t)>& weight, bool own_start,
+                      bool own_end)
 {
     const std::size_t count = at.size();
     const auto add_end = [&](std::size_t end, std::size_t inner) {
@@ -44,7 +45,8 @@ void PeakSearch::scan(std::size_t piece, const std::vector<double>& at,
         if (value[end] != 0 && outward)
             peaks_.push_back({at[end], value[end], piece, weight(end)});
     };
-    add_end(0, count > 1);
+    if (own_start)
+        add_end(0, count > 1);
     bool rising = count > 1 && value[1] > value[0];
     for (std::size_t i = 1; i + 1 < count; ++i) {
         if ((value[i + 1] > value[i]) == rising)
@@ -57,7 +59,7 @@ void PeakSearch::scan(std::size_t piece, const std::vector<double>& at,
             peaks_.push_back({at[i], value[i], piece, weight(i)});
         }
     }
-    if (count > 1)
+    if (own_end && count > 1)
         add_end(count - 1, count - 2);
 }
 

@@ -1,5 +1,7 @@
 #include "numeric/quadrant.h"
 
+#include "numeric/parallel.h"
+
 namespace remezfir {
 
 Rotation rotation(const Extended& share)
@@ -26,13 +28,14 @@ Quadrant::Quadrant(std::size_t steps) : steps_(steps), cos_(steps + 1)
     std::vector<Rotation> fine(stride);
     for (std::size_t j = 0; j < stride; ++j)
         fine[j] = rotation_by(j);
-    for (std::size_t first = 0; first <= octant; first += stride) {
+    for_each(octant / stride + 1, 100 * stride, {}, [&](std::size_t row) {
+        const std::size_t first = row * stride;
         const Rotation coarse = rotation_by(first);
         for (std::size_t j = 0; j < stride && first + j <= octant; ++j) {
             cos_[steps - first - j] = coarse.sin * fine[j].cos + coarse.cos * fine[j].sin;
             cos_[first + j] = coarse.cos * fine[j].cos - coarse.sin * fine[j].sin;
         }
-    }
+    });
 }
 
 } // namespace remezfir

@@ -1,10 +1,10 @@
 // Sines and cosines of evenly spaced angles, in extended precision.
 #pragma once
 
+#include "numeric/array.h"
 #include "numeric/twofold.h"
 
 #include <cstddef>
-#include <vector>
 
 namespace remezfir {
 
@@ -26,7 +26,7 @@ public:
 
 private:
     std::size_t steps_;
-    std::vector<Extended> cos_;
+    Array<Extended> cos_;
 };
 
 } // namespace remezfir

@@ -21,22 +21,25 @@ inline std::mutex& setup_mutex()
     return *mutex;
 }
 
-/// A shared T(size). Large ones are not kept, so the memory held between designs stays small.
+/// A shared T(size). Large ones last only while in use, so little memory is held between designs.
 template <class T>
 std::shared_ptr<const T> shared_for_size(std::size_t size)
 {
     constexpr std::size_t largest_kept = std::size_t{1} << 17;
-    static auto& kept = *new std::map<std::size_t, std::shared_ptr<const T>>;
+    struct Entry {
+        std::weak_ptr<const T> known;
+        std::shared_ptr<const T> kept;
+    };
+    static auto& entries = *new std::map<std::size_t, Entry>;
     {
         const std::lock_guard lock(setup_mutex());
-        if (const auto found = kept.find(size); found != kept.end())
-            return found->second;
+        if (auto found = entries[size].known.lock())
+            return found;
     }
     const auto made = std::make_shared<const T>(size);
-    if (size <= largest_kept) {
-        const std::lock_guard lock(setup_mutex());
-        kept.try_emplace(size, made);
-    }
+    const std::lock_guard lock(setup_mutex());
+    if (Entry& entry = entries[size]; entry.known.expired())
+        entry = {made, size <= largest_kept ? made : nullptr};
     return made;
 }
 

@@ -7,12 +7,16 @@
 #include "start/spans.h"
 #include "start/start.h"
 
+#include <numeric>
+
 namespace remezfir {
 namespace {
 
 /// The work grows as the square of this, and the measure says little about bands that hold
 /// only a point or two.
 constexpr std::size_t max_spans = 64;
+
+constexpr std::size_t nodes_in_a_gap = 24;
 
 /// The substitution f = mid - half cos(t) takes the square roots at both ends out of a density.
 struct Arc {
@@ -41,7 +45,9 @@ public:
         std::vector<std::vector<Node>> gaps;
         std::vector<double> steps;
         for (std::size_t j = 0; j + 1 < wide.size(); ++j) {
-            gaps.push_back(nodes({wide[j].hi, wide[j + 1].lo}, 24));
+            gaps.emplace_back(nodes_in_a_gap);
+            for (std::size_t i = 0; i < nodes_in_a_gap; ++i)
+                gaps[j][i] = node({wide[j].hi, wide[j + 1].lo}, nodes_in_a_gap, i);
             roots_.push_back(abscissa((wide[j].hi + wide[j + 1].lo) / 2));
             const double ratio = task.intervals[wide[j].last].weight_at_hi /
                                  task.intervals[wide[j + 1].first].weight_at_lo;
@@ -53,28 +59,25 @@ public:
     }
 
     /// The running total of the measure over `count` equal steps of t.
-    std::vector<double> running_mass(Arc arc, std::size_t count) const
+    Array<double> running_mass(Arc arc, std::size_t count) const
     {
-        std::vector<double> totals{0};
-        for (const Node& node : nodes(arc, count))
-            totals.push_back(totals.back() + mass(node, roots_.size()));
+        Array<double> totals(count + 1);
+        totals[0] = 0;
+        for_items(count,
+                  [&](std::size_t i) { totals[i + 1] = mass(node(arc, count, i), roots_.size()); });
+        std::partial_sum(totals.begin(), totals.end(), totals.begin());
         return totals;
     }
 
 private:
-    std::vector<Node> nodes(Arc arc, std::size_t count) const
+    Node node(Arc arc, std::size_t count, std::size_t index) const
     {
-        std::vector<Node> result(count);
-        const double step = pi / double(count);
-        for (std::size_t i = 0; i < count; ++i) {
-            const double f = arc.at((double(i) + 0.5) * step);
-            const Extended x = abscissa(f);
-            double square = (f - arc.lo) * (arc.hi - f) * difference(1.0, x) * difference(x, -1.0);
-            for (const Extended& end : ends_)
-                square /= std::abs(difference(x, end));
-            result[i] = {x, step * std::sqrt(square)};
-        }
-        return result;
+        const double step = pi / double(count), f = arc.at((double(index) + 0.5) * step);
+        const Extended x = abscissa(f);
+        double square = (f - arc.lo) * (arc.hi - f) * difference(1.0, x) * difference(x, -1.0);
+        for (const Extended& end : ends_)
+            square /= std::abs(difference(x, end));
+        return {x, step * std::sqrt(square)};
     }
 
     double mass(const Node& node, std::size_t skipped_root) const
@@ -115,7 +118,7 @@ Reference equilibrium_reference(const Task& task)
         return {};
     const Measure measure(task, wide);
 
-    std::vector<std::vector<double>> totals(spans.size()), angles(spans.size());
+    std::vector<Array<double>> totals(spans.size());
     std::vector<double> masses(spans.size(), 0.0);
     for (std::size_t s = 0; s < spans.size(); ++s) {
         if (!spans[s].wide())
@@ -124,14 +127,17 @@ Reference equilibrium_reference(const Task& task)
             16 + std::size_t((spans[s].hi - spans[s].lo) * double(task.type.terms()));
         totals[s] = measure.running_mass({spans[s].lo, spans[s].hi}, count);
         masses[s] = totals[s].back();
-        for (std::size_t i = 0; i <= count; ++i)
-            angles[s].push_back(pi * double(i) / double(count));
     }
-    return place_points(task, spans, share_points(task.type.reference_size(), spans, masses),
-                        [&](std::size_t s, double share) {
-                            const double t = interpolate(totals[s], angles[s], share * masses[s]);
-                            return Arc{spans[s].lo, spans[s].hi}.at(t);
-                        });
+    return place_points(
+        task, spans, share_points(task.type.reference_size(), spans, masses),
+        [&](std::size_t s, double share) {
+            const Array<double>& so_far = totals[s];
+            const double mass = share * masses[s];
+            const auto after = std::upper_bound(so_far.begin() + 1, so_far.end() - 1, mass);
+            const double steps =
+                double(after - so_far.begin()) - (*after - mass) / (*after - after[-1]);
+            return Arc{spans[s].lo, spans[s].hi}.at(pi * steps / double(so_far.size() - 1));
+        });
 }
 
 } // namespace remezfir

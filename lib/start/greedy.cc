@@ -13,13 +13,13 @@ namespace {
 constexpr double max_fekete_work = 4e9;
 
 /// Chebyshev points in every interval; `value` is the polynomial's weight there.
-std::vector<Sample> mesh_of(const Task& task, double points_per_term)
+Samples mesh_of(const Task& task, double points_per_term)
 {
     double total_width = 0;
     for (const Interval& interval : task.intervals)
         total_width += interval.last - interval.first;
     const double terms = double(task.type.reference_size());
-    std::vector<Sample> mesh;
+    Samples mesh;
     for (std::size_t piece = 0; piece < task.intervals.size(); ++piece) {
         const Interval& interval = task.intervals[piece];
         const double width = interval.last - interval.first;
@@ -32,7 +32,7 @@ std::vector<Sample> mesh_of(const Task& task, double points_per_term)
         }
     }
     task.weigh(mesh);
-    std::vector<Sample> distinct;
+    Samples distinct;
     for (Sample& point : mesh) {
         point.value = point.weight * task.type.factor(point.at);
         if (distinct.empty() || point.at > distinct.back().at * (1 + 1e-14))
@@ -43,7 +43,7 @@ std::vector<Sample> mesh_of(const Task& task, double points_per_term)
     return distinct;
 }
 
-Reference in_order(const std::vector<Sample>& mesh, std::vector<std::size_t> chosen)
+Reference in_order(const Samples& mesh, std::vector<std::size_t> chosen)
 {
     std::sort(chosen.begin(), chosen.end());
     Reference reference;
@@ -71,7 +71,7 @@ void add_multiple(Vector& to, double factor, const Vector& from)
 
 /// Weighted polynomials, orthonormal on the mesh. Chebyshev polynomials are all but dependent on
 /// bands with gaps between them, so each vector comes from the last by Arnoldi's method.
-std::vector<Vector> orthonormal_basis(const Task& task, const std::vector<Sample>& mesh)
+std::vector<Vector> orthonormal_basis(const Task& task, const Samples& mesh)
 {
     std::vector<Vector> basis;
     Vector next(mesh.size()), x(mesh.size());
@@ -98,7 +98,7 @@ std::vector<Vector> orthonormal_basis(const Task& task, const std::vector<Sample
 
 Reference leja_reference(const Task& task)
 {
-    const std::vector<Sample> mesh = mesh_of(task, 6);
+    const Samples mesh = mesh_of(task, 6);
     const Abscissae points = Abscissae::of(frequencies_of(mesh));
     Vector sizes(kernels::padded(mesh.size()), 0.0);
     std::transform(mesh.begin(), mesh.end(), sizes.begin(),
@@ -124,7 +124,7 @@ Reference fekete_reference(const Task& task)
     const std::size_t count = task.type.reference_size();
     if (3 * std::pow(double(count), 3) > max_fekete_work)
         return {};
-    const std::vector<Sample> mesh = mesh_of(task, 3);
+    const Samples mesh = mesh_of(task, 3);
     if (3 * double(count * count) * double(mesh.size()) > max_fekete_work)
         return {};
     const std::vector<Vector> basis = orthonormal_basis(task, mesh);

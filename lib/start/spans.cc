@@ -54,26 +54,29 @@ Reference place_points(const Task& task, const std::vector<Span>& spans,
                        const std::vector<std::size_t>& counts,
                        const std::function<double(std::size_t, double)>& quantile)
 {
-    Reference reference;
-    reference.reserve(task.type.reference_size());
-    for (std::size_t s = 0; s < counts.size(); ++s) {
+    Reference reference(std::accumulate(counts.begin(), counts.end(), std::size_t{0}));
+    Sample* points = reference.data();
+    for (std::size_t s = 0; s < counts.size(); points += counts[s++]) {
         const Span& span = spans[s];
         const double steps = double(counts[s]) - 1 + span.room_lo + span.room_hi;
-        std::size_t piece = span.first;
-        for (std::size_t k = 0; k < counts[s]; ++k) {
-            const double share = steps > 0 ? (double(k) + span.room_lo) / steps : 0.5;
-            const double f = !span.wide() || share == 0 ? span.lo
-                             : share == 1               ? span.hi
-                                                        : quantile(s, share);
-            while (piece < span.last && f > task.intervals[piece].hi)
-                ++piece;
-            const Interval& interval = task.intervals[piece];
-            const double at = std::clamp(f, interval.first, interval.last);
-            if (!(at > (reference.empty() ? -1 : reference.back().at)))
-                return {};
-            reference.push_back({at, 0, piece});
-        }
+        for_parts(counts[s], 200, {}, [&](std::size_t begin, std::size_t end) {
+            std::size_t piece = span.first;
+            for (std::size_t k = begin; k < end; ++k) {
+                const double share = steps > 0 ? (double(k) + span.room_lo) / steps : 0.5;
+                const double f = !span.wide() || share == 0 ? span.lo
+                                 : share == 1               ? span.hi
+                                                            : quantile(s, share);
+                while (piece < span.last && f > task.intervals[piece].hi)
+                    ++piece;
+                const Interval& interval = task.intervals[piece];
+                points[k] = {std::clamp(f, interval.first, interval.last), 0, piece};
+            }
+        });
     }
+    const auto stuck = [](const Sample& a, const Sample& b) { return !(b.at > a.at); };
+    if (std::adjacent_find(reference.begin(), reference.end(), stuck) != reference.end() ||
+        (!reference.empty() && std::isnan(reference[0].at)))
+        reference.clear();
     return reference;
 }
 

@@ -16,6 +16,9 @@ constexpr Start all_starts[] = {Start::equilibrium, Start::leja, Start::scaling,
 /// From this many terms on, it pays to look for a much shorter filter first.
 constexpr std::size_t long_filter_terms = 1024;
 
+/// Past this many, extended precision is avoided where it would only sharpen a figure.
+constexpr std::size_t very_long_filter_terms = 16'384;
+
 /// The weight of a guard on a gap, as a share of the heaviest band's, and the factor between tries.
 constexpr double first_guard_share = 1e-15;
 constexpr double guard_step = 4;
@@ -120,11 +123,19 @@ private:
             Certificate certificate = certify(curve);
             // If the margin for round-off spoils the proof, measure again without it.
             const double bound = std::max(certificate.lower_bound, run.lower_bound);
-            if (bound < certificate.error * (1 - task_.options.tolerance))
+            if (bound < certificate.error * (1 - slack_in_the_proof()))
                 certificate = certify<Extended>(task_, run.series);
             offer(run, std::move(certificate), start, false);
         }
         return std::move(run.reference);
+    }
+
+    /// For a very long filter, measuring again would take several times as long as the design.
+    double slack_in_the_proof() const
+    {
+        const double tolerance = task_.options.tolerance;
+        const bool very_long = task_.type.terms() > very_long_filter_terms;
+        return very_long && tolerance >= 1e-4 ? std::max(tolerance, 1e-3) : tolerance;
     }
 
     void take_bound(const Run& run)
@@ -238,7 +249,7 @@ private:
     bool offer_shorter(const std::vector<double>& series, Start start, bool extended_precision)
     {
         const Task shorter = task_.with_terms(series.size());
-        Certificate certificate = series.size() > 16 * long_filter_terms
+        Certificate certificate = series.size() > very_long_filter_terms
                                       ? certify<double>(shorter, series)
                                       : certify<Extended>(shorter, series);
         if (!certificate.at_round_off())
@@ -262,6 +273,7 @@ private:
 
 Result minimax(const Problem& problem, const Options& options)
 {
+    const Recycling recycling;
     const Task task(problem, options);
     return Designer(task).design();
 }

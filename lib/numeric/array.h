@@ -1,0 +1,67 @@
+// A vector for the long arrays of a design. With a million taps, fresh pages from the system would
+// cost more than the arithmetic, and one thread would clear them all.
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <utility>
+#include <vector>
+
+namespace remezfir {
+
+/// While one of these lives, the large blocks that its thread frees are kept for its next use.
+class Recycling {
+public:
+    Recycling();
+    Recycling(const Recycling&) = delete;
+    ~Recycling();
+
+    /// Aligned as by `operator new`; large blocks to a cache line.
+    static void* take(std::size_t bytes)
+    {
+        return bytes < least_large ? ::operator new(bytes) : take_large(bytes);
+    }
+    static void give_back(void* block, std::size_t bytes) noexcept
+    {
+        bytes < least_large ? ::operator delete(block) : give_back_large(block, bytes);
+    }
+
+    static constexpr std::size_t least_large = 1 << 17;
+
+private:
+    static void* take_large(std::size_t bytes);
+    static void give_back_large(void* block, std::size_t bytes) noexcept;
+
+    Recycling* outer_;
+    std::vector<std::pair<std::size_t, void*>> spare_;
+};
+
+template <class T>
+struct Recycled {
+    using value_type = T;
+
+    Recycled() = default;
+    template <class U>
+    Recycled(const Recycled<U>&)
+    {
+    }
+
+    T* allocate(std::size_t count) { return static_cast<T*>(Recycling::take(count * sizeof(T))); }
+    void deallocate(T* block, std::size_t count) { Recycling::give_back(block, count * sizeof(T)); }
+
+    template <class U, class... Arguments>
+    void construct(U* place, Arguments&&... arguments)
+    {
+        if constexpr (sizeof...(Arguments) > 0)
+            new (place) U(std::forward<Arguments>(arguments)...);
+    }
+
+    bool operator==(const Recycled&) const { return true; }
+    bool operator!=(const Recycled&) const { return false; }
+};
+
+/// For plain data. Unlike a std::vector's, items that are given no value are left unset.
+template <class T>
+using Array = std::vector<T, Recycled<T>>;
+
+} // namespace remezfir
