@@ -33,6 +33,7 @@ add_library(remezfir STATIC
     numeric/split_transform.cc
     start/equilibrium.cc
     start/greedy.cc
+    start/moved.cc
     start/spans.cc
     start/spread.cc
     start/start.cc

@@ -20,10 +20,12 @@ struct Options {
     Start start = Start::equilibrium;
     int max_iterations = 250; ///< Per start and precision.
     Poll poll = {};
-    /// The `reference` of a filter of another length for the same bands, to be tried first.
+    /// The `reference` of a filter for much the same length and bands, to be tried first.
     std::vector<double> warm_start = {};
     /// Stop as soon as the error is proven to be above this.
     double give_up_above = std::numeric_limits<double>::infinity();
+    /// Told after each exchange roughly what share of the work is done. That can also fall.
+    std::function<void(double)> progress = {};
 };
 
 enum class Outcome {
@@ -59,6 +61,12 @@ struct Result {
 
 /// Throws std::invalid_argument for a problem that is malformed or past the limits.
 Result minimax(const Problem& problem, const Options& options = {});
+
+/// A `warm_start` from the `reference` of a filter whose bands' edges were `before`, and are now
+/// `after`. It is empty if the points would pass one another.
+std::vector<double> moved_with_edges(std::vector<double> reference,
+                                     const std::vector<double>& before,
+                                     const std::vector<double>& after);
 
 /// The Lebesgue constant, over all frequencies, of interpolation in cos(pi f) at the ascending
 /// frequencies `reference`: the factor by which an error at those points can grow elsewhere.

@@ -16,4 +16,7 @@ std::string simd_variant();
 /// The threads that a long design uses. OMP_NUM_THREADS sets it; the taps do not depend on it.
 int thread_count();
 
+/// For the designs of the calling thread alone.
+void limit_threads(int most);
+
 } // namespace remezfir

@@ -71,16 +71,24 @@ auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
         if (f > last + 4 * epsilon * f)
             layout.zones.push_back(last = f);
     };
-    for (std::size_t i = 0; i < steps + 2; ++i)
+    // Nothing crowds the ripples at an end of the axis, so the grid can come within a cell of it.
+    const auto open = [&](bool at_end) {
+        return at_end && !all_zone && !interval.relative && !interval.shaped();
+    };
+    const auto last_step = [&](bool at_end) { return open(at_end) ? steps / 4 + 1 : steps + 1; };
+    const std::size_t steps_lo = last_step(interval.lo == 0),
+                      steps_hi = last_step(interval.hi == 1);
+    for (std::size_t i = 0; i <= steps_lo; ++i)
         add_off_grid(interval.first + depth(i));
     layout.grid_begin = layout.grid_end = layout.zones.size();
-    layout.first_cell = std::size_t((interval.first + zone) * cells + 1.25);
-    const auto end_cell = all_zone ? 0 : std::size_t((interval.last - zone) * cells + 0.75);
+    layout.first_cell = std::size_t((interval.first + depth(steps_lo)) * cells + 1.25);
+    const auto end_cell =
+        all_zone ? 0 : std::size_t((interval.last - depth(steps_hi)) * cells + 0.75);
     if (end_cell > layout.first_cell) {
         layout.grid_end += end_cell - layout.first_cell;
         last = double(end_cell - 1) / cells;
     }
-    for (std::size_t i = steps + 2; i-- > 0;)
+    for (std::size_t i = steps_hi + 1; i-- > 0;)
         add_off_grid(interval.last - depth(i));
     return layout;
 }
@@ -204,7 +212,7 @@ template <class Real>
 void ErrorCurve<Real>::search()
 {
     in_every_segment([&](Segment& segment, Scratch& scratch, const Curve& curve) {
-        segment.search.clear();
+        segment.search.clear(std::min(task_.type.terms(), segment_samples / 7) + 8);
         for (const Stretch& stretch : segment.stretches)
             scan(stretch, segment.search, scratch);
         segment.search.estimate(curve);

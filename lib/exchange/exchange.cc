@@ -137,6 +137,11 @@ private:
             strict_error < 0.99 * best_strict_error_ || level > best_level_ * (1 + 1e-12);
         idle_ = progress ? 0 : idle_ + 1;
         gap_ = 1 - level / error;
+        if (task_.options.progress) { // the digits that agree double with each of the last steps
+            const double digits = std::log(std::clamp(gap_, tolerance, 1.0)) / std::log(tolerance);
+            task_.options.progress(0.95 *
+                                   std::max(std::sqrt(digits), 1 - std::pow(0.9, run_.iterations)));
+        }
         run_.lower_bound = std::max(run_.lower_bound, bound);
         if (better || run_.converged) {
             copy_to(residual_.reference, run_.reference);

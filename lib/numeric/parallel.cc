@@ -56,6 +56,8 @@ void share_out(std::size_t count, std::size_t cost, std::size_t task, const Poll
 
 int thread_count() { return forked ? 1 : omp_get_max_threads(); }
 
+void limit_threads(int most) { omp_set_num_threads(std::max(most, 1)); }
+
 void for_blocks(std::size_t count, std::size_t cost, const Poll& poll,
                 const std::function<void(std::size_t, std::size_t)>& body)
 {

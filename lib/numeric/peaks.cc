@@ -27,10 +27,13 @@ struct Shape {
 
 } // namespace
 
-void PeakSearch::clear()
+void PeakSearch::clear(std::size_t expected)
 {
     peaks_.clear();
     open_.clear();
+    peaks_.reserve(expected);
+    open_.reserve(expected);
+    trials_.reserve(expected);
 }
 
 void PeakSearch::scan(std::size_t piece, const std::vector<double>& at,

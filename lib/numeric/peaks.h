@@ -25,7 +25,8 @@ using Curve = std::function<void(Samples&)>;
 /// Positive maxima and negative minima, the ends of each piece included.
 class PeakSearch {
 public:
-    void clear();
+    /// `expected` peaks then need no more memory.
+    void clear(std::size_t expected = 0);
 
     /// Brackets the peaks among the ascending samples of one piece. An end that is not the
     /// piece's own is only a neighbour.

@@ -6,6 +6,8 @@
 namespace remezfir {
 namespace {
 
+constexpr std::size_t long_reference = 1024;
+
 /// Each forced point takes the place of the point that is nearest to it.
 Reference without_forced(const Task& task, Reference reference)
 {
@@ -66,19 +68,70 @@ Reference greedy_reference(const Task& task, Reference (*method)(const Task&))
     return {};
 }
 
+/// Empty unless each lies in an interval, to within a rounding.
+Reference in_place(const Task& task, const std::vector<double>& frequencies)
+{
+    Reference reference(frequencies.size());
+    std::size_t piece = 0;
+    for (std::size_t k = 0; k < reference.size(); ++k) {
+        const double f = frequencies[k];
+        // An edge belongs to its band, and not to the ceiling beside it.
+        while (piece + 1 < task.intervals.size() &&
+               f > task.intervals[piece].hi + (task.intervals[piece].band ? 1e-15 : -1e-15))
+            ++piece;
+        const Interval& interval = task.intervals[piece];
+        reference[k] = {std::clamp(f, interval.first, interval.last), 0, piece};
+        const bool inside = interval.lo - 1e-15 <= f && f <= interval.hi + 1e-15;
+        if (!inside || (k && !(reference[k].at > reference[k - 1].at)))
+            return {};
+    }
+    return reference;
+}
+
+/// Held bands with room to spare have no level on the first reference. Greedy starts see to that in
+/// quadratic time; this weighs the other bands ever more, until the held ones are used up.
+Reference pressed_on_held_bands(const Task& task, Reference reference)
+{
+    Task weighted = task.unconstrained();
+    weighted.options.tolerance = 0.1;
+    weighted.hopeless_level = HUGE_VAL;
+    for (int attempt = 0; attempt < 16 && !reference.empty() && !(first_level(task, reference) > 0); ++attempt) {
+        for (const Interval& own : task.intervals)
+            for (Interval& interval : weighted.intervals)
+                if (own.minimised() && own.band == interval.band)
+                    interval.scale_weight(3);
+        const Run run = exchange<double>(weighted, without_forced(task, equilibrium_reference(weighted)));
+        if (!run.converged)
+            break;
+        reference = in_place(task, frequencies_of(run.reference));
+    }
+    return reference;
+}
+
 } // namespace
 
 double first_level(const Task& task, const Reference& reference)
 {
     const Residual residual = Residual::of_zero(task, reference);
+    if (reference.size() > long_reference) {
+        // In linear time, but the multipole method's weights can tell no smaller level from none.
+        const double level = std::abs(Levelling<double>(task, residual.reference).level(residual));
+        if (!(level <= 1e-8 * task.worst_level()))
+            return level;
+    }
     return std::abs(to_double(Levelling<Extended>(task, residual.reference).level(residual)));
 }
 
 Reference first_reference(const Task& task, Start start)
 {
     switch (start) {
-    case Start::equilibrium:
-        return without_forced(task, equilibrium_reference(task));
+    case Start::equilibrium: {
+        Reference reference = without_forced(task, equilibrium_reference(task));
+        const auto held = [](const Interval& interval) { return interval.held(); };
+        if (reference.size() > 8 * long_reference && std::any_of(task.intervals.begin(), task.intervals.end(), held))
+            return pressed_on_held_bands(task, std::move(reference));
+        return reference;
+    }
     case Start::leja:
         return greedy_reference(task, leja_reference);
     case Start::scaling:
@@ -95,6 +148,9 @@ Reference first_reference(const Task& task, Start start)
 
 Reference warm_reference(const Task& task, std::vector<double> frequencies)
 {
+    if (task.forced.empty() && frequencies.size() == task.reference_size())
+        if (Reference same = in_place(task, frequencies); !same.empty())
+            return same;
     for (const ForcedPoint& point : task.forced)
         frequencies.push_back(point.frequency);
     std::sort(frequencies.begin(), frequencies.end());

@@ -1,21 +1,10 @@
 #include "strategy/overlong.h"
 
-#include "exchange/correction.h"
 #include "start/spans.h"
 #include "start/start.h"
 
 namespace remezfir {
 namespace {
-
-/// In linear time. The multipole method's weights can tell no smaller level from none.
-bool clearly_above_round_off(const Task& task, const Reference& reference)
-{
-    if (reference.size() < 1024)
-        return false;
-    const Residual residual = Residual::of_zero(task, reference);
-    return std::abs(Levelling<double>(task, residual.reference).level(residual)) >
-           1e-8 * task.worst_level();
-}
 
 /// The levelled error of a good first reference is near the optimum's, and far cheaper.
 bool levels_to_round_off(const Task& task)
@@ -29,7 +18,7 @@ bool levels_to_round_off(const Task& task)
     };
     const std::vector<Span> spans = spans_of(task);
     return !reference.empty() && std::none_of(spans.begin(), spans.end(), unvisited) &&
-           !clearly_above_round_off(task, reference) &&
+           
            first_level(task, reference) <= allowance / 10;
 }
 

@@ -7,7 +7,7 @@ from typing import Any
 from .bindings.core import simd_variant, simd_variants, thread_count
 from .compat import firdes, optfir, pm_remez, remez
 from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, tradeoffs
-from .minimax import Design, TransitionPeak, design, firpm
+from .minimax import Design, TransitionPeak, design, design_many, firpm
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "SpecError",
     "TransitionPeak",
     "design",
+    "design_many",
     "firdes",
     "firpm",
     "multiplierless",

@@ -71,11 +71,16 @@ py::bytes bytes_of(const std::vector<Demand>& demands)
 
 py::tuple design(std::size_t numtaps, const Posed& posed, double tolerance,
                  const std::string& start, int max_iterations, const std::string& warm_start,
-                 double give_up_above, bool on_main_thread)
+                 double give_up_above, py::handle report, bool on_main_thread)
 {
     const Problem problem = problem_of(numtaps, posed);
     Options options{tolerance, start_named(start), max_iterations, signal_check(on_main_thread)};
     options.give_up_above = give_up_above;
+    if (!report.is_none())
+        options.progress = [report](double share) {
+            const py::gil_scoped_acquire gil;
+            report(share);
+        };
     options.warm_start.resize(warm_start.size() / sizeof(double));
     if (!options.warm_start.empty())
         std::memcpy(options.warm_start.data(), warm_start.data(),
@@ -121,6 +126,11 @@ void bind_measurements(py::module_& module)
 PYBIND11_MODULE(core, module)
 {
     module.def("minimax", design);
+    module.def("moved_with_edges",
+               [](const py::buffer& reference, const std::vector<double>& before,
+                  const std::vector<double>& after) {
+                   return to_bytes(moved_with_edges(from_buffer(reference), before, after));
+               });
     bind_measurements(module);
     bind_adders(module);
     bind_lattice(module);
@@ -135,5 +145,6 @@ PYBIND11_MODULE(core, module)
     });
     module.def("simd_variants", simd_variants, "The kernels that this CPU can run, best first.");
     module.def("simd_variant", simd_variant, "The kernels in use; REMEZFIR_SIMD picks others.");
+    module.def("limit_threads", limit_threads);
     module.def("thread_count", thread_count, "Threads for a long design; OMP_NUM_THREADS sets it.");
 }

@@ -9,7 +9,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
+#include <ctime>
 
 namespace py = pybind11;
 
@@ -30,20 +30,31 @@ inline std::vector<double> from_buffer(const py::buffer& buffer)
     return {first, first + info.size};
 }
 
+/// To a few milliseconds, where that is cheaper to ask for: a short design asks often.
+inline double coarse_seconds()
+{
+    timespec now;
+#ifdef CLOCK_MONOTONIC_COARSE
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+#else
+    clock_gettime(CLOCK_MONOTONIC, &now);
+#endif
+    return double(now.tv_sec) + 1e-9 * double(now.tv_nsec);
+}
+
 /// Lets Ctrl-C through. Signals reach the main thread only, and another thread that asks for the
 /// GIL while Python shuts down is killed on the spot.
 inline Poll signal_check(bool on_main_thread)
 {
-    using Clock = std::chrono::steady_clock;
     if (!on_main_thread)
         return {};
-    return [last = std::make_shared<Clock::time_point>(Clock::now())] {
-        if (Clock::now() - *last < std::chrono::milliseconds(50))
+    return [last = coarse_seconds()]() mutable {
+        if (coarse_seconds() - last < 0.05)
             return;
         const py::gil_scoped_acquire gil;
         if (PyErr_CheckSignals() != 0)
             throw py::error_already_set();
-        *last = Clock::now();
+        last = coarse_seconds();
     };
 }
 

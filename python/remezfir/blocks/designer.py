@@ -17,6 +17,7 @@ from . import messages
 from .live import LiveBlock
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_float32
+from .variables import starting_from
 
 _TAPS = pmt.intern("taps")
 _SYSTEM = pmt.intern("system")
@@ -43,6 +44,7 @@ class filter_designer(LiveBlock[_Order]):
         word = _checked_word(defaults)
         request = Request(max_taps=max_taps).with_defaults(defaults)
         self._defaults = _Order(request, word)
+        self._last: Design | None = None
         super().__init__("remezfir filter_designer", None, None, self._defaults)
         self.message_port_register_out(_TAPS)
         self._listen("spec", self._on_spec)
@@ -77,7 +79,9 @@ class filter_designer(LiveBlock[_Order]):
         self.gateway.system_handler(message)
 
     def _fulfil(self, wanted: _Order, message: Pmt | None) -> None:
-        design, word = wanted.request.design(), wanted.word
+        with starting_from(self._last):
+            design = self._last = wanted.request.design()
+        word = wanted.word
         if "bits" in word or "fraction_bits" in word:
             options: dict[str, Any] = word | {"bits": word.get("bits") or None}
             design = quantize(design, **options, progress=False)

@@ -17,6 +17,7 @@ from . import messages, stock
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
 from .stream import History, Samples, StreamBlock, checked_chunk
+from .variables import starting_from
 
 _FAST_CHUNK = 65_536  # hides the cost of the calls into Python
 _MIXER_STEPS = 8192
@@ -192,7 +193,8 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
     def _fulfil(self, wanted: _Wanted, message: Pmt | None) -> None:
         # Also under given taps, or a request that can't be met would spoil every later one.
         known, design = self._designed
-        design = design if wanted.request == known else wanted.request.design()
+        with starting_from(design):
+            design = design if wanted.request == known else wanted.request.design()
         check_float32(design)
         taps = shifted = design.taps if wanted.taps is None else wanted.taps
         turns, mixer = 0.0, None

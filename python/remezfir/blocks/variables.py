@@ -6,9 +6,11 @@ designs are remembered.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gnuradio import gr
 
@@ -18,8 +20,28 @@ from ..spec.values import one_of, real, reals, whole
 
 Taps = TypeVar("Taps")
 
-_remembered_firpm = lru_cache(maxsize=32)(firpm)
-_remembered_design = lru_cache(maxsize=64)(design)
+# What a slider is moving away from. It is no part of what a design is remembered by.
+_previous: ContextVar[Design | None] = ContextVar("previous", default=None)
+
+
+@lru_cache(maxsize=32)
+def _remembered_firpm(*arguments: Any, **options: Any) -> Design:
+    return firpm(*arguments, **options, previous=_previous.get(), progress=False)
+
+
+@lru_cache(maxsize=64)
+def _remembered_design(*arguments: Any, **options: Any) -> Design:
+    return design(*arguments, **options, previous=_previous.get(), progress=False)
+
+
+@contextmanager
+def starting_from(previous: object) -> Iterator[None]:
+    """Designs that are made meanwhile, on this thread, start from that one."""
+    token = _previous.set(previous if isinstance(previous, Design) else None)
+    try:
+        yield
+    finally:
+        _previous.reset(token)
 
 
 def equiripple_taps(
@@ -102,7 +124,8 @@ def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:
     """The new taps, or the current ones if there are none: an exception in a Qt slider's
     callback would abort the program."""
     try:
-        return redesign()
+        with starting_from(current):
+            return redesign()
     except (SpecError, DesignError, ArithmeticError, MemoryError) as error:
         gr.logger("remezfir").warn(f"Keeping the last good taps. {error}")
         return current

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..bindings import core
-from ..minimax import Design, TransitionPeak
+from ..minimax import Design
+from ..minimax.exchange import peaks_in_hertz
 from ..minimax.problem import on_main_thread
 from ..minimax.progress import Report, part_of, unreported
 from ..spec import MAX_TAPS, DesignError, SpecError
@@ -162,10 +163,7 @@ def measured(
             "band_errors": tuple(band_errors),
             "weighted_band_errors": tuple(weighted),
             "extremal_frequencies": np.empty(0),
-            "transition_peaks": tuple(
-                TransitionPeak(lo * nyquist, hi * nyquist, at * nyquist, gain)
-                for lo, hi, at, gain in peaks
-            ),
+            "transition_peaks": peaks_in_hertz(peaks, nyquist),
             "bits": word.bits,
             "fraction_bits": word.fraction_bits,
             "gain": choice.gain,

@@ -2,6 +2,7 @@
 
 from .design import design
 from .firpm import firpm
+from .many import design_many
 from .result import Design, TransitionPeak
 
-__all__ = ["Design", "TransitionPeak", "design", "firpm"]
+__all__ = ["Design", "TransitionPeak", "design", "design_many", "firpm"]

@@ -11,9 +11,11 @@ from ..spec.values import items, one_of, shown, whole
 from .exchange import checked_tolerance, design_from, vouched_for
 from .fewest_taps import FewestTaps
 from .problem import problem_of
+from .progress import Progress, Report, reporting, watched
 from .result import Design
+from .warm import checked_previous, warm_start
 
-DEFAULT_MAX_TAPS = 1 << 18
+DEFAULT_MAX_TAPS = 1 << 21
 
 
 def design(
@@ -26,6 +28,8 @@ def design(
     transitions: str | None = None,
     max_taps: int = DEFAULT_MAX_TAPS,
     tol: float = 1e-4,
+    previous: Design | None = None,
+    progress: Progress = None,
 ) -> Design:
     """The shortest linear-phase filter that meets `spec`, or the best one of `numtaps` taps.
 
@@ -41,8 +45,12 @@ def design(
         hold: the numbers, from 0, of bands to keep at their limits, so that all the margin goes
             to the others. If some bands have limits and others only weights, the former are held.
         transitions: "bounded" or "free", in place of the spec's own choice.
-        max_taps: the longest filter to search for. Time grows with the square of the length.
+        max_taps: the longest filter to search for.
         tol: how far the error may be above the proven lower bound, as a share of it.
+        previous: a design for nearly the same spec, to start from. It saves time, and changes the
+            result only within `tol`.
+        progress: whether to draw a bar, or a function to call with the share that is done. By
+            default a long design draws one on a terminal.
 
     Raises:
         SpecError: the request contradicts itself, or needs more than `max_taps` taps.
@@ -56,19 +64,33 @@ def design(
     multiple = whole("multiple", multiple, 1, MAX_TAPS)
     if parity is not None:
         one_of("parity", parity, ("odd", "even"))
+    previous = checked_previous(previous)
     if numtaps is None:
         max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
-        shortest = FewestTaps(spec, tol, max_taps).find(
-            allowed_lengths(spec, parity, multiple, max_taps)
+        search = FewestTaps(
+            spec, tol, max_taps, allowed_lengths(spec, parity, multiple, max_taps), previous
         )
+    else:
+        numtaps = whole("numtaps", numtaps, 1, MAX_TAPS)
+        if numtaps % multiple or parity == ("even" if numtaps % 2 else "odd"):
+            wanted = f"a multiple of {multiple}" if numtaps % multiple else parity
+            raise SpecError(
+                f"numtaps is {numtaps}, which is not {wanted}. Change it, or leave it out."
+            )
+
+    def designed(report: Report | None) -> Design:
+        if numtaps is not None:
+            return _of_length(spec, numtaps, held, tol, previous, report)
+        shortest = search.find(report)
         if not held or shortest.status == "failed":
-            return vouched_for(shortest)
-        numtaps = len(shortest)
-    numtaps = whole("numtaps", numtaps, 1, MAX_TAPS)
-    if numtaps % multiple or parity == ("even" if numtaps % 2 else "odd"):
-        wanted = f"a multiple of {multiple}" if numtaps % multiple else parity
-        raise SpecError(f"numtaps is {numtaps}, which is not {wanted}. Change it, or leave it out.")
-    return vouched_for(_of_length(spec, numtaps, held, tol))
+            return shortest
+        return _of_length(spec, len(shortest), held, tol, previous, None)
+
+    if not watched(progress, numtaps or search.likely_taps):
+        return vouched_for(designed(None))
+    with reporting(progress, "Designing") as report:
+        found = designed(report)
+    return vouched_for(found)
 
 
 def _held_bands(spec: Spec, hold: int | Iterable[int]) -> tuple[int, ...]:
@@ -90,9 +112,17 @@ def _held_bands(spec: Spec, hold: int | Iterable[int]) -> tuple[int, ...]:
     return tuple(sorted(held))
 
 
-def _of_length(spec: Spec, numtaps: int, held: tuple[int, ...], tol: float) -> Design:
+def _of_length(
+    spec: Spec,
+    numtaps: int,
+    held: tuple[int, ...],
+    tol: float,
+    previous: Design | None,
+    report: Report | None,
+) -> Design:
     rules.check_length(spec, numtaps)
-    solution = problem_of(spec, held).solve(numtaps, tol)
+    warm = warm_start(previous, spec, numtaps) if previous and previous.held == held else b""
+    solution = problem_of(spec, held).solve(numtaps, tol, warm_start=warm, report=report)
     if solution.status != "unreachable":
         return design_from(spec, solution, held)
     names = " and ".join(str(spec.bands[index]) for index in held[:3])

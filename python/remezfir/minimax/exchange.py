@@ -12,14 +12,14 @@ from .result import Design, TransitionPeak
 
 
 def checked_tolerance(tol: float) -> float:
-    tol = real("tol", tol)
+    tol = tol if type(tol) is float and 0 < tol < 1 else real("tol", tol)
     if not 1e-12 <= tol <= 0.5:
         raise SpecError(f"tol is {shown(tol)}. Give a share from 1e-12 to 0.5, such as 1e-4.")
     return tol
 
 
 def design_from(spec: Spec, solution: Solution, held: tuple[int, ...] = ()) -> Design:
-    nyquist = spec.fs / 2
+    nyquist, extrema = spec.fs / 2, np.frombuffer(solution.reference)
     return Design(
         solution.taps,
         spec=spec,
@@ -29,19 +29,26 @@ def design_from(spec: Spec, solution: Solution, held: tuple[int, ...] = ()) -> D
         band_errors=tuple(solution.band_errors),
         weighted_band_errors=tuple(solution.weighted_band_errors),
         held=held,
-        extremal_frequencies=np.frombuffer(solution.reference) * nyquist,
-        transition_peaks=tuple(
-            TransitionPeak(lo * nyquist, hi * nyquist, at * nyquist, gain)
-            for lo, hi, at, gain in solution.peaks
-        ),
+        extremal_frequencies=extrema if nyquist == 1 else extrema * nyquist,
+        transition_peaks=peaks_in_hertz(solution.peaks, nyquist) if solution.peaks else (),
         start=solution.start,
         iterations=solution.iterations,
         extended_precision=solution.extended_precision,
     )
 
 
+def peaks_in_hertz(
+    peaks: list[tuple[float, float, float, float]], nyquist: float
+) -> tuple[TransitionPeak, ...]:
+    return tuple(
+        TransitionPeak(lo * nyquist, hi * nyquist, at * nyquist, gain) for lo, hi, at, gain in peaks
+    )
+
+
 def vouched_for(design: Design) -> Design:
     """Raises if the design failed, and warns if it is doubtful."""
+    if design.status == "optimal" and not design.transition_peaks and type(design) is Design:
+        return design
     if design.status == "failed":
         raise DesignError(
             f"The exchange stopped short of the optimum for {len(design)} taps, after "

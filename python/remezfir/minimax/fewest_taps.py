@@ -15,7 +15,9 @@ from .estimate import Estimate, estimate
 from .exchange import design_from
 from .length_search import Trial, first_that_works
 from .problem import Solution, problem_of
+from .progress import Report, part_of
 from .result import Design
+from .warm import alike, warm_start
 
 # Up to this length, trying is as quick as reasoning about whether it is worth it.
 _CHEAP_TAPS = 20_000
@@ -27,7 +29,14 @@ _COSTLY_BOUND = 2.5
 class FewestTaps:
     """Two more taps never make a filter worse, so each parity has one shortest length."""
 
-    def __init__(self, spec: Spec, tol: float, max_taps: int) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        tol: float,
+        max_taps: int,
+        ranges: list[range],
+        previous: Design | None = None,
+    ) -> None:
         for band in spec.bands:
             if not band.limited:
                 raise SpecError(
@@ -41,14 +50,19 @@ class FewestTaps:
         self._last_failure: Trial | None = None
         self._estimate = Estimate(0, 1, None)
         self._unbounded: Design | None = None
+        self._previous = previous if alike(previous, spec) else None
+        self._estimates = {lengths: self._guess(lengths.start % 2) for lengths in ranges}
+        self.likely_taps = min(guess.numtaps for guess in self._estimates.values())
+        self._report: Report | None = None
+        self._attempts = 0
 
-    def find(self, ranges: list[range]) -> Design:
+    def find(self, report: Report | None = None) -> Design:
+        self._report, estimates = report, self._estimates
         if self._spec.transitions == "bounded" and _rises_into_a_gap(self._spec):
             free = replace(self._spec, transitions="free")
-            self._unbounded = FewestTaps(free, self._tol, self._max_taps).find(ranges)
-        estimates = {lengths: estimate(self._spec, lengths.start % 2) for lengths in ranges}
+            self._unbounded = FewestTaps(free, self._tol, self._max_taps, list(estimates)).find()
         best: Design | None = None
-        for lengths in sorted(ranges, key=lambda lengths: estimates[lengths].numtaps):
+        for lengths in sorted(estimates, key=lambda lengths: estimates[lengths].numtaps):
             guess = self._estimate = estimates[lengths]
             self._last_failure = None
             if best is not None:
@@ -63,12 +77,36 @@ class FewestTaps:
             raise self._too_long(min(estimates.values(), key=lambda guess: guess.numtaps))
         return best
 
+    def _guess(self, parity: int) -> Estimate:
+        """The formula is off by much the same for a spec that is much the same."""
+        guess, previous = estimate(self._spec, parity), self._previous
+        if (
+            previous is None
+            or previous.held
+            or not all(band.limited for band in previous.spec.bands)
+        ):
+            return guess
+        change = guess.numtaps - estimate(previous.spec, parity).numtaps
+        if not (abs(change) < 0.1 * len(previous) + 2 and 0.5 < previous.error < 2):
+            return guess
+        # Half a tap less, so that it is tried at its own length first if that is likely to do.
+        return guess._replace(numtaps=len(previous) + change - 0.5 + (parity != len(previous) % 2))
+
     def _attempt(self, numtaps: int) -> tuple[float, Solution | None]:
         """A length that fails costs little: the exchange stops once its bound passes the limit."""
         rules.check_length(self._spec, numtaps)
         near = self._last is not None and abs(numtaps - self._last_length) <= 2 + numtaps / 100
         warm = self._last.reference if self._last and near else b""
-        solution = self._problem.solve(numtaps, self._tol, warm_start=warm, give_up_above=1)
+        if self._previous and (not warm or numtaps == len(self._previous)):
+            warm = warm_start(self._previous, self._spec, numtaps) or warm
+        # Nobody knows how many attempts it will take, so each gets a share of what is left.
+        report = self._report and part_of(
+            self._report, 1 - 0.7**self._attempts, 1 - 0.7 ** (self._attempts + 1)
+        )
+        self._attempts += 1
+        solution = self._problem.solve(
+            numtaps, self._tol, warm_start=warm, give_up_above=1, report=report
+        )
         if solution.status == "optimal" and solution.error > 1:  # too close to call
             solution = self._problem.solve(numtaps, 1e-9, warm_start=warm, give_up_above=1)
         self._last, self._last_length = solution, numtaps

@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError, rules
 from ..spec.values import one_of, positive, reals, whole
 from .exchange import checked_tolerance, design_from, vouched_for
+from .plain import plain_problem
 from .problem import DEFAULT_MAX_ITERATIONS, problem_of
+from .progress import Progress, reporting, watched
 from .result import Design
+from .warm import checked_previous, warm_start
 
 STARTS = ("equilibrium", "leja", "scaling", "fekete", "uniform")
 
@@ -24,6 +27,8 @@ def firpm(
     fs: float = 2.0,
     start: str = "equilibrium",
     max_iterations: int = DEFAULT_MAX_ITERATIONS,
+    previous: Design | None = None,
+    progress: Progress = None,
 ) -> Design:
     """The linear-phase filter of `order + 1` taps with the least weighted error.
 
@@ -43,6 +48,7 @@ def firpm(
         start: the first reference: "equilibrium", "leja", "scaling", "fekete" or "uniform".
             The others are tried if it fails.
         max_iterations: the most exchanges to make from any one start.
+        previous, progress: as for `design`.
 
     Raises:
         SpecError: the arguments are malformed, or no filter of this order suits them.
@@ -52,14 +58,24 @@ def firpm(
         DesignWarning: the response peaks between the bands.
     """
     numtaps = whole("order", order, 1, MAX_TAPS - 1) + 1
-    spec = Spec(fs, _bands(edges, desired, weights), kind=kind, transitions="free")
-    rules.check_length(spec, numtaps)
-    solution = problem_of(spec).solve(
-        numtaps,
+    symmetric = type(kind) is str and kind == "bandpass"
+    if symmetric and (plain := plain_problem(numtaps, edges, desired, weights, fs)):
+        spec, problem = plain
+    else:
+        spec = Spec(fs, _bands(edges, desired, weights), kind=kind, transitions="free")
+        rules.check_length(spec, numtaps)
+        problem = problem_of(spec)
+    settings = (
         checked_tolerance(tol),
         one_of("start", start, STARTS),
         whole("max_iterations", max_iterations, 1, 100_000),
+        b"" if previous is None else warm_start(checked_previous(previous), spec, numtaps),
     )
+    if watched(progress, numtaps):
+        with reporting(progress, "Designing") as report:
+            solution = problem.solve(numtaps, *settings, report=report)
+    else:
+        solution = problem.solve(numtaps, *settings)
     return vouched_for(design_from(spec, solution))
 
 

@@ -67,6 +67,7 @@ class Problem(NamedTuple):
         max_iterations: int = DEFAULT_MAX_ITERATIONS,
         warm_start: bytes = b"",
         give_up_above: float = inf,
+        report: Callable[[float], None] | None = None,
     ) -> Solution:
         return Solution(
             *core.minimax(
@@ -77,13 +78,14 @@ class Problem(NamedTuple):
                 max_iterations,
                 warm_start,
                 give_up_above,
+                report,
                 on_main_thread(),
             )
         )
 
 
 def on_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()
+    return threading.get_ident() == threading.main_thread().ident
 
 
 def problem_of(spec: Spec, held: Collection[int] = ()) -> Problem:

@@ -12,7 +12,8 @@ from ..spec.values import shown
 Report = Callable[[float], None]
 Progress = bool | Callable[[float], object] | None
 
-_QUIET_SECONDS = 2
+_QUIET_SECONDS = 0.5
+_MOST_UNWATCHED_TAPS = 2000
 
 
 def unreported(share: float) -> None:
@@ -21,6 +22,11 @@ def unreported(share: float) -> None:
 
 def part_of(report: Report, begin: float, end: float) -> Report:
     return lambda share: report(begin + (end - begin) * share)
+
+
+def watched(progress: Progress, numtaps: float) -> bool:
+    """Whether a design has to report. Even that much is too slow for the shortest."""
+    return progress is not False and (progress is not None or numtaps > _MOST_UNWATCHED_TAPS)
 
 
 @contextmanager

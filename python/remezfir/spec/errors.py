@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
+
+_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 
 
 class SpecError(ValueError):
@@ -27,7 +32,21 @@ class DesignWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Gives a `DesignWarning` that points at the first line outside this package."""
+    if (gathered := _gathered.get()) is not None:
+        gathered.append(message)
+        return
     depth, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_PACKAGE):
         depth, frame = depth + 1, frame.f_back
     warnings.warn(message, DesignWarning, stacklevel=depth)
+
+
+@contextmanager
+def warnings_gathered() -> Iterator[list[str]]:
+    """Lists this thread's warnings in place of giving them, which `catch_warnings` cannot do."""
+    found: list[str] = []
+    token = _gathered.set(found)
+    try:
+        yield found
+    finally:
+        _gathered.reset(token)
