@@ -1,7 +1,7 @@
 """firpm beside scipy's remez, GNU Radio's pm_remez and the pm-remez package, in one run.
 
 Each call is timed from Python, in a process of its own, because a peer may crash or hang.
-The taps are then measured by the tests' reference.
+The taps are then measured by the tests' reference. An argument names a picture to draw.
 """
 
 from __future__ import annotations
@@ -22,13 +22,26 @@ PATIENCE = 60  # seconds for one designer on one filter
 
 LOWPASSES = [
     (31, 0.4, 0.5, 1),
+    (51, 0.4, 0.5, 1),
     (101, 0.4, 0.5, 1),
     (201, 0.4, 0.5, 1),
     (501, 0.2, 0.22, 10),
-    (1025, 1 / 64, 2 / 64, 1),
-    (4097, 7 / 256, 8 / 256, 1),
+    (1025, 0.2, 0.21, 1),
+    (2049, 0.2, 0.204, 1),
+    (4097, 0.2, 0.202, 1),
+    (12_288, 0.2, 0.2006, 1),
     (106_498, 1 / 8192, 3 / 8192, 1),
 ]
+
+
+def lowpass_case(numtaps: int, passband: float, stopband: float, weight: float = 1) -> Case:
+    return {
+        "numtaps": numtaps,
+        "edges": [0, passband, stopband, 1],
+        "desired": [1, 1, 0, 0],
+        "weights": [1, weight],
+        "kind": "bandpass",
+    }
 
 
 def ours(numtaps: int, edges: list[float], weights: list[float]) -> Callable[[], Any]:
@@ -70,12 +83,15 @@ def best_time(call: Callable[[], Any], budget: float = 1.0) -> tuple[float, Any]
             return best, result
 
 
+def peak_megabytes() -> float:
+    with open("/proc/self/status") as status:
+        return next(int(row.split()[1]) for row in status if row.startswith("VmHWM")) / 1024
+
+
 def time_here(name: str, case: Case) -> None:
     warnings.simplefilter("ignore")
     seconds, taps = best_time(DESIGNERS[name](case["numtaps"], case["edges"], case["weights"]))
-    with open("/proc/self/status") as status:
-        megabytes = next(int(row.split()[1]) for row in status if row.startswith("VmHWM")) / 1024
-    print(json.dumps([seconds, megabytes, list(taps)]))
+    print(json.dumps([seconds, peak_megabytes(), list(taps)]))
 
 
 def time_apart(name: str, case: Case) -> tuple[float, float, str]:
@@ -104,24 +120,46 @@ def main() -> None:
     print(
         f"{'taps':>7} {'designer':10} {'ms':>10} {'ours/its':>9} {'peak MB':>8}  taps within 0.1%?"
     )
-    for numtaps, passband, stopband, weight in LOWPASSES:
-        case = {
-            "numtaps": numtaps,
-            "edges": [0, passband, stopband, 1],
-            "desired": [1, 1, 0, 0],
-            "weights": [1, weight],
-            "kind": "bandpass",
-        }
-        results = {name: time_apart(name, case) for name in DESIGNERS}
+    table = {}
+    for numtaps, *rest in LOWPASSES:
+        case = lowpass_case(int(numtaps), *rest)
+        results = table[numtaps] = {name: time_apart(name, case) for name in DESIGNERS}
         for name, (seconds, megabytes, verdict) in results.items():
             ratio = results["firpm"][0] / seconds
             figures = f"{1e3 * seconds:10.3f} {ratio:9.3f} {megabytes:8.0f}".replace("nan", "  -")
             print(f"{numtaps:7} {name:10} {figures}  {verdict}", flush=True)
         print()
+    if len(sys.argv) > 1:
+        draw(table, sys.argv[1])
+
+
+def draw(table: dict[float, dict[str, tuple[float, float, str]]], path: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((7.5, 4.5), layout="constrained")
+    axes, lengths = figure.subplots(), np.array(list(table))
+    for index, name in enumerate(DESIGNERS):
+        seconds = np.array([row[name][0] for row in table.values()])
+        right = np.array([row[name][2].startswith("yes") for row in table.values()])
+        colour, failed = f"C{index}", np.isnan(seconds)
+        axes.loglog(lengths[~failed], seconds[~failed], color=colour, label=name)
+        axes.plot(lengths[right], seconds[right], "o", color=colour)
+        axes.plot(lengths[~right], seconds[~right], "o", color=colour, markerfacecolor="white")
+        axes.plot(lengths[failed], [PATIENCE * 1.6**index] * failed.sum(), "x", color=colour)
+    for marker, face, label in (
+        ("o", "black", "optimal"),
+        ("o", "white", "over 0.1% worse"),
+        ("x", "black", f"fails, or takes over {PATIENCE} s"),
+    ):
+        axes.plot([], [], marker, color="black", markerfacecolor=face, label=label)
+    axes.set(xlabel="taps", ylabel="seconds")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right", ncols=2, fontsize="small")
+    figure.savefig(path, dpi=110)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
+    if len(sys.argv) > 2:
         time_here(sys.argv[1], json.loads(sys.argv[2]))
     else:
         main()

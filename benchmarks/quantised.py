@@ -17,12 +17,12 @@ LONGEST = QUANTISED["F1601/18"] | {"id": "2001/18", "numtaps": 2001, "edges": [0
 PROVEN = "A35/8", "B35/9", "A45/8"
 
 
-def timed(case: dict[str, Any], method: str) -> tuple[Any, float, float]:
+def timed(case: dict[str, Any], method: str, effort: float = 1) -> tuple[Any, float, float]:
     """The result, its error by the tests' reference, and the seconds that it took."""
     design = remezfir.firpm(*firpm_arguments(case))
     began = time.perf_counter()
     fixed = remezfir.quantize(
-        design, case["bits"], fraction_bits=case["fraction_bits"], method=method
+        design, case["bits"], fraction_bits=case["fraction_bits"], method=method, effort=effort
     )
     seconds = time.perf_counter() - began
     return fixed, reference.measure(fixed.taps, case).error, seconds
@@ -45,6 +45,9 @@ def main() -> int:
             f"{20 * math.log10(rounded / error):.1f} dB | {seconds:.1f} s |",
             flush=True,
         )
+    _, error, seconds = timed(QUANTISED["A125/21"], "lattice", effort=0.1)
+    print(f"A125/21 at an effort of 0.1: {error:.4g} in {seconds:.3f} s")
+    missed += ["A125/21 at an effort of 0.1"] * bool(error > QUANTISED["A125/21"]["target"])
     for name in PROVEN:
         fixed, error, seconds = timed(QUANTISED[name], "exact")
         print(f"{name}: {error:.6g} >= {fixed.lower_bound:.6g}, {fixed.status}, {seconds:.0f} s")

@@ -5,6 +5,7 @@ import sys
 import zipfile
 
 import pytest
+from gnuradio import remezfir
 
 from helpers import ROOT, python, run
 
@@ -56,6 +57,11 @@ def assert_designs(folder, interpreter, before="", **environment):
 
 def test_every_simd_kernel_agrees_with_a_plain_loop(cmake_build):
     assert "baseline: ok" in run(cmake_build / "build/tests/core/test_kernels")
+
+
+def test_the_multipole_method_and_the_split_transform_agree_with_direct_sums(cmake_build):
+    for variant in remezfir.simd_variants():
+        assert run(cmake_build / "build/tests/core/test_long", REMEZFIR_SIMD=variant) == "ok\n"
 
 
 def test_cmake_install_beside_gnuradio(cmake_build):

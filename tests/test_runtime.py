@@ -7,7 +7,7 @@ from gnuradio import remezfir
 
 from helpers import ROOT, python
 
-LONG = "remezfir.firpm(6000, [0, 0.1, 0.102, 1], [1, 1, 0, 0])"
+LONG = "remezfir.firpm(60_000, [0, 0.1, 0.1002, 1], [1, 1, 0, 0])"
 
 
 @pytest.mark.parametrize("variant", remezfir.simd_variants())
@@ -70,7 +70,7 @@ def test_ctrl_c_stops_a_long_design_and_leaves_the_module_usable():
         import os, signal, threading
         from gnuradio import remezfir
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
         try:
             remezfir.firpm(4_000_000, [0, 0.3, 0.300002, 1], [1, 1, 0, 0])
         except KeyboardInterrupt:

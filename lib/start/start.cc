@@ -95,12 +95,14 @@ Reference pressed_on_held_bands(const Task& task, Reference reference)
     Task weighted = task.unconstrained();
     weighted.options.tolerance = 0.1;
     weighted.hopeless_level = HUGE_VAL;
-    for (int attempt = 0; attempt < 16 && !reference.empty() && !(first_level(task, reference) > 0); ++attempt) {
+    for (int attempt = 0; attempt < 16 && !reference.empty() && !(first_level(task, reference) > 0);
+         ++attempt) {
         for (const Interval& own : task.intervals)
             for (Interval& interval : weighted.intervals)
                 if (own.minimised() && own.band == interval.band)
                     interval.scale_weight(3);
-        const Run run = exchange<double>(weighted, without_forced(task, equilibrium_reference(weighted)));
+        const Run run =
+            exchange<double>(weighted, without_forced(task, equilibrium_reference(weighted)));
         if (!run.converged)
             break;
         reference = in_place(task, frequencies_of(run.reference));
@@ -128,7 +130,8 @@ Reference first_reference(const Task& task, Start start)
     case Start::equilibrium: {
         Reference reference = without_forced(task, equilibrium_reference(task));
         const auto held = [](const Interval& interval) { return interval.held(); };
-        if (reference.size() > 8 * long_reference && std::any_of(task.intervals.begin(), task.intervals.end(), held))
+        if (reference.size() > 8 * long_reference &&
+            std::any_of(task.intervals.begin(), task.intervals.end(), held))
             return pressed_on_held_bands(task, std::move(reference));
         return reference;
     }

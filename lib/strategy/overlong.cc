@@ -18,7 +18,7 @@ bool levels_to_round_off(const Task& task)
     };
     const std::vector<Span> spans = spans_of(task);
     return !reference.empty() && std::none_of(spans.begin(), spans.end(), unvisited) &&
-           
+
            first_level(task, reference) <= allowance / 10;
 }
 

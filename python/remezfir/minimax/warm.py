@@ -11,7 +11,7 @@ from .result import Design
 
 # An edge that moves further, in units of Nyquist over the length, takes ripples from one band to
 # another. A fresh start knows how many.
-_FURTHEST = 0.7
+_FURTHEST = 0.35
 
 
 def checked_previous(previous: Design | None) -> Design | None:
