@@ -133,7 +133,7 @@ def main() -> None:
         draw(table, sys.argv[1])
 
 
-def draw(table: dict[float, dict[str, tuple[float, float, str]]], path: str) -> None:
+def draw(table: dict[int, dict[str, tuple[float, float, str]]], path: str) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure((7.5, 4.5), layout="constrained")
