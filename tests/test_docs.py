@@ -15,9 +15,9 @@ PAGES = [
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_without_a_warning(page):
+def test_examples_run_without_a_warning(page, tmp_path):
     program = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
-    assert "Warning" not in python(program)
+    assert "Warning" not in python(program, cwd=tmp_path)
 
 
 def test_the_firdes_picture_can_be_drawn(tmp_path):

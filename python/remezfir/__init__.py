@@ -43,9 +43,9 @@ sys.modules[f"{__name__}.optfir"] = optfir
 
 
 def __getattr__(name: str) -> Any:
-    """These load on first use. All but `export` need GNU Radio."""
-    if name == "export":
-        return import_module(f"{__name__}.export")
+    """These load on first use. The blocks need GNU Radio."""
+    if name in ("export", "families"):
+        return import_module(f"{__name__}.{name}")
     if name not in ("blocks", "install", "uninstall"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     blocks = import_module(f"{__name__}.blocks")

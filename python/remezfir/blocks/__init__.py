@@ -2,6 +2,7 @@
 
 from .designer import filter_designer
 from .exporting import export_filter, export_taps
+from .family import family_taps, multistage_filter
 from .fixed_stream import fixed_fir
 from .quantized import bare_fraction_bits, quantized_taps
 from .replace import install, uninstall
@@ -22,6 +23,7 @@ __all__ = [
     "equiripple_taps",
     "export_filter",
     "export_taps",
+    "family_taps",
     "filter_designer",
     "fixed_fir",
     "high_pass_filter",
@@ -29,6 +31,7 @@ __all__ = [
     "low_pass_filter",
     "multiband_filter",
     "multiband_taps",
+    "multistage_filter",
     "or_keep",
     "quantized_taps",
     "shape_taps",

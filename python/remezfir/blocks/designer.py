@@ -109,7 +109,7 @@ def _checked_word(values: dict[str, Any]) -> dict[str, Any]:
 def _figures(design: Design) -> dict[str, Any]:
     check_float32(design)
     figures: dict[str, Any] = {
-        "taps": design.taps.astype(np.float32),
+        "taps": design.taps.astype(np.complex64 if design.spec.two_sided else np.float32),
         "numtaps": len(design),
         "fs": design.spec.fs,
         "meets_spec": design.meets_spec,
@@ -121,6 +121,6 @@ def _figures(design: Design) -> dict[str, Any]:
         ),
     }
     if isinstance(design, FixedDesign):
-        figures["integers"] = design.integers.astype(np.int32)
+        figures["integers"] = np.array(design.real_integers(), np.int32)
         figures |= {"bits": design.bits, "fraction_bits": design.fraction_bits}
     return figures

@@ -63,7 +63,9 @@ def dictionary(values: Mapping[str, Any]) -> Pmt:
 
 def _to_pmt(value: Any) -> Pmt:
     if isinstance(value, np.ndarray):
-        kind = {"float32": "f32", "float64": "f64", "int32": "s32"}[value.dtype.name]
+        kind = {"complex64": "c32", "float32": "f32", "float64": "f64", "int32": "s32"}[
+            value.dtype.name
+        ]
         return getattr(pmt, f"init_{kind}vector")(len(value), value.tolist())
     if isinstance(value, str):
         return pmt.intern(value)

@@ -36,7 +36,7 @@ def quantized_taps(
     design = design.real if isinstance(design, FixedDesign) else design
     fixed = _remembered(
         design,
-        (design.spec, design.held),
+        (design.spec, design.held, design.linear_phase),
         whole("Bits", bits, 0, MAX_BITS) or None,
         fraction_bits=None if fraction_bits is None else real("Fraction Bits", fraction_bits),
         method=one_of("Method", method, ("lattice", "round", "exact")),
@@ -49,7 +49,7 @@ def quantized_taps(
         log.warn(fixed.report())
     if one_of("Output", output, ("float", "int")) == "int":
         return IntegerTaps(fixed)
-    if (fixed.taps.astype(np.float32) != fixed.taps).any():
+    if (fixed.taps.astype(np.complex64) != fixed.taps).any():
         log.warn(
             f"Stock filter blocks compute in float32, which rounds these {fixed.bits}-bit taps."
         )

@@ -186,9 +186,13 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
                 f"taps is {shown(taps.tolist())}. Give a list of finite numbers, below 1e30."
             )
         check_room(len(taps), wanted.request.max_taps)
-        if taps.imag.any() and not (self._complex or self._mixes):
+        taps = taps if taps.imag.any() else taps.real.astype(np.float64)
+        self._check_real(taps)
+        return wanted._replace(taps=taps)
+
+    def _check_real(self, taps: Samples) -> None:
+        if taps.dtype.kind == "c" and not (self._complex or self._mixes):
             raise SpecError("The taps are complex, but the stream is float. Give real taps.")
-        return wanted._replace(taps=taps if taps.imag.any() else taps.real.astype(np.float64))
 
     def _fulfil(self, wanted: _Wanted, message: Pmt | None) -> None:
         # Also under given taps, or a request that can't be met would spoil every later one.
@@ -197,6 +201,7 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
             design = design if wanted.request == known else wanted.request.design()
         check_float32(design)
         taps = shifted = design.taps if wanted.taps is None else wanted.taps
+        self._check_real(taps)
         turns, mixer = 0.0, None
         if wanted.center_freq is not None:
             cycles = wanted.center_freq / wanted.request.spec().fs % 1

@@ -118,7 +118,7 @@ def _table(taps: Taps, name: str, comment: str) -> _Table:
     if isinstance(given, FixedFir):
         integers, fraction_bits, design = given.integers, given.tap_fraction_bits, given.design
     elif isinstance(given, FixedDesign):
-        integers, fraction_bits, design = tuple(given.integers.tolist()), given.fraction_bits, given
+        integers, fraction_bits, design = given.real_integers(), given.fraction_bits, given
     else:
         raise SpecError(
             f"taps is {shown(taps)}. Give what remezfir.quantize returns, or a FixedFir."

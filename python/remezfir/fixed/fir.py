@@ -242,7 +242,7 @@ def _taps_of(design: Any, fraction_bits: int | None) -> tuple[tuple[int, ...], i
                 f"tap_fraction_bits is {shown(fraction_bits)}, but the design has "
                 f"{design.fraction_bits}. Leave it out."
             )
-        return tuple(design.integers.tolist()), design.fraction_bits
+        return design.real_integers(), design.fraction_bits
     if isinstance(design, Design) or fraction_bits is None:
         raise SpecError(
             f"design is {shown(design)}. Give what remezfir.quantize returns, or integers and "

@@ -19,7 +19,7 @@ class Layout:
         problem: what the filter is asked to do.
         lags: each tap's distance from the centre.
         zero: which of them are zero by the filter's structure.
-        half_band: whether those are the even lags, so that the centre tap is structure too.
+        pinned_centre: whether those are every m-th lag, so that the centre tap is structure too.
     """
 
     def __init__(self, design: Design) -> None:
@@ -40,8 +40,11 @@ class Layout:
             given, self.problem = self.problem, self.problem._replace(bounded=True)
             if self.levels(half[None])[0] > as_good:
                 self.problem = given
-        even = self.zero[2::2]
-        self.half_band = bool(self.lags[0] == 0 and even.size and even.all() and not self.zero[1])
+        step = int(self.zero.argmax())
+        regular = step > 1 and self.zero[step::step].all()
+        self.pinned_centre = bool(
+            self.lags[0] == 0 and regular and (step == 2 or not self.zero[step:].all())
+        )
 
     def half(self, taps: Floats) -> Floats:
         return taps[self._count - 1 :: -1].copy()

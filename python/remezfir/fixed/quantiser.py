@@ -19,6 +19,7 @@ from .choice import Choice, Chooser
 from .lattice.goal import Budget
 from .layout import Layout
 from .result import FixedDesign
+from .unmirrored import MAX_UNMIRRORED_TAPS, mirrored, unmirrored_in_word
 from .word import MAX_BITS, MIN_BITS, Word, finest_word
 
 METHODS = ("lattice", "round", "exact")
@@ -67,7 +68,9 @@ class Quantiser:
 
     def word(self, design: Design, bits: int) -> Word:
         """A tap that is just too large for one more fraction bit can often be pressed into it."""
-        taps = design.taps * (self.gain or 1)
+        taps = design.taps.view(float) * (self.gain or 1)
+        if not mirrored(design):
+            return finest_word(np.abs(taps), bits)
         word = finest_word(taps, bits)
         finer = Word(bits, word.fraction_bits + 1)
         if self._method == "round" or self.gain is None or len(taps) > _MOST_PRESSED_TAPS:
@@ -75,7 +78,7 @@ class Quantiser:
         if not taps.any() or finer.fullest_gain(taps) < _MOST_PRESSED:
             return word
         layout = Layout(design)
-        if layout.half_band:
+        if layout.pinned_centre:
             return word
         plain, pressed = (
             Chooser(design, layout, one, self.gain).searched(Budget(effort=0), exact=False)
@@ -86,6 +89,10 @@ class Quantiser:
     def in_word(
         self, design: Design, word: Word, report: Report = unreported, good_enough: float = 0.0
     ) -> FixedDesign:
+        if not mirrored(design):
+            return self._unmirrored(
+                design, word, replace(self._budget, good_enough=good_enough, report=report)
+            )
         layout = Layout(design)
         chooser = Chooser(design, layout, word, self.gain if design.taps.any() else self.gain or 1)
         rounded = measured(design, layout, word, chooser.rounded(), self._method)
@@ -106,6 +113,15 @@ class Quantiser:
         # The search counts a hair's breadth over a gap's ceiling as error, and `error` does not.
         harmless = not (design.held or design.spec.forced or rounded.transition_peaks)
         return rounded if harmless and rounded.error < found.error else found
+
+    def _unmirrored(self, design: Design, word: Word, budget: Budget) -> FixedDesign:
+        searched = self._method == "lattice" and len(design) <= MAX_UNMIRRORED_TAPS
+        if self.gain is None or not (searched or self._method == "round"):
+            raise SpecError(
+                "Complex and minimum-phase taps take a fixed gain, and no exact method; the "
+                f'lattice search takes {MAX_UNMIRRORED_TAPS} of them. Use method="round".'
+            )
+        return unmirrored_in_word(design, word, self.gain, self._method, budget)
 
     def meeting(self, design: Design, bits: int, report: Report = unreported) -> FixedDesign:
         """Stops as soon as the spec is met. If it is not, the result says by how much."""

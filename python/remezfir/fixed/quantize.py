@@ -71,6 +71,8 @@ def quantize(
     quantiser.check_length(len(design))
     real = design.real if isinstance(design, FixedDesign) else design
     if hold is not None or transitions is not None:
+        if not real.linear_phase:
+            raise SpecError("hold and transitions would undo the minimum phase. Leave them out.")
         held = real.held if hold is None else hold
         real = minimax.design(real.spec, len(real), hold=held, transitions=transitions)
 
@@ -89,7 +91,7 @@ def quantize(
 
 
 def _word_with(design: Design, bits: int | None, fraction_bits: int, gain: float | None) -> Word:
-    taps = design.taps * (gain or 1)
+    taps = design.taps.view(float) * (gain or 1)
     word = shortest_word(taps, fraction_bits) if bits is None else Word(bits, fraction_bits)
     if gain is not None:
         check_room(taps, word)

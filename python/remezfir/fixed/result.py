@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..minimax import Design
 from ..minimax.report import band_lines, doubts
+from ..spec import SpecError
 from .adder_graph import adder_graph, transposed_adders
 
 _HARMLESS_PEAK = 1.06  # half a decibel above the bands: coarse taps often have one
@@ -21,7 +22,7 @@ class FixedDesign(Design):
     are those of the taps divided by `gain`.
 
     Attributes:
-        integers: a read-only int64 array.
+        integers: a read-only int64 array; of (real, imaginary) pairs for complex taps.
         bits: the length of the two's complement word that holds them, with its sign.
         method: "lattice", "round" or "exact".
         status: "optimal" if no integers in this word do better, to within 1e-4 of the error;
@@ -42,6 +43,7 @@ class FixedDesign(Design):
 
     def __new__(cls, taps: bytes, **figures: Any) -> FixedDesign:
         integers = np.ldexp(np.frombuffer(taps), figures["fraction_bits"]).astype(np.int64)
+        integers = integers.reshape(-1, 2) if figures["spec"].two_sided else integers
         integers.setflags(write=False)
         self = super().__new__(cls, taps, **figures | {"integers": integers})
         assert isinstance(self, FixedDesign)
@@ -53,12 +55,21 @@ class FixedDesign(Design):
     @property
     def fundamentals(self) -> tuple[int, ...]:
         """The odd multiples of the input that a shift-and-add filter builds, one adder each."""
-        return tuple(adder.value for adder in adder_graph(self.integers.tolist()))
+        return tuple(adder.value for adder in adder_graph(self.real_integers()))
 
     @property
     def adders(self) -> int:
         """Those for the fundamentals, and one between each two taps that are not zero."""
-        return transposed_adders(self.integers.tolist())
+        return transposed_adders(self.real_integers())
+
+    def real_integers(self) -> tuple[int, ...]:
+        """For what cannot take complex taps."""
+        if self.spec.two_sided:
+            raise SpecError(
+                "The taps are complex, and this takes real ones. Give each of integers[:, 0] and "
+                f"integers[:, 1] to a FixedFir, with tap_fraction_bits={self.fraction_bits}."
+            )
+        return tuple(self.integers.tolist())
 
     def doubts(self) -> list[str]:
         sentences = doubts(self, _HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
@@ -101,7 +112,7 @@ class IntegerTaps(tuple[int, ...]):
     design: FixedDesign
 
     def __new__(cls, design: FixedDesign) -> IntegerTaps:
-        self = super().__new__(cls, design.integers.tolist())
+        self = super().__new__(cls, design.real_integers())
         self.design = design
         return self
 

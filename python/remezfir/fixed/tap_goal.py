@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..bindings import core
+from ..minimax.general.rows import Rows
 from ..spec.shapes import Floats
 from .forced import ForcedPoints
-from .lattice.goal import STIFFNESS, Rows, best_scale
+from .lattice.goal import STIFFNESS, best_scale
 from .layout import Layout
 from .word import Word
 
@@ -40,7 +41,7 @@ class TapGoal:
         self._layout, self._real, self._word = layout, real, word
         self._free = ~layout.zero
         self._pinned = np.zeros(len(real))
-        if layout.half_band and not any_gain:
+        if layout.pinned_centre and not any_gain:
             self._free[0] = False
             self._pinned[0] = min(np.rint(real[0] * gain / word.step), word.highest)
         self._demands_of_real = core.demands_at_peaks(layout.problem, layout.taps(real))

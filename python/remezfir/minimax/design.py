@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 
 from ..spec import MAX_BANDS, MAX_TAPS, DesignError, Spec, SpecError, rules
 from ..spec.values import items, one_of, shown, whole
 from .exchange import checked_tolerance, design_from, vouched_for
 from .fewest_taps import FewestTaps
+from .general.complex_taps import complex_design
 from .problem import problem_of
 from .progress import Progress, Report, reporting, watched
 from .result import Design
@@ -65,18 +67,15 @@ def design(
     if parity is not None:
         one_of("parity", parity, ("odd", "even"))
     previous = checked_previous(previous)
+    if spec.two_sided:
+        return _two_sided(spec, numtaps, parity, multiple, held, max_taps, tol, progress)
     if numtaps is None:
         max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
         search = FewestTaps(
             spec, tol, max_taps, allowed_lengths(spec, parity, multiple, max_taps), previous
         )
     else:
-        numtaps = whole("numtaps", numtaps, 1, MAX_TAPS)
-        if numtaps % multiple or parity == ("even" if numtaps % 2 else "odd"):
-            wanted = f"a multiple of {multiple}" if numtaps % multiple else parity
-            raise SpecError(
-                f"numtaps is {numtaps}, which is not {wanted}. Change it, or leave it out."
-            )
+        numtaps = _checked_length(numtaps, parity, multiple)
 
     def designed(report: Report | None) -> Design:
         if numtaps is not None:
@@ -90,6 +89,49 @@ def design(
         return vouched_for(designed(None))
     with reporting(progress, "Designing") as report:
         found = designed(report)
+    return vouched_for(found)
+
+
+def _checked_length(numtaps: int, parity: str | None, multiple: int) -> int:
+    numtaps = whole("numtaps", numtaps, 1, MAX_TAPS)
+    if numtaps % multiple or parity == ("even" if numtaps % 2 else "odd"):
+        wanted = f"a multiple of {multiple}" if numtaps % multiple else parity
+        raise SpecError(f"numtaps is {numtaps}, which is not {wanted}. Change it, or leave it out.")
+    return numtaps
+
+
+def _two_sided(
+    spec: Spec,
+    numtaps: int | None,
+    parity: str | None,
+    multiple: int,
+    held: tuple[int, ...],
+    max_taps: int,
+    tol: float,
+    progress: Progress,
+) -> Design:
+    limited = [band.limited for band in spec.bands]
+    if held or (numtaps is None and not all(limited)):
+        raise SpecError(
+            "Complex taps hold no band. Give every band ripple_db or atten_db; or give them all "
+            "weights, and give numtaps."
+        )
+    if numtaps is None:
+        lengths = allowed_lengths(spec, parity, multiple, whole("max_taps", max_taps, 1, MAX_TAPS))
+    else:
+        numtaps = _checked_length(numtaps, parity, multiple)
+        lengths = [range(numtaps, numtaps + 1)]
+    with reporting(progress, "Designing") as report:
+        real = partial(
+            design,
+            numtaps=numtaps,
+            parity=parity,
+            multiple=multiple,
+            max_taps=max_taps,
+            tol=tol,
+            progress=report,
+        )
+        found = complex_design(spec, numtaps, lengths, tol, real, report)
     return vouched_for(found)
 
 
@@ -140,6 +182,8 @@ def allowed_lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int
     firsts = [multiple, 2 * multiple] if multiple % 2 else [multiple]
     step = firsts[-1]
     firsts = [first for first in firsts if parity != ("even" if first % 2 else "odd")]
+    if spec.two_sided:
+        return [range(first, max_taps + 1, step) for first in firsts]
     possible = [n for n in firsts if not (spec.zero_at_nyquist(n) and rules.gain_at_nyquist(spec))]
     if not possible:
         raise SpecError(

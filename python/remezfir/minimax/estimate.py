@@ -40,10 +40,11 @@ def estimate(spec: Spec, parity: int) -> Estimate:
         for f, gain in zip((band.lo, band.hi), band.edge_gains, strict=True)
     ]
     steps = list(pairwise(corners))[1::2]
-    # A forced point is a step away from the band on each side of it.
+    # A forced point is a step away from the band on each side of it, unless it is on the way.
     for f, gain in spec.forced:
         place = bisect(corners, (f,))
-        if place % 2 == 0:
+        sides = [c[1] for c in corners[max(place - 1, 0) : place + 1]]
+        if place % 2 == 0 and not min(sides) < gain < max(sides):
             steps += [(c, (f, gain, c[2])) for c in corners[max(place - 1, 0) : place]]
             steps += [((f, gain, c[2]), c) for c in corners[place : place + 1]]
     # At a forced zero the response meets its own mirror image, upside down.

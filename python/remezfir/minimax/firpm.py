@@ -87,6 +87,7 @@ def _bands(
         raise SpecError(
             f"edges has {len(at)} values. Give two for each band, such as [0, 0.4, 0.5, 1]."
         )
+    rules.check_frequency("The edge", min(at[0], 0), 1)
     count = len(at) // 2
     gains = reals("desired", desired, 2 * MAX_BANDS)
     if len(gains) != len(at):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..bindings import core
-from ..spec import Band, Spec
+from ..spec import Band, Spec, SpecError
 from ..spec.limits import SAME_FREQUENCY
 from ..spec.shapes import Floats
 from ..spec.weighting import relative, weighting
@@ -90,6 +90,11 @@ def on_main_thread() -> bool:
 
 def problem_of(spec: Spec, held: Collection[int] = ()) -> Problem:
     """`held` numbers the bands that are kept at their limits while the others are minimised."""
+    if spec.two_sided:
+        raise SpecError(
+            "The spec has negative frequencies, and this takes real taps only. Use design, "
+            "and quantize its result."
+        )
     sign = -1.0 if spec.kind == "hilbert" else 1.0
     nyquist, rows, last = spec.fs / 2, [], 0.0
     for index, band in enumerate(spec.bands):

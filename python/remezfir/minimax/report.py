@@ -15,6 +15,7 @@ _PEAKS_NAMED = 3
 
 
 def doubts(design: Design, harmless_gain: float = 0.0) -> list[str]:
+    harmless_gain = max(harmless_gain, design.harmless_gain)
     peaks = [peak for peak in design.transition_peaks if peak.gain > harmless_gain]
     peaks.sort(key=lambda peak: -peak.gain)
     sentences = [
@@ -41,13 +42,18 @@ def doubts(design: Design, harmless_gain: float = 0.0) -> list[str]:
 
 
 def _lost_in_float32(design: Design) -> bool:
-    noise = 1e-7 * math.hypot(*design)
+    noise = 1e-7 * math.hypot(*map(abs, design))
     return noise > max(min(design.band_errors), 1e-6 * design.spec.peak_gain)
 
 
 def report(design: Design) -> str:
     if design.status == "round-off":
         verdict = f"The weighted error, {design.error:.3g}, is round-off in float64."
+    elif design.status == "searched":
+        verdict = f"Weighted error {design.error:.6g}"
+        verdict += (
+            f"; no such filter gets below {design.lower_bound:.6g}." if design.lower_bound else "."
+        )
     else:
         verdict = (
             f"Weighted error {design.error:.6g}; no such filter of this length gets below "
@@ -62,7 +68,8 @@ def report(design: Design) -> str:
 def band_lines(design: Design, size: str) -> list[str]:
     """A title that begins with `size`, and a line for each band."""
     spec = design.spec
-    title = f"{size}, {spec.kind}, sample rate {spec.fs:g}"
+    kind = "complex" if spec.two_sided else spec.kind if design.linear_phase else "minimum phase"
+    title = f"{size}, {kind}, sample rate {spec.fs:g}"
     if any(band.limited for band in spec.bands):
         title += ": meets the spec" if design.meets_spec else ": MISSES the spec"
     return [title, *(_band_line(design, index) for index in range(len(spec.bands)))]

@@ -14,6 +14,7 @@ from ..spec import Spec, SpecError
 from ..spec.decibels import decibels
 from ..spec.values import shown
 from . import report
+from .general.axis import centred_response
 from .problem import on_main_thread
 
 
@@ -32,10 +33,11 @@ class Design(tuple[float, ...]):
     It is a tuple of its taps, because that is what GRC and the stock blocks accept.
 
     Attributes:
-        taps: a read-only float64 array.
+        taps: a read-only float64 array; complex128 for a two-sided spec.
         spec: what was asked for.
         status: "optimal"; "round-off" if the error is too small for float64 taps to show;
-            "precision-limited" if they cannot hold the optimum; "failed" in a `DesignError`.
+            "precision-limited" if they cannot hold the optimum; "failed" in a `DesignError`;
+            "searched" for a family whose optimum is not proven to `tol`.
         error: the largest weighted error of these taps, over the continuous bands that
             are not held. With limits in decibels, 1 means that they are just met.
         lower_bound: no filter of this length, symmetry and constraints has a smaller error.
@@ -47,6 +49,8 @@ class Design(tuple[float, ...]):
         start: the first reference that led to these taps.
         iterations: all the exchanges that were made, but for those inside a start.
         extended_precision: whether the exchange needed double-double arithmetic.
+        linear_phase: if not, the spec and the errors are about the magnitude.
+        harmless_gain: a peak up to this is expected of its family, and gives no warning.
     """
 
     taps: NDArray[np.float64]
@@ -62,9 +66,11 @@ class Design(tuple[float, ...]):
     start: str
     iterations: int
     extended_precision: bool
+    linear_phase: bool = True
+    harmless_gain: float = 0.0
 
     def __new__(cls, taps: bytes, **figures: Any) -> Design:
-        array = np.frombuffer(taps)
+        array = np.frombuffer(taps, complex if figures["spec"].two_sided else float)
         self = super().__new__(cls, array.tolist())
         self.__dict__.update(figures, taps=array)
         self.extremal_frequencies.setflags(write=False)
@@ -96,8 +102,10 @@ class Design(tuple[float, ...]):
 
     def amplitude(self, f: ArrayLike) -> NDArray[np.float64]:
         """The signed gain at `f`, without the delay and the 90 degrees: what the bands ask for."""
+        if not self.linear_phase:
+            return np.abs(self.response(f))
         sign = -1 if self.spec.kind == "hilbert" else 1
-        return sign * self._series_at(self._per_nyquist(f))
+        return np.asarray(sign * self._series_at(self._per_nyquist(f)).real)
 
     def response(self, f: ArrayLike) -> NDArray[np.complex128]:
         """The complex frequency response at `f`, with the filter's delay."""
@@ -135,7 +143,9 @@ class Design(tuple[float, ...]):
         # The response repeats every two sample rates, whatever the length.
         return np.asarray(np.fmod(given.astype(np.float64), 2 * self.spec.fs) / (self.spec.fs / 2))
 
-    def _series_at(self, at: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _series_at(self, at: NDArray[np.float64]) -> NDArray[Any]:
+        if self.spec.two_sided or not self.linear_phase:
+            return centred_response(self.taps, at.ravel()).reshape(at.shape)
         values = core.amplitude(self.taps, self.spec.odd_symmetry, at.ravel())
         return np.frombuffer(values).reshape(at.shape)
 

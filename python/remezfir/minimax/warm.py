@@ -22,7 +22,7 @@ def checked_previous(previous: Design | None) -> Design | None:
 
 def alike(previous: Design | None, spec: Spec) -> bool:
     """Whether its figures say anything about a filter for this spec."""
-    if previous is None or previous.status != "optimal":
+    if previous is None or previous.status != "optimal" or previous.spec.two_sided:
         return False
     old = previous.spec
     return (old.kind, len(old.bands), len(old.forced)) == (

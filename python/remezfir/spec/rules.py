@@ -27,6 +27,8 @@ def check_frequency(name: str, f: float, nyquist: float) -> None:
 
 def check_spec(spec: Spec) -> None:
     _check_edges(spec)
+    if spec.two_sided:
+        _check_two_sided(spec)
     _check_gains(spec)
     _check_weights(spec)
     _check_limits(spec)
@@ -81,14 +83,34 @@ def _always_zero(spec: Spec, f: float, numtaps: int) -> bool:
 
 def _check_edges(spec: Spec) -> None:
     for band in spec.bands:
-        check_frequency("The edge", band.lo, spec.fs / 2)
-        check_frequency("The edge", band.hi, spec.fs / 2)
+        for edge in band.lo, band.hi:
+            if spec.two_sided and _same(spec, -edge, spec.fs / 2 * (1 + 2 * SAME_FREQUENCY)):
+                raise SpecError(
+                    f"The edge {shown(edge)} is below -fs / 2, which is {shown(-spec.fs / 2)}. "
+                    "Raise it."
+                )
+            check_frequency("The edge", max(edge, 0) if spec.two_sided else edge, spec.fs / 2)
     for before, after in pairwise(spec.bands):
         if not _same(spec, after.lo, before.hi):
             raise SpecError(
                 f"The edge {shown(after.lo)} comes after {shown(before.hi)}. "
                 "Give edges in ascending order, with no bands that overlap."
             )
+
+
+def _check_two_sided(spec: Spec) -> None:
+    if spec.kind != "bandpass" or spec.forced or any(band.db_per_octave for band in spec.bands):
+        raise SpecError(
+            "A spec with negative frequencies has no kind, forced points or db_per_octave. Use a "
+            "band of one point for a null, and a weight function for a fall."
+        )
+    first, last = spec.bands[0], spec.bands[-1]
+    jump = abs(first.edge_gains[0] - last.edge_gains[1]) > SAME_GAIN * spec.peak_gain
+    if jump and _same(spec, last.hi - spec.fs, first.lo):
+        raise SpecError(
+            f"The gain is {shown(first.edge_gains[0])} at -fs / 2 and {shown(last.edge_gains[1])} "
+            "at fs / 2, which are one frequency. Leave a transition band there."
+        )
 
 
 def _check_gains(spec: Spec) -> None:

@@ -18,7 +18,7 @@ TRANSITIONS = ("bounded", "free")
 
 @dataclass(frozen=True, init=False)
 class Spec:
-    """Ascending bands at the sample rate `fs`.
+    """Ascending bands at the sample rate `fs`. If the first begins below 0, the taps are complex.
 
     Args:
         kind: "bandpass" for symmetric taps of any shape. "hilbert" shifts the phase by -90
@@ -128,6 +128,45 @@ class Spec:
             for i in range(0, len(at), 2)
         ]
         return cls(fs, bands, **options)
+
+    @classmethod
+    def complex_bandpass(
+        cls,
+        fs: float,
+        edges: Iterable[float],
+        ripple_db: float,
+        atten_db: float | tuple[float, float],
+        *,
+        gain: float = 1.0,
+        **options: Any,
+    ) -> Spec:
+        """`edges` is (stop, pass, pass, stop), from -fs / 2 on. `atten_db` may be a pair, for the
+        stopband below and the one above."""
+        at, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
+        depths = reals(
+            "atten_db", atten_db if isinstance(atten_db, tuple | list) else [atten_db] * 2, 2
+        )
+        if (
+            len(at) != 4
+            or at != sorted(at)
+            or len(depths) != 2
+            or not -nyquist <= at[0] <= at[3] <= nyquist
+        ):
+            raise SpecError(
+                f"edges is {shown(edges)}. Give (stop, pass, pass, stop) in ascending order, "
+                f"from {-nyquist:g} to {nyquist:g}, and one or two attenuations."
+            )
+        passed = Band(at[1], at[2], gain, ripple_db=real("ripple_db", ripple_db))
+        below, above = (
+            Band(-nyquist, at[0], 0, atten_db=depths[0]),
+            Band(at[3], nyquist, 0, atten_db=depths[1]),
+        )
+        return cls(fs, [below, passed, above], **options)
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether it has bands at negative frequencies, and so takes complex taps."""
+        return self.bands[0].lo < 0
 
     @property
     def odd_symmetry(self) -> bool:

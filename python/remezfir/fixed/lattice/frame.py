@@ -7,9 +7,10 @@ import math
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 
+from ...minimax.general.rows import Rows
 from ...spec.shapes import Floats
 from . import helper
-from .goal import STIFFNESS, Budget, Goal, Rows
+from .goal import STIFFNESS, Budget, Goal
 
 # Only the first coordinates are reduced. In a filter the rest are as good as they get, and size
 # reduction would make the basis ill-conditioned, exponentially in their number.

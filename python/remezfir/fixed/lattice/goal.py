@@ -9,37 +9,13 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...minimax.general.rows import Rows
 from ...minimax.progress import Report, part_of, unreported
 from ...spec.shapes import Floats
 
 # Passing a row that must hold by this share of its base is as bad as the worst sensible level.
 STIFFNESS = 1e-9
-
-
-class Rows(NamedTuple):
-    """A point x has the least level for which |target - matrix @ x| <= base + share * level.
-
-    The share is 1, or next to nothing in a row that must hold at any level.
-    """
-
-    matrix: Floats
-    target: Floats
-    base: Floats
-    share: Floats
-
-    def allowed(self, level: float) -> Floats:
-        return self.base + self.share * level
-
-    def levels(self, point: Floats) -> Floats:
-        return np.asarray((np.abs(self.target - self.matrix @ point) - self.base) / self.share)
-
-    def joined(self, *others: Rows) -> Rows:
-        return Rows(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
-
-    def chosen(self, which: NDArray[Any]) -> Rows:
-        return Rows(*(part[which] for part in self))
 
 
 class Goal(Protocol):

@@ -1,0 +1,71 @@
+id: remezfir_multistage_filter
+label: Multistage Filter
+category: '[Remez FIR]'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    hide: part
+-   id: direction
+    label: Direction
+    dtype: enum
+    default: down
+    options: [down, up]
+    option_labels: [Decimate, Interpolate]
+-   id: samp_rate
+    label: Higher Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: factor
+    label: Factor
+    dtype: int
+    default: '12'
+-   id: passband
+    label: Passband Edge (Hz)
+    dtype: real
+    default: 0.03 * samp_rate
+-   id: ripple_db
+    label: Passband Ripple (dB)
+    dtype: real
+    default: '0.1'
+-   id: atten_db
+    label: Alias Rejection (dB)
+    dtype: real
+    default: '80'
+
+inputs:
+-   domain: stream
+    dtype: ${ type }
+
+outputs:
+-   domain: stream
+    dtype: ${ type }
+
+asserts:
+- ${ factor >= 2 and 0 < passband < samp_rate / factor / 2 }
+- ${ ripple_db > 0 and atten_db > 0 }
+
+templates:
+    imports: from gnuradio import remezfir
+    make: >-
+        remezfir.blocks.multistage_filter(remezfir.families.multistage(${samp_rate}, ${factor},
+        ${passband}, ripple_db=${ripple_db}, atten_db=${atten_db}, interpolating=${ direction ==
+        'up' }), '${type}')
+
+documentation: |-
+    Changes the rate by a large factor, through the chain of FIR filters that has the fewest taps for each sample. The chain is chosen as the flowgraph starts, and does not follow sliders.
+
+    Higher Rate: the input's when decimating, and the output's when interpolating.
+
+    Passband Edge: below half the lower rate. Up to there the whole chain is flat to the ripple.
+
+    Alias Rejection: of all that aliases into the passband, or of its images. What aliases beyond the passband is not rejected.
+
+    A snippet can print self.ID.chain().report().
+
+file_format: 1

@@ -1,0 +1,61 @@
+id: variable_remezfir_differentiator_taps
+label: Differentiator Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: passband
+    label: Passband Edge (Hz)
+    dtype: real
+    default: 0.3 * samp_rate
+-   id: stopband
+    label: Stopband Edge (Hz)
+    dtype: real
+    default: '0'
+-   id: ripple_db
+    label: Passband Ripple (dB)
+    dtype: real
+    default: '0.1'
+-   id: atten_db
+    label: Stopband Attenuation (dB)
+    dtype: real
+    default: '60'
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if numtaps else 'part' }
+
+value: >-
+    ${ remezfir.blocks.family_taps('differentiator', {'fs': samp_rate, 'passband': passband,
+    'stopband': stopband, 'ripple_db': ripple_db, 'atten_db': atten_db, 'numtaps': numtaps}) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.family_taps('differentiator', {'fs': ${samp_rate},
+        'passband': ${passband}, 'stopband': ${stopband}, 'ripple_db': ${ripple_db}, 'atten_db':
+        ${atten_db}, 'numtaps': ${numtaps}})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.family_taps('differentiator', {'fs': ${samp_rate}, 'passband':
+        ${passband}, 'stopband': ${stopband}, 'ripple_db': ${ripple_db}, 'atten_db': ${atten_db},
+        'numtaps': ${numtaps}})))
+
+documentation: |-
+    A filter that gives a signal's change per sample. Multiply by the sample rate for its change per second. Put this block's ID in a Taps field.
+
+    Passband Ripple: around the ideal gain at each frequency.
+
+    Stopband Edge: 0 gives no stopband. Its attenuation is below the gain at the passband's edge.
+
+    Number of Taps: 0 gives the fewest that meet the limits. Any other number gives the best filter of that length, and the log says so if it misses them.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

@@ -1,0 +1,53 @@
+id: variable_remezfir_hilbert_taps
+label: Hilbert Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: low
+    label: Lower Edge (Hz)
+    dtype: real
+    default: 0.02 * samp_rate
+-   id: high
+    label: Upper Edge (Hz)
+    dtype: real
+    default: '0'
+-   id: ripple_db
+    label: Passband Ripple (dB)
+    dtype: real
+    default: '0.1'
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if numtaps else 'part' }
+
+value: >-
+    ${ remezfir.blocks.family_taps('hilbert', {'fs': samp_rate, 'low': low, 'high': high,
+    'ripple_db': ripple_db, 'numtaps': numtaps}) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.family_taps('hilbert', {'fs': ${samp_rate}, 'low':
+        ${low}, 'high': ${high}, 'ripple_db': ${ripple_db}, 'numtaps': ${numtaps}})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.family_taps('hilbert', {'fs': ${samp_rate}, 'low': ${low}, 'high':
+        ${high}, 'ripple_db': ${ripple_db}, 'numtaps': ${numtaps}})))
+
+documentation: |-
+    A filter that shifts the phase by -90 degrees between the edges. The fewest taps are an odd number, so delay the other arm by half of one less than that. Put this block's ID in a Taps field.
+
+    Upper Edge: 0 puts it as far below half the sample rate as the lower edge is above DC. Every second tap is then 0.
+
+    Number of Taps: 0 gives the fewest that meet the limits. Any other number gives the best filter of that length, and the log says so if it misses them.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

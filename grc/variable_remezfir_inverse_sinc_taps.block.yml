@@ -1,0 +1,67 @@
+id: variable_remezfir_inverse_sinc_taps
+label: Inverse Sinc Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: gain
+    label: Gain
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if gain != 1 else 'part' }
+-   id: passband
+    label: Passband Edge (Hz)
+    dtype: real
+    default: 0.4 * samp_rate
+-   id: stopband
+    label: Stopband Edge (Hz)
+    dtype: real
+    default: '0'
+-   id: ripple_db
+    label: Passband Ripple (dB)
+    dtype: real
+    default: '0.1'
+-   id: atten_db
+    label: Stopband Attenuation (dB)
+    dtype: real
+    default: '60'
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if numtaps else 'part' }
+
+value: >-
+    ${ remezfir.blocks.family_taps('inverse_sinc', {'fs': samp_rate, 'gain': gain, 'passband':
+    passband, 'stopband': stopband, 'ripple_db': ripple_db, 'atten_db': atten_db, 'numtaps':
+    numtaps}) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.family_taps('inverse_sinc', {'fs': ${samp_rate},
+        'gain': ${gain}, 'passband': ${passband}, 'stopband': ${stopband}, 'ripple_db':
+        ${ripple_db}, 'atten_db': ${atten_db}, 'numtaps': ${numtaps}})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.family_taps('inverse_sinc', {'fs': ${samp_rate}, 'gain': ${gain},
+        'passband': ${passband}, 'stopband': ${stopband}, 'ripple_db': ${ripple_db}, 'atten_db':
+        ${atten_db}, 'numtaps': ${numtaps}})))
+
+documentation: |-
+    A filter that undoes the droop of a DAC's zero-order hold, to within the ripple. Its gain rises to 1.57 at half the sample rate, so leave room for that. Put this block's ID in a Taps field.
+
+    Sample Rate: the DAC's.
+
+    Stopband Edge: 0 gives no stopband.
+
+    Number of Taps: 0 gives the fewest that meet the limits. Any other number gives the best filter of that length, and the log says so if it misses them.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

@@ -1,0 +1,59 @@
+id: variable_remezfir_nyquist_taps
+label: Half-band and M-th Band Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: m
+    label: Bands (M)
+    dtype: int
+    default: '2'
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: gain
+    label: Gain
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if gain != 1 else 'part' }
+-   id: passband
+    label: Passband Edge (Hz)
+    dtype: real
+    default: 0.2 * samp_rate
+-   id: atten_db
+    label: Stopband Attenuation (dB)
+    dtype: real
+    default: '80'
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if numtaps else 'part' }
+
+value: >-
+    ${ remezfir.blocks.family_taps('nyquist', {'m': m, 'fs': samp_rate, 'gain': gain, 'passband':
+    passband, 'atten_db': atten_db, 'numtaps': numtaps}) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.family_taps('nyquist', {'m': ${m}, 'fs':
+        ${samp_rate}, 'gain': ${gain}, 'passband': ${passband}, 'atten_db': ${atten_db},
+        'numtaps': ${numtaps}})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.family_taps('nyquist', {'m': ${m}, 'fs': ${samp_rate}, 'gain': ${gain},
+        'passband': ${passband}, 'atten_db': ${atten_db}, 'numtaps': ${numtaps}})))
+
+documentation: |-
+    A low-pass whose every M-th tap is exactly 0, but for the centre, which is the gain over M. It suits a FIR filter that decimates or interpolates by M; with a gain of M, an interpolator keeps its input samples as they are. M = 2 gives a half-band. Put this block's ID in a Taps field.
+
+    Sample Rate: the higher of the two. Passband Edge: below that over 2 M. The stopband begins as far above.
+
+    Number of Taps: 0 gives the fewest that meet the limits. Any other number gives the best filter of that length, and the log says so if it misses them.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

@@ -1,0 +1,73 @@
+id: variable_remezfir_resampler_taps
+label: Resampler Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: interpolation
+    label: Interpolation
+    dtype: int
+    default: '3'
+-   id: decimation
+    label: Decimation
+    dtype: int
+    default: '2'
+-   id: fractional_bw
+    label: Fractional Bandwidth
+    dtype: real
+    default: '0.4'
+-   id: ripple_db
+    label: Passband Ripple (dB)
+    dtype: real
+    default: '0.1'
+-   id: atten_db
+    label: Stopband Attenuation (dB)
+    dtype: real
+    default: '80'
+-   id: crossover_db
+    label: Crossover (dB down)
+    dtype: real
+    default: '0'
+-   id: db_per_octave
+    label: Stopband Fall (dB/octave)
+    dtype: real
+    default: '6'
+    hide: part
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if numtaps else 'part' }
+
+value: >-
+    ${ remezfir.blocks.family_taps('resampler', {'interpolation': interpolation, 'decimation':
+    decimation, 'fractional_bw': fractional_bw, 'ripple_db': ripple_db, 'atten_db': atten_db,
+    'crossover_db': crossover_db, 'db_per_octave': db_per_octave, 'numtaps': numtaps}) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.family_taps('resampler', {'interpolation':
+        ${interpolation}, 'decimation': ${decimation}, 'fractional_bw': ${fractional_bw},
+        'ripple_db': ${ripple_db}, 'atten_db': ${atten_db}, 'crossover_db': ${crossover_db},
+        'db_per_octave': ${db_per_octave}, 'numtaps': ${numtaps}})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.family_taps('resampler', {'interpolation': ${interpolation}, 'decimation':
+        ${decimation}, 'fractional_bw': ${fractional_bw}, 'ripple_db': ${ripple_db}, 'atten_db':
+        ${atten_db}, 'crossover_db': ${crossover_db}, 'db_per_octave': ${db_per_octave},
+        'numtaps': ${numtaps}})))
+
+documentation: |-
+    The prototype for a Rational Resampler, with the gain that it needs. For a Polyphase Arbitrary Resampler, give its number of filters as the interpolation, and a decimation of 1. Put this block's ID in a Taps field.
+
+    Fractional Bandwidth: the passband's edge, as a share of the lower rate; below 0.5.
+
+    Crossover: the gain at half that rate. 0 leaves it free.
+
+    Number of Taps: 0 gives the fewest that meet the limits. Any other number gives the best filter of that length, and the log says so if it misses them.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

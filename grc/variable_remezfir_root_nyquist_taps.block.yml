@@ -1,0 +1,54 @@
+id: variable_remezfir_root_nyquist_taps
+label: Root-Nyquist Taps
+category: '[Remez FIR]'
+flags: [show_id, python]
+
+parameters:
+-   id: sps
+    label: Samples per Symbol
+    dtype: int
+    default: '4'
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+-   id: numtaps
+    label: Number of Taps
+    dtype: int
+    default: '45'
+-   id: gain
+    label: Gain
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if gain != 1 else 'part' }
+-   id: isi_db
+    label: Interference (dB down)
+    dtype: real
+    default: '0'
+    hide: part
+
+value: >-
+    ${ remezfir.blocks.family_taps('root_nyquist', {'sps': sps, 'rolloff': rolloff, 'numtaps':
+    numtaps, 'gain': gain, 'isi_db': isi_db}) }
+
+templates:
+    imports: from gnuradio import remezfir
+    var_make: >-
+        self.${id} = ${id} = remezfir.blocks.family_taps('root_nyquist', {'sps': ${sps},
+        'rolloff': ${rolloff}, 'numtaps': ${numtaps}, 'gain': ${gain}, 'isi_db': ${isi_db}})
+    callbacks:
+    - >-
+        self.set_${id}(remezfir.blocks.or_keep(self.get_${id}(), lambda:
+        remezfir.blocks.family_taps('root_nyquist', {'sps': ${sps}, 'rolloff': ${rolloff},
+        'numtaps': ${numtaps}, 'gain': ${gain}, 'isi_db': ${isi_db}})))
+
+documentation: |-
+    A pulse to use in place of a root-raised cosine, at both ends of a link. Its stopband is far deeper at the same length. Put this block's ID in a Taps field.
+
+    Gain: at DC, as for a root-raised cosine.
+
+    Interference: of a symbol with any other, after the matched filter. 0 keeps it below the root-raised cosine's.
+
+    The taps follow sliders. If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
+
+file_format: 1

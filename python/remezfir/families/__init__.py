@@ -1,0 +1,28 @@
+"""One call for each of the filters that radios are made of."""
+
+from .equalisers import cic_compensator, inverse_sinc
+from .minimum_phase import minimum_phase
+from .multirate import channelizer, resampler
+from .multistage import Multistage, multistage
+from .nyquist import halfband, nyquist
+from .pulse import intersymbol_interference, root_nyquist
+from .quadrature import differentiator, hilbert
+from .uncertainty import min_uncertainty, uncertainty
+
+__all__ = [
+    "Multistage",
+    "channelizer",
+    "cic_compensator",
+    "differentiator",
+    "halfband",
+    "hilbert",
+    "intersymbol_interference",
+    "inverse_sinc",
+    "min_uncertainty",
+    "minimum_phase",
+    "multistage",
+    "nyquist",
+    "resampler",
+    "root_nyquist",
+    "uncertainty",
+]

@@ -1,0 +1,77 @@
+"""What several families need."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..bindings import core
+from ..minimax import Design
+from ..minimax.exchange import peaks_in_hertz, vouched_for
+from ..minimax.problem import on_main_thread, problem_of
+from ..spec import Spec, SpecError
+from ..spec.errors import warnings_gathered
+from ..spec.shapes import Floats
+from ..spec.values import real, shown
+
+
+def between(name: str, value: Any, least: float, most: float, unit: str = "") -> float:
+    number = real(name, value)
+    if not least < number < most:
+        raise SpecError(
+            f"{name} is {shown(value)}. Give a number above {least:g} and below {most:g}{unit}."
+        )
+    return number
+
+
+def checked_gain(gain: float) -> float:
+    if real("gain", gain) == 0:
+        raise SpecError("gain is 0. Give the gain of the passband, such as 1.")
+    return float(gain)
+
+
+def check_some_limit(name: str, limit: float | None, numtaps: int | None) -> None:
+    if limit is None and numtaps is None:
+        raise SpecError(f"Neither {name} nor numtaps is given. Give one, or both.")
+
+
+def revised(design: Design, **changes: Any) -> Design:
+    """With other figures, or other `taps` of which they have been measured."""
+    figures = vars(design) | changes
+    return Design((figures.pop("taps") + 0.0).tobytes(), **figures)
+
+
+def remeasured(design: Design, spec: Spec, taps: Floats, **changes: Any) -> Design:
+    """For taps that were made from the design's, and are as good."""
+    error, errors, weighted, peaks = core.measure(problem_of(spec), taps, on_main_thread())
+    found = {"band_errors": tuple(errors), "weighted_band_errors": tuple(weighted), "error": error}
+    found |= {
+        "transition_peaks": peaks_in_hertz(peaks, spec.fs / 2),
+        "extremal_frequencies": np.empty(0),
+    }
+    bound = min(changes.pop("lower_bound", design.lower_bound), error)
+    return revised(design, spec=spec, taps=taps, lower_bound=bound, **found | changes)
+
+
+def rising_on(designed: Callable[[], Design], harmless_gain: float) -> Design:
+    """A gain that is still rising at its band's edge goes on for a while, which is no fault."""
+    with warnings_gathered():
+        design = designed()
+    return vouched_for(revised(design, harmless_gain=harmless_gain))
+
+
+@dataclass(frozen=True)
+class OwnGain:
+    """The gain of some symmetric taps, as the spec that their quantised form is held to."""
+
+    taps: bytes = field(repr=False)
+    fs: float
+
+    def __call__(self, f: Floats) -> Floats:
+        at = np.asarray(f, float) / (self.fs / 2)
+        return np.frombuffer(core.amplitude(np.frombuffer(self.taps), False, at.ravel())).reshape(
+            at.shape
+        )

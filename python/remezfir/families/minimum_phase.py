@@ -1,0 +1,194 @@
+"""Filters of the least delay, as spectral factors of a linear-phase filter of twice the length.
+
+Herrmann and Schuessler, "Design of nonrecursive digital filters with minimum phase".
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from ..minimax import Design
+from ..minimax.estimate import estimate
+from ..minimax.exchange import vouched_for
+from ..minimax.general.solve import design_of
+from ..minimax.length_search import first_that_works
+from ..minimax.problem import Problem, Row, Solution, problem_of
+from ..spec import DesignError, Spec, SpecError
+from ..spec.shapes import Floats
+from ..spec.values import shown, whole
+
+MAX_MINIMUM_PHASE_TAPS = 8192
+MAX_DEPTH_DB = 120
+
+# The square's error fills this share of its room. The rest keeps it above 0, and so keeps the zeros
+# far enough inside the circle for an FFT to find the factor.
+_FILLED = 0.99
+_LEAST_DEVIATION = 10 ** (-MAX_DEPTH_DB / 20)
+_LARGEST_FFT = 1 << 24
+
+
+def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
+    """The shortest filter whose magnitude meets `spec`, or the best of `numtaps` taps.
+
+    All its zeros are inside the unit circle. Its error is within about 2% of `lower_bound`.
+    """
+    _check(spec)
+    numtaps = None if numtaps is None else whole("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
+    square = _Square(spec)
+    for _ in range(8):
+        length = numtaps or square.fewest_taps()
+        solution, bound = square.best(length, must_meet=numtaps is None)
+        if (taps := _factor(np.frombuffer(solution.taps))) is not None:
+            status = "failed" if solution.status == "failed" else "searched"
+            design = design_of(spec, taps, status, bound, solution.iterations, linear_phase=False)
+            if numtaps or design.meets_spec:
+                return vouched_for(design)
+        if not square.narrow_the_gaps():
+            break
+    raise DesignError(
+        f"No minimum-phase filter of {length} taps was found: its squared gain falls to 0 between "
+        "the bands, or is lost in round-off. Cover more of the axis, or lower atten_db."
+    )
+
+
+def _check(spec: Spec) -> None:
+    if not isinstance(spec, Spec):
+        raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
+    if spec.kind != "bandpass" or spec.forced or spec.two_sided:
+        raise SpecError(
+            "minimum_phase takes a plain spec of magnitudes. Leave out its kind, forced points and "
+            "negative frequencies."
+        )
+    for band in spec.bands:
+        if not band.limited or band.gain_range[0] < 0:
+            raise SpecError(
+                f"There is no limit on {band}, or its gain is negative. Give it a magnitude, and "
+                "ripple_db or atten_db."
+            )
+    for band, row in zip(spec.bands, problem_of(spec).rows, strict=True):
+        if (
+            band.stopband
+            and _weights(row, np.linspace(row.lo, row.hi, 65)).max() * spec.peak_gain
+            > 1.001 / _LEAST_DEVIATION
+        ):
+            raise SpecError(
+                f"The spec puts {band} more than {MAX_DEPTH_DB} dB down, and float64 cannot hold "
+                "the square of that. Lower atten_db or db_per_octave, or use linear phase."
+            )
+
+
+def _weights(row: Row, f: Floats) -> Floats:
+    return row.weight * (row.weight_shape(f) if row.weight_shape else np.ones(len(f)))
+
+
+class _Square:
+    """The linear-phase problem whose gain is the square of the magnitude."""
+
+    def __init__(self, spec: Spec) -> None:
+        self._spec, self._rows = spec, problem_of(spec).rows
+        self._bounded = spec.transitions == "bounded"
+        deepest = (
+            _weights(row, np.linspace(row.lo, row.hi, 65)).max()
+            for band, row in zip(spec.bands, self._rows, strict=True)
+            if band.stopband
+        )
+        self._least_level = max(deepest, default=1e-3) * spec.peak_gain * _LEAST_DEVIATION
+
+    def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> Solution:
+        """An error of 1 is `level` times the spec's deviations."""
+        problem = Problem([_squared(row, level) for row in self._rows], False, [], self._bounded)
+        return problem.solve(2 * numtaps - 1, give_up_above=give_up_above)
+
+    def fewest_taps(self) -> int:
+        def attempt(numtaps: int) -> tuple[float, int | None]:
+            found = self.solve(numtaps, 1, give_up_above=1)
+            error = max(found.error, found.lower_bound) / 0.999
+            return error, numtaps if error <= 1 and found.status != "unreachable" else None
+
+        guess = estimate(self._spec, 1)
+        lengths = range(1, MAX_MINIMUM_PHASE_TAPS + 1)
+        found = None
+        if guess.numtaps < 2 * lengths.stop:
+            found = first_that_works(attempt, lengths, 0.85 * guess.numtaps, 2 * guess.decay)
+        if not found:
+            raise SpecError(
+                f"This spec needs more than {MAX_MINIMUM_PHASE_TAPS:,} taps, which is the limit "
+                "for minimum phase. Widen its narrowest transition band."
+            )
+        return found
+
+    def best(self, numtaps: int, must_meet: bool) -> tuple[Solution, float]:
+        """The square at the least level that leaves it room, and a level that cannot be met."""
+        level, bound, best = 1.0, 0.0, None
+        for _ in range(30):
+            found = self.solve(numtaps, level)
+            bound = max(bound, level) if found.lower_bound > 1 else bound
+            if found.error < (0.9991 if must_meet and level == 1 else (1 + _FILLED) / 2):
+                best = found
+                if found.error > _FILLED - 0.005 or level <= self._least_level:
+                    break
+            level = max(level * (max(found.error, 1e-6) / _FILLED) ** 0.6, self._least_level)
+        if best and self.solve(numtaps, 0.98 * level, give_up_above=1).lower_bound > 1:
+            bound = max(bound, 0.98 * level)
+        return best or found, bound
+
+    def narrow_the_gaps(self) -> bool:
+        """A square can dip below 0 in a wide gap. This widens the stopbands into those."""
+        rows, bands = self._rows, self._spec.bands
+        widths = [after.lo - before.hi for before, after in pairwise(rows)]
+        least, before = min((width for width in widths if width), default=0), list(rows)
+        for index, width in enumerate(widths):
+            excess = max(width - least, 0) * (0.5 if width > 1.2 * least else 1)
+            if bands[index + 1].stopband:
+                rows[index + 1] = rows[index + 1]._replace(lo=rows[index + 1].lo - excess)
+            elif bands[index].stopband:
+                rows[index] = rows[index]._replace(hi=rows[index].hi + excess)
+        rows[0] = rows[0]._replace(lo=0.0) if bands[0].stopband else rows[0]
+        rows[-1] = rows[-1]._replace(hi=1.0) if bands[-1].stopband else rows[-1]
+        return rows != before
+
+
+def _squared(row: Row, level: float) -> Row:
+    def limits(f: Floats) -> tuple[Floats, Floats]:
+        """The middle of the square's room, and its weight."""
+        gain = (
+            row.gain_shape(f)
+            if row.gain_shape
+            else np.interp(f, (row.lo, row.hi), (row.gain_lo, row.gain_hi))
+        )
+        deviation = level / _weights(row, f)
+        least, most = np.maximum(gain - deviation, 0) ** 2, (gain + deviation) ** 2
+        return (least + most) / 2, 2 / (most - least)
+
+    (at_lo, at_hi), weights = limits(np.array([row.lo, row.hi]))
+    if row.gain_lo == row.gain_hi and not (row.gain_shape or row.weight_shape):
+        return Row(row.lo, row.hi, at_lo, at_hi, weights[0])
+    return Row(
+        row.lo,
+        row.hi,
+        at_lo,
+        at_hi,
+        gain_shape=lambda f: limits(f)[0],
+        weight_shape=lambda f: limits(f)[1],
+    )
+
+
+def _factor(square: Floats) -> Floats | None:
+    """By the cepstrum, on ever finer grids. None if the square is not positive."""
+    count, size = (len(square) + 1) // 2, 64 << len(square).bit_length()
+    tail = math.inf
+    while True:
+        gain = np.fft.rfft(np.roll(np.pad(square, (0, size - len(square))), 1 - count)).real
+        if gain.min() <= 0:
+            return None
+        cepstrum = np.fft.irfft(np.log(gain) / 2)[: size // 2]
+        cepstrum[1:] *= 2
+        taps = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))
+        tail, before = float(np.linalg.norm(taps[count:])), tail
+        only_round_off = before / 2 < tail < math.sqrt(gain.min())
+        if tail < 1e-3 * math.sqrt(gain.min()) or only_round_off or 2 * size > _LARGEST_FFT:
+            return np.asarray(taps[:count])
+        size *= 2

@@ -1,0 +1,135 @@
+"""Filters with every m-th tap exactly zero, so that an interpolator keeps its samples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..minimax import Design
+from ..minimax.estimate import estimate
+from ..minimax.exchange import design_from, vouched_for
+from ..minimax.general.solve import MAX_UNKNOWNS, Family, solved, solved_design
+from ..minimax.length_search import first_that_works
+from ..minimax.problem import problem_of
+from ..spec import MAX_TAPS, Band, Spec, SpecError
+from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple
+from ..spec.shapes import Floats
+from ..spec.values import positive, whole
+from .common import between, check_some_limit, checked_gain, remeasured
+
+_TOLERANCE = 1e-4
+
+
+def halfband(
+    fs: float,
+    passband: float,
+    *,
+    atten_db: float | None = None,
+    numtaps: int | None = None,
+    gain: float = 1.0,
+) -> Design:
+    """The optimal half-band low-pass: the shortest for `atten_db`, or the best of `numtaps` taps.
+
+    Its stopband begins at fs / 2 - passband. The centre tap is exactly half the gain, and every
+    second tap from there is exactly 0. It is made from a filter of half the length, as in
+    Vaidyanathan and Nguyen, "A trick for the design of FIR half-band filters".
+    """
+    spec = _spec(2, fs, passband, atten_db, numtaps, gain)
+    # The other taps alone are a filter of even length, with twice the passband and no stopband.
+    weight = problem_of(spec).rows[1].weight
+    half = spec.bands[0].edge_gains[0] / 2
+    problem = problem_of(
+        Spec(fs, [Band(0, 2 * spec.bands[0].hi, half, weight=weight)], transitions="free")
+    )
+
+    def of_length(length: int) -> Design:
+        inner = design_from(spec, problem.solve((length + 1) // 4 * 2, _TOLERANCE))
+        taps = np.zeros(2 * len(inner) - 1)
+        taps[::2], taps[len(inner) - 1] = inner.taps, half
+        return remeasured(inner, spec, np.pad(taps, (length - len(taps)) // 2))
+
+    if numtaps is not None:
+        return vouched_for(of_length(_odd(numtaps, MAX_TAPS)))
+    return vouched_for(_shortest(spec, of_length, range(3, MAX_TAPS, 4)))
+
+
+def nyquist(
+    m: int,
+    fs: float,
+    passband: float,
+    *,
+    atten_db: float | None = None,
+    numtaps: int | None = None,
+    gain: float = 1.0,
+) -> Design:
+    """The m-th band low-pass with the deepest stopband, which begins at fs / m - passband.
+
+    The centre tap is gain / m, and every m-th from there is exactly 0. So the passband's deviation
+    is at most m - 1 times the stopband's. The length is chosen as for `halfband`.
+    """
+    if (m := whole("m", m, 2, MAX_UNKNOWNS)) == 2:
+        return halfband(fs, passband, atten_db=atten_db, numtaps=numtaps, gain=gain)
+    spec = _spec(m, fs, passband, atten_db, numtaps, gain)
+    longest = 2 * (MAX_UNKNOWNS * m // (m - 1)) - 1
+
+    def of_length(length: int, settle_at: float | None = None) -> Design:
+        family = _family(m, length, spec.bands[0].edge_gains[0] / m)
+        return solved_design(spec, solved(spec, family, _TOLERANCE, settle_at), _TOLERANCE)
+
+    if numtaps is None:
+        numtaps = len(
+            _shortest(spec, lambda length: of_length(length, 1), range(3, longest + 1, 2))
+        )
+    return vouched_for(of_length(_odd(numtaps, longest)))
+
+
+def _spec(
+    m: int, fs: float, passband: float, atten_db: float | None, numtaps: int | None, gain: float
+) -> Spec:
+    check_some_limit("atten_db", atten_db, numtaps)
+    fs, gain = positive("fs", fs), checked_gain(gain)
+    passband = between("passband", passband, 0, fs / (2 * m), f", which is fs / {2 * m}")
+    stop = Band(fs / m - passband, fs / 2, 0, atten_db=atten_db)
+    passed = Band(0, passband, gain, weight=1 / (m - 1))
+    if stop.atten_db is not None:
+        deviation = min((m - 1) * attenuation_to_deviation(stop.atten_db), 0.999)
+        passed = Band(0, passband, gain, ripple_db=deviation_to_ripple(deviation))
+    return Spec(fs, [passed, stop], transitions="free")
+
+
+def _odd(numtaps: int, most: int) -> int:
+    if (numtaps := whole("numtaps", numtaps, 3, most)) % 2 == 0:
+        raise SpecError(f"numtaps is {numtaps}, which leaves no centre tap. Give {numtaps - 1}.")
+    return numtaps
+
+
+def _shortest(spec: Spec, of_length: Callable[[int], Design], lengths: range) -> Design:
+    def attempt(length: int) -> tuple[float, Design | None]:
+        design = of_length(length)
+        return (
+            (design.error, design) if design.meets_spec else (max(design.lower_bound, 1.0001), None)
+        )
+
+    guess = estimate(spec, 1)
+    found = None
+    if guess.numtaps < 1.2 * lengths.stop:
+        found = first_that_works(attempt, lengths, guess.numtaps, guess.decay)
+    if not found:
+        raise SpecError(
+            f"This takes about {guess.numtaps:,.0f} taps, and the limit is {lengths[-1]:,}. Lower "
+            "passband or atten_db."
+        )
+    return found
+
+
+def _family(m: int, numtaps: int, centre: float) -> Family:
+    middle = numtaps // 2
+    lags = np.array([lag for lag in range(1, middle + 1) if lag % m])
+
+    def taps(point: Floats) -> Floats:
+        made = np.zeros(numtaps)
+        made[middle], made[middle - lags], made[middle + lags] = centre, point, point
+        return made
+
+    return Family(numtaps, lambda f: 2 * np.cos(np.pi * np.outer(f, lags)), taps, centre)

@@ -1,0 +1,111 @@
+"""Integer taps for filters that are not real and mirrored: complex ones, and minimum phase."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..minimax import Design
+from ..minimax.general.axis import Axis, Demands, Taps, centred_response
+from ..minimax.general.complex_taps import conjugate_family
+from ..minimax.general.rows import Rows
+from ..minimax.general.solve import amplitude_of, figures
+from ..spec.shapes import Floats
+from .lattice.goal import Budget, Found
+from .result import FixedDesign
+from .word import Word
+
+MAX_UNMIRRORED_TAPS = 512  # for the lattice search
+
+_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+_MEASURED = 6  # of a search's candidates, on the continuum
+
+
+def mirrored(design: Design) -> bool:
+    return design.linear_phase and not design.spec.two_sided
+
+
+def unmirrored_in_word(
+    design: Design, word: Word, gain: float, method: str, budget: Budget
+) -> FixedDesign:
+    from .lattice.search import search
+
+    goal = _Goal(design, word, gain)
+    point = np.clip(np.rint(goal.start), goal.lowest, goal.highest)
+    if method != "round":
+        point = search(goal, Found(point, float(goal.levels(point[None])[0])), budget).point
+    taps = goal.taps(point) * word.step
+    found = figures(design.spec, taps / gain, design.linear_phase)
+    own = {
+        "status": "rounded" if method == "round" else "searched",
+        "lower_bound": min(design.lower_bound, found["error"]),
+        "bits": word.bits,
+        "fraction_bits": word.fraction_bits,
+        "gain": gain,
+        "method": method,
+        "forced_errors": (),
+        "real": design,
+    }
+    inherited = {name: value for name, value in vars(design).items() if name != "taps"}
+    return FixedDesign((taps + 0.0).tobytes(), **inherited | found | own)
+
+
+class _Goal:
+    """A magnitude is not linear in the taps. In a stopband the rows take the response along
+    a direction that turns from row to row, and elsewhere along the real filter's phase."""
+
+    def __init__(self, design: Design, word: Word, gain: float) -> None:
+        self._design, self._unit = design, word.step / gain
+        self._axis, self._bounded = (
+            Axis(design.spec, len(design)),
+            design.spec.transitions == "bounded",
+        )
+        self._family, real = conjugate_family(len(design)), design.taps
+        if design.linear_phase:
+            real = np.append(real[: (len(real) + 1) // 2].real, real[: len(real) // 2].imag)
+        self.start = real / self._unit
+        self.highest = np.full(len(real), float(word.highest))
+        self.lowest = np.full(len(real), float(word.lowest(design.linear_phase)))
+        self._mesh = self._axis.mesh(8, self._bounded)
+        self.floor = float(self.levels(self.start[None])[0])
+        self.worst = 10 * max(design.spec.peak_gain * float(self._mesh.weight.max()), self.floor)
+
+    def taps(self, point: Floats) -> Taps:
+        return self._family.taps(point) if self._design.linear_phase else point
+
+    def rows(self, density: float) -> Rows:
+        return self._rows(self._axis.mesh(density, self._bounded))
+
+    def rows_at_peaks(self, point: Floats) -> Rows:
+        return self._rows(self._axis.peaks(self._amplitude(point), self._bounded)[0])
+
+    def levels(self, points: Floats) -> Floats:
+        """All but the best few on the mesh count as useless, which saves measuring them."""
+        mesh = self._mesh
+        rough = [
+            (np.abs(mesh.gain - self._amplitude(point)(mesh.f)) * mesh.weight - mesh.base).max()
+            for point in points
+        ]
+        found = np.full(len(points), np.inf)
+        for index in np.argsort(rough, kind="stable")[:_MEASURED]:
+            found[index] = self._axis.peaks(self._amplitude(points[index]), self._bounded)[1].max()
+        return found
+
+    def _amplitude(self, point: Floats) -> Callable[[Floats], Floats]:
+        return amplitude_of(self.taps(point) * self._unit, self._design.linear_phase)
+
+    def _rows(self, at: Demands) -> Rows:
+        if self._design.linear_phase:
+            rows = self._family.rows(at)
+        else:
+            count = len(self._design)
+            phases = np.angle(centred_response(self._design.taps, at.f))
+            phases += ((at.gain == 0) & (at.base == 0)) * _GOLDEN_ANGLE * np.arange(len(at.f))
+            waves = np.cos(
+                np.pi * np.outer(at.f, (count - 1) / 2 - np.arange(count)) - phases[:, None]
+            )
+            rows = Rows(
+                waves * at.weight[:, None], at.gain * at.weight, at.base, np.ones(len(at.f))
+            )
+        return rows._replace(matrix=rows.matrix * self._unit)

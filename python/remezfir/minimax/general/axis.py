@@ -1,0 +1,140 @@
+"""What a spec allows along the frequency axis, and where any taps come closest to breaking it.
+
+Nyquist is at 1 here, and a two-sided spec's axis begins at -1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...bindings import core
+from ...spec import Band, Spec
+from ...spec.shapes import Floats
+from ...spec.weighting import weighting
+
+Taps = NDArray[Any]
+
+_SEARCH_DENSITY = 8
+
+
+def centred_response(taps: Taps, f: Floats) -> NDArray[np.complex128]:
+    """The response without the delay of the taps' middle."""
+    total = np.zeros(len(f), complex)
+    for part, unit in (taps.real, 1), (taps.imag, 1j):
+        for odd in False, True:
+            half = (part - part[::-1] if odd else part + part[::-1]) / 2
+            if half.any():
+                total += unit * (1j if odd else 1) * np.frombuffer(core.amplitude(half, odd, f))
+    return total
+
+
+class Demands(NamedTuple):
+    """At each frequency, weight * |gain - amplitude| <= base + level."""
+
+    f: Floats
+    gain: Floats
+    weight: Floats
+    base: Floats
+    stretch: NDArray[np.int64]  # a band's number; those of the gaps follow
+
+
+class Axis:
+    """
+    Attributes:
+        stretches: the bands' edges, and then the gaps'.
+    """
+
+    def __init__(self, spec: Spec, numtaps: int) -> None:
+        self.spec, self._numtaps, nyquist = spec, numtaps, spec.fs / 2
+        edges = [edge / nyquist for band in spec.bands for edge in (band.lo, band.hi)]
+        around = np.clip([-1.0 if spec.two_sided else 0.0, *edges, 1.0], -1, 1).tolist()
+        gaps = [
+            (lo, hi) for lo, hi in zip(around[::2], around[1::2], strict=True) if hi - lo > 1e-12
+        ]
+        self.stretches = [*zip(around[1:-1:2], around[2::2], strict=True), *gaps]
+        self._weights = [weighting(spec, band) for band in spec.bands]
+        self._signs = _signs(spec, numtaps)
+        tops = (
+            self._of_band(index, np.linspace(*self.stretches[index], 65))
+            for index in range(len(spec.bands))
+        )
+        gains, weights = np.hstack([np.abs(one) for one in tops])
+        self._top_weight = float(weights[gains >= gains.max()].min())
+
+    def mesh(self, density: float, gaps: bool = True) -> Demands:
+        """About `density` points from one peak to the next, and more at the edges."""
+        count = len(self.stretches) if gaps else len(self.spec.bands)
+        parts = [self._spread(*self.stretches[index], density) for index in range(count)]
+        return self.at(np.concatenate(parts), np.repeat(range(count), list(map(len, parts))))
+
+    def at(self, f: Floats, stretch: NDArray[np.int64]) -> Demands:
+        gain, weight = np.zeros(len(f)), np.full(len(f), self._top_weight)
+        for index in np.unique(stretch[stretch < len(self.spec.bands)]):
+            own = stretch == index
+            gain[own], weight[own] = self._of_band(index, f[own])
+        base = (stretch >= len(self.spec.bands)) * self._top_weight * self.spec.peak_gain
+        return Demands(f, gain, weight, base, stretch)
+
+    def peaks(
+        self, amplitude: Callable[[Floats], Floats], gaps: bool, weighted: bool = True
+    ) -> tuple[Demands, Floats]:
+        """Every local maximum of the error's size, and the level that each takes."""
+
+        def levels(at: Demands) -> Floats:
+            return np.asarray(
+                np.abs(at.gain - amplitude(at.f)) * (at.weight if weighted else 1) - at.base
+            )
+
+        mesh = self.mesh(_SEARCH_DENSITY, gaps)
+        found, index = levels(mesh), np.arange(len(mesh.f))
+        cuts = np.diff(mesh.stretch) != 0
+        before, after = index - ~np.append(True, cuts), index + ~np.append(cuts, True)
+        tops = np.flatnonzero(
+            (found >= found[before]) & ((found > found[after]) | (after == index))
+        )
+        lo, hi, stretch = mesh.f[before[tops]], mesh.f[after[tops]], mesh.stretch[tops]
+        shares, rows = np.linspace(0, 1, 9), np.arange(len(tops))
+        for _ in range(5):  # each round narrows the brackets fourfold
+            f = np.minimum(lo[:, None] + (hi - lo)[:, None] * shares, hi[:, None])
+            found = levels(self.at(f.ravel(), np.repeat(stretch, len(shares)))).reshape(f.shape)
+            best = found.argmax(axis=1)
+            lo, hi = (
+                f[rows, np.maximum(best - 1, 0)],
+                f[rows, np.minimum(best + 1, len(shares) - 1)],
+            )
+        return self.at(f[rows, best], stretch), found[rows, best]
+
+    def _of_band(self, index: int, f: Floats) -> tuple[Floats, Floats]:
+        band, weight = self.spec.bands[index], self._weights[index]
+        hertz = np.clip(f * (self.spec.fs / 2), band.lo, band.hi)
+        weights = weight(hertz) if callable(weight) else np.full(len(f), weight)
+        return self._signs[index] * band.gain_at(hertz), weights
+
+    def _spread(self, lo: float, hi: float, density: float) -> Floats:
+        """A ripple's phase goes as sqrt(u (u + g)) at u from an edge."""
+        if lo == hi:
+            return np.array([lo])
+        half, reach = (hi - lo) / 2, 12 / self._numtaps
+        phase = np.sqrt(half * (half + reach))
+        steps = np.linspace(0, phase, int(density * max(phase * self._numtaps / 2, 1)) + 2)
+        depths = steps**2 / (np.hypot(reach / 2, steps) + reach / 2)
+        return np.concatenate([lo + depths, (hi - depths)[-2::-1]])
+
+
+def wraps(spec: Spec) -> bool:
+    """Whether a passband goes on from one end of a two-sided axis to the other."""
+    first, last = spec.bands[0], spec.bands[-1]
+    ends = spec.two_sided and last.hi - first.lo > spec.fs * (1 - 1e-9)
+    return bool(ends and first.edge_gains[0] and last.edge_gains[1])
+
+
+def _signs(spec: Spec, numtaps: int) -> list[int]:
+    """An even length's amplitude changes sign around the circle. That is left to a stopband."""
+    bands: tuple[Band, ...] = spec.bands
+    flips = spec.two_sided and numtaps % 2 == 0 and not (bands[0].stopband or bands[-1].stopband)
+    stop = next((index for index, band in enumerate(bands) if band.stopband), 0) if flips else 0
+    return [-1] * stop + [1] * (len(bands) - stop)
