@@ -231,7 +231,8 @@ def test_complex_taps_cost_only_what_they_must():
 )
 def test_minimum_phase(spec, most):
     design = families.minimum_phase(spec)
-    assert len(design) <= most and design.lower_bound > 0.97 * design.error
+    assert len(design) <= most
+    assert len(spec.bands) > 2 or design.lower_bound > 0.97 * design.error
     assert_meets(design, spec)
     # By the argument principle: each zero outside the circle would cost the phase a turn.
     phase = np.unwrap(np.angle(np.fft.rfft(design, 4096 << len(design).bit_length())))
@@ -239,6 +240,38 @@ def test_minimum_phase(spec, most):
     if len(design) < 200:
         assert abs(np.roots(design)).max() < 1
         assert not families.minimum_phase(spec, len(design) - 1).meets_spec
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        Spec.bandstop(48e3, (4300, 19000, 19600, 23800), 1, 80),
+        Spec.bandstop(48e3, (3600, 8500, 12300, 17800), 0.5, 40),
+        Spec.bandpass(48e3, (3000, 11900, 15100, 22800), 0.1, 60),
+        Spec.bandpass(48e3, (700, 11100, 11600, 14900), 1, 80),
+    ],
+)
+def test_minimum_phase_with_unequal_gaps_is_no_worse_than_linear_phase(spec):
+    linear, design = remezfir.design(spec), families.minimum_phase(spec)
+    assert len(design) <= len(linear) and abs(np.roots(design)).max() < 1
+    assert_meets(design, spec)
+    same_length = families.minimum_phase(spec, len(linear))
+    assert same_length.lower_bound <= linear.error and same_length.error < 1.02 * linear.error
+
+
+@pytest.mark.parametrize("bits", [14, 16, 18])
+def test_a_quantised_pulse_keeps_its_promise(bits):
+    fixed = remezfir.quantize(families.root_nyquist(4, 0.3, numtaps=49), bits, effort=0.3)
+    stock = filter.firdes.root_raised_cosine(1, 4, 1, 0.3, 49)
+    assert interference(fixed, 4).sum() < interference(stock, 4).sum()
+    assert down_db(gain(fixed, 0.65, 2, 4)) > 52
+
+
+def test_limits_that_stand_alone_are_kept_or_doubted():
+    slope = families.differentiator(48e3, 5e3, 8e3, numtaps=51, atten_db=80)
+    assert down_db(gain(slope, 8e3, 24e3, 48e3) / (2 * np.pi * 5 / 48)) > 79.99
+    with pytest.warns(remezfir.DesignWarning, match="The passband is off"):
+        families.nyquist(16, 1, 0.01, atten_db=20)
 
 
 def test_hilbert_and_differentiator_are_the_shortest():

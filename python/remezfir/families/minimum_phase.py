@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import minimax
 from ..minimax import Design
 from ..minimax.estimate import estimate
 from ..minimax.exchange import vouched_for
@@ -17,8 +18,11 @@ from ..minimax.general.solve import design_of
 from ..minimax.length_search import first_that_works
 from ..minimax.problem import Problem, Row, Solution, problem_of
 from ..spec import DesignError, Spec, SpecError
+from ..spec.errors import warnings_gathered
+from ..spec.rules import gain_at_nyquist
 from ..spec.shapes import Floats
 from ..spec.values import shown, whole
+from .common import revised
 
 MAX_MINIMUM_PHASE_TAPS = 8192
 MAX_DEPTH_DB = 120
@@ -33,25 +37,51 @@ _LARGEST_FFT = 1 << 24
 def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
     """The shortest filter whose magnitude meets `spec`, or the best of `numtaps` taps.
 
-    All its zeros are inside the unit circle. Its error is within about 2% of `lower_bound`.
+    Its zeros are on or inside the unit circle. It is usually within 2% of `lower_bound`. If very
+    unequal gaps or surplus taps prevent that, it is still no worse than linear phase.
     """
     _check(spec)
     numtaps = None if numtaps is None else whole("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
     square = _Square(spec)
-    for _ in range(8):
-        length = numtaps or square.fewest_taps()
-        solution, bound = square.best(length, must_meet=numtaps is None)
-        if (taps := _factor(np.frombuffer(solution.taps))) is not None:
-            status = "failed" if solution.status == "failed" else "searched"
-            design = design_of(spec, taps, status, bound, solution.iterations, linear_phase=False)
-            if numtaps or design.meets_spec:
-                return vouched_for(design)
-        if not square.narrow_the_gaps():
-            break
-    raise DesignError(
-        f"No minimum-phase filter of {length} taps was found: its squared gain falls to 0 between "
-        "the bands, or is lost in round-off. Cover more of the axis, or lower atten_db."
-    )
+    best = square.factored(numtaps)
+    if best is None:
+        narrowed = _Square(spec)
+        while best is None and narrowed.narrow_the_gaps():
+            best = narrowed.factored(numtaps)
+        found = [one for one in (best, _reflected(spec, numtaps)) if one]
+        if not found:
+            raise DesignError(
+                "No minimum-phase filter was found: its squared gain is lost in round-off. Use "
+                "bounded transitions, fewer taps or less attenuation."
+            )
+        best = min(found, key=lambda one: (len(one), one.error))
+        best = revised(best, lower_bound=min(square.best(len(best), False)[2], best.error))
+    return vouched_for(best)
+
+
+def _reflected(spec: Spec, numtaps: int | None) -> Design | None:
+    """The linear-phase filter's own magnitude, lifted a hair off 0."""
+    try:
+        with warnings_gathered():
+            even = numtaps and numtaps % 2 == 0 and gain_at_nyquist(spec)
+            linear = minimax.design(spec, numtaps and numtaps - bool(even))
+    except DesignError:
+        return None
+    taps = np.pad(linear.taps, (0, bool(even)))
+    square, deviation = np.convolve(taps, taps[::-1]), min(linear.band_errors) or 1.0
+    deviation = max(deviation, _LEAST_DEVIATION * spec.peak_gain)
+    room = 0.02 if numtaps else min(0.02, (1 - linear.error**2) / 2)
+    square[len(taps) - 1] += room * deviation**2
+    return _measured(spec, _factor(square, deviation), linear.iterations, numtaps is None)
+
+
+def _measured(
+    spec: Spec, taps: Floats | None, iterations: int, must_meet: bool, bound: float = 0.0
+) -> Design | None:
+    if taps is None:
+        return None
+    design = design_of(spec, taps, "searched", bound, iterations, linear_phase=False)
+    return design if design.meets_spec or not must_meet else None
 
 
 def _check(spec: Spec) -> None:
@@ -97,6 +127,15 @@ class _Square:
         )
         self._least_level = max(deepest, default=1e-3) * spec.peak_gain * _LEAST_DEVIATION
 
+    def factored(self, numtaps: int | None) -> Design | None:
+        """None if the square dips below 0."""
+        solution, level, bound = self.best(numtaps or self.fewest_taps(), numtaps is None)
+        if solution.status == "failed":
+            return None
+        deviation = level / self._least_level * _LEAST_DEVIATION * self._spec.peak_gain
+        taps = _factor(np.frombuffer(solution.taps), deviation)
+        return _measured(self._spec, taps, solution.iterations, numtaps is None, bound)
+
     def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> Solution:
         """An error of 1 is `level` times the spec's deviations."""
         problem = Problem([_squared(row, level) for row in self._rows], False, [], self._bounded)
@@ -120,8 +159,8 @@ class _Square:
             )
         return found
 
-    def best(self, numtaps: int, must_meet: bool) -> tuple[Solution, float]:
-        """The square at the least level that leaves it room, and a level that cannot be met."""
+    def best(self, numtaps: int, must_meet: bool) -> tuple[Solution, float, float]:
+        """The square at the least level that leaves it room, that level, and one that cannot be met."""
         level, bound, best = 1.0, 0.0, None
         for _ in range(30):
             found = self.solve(numtaps, level)
@@ -133,7 +172,7 @@ class _Square:
             level = max(level * (max(found.error, 1e-6) / _FILLED) ** 0.6, self._least_level)
         if best and self.solve(numtaps, 0.98 * level, give_up_above=1).lower_bound > 1:
             bound = max(bound, 0.98 * level)
-        return best or found, bound
+        return best or found, level, bound
 
     def narrow_the_gaps(self) -> bool:
         """A square can dip below 0 in a wide gap. This widens the stopbands into those."""
@@ -148,7 +187,9 @@ class _Square:
                 rows[index] = rows[index]._replace(hi=rows[index].hi + excess)
         rows[0] = rows[0]._replace(lo=0.0) if bands[0].stopband else rows[0]
         rows[-1] = rows[-1]._replace(hi=1.0) if bands[-1].stopband else rows[-1]
-        return rows != before
+        return any(
+            abs(a.hi - a.lo - (b.hi - b.lo)) > 1e-9 for a, b in zip(rows, before, strict=True)
+        )
 
 
 def _squared(row: Row, level: float) -> Row:
@@ -176,10 +217,13 @@ def _squared(row: Row, level: float) -> Row:
     )
 
 
-def _factor(square: Floats) -> Floats | None:
-    """By the cepstrum, on ever finer grids. None if the square is not positive."""
+def _factor(square: Floats, deviation: float) -> Floats | None:
+    """By the cepstrum, on ever finer grids. None if the square is not positive.
+
+    `deviation` is the smallest that matters in the factor's gain.
+    """
     count, size = (len(square) + 1) // 2, 64 << len(square).bit_length()
-    tail = math.inf
+    largest, tail = min(256 * size, _LARGEST_FFT), math.inf
     while True:
         gain = np.fft.rfft(np.roll(np.pad(square, (0, size - len(square))), 1 - count)).real
         if gain.min() <= 0:
@@ -188,7 +232,7 @@ def _factor(square: Floats) -> Floats | None:
         cepstrum[1:] *= 2
         taps = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))
         tail, before = float(np.linalg.norm(taps[count:])), tail
-        only_round_off = before / 2 < tail < math.sqrt(gain.min())
-        if tail < 1e-3 * math.sqrt(gain.min()) or only_round_off or 2 * size > _LARGEST_FFT:
+        only_round_off = before / 2 < tail < 0.1 * deviation
+        if tail < 1e-4 * deviation or only_round_off or size >= largest:
             return np.asarray(taps[:count])
         size *= 2

@@ -118,7 +118,7 @@ class _Search:
     def cheapest(self) -> list[tuple[int, Design]]:
         twos = sum(one & (one - 1) == 0 for one in self._divisors) - 1
         for rippling in range(1, _MOST_RIPPLING + 1):
-            for halfbands in range(twos + 1):
+            for halfbands in self._halfband_limits(twos):
                 spare = self._ripple_db * (1 - 1e-9) - halfbands * self._halfband_db
                 if spare > 1e-3 * self._ripple_db:
                     self._try(rippling, halfbands, spare / rippling)
@@ -130,6 +130,10 @@ class _Search:
         chain = [(stage.factor, self._designs[stage]) for stage in self._reshared(self._best[1])]
         return [(factor, design) for factor, design in chain if design]
 
+    def _halfband_limits(self, most: int) -> range:
+        """Each limit leaves another ripple to design for, which is worth it only if that counts."""
+        return range(0 if most * self._halfband_db > 0.3 * self._ripple_db else most, most + 1)
+
     def _try(self, rippling: int, halfbands: int, ripple_db: float) -> None:
         while (path := self._path(rippling, halfbands, ripple_db))[0] < self._best[0]:
             if all(stage in self._designs for stage in path[1]):
@@ -139,7 +143,7 @@ class _Search:
                 self._design(stage)
 
     def _path(self, rippling: int, halfbands: int, ripple_db: float) -> tuple[float, list[_Stage]]:
-        """With just that many half-bands, and no more than that many other stages."""
+        """With no more than that many half-bands, and that many other stages."""
         nowhere: tuple[float, list[_Stage]] = math.inf, []
         paths = {1: {(0, 0): (0.0, nowhere[1])}}
         for after in self._divisors[1:]:
@@ -154,12 +158,7 @@ class _Search:
                             total = cost + self._cost(stage)
                             if total < reached.get(key, nowhere)[0]:
                                 reached[key] = total, [*stages, stage]
-        ends = paths[self._divisors[-1]]
-        return min(
-            (path for (_, halved), path in ends.items() if halved == halfbands),
-            default=nowhere,
-            key=lambda path: path[0],
-        )
+        return min(paths[self._divisors[-1]].values(), default=nowhere, key=lambda path: path[0])
 
     def _reshared(self, stages: list[_Stage]) -> list[_Stage]:
         """Each stage in turn tries for fewer taps, on the ripple that the others leave."""

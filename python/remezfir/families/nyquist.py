@@ -14,11 +14,13 @@ from ..minimax.length_search import first_that_works
 from ..minimax.problem import problem_of
 from ..spec import MAX_TAPS, Band, Spec, SpecError
 from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple
+from ..spec.errors import warn
 from ..spec.shapes import Floats
 from ..spec.values import positive, whole
 from .common import between, check_some_limit, checked_gain, remeasured
 
 _TOLERANCE = 1e-4
+_POOR_PASSBAND = 0.1
 
 
 def halfband(
@@ -81,7 +83,13 @@ def nyquist(
         numtaps = len(
             _shortest(spec, lambda length: of_length(length, 1), range(3, longest + 1, 2))
         )
-    return vouched_for(of_length(_odd(numtaps, longest)))
+    design = vouched_for(of_length(_odd(numtaps, longest)))
+    if (deviation := design.band_errors[0] / abs(gain)) > _POOR_PASSBAND:
+        warn(
+            f"The passband is off by up to {deviation:.0%}: for m = {m} it follows only a deeper "
+            "stopband. Raise atten_db or numtaps."
+        )
+    return design
 
 
 def _spec(

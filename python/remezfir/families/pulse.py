@@ -61,7 +61,9 @@ def root_nyquist(
     if isi_db is None and (reached > limits).any():
         taps, reached = start, np.zeros(1)
     taps = taps * (gain / taps.sum())
-    shape = Band(0, stop.lo * (1 - 1e-6), OwnGain(taps.tobytes(), sps))
+    # So that integer taps do not buy their stopband with interference.
+    weight = max(4 * search.peak(taps) / abs(gain) / float(limits[0]), 1)
+    shape = Band(0, stop.lo * (1 - 1e-6), OwnGain(taps.tobytes(), sps), weight=weight)
     design = design_of(
         Spec(sps, [shape, stop], transitions="free"), taps, "searched", iterations=steps
     )
@@ -96,7 +98,7 @@ class _Search:
     def from_(self, taps: Floats, limits: Floats) -> tuple[Floats, int]:
         reach, best = 0.01, (self._cost(taps, limits), taps)
         for steps in range(1, _MOST_STEPS + 1):
-            level = max(self._peak(taps), 1e-12)
+            level = max(self.peak(taps), 1e-12)
             least = least_level(self._rows(taps, limits * _MARGIN, reach, level), level, 1e-6)
             moved = taps + self._mirror @ least.point
             taps = moved / np.linalg.norm(moved)
@@ -107,12 +109,12 @@ class _Search:
             reach *= 1 if steps < 12 else 0.7
         return best[1], steps
 
-    def _peak(self, taps: Floats) -> float:
+    def peak(self, taps: Floats) -> float:
         return float(self._axis.peaks(amplitude_of(taps), gaps=False)[1].max())
 
     def _cost(self, taps: Floats, limits: Floats) -> tuple[float, float]:
         excess = float((np.abs(intersymbol_interference(taps, self._sps)) / limits).max())
-        return max(excess, 1), self._peak(taps) / abs(taps.sum())
+        return max(excess, 1), self.peak(taps) / abs(taps.sum())
 
     def _rows(self, taps: Floats, limits: Floats, reach: float, level: float) -> Rows:
         """Of a step from taps of unit energy."""

@@ -46,7 +46,7 @@ def differentiator(
     stopband: float | None = None,
     *,
     ripple_db: float | None = None,
-    atten_db: float = 60.0,
+    atten_db: float | None = None,
     numtaps: int | None = None,
     parity: str | None = None,
 ) -> Design:
@@ -56,7 +56,8 @@ def differentiator(
     takes more taps near Nyquist.
 
     Args:
-        stopband: where the gain is `atten_db` below that at the passband's edge.
+        stopband: where the gain is `atten_db` below that at the passband's edge; by default
+            60, if there is a `ripple_db`.
     """
     check_some_limit("ripple_db", ripple_db, numtaps)
     fs = positive("fs", fs)
@@ -66,8 +67,10 @@ def differentiator(
     end = fs / 2
     if stopband is not None:
         end = between("stopband", stopband, passband, fs / 2 * (1 + 1e-15))
-        # With no limits, a deviation counts as much as the same one at the passband's edge.
-        limit = {"weight": fs / passband} if ripple_db is None else {"atten_db": atten_db}
-        bands.append(Band(end, fs / 2, 0, **limit))
+        if ripple_db is None and atten_db is None:
+            # A deviation then counts as much as the same one at the passband's edge.
+            bands.append(Band(end, fs / 2, 0, weight=fs / passband))
+        else:
+            bands.append(Band(end, fs / 2, 0, atten_db=60 if atten_db is None else atten_db))
     spec = Spec(fs, bands, kind="differentiator", transitions="free")
     return rising_on(lambda: minimax.design(spec, numtaps, parity=parity), 1.1 * slope * end)

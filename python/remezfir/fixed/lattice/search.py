@@ -80,7 +80,7 @@ class _Rounds:
             candidates = self._ranked(self._beam(level, width))
             self._ranked(self._vicinities(level, candidates[:_VICINITIES]))
             budget.report(shares_done[index] / shares_done[-1])
-            if self.best.level <= budget.good_enough:
+            if self.best.level <= max(budget.good_enough, goal.floor * (1 + 1e-9)):
                 return
 
     def _likely_level(self) -> float:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
-from ...spec import Band, Spec, SpecError
+from ...spec import Band, DesignError, Spec, SpecError
 from ...spec.shapes import Floats
 from ..estimate import estimate
 from ..length_search import first_that_works
@@ -51,9 +52,17 @@ def complex_design(
                 "With no stopband, complex taps of even length cannot span fs / 2. "
                 "Give an odd length."
             )
-    numtaps = numtaps or _fewest(spec, lengths, tol)
+    numtaps = numtaps or _fewest(spec, lengths, tol, report)
     _check_length(numtaps)
-    return solved_design(spec, solved(spec, conjugate_family(numtaps), tol, report=report), tol)
+    design = solved_design(spec, solved(spec, conjugate_family(numtaps), tol, report=report), tol)
+    if design.status == "failed":
+        raise DesignError(
+            f"The optimum of {numtaps} complex taps is lost in round-off: the error is "
+            f"{design.error:.6g}, and the lower bound {design.lower_bound:.6g}. Use bounded "
+            "transitions, cover more of the axis, or raise tol. This error's `best` has them.",
+            design,
+        )
+    return design
 
 
 def _check_length(numtaps: float) -> None:
@@ -65,8 +74,12 @@ def _check_length(numtaps: float) -> None:
         )
 
 
-def _fewest(spec: Spec, lengths: list[range], tol: float) -> int:
+def _fewest(spec: Spec, lengths: list[range], tol: float, report: Report | None) -> int:
+    attempts = count(1)
+
     def attempt(numtaps: int) -> tuple[float, Solved | None]:
+        if report:
+            report(0.7 * (1 - 0.8 ** next(attempts)))
         found = solved(spec, conjugate_family(numtaps), tol / 100, settle_at=1)
         return (found.level, found) if found.level <= 1 else (max(found.lower_bound, 1 + tol), None)
 
