@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -17,24 +18,26 @@ SECONDS = 0.2
 REPEATS = 11
 
 
-def seconds_for(block: Any, dtype: Any, count: int) -> float:
+def seconds_for(block: Any, dtype: Any, count: int, source: Make | None) -> float:
     size, graph = np.dtype(dtype).itemsize, gr.top_block()
     sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
-    graph.connect(blocks.null_source(size), blocks.head(size, count), block, sink)
+    graph.connect(
+        source() if source else blocks.null_source(size), blocks.head(size, count), block, sink
+    )
     began = time.perf_counter()
     graph.run()
     return time.perf_counter() - began
 
 
-def rates(*runners: tuple[Make, Any]) -> list[float]:
+def rates(*runners: tuple[Make, Any], source: Make | None = None) -> list[float]:
     """Millions of inputs a second. The runners take turns, and each has its median."""
     counts = [
-        max(int(SECONDS * 2_000_000 / seconds_for(make(), dtype, 2_000_000)), 2_000_000)
+        max(int(SECONDS * 2_000_000 / seconds_for(make(), dtype, 2_000_000, source)), 2_000_000)
         for make, dtype in runners
     ]
     runs = [
         [
-            n / seconds_for(make(), dtype, n)
+            n / seconds_for(make(), dtype, n, source)
             for (make, dtype), n in zip(runners, counts, strict=True)
         ]
         for _ in range(REPEATS)
@@ -97,6 +100,24 @@ def ready_made() -> None:
             )
 
 
+def noise_shaping() -> None:
+    """On a tone: silence would take a modulator round one short, well-predicted cycle."""
+    print("\n| levels | noise_shaper, order 5 | iir_filter_ffd | ratio |\n" + "|---" * 4 + "|")
+    tone = 0.2 * np.sin(2 * np.pi * 37 / 8191 * np.arange(8191))
+    for levels in 2, 16:
+        modulator = remezfir.shaping.design(oversampling=32, levels=levels, order=5)
+        ours, stock = rates(
+            (partial(remezfir.blocks.noise_shaper, modulator), np.float32),
+            (
+                partial(filter.iir_filter_ffd, modulator.numerator, modulator.denominator, False),
+                np.float32,
+            ),
+            source=partial(blocks.vector_source_f, tone, True),
+        )
+        print(f"| {levels} | {ours:.0f} | {stock:.0f} | {ours / stock:.2f} |", flush=True)
+
+
 if __name__ == "__main__":
-    fixed_point()
-    ready_made()
+    for table in fixed_point, ready_made, noise_shaping:
+        if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            table()

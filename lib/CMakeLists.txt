@@ -42,6 +42,7 @@ add_library(remezfir STATIC
     strategy/shortlist.cc
     strategy/window.cc
     stream/fixed_fir.cc
+    stream/noise_shaper.cc
     lebesgue.cc
     measure.cc
 )

@@ -44,7 +44,7 @@ sys.modules[f"{__name__}.optfir"] = optfir
 
 def __getattr__(name: str) -> Any:
     """These load on first use. The blocks need GNU Radio."""
-    if name in ("export", "families"):
+    if name in ("export", "families", "shaping"):
         return import_module(f"{__name__}.{name}")
     if name not in ("blocks", "install", "uninstall"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -134,6 +134,7 @@ PYBIND11_MODULE(core, module)
     bind_measurements(module);
     bind_adders(module);
     bind_lattice(module);
+    bind_shaping(module);
     bind_stream(module);
     module.def("amplitude", [](const py::buffer& taps, bool odd, const py::buffer& frequencies) {
         const std::vector<double> h = from_buffer(taps), f = from_buffer(frequencies);

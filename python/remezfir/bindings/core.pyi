@@ -66,6 +66,29 @@ class FixedFir:
     ) -> None: ...
     def run(self, input: NDArray[Any], start: int, first: int, output: NDArray[Any], /) -> int: ...
 
+class NoiseShaper:
+    def __init__(
+        self,
+        numerator: _Floats,
+        denominator: _Floats,
+        levels: int,
+        step: float,
+        dither: float,
+        overload: float,
+        seed: int,
+        /,
+    ) -> None: ...
+    def run(
+        self,
+        input: NDArray[Any],
+        output: NDArray[Any],
+        column: int,
+        period: int,
+        errors: _Floats | None,
+        /,
+    ) -> int: ...
+
+def multiply_rows(rows: _Floats, matrix: _Floats, output: _Floats, /) -> None: ...
 def to_word(input: NDArray[Any], bits: int, fraction_bits: int, output: NDArray[Any], /) -> int: ...
 def keep_thread_state(keep: bool, /) -> None: ...
 def memory_at(address: object, size: int, /) -> memoryview: ...

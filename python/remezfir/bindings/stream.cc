@@ -5,37 +5,6 @@
 namespace remezfir {
 namespace {
 
-/// A contiguous array of samples, with one value or a pair for each.
-struct Samples {
-    Samples(const py::buffer& buffer, bool writable) : info(buffer.request(writable))
-    {
-        py::ssize_t stride = info.itemsize;
-        for (auto axis = std::size_t(info.ndim); axis-- > 0; stride *= info.shape[axis])
-            if (info.shape[axis] > 1 && info.strides[axis] != stride)
-                throw py::type_error("expected a contiguous array");
-        if (info.ndim != 1 && info.ndim != 2)
-            throw py::type_error("expected one axis or two");
-    }
-
-    std::size_t count() const { return std::size_t(info.shape[0]); }
-    std::size_t channels() const { return info.ndim == 2 ? std::size_t(info.shape[1]) : 1; }
-
-    /// Calls `use` with a pointer of the right type.
-    template <class Use>
-    std::size_t as_integers(Use use) const
-    {
-        if (info.format == "h")
-            return use(static_cast<std::int16_t*>(info.ptr));
-        if (info.format == "i")
-            return use(static_cast<std::int32_t*>(info.ptr));
-        if ((info.format == "l" || info.format == "q") && info.itemsize == 8)
-            return use(static_cast<std::int64_t*>(info.ptr));
-        throw py::type_error("expected signed integers of 16, 32 or 64 bits");
-    }
-
-    py::buffer_info info;
-};
-
 /// Time 0 is at input[start], and the samples before it are the history.
 std::size_t run(const FixedFir& fir, const py::buffer& input, std::size_t start, std::size_t first,
                 const py::buffer& output)

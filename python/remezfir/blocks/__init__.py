@@ -4,6 +4,8 @@ from .designer import filter_designer
 from .exporting import export_filter, export_taps
 from .family import family_taps, multistage_filter
 from .fixed_stream import fixed_fir
+from .frame_coding import frame_decoder, frame_encoder
+from .noise_shaping import modulator_for, noise_shaper
 from .quantized import bare_fraction_bits, quantized_taps
 from .replace import install, uninstall
 from .shapes import (
@@ -26,12 +28,16 @@ __all__ = [
     "family_taps",
     "filter_designer",
     "fixed_fir",
+    "frame_decoder",
+    "frame_encoder",
     "high_pass_filter",
     "install",
     "low_pass_filter",
+    "modulator_for",
     "multiband_filter",
     "multiband_taps",
     "multistage_filter",
+    "noise_shaper",
     "or_keep",
     "quantized_taps",
     "shape_taps",

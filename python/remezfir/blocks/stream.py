@@ -1,4 +1,4 @@
-"""What all filters whose taps can change in mid-stream share."""
+"""What all stream blocks that can be changed while they run share."""
 
 from __future__ import annotations
 
@@ -20,8 +20,6 @@ Engine = TypeVar("Engine")
 Samples = NDArray[Any]
 
 _MOST_CHUNK = 1 << 22
-
-_NEW_TAPS = pmt.intern("new_taps")
 
 
 def checked_chunk(chunk: float, up: int, down: int) -> int:
@@ -56,11 +54,19 @@ class History:
 class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
     """An engine holds one set of taps. New ones take over between two samples, under a tag."""
 
+    _CHANGE_TAG = pmt.intern("new_taps")
+
     _engine: Engine
     _history: History
 
     def __init__(
-        self, name: str, types: tuple[Any, Any], rate: tuple[int, int], chunk: int, first: Wanted
+        self,
+        name: str,
+        types: tuple[Any, Any],
+        rate: tuple[int, int],
+        chunk: int,
+        first: Wanted,
+        output_multiple: int = 1,
     ) -> None:
         super().__init__(name, *types, first)
         self._up, self._down = rate
@@ -69,7 +75,7 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         self._next: deque[tuple[Engine, Pmt]] = deque(maxlen=1)
         self._run: object = None
         self._begun = False
-        self._least_room = -(-self._up // self._down)
+        self._least_room = max(-(-self._up // self._down), output_multiple)
         self.set_output_multiple(self._least_room)
         self.set_min_output_buffer(
             0, 2 * max(chunk * min(rate) // self._down, 2 * self._least_room)
@@ -102,7 +108,9 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         if self._next:
             self._engine, note = self._next.pop()
             if self._begun:
-                self.add_item_tag(0, self.nitems_written(0), _NEW_TAPS, note, self.alias_pmt())
+                self.add_item_tag(
+                    0, self.nitems_written(0), self._CHANGE_TAG, note, self.alias_pmt()
+                )
         consumed, produced = self._filter(inputs[0], outputs[0])
         self.gateway.consume(0, consumed)
         self._begun |= produced > 0

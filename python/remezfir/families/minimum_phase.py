@@ -160,7 +160,7 @@ class _Square:
         return found
 
     def best(self, numtaps: int, must_meet: bool) -> tuple[Solution, float, float]:
-        """The square at the least level that leaves it room, that level, and one that cannot be met."""
+        """The square at the least level that leaves it room, that level, and one out of reach."""
         level, bound, best = 1.0, 0.0, None
         for _ in range(30):
             found = self.solve(numtaps, level)

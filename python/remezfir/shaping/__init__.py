@@ -1,0 +1,24 @@
+"""Noise shaping: a few bits for each sample, with the error moved to where it does no harm."""
+
+from . import frames
+from .choice import design
+from .classic import ExponentialModulator, exponential, exponential_rate, standard
+from .modulator import Modulator, Stream, Trace
+from .optimal_feedback import OptimalModulator, distortion, optimal
+from .stability import custom
+
+__all__ = [
+    "ExponentialModulator",
+    "Modulator",
+    "OptimalModulator",
+    "Stream",
+    "Trace",
+    "custom",
+    "design",
+    "distortion",
+    "exponential",
+    "exponential_rate",
+    "frames",
+    "optimal",
+    "standard",
+]
