@@ -43,6 +43,7 @@ add_library(remezfir STATIC
     strategy/window.cc
     stream/fixed_fir.cc
     stream/noise_shaper.cc
+    extrema.cc
     lebesgue.cc
     measure.cc
 )

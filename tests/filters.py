@@ -14,6 +14,7 @@ def listed(name):
 THESIS = {case["id"]: case for case in listed("thesis")}
 QUANTISED = {case["id"]: case for case in listed("quantised")}
 REPORTS = {case["id"]: case for case in listed("reports")}
+EXP_ERRORS = dict(enumerate(listed("exp_errors")["errors"], 1))
 
 
 def case(numtaps, edges, desired, weights=None, kind="bandpass"):

@@ -444,7 +444,7 @@ PASS, STOP = Band(0, 0.3, 1, ripple_db=0.1), Band(0.4, 1, 0, atten_db=60)
         (lambda: Band(0, 1, (1, 2, 3)), "one real number"),
         (lambda: Band(0, 1, lambda f: 1 / f), "inf at the frequency 0"),
         (lambda: Band(0, 1, math.log), "ValueError.*at the frequency 0"),
-        (lambda: Band(0, 1, lambda f: 1j * f), "one real number"),
+        (lambda: Band(0, 1, lambda f: "loud"), "one real number"),
         (
             lambda: design(Spec(2, [Band(0, 0.3, 1, weight=lambda f: f - 0.1), STOP]), 31),
             "weight of the band 0 to 0.3 is -0.1",

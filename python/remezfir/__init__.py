@@ -44,8 +44,10 @@ sys.modules[f"{__name__}.optfir"] = optfir
 
 def __getattr__(name: str) -> Any:
     """These load on first use. The blocks need GNU Radio."""
-    if name in ("export", "families", "shaping"):
+    if name in ("approx", "export", "families", "shaping"):
         return import_module(f"{__name__}.{name}")
+    if name in ("design_iir", "IirDesign"):
+        return getattr(import_module(f"{__name__}.approx"), name)
     if name not in ("blocks", "install", "uninstall"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     blocks = import_module(f"{__name__}.blocks")

@@ -1,5 +1,6 @@
 #include "crossing.h"
 
+#include <remezfir/extrema.h>
 #include <remezfir/measure.h>
 #include <remezfir/response.h>
 #include <remezfir/runtime.h>
@@ -114,6 +115,20 @@ void bind_measurements(py::module_& module)
         const std::vector<double> h = from_buffer(taps);
         const Problem problem = problem_of(h.size(), posed);
         return bytes_of(without_gil([&] { return demands_at_peaks(problem, h); }));
+    });
+    module.def("find_peaks", [](const py::buffer& at, const py::buffer& pieces,
+                                const py::function& curve, double share, double floor) {
+        const auto numbers = [](const CurvePoints& points) {
+            return to_bytes(std::vector<double>(points.piece.begin(), points.piece.end()));
+        };
+        CurvePoints mesh{from_buffer(at), {}, {}};
+        for (const double piece : from_buffer(pieces))
+            mesh.piece.push_back(std::size_t(piece));
+        const auto fill = [&](CurvePoints& points) {
+            points.value = from_buffer(curve(to_bytes(points.at), numbers(points)));
+        };
+        const CurvePoints found = extrema(std::move(mesh), fill, share, floor);
+        return py::make_tuple(to_bytes(found.at), numbers(found), to_bytes(found.value));
     });
     module.def("demands_on_mesh", [](std::size_t numtaps, const Posed& posed, double density) {
         const Problem problem = problem_of(numtaps, posed);

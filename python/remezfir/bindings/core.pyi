@@ -29,6 +29,14 @@ def measure(problem: _Problem, taps: _Floats, on_main_thread: bool, /) -> tuple[
 def levels(numtaps: int, problem: _Problem, filters: _Floats, on_main_thread: bool, /) -> bytes: ...
 def demands_at_peaks(problem: _Problem, taps: _Floats, /) -> bytes: ...
 def demands_on_mesh(numtaps: int, problem: _Problem, density: float, /) -> bytes: ...
+def find_peaks(
+    at: _Floats,
+    pieces: _Floats,
+    curve: Callable[[bytes, bytes], _Floats],
+    share: float,
+    floor: float,
+    /,
+) -> tuple[bytes, bytes, bytes]: ...
 def beam_search(
     directions: _Floats,
     centre: _Floats,

@@ -5,6 +5,7 @@ from .exporting import export_filter, export_taps
 from .family import family_taps, multistage_filter
 from .fixed_stream import fixed_fir
 from .frame_coding import frame_decoder, frame_encoder
+from .iir import iir_cascade, iir_design
 from .noise_shaping import modulator_for, noise_shaper
 from .quantized import bare_fraction_bits, quantized_taps
 from .replace import install, uninstall
@@ -31,6 +32,8 @@ __all__ = [
     "frame_decoder",
     "frame_encoder",
     "high_pass_filter",
+    "iir_cascade",
+    "iir_design",
     "install",
     "low_pass_filter",
     "modulator_for",

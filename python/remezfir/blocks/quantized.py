@@ -36,7 +36,7 @@ def quantized_taps(
     design = design.real if isinstance(design, FixedDesign) else design
     fixed = _remembered(
         design,
-        (design.spec, design.held, design.linear_phase),
+        (design.spec, design.held, design.linear_phase, design.delay),
         whole("Bits", bits, 0, MAX_BITS) or None,
         fraction_bits=None if fraction_bits is None else real("Fraction Bits", fraction_bits),
         method=one_of("Method", method, ("lattice", "round", "exact")),

@@ -60,6 +60,10 @@ def quantize(
         SpecError: an argument is malformed, or the taps do not fit the word.
         DesignError: no word meets the spec, or this one cannot keep the held bands.
     """
+    if hasattr(design, "quantize"):  # one of approx's
+        return design.quantize(  # type: ignore[no-any-return]
+            bits, fraction_bits=fraction_bits, method=method, effort=effort, seed=seed
+        )
     quantiser = Quantiser(method, effort, seed, gain, time_limit)
     bits = None if bits is None else checked_bits(bits)
     fraction_bits = None if fraction_bits is None else checked_fraction_bits(fraction_bits)
@@ -72,7 +76,7 @@ def quantize(
     real = design.real if isinstance(design, FixedDesign) else design
     if hold is not None or transitions is not None:
         if not real.linear_phase:
-            raise SpecError("hold and transitions would undo the minimum phase. Leave them out.")
+            raise SpecError("hold and transitions would undo this design's phase. Leave them out.")
         held = real.held if hold is None else hold
         real = minimax.design(real.spec, len(real), hold=held, transitions=transitions)
 

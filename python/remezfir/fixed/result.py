@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..minimax import Design
-from ..minimax.report import band_lines, doubts
+from ..minimax.report import band_lines, doubts, kind_of
 from ..spec import SpecError
 from .adder_graph import adder_graph, transposed_adders
 
@@ -90,7 +90,7 @@ class FixedDesign(Design):
         return sentences
 
     def report(self) -> str:
-        lines = band_lines(self, self._size())
+        lines = band_lines(self, self._size(), kind_of(self))
         for (f, gain), error in zip(self.spec.forced, self.forced_errors, strict=True):
             miss = f", and missed by {error:.3g}" if error else " exactly"
             lines.append(f"  at {f:g}: gain forced to {gain:g}{miss}")

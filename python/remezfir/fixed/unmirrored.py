@@ -1,4 +1,4 @@
-"""Integer taps for filters that are not real and mirrored: complex ones, and minimum phase."""
+"""Integer taps for filters that are not real and mirrored: complex ones, and any other phase."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..minimax import Design
+from ..minimax.general.any_phase import free_family
 from ..minimax.general.axis import Axis, Demands, Taps, centred_response
 from ..minimax.general.complex_taps import conjugate_family
 from ..minimax.general.rows import Rows
@@ -36,7 +37,7 @@ def unmirrored_in_word(
     if method != "round":
         point = search(goal, Found(point, float(goal.levels(point[None])[0])), budget).point
     taps = goal.taps(point) * word.step
-    found = figures(design.spec, taps / gain, design.linear_phase)
+    found = figures(design.spec, taps / gain, design.linear_phase, design.delay)
     own = {
         "status": "rounded" if method == "round" else "searched",
         "lower_bound": min(design.lower_bound, found["error"]),
@@ -52,18 +53,22 @@ def unmirrored_in_word(
 
 
 class _Goal:
-    """A magnitude is not linear in the taps. In a stopband the rows take the response along
-    a direction that turns from row to row, and elsewhere along the real filter's phase."""
+    """A magnitude is not linear in the taps. Where the error may have any phase, the rows take it
+    along a direction that turns from row to row, and elsewhere along the real filter's phase."""
 
     def __init__(self, design: Design, word: Word, gain: float) -> None:
         self._design, self._unit = design, word.step / gain
         self._axis, self._bounded = (
-            Axis(design.spec, len(design)),
+            Axis(design.spec, len(design), design.delay),
             design.spec.transitions == "bounded",
         )
-        self._family, real = conjugate_family(len(design)), design.taps
+        real, two_sided = design.taps, design.spec.two_sided
         if design.linear_phase:
+            self._family = conjugate_family(len(design))
             real = np.append(real[: (len(real) + 1) // 2].real, real[: len(real) // 2].imag)
+        else:
+            self._family = free_family(len(design), two_sided, design.delay or 0)
+            real = np.append(real.real, real.imag) if two_sided else real
         self.start = real / self._unit
         self.highest = np.full(len(real), float(word.highest))
         self.lowest = np.full(len(real), float(word.lowest(design.linear_phase)))
@@ -72,7 +77,7 @@ class _Goal:
         self.worst = 10 * max(design.spec.peak_gain * float(self._mesh.weight.max()), self.floor)
 
     def taps(self, point: Floats) -> Taps:
-        return self._family.taps(point) if self._design.linear_phase else point
+        return self._family.taps(point)
 
     def rows(self, density: float) -> Rows:
         return self._rows(self._axis.mesh(density, self._bounded))
@@ -92,20 +97,17 @@ class _Goal:
             found[index] = self._axis.peaks(self._amplitude(points[index]), self._bounded)[1].max()
         return found
 
-    def _amplitude(self, point: Floats) -> Callable[[Floats], Floats]:
-        return amplitude_of(self.taps(point) * self._unit, self._design.linear_phase)
+    def _amplitude(self, point: Floats) -> Callable[[Floats], Taps]:
+        return amplitude_of(
+            self.taps(point) * self._unit, self._design.linear_phase, self._design.delay
+        )
 
     def _rows(self, at: Demands) -> Rows:
-        if self._design.linear_phase:
-            rows = self._family.rows(at)
-        else:
-            count = len(self._design)
+        rows = self._family.rows(at)
+        if not self._design.linear_phase:
             phases = np.angle(centred_response(self._design.taps, at.f))
-            phases += ((at.gain == 0) & (at.base == 0)) * _GOLDEN_ANGLE * np.arange(len(at.f))
-            waves = np.cos(
-                np.pi * np.outer(at.f, (count - 1) / 2 - np.arange(count)) - phases[:, None]
-            )
-            rows = Rows(
-                waves * at.weight[:, None], at.gain * at.weight, at.base, np.ones(len(at.f))
-            )
+            turning = (at.base == 0) & ((at.gain == 0) | (self._design.delay is not None))
+            along = np.exp(-1j * (phases + turning * _GOLDEN_ANGLE * np.arange(len(at.f))))
+            target = rows.target if self._design.delay is None else (rows.target * along).real
+            rows = rows._replace(matrix=(rows.matrix * along[:, None]).real, target=target)
         return rows._replace(matrix=rows.matrix * self._unit)

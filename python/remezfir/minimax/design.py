@@ -11,6 +11,7 @@ from ..spec import MAX_BANDS, MAX_TAPS, DesignError, Spec, SpecError, rules
 from ..spec.values import items, one_of, shown, whole
 from .exchange import checked_tolerance, design_from, vouched_for
 from .fewest_taps import FewestTaps
+from .general.any_phase import checked_delay, delayed_design
 from .general.complex_taps import complex_design
 from .problem import problem_of
 from .progress import Progress, Report, reporting, watched
@@ -24,6 +25,7 @@ def design(
     spec: Spec,
     numtaps: int | None = None,
     *,
+    delay: float | None = None,
     parity: str | None = None,
     multiple: int = 1,
     hold: int | Iterable[int] = (),
@@ -42,6 +44,9 @@ def design(
     the spec is no error: see the result's `meets_spec`, `margins_db` and `report()`.
 
     Args:
+        delay: in samples, with `numtaps`. The taps are then free of symmetry, and the error is
+            that of the complex response from each gain, so delayed. Complex gains imply this, with
+            the delay of linear phase by default.
         parity: "odd" or "even" allows only such lengths.
         multiple: allows only multiples of this length, such as the number of polyphase arms.
         hold: the numbers, from 0, of bands to keep at their limits, so that all the margin goes
@@ -67,6 +72,18 @@ def design(
     if parity is not None:
         one_of("parity", parity, ("odd", "even"))
     previous = checked_previous(previous)
+    if delay is not None or spec.complex_gains:
+        if numtaps is None or held:
+            raise SpecError(
+                "A design with a delay or complex gains needs numtaps, and holds no band. Give "
+                "every band a limit in decibels, or give them all weights."
+            )
+        numtaps = _checked_length(numtaps, parity, multiple)
+        delay = checked_delay(delay, numtaps)
+        if not _linear_phase_is_best(spec, numtaps, delay):
+            with reporting(progress, "Designing") as report:
+                found = delayed_design(spec, numtaps, delay, tol, report)
+            return vouched_for(found)
     if spec.two_sided:
         return _two_sided(spec, numtaps, parity, multiple, held, max_taps, tol, progress)
     if numtaps is None:
@@ -90,6 +107,13 @@ def design(
     with reporting(progress, "Designing") as report:
         found = designed(report)
     return vouched_for(found)
+
+
+def _linear_phase_is_best(spec: Spec, numtaps: int, delay: float) -> bool:
+    """The mean of a filter and its mirror image is then no worse than the filter."""
+    if spec.complex_gains or spec.two_sided or delay != (numtaps - 1) / 2:
+        return False
+    return not (spec.zero_at_nyquist(numtaps) and rules.gain_at_nyquist(spec))
 
 
 def _checked_length(numtaps: int, parity: str | None, multiple: int) -> int:

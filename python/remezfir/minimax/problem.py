@@ -95,6 +95,11 @@ def problem_of(spec: Spec, held: Collection[int] = ()) -> Problem:
             "The spec has negative frequencies, and this takes real taps only. Use design, "
             "and quantize its result."
         )
+    if spec.complex_gains:
+        raise SpecError(
+            "The spec has complex gains, and this takes linear phase only. Use design with "
+            "numtaps, and quantize its result."
+        )
     sign = -1.0 if spec.kind == "hilbert" else 1.0
     nyquist, rows, last = spec.fs / 2, [], 0.0
     for index, band in enumerate(spec.bands):

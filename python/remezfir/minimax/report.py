@@ -9,7 +9,7 @@ from ..spec import Band
 from ..spec.decibels import decibels, deviation_to_ripple
 
 if TYPE_CHECKING:
-    from .result import Design
+    from .result import Design, Judged
 
 _PEAKS_NAMED = 3
 
@@ -61,21 +61,33 @@ def report(design: Design) -> str:
         )
     forced = [f"  at {f:g}: gain forced to {gain:g}" for f, gain in design.spec.forced]
     return "\n".join(
-        [*band_lines(design, f"{len(design)} taps"), *forced, verdict, *doubts(design)]
+        [
+            *band_lines(design, f"{len(design)} taps", kind_of(design)),
+            *forced,
+            verdict,
+            *doubts(design),
+        ]
     )
 
 
-def band_lines(design: Design, size: str) -> list[str]:
+def kind_of(design: Design) -> str:
+    if design.delay is not None:
+        return f"{'complex, ' * design.spec.two_sided}delay {design.delay:g}"
+    if design.spec.two_sided:
+        return "complex"
+    return design.spec.kind if design.linear_phase else "minimum phase"
+
+
+def band_lines(design: Judged, size: str, kind: str) -> list[str]:
     """A title that begins with `size`, and a line for each band."""
     spec = design.spec
-    kind = "complex" if spec.two_sided else spec.kind if design.linear_phase else "minimum phase"
     title = f"{size}, {kind}, sample rate {spec.fs:g}"
     if any(band.limited for band in spec.bands):
         title += ": meets the spec" if design.meets_spec else ": MISSES the spec"
     return [title, *(_band_line(design, index) for index in range(len(spec.bands)))]
 
 
-def achieved_db(design: Design, index: int) -> float:
+def achieved_db(design: Judged, index: int) -> float:
     """The attenuation of a stopband, or the ripple of a flat passband."""
     band, error = design.spec.bands[index], design.band_errors[index]
     if band.stopband:
@@ -83,7 +95,7 @@ def achieved_db(design: Design, index: int) -> float:
     return deviation_to_ripple(error / abs(band.edge_gains[0]))
 
 
-def _band_line(design: Design, index: int) -> str:
+def _band_line(design: Judged, index: int) -> str:
     band, error = design.spec.bands[index], design.band_errors[index]
     line = f"  {band.lo:g} to {band.hi:g}: gain {_gain(band)}"
     if not band.limited:
@@ -97,8 +109,9 @@ def _band_line(design: Design, index: int) -> str:
     if margin is not None:
         line += f"; {'meets' if margin >= 0 else 'misses'} {band.ripple_db or band.atten_db:g} dB"
         line += f" and {band.db_per_octave:g} dB per octave" if band.db_per_octave else ""
-        line += ", held" if index in design.held else f" by {abs(margin):.2f} dB"
-        line += " of deviation" if band.ripple_db and index not in design.held else ""
+        held = index in getattr(design, "held", ())
+        line += ", held" if held else f" by {abs(margin):.2f} dB"
+        line += " of deviation" if band.ripple_db and not held else ""
     return line
 
 

@@ -27,7 +27,26 @@ class TransitionPeak(NamedTuple):
     gain: float
 
 
-class Design(tuple[float, ...]):
+class Judged:
+    """Any filter that has been measured against its spec."""
+
+    spec: Spec
+    band_errors: tuple[float, ...]
+    weighted_band_errors: tuple[float, ...]
+
+    @property
+    def margins_db(self) -> tuple[float | None, ...]:
+        """How far each band's deviation is inside its limit; None for a band that has none."""
+        pairs = zip(self.spec.bands, self.weighted_band_errors, strict=True)
+        return tuple(-decibels(error) if band.limited else None for band, error in pairs)
+
+    @property
+    def meets_spec(self) -> bool:
+        """Whether every band that has a limit in decibels is within it."""
+        return all(margin is None or margin >= 0 for margin in self.margins_db)
+
+
+class Design(tuple[float, ...], Judged):
     """A filter's taps and figures. Frequencies are in the unit of `spec.fs`.
 
     It is a tuple of its taps, because that is what GRC and the stock blocks accept.
@@ -49,7 +68,9 @@ class Design(tuple[float, ...]):
         start: the first reference that led to these taps.
         iterations: all the exchanges that were made, but for those inside a start.
         extended_precision: whether the exchange needed double-double arithmetic.
-        linear_phase: if not, the spec and the errors are about the magnitude.
+        linear_phase: if not, the spec and the errors are about the magnitude, or have a `delay`.
+        delay: in samples, if it was designed for one. The errors are then those of the complex
+            response.
         harmless_gain: a peak up to this is expected of its family, and gives no warning.
     """
 
@@ -67,6 +88,7 @@ class Design(tuple[float, ...]):
     iterations: int
     extended_precision: bool
     linear_phase: bool = True
+    delay: float | None = None
     harmless_gain: float = 0.0
 
     def __new__(cls, taps: bytes, **figures: Any) -> Design:
@@ -89,29 +111,18 @@ class Design(tuple[float, ...]):
     def __repr__(self) -> str:
         return f"<Design: {len(self)} taps, error {self.error:.4g}, {self.status}>"
 
-    @property
-    def margins_db(self) -> tuple[float | None, ...]:
-        """How far each band's deviation is inside its limit; None for a band that has none."""
-        pairs = zip(self.spec.bands, self.weighted_band_errors, strict=True)
-        return tuple(-decibels(error) if band.limited else None for band, error in pairs)
-
-    @property
-    def meets_spec(self) -> bool:
-        """Whether every band that has a limit in decibels is within it."""
-        return all(margin is None or margin >= 0 for margin in self.margins_db)
-
     def amplitude(self, f: ArrayLike) -> NDArray[np.float64]:
         """The signed gain at `f`, without the delay and the 90 degrees: what the bands ask for."""
         if not self.linear_phase:
             return np.abs(self.response(f))
         sign = -1 if self.spec.kind == "hilbert" else 1
-        return np.asarray(sign * self._series_at(self._per_nyquist(f)).real)
+        return np.asarray(sign * self._series_at(per_nyquist(f, self.spec.fs)).real)
 
     def response(self, f: ArrayLike) -> NDArray[np.complex128]:
         """The complex frequency response at `f`, with the filter's delay."""
-        at = self._per_nyquist(f)
+        at = per_nyquist(f, self.spec.fs)
         delay = np.exp(-1j * np.pi * np.remainder(at * ((len(self) - 1) / 2), 2))
-        turn = 1j if self.spec.odd_symmetry else 1
+        turn = 1j if self.spec.odd_symmetry and self.linear_phase else 1
         response: NDArray[np.complex128] = turn * delay * self._series_at(at)
         return response
 
@@ -122,7 +133,7 @@ class Design(tuple[float, ...]):
         """
         if not self.extremal_frequencies.size:
             return math.nan
-        reference = self._per_nyquist(self.extremal_frequencies)
+        reference = per_nyquist(self.extremal_frequencies, self.spec.fs)
         return core.lebesgue_constant(reference, on_main_thread())
 
     def doubts(self) -> list[str]:
@@ -133,21 +144,22 @@ class Design(tuple[float, ...]):
         """The figures, as a few lines of text."""
         return report.report(self)
 
-    def _per_nyquist(self, f: ArrayLike) -> NDArray[np.float64]:
-        try:
-            given = np.asarray(f)
-        except ValueError:  # a ragged list
-            given = np.asarray(None)
-        if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
-            raise SpecError(f"The frequencies are {shown(f)}. Give finite real numbers.")
-        # The response repeats every two sample rates, whatever the length.
-        return np.asarray(np.fmod(given.astype(np.float64), 2 * self.spec.fs) / (self.spec.fs / 2))
-
     def _series_at(self, at: NDArray[np.float64]) -> NDArray[Any]:
         if self.spec.two_sided or not self.linear_phase:
             return centred_response(self.taps, at.ravel()).reshape(at.shape)
         values = core.amplitude(self.taps, self.spec.odd_symmetry, at.ravel())
         return np.frombuffer(values).reshape(at.shape)
+
+
+def per_nyquist(f: ArrayLike, fs: float) -> NDArray[np.float64]:
+    try:
+        given = np.asarray(f)
+    except ValueError:  # a ragged list
+        given = np.asarray(None)
+    if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
+        raise SpecError(f"The frequencies are {shown(f)}. Give finite real numbers.")
+    # The response repeats every two sample rates, whatever the length.
+    return np.asarray(np.fmod(given.astype(np.float64), 2 * fs) / (fs / 2))
 
 
 def _rebuilt(cls: type[Design], taps: bytes, figures: dict[str, Any]) -> Design:

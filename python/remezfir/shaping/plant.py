@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +67,8 @@ class Plant(NamedTuple):
 def plant_of(p: Any, oversampling: float = 1) -> Plant:
     """`p` is a function of w, or taps. Oversampling squeezes it into the foot of the axis."""
     ratio = checked_oversampling(oversampling)
+    if hasattr(p, "sos"):  # an IIR design
+        p = partial(_response_of, p)
     plant = _of_function(p) if callable(p) else _of_taps(p)
     if not plant.power.max() > 1e-200:
         raise SpecError("p is zero everywhere. Give the response of what follows the quantiser.")
@@ -91,6 +94,10 @@ def checked_oversampling(oversampling: Any) -> float:
             f"The oversampling ratio is {shown(ratio)}. Give 1 to {MAX_OVERSAMPLING:,}."
         )
     return ratio
+
+
+def _response_of(design: Any, w: Floats) -> Any:
+    return design.response(w / (2 * np.pi) * design.spec.fs)
 
 
 def _graded(start: float, end: float, scale: float) -> Floats:

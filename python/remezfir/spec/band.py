@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .decibels import deviation_to_ripple
 from .errors import SpecError
@@ -22,7 +24,7 @@ class Band:
 
     Args:
         gain: a number; a pair, for a straight line between the two edges; or a function of
-            frequency.
+            frequency. If it is complex, the design follows its phase too.
         weight: how much the error counts: a number or a function of frequency. Beside a limit in
             decibels, a weight above 1 tightens that limit.
         ripple_db: the limit in a passband, peak to peak, around the gain at each frequency.
@@ -32,19 +34,20 @@ class Band:
 
     lo: float
     hi: float
-    gain: float | tuple[float, float] | Shape
+    gain: Any
     weight: float | Shape
     ripple_db: float | None
     atten_db: float | None
     db_per_octave: float
     edge_gains: tuple[float, float] = field(repr=False, compare=False)
     gain_range: tuple[float, float] = field(repr=False, compare=False)
+    complex_gain: bool = field(default=False, repr=False, compare=False)
 
     def __init__(
         self,
         lo: float,
         hi: float,
-        gain: float | tuple[float, float] | Shape,
+        gain: Any,
         *,
         weight: float | Shape = 1.0,
         ripple_db: float | None = None,
@@ -85,9 +88,21 @@ class Band:
         return self.gain_range[0] == self.gain_range[1]
 
     def gain_at(self, f: Floats) -> Floats:
+        """Of a complex gain, the magnitude, as in `edge_gains` and `gain_range`."""
+        if self.complex_gain:
+            return np.abs(self.complex_gain_at(f))
         if callable(self.gain):
             return sampled(f"The gain of {self}", self.gain, f)
         return np.asarray(np.interp(f, (self.lo, self.hi), self.edge_gains))
+
+    def complex_gain_at(self, f: Floats) -> NDArray[np.complex128]:
+        if callable(self.gain):
+            real_part, imaginary = (
+                sampled(f"The gain of {self}", lambda at, part=part: part(self.gain(at)), f)  # type: ignore[misc]
+                for part in (np.real, np.imag)
+            )
+            return real_part + 1j * imaginary
+        return np.asarray(np.interp(f, (self.lo, self.hi), np.broadcast_to(self.gain, 2)), complex)
 
     def weight_at(self, f: Floats) -> Floats:
         if callable(self.weight):
@@ -96,14 +111,19 @@ class Band:
 
     def _take_gain(self, gain: Any) -> None:
         fields = self.__dict__
+        values: Any
         if callable(gain):
-            fields["gain"] = gain
-            values = self.gain_at(np.linspace(self.lo, self.hi, _SURVEY_POINTS)).tolist()
+            fields["gain"], fields["complex_gain"] = gain, _gives_complex(gain, self.lo, self.hi)
         elif (isinstance(gain, tuple | list) or getattr(gain, "ndim", 0) == 1) and len(gain) == 2:
-            values = fields["gain"] = real("A band's gain", gain[0]), real("A band's gain", gain[1])
+            values = fields["gain"] = _gain(gain[0]), _gain(gain[1])
+            fields["complex_gain"] = complex in map(type, values)
         else:
-            fields["gain"] = real("A band's gain", gain)
-            values = [self.gain]
+            values = [_gain(gain)]
+            fields["gain"], fields["complex_gain"] = values[0], type(values[0]) is complex
+        if callable(gain) or self.complex_gain:
+            values = self.gain_at(np.linspace(self.lo, self.hi, _SURVEY_POINTS)).tolist()
+            if self.complex_gain and max(values) - min(values) < 1e-14 * max(values):
+                values = [max(values)]  # an all-pass is flat
         fields["edge_gains"] = values[0], values[-1]
         fields["gain_range"] = min(values), max(values)
 
@@ -124,6 +144,22 @@ class Band:
                 f"ripple_db is {shown(self.ripple_db)}, which is finer than float64 taps can "
                 f"hold. Relax it to {finest:.2g} or more."
             )
+
+
+def _gain(value: Any) -> Any:
+    if not isinstance(value, complex | np.complexfloating):
+        return real("A band's gain", value)
+    parts = real("A band's gain", value.real), real("A band's gain", value.imag)
+    return complex(*parts) if parts[1] else parts[0]
+
+
+def _gives_complex(gain: Shape, lo: float, hi: float) -> bool:
+    """What is wrong with a function comes out when it is sampled."""
+    for f in (lo, (lo + hi) / 2, hi, np.array([lo, hi])):
+        with suppress(Exception), np.errstate(all="ignore"):
+            if np.iscomplexobj(gain(f)):
+                return True
+    return False
 
 
 def _attenuation(atten_db: float) -> float:

@@ -169,6 +169,10 @@ class Spec:
         return self.bands[0].lo < 0
 
     @property
+    def complex_gains(self) -> bool:
+        return any(band.complex_gain for band in self.bands)
+
+    @property
     def odd_symmetry(self) -> bool:
         return self.kind != "bandpass"
 

@@ -1,1 +1,1 @@
-"""Minimax for the filters that the exchange cannot pose: complex taps, and taps held at zero."""
+"""Minimax for the filters that the exchange cannot pose: complex taps, any phase, held taps."""

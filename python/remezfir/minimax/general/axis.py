@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from ...bindings import core
 from ...spec import Band, Spec
 from ...spec.shapes import Floats
-from ...spec.weighting import weighting
+from ...spec.weighting import relative, weighting
+from .extrema import extrema
 
 Taps = NDArray[Any]
 
 _SEARCH_DENSITY = 8
+_TURNS = {"bandpass": 1, "hilbert": -1j, "differentiator": 1j}
 
 
 def centred_response(taps: Taps, f: Floats) -> NDArray[np.complex128]:
@@ -46,9 +48,12 @@ class Axis:
     """
     Attributes:
         stretches: the bands' edges, and then the gaps'.
+
+    With a `delay`, the gains are complex: those that `centred_response` is to have.
     """
 
-    def __init__(self, spec: Spec, numtaps: int) -> None:
+    def __init__(self, spec: Spec, numtaps: int, delay: float | None = None) -> None:
+        self._lag = None if delay is None else delay - (numtaps - 1) / 2
         self.spec, self._numtaps, nyquist = spec, numtaps, spec.fs / 2
         edges = [edge / nyquist for band in spec.bands for edge in (band.lo, band.hi)]
         around = np.clip([-1.0 if spec.two_sided else 0.0, *edges, 1.0], -1, 1).tolist()
@@ -57,13 +62,15 @@ class Axis:
         ]
         self.stretches = [*zip(around[1:-1:2], around[2::2], strict=True), *gaps]
         self._weights = [weighting(spec, band) for band in spec.bands]
-        self._signs = _signs(spec, numtaps)
+        self._signs = _signs(spec, numtaps if delay is None else 1)
         tops = (
             self._of_band(index, np.linspace(*self.stretches[index], 65))
             for index in range(len(spec.bands))
         )
         gains, weights = np.hstack([np.abs(one) for one in tops])
-        self._top_weight = float(weights[gains >= gains.max()].min())
+        self._top_weight = float(
+            weights[gains >= gains.max() * (1 - 1e-14 * (delay is not None))].min()
+        )
 
     def mesh(self, density: float, gaps: bool = True) -> Demands:
         """About `density` points from one peak to the next, and more at the edges."""
@@ -72,7 +79,8 @@ class Axis:
         return self.at(np.concatenate(parts), np.repeat(range(count), list(map(len, parts))))
 
     def at(self, f: Floats, stretch: NDArray[np.int64]) -> Demands:
-        gain, weight = np.zeros(len(f)), np.full(len(f), self._top_weight)
+        gain = np.zeros(len(f), float if self._lag is None else complex)
+        weight = np.full(len(f), self._top_weight)
         for index in np.unique(stretch[stretch < len(self.spec.bands)]):
             own = stretch == index
             gain[own], weight[own] = self._of_band(index, f[own])
@@ -80,39 +88,33 @@ class Axis:
         return Demands(f, gain, weight, base, stretch)
 
     def peaks(
-        self, amplitude: Callable[[Floats], Floats], gaps: bool, weighted: bool = True
+        self, amplitude: Callable[[Floats], Taps], gaps: bool, weighted: bool = True
     ) -> tuple[Demands, Floats]:
         """Every local maximum of the error's size, and the level that each takes."""
 
-        def levels(at: Demands) -> Floats:
+        def sizes(f: Floats, stretch: NDArray[np.int64]) -> Floats:
+            at = self.at(f, stretch)
+            # The search passes over a curve that is exactly zero.
             return np.asarray(
-                np.abs(at.gain - amplitude(at.f)) * (at.weight if weighted else 1) - at.base
+                np.abs(at.gain - amplitude(f)) * (at.weight if weighted else 1) + 1e-300
             )
 
         mesh = self.mesh(_SEARCH_DENSITY, gaps)
-        found, index = levels(mesh), np.arange(len(mesh.f))
-        cuts = np.diff(mesh.stretch) != 0
-        before, after = index - ~np.append(True, cuts), index + ~np.append(cuts, True)
-        tops = np.flatnonzero(
-            (found >= found[before]) & ((found > found[after]) | (after == index))
-        )
-        lo, hi, stretch = mesh.f[before[tops]], mesh.f[after[tops]], mesh.stretch[tops]
-        shares, rows = np.linspace(0, 1, 9), np.arange(len(tops))
-        for _ in range(5):  # each round narrows the brackets fourfold
-            f = np.minimum(lo[:, None] + (hi - lo)[:, None] * shares, hi[:, None])
-            found = levels(self.at(f.ravel(), np.repeat(stretch, len(shares)))).reshape(f.shape)
-            best = found.argmax(axis=1)
-            lo, hi = (
-                f[rows, np.maximum(best - 1, 0)],
-                f[rows, np.minimum(best + 1, len(shares) - 1)],
-            )
-        return self.at(f[rows, best], stretch), found[rows, best]
+        floor = 1e-16 * self.spec.peak_gain * (float(mesh.weight.min()) if weighted else 1)
+        found = extrema(sizes, mesh.f, mesh.stretch, 1e-10, floor)
+        at = self.at(found.x, found.piece)
+        return at, found.value - 1e-300 - at.base
 
-    def _of_band(self, index: int, f: Floats) -> tuple[Floats, Floats]:
+    def _of_band(self, index: int, f: Floats) -> tuple[Taps, Floats]:
         band, weight = self.spec.bands[index], self._weights[index]
         hertz = np.clip(f * (self.spec.fs / 2), band.lo, band.hi)
         weights = weight(hertz) if callable(weight) else np.full(len(f), weight)
-        return self._signs[index] * band.gain_at(hertz), weights
+        if self._lag is None:
+            return self._signs[index] * band.gain_at(hertz), weights
+        if relative(self.spec, band):
+            weights = weights * 2 / np.maximum(f, 1e-4 * self.stretches[index][1])
+        turn = _TURNS[self.spec.kind] * np.exp(-1j * np.pi * f * self._lag)
+        return turn * band.complex_gain_at(hertz), weights
 
     def _spread(self, lo: float, hi: float, density: float) -> Floats:
         """A ripple's phase goes as sqrt(u (u + g)) at u from an edge."""

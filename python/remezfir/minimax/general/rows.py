@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...spec.shapes import Floats
+from . import cones
 
 _SIDES = np.array([[1.0], [-1.0]])
 _MOST_STEPS = 80
@@ -20,7 +21,8 @@ _MOST_STEPS = 80
 class Rows(NamedTuple):
     """A point x has the least level for which |target - matrix @ x| <= base + share * level.
 
-    The share is 1, or next to nothing in a row that must hold at any level.
+    The share is 1, or next to nothing in a row that must hold at any level. The matrix and
+    target may be complex; the point is real.
     """
 
     matrix: Floats
@@ -51,19 +53,24 @@ def least_level(rows: Rows, likely_level: float, accuracy: float) -> Least:
     """Rows are scaled to what they allow at `likely_level`, and the columns made orthonormal."""
     from scipy.linalg import qr, solve_triangular
 
-    scale = 1 / rows.allowed(likely_level)
-    basis, triangle, order = qr(rows.matrix * scale[:, None], mode="economic", pivoting=True)
+    scale, parts = 1 / rows.allowed(likely_level), 1 + np.iscomplexobj(rows.matrix)
+    matrix, target = rows.matrix * scale[:, None], rows.target * scale
+    if parts == 2:
+        matrix, target = (np.concatenate([one.real, one.imag]) for one in (matrix, target))
+    basis, triangle, order = qr(matrix, mode="economic", pivoting=True)
     rank = int(np.count_nonzero(np.abs(triangle.diagonal()) > 1e-14 * abs(triangle[0, 0])))
-    target, base, share = rows.target * scale, rows.base * scale, rows.share * scale * likely_level
+    base, share = rows.base * scale, rows.share * scale * likely_level
     used, fit = basis[:, :rank], target @ basis[:, :rank]
     rest = target - used @ fit
-    change, level, prices = _interior_point(used, rest, base, share, accuracy)
+    solver = _interior_point if parts == 1 else cones.interior_point
+    change, level, prices = solver(used, rest, base, share, accuracy)
     point = np.zeros(len(order))
     point[order[:rank]] = solve_triangular(triangle[:rank, :rank], fit + change)
     prices -= basis @ (prices @ basis)
-    round_off = 4e-16 * (np.abs(target) + np.abs(rows.matrix) @ np.abs(point) * scale)
-    proven = prices @ rest - np.abs(prices) @ (base + round_off)
-    bound = max(float(proven / max(np.abs(prices) @ share, 1e-300)), 0.0)
+    round_off = 4e-16 * (np.abs(target) + np.abs(matrix) @ np.abs(point))
+    sizes = np.linalg.norm(prices.reshape(parts, -1), axis=0)
+    proven = prices @ rest - sizes @ base - np.abs(prices) @ round_off
+    bound = max(float(proven / max(sizes @ share, 1e-300)), 0.0)
     return Least(point, level * likely_level, bound * likely_level)
 
 

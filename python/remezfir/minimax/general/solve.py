@@ -18,16 +18,21 @@ MAX_UNKNOWNS = 1024
 
 _DENSITY = 2.5
 _MOST_ROUNDS = 40
+_MOST_IDLE_ROUNDS = 6
 _PEAK = 1.01  # of the highest band's gain
 
 
 class Family(NamedTuple):
-    """The taps for a point x have the amplitude waves(f) @ x + offset."""
+    """The taps for a point x have the amplitude waves(f) @ x + offset.
+
+    With a `delay`, that is their complex `centred_response`.
+    """
 
     numtaps: int
-    waves: Callable[[Floats], Floats]
+    waves: Callable[[Floats], Taps]
     taps: Callable[[Floats], Taps]
     offset: float = 0.0
+    delay: float | None = None
 
     def rows(self, at: Demands) -> Rows:
         matrix = self.waves(at.f) * at.weight[:, None]
@@ -49,21 +54,22 @@ def solved(
     report: Report | None = None,
 ) -> Solved:
     """With `settle_at`, it stops as soon as it knows on which side of that level the optimum is."""
-    axis, bounded = Axis(spec, family.numtaps), spec.transitions == "bounded"
+    axis, bounded = Axis(spec, family.numtaps, family.delay), spec.transitions == "bounded"
     mesh = axis.mesh(_DENSITY, bounded)
     floor = 2e-14 * spec.peak_gain * float(mesh.weight.max())
     likely = 1.0 if all(band.limited for band in spec.bands) else 1e12 * floor
     fixed = family.rows(mesh)
     added: list[Rows] = []
-    best, bound = Solved(np.empty(0), np.inf, 0, 0), 0.0
+    best, bound, idle = Solved(np.empty(0), np.inf, 0, 0), 0.0, 0
     for rounds in range(1, _MOST_ROUNDS + 1):
         least = least_level(fixed.joined(*added), likely, tol / 10)
         taps, likely = family.taps(least.point), max(least.level, floor)
-        peaks, levels = axis.peaks(amplitude_of(taps), bounded)
-        bound = max(bound, least.lower_bound)
+        peaks, levels = axis.peaks(amplitude_of(taps, delay=family.delay), bounded)
+        gap, bound = best.level - bound, max(bound, least.lower_bound)
         best = min(best, Solved(taps, float(levels.max()), 0, 0), key=lambda one: one.level)
         known = settle_at is not None and not bound <= settle_at < best.level
-        if known or best.level <= bound * (1 + tol) + floor:
+        idle = 0 if best.level - bound < 0.9 * gap else idle + 1
+        if known or idle > _MOST_IDLE_ROUNDS or best.level <= bound * (1 + tol) + floor:
             break
         added = [
             rows.chosen(rows.levels(least.point) > (1 - 0.5 * 0.5**rounds) * least.level)
@@ -75,15 +81,20 @@ def solved(
     return best._replace(lower_bound=min(bound, best.level), rounds=rounds)
 
 
-def amplitude_of(taps: Taps, linear_phase: bool = True) -> Callable[[Floats], Floats]:
-    """Without linear phase, only the magnitude counts."""
-    return lambda f: (np.real if linear_phase else np.abs)(centred_response(taps, f))
+def amplitude_of(
+    taps: Taps, linear_phase: bool = True, delay: float | None = None
+) -> Callable[[Floats], Taps]:
+    """With neither linear phase nor a delay, only the magnitude counts."""
+    part: Any = np.asarray if delay is not None else np.real if linear_phase else np.abs
+    return lambda f: part(centred_response(taps, f))
 
 
-def figures(spec: Spec, taps: Taps, linear_phase: bool = True) -> dict[str, Any]:
+def figures(
+    spec: Spec, taps: Taps, linear_phase: bool = True, delay: float | None = None
+) -> dict[str, Any]:
     """What a `Design` says of its taps' errors."""
-    axis, count, nyquist = Axis(spec, len(taps)), len(spec.bands), spec.fs / 2
-    amplitude = amplitude_of(taps, linear_phase)
+    axis, count, nyquist = Axis(spec, len(taps), delay), len(spec.bands), spec.fs / 2
+    amplitude = amplitude_of(taps, linear_phase, delay)
     peaks, levels = axis.peaks(amplitude, gaps=True)
     plain, sizes = axis.peaks(amplitude, gaps=False, weighted=False)
     weighted = tuple(float(levels[peaks.stretch == band].max()) for band in range(count))
@@ -117,9 +128,10 @@ def design_of(
     lower_bound: float = 0.0,
     iterations: int = 0,
     linear_phase: bool = True,
+    delay: float | None = None,
 ) -> Design:
     """For symmetric taps, complex ones, or those whose phase is free."""
-    found = figures(spec, taps, linear_phase)
+    found = figures(spec, taps, linear_phase, delay)
     return Design(
         (taps + 0.0).tobytes(),
         **found,
@@ -132,12 +144,17 @@ def design_of(
         iterations=iterations,
         extended_precision=False,
         linear_phase=linear_phase,
+        delay=delay,
     )
 
 
-def solved_design(spec: Spec, found: Solved, tol: float) -> Design:
-    heaviest = float(Axis(spec, len(found.taps)).mesh(1).weight.max())
+def solved_design(spec: Spec, found: Solved, tol: float, delay: float | None = None) -> Design:
+    heaviest = float(Axis(spec, len(found.taps), delay).mesh(1).weight.max())
     floor = 2e-14 * spec.peak_gain * heaviest
     status = "optimal" if found.level <= found.lower_bound * (1 + tol) + 5 * floor else "failed"
+    if status == "failed" and found.level <= 1.01 * found.lower_bound:
+        status = "searched"  # far more taps than the bands need leave the last digits in doubt
     status = "round-off" if found.level <= 5 * floor else status
-    return design_of(spec, found.taps, status, found.lower_bound, found.rounds)
+    return design_of(
+        spec, found.taps, status, found.lower_bound, found.rounds, delay is None, delay
+    )

@@ -1,0 +1,136 @@
+"""From a spec to the IIR filter of the lowest order, or the best of given orders."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...fixed.lattice.blas import one_blas_thread
+from ...minimax.exchange import checked_tolerance
+from ...spec import DesignError, Spec, SpecError
+from ...spec.errors import warn
+from ...spec.values import items, shown, whole
+from .result import IirDesign
+from .search import ON_THE_WAY, Candidate, Search, marks_of
+from .sections import balanced, section_responses
+
+MAX_ORDER = 48
+MAX_BANDS = 50
+
+_DOUBTFUL = 0.9  # of the error: a lower bound below this gives a warning
+
+
+def design_iir(
+    spec: Spec, orders: int | tuple[int, int] | None = None, *, tol: float = 1e-4
+) -> IirDesign:
+    """The IIR filter of the lowest order whose magnitude meets `spec`, or the best of `orders`.
+
+    >>> design_iir(Spec.lowpass(96e3, (20e3, 24e3), ripple_db=0.1, atten_db=80)).orders
+    (9, 9)
+
+    Between the bands, the gain stays below the top of the passband ripple.
+
+    Args:
+        orders: of the numerator and the denominator, or one number for both. Given orders that
+            miss the spec are no error: see the result's `meets_spec`.
+        tol: how far the error may be above the proven lower bound, as a share of it.
+
+    Raises:
+        SpecError: the request is malformed.
+        DesignError: no order up to the limit meets the spec. Its `best` is the last one tried.
+    """
+    _check(spec, orders)
+    tol = max(checked_tolerance(tol), 1e-7)
+    pair = None if orders is None else _checked_orders(orders)
+    with one_blas_thread(), np.errstate(all="ignore"):
+        search = Search(spec)
+        m, n = pair or _lowest(search, tol)
+        design = _design_of(search, search.best(m, n, tol), m, n, tol)
+    if not pair and not design.meets_spec:
+        raise DesignError(
+            f"No IIR filter was found that meets the spec: at order {n} the weighted error is "
+            f"{design.error:.4g}, and the limit is order {MAX_ORDER}. Relax the spec, or use an "
+            "FIR filter. This error's `best` is that filter.",
+            design,
+        )
+    if design.status == "searched" and design.lower_bound < _DOUBTFUL * design.error:
+        warn(
+            f"The filter of orders {design.orders} is the best found, and not proven best: its "
+            f"error is {design.error:.6g}, and the lower bound {design.lower_bound:.6g}. Lower "
+            "orders may do as well."
+        )
+    return design
+
+
+def _check(spec: Any, orders: Any) -> None:
+    if not isinstance(spec, Spec):
+        raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
+    if spec.two_sided or spec.forced or spec.kind != "bandpass" or spec.complex_gains:
+        raise SpecError(
+            "An IIR design follows the magnitude alone. Give a spec with no negative frequencies, "
+            "complex gains, kind or forced points."
+        )
+    if len(spec.bands) > MAX_BANDS or not spec.peak_gain:
+        raise SpecError(f"An IIR design takes up to {MAX_BANDS} bands, with a passband among them.")
+    for band in spec.bands:
+        if orders is None and not band.limited:
+            raise SpecError(
+                f"No order can be chosen while {band} has no limit. Give it ripple_db or atten_db, "
+                "or give orders."
+            )
+
+
+def _checked_orders(orders: Any) -> tuple[int, int]:
+    pair = items("orders", orders, 99) if np.iterable(orders) else [orders] * 2
+    if len(pair) != 2:
+        raise SpecError(f"orders is {shown(orders)}. Give (numerator's, denominator's).")
+    m, n = (whole("An order", one, 0, MAX_ORDER) for one in pair)
+    return m, n
+
+
+def _lowest(search: Search, tol: float) -> tuple[int, int]:
+    def level(order: int) -> float:
+        found = search.best(order, order, ON_THE_WAY).level
+        if 1 < found < 1 + 3 * ON_THE_WAY:
+            found = search.best(order, order, min(tol, 1e-5)).level
+        return found
+
+    fails, order, before = -1, 0, math.inf
+    while (now := level(order)) > 1:
+        if order == MAX_ORDER:
+            return order, order
+        needed = math.log(now) / max(math.log(before / now) / (order - fails), 1e-3)
+        step = 2 * min(max(round(needed / 2), 1), 4 if order > 4 else 1)
+        fails, order, before = order, min(order + step, MAX_ORDER), now
+    while order - 1 > fails and level(order - 1) <= 1:
+        order -= 1
+    return order, order
+
+
+def _design_of(search: Search, best: Candidate, m: int, n: int, tol: float) -> IirDesign:
+    marks, bands = marks_of(best.zeros, best.poles), range(len(search.axis.spec.bands))
+    sos = balanced(best.sos, search.mesh(marks, np.array([0.5]))[0])
+    weighted, plain = (
+        search.peaks(lambda f: np.abs(section_responses(sos, f).prod(axis=0)), marks, one)
+        for one in (True, False)
+    )
+    error = float(weighted.value.max())
+    bound = 0.0 if error <= search.round_off else min(search.lower_bound(best, m, n, tol), error)
+    status = "optimal" if bound >= error * (1 - 1.01 * tol) else "searched"
+    return IirDesign(
+        spec=search.axis.spec,
+        sos=sos,
+        orders=(m, n),
+        zeros=best.zeros,
+        poles=best.poles,
+        status="round-off" if error <= search.round_off else status,
+        error=error,
+        lower_bound=bound,
+        band_errors=tuple(float(plain.value[plain.piece == band].max()) for band in bands),
+        weighted_band_errors=tuple(
+            float(weighted.value[weighted.piece == band].max()) for band in bands
+        ),
+        iterations=search.steps,
+    )

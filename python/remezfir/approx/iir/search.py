@@ -1,0 +1,208 @@
+"""The best magnitude response of given orders, by differential correction.
+
+Dudgeon, "Recursive filter design using differential correction". Unlike an exchange, it needs no
+guess at how the ripples are shared among the bands, and it can keep the square above zero.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...minimax.general.axis import Axis
+from ...minimax.general.extrema import Extrema, Pieces, extrema
+from ...spec import Spec
+from ...spec.shapes import Floats
+from ..correction import Corridor, corrected, proven_empty
+from ..quotient import Quotient
+from .sections import Roots, roots_in_z, section_responses, sections_of, x_of
+
+ON_THE_WAY = 0.05  # the tolerance of lower orders
+
+_MOST_STEPS = 100
+_BETWEEN = np.array([0.25, 0.5, 0.75])
+_FINELY = np.arange(1, 10) / 10
+_HARD_SHARE = 0.003  # a bound of 0 does not move, but a step should keep clear of it
+_ROUND_OFF = 1e-10  # of the passband's gain
+
+
+class Candidate(NamedTuple):
+    sos: Floats
+    zeros: Roots
+    poles: Roots
+    peaks: Extrema  # of the level
+
+    @property
+    def level(self) -> float:
+        return float(self.peaks.value.max())
+
+
+class Search:
+    def __init__(self, spec: Spec) -> None:
+        self.axis = Axis(spec, 1)
+        self._seen: list[Floats] = []
+        self.steps = 0
+        at = self.axis.at(*self.mesh(np.empty(0), _BETWEEN))
+        self.round_off = _ROUND_OFF * spec.peak_gain * float(at.weight[at.gain != 0].max())
+        none = np.empty(0, complex)
+        gain = np.average(np.abs(at.gain), weights=at.weight * (at.base == 0))
+        self._found = {(0, 0): self.measured(np.array([[gain, 0, 0, 1, 0, 0]]), none, none)}
+
+    def mesh(self, marks: Floats, shares: Floats, survey: int = 9) -> tuple[Floats, Pieces]:
+        """Points between each two marks, in each band and gap."""
+        parts, ends = [], np.sin(np.linspace(0, np.pi / 2, survey)) ** 2
+        for lo, hi in self.axis.stretches:
+            own = np.unique([lo, hi, *marks[(marks > lo) & (marks < hi)]])
+            between = (own[:-1, None] + np.diff(own)[:, None] * shares).ravel()
+            parts.append(np.unique([*own, *between, *(lo + (hi - lo) * ends).clip(lo, hi)]))
+        return np.concatenate(parts), np.repeat(range(len(parts)), list(map(len, parts)))
+
+    def peaks(
+        self, magnitude: Callable[[Floats], Floats], marks: Floats, weighted: bool = True
+    ) -> Extrema:
+        """Of the error's size, less what a gap allows."""
+
+        def sizes(f: Floats, stretch: Pieces) -> Floats:
+            at = self.axis.at(f, stretch)
+            errors = np.abs(np.abs(at.gain) - magnitude(f)) * (at.weight if weighted else 1)
+            return np.asarray(np.nan_to_num(errors, nan=1e300, posinf=1e300) + 1e-300)
+
+        found = extrema(
+            sizes, *self.mesh(marks, _FINELY, 129), 1e-9, 1e-4 * self.round_off * weighted
+        )
+        return found._replace(
+            value=found.value - weighted * self.axis.at(found.x, found.piece).base
+        )
+
+    def measured(self, sos: Floats, zeros: Roots, poles: Roots) -> Candidate:
+        peaks = self.peaks(
+            lambda f: np.abs(section_responses(sos, f).prod(axis=0)), marks_of(zeros, poles)
+        )
+        return Candidate(sos, zeros, poles, peaks)
+
+    def best(self, m: int, n: int, tol: float) -> Candidate:
+        """From poles that suit the gaps; and if that ends with no proof, from lower orders too."""
+        lower = [one for (a, b), one in self._found.items() if a <= m and b <= n]
+        start = min(lower, key=lambda one: one.level)
+        if (m, n) not in self._found:
+            found = self._descended(start, self._likely_poles(n), m, n, tol)
+        else:
+            found = self._descended(start, _padded(start.poles, n), m, n, tol)
+        if (m, n) not in self._found and not self._proven(found, m, n, max(3 * tol, 0.01)):
+            below = max(m - 2, 0), max(n - 2, 0)
+            start = self._found.get(below) or self.best(*below, ON_THE_WAY)
+            other = self._descended(start, _padded(start.poles, n), m, n, tol)
+            found = min(found, other, key=lambda one: one.level)
+        self._found[m, n] = found
+        return found
+
+    def _proven(self, best: Candidate, m: int, n: int, short: float) -> bool:
+        if best.level <= self.round_off:
+            return True
+        best = best._replace(poles=_padded(best.poles, n))
+        return proven_empty(self._corridor(best, best.level * (1 - short), m + n), m, n)
+
+    def _descended(self, start: Candidate, poles: Roots, m: int, n: int, tol: float) -> Candidate:
+        """Each step aims below the best level so far. The first is scaled to `poles`."""
+        best = start._replace(poles=poles)
+        first, aim, idle, closest = best, 0.3, 0, 1 - tol / 3
+        self._seen = []
+        for _ in range(_MOST_STEPS):
+            if best.level <= self.round_off or idle > 10:
+                break
+            self.steps += 1
+            corridor = self._corridor(best, aim * best.level, m + n)
+            square = corrected(corridor, m, n)
+            if square is None:
+                if aim == closest:
+                    break
+                aim = closest if aim > 0.6 else min(aim**0.25, closest)
+                continue
+            trial = self._factored(square, corridor)
+            idle += 1
+            if trial and trial.level < best.level:
+                aim = (
+                    min(max(trial.level / best.level, 0.1) ** 1.5, closest)
+                    if aim < closest
+                    else aim
+                )
+                best, idle = trial, 0
+        return start if best is first else best
+
+    def _likely_poles(self, count: int) -> Roots:
+        """The first steps only need their scale. As in an elliptic filter, they lie on arcs that
+        leave each gap, crowded towards it."""
+        edges = np.array(self.axis.stretches[: len(self.axis.spec.bands)]).ravel()
+        logs = np.log(np.tan(np.pi / 2 * edges.clip(1e-9, 1 - 1e-9)))
+        steps = np.diff(logs)
+        nearest = steps[1::2].clip(1e-6, 1) / 2
+        furthest = np.maximum(np.minimum(steps[:-2:2], steps[2::2]).clip(max=2) * 0.6, nearest)
+        if not len(nearest) or not count:
+            return np.zeros(count, complex)
+        # Each gap gets a share of the pairs that grows with its arc.
+        reach = np.append(0, np.cumsum(1 + np.log(furthest / nearest)))
+        places = np.interp(
+            (np.arange(-(-count // 2)) + 0.5) / -(-count // 2), reach / reach[-1], range(len(reach))
+        )
+        gap = places.astype(int)
+        angles = nearest[gap] * (furthest / nearest)[gap] ** (places - gap)
+        s = 1j * np.exp((logs[1:-1:2] + logs[2::2])[gap] / 2 + 1j * angles)
+        s = np.concatenate([s[: count // 2], s[: count // 2].conj(), -np.abs(s[count // 2 :])])
+        return np.asarray((1 + s) / (1 - s))
+
+    def lower_bound(self, best: Candidate, m: int, n: int, tol: float) -> float:
+        for short in tol, 10 * tol, 0.01, 0.1, 0.5:
+            if tol <= short < 1 and self._proven(best, m, n, short):
+                return best.level * (1 - short)
+        return 0.0
+
+    def _corridor(self, best: Candidate, level: float, order: int) -> Corridor:
+        marks = np.append(_tallest(best.peaks, order), np.abs(np.angle(best.zeros)) / np.pi)
+        f, stretch = self.mesh(marks, _BETWEEN, 9 + 2 * order // len(self.axis.stretches))
+        more = self.mesh(np.concatenate([marks_of(best.poles), *self._seen[-6:]]), np.empty(0), 2)
+        at = self.axis.at(np.append(f, more[0]), np.append(stretch, more[1]))
+        gain = np.abs(at.gain).astype(np.longdouble)
+        allowed = (at.base + np.longdouble(level)) / at.weight
+        top, foot = (gain + allowed) ** 2, np.maximum(gain - allowed, 0) ** 2
+        reach, moving = (top - foot) / 2, level / at.weight
+        # A gap's foot is 0 and its top is far off, but next to a stopband it needs that precision.
+        now = np.abs(section_responses(best.sos, at.f).prod(axis=0)) ** 2
+        near = np.where(at.base > 0, np.minimum(np.maximum(now, reach.min()), reach), reach)
+        units = np.stack([reach, np.minimum(100 * near, reach)])
+        clearance = _HARD_SHARE * np.minimum(now, near)
+        margins = np.stack([gain + allowed, gain - allowed]) * moving / 2
+        margins[1] = np.where(foot > 0, margins[1], clearance)
+        log2_q = 2 * np.log2(np.abs(np.exp(1j * np.pi * at.f)[:, None] - best.poles)).sum(axis=1)
+        return Corridor(x_of(at.f), top, foot, log2_q, units, margins)
+
+    def _factored(self, square: Quotient, corridor: Corridor) -> Candidate | None:
+        """None if it has a pole on the circle. Either way, the next mesh holds its faults."""
+        (zeros, _), (poles, unstable) = roots_in_z(square.p), roots_in_z(square.q)
+        self._seen.append(np.append(marks_of(poles), np.abs(np.angle(zeros)) / np.pi))
+        if unstable or not np.isfinite([*zeros, *poles]).all() or (np.abs(poles) >= 1).any():
+            return None
+        sos = sections_of(zeros, poles)
+        values = square(corridor.x.astype(np.longdouble))
+        f = 2 / np.pi * np.arcsin(np.sqrt(corridor.x[[values.argmax()]]))
+        sos[0, :3] *= float(np.sqrt(values.max())) / abs(section_responses(sos, f).prod())
+        trial = self.measured(sos, zeros, poles)
+        self._seen[-1] = np.append(self._seen[-1], _tallest(trial.peaks, len(zeros) + len(poles)))
+        return trial
+
+
+def marks_of(*roots: Roots) -> Floats:
+    """Frequencies at and beside each root, as far off as it is from the circle."""
+    z = np.concatenate(roots)
+    z = z[z.imag >= 0]
+    sides = np.outer(np.abs(1 - np.abs(z)), [-3, -1, 0, 1, 3])
+    return np.asarray(np.abs(np.angle(z)[:, None] + sides).ravel() / np.pi)
+
+
+def _padded(poles: Roots, count: int) -> Roots:
+    return np.append(poles, np.zeros(max(count - len(poles), 0)))
+
+
+def _tallest(peaks: Extrema, order: int) -> Floats:
+    return np.take(peaks.x, np.argsort(-peaks.value)[: 3 * order + 20])

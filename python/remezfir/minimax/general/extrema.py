@@ -1,0 +1,37 @@
+"""The exchange's search for extrema, on any curve that Python can evaluate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...bindings import core
+from ...spec.shapes import Floats
+
+Pieces = NDArray[np.int64]
+
+
+class Extrema(NamedTuple):
+    x: Floats
+    piece: Pieces
+    value: Floats
+
+
+def extrema(
+    curve: Callable[[Floats, Pieces], Floats], x: Floats, piece: Pieces, share: float, floor: float
+) -> Extrema:
+    """The positive maxima and negative minima that the mesh brackets, and the pieces' ends.
+
+    The mesh ascends in each piece. Heights are found to `share` of themselves, plus `floor`.
+    """
+
+    def values(at: bytes, pieces: bytes) -> Floats:
+        found = curve(np.frombuffer(at), np.frombuffer(pieces).astype(np.int64))
+        return np.ascontiguousarray(found, float)
+
+    found = core.find_peaks(np.array(x, float), np.array(piece, float), values, share, floor)
+    at, pieces, heights = map(np.frombuffer, found)
+    return Extrema(at, pieces.astype(np.int64), heights)
