@@ -29,3 +29,11 @@ endif()
 if(REMEZFIR_TESTS)
     add_subdirectory(tests/core)
 endif()
+
+if(NOT SKBUILD AND PROJECT_IS_TOP_LEVEL)
+    add_custom_target(uninstall
+        COMMAND ${CMAKE_COMMAND} -Dmanifest=${CMAKE_BINARY_DIR}/install_manifest.txt
+                -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake
+        VERBATIM)
+    install(FILES MANIFEST.md DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/remezfir)
+endif()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import math
 import sys
 import time
 import warnings
@@ -34,11 +35,15 @@ def beside_baryrat() -> None:
         cells, seconds = [], []
         for method in approx.rational, baryrat.brasil:
             began = time.perf_counter()
+            error = math.nan
             with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
                 warnings.simplefilter("ignore")
-                found = method(f, (lo, hi), (n, n))
-            seconds.append(time.perf_counter() - began)
-            cells.append(f"{np.abs(found(x) - f(x)).max():.5g} | {seconds[-1]:.2f} s")
+                with contextlib.suppress(ValueError, RuntimeError):  # NaN stands for a failure
+                    found = method(f, (lo, hi), (n, n))
+                    took = time.perf_counter() - began
+                    error = np.abs(found(x) - f(x)).max()
+            seconds.append(time.perf_counter() - began if math.isnan(error) else took)
+            cells.append(f"{error:.5g} | {seconds[-1]:.2f} s")
         print(f"| {name} | ({n}, {n}) | {' | '.join(cells)} | {seconds[0] / seconds[1]:.2f} |")
 
 

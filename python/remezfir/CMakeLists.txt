@@ -12,6 +12,7 @@ find_package(pybind11 2.10 CONFIG REQUIRED)
 pybind11_add_module(core NO_EXTRAS
     bindings/adders.cc bindings/core.cc bindings/lattice.cc bindings/shaping.cc bindings/stream.cc)
 target_link_libraries(core PRIVATE remezfir)
+target_compile_definitions(core PRIVATE REMEZFIR_VERSION="${PROJECT_VERSION}")
 
 if(SKBUILD)
     set(GR_PYTHON_DIR .)
@@ -26,3 +27,11 @@ install(DIRECTORY . DESTINATION ${GR_PYTHON_DIR}/gnuradio/remezfir
         FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN "*.mako" PATTERN py.typed
         PATTERN __pycache__ EXCLUDE)
 install(TARGETS core DESTINATION ${GR_PYTHON_DIR}/gnuradio/remezfir/bindings)
+
+if(NOT SKBUILD) # pip writes its own
+    cmake_path(ABSOLUTE_PATH GR_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
+               OUTPUT_VARIABLE packages_folder)
+    file(RELATIVE_PATH packages_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${packages_folder})
+    configure_file(remezfir.in remezfir @ONLY)
+    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/remezfir TYPE BIN)
+endif()

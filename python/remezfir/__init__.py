@@ -5,10 +5,15 @@ from importlib import import_module
 from typing import Any
 
 from .bindings.core import simd_variant, simd_variants, thread_count
+from .bindings.core import version as _version
 from .compat import firdes, optfir, pm_remez, remez
 from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, tradeoffs
+from .fixed.bare import quantize_taps
 from .minimax import Design, TransitionPeak, design, design_many, firpm
+from .minimax.given import measure
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
+
+__version__ = _version()
 
 __all__ = [
     "MAX_BANDS",
@@ -27,10 +32,12 @@ __all__ = [
     "design_many",
     "firdes",
     "firpm",
+    "measure",
     "multiplierless",
     "optfir",
     "pm_remez",
     "quantize",
+    "quantize_taps",
     "remez",
     "simd_variant",
     "simd_variants",
@@ -42,13 +49,24 @@ __all__ = [
 sys.modules[f"{__name__}.optfir"] = optfir
 
 
+_LAZY_MODULES = ("approx", "blocks", "export", "families", "shaping")
+_LAZY_NAMES = {
+    **dict.fromkeys(("design_iir", "IirDesign"), "approx"),
+    **dict.fromkeys(("load", "save", "Taps"), "files"),
+    **dict.fromkeys(("install", "uninstall"), "blocks"),
+}
+
+
 def __getattr__(name: str) -> Any:
     """These load on first use. The blocks need GNU Radio."""
-    if name in ("approx", "export", "families", "shaping"):
+    if name in _LAZY_MODULES:
         return import_module(f"{__name__}.{name}")
-    if name in ("design_iir", "IirDesign"):
-        return getattr(import_module(f"{__name__}.approx"), name)
-    if name not in ("blocks", "install", "uninstall"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    blocks = import_module(f"{__name__}.blocks")
-    return blocks if name == "blocks" else getattr(blocks, name)
+    if name in _LAZY_NAMES:
+        return getattr(import_module(f"{__name__}.{_LAZY_NAMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """Without what needs GNU Radio, which tools that visit every name would trip over."""
+    lazy = {*_LAZY_MODULES, *_LAZY_NAMES} - {"blocks", "install", "uninstall"}
+    return sorted({*globals(), *lazy})

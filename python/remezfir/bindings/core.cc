@@ -147,6 +147,7 @@ PYBIND11_MODULE(core, module)
                    return to_bytes(moved_with_edges(from_buffer(reference), before, after));
                });
     bind_measurements(module);
+    module.def("version", [] { return REMEZFIR_VERSION; });
     bind_adders(module);
     bind_lattice(module);
     bind_shaping(module);

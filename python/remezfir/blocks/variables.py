@@ -15,7 +15,8 @@ from typing import Any, TypeVar
 from gnuradio import gr
 
 from ..minimax import Design, design, firpm
-from ..spec import MAX_BANDS, MAX_TAPS, Band, DesignError, Spec, SpecError
+from ..spec import MAX_BANDS, MAX_TAPS, DesignError, Spec, SpecError
+from ..spec.band import bands_of
 from ..spec.values import one_of, real, reals, whole
 
 Taps = TypeVar("Taps")
@@ -107,17 +108,10 @@ def multiband_spec(
     limits_db: Iterable[float],
     db_per_octave: float,
 ) -> Spec:
-    """A band's limit is its attenuation if its gain is 0, and otherwise its ripple."""
     levels = _field("Gain of Each Band", gains)
     at = _field("Band Edges", edges, 2 * len(levels))
     limits = _field("Ripple or Attenuation", limits_db, len(levels))
-    bands = [
-        Band(lo, hi, gain, ripple_db=limit)
-        if gain
-        else Band(lo, hi, 0, atten_db=limit, db_per_octave=db_per_octave)
-        for lo, hi, gain, limit in zip(at[::2], at[1::2], levels, limits, strict=True)
-    ]
-    return Spec(fs, bands)
+    return Spec(fs, bands_of(at, levels, limits, db_per_octave=db_per_octave))
 
 
 def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:

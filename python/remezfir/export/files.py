@@ -27,18 +27,26 @@ def checked_folder(folder: Folder) -> Path:
 
 
 def write_all(folder: Path, texts: Mapping[str, str]) -> tuple[Path, ...]:
+    return write_files({folder / name: text.encode("ascii") for name, text in texts.items()})
+
+
+def write_files(files: Mapping[Path, bytes]) -> tuple[Path, ...]:
     """A file that would not change keeps its date, so that no build starts over."""
-    paths = {folder / name: text.encode("ascii") for name, text in texts.items()}
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        targets = {Path(os.path.realpath(path)): data for path, data in paths.items()}
+        for path in files:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        targets = {Path(os.path.realpath(path)): data for path, data in files.items()}
         _replace({path: data for path, data in targets.items() if _differs(path, data)})
     except OSError as error:
+        names, folders = (
+            [*dict.fromkeys(map(str, one))]
+            for one in zip(*((p.name, p.parent) for p in files), strict=True)
+        )
         raise ExportError(
-            f"Could not write {', '.join(texts)} in {str(folder)!r}: {error}. No file was changed. "
-            "Give a folder that you can write to, or another name."
+            f"Could not write {', '.join(names)} in {', '.join(map(repr, folders))}: {error}. No "
+            "file was changed. Give a folder that you can write to, or another name."
         ) from error
-    return tuple(paths)
+    return tuple(files)
 
 
 def _differs(path: Path, data: bytes) -> bool:

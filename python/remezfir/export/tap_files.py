@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ..fixed.result import IntegerTaps
 from ..spec import SpecError
 from ..spec.values import shown
 from .files import Folder, checked_folder, write_all
-from .text import aggregate, bits_of, checked_name, commented, described, listed, quoted
+from .text import aggregate, bits_of, checked_name, commented, described, is_name, listed, quoted
 
 Taps = FixedDesign | FixedFir | IntegerTaps
 
@@ -45,6 +46,13 @@ def all_tap_files(taps: Taps, folder: Folder, name: str) -> tuple[Path, ...]:
 def all_texts(taps: Taps, name: str, comment: str) -> dict[str, str]:
     kinds = _coe_text, _package_text, _header_text
     return {file: text for kind in kinds for file, text in kind(taps, name, comment).items()}
+
+
+def text_for(taps: Taps, suffix: str, stem: str) -> str:
+    """A .coe or .h file, whose names follow its own as far as they can."""
+    name = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_")
+    make = _coe_text if suffix == ".coe" else _header_text
+    return make(taps, name if is_name(name) else "fir", "").popitem()[1]
 
 
 def _coe_text(taps: Taps, name: str, comment: str) -> dict[str, str]:

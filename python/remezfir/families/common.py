@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ..bindings import core
 from ..minimax import Design
-from ..minimax.exchange import peaks_in_hertz, vouched_for
-from ..minimax.problem import on_main_thread, problem_of
+from ..minimax.exchange import vouched_for
+from ..minimax.given import measured_figures
 from ..spec import Spec, SpecError
 from ..spec.errors import warnings_gathered
 from ..spec.shapes import Floats
@@ -46,13 +42,8 @@ def revised(design: Design, **changes: Any) -> Design:
 
 def remeasured(design: Design, spec: Spec, taps: Floats, **changes: Any) -> Design:
     """For taps that were made from the design's, and are as good."""
-    error, errors, weighted, peaks = core.measure(problem_of(spec), taps, on_main_thread())
-    found = {"band_errors": tuple(errors), "weighted_band_errors": tuple(weighted), "error": error}
-    found |= {
-        "transition_peaks": peaks_in_hertz(peaks, spec.fs / 2),
-        "extremal_frequencies": np.empty(0),
-    }
-    bound = min(changes.pop("lower_bound", design.lower_bound), error)
+    found = measured_figures(spec, taps)
+    bound = min(changes.pop("lower_bound", design.lower_bound), found["error"])
     return revised(design, spec=spec, taps=taps, lower_bound=bound, **found | changes)
 
 
@@ -61,17 +52,3 @@ def rising_on(designed: Callable[[], Design], harmless_gain: float) -> Design:
     with warnings_gathered():
         design = designed()
     return vouched_for(revised(design, harmless_gain=harmless_gain))
-
-
-@dataclass(frozen=True)
-class OwnGain:
-    """The gain of some symmetric taps, as the spec that their quantised form is held to."""
-
-    taps: bytes = field(repr=False)
-    fs: float
-
-    def __call__(self, f: Floats) -> Floats:
-        at = np.asarray(f, float) / (self.fs / 2)
-        return np.frombuffer(core.amplitude(np.frombuffer(self.taps), False, at.ravel())).reshape(
-            at.shape
-        )

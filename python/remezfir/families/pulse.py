@@ -10,11 +10,12 @@ from ..minimax import Design
 from ..minimax.general.axis import Axis
 from ..minimax.general.rows import Rows, least_level
 from ..minimax.general.solve import amplitude_of, design_of
+from ..minimax.given import OwnGain
 from ..spec import MAX_TAPS, Band, DesignError, Spec, SpecError
 from ..spec.decibels import attenuation_to_deviation, decibels
 from ..spec.shapes import Floats
 from ..spec.values import real, reals, shown, whole
-from .common import OwnGain, between, checked_gain
+from .common import between, checked_gain
 
 MAX_PULSE_TAPS = 1025
 

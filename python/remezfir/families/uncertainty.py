@@ -12,10 +12,10 @@ import numpy as np
 
 from ..minimax import Design
 from ..minimax.general.solve import design_of
+from ..minimax.given import OwnGain
 from ..spec import MAX_TAPS, Band, Spec, SpecError
 from ..spec.shapes import Floats
 from ..spec.values import positive, real, reals, whole
-from .common import OwnGain
 
 MAX_ORDER = 4096
 

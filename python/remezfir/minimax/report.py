@@ -49,7 +49,7 @@ def _lost_in_float32(design: Design) -> bool:
 def report(design: Design) -> str:
     if design.status == "round-off":
         verdict = f"The weighted error, {design.error:.3g}, is round-off in float64."
-    elif design.status == "searched":
+    elif design.status in ("searched", "measured"):
         verdict = f"Weighted error {design.error:.6g}"
         verdict += (
             f"; no such filter gets below {design.lower_bound:.6g}." if design.lower_bound else "."
@@ -75,7 +75,9 @@ def kind_of(design: Design) -> str:
         return f"{'complex, ' * design.spec.two_sided}delay {design.delay:g}"
     if design.spec.two_sided:
         return "complex"
-    return design.spec.kind if design.linear_phase else "minimum phase"
+    if design.linear_phase:
+        return "linear phase" if design.spec.kind == "bandpass" else design.spec.kind
+    return "magnitude only" if design.status == "measured" else "minimum phase"
 
 
 def band_lines(design: Judged, size: str, kind: str) -> list[str]:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import FrozenInstanceError
+from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +48,25 @@ class Judged:
         """Whether every band that has a limit in decibels is within it."""
         return all(margin is None or margin >= 0 for margin in self.margins_db)
 
+    def plot(self) -> Any:
+        """A matplotlib figure of the response in the spec's mask, the passbands and the taps."""
+        return _later("export.plots").plot(self)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Writes it as JSON, which `remezfir.load` reads back; or as the extension says."""
+        return Path(_later("files").save(self, path))
+
+    def _repr_html_(self) -> str:
+        return str(_later("export.plots").as_html(self))
+
+    def _repr_png_(self) -> bytes:
+        return bytes(_later("export.plots").picture(self))
+
+
+def _later(module: str) -> Any:
+    """These methods are shorthands for later stages, which load only when one is called."""
+    return import_module(f"..{module}", __package__)
+
 
 class Design(tuple[float, ...], Judged):
     """A filter's taps and figures. Frequencies are in the unit of `spec.fs`.
@@ -56,7 +78,8 @@ class Design(tuple[float, ...], Judged):
         spec: what was asked for.
         status: "optimal"; "round-off" if the error is too small for float64 taps to show;
             "precision-limited" if they cannot hold the optimum; "failed" in a `DesignError`;
-            "searched" for a family whose optimum is not proven to `tol`.
+            "searched" for a family whose optimum is not proven to `tol`; "measured" for taps from
+            elsewhere.
         error: the largest weighted error of these taps, over the continuous bands that
             are not held. With limits in decibels, 1 means that they are just met.
         lower_bound: no filter of this length, symmetry and constraints has a smaller error.

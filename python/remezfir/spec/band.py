@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -170,3 +171,31 @@ def _attenuation(atten_db: float) -> float:
             f"{MAX_ATTENUATION_DB} or less; for an exact null, use a forced point."
         )
     return value
+
+
+def bands_of(
+    edges: Sequence[float],
+    gains: Sequence[float],
+    limits_db: Sequence[float] | None = None,
+    weights: Sequence[float] | None = None,
+    db_per_octave: float = 0.0,
+) -> list[Band]:
+    """From lists. A band's limit is its attenuation if its gain is 0, and otherwise its ripple."""
+    for name, values, each in (
+        ("edges", edges, 2),
+        ("limits_db", limits_db, 1),
+        ("weights", weights, 1),
+    ):
+        if values is not None and len(values) != each * len(gains):
+            raise SpecError(
+                f"{name} has {len(values)} values. Give {each * len(gains)}, to match the gains."
+            )
+    bands = []
+    for index, gain in enumerate(gains):
+        options = {
+            "weight": weights[index] if weights else 1.0,
+            "db_per_octave": 0 if gain else db_per_octave,
+        }
+        options |= {"ripple_db" if gain else "atten_db": limits_db[index]} if limits_db else {}
+        bands.append(Band(edges[2 * index], edges[2 * index + 1], gain, **options))
+    return bands

@@ -1,0 +1,36 @@
+"""The `remezfir` command."""
+
+from __future__ import annotations
+
+import click
+
+from ..bindings import core
+from .check import check
+from .design import design
+from .doctor import doctor
+from .grc import grc
+from .quantize import quantize
+
+__all__ = ["main"]
+
+
+@click.group(
+    "remezfir",
+    commands=[design, check, quantize, doctor, grc],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(core.version(), message="remezfir %(version)s")
+def _remezfir() -> None:
+    """Provably optimal filters for GNU Radio.
+
+    \b
+    Exit codes:
+      0  done, and any spec is met
+      1  the filter misses its spec, or doctor found a fault
+      2  the request or a file is wrong
+      3  no such filter could be designed
+    """
+
+
+def main() -> None:
+    _remezfir(prog_name="remezfir")

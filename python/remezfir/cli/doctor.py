@@ -1,0 +1,196 @@
+"""`remezfir doctor`. It asks real interpreters, and GRC's own settings."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+
+from .grc import PACKAGES, SAMPLE_BLOCK, blocks_folder, environment
+from .outcome import Outcome, reported
+
+# What needs each.
+_LIBRARIES = {
+    "scipy": "most designs",
+    "fpylll": "integer taps",
+    "threadpoolctl": "integer taps",
+    "mako": "VHDL",
+    "matplotlib": "plots",
+    "mpmath": "approx and IIR filters",
+    "gmpy2": "approx and IIR filters",
+    "tqdm": "progress bars",
+}
+_BLOCK_PATHS = """
+import os
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep=os.pathsep)
+"""
+
+
+class Finding(NamedTuple):
+    level: str  # "ok"; "note" if `remezfir grc` gets round it; or "fault"
+    text: str
+    fix: str = ""
+
+
+class _Answer(NamedTuple):
+    works: bool
+    line: str  # the last that it printed, or of its error
+
+
+@click.command(short_help="Say why GRC can't see the blocks or import the module.")
+@reported
+def doctor() -> Outcome:
+    """Checks this installation, and says how to fix what is wrong."""
+    findings = [Finding("ok", f"remezfir is in {PACKAGES}, under {sys.executable}.")]
+    findings += [*_libraries(), *_gnuradio()]
+    lines = [
+        f"{one.level:5}  {one.text}" + f"\n       Fix: {one.fix}" * bool(one.fix)
+        for one in findings
+    ]
+    good = all(one.level != "fault" for one in findings)
+    lines.append(
+        "`remezfir grc` opens GRC with the blocks." if good else "Fix the faults, from the top."
+    )
+    return Outcome(
+        "\n".join(lines), {"ok": good, "findings": [one._asdict() for one in findings]}, good
+    )
+
+
+def _ask(python: list[str], program: str, variables: Mapping[str, str] | None = None) -> _Answer:
+    try:
+        done = subprocess.run(
+            # GRC does not import from the current folder, which -c would.
+            [*python, "-c", f"import sys\nsys.path[:] = filter(None, sys.path)\n{program}"],
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=60,
+        )
+    except (OSError, subprocess.SubprocessError) as error:
+        return _Answer(False, str(error))
+    said = (
+        done.stderr if done.returncode else done.stdout
+    ).strip() or f"exit code {done.returncode}"
+    return _Answer(not done.returncode, said.splitlines()[-1])
+
+
+def _libraries() -> Iterator[Finding]:
+    if _ask([sys.executable], f"import {', '.join(_LIBRARIES)}").works:
+        yield Finding("ok", "Its libraries load.")
+        return
+    for name, use in _LIBRARIES.items():
+        if not (answer := _ask([sys.executable], f"import {name}")).works:
+            fix = f"sudo apt install python3-{name}, or {sys.executable} -m pip install {name}"
+            yield Finding("fault", f"{name} does not load, and {use} need it: {answer.line}", fix)
+
+
+def _gnuradio() -> Iterator[Finding]:
+    companion = shutil.which("gnuradio-companion")
+    theirs = _interpreter_of(companion) if companion else []
+    ours = _ask([sys.executable], "from gnuradio import gr; print(gr.version())", environment())
+    if ours.works:
+        yield Finding("ok", f"GNU Radio {ours.line} loads here.")
+    else:
+        yield Finding("fault", f"GNU Radio does not load here: {ours.line}", _cure(theirs))
+    if not companion:
+        fix = "sudo apt install gnuradio, or put its bin folder on PATH."
+        yield Finding("fault", "gnuradio-companion is not on PATH.", fix)
+    elif ours.works:
+        toolkit = (
+            "import gi; gi.require_version('Gtk', '3.0'); gi.require_version('PangoCairo', '1.0')"
+        )
+        if not (answer := _ask([sys.executable], toolkit)).works:
+            yield Finding(
+                "fault",
+                f"GRC's toolkit does not load: {answer.line}",
+                "sudo apt install python3-gi gir1.2-gtk-3.0",
+            )
+    if (blocks := blocks_folder()) is None:
+        fix = "Install again, with pip (not pip -e) or with cmake --install."
+        yield Finding("fault", "The blocks' definitions were not installed with the module.", fix)
+    elif theirs:
+        yield from _plain_grc(theirs, blocks)
+
+
+def _cure(theirs: list[str]) -> str:
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    numpy = (
+        _ask(theirs, "from gnuradio import gr; import numpy; print(numpy.__version__)", clean)
+        if theirs
+        else _Answer(False, "")
+    )
+    if not numpy.works:
+        return "Install GNU Radio: sudo apt install gnuradio. All but the blocks work without it."
+    paths = _ask(
+        [sys.executable], "import gnuradio; print(list(gnuradio.__path__), gnuradio.__file__)"
+    )
+    if (PACKAGES / "gnuradio/__init__.py").exists() and not (PACKAGES / "gnuradio/gr").exists():
+        return f"Delete {PACKAGES / 'gnuradio/__init__.py'}, which hides GNU Radio."
+    if paths.line.endswith("None"):
+        return (
+            f"This Python cannot see it. Make a venv that does, with `{shlex.join(theirs)} -m venv "
+            "--system-site-packages radio`, and install gr-remezfir into that."
+        )
+    mine = _ask([sys.executable], "import numpy; print(numpy.__version__)")
+    if mine.line != numpy.line:
+        return (
+            f"It was built for numpy {numpy.line}, and {mine.line} hides that. Run: "
+            f"{sys.executable} -m pip uninstall numpy scipy"
+        )
+    return "Look in PYTHONPATH, and among editable installs, for another package named gnuradio."
+
+
+def _plain_grc(theirs: list[str], blocks: Path) -> Iterator[Finding]:
+    """As it starts from a menu or a shell, without `remezfir grc`."""
+    module = _ask(theirs, "from gnuradio import remezfir; print(remezfir.__path__[0])")
+    export = f"export PYTHONPATH={shlex.quote(str(PACKAGES))}"
+    if not module.works:
+        yield Finding(
+            "note",
+            f"Plain gnuradio-companion runs under {shlex.join(theirs)}, which cannot import the "
+            f"module, so GRC says \"name 'remezfir' is not defined\": {module.line}",
+            f"Start it with `remezfir grc`, or first: {export}",
+        )
+    elif not os.path.samefile(module.line, PACKAGES / "gnuradio/remezfir"):
+        yield Finding(
+            "note",
+            f"Plain gnuradio-companion imports another copy, {module.line}.",
+            f"Remove that, or: {export}",
+        )
+    else:
+        yield Finding("ok", "Plain gnuradio-companion imports the module.")
+    searched = _ask(theirs, _BLOCK_PATHS)
+    folders = [Path(one) for one in searched.line.split(os.pathsep)] if searched.works else []
+    copies = {found.parent.resolve() for one in folders for found in one.rglob(SAMPLE_BLOCK)}
+    if blocks.resolve() in copies:
+        yield Finding("ok", f"Plain gnuradio-companion finds the blocks, in {blocks}.")
+    else:
+        yield Finding(
+            "note",
+            f"Plain gnuradio-companion does not look for blocks in {blocks}.",
+            "Start it with `remezfir grc`, or first: export "
+            f"GRC_BLOCKS_PATH={shlex.quote(str(blocks))}",
+        )
+    for other in sorted(copies - {blocks.resolve()}):
+        yield Finding(
+            "note",
+            f"GRC also loads another copy of the blocks, from {other}.",
+            "Uninstall that one, if it is older.",
+        )
+
+
+def _interpreter_of(script: str) -> list[str]:
+    with open(script, "rb") as file:
+        first = file.readline(500).decode(errors="replace")
+    return first[2:].split() if first.startswith("#!") and "python" in first else [sys.executable]

@@ -1,0 +1,81 @@
+"""The files that -o names. They are written all together, or not at all."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import export
+from ..export.files import write_files
+from ..export.text import checked_name
+from ..files.reading import checked_path
+from ..files.save import EXTENSIONS, OF_INTEGERS, rendered
+from ..fixed import FixedFir, Format
+from ..spec import SpecError
+from ..spec.values import whole
+from .options import HARDWARE, values_of
+
+VHDL = (".vhd", ".vhdl")
+
+output_option = click.option(
+    "-o",
+    "--output",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help=f"A file to write, by its extension: {' '.join(EXTENSIONS)} .vhd. Repeat it for more.",
+)
+
+
+def checked_outputs(
+    names: Iterable[str], integers: bool, inputs: Iterable[Path] = ()
+) -> list[Path]:
+    """Before the work starts, so that none of it is lost to a slip."""
+    paths = [*dict.fromkeys(map(checked_path, names))]
+    for path in paths:
+        suffix = path.suffix.lower()
+        if suffix not in (*EXTENSIONS, *VHDL):
+            raise SpecError(
+                f"The format of {str(path)!r} is not known. End it in "
+                f"{', '.join(EXTENSIONS)} or .vhd."
+            )
+        if suffix in (*OF_INTEGERS, *VHDL) and not integers:
+            raise SpecError(f"{path.name} holds integer taps. Give --bits N, or --bits auto.")
+        if suffix in VHDL:
+            checked_name(path.stem)
+        if any(os.path.realpath(path) == os.path.realpath(one) for one in inputs):
+            raise SpecError(f"{str(path)!r} is the file that is read. Give another name.")
+    return paths
+
+
+def written(
+    designs: Mapping[str, tuple[Any, Mapping[str, Any]]], paths: Sequence[Path]
+) -> list[str]:
+    """Each design comes with its entries, under what to add to the files' names."""
+    files: dict[Path, bytes] = {}
+    for tag, (design, entries) in designs.items():
+        for path in (one.with_stem(one.stem + tag) for one in paths):
+            is_vhdl = path.suffix.lower() in VHDL
+            files |= _vhdl(design, entries, path) if is_vhdl else {path: rendered(design, path)}
+    return [str(path) for path in write_files(files)]
+
+
+def with_files(text: str, files: list[str]) -> str:
+    return f"{text}\nWrote {', '.join(files)}." if files else text
+
+
+def _vhdl(design: Any, entries: Mapping[str, Any], path: Path) -> dict[Path, bytes]:
+    """The entity, and its test bench beside it. Samples are fractions, from -1 to 1."""
+    settings = values_of(entries, HARDWARE)
+    bits = whole("input_bits", settings.pop("input_bits", 16), 2, 64)
+    out = whole("output_bits", settings.pop("output_bits", bits), 2, 64)
+    rates = settings.pop("decimation", 1), settings.pop("interpolation", 1)
+    fir = FixedFir(design, Format(bits, bits - 1), Format(out, out - 1), *rates)
+    with tempfile.TemporaryDirectory() as folder:
+        entity, bench = export.vhdl(fir, folder, path.stem, **settings).files
+        return {path: entity.read_bytes(), path.with_name(bench.name): bench.read_bytes()}

@@ -1,0 +1,31 @@
+"""The file of taps that `check` and `quantize` read."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..files import load
+from ..spec import SpecError
+
+
+def taps_argument(function: Any) -> Any:
+    for decorate in (
+        click.option(
+            "--decimal", metavar=".|,", help="The file's decimal mark, if that is ambiguous."
+        ),
+        click.option("--column", metavar="NAME", help="The column or variable that has the taps."),
+        click.argument("taps"),
+    ):
+        function = decorate(function)
+    return function
+
+
+def taps_in(name: str, column: str | None, decimal: str | None) -> Any:
+    """A `Design` or `Taps`. A dash stands for standard input."""
+    found = load("/dev/stdin" if name == "-" else name, column=column, decimal=decimal)
+    if not isinstance(found, tuple):
+        held = "an IIR design" if hasattr(found, "sos") else "a spec"
+        raise SpecError(f"{name} holds {held}. Give a file of FIR taps.")
+    return found

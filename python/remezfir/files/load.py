@@ -1,0 +1,175 @@
+"""Telling what a file is, by its contents."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..spec import MAX_TAPS, SpecError
+from ..spec.errors import warn
+from ..spec.limits import LARGEST
+from ..spec.values import one_of, shown
+from . import spec_files
+from .numerals import is_number, number
+from .reading import ReadError, checked_path, contents, json_of, text_of
+from .saved import FORMAT, EditedError, saved_design
+from .tap_arrays import mat_taps, npy_taps
+from .tap_text import stated_fraction_bits, text_taps
+
+
+class Taps(tuple[Any, ...]):
+    """The numbers in a file of taps. Stock blocks take it as it is.
+
+    Attributes:
+        taps: a read-only float64 or complex128 array.
+        fraction_bits: of integer taps, if the file says. They are not scaled by it.
+    """
+
+    taps: NDArray[Any]
+    fraction_bits: int | None
+
+    def __new__(cls, values: Any, fraction_bits: int | None = None) -> Taps:
+        if not 1 <= len(values) <= MAX_TAPS:
+            raise SpecError(f"It has {len(values):,} taps. Give 1 to {MAX_TAPS:,}.")
+        with np.errstate(all="ignore"):
+            taps = np.array(values, complex if np.iscomplexobj(values) else float)
+            sound = np.abs(taps) <= LARGEST
+        if not sound.all():
+            raise SpecError(
+                f"Tap {sound.argmin()} is {shown(taps[sound.argmin()])}. Give a finite number."
+            )
+        taps.setflags(write=False)
+        self = super().__new__(cls, taps.tolist())
+        self.taps, self.fraction_bits = taps, fraction_bits
+        return self
+
+
+def load(path: Any, *, column: str | int | None = None, decimal: str | None = None) -> Any:
+    """A saved design as it was; the `Spec` in a spec file; or the `Taps` in any file of them.
+
+    No code is run. A file that could be read in two ways is an error, which these settle.
+
+    Args:
+        column: the name, or the number from 0, of the column that has the taps; or the name of
+            the variable.
+        decimal: the decimal mark: "." or ",".
+
+    Raises:
+        SpecError: the file is missing, larger than 256 MiB, damaged or ambiguous.
+    """
+    path = checked_path(path)
+    decimal = None if decimal is None else one_of("decimal", decimal, (".", ","))
+    with about(path):
+        found = parsed(path, column, decimal)
+        if not isinstance(found, dict):
+            return found
+        known = {"shape"}.union(*spec_files.SHAPES.values())
+        entries = spec_files.entries_of(found, sorted(known | set(_NOT_OF_THE_SPEC)))
+        shape = spec_files.shape_of(entries, spec_files.SHAPES)
+        if extra := (entries.keys() & known) - {"shape", *spec_files.SHAPES[shape]}:
+            raise SpecError(f"A {shape} spec has no {min(extra)}. Take it out.")
+        return spec_files.spec_of(shape, entries)
+
+
+# A spec file may say these to the command. A `Spec` has no place for them.
+_NOT_OF_THE_SPEC = [
+    "numtaps",
+    "parity",
+    "multiple",
+    "delay",
+    "minimum_phase",
+    "iir",
+    "orders",
+    "bits",
+    "fraction_bits",
+    "method",
+    "effort",
+    "seed",
+    "multiplierless",
+    "input_bits",
+    "output_bits",
+    "architecture",
+    "clocks_per_sample",
+    "decimation",
+    "interpolation",
+    "iq",
+]
+
+
+@contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Puts the file's name before every complaint."""
+    try:
+        yield
+    except ReadError:
+        raise
+    except SpecError as error:
+        raise SpecError(f"{path}: {error}") from None
+
+
+def parsed(path: Path, column: str | int | None = None, decimal: str | None = None) -> Any:
+    """As `load`, but a spec file's entries are left as they are, in a dict."""
+    data, suffix = contents(path), path.suffix.lower()
+    if data.startswith(b"\x93NUMPY"):
+        return Taps(npy_taps(data, column))
+    if (data.startswith(b"MATLAB ") and b"\0" in data[:400]) or (
+        suffix == ".mat" and b"\0" in data[:20] and data[:2] not in (b"\xff\xfe", b"\xfe\xff")
+    ):
+        return Taps(mat_taps(data, column))
+    text = text_of(data)
+    head = re.sub(r"(?m)^[ \t]*(?:#|//).*|/\*[\s\S]*?(?:\*/|\Z)", "", text[:9999]).lstrip()
+    if suffix == ".json" or re.match(r'\{\s*"', head):
+        return _from_json(text, column)
+    if suffix == ".toml" or re.search(r"(?im)^[ \t]*(?:shape[ \t]*=|\[\[bands?\]\])", head):
+        return spec_files.toml_of(_within_spec_limit(text))
+    return Taps(text_taps(text, column, decimal), stated_fraction_bits(text))
+
+
+def _within_spec_limit(text: str) -> str:
+    if len(text) > spec_files.MAX_SPEC_BYTES:
+        raise SpecError(f"A spec file has at most {spec_files.MAX_SPEC_BYTES >> 20} MiB.")
+    return text
+
+
+def _from_json(text: str, column: str | int | None) -> Any:
+    try:
+        found = json_of(text)
+    except json.JSONDecodeError as error:
+        raise SpecError(f"It is not valid JSON: {error}.") from None
+    if isinstance(found, dict) and (found.get("format") == FORMAT or "figures" in found):
+        try:
+            return saved_design(found)
+        except EditedError as error:
+            warn(f"{error} Only the taps are loaded.")
+            return Taps(error.taps)
+    if isinstance(found, dict):
+        pattern = r"taps|coef\w*|h|b" if column is None else re.escape(str(column).lower())
+        lists = [
+            key
+            for key, one in found.items()
+            if isinstance(one, list) and re.fullmatch(pattern, key.lower())
+        ]
+        if len(lists) > 1 or (lists and column is None and isinstance(found.get("a"), list)):
+            raise SpecError("It has several lists of coefficients. Give one's name as column.")
+        if not lists:
+            _within_spec_limit(text)
+            return found
+        found = found[lists[0]]
+    if not isinstance(found, list):
+        raise SpecError(f"It holds {shown(found)}. Give a list of taps, or a spec.")
+    found = found[0] if len(found) == 1 and isinstance(found[0], list) else found
+    cells = [
+        str(one[0] if isinstance(one, list) and len(one) == 1 else one).strip("() ")
+        for one in found[: MAX_TAPS + 1]
+    ]
+    for index, cell in enumerate(cells):
+        if not is_number(cell) or "," in cell:
+            raise SpecError(f"Tap {index} is {shown(found[index])}. Give a finite number.")
+    return Taps([number(cell) for cell in cells])

@@ -1,0 +1,85 @@
+"""Taps in numpy's and MATLAB's binary files."""
+
+from __future__ import annotations
+
+import io
+import math
+import subprocess
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..spec import MAX_TAPS, SpecError
+from ..spec.values import shown
+
+# scipy's reader can crash on a damaged file, so it gets a process of its own.
+_READ_MAT = f"""
+import io, math, sys, numpy, scipy.io
+source, out = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
+kinds = "double", "single", "int", "uint"
+names = [
+    name for name, shape, kind in scipy.io.whosmat(source)
+    if kind.startswith(kinds) and 0 < math.prod(shape) <= {MAX_TAPS}
+][:16]
+found = scipy.io.loadmat(source, variable_names=names)
+numpy.savez(out, **{{"_" + name: found[name] for name in names}})
+sys.stdout.buffer.write(out.getvalue())
+"""
+
+
+def npy_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
+    file = io.BytesIO(data)
+    try:
+        version = np.lib.format.read_magic(file)
+        read: Any = (
+            np.lib.format.read_array_header_1_0
+            if version[0] == 1
+            else np.lib.format.read_array_header_2_0
+        )
+        shape, fortran, dtype = read(file)
+        if dtype.kind not in "iufc":
+            raise SpecError(f"It holds values of type {dtype}. Give an array of numbers.")
+        values = np.frombuffer(data, dtype, math.prod(shape), file.tell())
+        return _vector(values.reshape(shape, order="F" if fortran else "C"), column)
+    except SpecError:
+        raise
+    except Exception as error:  # a damaged header can raise nearly anything
+        raise SpecError(f"It is a damaged .npy file: {shown(str(error))}.") from None
+
+
+def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
+    if data.startswith(b"MATLAB 7.3"):
+        raise SpecError("It is a version 7.3 .mat file. Save it again with save -v7.")
+    try:
+        command = [
+            sys.executable,
+            "-c",
+            f"import sys; sys.path[:] = {[*filter(None, sys.path)]!r}{_READ_MAT}",
+        ]
+        done = subprocess.run(command, input=data, capture_output=True, timeout=60, check=True)
+        with np.load(io.BytesIO(done.stdout), allow_pickle=False) as archive:
+            arrays = {name[1:]: archive[name] for name in archive.files}
+    except (subprocess.SubprocessError, ValueError):
+        raise SpecError("It is a damaged .mat file. Save it again.") from None
+    if isinstance(column, str) and not column.isdigit():
+        chosen, column = [name for name in arrays if name == column], None
+    else:
+        chosen = [name for name, values in arrays.items() if values.size > 1] or list(arrays)
+    if len(chosen) != 1:
+        raise SpecError(
+            f"Its numeric variables of up to {MAX_TAPS:,} values are {shown(list(arrays))}. Give "
+            "the name of the taps as column."
+        )
+    return _vector(arrays[chosen[0]], column)
+
+
+def _vector(values: NDArray[Any], column: str | int | None) -> NDArray[Any]:
+    if values.size == max(values.shape, default=1) or not values.size:
+        return values.ravel()
+    if values.ndim == 2 and str(column) in map(str, range(min(values.shape[1], 999))):
+        return values[:, int(str(column))]
+    raise SpecError(
+        f"The array has the shape {values.shape}. Give a vector, or the number of a column."
+    )

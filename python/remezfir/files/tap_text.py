@@ -1,0 +1,179 @@
+"""Taps in text: a .coe file, a list in a program, or else a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..spec import MAX_TAPS, SpecError
+from ..spec.values import shown
+from .numerals import is_number, number, with_complex_joined
+from .tap_table import table_taps
+
+_COMMENT = r"/\*[\s\S]*?(?:\*/|\Z)|(?:^|(?<=[\s,;\]]))(?:#|%|//|--(?![\d.])).*"
+_SPREADSHEET_ERROR = r"#(?:N/A|NV|DIV/0!|(?:VALUE|WERT|REF|NUM|ZAHL|NULL)!|NAME\?)"
+_WRAPPED = (
+    r"\b(?:np\.|numpy\.)(?:float|complex|int)\d+\(([^()]{1,99})\)|\bto_signed\((-?\d+), \d+\)"
+)
+
+
+def text_taps(text: str, column: str | int | None, decimal: str | None) -> list[Any]:
+    if sum(map(text.count, "\n,;")) > 6 * MAX_TAPS:
+        raise SpecError(f"It has more than {MAX_TAPS:,} taps, which is the limit.")
+    if re.search(
+        r"(?im)^[ \t]*(coefdata|memory_initialization_vector)\s*=|;[ \t]*coefdata\s*=", text
+    ):
+        return _coe_taps(text)
+    if error := re.search(_SPREADSHEET_ERROR, text):
+        raise SpecError(f"Line {_line_of(text, error.start())} has {error[0]}. Give it a number.")
+    if len(names := re.findall(r"(?m)^# name: (\w+)", text)) > 1:
+        raise SpecError(f"It holds {shown(names)}. Save the taps alone, or with save -v7.")
+    text = re.sub(_COMMENT, lambda match: "\n" * match[0].count("\n"), text, flags=re.MULTILINE)
+    text = with_complex_joined(re.sub(_WRAPPED, r"\1\2", text))
+    if cut := re.search(r"(?m)\.\.\.[ \t]*[,\d-]|^[ \t]*\.\.\.", text):
+        raise SpecError(
+            f"Line {_line_of(text, cut.start())} has '...', where a printout leaves taps out. Save "
+            "them all, as with numpy.savetxt."
+        )
+    text = re.sub(r"(?m)\.\.\.[ \t]*$|\\$", " ", text)
+    found = _listed(text, column)
+    found = _displayed(text) if found is None else found
+    return table_taps(text, column, decimal) if found is None else found
+
+
+def stated_fraction_bits(text: str) -> int | None:
+    """As our own .coe, .h and .vhd files give them."""
+    match = re.search(r"with\W+the\W+sign,\W+times\W+2\^(-?\d{1,3})\.", text[:100_000])
+    return -int(match[1]) if match else None
+
+
+def _line_of(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + 1
+
+
+def _numbers(words: list[str]) -> list[Any]:
+    for index, word in enumerate(words):
+        if not is_number(word):
+            raise SpecError(f"Tap {index} is {shown(word)}. Give a decimal number.")
+    return [number(word) for word in words]
+
+
+def _coe_taps(text: str) -> list[Any]:
+    fields: dict[str, str] = {}
+    text = re.sub(r"(?m)^[ \t]*;.*\S.*|(?<=;)(?![ \t]*\w+[ \t]*=).*", "", text)
+    for statement in text.split(";"):
+        key, _, value = statement.partition("=")
+        key = "".join(key.lower().split()[-1:]).replace("memory_initialization_", "")
+        if key in fields and key:
+            raise SpecError(f"{shown(key)} is given twice. Keep one.")
+        fields[key] = value.strip()
+    words = fields.get("coefdata", fields.get("vector", "")).replace(",", " ").split()
+    radix, width = fields.get("radix"), fields.get("coefficient_width", "")
+    if radix == "10":
+        return _numbers(words)
+    if radix not in ("2", "16"):
+        raise SpecError(f"Its radix is {shown(radix)}. Give 'radix = 10;', or 2 or 16.")
+    for word in words:
+        if not re.fullmatch("[01]{1,64}" if radix == "2" else "[0-9a-fA-F]{1,16}", word):
+            raise SpecError(f"{shown(word)} is no number of up to 64 bits in radix {radix}.")
+    values, lengths = [int(word, int(radix)) for word in words], {len(word) for word in words}
+    top = max(values, default=0).bit_length()
+    bits = max(lengths, default=1) * (4 if radix == "16" else 1)
+    if re.fullmatch(r"[1-9]\d?", width):
+        bits = int(width)
+    elif len(lengths) > 1 or (radix == "16" and bits - 4 < top < bits):
+        bits = 0  # 3FFFF is -1 in 18 bits, and positive in 20
+    if top > bits:
+        raise SpecError(
+            f"In radix {radix}, the taps' signs depend on the word length, and that is "
+            f"{'too short' if width else 'not given'}. Add a line such as "
+            f"'coefficient_width = {top};'."
+        )
+    return [float(value - (value >> (bits - 1) << bits)) for value in values]
+
+
+def _groups(text: str) -> Iterator[tuple[int, int]]:
+    """The outermost pairs of brackets."""
+    depth = start = 0
+    for bracket in re.finditer(r"[\[\](){}]", text):
+        if bracket[0] in "[({":
+            start, depth = start if depth else bracket.start(), depth + 1
+        elif depth:
+            depth -= 1
+            if not depth:
+                yield start, bracket.end()
+    if depth and re.match(r"[\[({\s]+[-+.\d]", text[start:]):
+        raise SpecError(
+            f"The bracket on line {_line_of(text, start)} is never closed. Is it cut short?"
+        )
+
+
+def _listed(text: str, column: str | int | None) -> list[Any] | None:
+    """A MATLAB, Python, C or VHDL list. None if there is none."""
+    lists: list[tuple[str, str, str, str]] = []
+    outside, last = [], 0
+    for start, end in _groups(text):
+        before = text[max(start - 200, 0) : start].rpartition("\n")[2]
+        body = re.sub(r",\s*dtype\s*=[^)]*", "", text[start + 1 : end - 1])
+        named = re.search(r"(\w+)[^=\w]*(?:\[\w*\] *|: [^=]*)?= *(?:[\w.]*|.*[*/] *)$", before)
+        is_list = named or re.fullmatch(r"\s*(?:(?:np\.|numpy\.)?array)?|.*[*:] *", before)
+        if (
+            is_list
+            and re.match(r"[\[(\s]*[-+.\d]", body)
+            and not re.search(r"[A-Za-z]{3} ", body[:80])
+        ):
+            after = text[end : end + 99].partition("\n")[0]
+            lists.append(
+                (
+                    named[1] if named else f"line {_line_of(text, start)}" * (len(lists) < 9),
+                    body,
+                    before,
+                    after,
+                )
+            )
+            outside.append(text[last:start])
+            last = end
+    rest = " ".join([*outside, text[last:]])
+    if not lists or re.search(r"(?m)^[ \t]*[-+]?\.?\d[-+.,;\deE \t]*$", rest):
+        return None
+    chosen = [one for one in lists if column is None or one[0] == column]
+    if len(chosen) != 1:
+        names = [one[0] for one in lists]
+        raise SpecError(f"It has the lists {shown(names)}. Keep one, or give its name as column.")
+    _, body, before, after = chosen[0]
+    if re.search(r"[*/-] *[\w.]*$", before) or not re.fullmatch(
+        r"\s*(?:\.?'|\.T)?\s*(?:[;,].*)?", after
+    ):
+        raise SpecError(
+            f"The list is part of an expression, {shown(before + '[...]' + after)}, and no code is "
+            "run. Save its values."
+        )
+    if gap := re.search(r",\s*,", body):
+        raise SpecError(
+            f"A tap is missing after {shown(body[: gap.start()][-20:])}. Give it a number."
+        )
+    rows = [re.sub(r"[\[(,]", " ", row).split() for row in re.split(r"[;\])]", body)]
+    rows = [row for row in rows if row]
+    if len(rows) > 1 and max(map(len, rows)) > 1:
+        raise SpecError(
+            f"The list has {len(rows)} rows of up to {max(map(len, rows))} values, or decimal "
+            "commas. Give one row or one column, with decimal points and complex taps as 1+2j."
+        )
+    words = [word for row in rows for word in row]
+    if odd := next((word for word in words if re.fullmatch(r"[+-]?0\d+", word)), None):
+        raise SpecError(f"{shown(odd)} suggests decimal commas. In a list, use decimal points.")
+    return _numbers(words)
+
+
+def _displayed(text: str) -> list[Any] | None:
+    """What MATLAB prints: a common factor, and the row in parts."""
+    factor, parts = (
+        r"(?m)^ *(1\.0e[+-]\d{2,3}) \* *$",
+        r"(?m)^ *Columns? \d+(?: (?:through|and) \d+)?:? *$",
+    )
+    scale = re.search(factor, text)
+    if not scale and not re.search(parts, text):
+        return None
+    words = re.sub(r"\A\s*\w+ =", "", re.sub(parts, "", re.sub(factor, "", text))).split()
+    return [value * float(scale[1] if scale else 1) for value in _numbers(words)]
