@@ -74,6 +74,21 @@ def test_low_delay_meets_a_spec_and_keeps_its_gap_down():
     assert np.abs(delays - 18).max() < 1
 
 
+def test_a_rough_measured_response_is_searched_finely():
+    at, rng = np.linspace(0, 0.7, 401), np.random.default_rng(0)
+    measured = 1 + 0.02 * (rng.normal(size=401) + 1j * rng.normal(size=401))
+    found = design(Spec(2, [Band(0, 0.7, lambda f: np.interp(f, at, measured))]), 31, delay=8)
+    assert measured_error(found, 8) == pytest.approx(found.error, rel=1e-4)
+
+
+@pytest.mark.parametrize("numtaps, delay", [(40, 4.5), (32, 5.5), (48, 8.5)])
+def test_a_wide_gap_at_its_ceiling_does_not_fail_the_design(numtaps, delay):
+    found = design(Spec(2, [Band(0, 0.5, 1)]), numtaps, delay=delay)
+    assert (
+        found.status == "optimal" and np.abs(found.response(np.linspace(0, 1, 9999))).max() < 1.001
+    )
+
+
 def test_integer_taps_follow_the_phase_too():
     real = design(LOWPASS, 41, delay=12)
     fixed, rounded = (remezfir.quantize(real, 8, method=one) for one in ("lattice", "round"))

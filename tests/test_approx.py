@@ -102,6 +102,11 @@ def test_relative_error_with_any_kind_of_zero(f, domain):
     assert np.abs(1 - found(x) / f(x)).max() == pytest.approx(found.error, rel=0.01)
 
 
+def test_a_small_value_at_an_end_is_no_zero():
+    found = approx.minimax(np.log1p, (1e-12, 1), 5, relative=True)
+    assert abs(found(1e-12) / 1e-12 - 1) <= 1.001 * found.error
+
+
 def test_a_basis_with_no_haar_condition():
     found = approx.minimax(lambda x: x**2, (0, 2), basis=[lambda x: x, np.exp])
     assert found.coefficients == pytest.approx([0.18423256, 0.41863122], abs=1e-8)
@@ -228,6 +233,9 @@ def test_degenerate_optima():
         (lambda: approx.rational(mpmath.sqrt, (-1, 2), (2, 2), digits=20), "real and finite"),
         (lambda: approx.rational(np.exp, (0, INF), (2, 2)), "finite"),
         (lambda: approx.rational(np.exp, (-INF, 0), (3, 2)), "unbounded"),
+        (lambda: approx.rational(np.log, (1, INF), (3, 3)), "no limit"),
+        (lambda: approx.minimax(lambda x: np.log(np.sin(x)), (1, np.pi), 3), "pole"),
+        (lambda: approx.minimax(np.exp, (0, 1), 3, weight=np.ones(3)), "function"),
         (lambda: approx.rational(np.exp, (0, 1), 3), "degrees"),
         (lambda: approx.rational(np.exp, (0, 1), (3, 151)), "0 to 150"),
         (lambda: approx.minimax(np.exp, (-INF, 0), 3), "unbounded"),

@@ -129,6 +129,36 @@ def test_any_orders_and_bands(spec, orders):
     assert f"Orders {design.orders}" in design.report()
 
 
+def test_a_curve_over_three_decades_is_measured_and_bounded_truly():
+    def riaa(f):
+        s = 2j * np.pi * f
+        return abs((1 + s * 318e-6) / (1 + s * 3180e-6) / (1 + s * 75e-6))
+
+    spec, f = Spec(96e3, [Band(20, 20e3, riaa, ripple_db=0.01)]), np.geomspace(20, 20e3, 50_000)
+    with remezfir.spec.errors.warnings_gathered():
+        found = [design_iir(spec, order) for order in (3, 4, 6)]
+    for design in found:
+        worst = np.abs(design.amplitude(f) / riaa(f) - 1).max() / deviation(0.01)
+        assert worst == pytest.approx(design.error, rel=1e-3)
+    assert found[1].lower_bound < 2.376  # which one filter of that order reaches
+
+
+def test_very_deep_stopbands():
+    design = design_iir(Spec.lowpass(48e3, (4e3, 6e3), 0.1, 200))
+    assert design.meets_spec and design.order == signal.ellipord(4e3, 6e3, 0.1, 200.05, fs=48e3)[0]
+
+
+def test_a_notch_at_one_point_settles():
+    bands = [
+        Band(0, 900, 1, ripple_db=0.5),
+        Band(1e3, 1e3, 0, atten_db=60),
+        Band(1100, 24e3, 1, ripple_db=0.5),
+    ]
+    design = design_iir(Spec(48e3, bands))
+    tone = signal.lfilter(*design.taps[:2], np.sin(2 * np.pi * np.arange(24_000) / 48))
+    assert design.order == 2 and np.abs(tone[-999:]).max() < 1e-3
+
+
 def test_no_perturbed_filter_beats_the_bound():
     design, f = (
         design_iir(LOWPASS, (3, 2)),

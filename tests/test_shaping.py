@@ -188,6 +188,10 @@ def test_the_front_door_predicts_its_snr(lo, hi, options, least_db):
     assert modulator.proven or "proven" not in options
 
 
+def test_an_order_that_float64_cannot_hold_gives_way():
+    assert shaping.design(oversampling=64, bits=1, order=12).snr_db > 125
+
+
 def test_the_front_door_shapes_for_a_filter():
     design = remezfir.design(remezfir.Spec.lowpass(2, (0.05, 0.1), 0.1, 100))
     modulator = shaping.design(filter=design, bits=3, order=4)

@@ -9,11 +9,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..minimax.general.rows import Rows, least_level
 from ..spec.shapes import Floats
-from .arithmetic import Numbers, floats
-from .quotient import Lagrange, Quotient, cardinal, leja
+from .arithmetic import Factored, Numbers, floats, like, precision
+from .quotient import Lagrange, Quotient, cardinal, exactly, leja
 
 
 class Corridor(NamedTuple):
@@ -73,6 +74,16 @@ def corrected(corridor: Corridor, m: int, n: int) -> Quotient | None:
     return posed.quotient(found.point) if inside else None
 
 
+def fitted_denominator(corridor: Corridor, m: int, n: int) -> Lagrange:
+    """By least squares to the corridor's middle. Repeating it finds the scale of any denominator:
+    Sanathanan and Koerner, "Transfer function synthesis as a ratio of two complex polynomials"."""
+    posed, count = _Posed(corridor, m, n), len(corridor.x)
+    p, rest = np.linalg.qr(posed.rows[:count, : m + 1])[0], posed.rows[:count, m + 1 :] + posed.q
+    change = np.linalg.pinv(np.linalg.qr(posed.q)[1])
+    q = change @ np.linalg.svd((rest - p @ (p.T @ rest)) @ change, full_matrices=False)[2][-1]
+    return posed.quotient(np.append(np.zeros(m + 1), q)).q
+
+
 def proven_empty(corridor: Corridor, m: int, n: int) -> bool:
     """Whether no ratio is inside, even on this mesh: so it is if some mean of the rows is zero."""
     from scipy.optimize import nnls
@@ -87,4 +98,18 @@ def proven_empty(corridor: Corridor, m: int, n: int) -> bool:
         ]
     except RuntimeError:  # it did not converge
         return False
-    return bool(np.linalg.norm(mix @ rows) * len(rows) ** 0.5 < 1e-8 * (mix @ posed.share))
+    return _vanishing_mean(corridor, np.flatnonzero(mix), m, n)
+
+
+def _vanishing_mean(corridor: Corridor, chosen: NDArray[np.intp], m: int, n: int) -> bool:
+    """float64 only suggests the rows. Their weights are worked out again, in ample digits."""
+    if len(chosen) != m + n + 3:
+        return False
+    with precision(300 + 50 * max(m, n)):
+        x = exactly(np.tile(corridor.x, 2)[chosen])
+        bounds = exactly(np.append(corridor.top, corridor.foot)[chosen])
+        sides = np.where(chosen < len(corridor.x), 1, -1)
+        rows = [sides * x**k for k in range(m + 1)] + [sides * bounds * x**k for k in range(n + 1)]
+        square = np.array([*rows, x**0])
+        weights = Factored(square).solve(like(x, np.eye(len(x))[-1]))
+        return bool((weights > 0).all())

@@ -71,7 +71,8 @@ def minimax(
         zeros = zeros_of(plain) if relative else []
         if degree is None:
             least_hole = 1e-9 * float(np.ptp(plain.intervals))
-            return _combination(_relative(plain, zeros, least_hole) if relative else plain, basis)
+            zeros = [zero._replace(hole=max(zero.hole, least_hole)) for zero in zeros]
+            return _combination(_relative(plain, zeros) if relative else plain, basis, zeros)
         return _polynomial(_relative(plain, zeros) if relative else plain, degree, zeros, origin)
 
 
@@ -125,8 +126,8 @@ def _tolerance(target: Target) -> float:
     return 1e-10 if target.arithmetic.digits is None else 1e-22
 
 
-def _relative(plain: Target, zeros: list[Zero], least_hole: float = 0) -> Target:
-    ends = around(plain, zeros, least_hole)
+def _relative(plain: Target, zeros: list[Zero]) -> Target:
+    ends = around(plain, zeros)
     return Target(plain.f, lambda x: plain.weight(x) / np.abs(plain.f(x)), ends, plain.arithmetic)
 
 
@@ -175,7 +176,7 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
     return _vouched_for(result)
 
 
-def _combination(target: Target, basis: Any) -> Combination:
+def _combination(target: Target, basis: Any, zeros: list[Zero]) -> Combination:
     functions, arithmetic = items("basis", basis, MAX_BASIS), target.arithmetic
     if not functions or not all(map(callable, functions)):
         raise SpecError(f"basis is {shown(basis)}. Give a list of functions.")
@@ -184,7 +185,9 @@ def _combination(target: Target, basis: Any) -> Combination:
     multiples = arithmetic.numbers(arithmetic.for_user(found.coefficients))
     peaks = target.peaks(lambda x: np.dot(terms(x), multiples), found.peaks.x)
     figures = _figures(target, peaks, found.lower_bound)
-    return _vouched_for(Combination(basis=functions, multiples=multiples, **figures))
+    return _vouched_for(
+        Combination(basis=functions, multiples=multiples, forced_zeros=zeros, **figures)
+    )
 
 
 def _beside_poles(target: Target, fit: Fit) -> Peaks:

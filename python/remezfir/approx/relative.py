@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Zero(NamedTuple):
     hole: float
 
 
-def factor_of(zeros: list[Zero], x: Numbers) -> Numbers:
+def factor_of(zeros: Sequence[Zero], x: Numbers) -> Numbers:
     product = x * 0 + 1
     for zero in zeros:
         product = product * (x - zero.at) ** zero.multiplicity
@@ -50,12 +51,11 @@ def zeros_of(target: Target) -> list[Zero]:
     return zeros
 
 
-def around(target: Target, zeros: list[Zero], least_hole: float = 0) -> list[Any]:
+def around(target: Target, zeros: list[Zero]) -> list[Any]:
     """The target's ends, with a hole at each zero."""
     ends = list(target.ends)
     for zero in zeros:
-        hole = max(zero.hole, least_hole)
-        lo, hi = float(zero.at) - hole, float(zero.at) + hole
+        lo, hi = float(zero.at) - zero.hole, float(zero.at) + zero.hole
         below, above = [end for end in ends if end < lo], [end for end in ends if end > hi]
         ends = below + [lo] * (len(below) % 2) + [hi] * (len(above) % 2) + above
     return ends
@@ -80,13 +80,13 @@ def _dips(target: Target, width: float) -> Floats:
         return np.asarray(1 / (np.abs(floats(target.f(target.exact(x)))) + 1e-300))
 
     found = extrema(depth, target.survey, target.piece_of(target.survey), 1e-3, 0)
-    beside = [target.inside(x + 1e-6 * width * np.array([-1, 1])) for x in found.x]
-    deep = [
-        top > 1e4 * depth(near).min()
-        for top, near in zip(found.value, beside, strict=True)
-        if len(near)
-    ]
-    return np.asarray(found.x[[len(near) > 0 for near in beside]][np.array(deep, bool)])
+
+    def is_zero(x: float, top: float) -> bool:
+        reach = 1e-14 * abs(x) if x in target.intervals else 1e-10 * width
+        beside = target.inside(x + reach * np.array([-1, 1]))
+        return bool(top > 1e299 or (len(beside) and top > 5 * depth(beside).max()))
+
+    return np.array([x for x, top in zip(found.x, found.value, strict=True) if is_zero(x, top)])
 
 
 def _examined(target: Target, at: Any, width: float) -> Zero:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +41,8 @@ class Approximation:
     status: str
     digits: int | None
     # What it was made for. It holds the user's functions, and is left out of a pickle.
-    target: Target | None = field(compare=False)
+    target: Target | None
+    forced_zeros: Sequence[Zero] = ()
 
     def __call__(self, x: Any) -> Any:
         arithmetic = Arithmetic(self.digits)
@@ -68,6 +69,10 @@ class Approximation:
         return (
             f"{self._size.capitalize()}: error {float(self.error):.8g}; nothing of the kind gets "
             f"below {float(self.lower_bound):.8g} ({self.status})."
+        ) + "".join(
+            f"\nf is zero at {float(zero.at):.12g}, and the relative error is not measured within "
+            f"{zero.hole:.1g} of that."
+            for zero in self.forced_zeros
         )
 
     def values(self, x: Numbers) -> Numbers:
@@ -125,7 +130,6 @@ class Polynomial(Linear):
     degree: int
     origin: float
     quotient: Quotient
-    forced_zeros: list[Zero]
 
     @cached_property
     def coefficients(self) -> NDArray[Any]:
@@ -164,11 +168,6 @@ class Polynomial(Linear):
 
     def report(self) -> str:
         lines = [super().report()]
-        lines += [
-            f"It is zero at {float(zero.at):.12g}; the error is not measured within "
-            f"{zero.hole:.1g} of that."
-            for zero in self.forced_zeros
-        ]
         if self.target and self.coefficient_error > 1.1 * self.error + self.target.round_off:
             lines.append(
                 f"Its rounded coefficients have the error {float(self.coefficient_error):.3g}. "

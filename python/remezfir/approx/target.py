@@ -171,7 +171,7 @@ class Target:
             beside = self.inside(x + reach * max(abs(x), 1e-60) * np.array([-1, 1]))
             if (
                 len(beside)
-                and height > 1.2 * curve(beside).max()
+                and height > 1.05 * curve(beside).max()
                 and height >= curve(tops).max() / 2
             ):
                 raise not_finite(name, f"has a pole, or swings without end, near {x:.12g}")
@@ -201,10 +201,18 @@ def target_of(f: Shape, domain: Any, weight: Shape | None, arithmetic: Arithmeti
             raise SpecError(f"weight is negative at {shown(at)}. Give its absolute value.")
         return found
 
-    for name, given in ("f", f), ("weight", weight or f):
+    for name, given in ("f", f), ("weight", f if weight is None else weight):
         if not callable(given):
             raise SpecError(f"{name} is {shown(given)}. Give a function of one number.")
     target = Target(values, weights, _ends(domain, arithmetic), arithmetic)
+    for end in target.ends[0], target.ends[-1]:
+        if target.infinite and abs(end) in _FAR:
+            x = arithmetic.numbers([end, math.copysign(abs(end) ** 0.75, end)])
+            if abs(np.diff(values(x) * weights(x))[0]) > 1e-3 * target.scale:
+                raise SpecError(
+                    f"f has no limit at {math.copysign(math.inf, end)}, or nears it too slowly. "
+                    "Give a finite end, or a weight that falls off."
+                )
     if weight is not None:
         target.check_bounded("weight", weights, at_ends=False)
     target.check_bounded("f", values, at_ends=True)

@@ -29,10 +29,11 @@ _Maker = Callable[[], Modulator]
 def modulator_for(kind: str, fields: dict[str, Any]) -> Modulator:
     """From the fields of GRC's block, where an order of 0 means the best. It is remembered."""
     fields = dict(fields)
-    if not callable(taps := fields.pop("filter", None)) and taps is not None:
+    taps = fields.pop("filter", None)
+    if not (taps is None or callable(taps) or hasattr(taps, "sos")):
         taps = tuple(shaping.modulator.samples("filter", getattr(taps, "taps", taps)).ravel())
     band = fields.pop("band", None)
-    band = tuple(band) if isinstance(band, list) else band
+    band = tuple(band) if np.iterable(band) else band
     return _remembered(one_of("kind", kind, KINDS), band=band, taps=taps, **fields)
 
 

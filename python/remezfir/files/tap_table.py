@@ -41,6 +41,8 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
     ]
     mark = _delimiter([line for _, line in lines], decimal)
     rows = _unlabelled([_Row(count, _cells(line, mark)) for count, line in lines], column)
+    if len(rows) > 1 and rows[0].cells == ["", "0"] and rows[1].cells[0] == "0":
+        del rows[0]  # how pandas heads an index and a column with no name
     header, body = _body(rows)
     check_separators((cell for row in body for cell in row.cells if cell), decimal)
     if _is_wrapped(body) and len(header) < 2:

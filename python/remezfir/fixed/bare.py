@@ -74,6 +74,7 @@ def _own_design(taps: Any, odd: bool | None, stopband_weight: float, fs: float) 
 class _OwnResponse:
     taps: bytes = field(repr=False)
     fs: float
+    smooth = True
 
     def __call__(self, f: Floats) -> Any:
         at = np.asarray(f, float) / (self.fs / 2)
@@ -87,6 +88,7 @@ class _Depth:
     gain: Any
     peak: float
     most: float
+    smooth = True
 
     def __call__(self, f: Floats) -> Floats:
         return np.asarray(1 + (self.most - 1) / (1 + np.abs(30 * self.gain(f) / self.peak) ** 4))

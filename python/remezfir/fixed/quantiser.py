@@ -118,8 +118,9 @@ class Quantiser:
         searched = self._method == "lattice" and len(design) <= MAX_UNMIRRORED_TAPS
         if self.gain is None or not (searched or self._method == "round"):
             raise SpecError(
-                "Complex and minimum-phase taps take a fixed gain, and no exact method; the "
-                f'lattice search takes {MAX_UNMIRRORED_TAPS} of them. Use method="round".'
+                "Taps that are complex or not symmetric take a fixed gain, and no exact method; "
+                f"the lattice search takes {MAX_UNMIRRORED_TAPS} of them. "
+                + ("Give a number for gain." if self.gain is None else 'Use method="round".')
             )
         return unmirrored_in_word(design, word, self.gain, self._method, budget)
 

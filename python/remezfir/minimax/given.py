@@ -102,6 +102,7 @@ class OwnGain:
     taps: bytes = field(repr=False)
     fs: float
     odd: bool = False
+    smooth = True
 
     def __call__(self, f: Floats) -> Floats:
         at = np.asarray(f, float) / (self.fs / 2)

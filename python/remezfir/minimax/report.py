@@ -83,7 +83,7 @@ def kind_of(design: Design) -> str:
 def band_lines(design: Judged, size: str, kind: str) -> list[str]:
     """A title that begins with `size`, and a line for each band."""
     spec = design.spec
-    title = f"{size}, {kind}, sample rate {spec.fs:g}"
+    title = f"{size}, {kind}, sample rate {spec.fs:.10g}"
     if any(band.limited for band in spec.bands):
         title += ": meets the spec" if design.meets_spec else ": MISSES the spec"
     return [title, *(_band_line(design, index) for index in range(len(spec.bands)))]

@@ -52,7 +52,8 @@ def design(
         filter: in place of those, what follows the quantiser: a `Design`, taps or a function of w
             from 0 to pi. With `oversampling`, it runs that much slower than the quantiser.
         bits, levels: of the output; give one. The highest level is `full_scale`.
-        order: by default, the lowest that is about as good as any up to 8.
+        order: by default, the lowest that is about as good as any up to 8. One above 6 gives way
+            to a lower one that is as good.
         dither: the peak of triangular dither, in steps. With 1, the noise is free of tones.
         proven: take only modulators that no signal up to `max_input` can overload.
     """
@@ -61,7 +62,10 @@ def design(
     levels = 1 << whole("bits", bits, 1, MAX_BITS) if levels is None else levels
     levels = whole("levels", levels, 2, 1 << MAX_BITS)
     settings = quantiser(levels, 2 * positive("full_scale", full_scale) / (levels - 1), dither)
-    orders = _ORDERS if order is None else (whole("order", order, 1, MAX_ORDER),)
+    orders: Sequence[int] = _ORDERS
+    if order is not None:  # float64 cannot hold every high order at a high oversampling ratio
+        order = whole("order", order, 1, MAX_ORDER)
+        orders = (order, *(lower for lower in (8, 6) if lower < order))
     search = _Search(_plant(band, fs, oversampling, filter), settings, bool(proven))
     found = [*search.classics(order), *search.optimal(orders)]
     # A quick rating of a loop with no proof is noisy, so the leaders are rated again.
@@ -177,8 +181,9 @@ class _Search:
                 denominator=denominator,
                 **self._settings,
             )
-            if trial.noise_gain == math.inf:  # float64 cannot hold these poles
-                break
+            if trial.noise_gain == math.inf:  # poles that crowd the band are lost in float64
+                floor /= 100
+                continue
             rated = self.rated(trial)
             best = max(map(_merit, found), default=-math.inf)
             misses = 0 if _merit(rated) > best - _NOISY_DB and rated else misses + 1
@@ -227,8 +232,16 @@ class _Search:
         return self._snr_db(modulator, error * self._cells.mean(self._cells.power * gain))
 
     def _simulated_snr_db(self, modulator: Modulator, count: int) -> float:
-        """A coarse quantiser's error is not white, and it is larger near the limit."""
-        line = min(round(self._tones[1] / (2 * np.pi) * count) | 1, count // 2 - 3)
+        """A coarse quantiser's error is not white. In a wide band it depends much on the tone."""
+        foot, middle, top = self._tones
+        others = (0.17, 0.29, 0.61, 0.83) if self._oversampling < 12 else ()
+        tones = [middle, *(foot + share * (top - foot) for share in others)]
+        return self._snr_db(
+            modulator, float(np.mean([self._noise(modulator, w, count) for w in tones]))
+        )
+
+    def _noise(self, modulator: Modulator, w: float, count: int) -> float:
+        line = min(round(w / (2 * np.pi) * count) | 1, count // 2 - 3)
         tone = modulator.max_input * np.sin(2 * np.pi * line / count * np.arange(count))
         state = modulator.trace(tone).state * (modulator.step / 2)
         if modulator.dither:
@@ -242,7 +255,7 @@ class _Search:
         cells = self._cells
         gain = np.abs(modulator.response(cells.w, 2 * np.pi)) ** 2
         error = Plant(edges, power).power_between(cells.edges)
-        return self._snr_db(modulator, cells.mean(cells.power * gain * error))
+        return cells.mean(cells.power * gain * error)
 
     def _snr_db(self, modulator: Modulator, noise: float) -> float:
         return 10 * math.log10(modulator.max_input**2 / 2 * self._top / max(noise, 1e-300))

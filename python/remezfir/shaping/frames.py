@@ -113,6 +113,7 @@ class Frame:
         """No vector that does not overload comes back further off than this.
 
         The error is a sum of the frame's differences of that order, each times at most half a step.
+        For complex vectors in a real frame, multiply it by the square root of 2.
         """
         order = self.modulator(order, step).order
         padded = np.pad(self.vectors, ((0, order), (0, 0)))

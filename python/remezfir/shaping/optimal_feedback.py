@@ -98,7 +98,7 @@ def optimal(
             f"The {method} filter of order {order} has a noise gain of {gain:.4g}, and the limit "
             f"is gamma + 1 = {gamma + 1:.4g}. Use method='least', or another order."
         )
-    error_power = 1 / (gamma + 1 - gain)
+    error_power = 1 / (gamma + 1 - gain) if step is None else step**2 / 12
     modulator = OptimalModulator(
         kind="optimal",
         order=order,

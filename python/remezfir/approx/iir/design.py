@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...fixed.lattice.blas import one_blas_thread
 from ...minimax.exchange import checked_tolerance
-from ...spec import DesignError, Spec, SpecError
+from ...spec import Band, DesignError, Spec, SpecError
+from ...spec.decibels import attenuation_to_deviation
 from ...spec.errors import warn
 from ...spec.values import items, shown, whole
 from .result import IirDesign
@@ -45,7 +47,7 @@ def design_iir(
     tol = max(checked_tolerance(tol), 1e-7)
     pair = None if orders is None else _checked_orders(orders)
     with one_blas_thread(), np.errstate(all="ignore"):
-        search = Search(spec)
+        search = Search(_without_points(spec))
         m, n = pair or _lowest(search, tol)
         design = _design_of(search, search.best(m, n, tol), m, n, tol)
     if not pair and not design.meets_spec:
@@ -80,6 +82,27 @@ def _check(spec: Any, orders: Any) -> None:
                 f"No order can be chosen while {band} has no limit. Give it ripple_db or atten_db, "
                 "or give orders."
             )
+
+
+def _without_points(spec: Spec) -> Spec:
+    """A point could be met by poles ever closer to the circle, which never settle. So it gets about
+    the width that the simplest notch or resonator would give it."""
+    depths = [band.atten_db for band in spec.bands if band.atten_db] or [60]
+    edges = [-math.inf, *(edge for band in spec.bands for edge in (band.lo, band.hi)), math.inf]
+    bands = list(spec.bands)
+    for index, band in enumerate(bands):
+        gap = min(band.lo - edges[2 * index], edges[2 * index + 3] - band.hi, spec.fs / 2)
+        if band.lo == band.hi and gap > 0:
+            reach = 0.01 * gap * attenuation_to_deviation(min(max(depths), 120))
+            bands[index] = Band(
+                max(band.lo - reach, 0),
+                min(band.hi + reach, spec.fs / 2),
+                band.edge_gains[0],
+                weight=float(band.weight_at(np.array([band.lo]))[0]),
+                ripple_db=band.ripple_db,
+                atten_db=band.atten_db,
+            )
+    return spec if bands == list(spec.bands) else replace(spec, bands=bands)  # type: ignore[arg-type]
 
 
 def _checked_orders(orders: Any) -> tuple[int, int]:

@@ -81,9 +81,11 @@ class IirDesign(Judged):
         shift = (above_noise + below_noise * gains) / below * weights
         # A strong signal's round-off falls in the stopbands too.
         noise = below_noise * gains.max() / below * weights
+        limited = all(band.limited for band in self.spec.bands)
+        allowed = max(self.error, 0.1 * limited, 1e-8 * self.spec.peak_gain * weights.min())
         return bool(
-            shift.max() < 1e-3 * self.error
-            and noise.max() < 0.1 * self.error
+            shift.max() < 1e-3 * allowed
+            and noise.max() < 0.1 * allowed
             and below_noise < 0.01 * below.min()
         )
 

@@ -6,7 +6,8 @@ guess at how the ripples are shared among the bands, and it can keep the square 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...minimax.general.axis import Axis
 from ...minimax.general.extrema import Extrema, Pieces, extrema
 from ...spec import Spec
 from ...spec.shapes import Floats
-from ..correction import Corridor, corrected, proven_empty
+from ..correction import Corridor, corrected, fitted_denominator, proven_empty
 from ..quotient import Quotient
 from .sections import Roots, roots_in_z, section_responses, sections_of, x_of
 
@@ -23,7 +24,7 @@ ON_THE_WAY = 0.05  # the tolerance of lower orders
 
 _MOST_STEPS = 100
 _BETWEEN = np.array([0.25, 0.5, 0.75])
-_FINELY = np.arange(1, 10) / 10
+_FINELY = np.arange(1, 6) / 6
 _HARD_SHARE = 0.003  # a bound of 0 does not move, but a step should keep clear of it
 _ROUND_OFF = 1e-10  # of the passband's gain
 
@@ -55,7 +56,13 @@ class Search:
         parts, ends = [], np.sin(np.linspace(0, np.pi / 2, survey)) ** 2
         for lo, hi in self.axis.stretches:
             own = np.unique([lo, hi, *marks[(marks > lo) & (marks < hi)]])
+            if shares is _FINELY:
+                near = (hi - lo) * 3.0 ** -np.arange(2, 18)
+                own = _graded(np.unique([*own, *(lo + near), *(hi - near)]))
             between = (own[:-1, None] + np.diff(own)[:, None] * shares).ravel()
+            # A band that spans decades has features at every scale.
+            octaves = 2.0 ** np.arange(0, 30, 2 / np.log2(survey))
+            between = np.concatenate([between, lo * octaves, 1 - (1 - hi) * octaves]).clip(lo, hi)
             parts.append(np.unique([*own, *between, *(lo + (hi - lo) * ends).clip(lo, hi)]))
         return np.concatenate(parts), np.repeat(range(len(parts)), list(map(len, parts)))
 
@@ -83,20 +90,41 @@ class Search:
         return Candidate(sos, zeros, poles, peaks)
 
     def best(self, m: int, n: int, tol: float) -> Candidate:
-        """From poles that suit the gaps; and if that ends with no proof, from lower orders too."""
+        """It tries one start after another, until the result is proven."""
         lower = [one for (a, b), one in self._found.items() if a <= m and b <= n]
-        start = min(lower, key=lambda one: one.level)
-        if (m, n) not in self._found:
-            found = self._descended(start, self._likely_poles(n), m, n, tol)
-        else:
-            found = self._descended(start, _padded(start.poles, n), m, n, tol)
-        if (m, n) not in self._found and not self._proven(found, m, n, max(3 * tol, 0.01)):
-            below = max(m - 2, 0), max(n - 2, 0)
-            start = self._found.get(below) or self.best(*below, ON_THE_WAY)
-            other = self._descended(start, _padded(start.poles, n), m, n, tol)
-            found = min(found, other, key=lambda one: one.level)
+        found, known = min(lower, key=lambda one: one.level), (m, n) in self._found
+        for poles in [_padded(found.poles, n)] if known else self._starts(found, m, n):
+            lower = [found, *(one for (a, b), one in self._found.items() if a <= m and b <= n)]
+            found = self._descended(min(lower, key=lambda one: one.level), poles, m, n, tol)
+            if known or self._proven(found, m, n, max(3 * tol, 0.01)):
+                break
         self._found[m, n] = found
         return found
+
+    def _starts(self, start: Candidate, m: int, n: int) -> Iterator[Roots]:
+        """Poles that suit the gaps; those of a fit by least squares; and those of lower orders."""
+        poles = self._likely_poles(n)
+        yield poles
+        for depth in (0.3, 0.01) * bool(n):
+            with suppress(np.linalg.LinAlgError):
+                for _ in range(4):
+                    corridor = self._corridor(
+                        start._replace(poles=poles), depth * start.level, m + n
+                    )
+                    fitted = roots_in_z(fitted_denominator(corridor, m, n))[0] * (1 - 1e-7)
+                    poles = fitted if np.isfinite(fitted).all() else poles
+                yield poles
+        below = max(m - 2, 0), max(n - 2, 0)
+        poles = (self._found.get(below) or self.best(*below, ON_THE_WAY)).poles
+        yield _padded(poles, n)
+        # What is still to gain may lie in one narrow resonance, where the spec ends.
+        for edge in (
+            self.axis.stretches[0][0],
+            self.axis.stretches[len(self.axis.spec.bands) - 1][1],
+        ):
+            if 0 < edge < 1 and len(poles) + 2 <= n:
+                pole = np.exp(np.pi * (1j * edge - 0.1 * min(edge, 1 - edge)))
+                yield _padded(np.append(poles, [pole, pole.conjugate()]), n)
 
     def _proven(self, best: Candidate, m: int, n: int, short: float) -> bool:
         if best.level <= self.round_off:
@@ -139,8 +167,10 @@ class Search:
         steps = np.diff(logs)
         nearest = steps[1::2].clip(1e-6, 1) / 2
         furthest = np.maximum(np.minimum(steps[:-2:2], steps[2::2]).clip(max=2) * 0.6, nearest)
-        if not len(nearest) or not count:
-            return np.zeros(count, complex)
+        if not len(nearest) or not count:  # a curve's corners may be in any decade of its band
+            lo, hi = (logs[0] if edges[0] else min(logs[-1], 0) - 1), min(logs[-1], 2)
+            corners = np.exp(np.linspace(lo, max(lo, hi), count + 2)[1:-1])
+            return np.asarray((1 - corners) / (1 + corners), complex)
         # Each gap gets a share of the pairs that grows with its arc.
         reach = np.append(0, np.cumsum(1 + np.log(furthest / nearest)))
         places = np.interp(
@@ -169,6 +199,8 @@ class Search:
         reach, moving = (top - foot) / 2, level / at.weight
         # A gap's foot is 0 and its top is far off, but next to a stopband it needs that precision.
         now = np.abs(section_responses(best.sos, at.f).prod(axis=0)) ** 2
+        if not len(best.zeros):  # a flat start says nothing, so assume a steep rise
+            now = np.where(at.base > 0, np.maximum(now, self._likely_gap(at.f, level)), now)
         near = np.where(at.base > 0, np.minimum(np.maximum(now, reach.min()), reach), reach)
         units = np.stack([reach, np.minimum(100 * near, reach)])
         clearance = _HARD_SHARE * np.minimum(now, near)
@@ -176,6 +208,14 @@ class Search:
         margins[1] = np.where(foot > 0, margins[1], clearance)
         log2_q = 2 * np.log2(np.abs(np.exp(1j * np.pi * at.f)[:, None] - best.poles)).sum(axis=1)
         return Corridor(x_of(at.f), top, foot, log2_q, units, margins)
+
+    def _likely_gap(self, f: Floats, level: float) -> Floats:
+        """About the most that the square will be, between two bands."""
+        count = len(self.axis.spec.bands)
+        edges = self.axis.at(np.ravel(self.axis.stretches[:count]), np.repeat(range(count), 2))
+        tops = 2 * np.log(np.abs(edges.gain) + level / edges.weight)
+        rise = np.interp(f, edges.f, tops - tops.min()) / max(np.ptp(tops), 1e-9)
+        return np.asarray(np.exp(tops.min() + np.ptp(tops) * rise**0.3))
 
     def _factored(self, square: Quotient, corridor: Corridor) -> Candidate | None:
         """None if it has a pole on the circle. Either way, the next mesh holds its faults."""
@@ -198,6 +238,16 @@ def marks_of(*roots: Roots) -> Floats:
     z = z[z.imag >= 0]
     sides = np.outer(np.abs(1 - np.abs(z)), [-3, -1, 0, 1, 3])
     return np.asarray(np.abs(np.angle(z)[:, None] + sides).ravel() / np.pi)
+
+
+def _graded(marks: Floats) -> Floats:
+    """With more, so that no space between them is over four times its neighbour."""
+    spaces = np.diff(marks)
+    steps = 4.0 ** np.arange(1, 16)
+    ahead, behind = spaces[:-1, None] * steps, spaces[1:, None] * steps
+    inner = marks[1:-1, None]
+    more = (inner + ahead)[ahead < spaces[1:, None]], (inner - behind)[behind < spaces[:-1, None]]
+    return np.asarray(np.unique(np.concatenate([marks, *more])))
 
 
 def _padded(poles: Roots, count: int) -> Roots:

@@ -20,6 +20,7 @@ from .extrema import extrema
 Taps = NDArray[Any]
 
 _SEARCH_DENSITY = 8
+_CURVE_POINTS = 8192  # a measured response has corners between the ripples
 _TURNS = {"bandpass": 1, "hilbert": -1j, "differentiator": 1j}
 
 
@@ -100,6 +101,11 @@ class Axis:
             )
 
         mesh = self.mesh(_SEARCH_DENSITY, gaps)
+        if curved := [k for k, band in enumerate(self.spec.bands) if _is_curved(band)]:
+            count = _CURVE_POINTS // len(curved) + 2
+            f = np.concatenate([mesh.f, *(np.linspace(*self.stretches[k], count) for k in curved)])
+            points = np.unique([np.append(mesh.stretch, np.repeat(curved, count)), f], axis=1)
+            mesh = self.at(points[1], points[0].astype(np.int64))
         floor = 1e-16 * self.spec.peak_gain * (float(mesh.weight.min()) if weighted else 1)
         found = extrema(sizes, mesh.f, mesh.stretch, 1e-10, floor)
         at = self.at(found.x, found.piece)
@@ -125,6 +131,11 @@ class Axis:
         steps = np.linspace(0, phase, int(density * max(phase * self._numtaps / 2, 1)) + 2)
         depths = steps**2 / (np.hypot(reach / 2, steps) + reach / 2)
         return np.concatenate([lo + depths, (hi - depths)[-2::-1]])
+
+
+def _is_curved(band: Band) -> bool:
+    """A function that is known to be as smooth as the taps' response says so."""
+    return any(callable(one) and not hasattr(one, "smooth") for one in (band.gain, band.weight))
 
 
 def wraps(spec: Spec) -> bool:

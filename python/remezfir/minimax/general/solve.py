@@ -19,6 +19,7 @@ MAX_UNKNOWNS = 1024
 _DENSITY = 2.5
 _MOST_ROUNDS = 40
 _MOST_IDLE_ROUNDS = 6
+_CEILING_SLACK = 1e-4
 _PEAK = 1.01  # of the highest band's gain
 
 
@@ -66,7 +67,9 @@ def solved(
         taps, likely = family.taps(least.point), max(least.level, floor)
         peaks, levels = axis.peaks(amplitude_of(taps, delay=family.delay), bounded)
         gap, bound = best.level - bound, max(bound, least.lower_bound)
-        best = min(best, Solved(taps, float(levels.max()), 0, 0), key=lambda one: one.level)
+        # A gap's ceiling is far above the error, and need not be held to the error's last digits.
+        level = float((levels - _CEILING_SLACK * peaks.base * (family.delay is not None)).max())
+        best = min(best, Solved(taps, level, 0, 0), key=lambda one: one.level)
         known = settle_at is not None and not bound <= settle_at < best.level
         idle = 0 if best.level - bound < 0.9 * gap else idle + 1
         if known or idle > _MOST_IDLE_ROUNDS or best.level <= bound * (1 + tol) + floor:
