@@ -151,6 +151,9 @@ COMMAS = [str(tap).replace(".", ",") for tap in TAPS]
         lines(TAPS, "{index}\t{}"),
         lines(TAPS, "  {index}   {}"),
         lines(COMMAS),
+        lines(TAPS, '"{index}","{}"'),
+        "n,h,note\n" + lines(TAPS, "{index},{},checked"),
+        "Gain: 1.0\n" + lines(TAPS),
         lines(COMMAS, '{index},"{}"'),
         "sep=;\nNr.;Wert\n" + lines(COMMAS, "{index};{}"),
         lines(COMMAS, "{index} {}"),
@@ -171,7 +174,8 @@ COMMAS = [str(tap).replace(".", ",") for tap in TAPS]
         "% made by firpm\nh = [0.0125 -0.25 ...\n 0.5 -0.25 1e-5]';",
         f"h = [{ROW.replace(',', ';')}];",
         f"/* 5 taps */\nstatic const float h[5] = {{\n{lines(TAPS, '{}f,')}}};",
-        "h =\n\n   1.0e-01 *\n\n  Columns 1 through 3\n\n 0.125 -2.5 5\n\n  Columns 4 "
+        "h =\n\n   1.0e-01 *\n\n  Columns 1 through 3\n\n 0.125 -2.5 5\n\n"
+        "  Columns 4 "
         "through 5\n\n -2.5 0.0001",
         "# name: h\n# type: matrix\n# rows: 1\n# columns: 5\n " + ROW.replace(",", ""),
         f'{{"fs": 48000, "taps": [{ROW}]}}',
@@ -227,6 +231,9 @@ def test_integers_and_complex_taps(read, text, taps):
         ("0,0.1\n1,\n2,0.3", "Line 2"),
         ("n,h\n0,0.1\n1,0.2\n3,0.3", "skips"),
         ("3\n0.1\n0.5\n0.1", "count"),
+        ("about 0.1\n0.2\n0.3", "a title or a tap"),
+        ("index,tap\n0,\n1,\n2,", "no values"),
+        ("index\n0\n1\n2", "only the index"),
         ("1e999", "finite"),
         ("[0.1, 0.2, ..., 0.1]", "leaves taps out"),
         ("[0.1, 0.2, 0.", "never closed"),
@@ -284,7 +291,8 @@ def test_a_huge_or_missing_file_is_refused(tmp_path):
 
 
 TOML = 'shape = "lowpass"\nfs = 48000\nedges = [4000, 12000]\nripple_db = 0.5\natten_db = 40\n'
-BANDS = '[[band]]\nlo = 0\nhi = "4k"\ngain = 1\nripple_db = 0.5\n[[band]]\nedges = "12k, 24k"\natten_db = 40'
+BANDS = '[[band]]\nlo = 0\nhi = "4k"\ngain = 1\nripple_db = 0.5\n'
+BANDS += '[[band]]\nedges = "12k, 24k"\natten_db = 40'
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 """Every way to install, from a copy of the tree and into empty places."""
 
 import shutil
+import subprocess
 import sys
 import zipfile
 
 import pytest
 from gnuradio import remezfir
+from gnuradio.remezfir import __version__
 
 from helpers import ROOT, python, run
 
@@ -16,7 +18,7 @@ design = remezfir.firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
 assert abs(design.amplitude([0, 1]) - [1, 0]).max() < 6e-5
 print(remezfir.__file__, f"{design.error:.3e}")
 """
-BLOCK = "share/gnuradio/grc/blocks/variable_remezfir_equiripple_taps.block.yml"
+COMMAND = "design lowpass --fs 48k --edges 8k,10k --ripple-db 0.1 --atten-db 80 -o fir.json"
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +57,14 @@ def assert_designs(folder, interpreter, before="", **environment):
     assert output[1] == "5.114e-05"
 
 
+def assert_the_command_works(prefix):
+    command, place = prefix / "bin/remezfir", {"cwd": prefix, "HOME": prefix, "PYTHONPATH": ""}
+    assert "84 taps" in run(command, *COMMAND.split(), **place)
+    assert f"GRC_BLOCKS_PATH={prefix}/share" in run(command, "doctor", **place)
+    run(command, "grc", "--compile", ROOT / "examples/channel_filter.grc", **place)
+    assert "remezfir.blocks" in (prefix / "channel_filter.py").read_text()
+
+
 def test_every_simd_kernel_agrees_with_a_plain_loop(cmake_build):
     assert "baseline: ok" in run(cmake_build / "build/tests/core/test_kernels")
 
@@ -67,7 +77,17 @@ def test_the_multipole_method_and_the_split_transform_agree_with_direct_sums(cma
 def test_cmake_install_beside_gnuradio(cmake_build):
     (packages,) = cmake_build.glob("prefix/lib/python3*/*-packages")
     assert_designs(cmake_build, SYSTEM_PYTHON, "from gnuradio import gr", PYTHONPATH=packages)
-    assert (cmake_build / "prefix" / BLOCK).exists()
+    assert_the_command_works(cmake_build / "prefix")
+
+
+def test_cmake_uninstall_leaves_only_what_was_there(cmake_build, tmp_path):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/other").touch()
+    run("cmake", "--install", cmake_build / "build", "--prefix", tmp_path)
+    assert __version__ in run(tmp_path / "bin/remezfir", "--version", PYTHONDONTWRITEBYTECODE="")
+    run("cmake", "--build", cmake_build / "build", "--target", "uninstall")
+    left = [path.name for path in tmp_path.rglob("*") if path.is_file() or "remezfir" in path.name]
+    assert left == ["other"]
 
 
 def test_a_cpp_program_links_the_installed_core(cmake_build, tmp_path):
@@ -81,7 +101,18 @@ def test_pip_from_a_git_url_beside_gnuradio(repository, tmp_path):
     run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", tmp_path)
     run(tmp_path / "bin/pip", "install", f"git+file://{repository}")
     assert_designs(tmp_path, tmp_path / "bin/python", "from gnuradio import gr")
-    assert (tmp_path / BLOCK).exists()
+    assert_the_command_works(tmp_path)
+
+
+def test_pip_from_an_sdist(repository, tmp_path):
+    build = f"import scikit_build_core.build as b; b.build_sdist({str(tmp_path)!r})"
+    python(build, cwd=repository)
+    (sdist,) = tmp_path.glob("*.tar.gz")
+    run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", tmp_path)
+    # Unoptimised, which compiles in half the time.
+    quick = {"SKBUILD_CMAKE_BUILD_TYPE": "None", "SKBUILD_CMAKE_DEFINE": ""}
+    run(tmp_path / "bin/pip", "install", "--no-cache-dir", sdist, **quick)
+    assert_designs(tmp_path, tmp_path / "bin/python")
 
 
 def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_path):
@@ -94,15 +125,17 @@ def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_pa
     run(tmp_path / "bin/pip", "install", wheel, "scipy", "pytest")
     without = "import importlib.util as u, numpy\nassert not u.find_spec('gnuradio.gr')\n"
     assert_designs(tmp_path, tmp_path / "bin/python", without + "assert numpy.__version__ >= '2'")
-    tests = ["tests/test_design.py", "tests/test_design_value.py", "tests/test_bad_input.py"]
-    run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, cwd=repository)
-    run(
-        tmp_path / "bin/python",
-        "-m",
-        "pytest",
-        "-q",
-        "tests/test_quantize.py",
-        "-k",
-        "A45 or E125 or brute",
-        cwd=repository,
-    )
+    doctor = [tmp_path / "bin/remezfir", "doctor"]
+    said = subprocess.run(doctor, capture_output=True, text=True, check=False)
+    assert said.returncode == 1 and "--system-site-packages" in said.stdout
+    # A sample of every part that does not need GNU Radio.
+    chosen = {
+        "test_design test_design_value test_bad_input test_files test_any_phase": "",
+        "test_quantize test_approx test_shaping test_command": (
+            "A45 or brute or haar or degenerate or table_6 or best_integers or order_four or "
+            "every_path or headline or iir or no_spec"
+        ),
+    }
+    for names, words in chosen.items():
+        tests = [f"tests/{name}.py" for name in names.split()]
+        run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, "-k", words, cwd=repository)

@@ -11,7 +11,7 @@ from .doctor import doctor
 from .grc import grc
 from .quantize import quantize
 
-__all__ = ["main"]
+__all__ = ["command", "main"]
 
 
 @click.group(
@@ -20,7 +20,7 @@ __all__ = ["main"]
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(core.version(), message="remezfir %(version)s")
-def _remezfir() -> None:
+def command() -> None:
     """Provably optimal filters for GNU Radio.
 
     \b
@@ -33,4 +33,4 @@ def _remezfir() -> None:
 
 
 def main() -> None:
-    _remezfir(prog_name="remezfir")
+    command(prog_name="remezfir")

@@ -13,10 +13,11 @@ import click
 from .. import families, fixed, minimax
 from ..files import spec_files
 from ..files.load import about
+from ..files.spec_files import HARDWARE, INTEGERS, LENGTH, WAYS
 from ..minimax import Design
 from ..spec import Spec, SpecError
 from ..spec.errors import warn, warnings_gathered
-from .options import HARDWARE, INTEGERS, KNOWN, entries_in, flag_of, given, values_of, with_options
+from .options import KNOWN, entries_in, flag_of, given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
 from .outputs import VHDL, checked_outputs, output_option, with_files, written
 
@@ -33,8 +34,6 @@ _FAMILIES = [
     "differentiator",
     "min_uncertainty",
 ]
-_LENGTH = ("numtaps", "parity", "multiple", "delay")
-_WAYS = ("minimum_phase", "iir", "orders", "multiplierless")
 _SUMMARIES = {
     "lowpass": "--edges are pass,stop.",
     "highpass": "--edges are stop,pass.",
@@ -63,9 +62,7 @@ def _parameters(family: str) -> dict[str, inspect.Parameter]:
 
 
 def _settings_of(shape: str) -> tuple[str, ...]:
-    own = (
-        _parameters(shape) if shape in _FAMILIES else (*spec_files.SHAPES[shape], *_LENGTH, *_WAYS)
-    )
+    own = _parameters(shape) if shape in _FAMILIES else (*spec_files.SHAPES[shape], *LENGTH, *WAYS)
     return (*own, *INTEGERS, *HARDWARE)
 
 
@@ -164,7 +161,7 @@ def _check_all_are_used(shape: str, entries: Mapping[str, Any], integers: bool, 
         "iir": ("iir", "orders"),
         "minimum_phase": ("minimum_phase", "numtaps", *INTEGERS * integers),
         "multiplierless": ("multiplierless", "parity", "multiple", "effort", "seed"),
-        None: (*_LENGTH * (shape not in _FAMILIES), *INTEGERS * integers),
+        None: (*LENGTH * (shape not in _FAMILIES), *INTEGERS * integers),
     }[way]
     for name in sorted(entries.keys() - own - {"spec", *allowed, *HARDWARE * vhdl}):
         if name in HARDWARE and name in _settings_of(shape):
@@ -193,7 +190,7 @@ def _of_spec(spec: Spec, entries: Mapping[str, Any]) -> Any:
         return fixed.multiplierless(
             spec, **values_of(entries, ("parity", "multiple", "effort", "seed"))
         )
-    length = values_of(entries, _LENGTH)
+    length = values_of(entries, LENGTH)
     make: Any = families.minimum_phase if "minimum_phase" in entries else minimax.design
     first = best = _quantised(make(spec, **length), entries)
     if "numtaps" in length or first.meets_spec:

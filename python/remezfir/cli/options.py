@@ -75,16 +75,6 @@ _OTHERS = {
 _HELP = _NUMBERS | _WORDS | _FLAGS | _OTHERS
 
 KNOWN = ("shape", "bands", *_HELP)
-INTEGERS = ("bits", "fraction_bits", "method", "effort", "seed")
-HARDWARE = (
-    "input_bits",
-    "output_bits",
-    "architecture",
-    "clocks_per_sample",
-    "decimation",
-    "interpolation",
-    "iq",
-)
 
 
 def flag_of(name: str) -> str:

@@ -11,14 +11,14 @@ from typing import Any
 import click
 
 from .. import export
-from ..export.files import write_files
+from ..export.files import checked_path, write_files
 from ..export.text import checked_name
-from ..files.reading import checked_path
 from ..files.save import EXTENSIONS, OF_INTEGERS, rendered
+from ..files.spec_files import HARDWARE
 from ..fixed import FixedFir, Format
 from ..spec import SpecError
 from ..spec.values import whole
-from .options import HARDWARE, values_of
+from .options import values_of
 
 VHDL = (".vhd", ".vhdl")
 

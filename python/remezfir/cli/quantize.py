@@ -10,11 +10,12 @@ import numpy as np
 
 from .. import fixed
 from ..files.numerals import quantity
+from ..files.spec_files import HARDWARE, INTEGERS
 from ..fixed.bare import quantize_taps
 from ..minimax import Design
 from ..spec import SpecError
 from ..spec.decibels import decibels
-from .options import HARDWARE, INTEGERS, given, values_of, with_options
+from .options import given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
 from .outputs import checked_outputs, output_option, with_files, written
 from .taps import taps_argument, taps_in

@@ -20,9 +20,13 @@ class ExportError(SpecError, OSError):
 
 
 def checked_folder(folder: Folder) -> Path:
-    text = os.fspath(folder) if isinstance(folder, str | os.PathLike) else None
+    return checked_path(folder, "folder", '"hdl" or "."')
+
+
+def checked_path(path: Folder, name: str = "path", example: str = '"fir.json"') -> Path:
+    text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
     if not isinstance(text, str) or not text or "\0" in text:
-        raise SpecError(f'folder is {shown(folder)}. Give a path, such as "hdl" or ".".')
+        raise SpecError(f"{name} is {shown(path)}. Give a path, such as {example}.")
     return Path(os.path.expanduser(text))
 
 

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..export.files import checked_path
 from ..spec import MAX_TAPS, SpecError
 from ..spec.errors import warn
 from ..spec.limits import LARGEST
 from ..spec.values import one_of, shown
 from . import spec_files
 from .numerals import is_number, number
-from .reading import ReadError, checked_path, contents, json_of, text_of
+from .reading import ReadError, contents, json_of, text_of
 from .saved import FORMAT, EditedError, saved_design
 from .tap_arrays import mat_taps, npy_taps
 from .tap_text import stated_fraction_bits, text_taps
@@ -71,36 +72,17 @@ def load(path: Any, *, column: str | int | None = None, decimal: str | None = No
         if not isinstance(found, dict):
             return found
         known = {"shape"}.union(*spec_files.SHAPES.values())
-        entries = spec_files.entries_of(found, sorted(known | set(_NOT_OF_THE_SPEC)))
+        entries = spec_files.entries_of(
+            found,
+            sorted(
+                known
+                | {*spec_files.LENGTH, *spec_files.WAYS, *spec_files.INTEGERS, *spec_files.HARDWARE}
+            ),
+        )
         shape = spec_files.shape_of(entries, spec_files.SHAPES)
         if extra := (entries.keys() & known) - {"shape", *spec_files.SHAPES[shape]}:
             raise SpecError(f"A {shape} spec has no {min(extra)}. Take it out.")
         return spec_files.spec_of(shape, entries)
-
-
-# A spec file may say these to the command. A `Spec` has no place for them.
-_NOT_OF_THE_SPEC = [
-    "numtaps",
-    "parity",
-    "multiple",
-    "delay",
-    "minimum_phase",
-    "iir",
-    "orders",
-    "bits",
-    "fraction_bits",
-    "method",
-    "effort",
-    "seed",
-    "multiplierless",
-    "input_bits",
-    "output_bits",
-    "architecture",
-    "clocks_per_sample",
-    "decimation",
-    "interpolation",
-    "iq",
-]
 
 
 @contextmanager

@@ -36,13 +36,6 @@ class ReadError(SpecError, OSError):
     """The file could not be opened."""
 
 
-def checked_path(path: Any) -> Path:
-    text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-    if not isinstance(text, str) or not text or "\0" in text:
-        raise SpecError(f'path is {shown(path)}. Give a file\'s name, such as "fir.json".')
-    return Path(os.path.expanduser(text))
-
-
 def contents(path: Path) -> bytes:
     """A pipe has no size, so it is read up to the limit."""
     try:

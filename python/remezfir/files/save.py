@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..export import tap_files
-from ..export.files import write_files
+from ..export.files import checked_path, write_files
 from ..fixed import FixedDesign
 from ..minimax.result import Judged
 from ..spec import SpecError
 from ..spec.values import shown
-from .reading import checked_path
 from .saved import saved_text
 
 PICTURES = (".png", ".svg", ".pdf")

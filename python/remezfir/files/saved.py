@@ -142,7 +142,7 @@ def spec_as_json(spec: Spec) -> dict[str, Any]:
 
 def saved_design(entries: dict[str, Any]) -> Any:
     version = entries.get("version")
-    if type(version) not in (int, float) or version != VERSION:
+    if version not in (VERSION, str(VERSION)):
         raise SpecError(
             f"Its format's version is {shown(version)}, and this release reads {VERSION}. Upgrade "
             "gr-remezfir."

@@ -28,6 +28,20 @@ SHAPES = {
     "multiband": ("fs", "edges", "gains", "limits_db", "weights", "bands", "kind", *_SIMPLE[5:]),
 }
 
+# A spec file may say these to the command too. A `Spec` has no place for them.
+LENGTH = ("numtaps", "parity", "multiple", "delay")
+WAYS = ("minimum_phase", "iir", "orders", "multiplierless")
+INTEGERS = ("bits", "fraction_bits", "method", "effort", "seed")
+HARDWARE = (
+    "input_bits",
+    "output_bits",
+    "architecture",
+    "clocks_per_sample",
+    "decimation",
+    "interpolation",
+    "iq",
+)
+
 _BAND_KEYS = ("lo", "hi", "edges", "gain", "weight", "ripple_db", "atten_db", "db_per_octave")
 _REMARKS = (
     "name",

@@ -21,6 +21,7 @@ _DATE = r"\d{1,4}([-./])\d\d?\1\d{2,4}\b.*"
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+    assigns: bool = False  # as a title such as "gain: 1.0" does
 
     @property
     def numeric(self) -> bool:
@@ -40,7 +41,8 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
         if line.strip(" \t,;|\"'") and not re.fullmatch(r"[-=_+|: ]{3,}|(?i:sep=.)", line.strip())
     ]
     mark = _delimiter([line for _, line in lines], decimal)
-    rows = _unlabelled([_Row(count, _cells(line, mark)) for count, line in lines], column)
+    rows = [_Row(count, _cells(line, mark), bool(re.search("[:=]", line))) for count, line in lines]
+    rows = _unlabelled(rows if mark == " " else _without_notes(rows), column)
     if len(rows) > 1 and rows[0].cells == ["", "0"] and rows[1].cells[0] == "0":
         del rows[0]  # how pandas heads an index and a column with no name
     header, body = _body(rows)
@@ -54,6 +56,14 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
                 f"Line {row.line} has {sum(map(bool, row.cells))} of the {len(used)} values that "
                 "other lines have. Fill it in; or take out any marks between thousands."
             )
+    for k, name in enumerate(header if len(body) > 1 and mark != " " else ()):
+        if (
+            name
+            and k not in used
+            and any(re.fullmatch(one, name) for one in (_TAPS, *_PARTS))
+            and len(header) < 4
+        ):
+            raise SpecError(f"The column {shown(name)} has no values. Give every tap a number.")
     if len(body) == 1 and not (len(header) == len(used) == 2):
         if used[-1] - used[0] >= len(used):
             raise _Row(body[0].line, body[0].cells[used[0] :]).fault("Give every tap a number.")
@@ -74,7 +84,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     for mark in "\t;|":
         if mark in sample and not (mark == "\t" and re.search(r"[,;] *\t|\t *[,;]", sample)):
             return mark
-    bare = re.sub(r'"[^"\n]*"', "0", sample)
+    bare = re.sub(r'"[^"\n]*"', "0.", sample)
     if "," not in bare:
         return "," if any(line.strip()[-1] == "," for line in data[:1]) and " " not in bare else " "
     words = [word.strip(",") for word in bare.split()]
@@ -125,6 +135,20 @@ def _cells(line: str, mark: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells or [""]
+
+
+def _without_notes(rows: list[_Row]) -> list[_Row]:
+    """Takes out the columns, after the first, that have a heading and no numbers."""
+    first = next((k for k, row in enumerate(rows) if is_number(row.cells[0])), 0)
+    if not first:
+        return rows
+    numbered = {k for row in rows[first:] for k, cell in enumerate(row.cells) if is_number(cell)}
+    worded = {k for row in rows[first:] for k, cell in enumerate(row.cells) if cell}
+    notes = (worded - numbered) & set(range(1, len(rows[first - 1].cells)))
+    return rows[: first - 1] + [
+        row._replace(cells=[cell for k, cell in enumerate(row.cells) if k not in notes])
+        for row in rows[first - 1 :]
+    ]
 
 
 def _unlabelled(rows: list[_Row], column: str | int | None) -> list[_Row]:
@@ -190,6 +214,22 @@ def _body(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
             and numeric
             and len(row.cells) == len(rows[first].cells) > 1
         )
+        # A word and a number, right above the taps, may be a title or the first tap.
+        doubtful = (
+            index == first - 1
+            and numeric
+            and not row.assigns
+            and re.fullmatch(
+                r"[^\W\d]+ [-+]?\d*[.,]\d+"
+                if len(rows[first].cells) == 1
+                else r"[^\W\d]+ [-+]?\d\S* [-+.\d]\S*",
+                words,
+            )
+        )
+        if doubtful:
+            raise SpecError(
+                f"Line {row.line}, {shown(words)}, may be a title or a tap. Put # before a title."
+            )
         if first < index < last or (
             begins_as_data and (not wordy or beside) and not re.fullmatch(_DATE, words)
         ):
@@ -219,6 +259,8 @@ def _is_index(values: list[Any]) -> bool:
 def _chosen(columns: list[list[Any]], names: list[str], column: str | int | None) -> list[Any]:
     if len(columns) == 1 and column in (None, 0, names[0]):
         taps = columns[0]
+        if len(taps) > 2 and re.fullmatch(_INDEX, names[0]) and _is_index(taps):
+            raise SpecError(f"It has only the index, {shown(names[0])}. Add a column of taps.")
         if len(taps) > 3 and taps[0] == len(taps) - 1 and max(map(abs, taps[1:])) < 2:
             raise SpecError(
                 f"The first number, {len(taps) - 1}, may be a tap or their count. Take a count out."
