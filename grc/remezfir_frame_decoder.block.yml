@@ -44,6 +44,8 @@ templates:
 documentation: |-
     Undoes a Frame Encoder. Give it the same settings, and a stream that starts with a whole group.
 
+    Each Coded Samples per Group inputs give Samples per Group outputs. It is linear, so it takes the coded samples after any channel or scaling.
+
     A tag moves to the start of its group. The settings do not follow sliders.
 
 file_format: 1

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import yaml
@@ -9,6 +10,9 @@ import yaml
 from helpers import ROOT, run
 
 EXAMPLES = ROOT / "examples"
+
+# GRC keeps its parsed blocks there, which takes most of the time of a first run.
+_HOME = tempfile.TemporaryDirectory(prefix="grc-home-")
 
 
 def grcc(flowgraph, folder):
@@ -22,7 +26,7 @@ def grcc(flowgraph, folder):
         folder,
         flowgraph,
         GRC_BLOCKS_PATH=blocks,
-        HOME=folder,
+        HOME=_HOME.name,
     )
     return folder / f"{Path(flowgraph).stem}.py"
 

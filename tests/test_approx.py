@@ -76,9 +76,9 @@ def test_relative_error_across_a_zero():
 
     found = approx.minimax(f, (7 / 8, 9 / 8), 10, relative=True, digits=30)
     with mpmath.workdps(50):
-        powers = list(found.coefficients[::-1])
+        powers = list(enumerate(found.coefficients))
         x = mpmath.linspace(mpmath.mpf(7) / 8, mpmath.mpf(9) / 8, 600)
-        worst = max(abs(1 - mpmath.polyval(powers, at) / f(at)) for at in x)
+        worst = max(abs(1 - sum(c * at**k for k, c in powers) / f(at)) for at in x)
     assert len(powers) == 11 and float(worst) == pytest.approx(6.87639e-14, rel=1e-5, abs=0)
     assert float(found.lower_bound) == pytest.approx(6.87639e-14, rel=1e-5, abs=0)
     double = approx.minimax(

@@ -18,6 +18,7 @@ design = remezfir.firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
 assert abs(design.amplitude([0, 1]) - [1, 0]).max() < 6e-5
 print(remezfir.__file__, f"{design.error:.3e}")
 """
+UNOPTIMISED = {"SKBUILD_CMAKE_BUILD_TYPE": "None", "SKBUILD_CMAKE_DEFINE": ""}  # compiles sooner
 COMMAND = "design lowpass --fs 48k --edges 8k,10k --ripple-db 0.1 --atten-db 80 -o fir.json"
 
 
@@ -99,7 +100,7 @@ def test_a_cpp_program_links_the_installed_core(cmake_build, tmp_path):
 
 def test_pip_from_a_git_url_beside_gnuradio(repository, tmp_path):
     run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", tmp_path)
-    run(tmp_path / "bin/pip", "install", f"git+file://{repository}")
+    run(tmp_path / "bin/pip", "install", f"git+file://{repository}", **UNOPTIMISED)
     assert_designs(tmp_path, tmp_path / "bin/python", "from gnuradio import gr")
     assert_the_command_works(tmp_path)
 
@@ -109,9 +110,7 @@ def test_pip_from_an_sdist(repository, tmp_path):
     python(build, cwd=repository)
     (sdist,) = tmp_path.glob("*.tar.gz")
     run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", tmp_path)
-    # Unoptimised, which compiles in half the time.
-    quick = {"SKBUILD_CMAKE_BUILD_TYPE": "None", "SKBUILD_CMAKE_DEFINE": ""}
-    run(tmp_path / "bin/pip", "install", "--no-cache-dir", sdist, **quick)
+    run(tmp_path / "bin/pip", "install", "--no-cache-dir", sdist, **UNOPTIMISED)
     assert_designs(tmp_path, tmp_path / "bin/python")
 
 

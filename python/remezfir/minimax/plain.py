@@ -53,6 +53,7 @@ def plain_problem(
             gain=gains,
             edge_gains=gains,
             gain_range=ordered,
+            complex_gain=False,
         )
         bands.append(band)
         rows.append((lo / nyquist, hi / nyquist, *gains, weight, False, 0.0, None, None))
