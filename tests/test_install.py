@@ -1,5 +1,6 @@
 """Every way to install, from a copy of the tree and into empty places."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -18,7 +19,6 @@ design = remezfir.firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
 assert abs(design.amplitude([0, 1]) - [1, 0]).max() < 6e-5
 print(remezfir.__file__, f"{design.error:.3e}")
 """
-UNOPTIMISED = {"SKBUILD_CMAKE_BUILD_TYPE": "None", "SKBUILD_CMAKE_DEFINE": ""}  # compiles sooner
 COMMAND = "design lowpass --fs 48k --edges 8k,10k --ripple-db 0.1 --atten-db 80 -o fir.json"
 
 
@@ -46,10 +46,17 @@ def repository(tmp_path_factory):
 @pytest.fixture(scope="module")
 def cmake_build(repository, tmp_path_factory):
     folder = tmp_path_factory.mktemp("cmake")
-    run("cmake", "-S", repository, "-B", folder / "build", "-GNinja", "-DREMEZFIR_TESTS=ON")
-    run("cmake", "--build", folder / "build")
-    run("cmake", "--install", folder / "build", "--prefix", folder / "prefix")
+    (folder / "build").symlink_to(build := repository / "build/pip")
+    defines = ["REMEZFIR_TESTS=ON", *os.environ.get("SKBUILD_CMAKE_DEFINE", "").split(";")]
+    run("cmake", "-S", repository, "-B", build, "-GNinja", *(f"-D{one}" for one in defines if one))
+    run("cmake", "--build", build, CCACHE_BASEDIR=repository)
+    run("cmake", "--install", build, "--prefix", folder / "prefix")
     return folder
+
+
+def cached(folder):
+    """Lays a build out as scripts/setup does, so that ccache knows what it has compiled already."""
+    return {"TMPDIR": folder, "CCACHE_BASEDIR": folder, "SKBUILD_BUILD_DIR": "build/pip"}
 
 
 def assert_designs(folder, interpreter, before="", **environment):
@@ -100,7 +107,7 @@ def test_a_cpp_program_links_the_installed_core(cmake_build, tmp_path):
 
 def test_pip_from_a_git_url_beside_gnuradio(repository, tmp_path):
     run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", tmp_path)
-    run(tmp_path / "bin/pip", "install", f"git+file://{repository}", **UNOPTIMISED)
+    run(tmp_path / "bin/pip", "install", f"git+file://{repository}", **cached(tmp_path))
     assert_designs(tmp_path, tmp_path / "bin/python", "from gnuradio import gr")
     assert_the_command_works(tmp_path)
 
@@ -110,7 +117,15 @@ def test_pip_from_an_sdist(repository, tmp_path):
     python(build, cwd=repository)
     (sdist,) = tmp_path.glob("*.tar.gz")
     run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", tmp_path)
-    run(tmp_path / "bin/pip", "install", "--no-cache-dir", sdist, **UNOPTIMISED)
+    run(tmp_path / "bin/pip", "install", "scikit-build-core")
+    run(
+        tmp_path / "bin/pip",
+        "install",
+        "--no-cache-dir",
+        "--no-build-isolation",
+        sdist,
+        **cached(tmp_path),
+    )
     assert_designs(tmp_path, tmp_path / "bin/python")
 
 
