@@ -136,7 +136,7 @@ def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_pa
     (wheel,) = tmp_path.glob("*.whl")
     assert "gnuradio/__init__.py" not in zipfile.ZipFile(wheel).namelist()
     run(SYSTEM_PYTHON, "-m", "venv", tmp_path)
-    run(tmp_path / "bin/pip", "install", wheel, "scipy", "pytest")
+    run(tmp_path / "bin/pip", "install", "--no-compile", wheel, "scipy", "pytest")
     without = "import importlib.util as u, numpy\nassert not u.find_spec('gnuradio.gr')\n"
     assert_designs(tmp_path, tmp_path / "bin/python", without + "assert numpy.__version__ >= '2'")
     doctor = [tmp_path / "bin/remezfir", "doctor"]
