@@ -192,6 +192,22 @@ def test_taps_with_no_spec_beat_rounding(taps):
     assert np.abs(fixed.integers).max() <= 256
 
 
+def test_integers_zeros_and_padding_survive_quantising():
+    taps = np.pad(np.rint(signal.firwin(43, 0.5) * 2**15), (1, 0))
+    np.savetxt("q15.txt", taps, "%+d")
+    figures = data("quantize q15.txt --bits 12 --stopband-weight 10")
+    integers = np.array(figures["integers"])
+    assert sum(figures["taps"]) == pytest.approx(1, abs=0.02) and len(figures["warnings"]) >= 2
+    assert np.array_equal(integers, integers[::-1]) and not integers[taps[1:] == 0].any()
+
+
+def test_check_gives_the_true_ripple_when_the_gain_is_off():
+    np.savetxt("taps.txt", 4 * remezfir.design(SPEC).taps)
+    assert data(f"check taps.txt {LOWPASS}", 1)["bands"][0]["ripple_db"] == pytest.approx(
+        0.095, abs=0.005
+    )
+
+
 def test_a_stopband_weight_buys_depth():
     def depth(fixed):
         return np.abs(fixed.response(np.linspace(0.4, 1, 2000))).max()

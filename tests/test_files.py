@@ -151,6 +151,12 @@ COMMAS = [str(tap).replace(".", ",") for tap in TAPS]
         lines(TAPS, "{index}\t{}"),
         lines(TAPS, "  {index}   {}"),
         lines(COMMAS),
+        "taps = 0.0125, -0.25, 0.5,\n-0.25, 1e-05",
+        "h = " + lines(TAPS),
+        "Taps: 5\n" + lines(TAPS),
+        "time,h\n" + lines(TAPS, "0.{index}5,{}"),
+        ">> h\nh =\n 1.0e-01 *\n 0.125 -2.5 5 -2.5 0.0001",
+        f'{{"b": [{ROW}], "a": [1]}}',
         lines(TAPS, '"{index}","{}"'),
         "n,h,note\n" + lines(TAPS, "{index},{},checked"),
         "Gain: 1.0\n" + lines(TAPS),
@@ -204,6 +210,10 @@ def test_encodings(read, encoding):
         ("radix = 16;\ncoefficient_width = 14;\ncoefdata = 3 3F88 7FF 3F88 3;", INTEGERS),
         ("memory_initialization_radix=2;\nmemory_initialization_vector=011,110;", [3, -2]),
         (lines(COMPLEX), COMPLEX),
+        ("1, 2, 3, 4,\n4, 3, 2, 1", [1, 2, 3, 4, 4, 3, 2, 1]),
+        ("b = [0.5 -0.25i 0.5]", [0.5, -0.25j, 0.5]),
+        (lines([f"({z.real},{z.imag})" for z in COMPLEX]), COMPLEX),
+        ("# real,imag\n" + lines([f"{z.real},{z.imag}" for z in COMPLEX]), COMPLEX),
         (str(np.array(COMPLEX)), COMPLEX),
         ("[0.5 + 0.25i, 0 - 0.125i, -1.5 - 2e-3i]", COMPLEX),
         ("n;imag;real\n" + lines([f"{z.imag};{z.real}" for z in COMPLEX], "{index};{}"), COMPLEX),
@@ -234,6 +244,23 @@ def test_integers_and_complex_taps(read, text, taps):
         ("about 0.1\n0.2\n0.3", "a title or a tap"),
         ("index,tap\n0,\n1,\n2,", "no values"),
         ("index\n0\n1\n2", "only the index"),
+        ("1111111111110100\n1111111111110000", "binary"),
+        ("0012\n0123\n1e02", "hexadecimal"),
+        ("ffd2\n1234\n1234\nffd2", "Line 1"),
+        ("0,01\n#VALEUR!\n0,5", "Line 2"),
+        ("0.01\n########\n0.5", "Line 2"),
+        ('0.01\n""\n0.5', "Line 2"),
+        ("0.01,first tap\n0.25,\n0.5,", "Line 1"),
+        ("0.5\n0.25\n0.01 last tap", "Line 3"),
+        ("radix=10;\ncoefdata=\n1, ; first\n2, ; second\n1;", "missing on line 3"),
+        ("radix=10;\ncoefdata=1,2,3", "cut short"),
+        ("n,h_real,h_q\n0,0.25,8192\n1,0.5,16384", "ambiguous"),
+        ("1,2,3,4,5,6,9\n7,2,3,4,5", "Line 2"),
+        ("0\n-1.234\n16.384", "ambiguous"),
+        ("12 16\xa0384 12", "16'384"),
+        ("h = [0.1 0.2];\nh = h / 9;", "changed after"),
+        ("radix=10;\ncoefdata=1; 2; 1;", "Put commas"),
+        ("SOS =\n0.2 0.4 0.2 1 -0.3 0.2", "IIR"),
         ("1e999", "finite"),
         ("[0.1, 0.2, ..., 0.1]", "leaves taps out"),
         ("[0.1, 0.2, 0.", "never closed"),
@@ -279,6 +306,18 @@ def test_binary_files(read):
         read(two, "a.mat")
     with pytest.raises(SpecError, match="damaged"):
         read(two[:150], "a.mat")
+
+
+def test_sections_and_structs_are_not_taken_for_taps(read, tmp_path):
+    for name in "a.txt", "a.mat":
+        with pytest.raises(SpecError, match="IIR"):
+            load(remezfir.design_iir(SPEC, 2).save(tmp_path / name))
+    with pytest.raises(SpecError, match="struct"):
+        read(binary(scipy.io.savemat, {"filter": {"h": TAPS}, "edges": [8e3, 1e4]}), "a.mat")
+
+
+def test_a_gain_may_be_in_decibels(read):
+    assert read(TOML + 'gain = "-20 dB"', "a.toml").peak_gain == pytest.approx(0.1)
 
 
 def test_a_huge_or_missing_file_is_refused(tmp_path):
@@ -327,6 +366,7 @@ def test_specs_as_people_write_them(read, name, text):
         (TOML.replace("atten_db", "aten_db"), "Did you mean atten_db"),
         (TOML.replace("48000", '"48,000"'), "ambiguous"),
         (TOML.replace("48000", '"48m"'), "48k"),
+        (TOML.replace("48000", '"48 dB"'), "not counted in dB"),
         (TOML.replace("0.5", "0,5"), "line 4"),
         (TOML.replace("fs = 48000\n", ""), "needs fs"),
         (TOML + "sample_rate = 44100", "twice"),

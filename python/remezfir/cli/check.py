@@ -13,6 +13,7 @@ import numpy as np
 from .. import families, fixed, minimax
 from ..files import spec_files
 from ..files.load import about
+from ..files.save import OF_INTEGERS
 from ..fixed.word import checked_fraction_bits
 from ..minimax import Design
 from ..minimax.given import measure, symmetrised
@@ -20,9 +21,10 @@ from ..minimax.report import band_lines, kind_of
 from ..spec import DesignError, Spec, SpecError
 from ..spec.decibels import decibels
 from ..spec.errors import warnings_gathered
+from .design import FAMILIES, of_family
 from .options import entries_in, flag_of, given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
-from .outputs import checked_outputs, output_option, with_files, written
+from .outputs import VHDL, checked_outputs, output_option, with_files, written
 from .taps import taps_argument, taps_in
 
 _SETTINGS = tuple(name for names in spec_files.SHAPES.values() for name in names)
@@ -60,7 +62,10 @@ def check(
     entries = given(options)
     point = values_of(entries, ["fraction_bits"]).get("fraction_bits")
     entries.pop("fraction_bits", None)
-    paths, loaded = checked_outputs(outputs, False, [Path(taps)]), taps_in(taps, column, decimal)
+    paths, loaded = checked_outputs(outputs, True, [Path(taps)]), taps_in(taps, column, decimal)
+    for path in paths:
+        if path.suffix.lower() in (*OF_INTEGERS, *VHDL):
+            raise SpecError(f"check does not write {path.name}. Use remezfir quantize.")
     wanted, values = _spec(spec, entries, loaded), loaded.taps
     if point is None and not isinstance(loaded, Design):
         point = loaded.fraction_bits
@@ -70,12 +75,17 @@ def check(
         raise SpecError("Every tap is 0. Give a filter.")
     values = symmetrised(np.trim_zeros(values))[0]
     own = isinstance(loaded, Design) and wanted is loaded.spec
-    found = loaded if own and not any_gain else measure(values / scale, wanted)
+    found = loaded if own and not any_gain and not point else measure(values / scale, wanted)
     lines, fitted = [], _best_scale(values, wanted)
     if any_gain or (whole and not found.meets_spec):
         scale, found = fitted, measure(values / fitted, wanted)
     elif not found.meets_spec and measure(values / fitted, wanted).meets_spec:
         lines.append(f"They meet it if divided by {fitted / scale:.6g}, as --any-gain does.")
+    if not found.meets_spec and abs(decibels(fitted / scale)) > 0.05 and not lines:
+        lines.append(
+            f"Their passband's gain is off by {decibels(fitted / scale):+.2f} dB, which "
+            "counts as error."
+        )
     lines += [f"The taps were divided by {scale:.6g}."] * (scale != 1)
     if not own and len(values) < len(loaded):
         lines.append(f"{len(loaded) - len(values)} zeros at the ends do not count.")
@@ -102,7 +112,11 @@ def _spec(name: str | None, entries: dict[str, Any], loaded: Any) -> Spec:
     if "." in name or os.sep in name:
         stored = entries_in(Path(name))
         with about(Path(name)):
-            shape = spec_files.shape_of(stored, spec_files.SHAPES)
+            shape = spec_files.shape_of(stored, [*spec_files.SHAPES, *FAMILIES])
+        if shape == "multistage":
+            raise SpecError("A chain has a spec for each stage. Give that stage's saved design.")
+        if shape in FAMILIES:
+            stored = {"spec": of_family(shape, stored).spec}
     else:
         shape = spec_files.known_word("shape", name, spec_files.SHAPES)
     if extra := entries.keys() - set(() if "spec" in stored else spec_files.SHAPES[shape]):

@@ -21,7 +21,7 @@ from .options import KNOWN, entries_in, flag_of, given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
 from .outputs import VHDL, checked_outputs, output_option, with_files, written
 
-_FAMILIES = [
+FAMILIES = [
     "halfband",
     "nyquist",
     "root_nyquist",
@@ -62,7 +62,7 @@ def _parameters(family: str) -> dict[str, inspect.Parameter]:
 
 
 def _settings_of(shape: str) -> tuple[str, ...]:
-    own = _parameters(shape) if shape in _FAMILIES else (*spec_files.SHAPES[shape], *LENGTH, *WAYS)
+    own = _parameters(shape) if shape in FAMILIES else (*spec_files.SHAPES[shape], *LENGTH, *WAYS)
     return (*own, *INTEGERS, *HARDWARE)
 
 
@@ -129,15 +129,10 @@ def _designed(
     _check_all_are_used(
         shape, entries, integers, any(path.suffix.lower() in VHDL for path in paths)
     )
-    if shape not in _FAMILIES:
+    if shape not in FAMILIES:
         made = _of_spec(entries.get("spec") or spec_files.spec_of(shape, entries), entries)
     else:
-        parameters = _parameters(shape)
-        if missing := [
-            n for n, one in parameters.items() if one.default is one.empty and n not in entries
-        ]:
-            raise SpecError(f"{shape} needs {' and '.join(map(flag_of, missing))} too.")
-        made = getattr(families, shape)(**values_of(entries, parameters))
+        made = of_family(shape, entries)
         if shape == "multistage":
             return _of_chain(made, entries, paths)
         made = _quantised(made, entries)
@@ -146,22 +141,31 @@ def _designed(
     return Outcome(with_files(text, files), figures_of(made) | {"files": files}, made.meets_spec)
 
 
+def of_family(shape: str, entries: Mapping[str, Any]) -> Any:
+    parameters = _parameters(shape)
+    if missing := [
+        n for n, one in parameters.items() if one.default is one.empty and n not in entries
+    ]:
+        raise SpecError(f"{shape} needs {' and '.join(map(flag_of, missing))} too.")
+    return getattr(families, shape)(**values_of(entries, parameters))
+
+
 def _check_all_are_used(shape: str, entries: Mapping[str, Any], integers: bool, vhdl: bool) -> None:
     """A setting that would be passed over is a mistake."""
     own = set(
         _parameters(shape)
-        if shape in _FAMILIES
+        if shape in FAMILIES
         else ()
         if "spec" in entries
         else spec_files.SHAPES[shape]
     )
     way = next((one for one in ("iir", "minimum_phase", "multiplierless") if one in entries), None)
-    way = None if shape in _FAMILIES else way
+    way = None if shape in FAMILIES else way
     allowed = {
         "iir": ("iir", "orders"),
         "minimum_phase": ("minimum_phase", "numtaps", *INTEGERS * integers),
         "multiplierless": ("multiplierless", "parity", "multiple", "effort", "seed"),
-        None: (*LENGTH * (shape not in _FAMILIES), *INTEGERS * integers),
+        None: (*LENGTH * (shape not in FAMILIES), *INTEGERS * integers),
     }[way]
     for name in sorted(entries.keys() - own - {"spec", *allowed, *HARDWARE * vhdl}):
         if name in HARDWARE and name in _settings_of(shape):
@@ -178,7 +182,10 @@ def _check_all_are_used(shape: str, entries: Mapping[str, Any], integers: bool, 
                 if "spec" in entries
                 else f"an FIR {shape}"
             )
-            raise SpecError(f"{flag_of(name)} does not go with {other}. Leave it out.")
+            instead = "Give --edges." if name in ("passband", "stopband") and "edges" in own else ""
+            raise SpecError(
+                f"{flag_of(name)} does not go with {other}. {instead or 'Leave it out.'}"
+            )
 
 
 def _of_spec(spec: Spec, entries: Mapping[str, Any]) -> Any:

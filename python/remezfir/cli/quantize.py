@@ -15,6 +15,7 @@ from ..fixed.bare import quantize_taps
 from ..minimax import Design
 from ..spec import SpecError
 from ..spec.decibels import decibels
+from ..spec.errors import warn
 from .options import given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
 from .outputs import checked_outputs, output_option, with_files, written
@@ -52,7 +53,7 @@ def quantize(
         made = fixed.quantize(real, **settings)
     else:
         weight = quantity("stopband_weight", stopband_weight or 1)
-        values = real.taps * 2.0 ** -(real.fraction_bits or 0)
+        values = real.taps * 2.0 ** -_fraction_bits_of(real)
         made = quantize_taps(
             values, stopband_weight=weight, **settings, **values_of(entries, ["fs"])
         )
@@ -64,6 +65,19 @@ def quantize(
     text = with_files(text, files) if files else f"{text}\n{made.integers.tolist()}"
     figures = figures_of(made) | {"rounding_error": rounded.error, "files": files}
     return Outcome(text, figures, made.meets_spec)
+
+
+def _fraction_bits_of(taps: Any) -> int:
+    """Integers with no stated scale are taken to have a gain of about 1."""
+    if taps.fraction_bits is not None or (taps.taps.view(float) % 1).any() or not taps.taps.any():
+        return int(taps.fraction_bits or 0)
+    peak = np.abs(np.fft.fft(taps.taps, 4 * len(taps))).max()
+    if bits := round(np.log2(peak)):
+        warn(
+            f"The taps are integers. They are taken to have {bits} fraction bits, for a "
+            f"gain of {peak / 2**bits:.4g}."
+        )
+    return int(bits)
 
 
 def _same_word(made: fixed.FixedDesign) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import html
 import io
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +67,7 @@ def _drawn(design: Any, figure: Figure) -> Figure:
     for axes in panels.values():
         axes.grid(alpha=0.3)
     if len(curves) > 1:
-        panels["R"].legend(loc="best", framealpha=0.9)
+        panels["R"].legend(loc="lower right" if panels["R"].child_axes else "best", framealpha=0.9)
     return figure
 
 
@@ -133,14 +134,29 @@ def _response(axes: Any, design: Any, curves: list[_Curve]) -> None:
     lows += [float(np.quantile(curves[-1].gain, 0.3 if stopped else 0.05))]
     depth = max(min(top - float(_decibels(min(lows))), 320), 4)
     low, high = top - 1.25 * depth - 2, top + 0.07 * depth
-    for f, gain, allowed in masks:
-        axes.fill_between(f, _decibels(gain + allowed), high, **_MASK)
-        axes.fill_between(f, low, _decibels(gain - allowed).clip(low), **_MASK)
-    for curve in curves:
-        axes.plot(*_thinned(curve.f, _decibels(curve.gain)), label=curve.label, **curve.style)
-    axes.set(
-        ylabel="gain (dB)", ylim=(low, high), xlim=(-spec.fs / 2 * spec.two_sided, spec.fs / 2)
-    )
+    whole = -spec.fs / 2 * spec.two_sided, spec.fs / 2
+    views = [(axes, whole)]
+    gaps = [(one.hi, other.lo) for one, other in pairwise(spec.bands) if other.lo > one.hi]
+    if gaps and (span := gaps[-1][1] - gaps[0][0]) < 0.02 * spec.fs:  # too narrow to make out
+        close = max(gaps[0][0] - 2 * span, whole[0]), min(gaps[-1][1] + 2 * span, whole[1])
+        inset = axes.inset_axes([0.52 if sum(close) < sum(whole) else 0.07, 0.48, 0.45, 0.48])
+        inset.tick_params(labelsize="small")
+        inset.locator_params(axis="x", nbins=4)
+        inset.grid(alpha=0.3)
+        views.append((inset, close))
+    for view, (lo, hi) in views:
+        for f, gain, allowed in masks:
+            view.fill_between(f, _decibels(gain + allowed), high, **_MASK)
+            view.fill_between(f, low, _decibels(gain - allowed).clip(low), **_MASK)
+        for curve in curves:
+            own = (curve.f >= lo) & (curve.f <= hi)
+            view.plot(
+                *_thinned(curve.f[own], _decibels(curve.gain[own])),
+                label=curve.label,
+                **curve.style,
+            )
+        view.set(ylim=(low, high), xlim=(lo, hi))
+    axes.set_ylabel("gain (dB)")
 
 
 def _passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
@@ -181,7 +197,8 @@ def _passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
         axes.fill_between(f, above, 9 * reach, **_MASK)
         axes.fill_between(f, -9 * reach, below, **_MASK)
     axes.set(
-        ylabel="passband deviation" + ("" if linear else " (dB)"), ylim=(-1.6 * reach, 1.6 * reach)
+        ylabel="deviation" if linear else "passband deviation (dB)",
+        ylim=(-1.6 * reach, 1.6 * reach),
     )
     axes.margins(x=0.02)
 

@@ -111,6 +111,10 @@ def parsed(path: Path, column: str | int | None = None, decimal: str | None = No
         return _from_json(text, column)
     if suffix == ".toml" or re.search(r"(?im)^[ \t]*(?:shape[ \t]*=|\[\[bands?\]\])", head):
         return spec_files.toml_of(_within_spec_limit(text))
+    if suffix in (".yaml", ".yml", ".ini"):
+        raise SpecError(
+            "Spec files are TOML or JSON. Write lines such as fs = 48000, in a .toml file."
+        )
     return Taps(text_taps(text, column, decimal), stated_fraction_bits(text))
 
 
@@ -138,7 +142,7 @@ def _from_json(text: str, column: str | int | None) -> Any:
             for key, one in found.items()
             if isinstance(one, list) and re.fullmatch(pattern, key.lower())
         ]
-        if len(lists) > 1 or (lists and column is None and isinstance(found.get("a"), list)):
+        if len(lists) > 1 or (lists and column is None and found.get("a", 1) not in (1, [1])):
             raise SpecError("It has several lists of coefficients. Give one's name as column.")
         if not lists:
             _within_spec_limit(text)

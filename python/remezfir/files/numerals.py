@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..spec import SpecError
@@ -14,9 +14,18 @@ UNSIGNED = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
 
 _REAL = re.compile(rf"[+-]?{UNSIGNED}f?", re.ASCII)
 _COMPLEX = re.compile(rf"(?:[+-]?{UNSIGNED}(?=[+-]))?[+-]?{UNSIGNED}[ijIJ]", re.ASCII)
-_QUANTITY = re.compile(rf"([+-]?{UNSIGNED}) ?([kKMG]?) ?(?i:hz|s/s|sps|db|bits?|taps)?", re.ASCII)
+_QUANTITY = re.compile(rf"([+-]?{UNSIGNED}) ?([kKMG]?) ?((?i:hz|s/s|sps|db|bits?|taps)?)", re.ASCII)
 _GROUPED = r"[+-]?[1-9]\d{0,2}%s\d{3}"
 _PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
+# By a word in the quantity's name.
+_UNITS: dict[str, tuple[str, ...]] = {
+    "db": ("db",),
+    "bits": ("bit", "bits"),
+    "taps": ("taps",),
+    "gain": (),
+    "weight": (),
+}
+_UNITS |= {"": ("hz", "s/s", "sps")}
 _CANONICAL = str.maketrans({",": ".", "d": "e", "D": "e", "i": "j", "I": "j", "f": ""})
 _LONGEST = 1100  # a float64's exact decimals
 
@@ -36,8 +45,20 @@ def with_complex_joined(text: str) -> str:
     if not re.search(r"[\d.][ijIJ]\b", text):
         return text
     text = re.sub(r"\+ ?-(?=[\d.])", "-", text)
-    text = re.sub(rf"(?<=[\d.]) {{0,20}}([+-]) {{0,20}}(?={UNSIGNED}[ijIJ]\b)", r"\1", text)
+    # numpy pads its 0.5 -2j, but in MATLAB that is two values.
+    text = re.sub(rf"(?<=[\d.]) {{0,20}}([+-]) {{1,20}}(?={UNSIGNED}[ijIJ]\b)", r"\1", text)
+    text = re.sub(rf"(?<=[\d.]) {{1,20}}(?=[+-]{UNSIGNED}j\b)", "", text)
     return re.sub(r"\( ?([-+\d.eE]{1,99}[ijIJ]) ?\)", r"\1", text)
+
+
+def check_radix(cells: Sequence[str]) -> None:
+    """Raises for what looks like the words of a memory file."""
+    padded = next((cell for cell in cells if re.fullmatch(r"[+-]?0\d+", cell)), None)
+    if padded or (cells and all(re.fullmatch("[01]{6,}", cell) for cell in cells)):
+        raise SpecError(
+            f"{shown(padded or cells[0])} may be binary or hexadecimal, or follow a decimal comma. "
+            "Write decimal numbers with no leading zeros, or make it a .coe file with a radix."
+        )
 
 
 def check_separators(cells: Iterable[str], decimal: str | None) -> None:
@@ -49,7 +70,7 @@ def check_separators(cells: Iterable[str], decimal: str | None) -> None:
         elif "." in cell:
             points.append(cell)
         else:
-            whole |= len(cell.lstrip("+-")) > 1
+            whole = True
     wrong = commas if decimal == "." else points if decimal == "," else commas and points
     if wrong:
         raise SpecError(
@@ -60,12 +81,12 @@ def check_separators(cells: Iterable[str], decimal: str | None) -> None:
         if not decimal and marked and all(re.fullmatch(_GROUPED % mark, one) for one in marked):
             raise SpecError(
                 f"{shown(marked[0])} is ambiguous: the mark may be a decimal one, or may group "
-                f"thousands. Take such marks out, or give decimal={mark[-1]!r}."
+                f"thousands. If it groups them, take it out; if not, give decimal={mark[-1]!r}."
             )
 
 
 def quantity(name: str, value: Any) -> float:
-    """Such as 48000, "48k", "2.4 MHz", "0,1 dB" or "48_000"."""
+    """Such as 48000, "48k", "2.4 MHz", "0,1 dB" or "48_000". A gain may be in decibels."""
     if not isinstance(value, str):
         return real(name, value)
     text = re.sub(r"(?<=\d)[_ '](?=\d{3}(?!\d))", "", value.strip()[:_LONGEST])
@@ -80,7 +101,14 @@ def quantity(name: str, value: Any) -> float:
     # In decimal, so that 1.1k is exactly 1100.
     digits, _, exponent = match[1].translate(_CANONICAL).lower().partition("e")
     scaled = float(f"{digits}e{int(exponent or 0) + _PREFIXES[match[2]]}")
-    return real(name, scaled if math.isfinite(scaled) else value)
+    number, unit = real(name, scaled if math.isfinite(scaled) else value), match[3].lower()
+    if unit == "db" and name in ("gain", "gains") and abs(number) < 2000:
+        return math.pow(10, number / 20)
+    if unit and unit not in next(units for word, units in _UNITS.items() if word in name):
+        raise SpecError(
+            f"{name} is {shown(value)}, and is not counted in {match[3]}. Leave that out."
+        )
+    return number
 
 
 def quantities(name: str, values: Any, most: int) -> list[float]:

@@ -22,7 +22,7 @@ _MARKS = (
 )
 # What word processors and web pages put in place of the plain signs.
 _PLAIN = (
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-")
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
     | dict.fromkeys("\xa0\u2009\u202f\u3000\f", " ")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u2018\u2019", "'")
@@ -65,7 +65,11 @@ def text_of(data: bytes) -> str:
             "It is not text, .npy or .mat. Save a spreadsheet as CSV; read raw samples with "
             "numpy.fromfile."
         )
-    return text.replace("\r", "\n") if text.isascii() else text.translate(str.maketrans(_PLAIN))
+    if text.isascii():
+        return text.replace("\r", "\n")
+    # A fixed space may group thousands, so it must not split a number in two.
+    text = re.sub(r"(?<![\d.,])(\d{1,3})[\xa0\u202f](?=\d{3}(?!\d))", r"\1'", text)
+    return text.translate(str.maketrans(_PLAIN))
 
 
 def json_of(text: str) -> Any:

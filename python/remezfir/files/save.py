@@ -15,6 +15,7 @@ from ..minimax.result import Judged
 from ..spec import SpecError
 from ..spec.values import shown
 from .saved import saved_text
+from .tap_text import SECTIONS_TITLE
 
 PICTURES = (".png", ".svg", ".pdf")
 OF_INTEGERS = (".coe", ".h")
@@ -57,6 +58,7 @@ def rendered(design: Any, path: Path) -> bytes:
 
         savemat(file, {name: values, "fs": design.spec.fs})
     elif suffix == ".txt":
+        file.write(f"{SECTIONS_TITLE}\n".encode() * (name == "sos"))
         rows = values.reshape(len(values), -1).tolist()
         file.write("".join(" ".join(map(_numeral, row)) + "\n" for row in rows).encode())
     else:

@@ -19,12 +19,14 @@ _READ_MAT = f"""
 import io, math, sys, numpy, scipy.io
 source, out = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
 kinds = "double", "single", "int", "uint"
+listed = scipy.io.whosmat(source)
 names = [
-    name for name, shape, kind in scipy.io.whosmat(source)
+    name for name, shape, kind in listed
     if kind.startswith(kinds) and 0 < math.prod(shape) <= {MAX_TAPS}
 ][:16]
 found = scipy.io.loadmat(source, variable_names=names)
-numpy.savez(out, **{{"_" + name: found[name] for name in names}})
+unread = {{name: [] for name, _, kind in listed if kind in ("struct", "cell", "object", "opaque")}}
+numpy.savez(out, **{{"_" + name: found.get(name, []) for name in [*names, *unread]}})
 sys.stdout.buffer.write(out.getvalue())
 """
 
@@ -66,12 +68,14 @@ def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
     if isinstance(column, str) and not column.isdigit():
         chosen, column = [name for name in arrays if name == column], None
     else:
-        chosen = [name for name, values in arrays.items() if values.size > 1] or list(arrays)
-    if len(chosen) != 1:
+        chosen = [name for name, values in arrays.items() if values.size != 1] or list(arrays)
+    if len(chosen) != 1 or not arrays[chosen[0]].size:
         raise SpecError(
-            f"Its numeric variables of up to {MAX_TAPS:,} values are {shown(list(arrays))}. Give "
-            "the name of the taps as column."
+            f"Its variables are {shown(list(arrays))}. Give the name of the taps as column. They "
+            f"must be a plain vector of up to {MAX_TAPS:,}, and in no struct."
         )
+    if chosen[0].lower() == "sos":
+        raise SpecError("It holds an IIR filter's sections. Only FIR taps are read.")
     return _vector(arrays[chosen[0]], column)
 
 

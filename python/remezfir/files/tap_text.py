@@ -8,18 +8,24 @@ from typing import Any
 
 from ..spec import MAX_TAPS, SpecError
 from ..spec.values import shown
-from .numerals import is_number, number, with_complex_joined
+from .numerals import check_radix, is_number, number, with_complex_joined
 from .tap_table import table_taps
 
+SECTIONS_TITLE = "# second-order sections: b0 b1 b2 a0 a1 a2"
+
 _COMMENT = r"/\*[\s\S]*?(?:\*/|\Z)|(?:^|(?<=[\s,;\]]))(?:#|%|//|--(?![\d.])).*"
-_SPREADSHEET_ERROR = r"#(?:N/A|NV|DIV/0!|(?:VALUE|WERT|REF|NUM|ZAHL|NULL)!|NAME\?)"
+# In any language; or a column too narrow for its number.
+_SPREADSHEET_ERROR = r"#(?:N/[AD]|NV|\u041d/\u0414|[^\s#a-z]{3,12}[!?])(?![^\s,;\"])"
+_SPREADSHEET_ERROR += r"|(?<=\d\n)(?:#{3,}|\"\")(?=\n[-\d])"
+_PAIR = r"\(([-+.\de]+),([-+.\de]+)\)"
 _WRAPPED = (
     r"\b(?:np\.|numpy\.)(?:float|complex|int)\d+\(([^()]{1,99})\)|\bto_signed\((-?\d+), \d+\)"
 )
 
 
 def text_taps(text: str, column: str | int | None, decimal: str | None) -> list[Any]:
-    if sum(map(text.count, "\n,;")) > 6 * MAX_TAPS:
+    lines = text.count("\n") - text.count("\n\n")
+    if lines > MAX_TAPS + 1000 or text.count(",") + text.count(";") > MAX_TAPS + 1000 + 4 * lines:
         raise SpecError(f"It has more than {MAX_TAPS:,} taps, which is the limit.")
     if re.search(
         r"(?im)^[ \t]*(coefdata|memory_initialization_vector)\s*=|;[ \t]*coefdata\s*=", text
@@ -29,7 +35,14 @@ def text_taps(text: str, column: str | int | None, decimal: str | None) -> list[
         raise SpecError(f"Line {_line_of(text, error.start())} has {error[0]}. Give it a number.")
     if len(names := re.findall(r"(?m)^# name: (\w+)", text)) > 1:
         raise SpecError(f"It holds {shown(names)}. Save the taps alone, or with save -v7.")
+    if text.startswith(SECTIONS_TITLE):
+        raise SpecError("It holds an IIR filter's sections. Only FIR taps are read.")
+    text = re.sub(r"(?m)^>>.*", "", text)
+    # numpy.savetxt makes a comment of the header.
+    text = re.sub(r"(?im)^# ?(?=(?:\w+[,;\t ]+)?(?:re|real|i)[,;\t ]+(?:im|imag|q) *$)", "", text)
     text = re.sub(_COMMENT, lambda match: "\n" * match[0].count("\n"), text, flags=re.MULTILINE)
+    if re.match(rf"\s*{_PAIR}\s+\(", text):  # complex numbers, from Octave or C++
+        text = re.sub(_PAIR, r"\1+\2j", text)
     text = with_complex_joined(re.sub(_WRAPPED, r"\1\2", text))
     if cut := re.search(r"(?m)\.\.\.[ \t]*[,\d-]|^[ \t]*\.\.\.", text):
         raise SpecError(
@@ -61,7 +74,17 @@ def _numbers(words: list[str]) -> list[Any]:
 
 def _coe_taps(text: str) -> list[Any]:
     fields: dict[str, str] = {}
+    if early := re.search(r"(?m)^[^;\n]*\d[ \t]*;\s*-?\d+\s*[,;]", text):
+        raise SpecError(
+            f"Line {_line_of(text, early.start())} ends the list with a semicolon, and more taps "
+            "follow. Put commas between them."
+        )
     text = re.sub(r"(?m)^[ \t]*;.*\S.*|(?<=;)(?![ \t]*\w+[ \t]*=).*", "", text)
+    if unfinished := re.search(r",\s*[,;]|[^;\s]\s*\Z", text.rstrip()):
+        raise SpecError(
+            f"A tap is missing on line {_line_of(text, unfinished.start())}, or the file is cut "
+            "short. One semicolon, after the last tap, ends the list."
+        )
     for statement in text.split(";"):
         key, _, value = statement.partition("=")
         key = "".join(key.lower().split()[-1:]).replace("memory_initialization_", "")
@@ -126,7 +149,7 @@ def _listed(text: str, column: str | int | None) -> list[Any] | None:
             after = text[end : end + 99].partition("\n")[0]
             lists.append(
                 (
-                    named[1] if named else f"line {_line_of(text, start)}" * (len(lists) < 9),
+                    named[1] if named else f"line {_line_of(text, start)}",
                     body,
                     before,
                     after,
@@ -134,6 +157,8 @@ def _listed(text: str, column: str | int | None) -> list[Any] | None:
             )
             outside.append(text[last:start])
             last = end
+        if len(lists) > 99:
+            break
     rest = " ".join([*outside, text[last:]])
     if not lists or re.search(r"(?m)^[ \t]*[-+]?\.?\d[-+.,;\deE \t]*$", rest):
         return None
@@ -141,7 +166,10 @@ def _listed(text: str, column: str | int | None) -> list[Any] | None:
     if len(chosen) != 1:
         names = [one[0] for one in lists]
         raise SpecError(f"It has the lists {shown(names)}. Keep one, or give its name as column.")
-    _, body, before, after = chosen[0]
+    name, body, before, after = chosen[0]
+    changes = re.findall(rf"(?m)(?:^|;)[ \t]*{name}(?:[(\[].{{0,40}}[)\]])? *[-+*/]?=", text)
+    if len(changes) > 1:
+        raise SpecError(f"{name} is changed after its list, and no code is run. Save its values.")
     if re.search(r"[*/-] *[\w.]*$", before) or not re.fullmatch(
         r"\s*(?:\.?'|\.T)?\s*(?:[;,].*)?", after
     ):
@@ -161,8 +189,7 @@ def _listed(text: str, column: str | int | None) -> list[Any] | None:
             "commas. Give one row or one column, with decimal points and complex taps as 1+2j."
         )
     words = [word for row in rows for word in row]
-    if odd := next((word for word in words if re.fullmatch(r"[+-]?0\d+", word)), None):
-        raise SpecError(f"{shown(odd)} suggests decimal commas. In a list, use decimal points.")
+    check_radix(words)
     return _numbers(words)
 
 

@@ -13,7 +13,7 @@ from ..minimax.general.axis import centred_response
 from ..minimax.general.solve import design_of
 from ..minimax.given import OwnGain, checked_taps, measure, symmetrised
 from ..spec import Band, Spec, SpecError
-from ..spec.errors import warnings_gathered
+from ..spec.errors import warn, warnings_gathered
 from ..spec.shapes import Floats
 from ..spec.values import real, shown
 from .quantize import quantize
@@ -40,9 +40,16 @@ def quantize_taps(
         raise SpecError(f"stopband_weight is {shown(stopband_weight)}. Give 1 to 10,000.")
     if bits is None and options.get("fraction_bits") is None:
         raise SpecError("Taps with no spec have no fewest bits. Give bits.")
-    values, odd = symmetrised(checked_taps(taps))
+    values = checked_taps(taps)
     if not values.any():
         raise SpecError("Every tap is 0. Give a filter.")
+    tiny = np.abs(values) < 1e-14 * np.abs(values).max()
+    if tiny.mean() > 0.2:  # the zeros of a half-band or the like, which save work, stay zeros
+        values[tiny] = 0
+    if symmetrised(values)[1] is None and symmetrised(np.trim_zeros(values))[1] is not None:
+        warn("The zeros at the ends are left off, so that the taps stay symmetric.")
+        values = np.trim_zeros(values)
+    values, odd = symmetrised(values)
     with warnings_gathered():
         return quantize(_own_design(values, odd, float(stopband_weight), fs), bits, **options)
 

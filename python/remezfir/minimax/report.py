@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..spec import Band
 from ..spec.decibels import decibels, deviation_to_ripple
@@ -94,6 +96,10 @@ def achieved_db(design: Judged, index: int) -> float:
     band, error = design.spec.bands[index], design.band_errors[index]
     if band.stopband:
         return -decibels(error / (design.spec.peak_gain or 1))
+    if getattr(design, "status", "") == "measured":  # whose ripple need not lie about the gain
+        taps: Any = design
+        gains = np.abs(taps.response(np.linspace(band.lo, band.hi, min(64 * len(taps), 1 << 17))))
+        return -decibels(gains.min() / (gains.max() or 1))
     return deviation_to_ripple(error / abs(band.edge_gains[0]))
 
 
