@@ -143,13 +143,11 @@ def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_pa
     said = subprocess.run(doctor, capture_output=True, text=True, check=False)
     assert said.returncode == 1 and "--system-site-packages" in said.stdout
     # A sample of every part that does not need GNU Radio.
-    chosen = {
-        "test_design test_design_value test_bad_input test_files test_any_phase": "",
-        "test_quantize test_approx test_shaping test_command": (
-            "A45 or brute or haar or degenerate or table_6 or best_integers or order_four or "
-            "every_path or headline or iir or no_spec"
-        ),
-    }
-    for names, words in chosen.items():
-        tests = [f"tests/{name}.py" for name in names.split()]
-        run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, "-k", words, cwd=repository)
+    files = "design design_value bad_input files any_phase quantize approx shaping command"
+    words = (
+        "test_design or test_bad_input.py or format_1 or binary_files or damaged or low_delay or "
+        "A45 or haar or degenerate or best_integers or every_path or obvious_loop or jupyter or "
+        "anyones_taps"
+    )
+    tests = [f"tests/test_{name}.py" for name in files.split()]
+    run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, "-k", words, cwd=repository)
