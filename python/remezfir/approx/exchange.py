@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.shapes import Floats
+from ..spec.shapes import Floats, crowded_at_ends
 from .arithmetic import floats, like, log2_sizes
 from .correction import Corridor, corrected
 from .levelled import levelled
@@ -88,7 +88,7 @@ def cold_start(target: Target, m: int, n: int, tol: float) -> Fit | None:
     """From the points that suit a polynomial, which is enough for most smooth functions."""
     count = m + n + 2
     lo, hi = target.intervals.T
-    shares = np.sin(np.linspace(0, np.pi / 2, 6 * count)[:-1]) ** 2
+    shares = crowded_at_ends(6 * count)[:-1]
     x = np.union1d(target.survey, lo[:, None] + (hi - lo)[:, None] * shares)
     weights = log2_sizes(target.weight(target.exact(x)))
     if target.infinite:

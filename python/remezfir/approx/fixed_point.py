@@ -12,7 +12,7 @@ from ..fixed.lattice.goal import Budget, Found
 from ..fixed.word import MAX_BITS, MIN_BITS, checked_bits, checked_fraction_bits, finest_word
 from ..minimax.general.rows import Rows
 from ..spec import SpecError
-from ..spec.shapes import Floats
+from ..spec.shapes import Floats, crowded_at_ends
 from ..spec.values import items, one_of, positive, shown, whole
 from .arithmetic import Numbers, floats
 from .result import Linear, Polynomial
@@ -139,7 +139,7 @@ class _Goal:
 
     def rows(self, density: float) -> Rows:
         count, (lo, hi) = int(density * (len(self._steps) + 1)), self._target.intervals.T
-        shares = np.sin(np.linspace(0, np.pi / 2, count // len(lo) + 2)) ** 2
+        shares = crowded_at_ends(count // len(lo) + 2)
         x = (lo[:, None] + (hi - lo)[:, None] * shares).clip(lo[:, None], hi[:, None]).ravel()
         if self._target.infinite:
             x = self._target.survey[:: max(len(self._target.survey) // (4 * count), 1)]

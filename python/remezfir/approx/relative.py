@@ -47,7 +47,7 @@ def zeros_of(target: Target) -> list[Zero]:
     zeros: list[Zero] = []
     for at in found:
         if all(abs(at - zero.at) > max(zero.hole, 1e-6 * width) for zero in zeros):
-            zeros.append(_examined(target, at, width))
+            zeros.append(_examined(target, at))
     return zeros
 
 
@@ -89,7 +89,7 @@ def _dips(target: Target, width: float) -> Floats:
     return np.array([x for x, top in zip(found.x, found.value, strict=True) if is_zero(x, top)])
 
 
-def _examined(target: Target, at: Any, width: float) -> Zero:
+def _examined(target: Target, at: Any) -> Zero:
     lo, hi = target.intervals[max(target.piece_of(np.array([float(at)]))[0], 0)]
     room = hi - float(at) if hi - float(at) > float(at) - lo else lo - float(at)
     sizes = room * 0.73 * 2.0 ** -np.arange(7, 56)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..minimax.general.extrema import Pieces, extrema
 from ..spec import SpecError
-from ..spec.shapes import Floats, Shape
+from ..spec.shapes import Floats, Shape, crowded_at_ends
 from ..spec.values import items, real, shown
 from .arithmetic import Arithmetic, Numbers, floats, not_finite
 
@@ -79,7 +79,8 @@ class Target:
             np.concatenate([_survey(lo, hi, count) for lo, hi in self.intervals])
         )
         x = self.exact(self.survey)
-        weighted = f(x) * weight(x)
+        values, weights = f(x), weight(x)
+        weighted = values * weights
         self.scale = float(np.abs(weighted).max())
         order = np.argsort(np.abs(self.survey[1:]))
         varied = np.cumsum(np.abs(np.diff(floats(weighted)))[order])
@@ -88,7 +89,7 @@ class Target:
         )
         if self.scale < 1e-200 and (weighted != 0).any():
             raise SpecError("f is below 1e-200 all over the domain. Scale it up.")
-        if not floats(weight(x)).any():
+        if not floats(weights).any():
             raise SpecError("weight is zero everywhere. Give one that is above zero.")
 
     @property
@@ -166,14 +167,11 @@ class Target:
             mesh = self.mesh(tops, np.array([1e-12, 1e-6, 1 - 1e-6, 1 - 1e-12]))
             found = extrema(curve, mesh, self.piece_of(mesh), 1e-3, 1e-6 * curve(mesh).max())
             tops = found.x[np.argsort(-found.value)[:8]]
-        for x, height in zip(tops, curve(tops), strict=True):
+        heights = curve(tops)
+        for x, height in zip(tops, heights, strict=True):
             reach = 1e-15 * at_ends if x in self.intervals else 1e-9
             beside = self.inside(x + reach * max(abs(x), 1e-60) * np.array([-1, 1]))
-            if (
-                len(beside)
-                and height > 1.05 * curve(beside).max()
-                and height >= curve(tops).max() / 2
-            ):
+            if len(beside) and height > 1.05 * curve(beside).max() and height >= heights.max() / 2:
                 raise not_finite(name, f"has a pole, or swings without end, near {x:.12g}")
 
     def _reachable(self, end: float) -> float:
@@ -251,7 +249,7 @@ def _survey(lo: float, hi: float, count: int) -> Floats:
     if max(-lo, hi) < _FAR[-1] or min(abs(lo), abs(hi)) > hi - lo:
         near = (hi - lo) * np.logspace(-18, -2, count // 8)
         points = [points[0], lo + near, hi - near, near, -near]
-        points.append(lo + (hi - lo) * np.sin(np.linspace(0, np.pi / 2, count + 1)[:-1]) ** 2)
+        points.append(lo + (hi - lo) * crowded_at_ends(count + 1)[:-1])
     else:
         centre = float(np.clip(0, lo, hi))
         points.append(centre + 4 * np.tan(np.linspace(-1.57, 1.57, 2 * count)))

@@ -34,9 +34,6 @@ class _FrameBlock(StreamBlock[None, None]):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._most_groups = max(_MOST_PRODUCTS_PER_CALL // (up * down), 1)
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [self._down]
-
     def _reset(self) -> None:
         pass
 

@@ -88,9 +88,6 @@ class iir_cascade(StreamBlock[Floats, Floats]):
         """As `set_design`, but a bad value goes to the log and the `error` port."""
         return self._or_keep(lambda: self.set_design(design))
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1]
-
     def _fulfil(self, wanted: Floats, message: Pmt | None) -> None:
         if not np.array_equal(wanted, self._sos):
             self._hand_over(wanted, wanted.size, message)

@@ -122,9 +122,6 @@ class noise_shaper(StreamBlock[_Maker, Stream]):
         failure goes to the log and the `error` port."""
         return self._or_keep(lambda: self._set(lambda _: make, ()))
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1]
-
     def _checked(self, modulator: Modulator) -> Modulator:
         if not isinstance(modulator, Modulator):
             raise SpecError(f"modulator is {shown(modulator)}. Give one from remezfir.shaping.")

@@ -12,7 +12,7 @@ import pmt
 from ..fixed.fir import MAX_RATE
 from ..minimax import Design
 from ..spec import MAX_BANDS, Spec, SpecError
-from ..spec.values import items, one_of, real, shown, whole
+from ..spec.values import array_of, items, one_of, real, shown, whole
 from . import messages, stock
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
@@ -141,9 +141,6 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         taps = _array(taps)
         self._set(lambda wanted: self._with_taps(wanted, taps), ["taps"])
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [self._down]
-
     def _on_spec(self, message: Pmt) -> None:
         def change(entries: dict[str, Pmt], wanted: _Wanted) -> _Wanted:
             values = {
@@ -258,7 +255,4 @@ def _kept(value: Any) -> Any:
 
 
 def _array(taps: Any) -> Samples:
-    try:
-        return np.array(taps)
-    except ValueError:  # a ragged list
-        return np.array(None)
+    return array_of(taps).copy()

@@ -95,6 +95,9 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         core.keep_thread_state(False)
         return super().stop()
 
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [self._down]
+
     def handle_general_work(
         self, room: int, available: list[int], inputs: list[object], outputs: list[object]
     ) -> int:

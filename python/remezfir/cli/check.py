@@ -13,7 +13,7 @@ import numpy as np
 from .. import families, fixed, minimax
 from ..files import spec_files
 from ..files.load import about
-from ..files.save import OF_INTEGERS
+from ..files.save import OF_INTEGERS, VHDL
 from ..fixed.word import checked_fraction_bits
 from ..minimax import Design
 from ..minimax.given import measure, symmetrised
@@ -24,7 +24,7 @@ from ..spec.errors import warnings_gathered
 from .design import FAMILIES, of_family
 from .options import entries_in, flag_of, given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
-from .outputs import VHDL, checked_outputs, output_option, with_files, written
+from .outputs import checked_outputs, output_option, with_files, written
 from .taps import taps_argument, taps_in
 
 _SETTINGS = tuple(name for names in spec_files.SHAPES.values() for name in names)

@@ -13,27 +13,15 @@ import click
 from .. import families, fixed, minimax
 from ..files import spec_files
 from ..files.load import about
+from ..files.save import VHDL
 from ..files.spec_files import HARDWARE, INTEGERS, LENGTH, WAYS
 from ..minimax import Design
 from ..spec import Spec, SpecError
 from ..spec.errors import warn, warnings_gathered
 from .options import KNOWN, entries_in, flag_of, given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
-from .outputs import VHDL, checked_outputs, output_option, with_files, written
+from .outputs import checked_outputs, output_option, with_files, written
 
-FAMILIES = [
-    "halfband",
-    "nyquist",
-    "root_nyquist",
-    "channelizer",
-    "resampler",
-    "multistage",
-    "cic_compensator",
-    "inverse_sinc",
-    "hilbert",
-    "differentiator",
-    "min_uncertainty",
-]
 _SUMMARIES = {
     "lowpass": "--edges are pass,stop.",
     "highpass": "--edges are stop,pass.",
@@ -53,6 +41,7 @@ _SUMMARIES = {
     "differentiator": "The change for each sample.",
     "min_uncertainty": "The half-band with the least spread in time and frequency.",
 }
+FAMILIES = [shape for shape in _SUMMARIES if shape not in spec_files.SHAPES]
 _MOST_LENGTHENINGS = 6
 
 

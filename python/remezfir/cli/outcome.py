@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from ..files.saved import as_json, plain
+from ..files.saved import plain, results_as_json
 from ..minimax.report import achieved_db
 from ..spec import DesignError, SpecError
 from ..spec.errors import warnings_gathered
@@ -45,17 +45,18 @@ def reported(work: Callable[..., Outcome]) -> Callable[..., None]:
         for warning in warnings:
             if as_data or warning[:60] not in outcome.text:
                 click.echo(f"Warning: {_printable(warning)}", err=True)
-        figures = {key: plain(value) for key, value in outcome.figures.items()}
-        click.echo(
-            json.dumps(figures | {"warnings": warnings}) if as_data else _printable(outcome.text)
-        )
+        if as_data:
+            figures = {key: plain(value) for key, value in outcome.figures.items()}
+            click.echo(json.dumps(figures | {"warnings": warnings}))
+        else:
+            click.echo(_printable(outcome.text))
         sys.exit(0 if outcome.good else MISSED)
 
     return command
 
 
 def figures_of(design: Any) -> dict[str, Any]:
-    saved = as_json(design)
+    saved = results_as_json(design)
     found = {"type": saved["type"], "meets_spec": design.meets_spec}
     found |= {"numtaps": len(design)} if "taps" in saved else {"orders": design.orders}
     names = "status", "error", "lower_bound", "bits", "fraction_bits", "gain", "delay"

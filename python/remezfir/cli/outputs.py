@@ -13,14 +13,12 @@ import click
 from .. import export
 from ..export.files import checked_path, write_files
 from ..export.text import checked_name
-from ..files.save import EXTENSIONS, OF_INTEGERS, rendered
+from ..files.save import EXTENSIONS, OF_INTEGERS, VHDL, rendered
 from ..files.spec_files import HARDWARE
 from ..fixed import FixedFir, Format
 from ..spec import SpecError
 from ..spec.values import whole
 from .options import values_of
-
-VHDL = (".vhd", ".vhdl")
 
 output_option = click.option(
     "-o",

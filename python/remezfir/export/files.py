@@ -42,10 +42,8 @@ def write_files(files: Mapping[Path, bytes]) -> tuple[Path, ...]:
         targets = {Path(os.path.realpath(path)): data for path, data in files.items()}
         _replace({path: data for path, data in targets.items() if _differs(path, data)})
     except OSError as error:
-        names, folders = (
-            [*dict.fromkeys(map(str, one))]
-            for one in zip(*((p.name, p.parent) for p in files), strict=True)
-        )
+        names = dict.fromkeys(path.name for path in files)
+        folders = dict.fromkeys(str(path.parent) for path in files)
         raise ExportError(
             f"Could not write {', '.join(names)} in {', '.join(map(repr, folders))}: {error}. No "
             "file was changed. Give a folder that you can write to, or another name."

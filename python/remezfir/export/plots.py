@@ -14,7 +14,7 @@ from matplotlib.ticker import EngFormatter
 
 from ..fixed import FixedDesign
 from ..spec import Band, Spec
-from ..spec.shapes import Floats
+from ..spec.shapes import Floats, crowded_at_ends
 from ..spec.weighting import relative, weighting
 
 _SIZE = 9, 6.5
@@ -75,7 +75,7 @@ def _curves(design: Any) -> list[_Curve]:
     spec, main = design.spec, {"color": "tab:blue", "linewidth": 1.1, "zorder": 3}
     if hasattr(design, "sos"):
         edges = [0, *(edge for band in spec.bands for edge in (band.lo, band.hi)), spec.fs / 2]
-        shares = np.sin(np.linspace(0, np.pi / 2, 2000)) ** 2
+        shares = crowded_at_ends(2000)
         f = np.unique(np.array(edges[:-1])[:, None] + np.diff(edges)[:, None] * shares)
         return [_Curve("", design.impulse_response(), f, design.amplitude(f), main)]
     shown = [("", design.taps, main)]

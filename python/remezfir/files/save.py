@@ -19,6 +19,7 @@ from .tap_text import SECTIONS_TITLE
 
 PICTURES = (".png", ".svg", ".pdf")
 OF_INTEGERS = (".coe", ".h")
+VHDL = (".vhd", ".vhdl")
 EXTENSIONS = (".json", ".csv", ".txt", ".npy", ".mat", *OF_INTEGERS, *PICTURES)
 
 
@@ -49,7 +50,7 @@ def rendered(design: Any, path: Path) -> bytes:
         if not isinstance(design, FixedDesign):
             raise SpecError(f"{path.name} holds integer taps. Quantise the design first.")
         return tap_files.text_for(design, suffix, path.stem).encode()
-    if suffix in (".vhd", ".vhdl"):
+    if suffix in VHDL:
         raise SpecError(f"{path.name} needs the samples' formats too. Use export.vhdl.")
     if suffix == ".npy":
         np.save(file, values)

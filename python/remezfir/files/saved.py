@@ -102,16 +102,22 @@ def saved_text(design: Any) -> str:
 
 
 def as_json(design: Any) -> dict[str, Any]:
+    results = results_as_json(design)
+    kind = results["type"]
+    checksum = _checksum(design.sos if kind == "iir" else design.taps)
+    entries = {"type": kind, "spec": spec_as_json(design.spec), **results, "crc32": checksum}
+    return entries | ({"real": as_json(design.real)} if kind == "fixed" else {})
+
+
+def results_as_json(design: Any) -> dict[str, Any]:
+    """Its type, figures and coefficients."""
     kind = "iir" if hasattr(design, "sos") else "fixed" if hasattr(design, "integers") else "fir"
     arrays = {"iir": ("sos", "zeros", "poles"), "fixed": ("taps", "integers"), "fir": ("taps",)}
-    entries = {
+    return {
         "type": kind,
-        "spec": spec_as_json(design.spec),
         "figures": {name: plain(getattr(design, name)) for name in _FIGURES[kind]},
         **{name: plain(getattr(design, name)) for name in arrays[kind]},
-        "crc32": _checksum(getattr(design, arrays[kind][0])),
     }
-    return entries | ({"real": as_json(design.real)} if kind == "fixed" else {})
 
 
 def spec_as_json(spec: Spec) -> dict[str, Any]:

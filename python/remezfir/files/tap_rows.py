@@ -93,8 +93,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         return ","
     raise SpecError(
         f"{shown(','.join(pairs[0]))} is ambiguous: it may be one number or two. Give "
-        "decimal=',' or "
-        "decimal='.', and take out any marks between thousands."
+        "decimal=',' or decimal='.', and take out any marks between thousands."
     )
 
 

@@ -20,9 +20,10 @@ _PARTS = r"(?:\w+[ _])?(?:re|real|i)(?:[ _]\w+)?", r"(?:\w+[ _])?(?:im|imag\w*|q
 def table_taps(text: str, column: str | int | None, decimal: str | None) -> list[Any]:
     header, body = rows_of(text, column, decimal)
     check_separators((cell for row in body for cell in row.cells if cell), decimal)
-    if len(body) == 1 or (_is_wrapped(body) and len(header) < 2):
+    wrapped = _is_wrapped(body) and len(header) < 2
+    if len(body) == 1 or wrapped:
         check_radix([cell for row in body for cell in row.cells])
-    if _is_wrapped(body) and len(header) < 2:
+    if wrapped:
         return [number(cell) for row in body for cell in row.cells]
     used = sorted({k for row in body for k, cell in enumerate(row.cells) if cell})
     for row in body:
@@ -120,8 +121,7 @@ def _chosen(columns: list[list[Any]], names: list[str], column: str | int | None
     if len(rest) != 1:
         raise SpecError(
             f"It has the columns {shown([names[k] or k for k in places])}, and which holds "
-            "the taps "
-            "is ambiguous. Give its name or number as column; or head two of them 'real' "
+            "the taps is ambiguous. Give its name or number as column; or head two of them 'real' "
             "and 'imag'."
         )
     return [columns[rest[0]][row] for row in order]

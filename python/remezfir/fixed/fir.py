@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..bindings import core
 from ..minimax import Design
 from ..spec import MAX_TAPS, Spec, SpecError
-from ..spec.values import items, one_of, shown, whole
+from ..spec.values import array_of, items, one_of, shown, whole
 from .adder_graph import trailing_zeros
 from .cheapest import cheapest
 from .format import MAX_FORMAT_BITS, Format
@@ -257,10 +257,7 @@ def _taps_of(design: Any, fraction_bits: int | None) -> tuple[tuple[int, ...], i
 
 
 def _checked_samples(integers: ArrayLike, word: Format) -> NDArray[Any]:
-    try:
-        samples = np.asarray(integers)
-    except ValueError:  # a ragged list
-        samples = np.asarray(None)
+    samples = array_of(integers)
     kind = samples.dtype.kind
     numbers = kind in "iu" or (
         kind == "f" and np.isfinite(samples).all() and not (samples % 1).any()

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..spec import SpecError
-from ..spec.values import shown, whole
+from ..spec.values import array_of, shown, whole
 from .word import checked_fraction_bits
 
 MAX_FORMAT_BITS = 64
@@ -49,10 +49,7 @@ class Format:
 
     def integers(self, values: ArrayLike) -> NDArray[np.int64]:
         """Rounds to nearest, with ties up, and saturates. Complex values give (I, Q) pairs."""
-        try:
-            given = np.asarray(values)
-        except ValueError:  # a ragged list
-            given = np.asarray(None)
+        given = array_of(values)
         if given.dtype.kind not in "iufc" or np.isnan(given).any():
             raise SpecError(f"values is {shown(values)}. Give numbers, and no NaN.")
         if given.dtype.kind == "c":

@@ -12,7 +12,7 @@ from ..bindings import core
 from ..spec import MAX_TAPS, Spec, SpecError
 from ..spec.limits import LARGEST
 from ..spec.shapes import Floats
-from ..spec.values import shown
+from ..spec.values import array_of, shown
 from .exchange import peaks_in_hertz
 from .general.axis import Taps
 from .general.solve import design_of
@@ -53,10 +53,7 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
 
 
 def checked_taps(taps: Any) -> Taps:
-    try:
-        values = np.asarray(taps)
-    except ValueError:  # a ragged list
-        values = np.asarray(None)
+    values = array_of(taps)
     sound = values.dtype.kind in "iufc" and values.ndim == 1 and 1 <= values.size <= MAX_TAPS
     if not (sound and (np.abs(values) <= LARGEST).all()):
         raise SpecError(f"taps is {shown(taps)}. Give 1 to {MAX_TAPS:,} finite numbers.")

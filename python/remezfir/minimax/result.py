@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..bindings import core
 from ..spec import Spec, SpecError
 from ..spec.decibels import decibels
-from ..spec.values import shown
+from ..spec.values import array_of, shown
 from . import report
 from .general.axis import centred_response
 from .problem import on_main_thread
@@ -175,10 +175,7 @@ class Design(tuple[float, ...], Judged):
 
 
 def per_nyquist(f: ArrayLike, fs: float) -> NDArray[np.float64]:
-    try:
-        given = np.asarray(f)
-    except ValueError:  # a ragged list
-        given = np.asarray(None)
+    given = array_of(f)
     if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
         raise SpecError(f"The frequencies are {shown(f)}. Give finite real numbers.")
     # The response repeats every two sample rates, whatever the length.

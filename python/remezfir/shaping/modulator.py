@@ -14,7 +14,7 @@ from ..bindings import core
 from ..spec import SpecError
 from ..spec.errors import warn
 from ..spec.shapes import Floats
-from ..spec.values import positive, real, shown, whole
+from ..spec.values import array_of, positive, real, shown, whole
 
 MAX_LEVELS = (1 << 48) + 1
 
@@ -193,10 +193,7 @@ class Stream:
 
 
 def samples(name: str, x: ArrayLike) -> NDArray[Any]:
-    try:
-        given = np.asarray(x)
-    except ValueError:  # a ragged list
-        given = np.asarray(None)
+    given = array_of(x)
     if given.dtype.kind not in "iufc":
         raise SpecError(f"{name} is {shown(x)}. Give an array of numbers.")
     return np.asarray(given, complex if given.dtype.kind == "c" else float, order="C")

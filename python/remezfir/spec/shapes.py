@@ -35,6 +35,11 @@ def sampled(name: str, shape: Shape, f: Floats, *, positive: bool = False) -> Fl
     return np.ascontiguousarray(values, dtype=np.float64)
 
 
+def crowded_at_ends(count: int) -> Floats:
+    """Chebyshev's points from 0 to 1, which are spaced as an optimum's ripples are."""
+    return np.asarray(np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
+
+
 def _at(name: str, shape: Shape, f: float) -> float:
     try:
         value = shape(f)

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .errors import SpecError
 from .limits import LARGEST, SMALLEST
@@ -73,6 +74,14 @@ def items(name: str, values: Any, most: int) -> list[Any]:
     if len(found) > most:
         raise SpecError(f"{name} has more than {most:,} values, which is the limit. Give fewer.")
     return found
+
+
+def array_of(values: Any) -> NDArray[Any]:
+    """A ragged list becomes an array of no number, for the caller to refuse in its own words."""
+    try:
+        return np.asarray(values)
+    except ValueError:
+        return np.asarray(None)
 
 
 def reals(name: str, values: Any, most: int) -> list[float]:

@@ -15,7 +15,7 @@ import numpy as np
 from ...minimax.general.axis import Axis
 from ...minimax.general.extrema import Extrema, Pieces, extrema
 from ...spec import Spec
-from ...spec.shapes import Floats
+from ...spec.shapes import Floats, crowded_at_ends
 from ..correction import Corridor, corrected, fitted_denominator, proven_empty
 from ..quotient import Quotient
 from .sections import Roots, roots_in_z, section_responses, sections_of, x_of
@@ -53,7 +53,7 @@ class Search:
 
     def mesh(self, marks: Floats, shares: Floats, survey: int = 9) -> tuple[Floats, Pieces]:
         """Points between each two marks, in each band and gap."""
-        parts, ends = [], np.sin(np.linspace(0, np.pi / 2, survey)) ** 2
+        parts, ends = [], crowded_at_ends(survey)
         for lo, hi in self.axis.stretches:
             own = np.unique([lo, hi, *marks[(marks > lo) & (marks < hi)]])
             if shares is _FINELY:
