@@ -2,10 +2,13 @@
 // A fused multiply-add counts as two operations, and a division or a maximum as one.
 #include "numeric/abscissa.h"
 
+#include <algorithm>
 #include <chrono>
+#include <cstdint>
 #include <cstdio>
 #include <functional>
 #include <string>
+#include <vector>
 
 using namespace remezfir;
 

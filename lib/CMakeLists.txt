@@ -1,11 +1,21 @@
-find_package(OpenMP REQUIRED)
+if(REMEZFIR_OPENMP)
+    find_package(OpenMP COMPONENTS CXX)
+endif()
+if(REMEZFIR_OPENMP AND OpenMP_CXX_FOUND)
+    set(uses_openmp ON)
+else()
+    set(uses_openmp OFF)
+    message(WARNING "Building without OpenMP, so designs will run on one thread. GCC has OpenMP; "
+                    "clang needs libomp-dev from apt, or llvm-openmp from conda.")
+endif()
 find_package(Threads REQUIRED)
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp)
 find_path(FFTW_INCLUDE_DIR fftw3.h)
 find_library(FFTW_LIBRARY fftw3)
 if(NOT (XSIMD_INCLUDE_DIR AND FFTW_INCLUDE_DIR AND FFTW_LIBRARY))
-    message(FATAL_ERROR "gr-remezfir needs xsimd and FFTW. On Debian or Ubuntu:\n"
-                        "  sudo apt install libxsimd-dev libfftw3-dev")
+    message(FATAL_ERROR "gr-remezfir needs xsimd and FFTW. Run one of:\n"
+                        "  sudo apt install libxsimd-dev libfftw3-dev\n"
+                        "  conda install -c conda-forge xsimd fftw")
 endif()
 
 add_library(remezfir STATIC
@@ -22,6 +32,10 @@ add_library(remezfir STATIC
     kernels/dispatch.cc
     lattice/beam.cc
     lattice/vicinity.cc
+    long_float/arrays.cc
+    long_float/functions.cc
+    long_float/lagrange.cc
+    long_float/number.cc
     numeric/array.cc
     numeric/barycentric.cc
     numeric/far_field.cc
@@ -46,31 +60,29 @@ add_library(remezfir STATIC
     extrema.cc
     lebesgue.cc
     measure.cc
+    portability.cc
 )
 target_compile_features(remezfir PUBLIC cxx_std_17)
 target_include_directories(remezfir
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE . ${FFTW_INCLUDE_DIR})
-target_link_libraries(remezfir PRIVATE OpenMP::OpenMP_CXX Threads::Threads ${FFTW_LIBRARY})
+target_link_libraries(remezfir PRIVATE Threads::Threads ${FFTW_LIBRARY})
+if(uses_openmp)
+    target_link_libraries(remezfir PRIVATE OpenMP::OpenMP_CXX)
+endif()
 set_target_properties(remezfir PROPERTIES CXX_VISIBILITY_PRESET hidden)
 
-function(add_kernels variant)
+foreach(variant IN LISTS REMEZFIR_VARIANTS)
     add_library(kernels_${variant} OBJECT kernels/kernels.cc)
     target_compile_definitions(kernels_${variant} PRIVATE REMEZFIR_VARIANT=${variant})
-    target_compile_options(kernels_${variant} PRIVATE -O3 ${ARGN})
+    target_compile_options(kernels_${variant} PRIVATE ${REMEZFIR_FLAGS_${variant}})
     target_include_directories(kernels_${variant} PRIVATE . ${PROJECT_SOURCE_DIR}/include)
     target_include_directories(kernels_${variant} SYSTEM PRIVATE ${XSIMD_INCLUDE_DIR})
     set_target_properties(kernels_${variant} PROPERTIES CXX_VISIBILITY_PRESET hidden)
     target_sources(remezfir PRIVATE $<TARGET_OBJECTS:kernels_${variant}>)
-endfunction()
-
-add_kernels(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    add_kernels(avx2 -mavx2 -mfma)
-    # GCC 12 warns of its own intrinsics (bug 105593). The other variants check the same source.
-    add_kernels(avx512 -mavx512f -mfma 
-        "$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
+endforeach()
+if(REMEZFIR_X86)
     target_compile_definitions(remezfir PRIVATE REMEZFIR_X86)
 endif()
 
@@ -79,5 +91,6 @@ if(NOT SKBUILD)
     install(TARGETS remezfir EXPORT remezfirTargets)
     install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/remezfir TYPE INCLUDE)
     install(EXPORT remezfirTargets NAMESPACE remezfir:: DESTINATION ${package_dir})
-    install(FILES ${PROJECT_SOURCE_DIR}/cmake/remezfirConfig.cmake DESTINATION ${package_dir})
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/remezfirConfig.cmake.in remezfirConfig.cmake @ONLY)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/remezfirConfig.cmake DESTINATION ${package_dir})
 endif()

@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <functional>
 #include <stdexcept>
 #include <tuple>
+#include <vector>
 
 namespace remezfir {
 namespace {

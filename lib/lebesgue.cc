@@ -1,7 +1,11 @@
 #include "exchange/task.h"
 #include "numeric/barycentric.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <stdexcept>
+#include <vector>
 
 namespace remezfir {
 

@@ -3,6 +3,12 @@
 
 #include <remezfir/measure.h>
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

@@ -7,11 +7,12 @@ from helpers import ROOT
 PACKAGE = ROOT / "python/remezfir"
 BELOW = {
     "bindings": [],
+    "portability": [],
     "spec": [],
     "minimax": ["spec", "bindings"],
     "shaping": ["spec", "bindings"],
     "families": ["minimax"],
-    "fixed": ["minimax"],
+    "fixed": ["minimax", "portability"],
     "compat": ["families"],
     "approx": ["fixed"],
     "export": ["fixed"],

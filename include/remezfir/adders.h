@@ -3,7 +3,9 @@
 
 #include <remezfir/minimax.h>
 
+#include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace remezfir {
 

@@ -3,6 +3,9 @@
 
 #include <remezfir/minimax.h>
 
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 
 /// The steps s for which -below[i] <= (s * effects)[i] <= above[i] in every row i.

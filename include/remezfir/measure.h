@@ -3,6 +3,8 @@
 
 #include <remezfir/minimax.h>
 
+#include <vector>
+
 namespace remezfir {
 
 /// At `frequency`, weight * |gain - A| may reach base + share * level. A band that is minimised

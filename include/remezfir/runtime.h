@@ -13,6 +13,9 @@ std::vector<std::string> simd_variants();
 /// Throws std::invalid_argument if it names one that is not available.
 std::string simd_variant();
 
+/// Whether this was built with OpenMP. If not, a design runs on one thread.
+bool has_openmp();
+
 /// The threads that a long design uses. OMP_NUM_THREADS sets it; the taps do not depend on it.
 int thread_count();
 

@@ -6,9 +6,13 @@
 #include "exchange/rules.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <random>
 #include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {
@@ -51,10 +55,8 @@ private:
     std::size_t size_ = 0;
 };
 
-int bit_length(std::int64_t value) { return 64 - __builtin_clzll(std::uint64_t(value)); }
-
 /// The non-zero digits of the canonical signed-digit form.
-int weight(std::int64_t value) { return __builtin_popcountll(std::uint64_t(3 * value ^ value)); }
+int weight(std::int64_t value) { return count_ones(std::uint64_t(3 * value ^ value)); }
 
 Values fundamentals_of(const Values& constants)
 {
@@ -85,7 +87,7 @@ struct Built {
         for (const std::int64_t size : values)
             for (const std::int64_t other : {size, -size})
                 if (const std::int64_t rest = value - other; rest && set.has(odd_part(rest))) {
-                    const int shift = __builtin_ctzll(std::uint64_t(rest));
+                    const int shift = trailing_zeros(std::uint64_t(rest));
                     const Adder adder{value, rest >> shift, shift, other};
                     if (!best || free_bits(adder) > free_bits(*best))
                         best = adder;

@@ -5,9 +5,14 @@
 #include "adders/graph.h"
 #include "lattice/shape.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <numeric>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

@@ -3,6 +3,8 @@
 
 #include "numeric/peaks.h"
 
+#include <cstddef>
+
 namespace remezfir {
 
 /// At most `count` of the ascending `candidates`: alternating, as large as can be, and with the

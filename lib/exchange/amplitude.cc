@@ -6,7 +6,10 @@
 #include <remezfir/response.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <stdexcept>
+#include <vector>
 
 namespace remezfir {
 

@@ -10,7 +10,10 @@
 
 #include <remezfir/minimax.h>
 
+#include <cstddef>
+#include <memory>
 #include <optional>
+#include <vector>
 
 namespace remezfir {
 

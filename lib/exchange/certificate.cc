@@ -2,7 +2,12 @@
 
 #include "exchange/alternation.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <limits>
+#include <optional>
+#include <vector>
 
 namespace remezfir {
 namespace {

@@ -3,6 +3,8 @@
 
 #include "exchange/error_curve.h"
 
+#include <vector>
+
 namespace remezfir {
 
 struct Certificate {

@@ -3,6 +3,11 @@
 #include "numeric/parallel.h"
 #include "numeric/size_cache.h"
 
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

@@ -9,6 +9,11 @@
 #include "numeric/quadrant.h"
 #include "numeric/split_transform.h"
 
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <vector>
+
 namespace remezfir {
 
 /// A filter's errors where they are to be levelled.

@@ -1,5 +1,11 @@
 #include "exchange/error_curve.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

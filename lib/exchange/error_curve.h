@@ -5,6 +5,9 @@
 #include "exchange/task.h"
 #include "numeric/peaks.h"
 
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 
 template <class Real>

@@ -3,7 +3,11 @@
 #include "exchange/alternation.h"
 #include "exchange/correction.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <limits>
+#include <utility>
 
 namespace remezfir {
 namespace {

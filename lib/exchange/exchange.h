@@ -6,6 +6,9 @@
 
 #include "exchange/error_curve.h"
 
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 
 struct Run {

@@ -5,6 +5,8 @@
 
 #include <remezfir/problem.h>
 
+#include <cmath>
+#include <cstddef>
 #include <vector>
 
 namespace remezfir {

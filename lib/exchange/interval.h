@@ -7,7 +7,9 @@
 #include <remezfir/problem.h>
 
 #include <algorithm>
+#include <cstddef>
 #include <optional>
+#include <vector>
 
 namespace remezfir {
 

@@ -1,5 +1,8 @@
 #include "exchange/rules.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <stdexcept>
 
 namespace remezfir {

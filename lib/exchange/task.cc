@@ -2,6 +2,13 @@
 
 #include "exchange/rules.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

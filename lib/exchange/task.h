@@ -7,6 +7,10 @@
 
 #include <remezfir/minimax.h>
 
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 
 /// A deviation this small, next to the largest gain, counts as none: some 90 roundings of it.

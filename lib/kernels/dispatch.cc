@@ -4,6 +4,8 @@
 
 #include <cstdlib>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
 namespace remezfir {
 namespace kernels {
@@ -31,11 +33,10 @@ std::vector<const Table*> available()
 {
     std::vector<const Table*> tables;
 #ifdef REMEZFIR_X86
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-        if (__builtin_cpu_supports("avx512f"))
-            tables.push_back(&avx512_table);
+    if (cpu_has_avx512())
+        tables.push_back(&avx512_table);
+    if (cpu_has_avx2())
         tables.push_back(&avx2_table);
-    }
 #endif
     tables.push_back(&baseline_table);
     return tables;

@@ -3,6 +3,8 @@
 
 #include "kernels/lanes.h"
 
+#include <cstddef>
+
 namespace remezfir::kernels {
 namespace {
 
@@ -14,25 +16,25 @@ template <std::size_t tap_count>
 REMEZFIR_INLINE void add_taps(const double* samples, const double* taps, Vector* sums)
 {
     Vector tap[tap_count];
-#pragma GCC unroll 4
+    REMEZFIR_UNROLL(4)
     for (std::size_t t = 0; t < tap_count; ++t)
         tap[t] = Vector(taps[t * width]);
-#pragma GCC unroll 12
+    REMEZFIR_UNROLL(12)
     for (std::size_t v = 0; v + 1 < sums_in_registers + tap_count; ++v) {
         const Vector sample = load(samples + v * width);
-#pragma GCC unroll 4
+        REMEZFIR_UNROLL(4)
         for (std::size_t t = 0; t < tap_count; ++t)
             if (t <= v && v - t < sums_in_registers)
                 sums[v - t] = fused(tap[t], sample, sums[v - t]);
     }
 }
 
-[[gnu::flatten]] void correlate(const double* samples, const double* taps, std::size_t tap_count,
-                                std::size_t count, double* totals)
+REMEZFIR_INLINE_CALLEES void correlate(const double* samples, const double* taps,
+                                       std::size_t tap_count, std::size_t count, double* totals)
 {
     for (std::size_t first = 0; first < count; first += sums_in_registers * width) {
         Vector sums[sums_in_registers];
-#pragma GCC unroll 8
+        REMEZFIR_UNROLL(8)
         for (std::size_t s = 0; s < sums_in_registers; ++s)
             sums[s] = load(totals + first + s * width);
         for (std::size_t group = 0; group < tap_count; group += 4 * width) {
@@ -49,14 +51,14 @@ REMEZFIR_INLINE void add_taps(const double* samples, const double* taps, Vector*
             for (; reaches(0); ++k)
                 add_taps<1>(samples + first + k, taps + k, sums);
         }
-#pragma GCC unroll 8
+        REMEZFIR_UNROLL(8)
         for (std::size_t s = 0; s < sums_in_registers; ++s)
             sums[s].store_unaligned(totals + first + s * width);
     }
 }
 
-[[gnu::flatten]] std::size_t narrow(double* sums, std::size_t count, double scale,
-                                    Rounding rounding, double limit)
+REMEZFIR_INLINE_CALLEES std::size_t narrow(double* sums, std::size_t count, double scale,
+                                           Rounding rounding, double limit)
 {
     const Vector zero(0.0), one(1.0), offset(rounding == Rounding::nearest ? 0.5 : 0.0);
     const Vector no_fraction(0x1.8p52); // adding it rounds to a whole number, with ties to even

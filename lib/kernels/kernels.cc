@@ -5,6 +5,9 @@
 #include "kernels/lattice_loops.h"
 #include "kernels/multipole_loops.h"
 
+#include <cstddef>
+#include <cstdint>
+
 namespace remezfir::kernels {
 namespace {
 
@@ -20,8 +23,8 @@ REMEZFIR_INLINE Pair one_point(Points points, std::size_t i)
     return {Vector(points.hi[i]), Vector(points.lo[i])};
 }
 
-[[gnu::flatten]] void distance_products(Points points, std::size_t begin, std::size_t end,
-                                        Scaled<double> out)
+REMEZFIR_INLINE_CALLEES void distance_products(Points points, std::size_t begin, std::size_t end,
+                                               Scaled<double> out)
 {
     constexpr std::size_t chains = 4;
     for (std::size_t first = begin; first < end; first += chains * width) {
@@ -63,8 +66,8 @@ REMEZFIR_INLINE Pair one_point(Points points, std::size_t i)
 /// The first barycentric form without a division: the sum so far and the product so far advance
 /// together. A target that coincides with a source needs no special case.
 template <class Real, bool absolute>
-[[gnu::flatten]] void lagrange_sums(Points sources, const Real* values, Points targets,
-                                    std::size_t begin, std::size_t end, Scaled<Real> out)
+REMEZFIR_INLINE_CALLEES void lagrange_sums(Points sources, const Real* values, Points targets,
+                                           std::size_t begin, std::size_t end, Scaled<Real> out)
 {
     using L = Lanes<Real>;
     using Number = typename L::Type;
@@ -125,7 +128,8 @@ struct Stencil {
 };
 
 template <class Real>
-[[gnu::flatten]] void resample(Grid grid, const double* frequencies, std::size_t count, Real* out)
+REMEZFIR_INLINE_CALLEES void resample(Grid grid, const double* frequencies, std::size_t count,
+                                      Real* out)
 {
     using L = Lanes<Real>;
     using Number = typename L::Type;
@@ -161,7 +165,7 @@ template <class Real>
     }
 }
 
-[[gnu::flatten]] std::size_t deflate(Points points, Extended x, double scale, double* sizes)
+REMEZFIR_INLINE_CALLEES std::size_t deflate(Points points, Extended x, double scale, double* sizes)
 {
     const Pair root = Lanes<Extended>::broadcast(x);
     Vector largest(-1.0), where(0.0);

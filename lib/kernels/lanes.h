@@ -5,6 +5,8 @@
 
 #include <xsimd/xsimd.hpp>
 
+#include <cstddef>
+#include <cstdint>
 #include <cstring>
 
 #ifdef __AVX512F__

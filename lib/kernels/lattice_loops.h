@@ -3,6 +3,9 @@
 
 #include "kernels/lanes.h"
 
+#include <cstddef>
+#include <limits>
+
 namespace remezfir::kernels {
 namespace {
 
@@ -14,7 +17,7 @@ REMEZFIR_INLINE float lane_sum(Floats values)
 {
     float lanes[Floats::size];
     values.store_unaligned(lanes);
-#pragma GCC unroll 4
+    REMEZFIR_UNROLL(4)
     for (std::size_t half = Floats::size / 2; half > 0; half /= 2)
         for (std::size_t lane = 0; lane < half; ++lane)
             lanes[lane] += lanes[lane + half];
@@ -27,21 +30,24 @@ REMEZFIR_INLINE Floats add_cube(Floats x, Floats total)
     return fused(x * x, x, total);
 }
 
+constexpr float infinity = std::numeric_limits<float>::infinity();
+
 void add_multiple(const double* from, double factor, const double* step, std::size_t count,
-                  double* __restrict out)
+                  double* REMEZFIR_RESTRICT out)
 {
     for (std::size_t i = 0; i < count; ++i)
         out[i] = from[i] + factor * step[i];
 }
 
-[[gnu::flatten]] void branch(const Branching& rows, const float* parent, float step, float* child,
-                             const float* trials, float* risks, const float* upcoming)
+REMEZFIR_INLINE_CALLEES void branch(const Branching& rows, const float* parent, float step,
+                                    float* child, const float* trials, float* risks,
+                                    const float* upcoming)
 {
     const Branching at = rows; // a copy, which no store can alias
     const Floats taken(step), first(trials[0]), second(trials[1]);
     Floats totals[4] = {Floats(0.0f), Floats(0.0f), Floats(0.0f), Floats(0.0f)};
     for (std::size_t i = 0; i < at.count; i += Floats::size) {
-        __builtin_prefetch(upcoming + i);
+        prefetch(upcoming + i);
         Floats value = fused(taken, load(at.last_effect + i), load(parent + i));
         value.store_unaligned(child + i);
         value *= load(at.scale + i);
@@ -57,8 +63,8 @@ void add_multiple(const double* from, double factor, const double* step, std::si
     risks[1] = lane_sum(totals[2] + totals[3]);
 }
 
-[[gnu::flatten]] std::size_t first_within(const float* moves, std::size_t begin, std::size_t end,
-                                          const float* limits)
+REMEZFIR_INLINE_CALLEES std::size_t first_within(const float* moves, std::size_t begin,
+                                                 std::size_t end, const float* limits)
 {
     for (std::size_t move = begin; move < end; ++move) {
         const float* values = moves + move * block;
@@ -71,10 +77,11 @@ void add_multiple(const double* from, double factor, const double* step, std::si
     return end;
 }
 
-[[gnu::flatten]] float largest_excess(const float* one, const float* other, const float* above,
-                                      const float* below, std::size_t count, float give_up)
+REMEZFIR_INLINE_CALLEES float largest_excess(const float* one, const float* other,
+                                             const float* above, const float* below,
+                                             std::size_t count, float give_up)
 {
-    Floats largest(-__builtin_inff());
+    Floats largest(-infinity);
     for (std::size_t first = 0; first < count; first += block) {
         for (std::size_t i = first; i < first + block; i += Floats::size) {
             const Floats value = load(one + i) + load(other + i);
@@ -84,7 +91,7 @@ void add_multiple(const double* from, double factor, const double* step, std::si
         if (xsimd::any(largest >= Floats(give_up)))
             return give_up;
     }
-    float lanes[Floats::size], result = -__builtin_inff();
+    float lanes[Floats::size], result = -infinity;
     largest.store_unaligned(lanes);
     for (const float lane : lanes)
         result = lane > result ? lane : result;

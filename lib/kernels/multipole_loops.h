@@ -3,13 +3,15 @@
 
 #include "kernels/lanes.h"
 
+#include <cstddef>
+
 namespace remezfir::kernels {
 namespace {
 
 constexpr std::size_t vectors_per_expansion = expansion_size / width;
 
-[[gnu::flatten]] void moments(const double* at, const double* charges, std::size_t count, Box box,
-                              double* out)
+REMEZFIR_INLINE_CALLEES void moments(const double* at, const double* charges, std::size_t count,
+                                     Box box, double* out)
 {
     Vector sums[expansion_size];
     for (Vector& sum : sums)
@@ -23,7 +25,7 @@ constexpr std::size_t vectors_per_expansion = expansion_size / width;
             xsimd::select(inside, charges ? load(charges + i) : Vector(1.0), Vector(0.0));
         Vector term = before * t;
         sums[0] += before;
-#pragma GCC unroll 16
+        REMEZFIR_UNROLL(16)
         for (std::size_t k = 1; k < expansion_size; ++k) {
             sums[k] += term;
             const Vector next = fused(twice, term, -before);
@@ -35,7 +37,7 @@ constexpr std::size_t vectors_per_expansion = expansion_size / width;
         Lanes<double>::row_sums(sums + k).store_unaligned(out + k);
 }
 
-[[gnu::flatten]] void translate(const Translation* parts, std::size_t count, double* out)
+REMEZFIR_INLINE_CALLEES void translate(const Translation* parts, std::size_t count, double* out)
 {
     constexpr std::size_t chains = width >= 8 ? 4 : width >= 4 ? 2 : 1;
     Vector sums[chains][vectors_per_expansion];
@@ -43,12 +45,12 @@ constexpr std::size_t vectors_per_expansion = expansion_size / width;
         for (Vector& sum : chain)
             sum = Vector(0.0);
     for (const Translation* part = parts; part != parts + count; ++part)
-#pragma GCC unroll 16
-        for (std::size_t k = 0; k < expansion_size; ++k)
-#pragma GCC unroll 8
-            for (std::size_t v = 0; v < vectors_per_expansion; ++v)
-                sums[k % chains][v] = fused(load(part->matrix + k * expansion_size + v * width),
-                                            Vector(part->from[k]), sums[k % chains][v]);
+        REMEZFIR_UNROLL(16)
+    for (std::size_t k = 0; k < expansion_size; ++k)
+        REMEZFIR_UNROLL(8)
+    for (std::size_t v = 0; v < vectors_per_expansion; ++v)
+        sums[k % chains][v] = fused(load(part->matrix + k * expansion_size + v * width),
+                                    Vector(part->from[k]), sums[k % chains][v]);
     for (std::size_t v = 0; v < vectors_per_expansion; ++v) {
         for (std::size_t c = 1; c < chains; ++c)
             sums[0][v] += sums[c][v];
@@ -61,7 +63,7 @@ REMEZFIR_INLINE Vector expansion_at(const double* terms, Vector t)
 {
     const Vector twice = t + t;
     Vector later(0.0), sum(terms[expansion_size - 1]);
-#pragma GCC unroll 16
+    REMEZFIR_UNROLL(16)
     for (std::size_t k = expansion_size - 2; k > 0; --k) {
         const Vector next = fused(twice, sum, Vector(terms[k]) - later);
         later = sum;
@@ -77,7 +79,7 @@ REMEZFIR_INLINE void store_raised(Vector value, Exponents exponents, Vector powe
     const Vector magic(0x1.8p52), shifted = power + magic; // its last bits are the whole part
     const Vector x = (power - (shifted - magic)) * 0.6931471805599453;
     Vector series(1.0);
-#pragma GCC unroll 13
+    REMEZFIR_UNROLL(13)
     for (int k = 13; k > 0; --k)
         series = fused(series, x * (1.0 / k), Vector(1.0));
     exponents.total = exponents.total + (reinterpreted<Bits>(shifted) - reinterpreted<Bits>(magic));
@@ -85,8 +87,8 @@ REMEZFIR_INLINE void store_raised(Vector value, Exponents exponents, Vector powe
     exponents.store(out.exponent + at);
 }
 
-[[gnu::flatten]] void near_products(const Neighbourhood& near, const double* targets,
-                                    std::size_t count, Scaled<double> out)
+REMEZFIR_INLINE_CALLEES void near_products(const Neighbourhood& near, const double* targets,
+                                           std::size_t count, Scaled<double> out)
 {
     constexpr std::size_t chains = 4, run = chains * run_length;
     for (std::size_t first = 0; first < count; first += width) {
@@ -118,8 +120,8 @@ REMEZFIR_INLINE void store_raised(Vector value, Exponents exponents, Vector powe
     }
 }
 
-[[gnu::flatten]] void near_sums(const Neighbourhood& near, const double* targets,
-                                Scaled<double> out)
+REMEZFIR_INLINE_CALLEES void near_sums(const Neighbourhood& near, const double* targets,
+                                       Scaled<double> out)
 {
     constexpr std::size_t chains = Lanes<double>::chains;
     for (std::size_t first = 0; first < block; first += chains * width) {

@@ -6,9 +6,14 @@
 #include "lattice/shape.h"
 #include "numeric/parallel.h"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <memory>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

@@ -1,8 +1,12 @@
 // Nearly every pair of moves fails on one of the tightest rows, so those are tried first.
 #include "lattice/shape.h"
 
+#include <algorithm>
+#include <cstddef>
 #include <numeric>
 #include <set>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

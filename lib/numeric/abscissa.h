@@ -5,6 +5,8 @@
 #include "numeric/quadrant.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <vector>
 

@@ -1,21 +1,23 @@
 #include "numeric/array.h"
 
-#include <sys/mman.h>
+#include "portability.h"
 
 #include <algorithm>
-#include <cstdlib>
+#include <cstddef>
+#include <iterator>
+#include <utility>
 
 namespace remezfir {
 namespace {
 
-constexpr std::size_t huge_page = 1 << 21, most_spare = 64;
+constexpr std::size_t most_spare = 64;
 
 thread_local Recycling* current = nullptr;
 
 /// In steps of an eighth, so that arrays of nearly one length can take each other's blocks.
 std::size_t rounded(std::size_t bytes)
 {
-    const std::size_t step = std::size_t{1} << (60 - __builtin_clzll(bytes));
+    const std::size_t step = std::size_t{1} << (bit_length(bytes) - 4);
     return (bytes + step - 1) / step * step;
 }
 
@@ -27,7 +29,7 @@ Recycling::~Recycling()
 {
     current = outer_;
     for (const auto& [size, block] : spare_)
-        std::free(block);
+        free_aligned(block);
 }
 
 void* Recycling::take_large(std::size_t bytes)
@@ -44,23 +46,16 @@ void* Recycling::take_large(std::size_t bytes)
         }
         spare.reserve(most_spare); // so that giving back cannot fail
     }
-    void* block;
-    if (posix_memalign(&block, size < huge_page ? 64 : huge_page, size))
-        throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-    if (size >= huge_page)
-        madvise(block, size, MADV_HUGEPAGE);
-#endif
-    return block;
+    return allocate_aligned(size);
 }
 
 void Recycling::give_back_large(void* block, std::size_t bytes) noexcept
 {
     if (!current || !current->spare_.capacity())
-        return std::free(block);
+        return free_aligned(block);
     auto& spare = current->spare_;
     if (spare.size() == most_spare) {
-        std::free(spare.front().second);
+        free_aligned(spare.front().second);
         spare.erase(spare.begin());
     }
     spare.emplace_back(rounded(bytes), block);

@@ -3,6 +3,10 @@
 #include "numeric/parallel.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
 
 namespace remezfir {
 

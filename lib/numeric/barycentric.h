@@ -6,6 +6,7 @@
 
 #include <remezfir/minimax.h>
 
+#include <cstdint>
 #include <vector>
 
 namespace remezfir {

@@ -10,6 +10,9 @@
 
 #include <remezfir/minimax.h>
 
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 
 struct Expansion {

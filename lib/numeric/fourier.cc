@@ -6,7 +6,11 @@
 #include <fftw3.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <mutex>
 #include <new>
+#include <vector>
 
 namespace remezfir {
 namespace {

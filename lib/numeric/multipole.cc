@@ -3,6 +3,11 @@
 #include "numeric/parallel.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
 
 namespace remezfir {
 namespace {

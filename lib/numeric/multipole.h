@@ -8,7 +8,10 @@
 #include "numeric/abscissa.h"
 #include "numeric/far_field.h"
 
+#include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <vector>
 
 namespace remezfir {
 

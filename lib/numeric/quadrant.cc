@@ -2,6 +2,10 @@
 
 #include "numeric/parallel.h"
 
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 
 Rotation rotation(const Extended& share)

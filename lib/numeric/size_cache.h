@@ -1,8 +1,9 @@
 // Tables and FFT plans, kept by size so that a short design does not pay for making them.
 #pragma once
 
-#include <pthread.h>
+#include "portability.h"
 
+#include <cstddef>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -15,7 +16,7 @@ inline std::mutex& setup_mutex()
     static std::mutex* const mutex = [] {
         // A child must not inherit the lock from a thread that it does not have.
         const auto unlock = [] { setup_mutex().unlock(); };
-        pthread_atfork([] { setup_mutex().lock(); }, unlock, unlock);
+        on_fork([] { setup_mutex().lock(); }, unlock, unlock);
         return new std::mutex; // never destroyed: other threads may outlive main
     }();
     return *mutex;

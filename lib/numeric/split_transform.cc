@@ -4,6 +4,10 @@
 #include "numeric/quadrant.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

@@ -5,6 +5,9 @@
 
 #include <remezfir/minimax.h>
 
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 
 /// Sums series[k] * wave(2 pi (k + offset) j / (rows * length)) over k, where the wave is a cosine

@@ -2,15 +2,13 @@
 // Dekker, "A floating-point technique for extending the available precision".
 #pragma once
 
-#include <cmath>
+#include "portability.h"
 
-// These functions are compiled once per instruction set. Were a copy left out of line, the linker
-// could hand the AVX-512 one to every caller.
-#define REMEZFIR_INLINE [[gnu::always_inline]] inline
+#include <cmath>
 
 namespace remezfir {
 
-/// a * b + c, with one rounding wherever __FP_FAST_FMA is defined.
+/// a * b + c, with one rounding wherever REMEZFIR_HAS_FMA is defined.
 template <class V>
 REMEZFIR_INLINE V fused(V a, V b, V c)
 {
@@ -44,7 +42,7 @@ struct Twofold {
     REMEZFIR_INLINE static Twofold product(V a, V b)
     {
         const V p = a * b;
-#ifdef __FP_FAST_FMA
+#ifdef REMEZFIR_HAS_FMA
         return {p, fused(a, b, -p)};
 #else
         const V splitter(134217729.0); // 2^27 + 1

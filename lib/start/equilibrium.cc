@@ -7,7 +7,12 @@
 #include "start/spans.h"
 #include "start/start.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
 #include <numeric>
+#include <vector>
 
 namespace remezfir {
 namespace {

@@ -4,7 +4,12 @@
 #include "numeric/abscissa.h"
 #include "start/start.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

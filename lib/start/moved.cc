@@ -5,7 +5,11 @@
 
 #include <remezfir/minimax.h>
 
+#include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

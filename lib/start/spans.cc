@@ -1,6 +1,11 @@
 #include "start/spans.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
 #include <numeric>
+#include <vector>
 
 namespace remezfir {
 

@@ -3,7 +3,10 @@
 
 #include "exchange/task.h"
 
+#include <algorithm>
+#include <cstddef>
 #include <functional>
+#include <vector>
 
 namespace remezfir {
 

@@ -3,6 +3,11 @@
 #include "start/spans.h"
 #include "start/start.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

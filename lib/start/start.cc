@@ -3,6 +3,12 @@
 #include "exchange/correction.h"
 #include "exchange/exchange.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

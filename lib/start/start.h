@@ -3,6 +3,8 @@
 
 #include "exchange/task.h"
 
+#include <vector>
+
 namespace remezfir {
 
 /// By the named method. "scaling" designs shorter filters on the way, and so does "fekete" for

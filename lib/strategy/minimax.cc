@@ -5,7 +5,13 @@
 #include "strategy/shortlist.h"
 #include "strategy/window.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {

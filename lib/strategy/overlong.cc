@@ -3,6 +3,11 @@
 #include "start/spans.h"
 #include "start/start.h"
 
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

@@ -3,6 +3,9 @@
 
 #include "exchange/task.h"
 
+#include <cstddef>
+#include <optional>
+
 namespace remezfir {
 
 /// About the fewest terms that look able to reach round-off, if `limit` of them do.

@@ -1,5 +1,9 @@
 #include "strategy/shortlist.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 namespace remezfir {
 namespace {
 

@@ -3,7 +3,11 @@
 
 #include "exchange/certificate.h"
 
+#include <algorithm>
 #include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 

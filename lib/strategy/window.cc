@@ -4,6 +4,12 @@
 // transform library based on an 'exponential of semicircle' kernel".
 #include "strategy/window.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

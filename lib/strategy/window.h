@@ -3,6 +3,8 @@
 
 #include "exchange/task.h"
 
+#include <vector>
+
 namespace remezfir {
 
 /// The series, often shorter than the task's, of a filter that should be at round-off in every

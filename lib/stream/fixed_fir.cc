@@ -6,30 +6,32 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <map>
 #include <memory>
+#include <utility>
+#include <vector>
 
 namespace remezfir {
 namespace {
-
-using Wide = __int128;
 
 /// Leaves a bit for the half that rounding adds.
 constexpr int most_bits_in_doubles = 51;
 constexpr std::size_t inputs_per_tile = 2048;
 
-Wide shifted(Wide sum, int shift, Rounding rounding)
+Int128 shifted(Int128 sum, int shift, Rounding rounding)
 {
     if (shift <= 0) { // anything past 2^64 saturates anyway
         const int left = std::min(-shift, 64);
-        const Wide most = Wide{1} << (65 - left);
-        return std::clamp(sum, -most, most) * (Wide{1} << left);
+        const Int128 most = Int128{1} << (65 - left);
+        return std::clamp(sum, -most, most) * (Int128{1} << left);
     }
     if (rounding == Rounding::truncate)
         return sum >> std::min(shift, 127);
     if (shift >= 127)
         return 0;
-    const Wide half = Wide{1} << (shift - 1);
+    const Int128 half = Int128{1} << (shift - 1);
     const bool down_on_tie = rounding == Rounding::convergent && ((sum >> shift) & 1) == 0;
     return (sum + half - down_on_tie) >> shift;
 }
@@ -162,16 +164,16 @@ std::size_t FixedFir::run_in_128_bits(const In* input, std::size_t first, std::s
                                       std::size_t stride, Out* output) const
 {
     const auto& [taps, input_bits, output_bits, shift, rounding, up, down] = settings_;
-    const Wide limit = Wide{1} << (output_bits - 1);
+    const Int128 limit = Int128{1} << (output_bits - 1);
     std::size_t saturated = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const std::size_t time = (first + i) * down;
         auto at = std::ptrdiff_t(time / up * stride);
-        Wide sum = 0;
+        Int128 sum = 0;
         for (std::size_t k = time % up; k < taps.size(); k += up, at -= std::ptrdiff_t(stride))
-            sum += Wide{taps[k]} * input[at];
-        const Wide value = shifted(sum, shift, rounding),
-                   kept = std::clamp(value, -limit, limit - 1);
+            sum += Int128{taps[k]} * input[at];
+        const Int128 value = shifted(sum, shift, rounding),
+                     kept = std::clamp(value, -limit, limit - 1);
         saturated += kept != value;
         output[i * stride] = Out(kept);
     }

@@ -1,9 +1,14 @@
+#include "portability.h"
+
 #include <remezfir/noise_shaper.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <stdexcept>
 #include <type_traits>
+#include <vector>
 
 namespace remezfir {
 namespace {
@@ -130,7 +135,7 @@ public:
     double advance(double error, double feedback)
     {
         const double sum = sums_[0];
-#pragma GCC unroll 8
+        REMEZFIR_UNROLL(8)
         for (std::size_t k = 0; k < order - 1; ++k) {
             const double added = of_feedback_[k] * feedback + of_error_[k] * error;
             sums_[k] = k + 2 < order ? sums_[(k + 1) % (order - 1)] + added : added;
@@ -203,7 +208,7 @@ std::size_t NoiseShaper::run_as(const In* input, std::size_t count, std::size_t 
         const double dither = dithered ? dither_peak * triangular(random) : 0;
         const double seen = dithered ? wanted + dither : wanted;
         double level = one_bit ? std::copysign(0.5, seen) : nearest_integer(seen);
-        if (!one_bit && __builtin_expect(!(level >= lowest && level <= highest), 0))
+        if (!one_bit && REMEZFIR_UNLIKELY(!(level >= lowest && level <= highest)))
             level = seen > 0 ? highest : lowest;
         error = level - wanted;
         const double missed = dithered ? level - seen : error;
@@ -213,7 +218,7 @@ std::size_t NoiseShaper::run_as(const In* input, std::size_t count, std::size_t 
             output[i * stride] = Out((one_bit ? level : level + half) * step);
         else
             output[i * stride] = Out(one_bit ? level - half : level);
-        if (__builtin_expect(!(std::abs(missed) <= overload), 0)) {
+        if (REMEZFIR_UNLIKELY(!(std::abs(missed) <= overload))) {
             ++overloads;
             error = std::copysign(0.5, missed) + dither;
             if (restarts) {

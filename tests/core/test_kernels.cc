@@ -2,8 +2,11 @@
 #include "numeric/abscissa.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <cstdio>
 #include <random>
+#include <vector>
 
 using namespace remezfir;
 

@@ -3,9 +3,12 @@
 #include "numeric/multipole.h"
 #include "numeric/split_transform.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <numeric>
 #include <random>
+#include <vector>
 
 using namespace remezfir;
 

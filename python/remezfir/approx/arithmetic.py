@@ -1,4 +1,4 @@
-"""The numbers that approximations are worked out in: arrays of long doubles, or of MPFR's.
+"""The numbers that approximations are worked out in: a `LongArray`, or an array of MPFR's.
 
 Users see float64, or mpmath's numbers. Places on the axis are float64 in either case.
 """
@@ -9,24 +9,25 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import gmpy2
 import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from ..bindings import core
 from ..spec import SpecError
 from ..spec.shapes import Floats, Shape
 from ..spec.values import shown
+from .long_array import LongArray, from_parts, long_array
 
-Numbers = NDArray[Any]
-Exponents = NDArray[np.int64]
+Numbers: TypeAlias = Any  # either kind of array, or one number of it
 
 MAX_DIGITS = 250  # so that any error is in float64's range
 
 _GUARD_DIGITS = 20
-_FACTORS_AT_ONCE = 3 if np.finfo(np.longdouble).maxexp < 2000 else 32
+_GUARD_BITS = 11  # past float64. A LongArray has more, but no result needs them.
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,9 @@ class Arithmetic:
 
     @property
     def eps(self) -> float:
+        """The relative error that the solvers treat as noise."""
         if self.digits is None:
-            return float(np.finfo(np.longdouble).eps)
+            return self.resolution / (1 << _GUARD_BITS)
         return 10.0 ** -(self.digits + _GUARD_DIGITS)
 
     @contextmanager
@@ -53,13 +55,14 @@ class Arithmetic:
             yield
 
     def numbers(self, values: Any) -> Numbers:
-        if self.digits is None:
-            return np.array(values, np.longdouble)
-        return _each(_to_mpfr, values)
+        if self.digits is not None:
+            return _each(_to_mpfr, values)
+        given = np.asarray(values)
+        return long_array(given.astype(float) if given.dtype == object else given)
 
     def for_user(self, values: Numbers) -> NDArray[Any]:
         if self.digits is None:
-            return values.astype(complex if values.dtype.kind == "c" else float)
+            return values if getattr(values, "dtype", None) == complex else floats(values)
         return _each(_to_mpmath, values)
 
     def call(self, name: str, function: Shape, x: Numbers) -> Numbers:
@@ -80,14 +83,14 @@ class Arithmetic:
         return values
 
     def _on_array(self, function: Shape, x: Numbers) -> Numbers | None:
-        """numpy's functions keep the extra digits of long doubles. scipy's refuse them."""
-        for dtype in np.longdouble, np.float64:
+        """numpy's common functions keep the extra digits. Others, and scipy's, take float64."""
+        for given in x.copy(), floats(x):
             try:
-                values = np.asarray(function(x.astype(dtype)))
+                values = long_array(function(given))
             except Exception:  # whatever it makes of an array, it may yet take numbers
                 continue
-            if values.shape == x.shape and values.dtype.kind in "biuf":
-                return self.numbers(values)
+            if values.shape == x.shape:
+                return values
         return None
 
 
@@ -110,62 +113,83 @@ def not_finite(name: str, what: str) -> SpecError:
 
 
 def floats(values: Numbers) -> Floats:
+    if isinstance(values, LongArray):
+        return values.floats()
     with np.errstate(over="ignore"):
         return np.array(values, float)
 
 
 def like(model: Numbers, values: Any) -> Numbers:
-    return _each(gmpy2.mpfr, values) if model.dtype == object else np.array(values, np.longdouble)
+    """`values` as the kind of numbers that `model` holds."""
+    return long_array(values) if isinstance(model, LongArray) else _each(gmpy2.mpfr, values)
+
+
+def exactly(values: Numbers) -> Numbers:
+    """As MPFR's numbers, at the present precision."""
+    if not isinstance(values, LongArray):
+        return _each(gmpy2.mpfr, values)
+    hi, lo, exponents = values.parts()
+    return scaled(exactly(hi) + exactly(lo), exponents)
 
 
 def scaled(values: Numbers, exponents: Any) -> Numbers:
-    """values * 2^exponents."""
-    if values.dtype != object:
-        return np.asarray(np.ldexp(values, np.clip(exponents, -99_999, 99_999).astype(np.intc)))
-    return np.asarray(values * _each(lambda e: gmpy2.mpfr(2) ** int(e), exponents))
+    """values * 2^exponents, for whole exponents."""
+    if isinstance(values, LongArray):
+        return values * from_parts(1, 0, exponents)
+    return values * _each(lambda e: gmpy2.mpfr(2) ** int(e), exponents)
 
 
 def log2_sizes(values: Numbers) -> Floats:
-    sizes = np.abs(values)
-    return floats(_each(gmpy2.log2, sizes) if values.dtype == object else np.log2(sizes))
+    if isinstance(values, LongArray):
+        hi, _, exponents = values.parts()
+        return np.asarray(np.log2(np.abs(hi)) + exponents)
+    return floats(_each(gmpy2.log2, np.abs(values)))
 
 
-def row_products(factors: Numbers) -> tuple[Numbers, Exponents]:
-    """Each row's product, as a number and a power of two: hundreds of factors can overflow."""
-    exponents = np.zeros(len(factors), np.int64)
-    if factors.dtype == object:
-        return np.asarray(factors.prod(axis=1)), exponents
-    product = np.ones(len(factors), factors.dtype)
-    for first in range(0, factors.shape[1], _FACTORS_AT_ONCE):
-        product, more = np.frexp(
-            product * factors[:, first : first + _FACTORS_AT_ONCE].prod(axis=1)
-        )
-        exponents += more
-    return product, exponents
+def sortable(values: Numbers) -> NDArray[Any]:
+    """A numpy array that is in the same order, to the digits that the user gets."""
+    return floats(values) if isinstance(values, LongArray) else np.asarray(values)
+
+
+def row_products(factors: Numbers) -> Numbers:
+    return factors.row_products() if isinstance(factors, LongArray) else factors.prod(axis=1)
 
 
 class Factored:
     """An LU factorisation with row pivoting, for the types that LAPACK lacks."""
 
     def __init__(self, matrix: Numbers) -> None:
-        lu, self._order = matrix.copy(), np.arange(len(matrix))
+        # Inverse iteration can hit an eigenvalue exactly, and then a pivot is 0.
+        least_pivot = (np.abs(matrix).max() + 1e-200) * 1e-100
+        lu = self._lu = matrix.copy()
+        if isinstance(lu, LongArray):
+            self._order = np.array(core.long_lu_factor(lu.raw, least_pivot.raw))
+            return
+        self._order = np.arange(len(lu))
         for k in range(len(lu)):
             pivot = k + int(np.abs(lu[k:, k]).argmax())
             lu[[k, pivot]], self._order[[k, pivot]] = lu[[pivot, k]], self._order[[pivot, k]]
-            if not lu[k, k]:  # inverse iteration can hit an eigenvalue exactly
-                lu[k, k] = (np.abs(matrix).max() + 1e-200) * 1e-100
+            lu[k, k] = lu[k, k] or least_pivot
             lu[k + 1 :, k] /= lu[k, k]
             lu[k + 1 :, k + 1 :] -= np.outer(lu[k + 1 :, k], lu[k, k + 1 :])
-        self._lu = lu
 
     def solve(self, right: Numbers) -> Numbers:
         lu, x = self._lu, right[self._order].copy()
+        if isinstance(lu, LongArray):
+            core.long_lu_solve(lu.raw, x.raw)
+            return x
         for k in range(1, len(lu)):
             x[k] -= np.dot(lu[k, :k], x[:k])
         x[-1] /= lu[-1, -1]
         for k in range(len(lu) - 2, -1, -1):
             x[k] = (x[k] - np.dot(lu[k, k + 1 :], x[k + 1 :])) / lu[k, k]
-        return np.asarray(x)
+        return x
+
+
+def from_release_1(value: Any) -> Any:
+    """The first release pickled numpy's long doubles where there is now a `LongArray`."""
+    is_float = isinstance(value, np.ndarray | np.generic) and value.dtype.kind == "f"
+    return long_array(value) if is_float else value
 
 
 def _each(function: Any, values: Any) -> Numbers:
@@ -180,7 +204,7 @@ def _at(name: str, function: Shape, x: Any) -> Any:
     value = (
         value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
     )
-    if not isinstance(value, int | float | np.longdouble) and not hasattr(value, "_mpf_"):
+    if not isinstance(value, int | float | np.floating) and not hasattr(value, "_mpf_"):
         raise not_finite(name, f"is {shown(value)} at {shown(float(x))}")
     return value if isinstance(x, mpmath.mpf) else float(value)
 

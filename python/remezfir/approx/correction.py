@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from ..minimax.general.rows import Rows, least_level
 from ..spec.shapes import Floats
-from .arithmetic import Factored, Numbers, floats, like, precision
-from .quotient import Lagrange, Quotient, cardinal, exactly, leja
+from .arithmetic import Factored, Numbers, exactly, floats, like, log2_sizes, precision
+from .long_array import from_parts, long_array
+from .quotient import Lagrange, Quotient, cardinal, leja
 
 
 class Corridor(NamedTuple):
-    """At each `x` the ratio is to lie from `foot` to `top`.
+    """At each `x` the ratio is to lie from `foot` to `top`, which are each a `LongArray`.
 
     Attributes:
         log2_q: the size of the last denominator, to which the rows are scaled.
@@ -34,30 +35,35 @@ class Corridor(NamedTuple):
     margins: Numbers
 
 
+def _power_of_two(exponents: Floats) -> Numbers:
+    """To float64's digits, but with any range."""
+    whole = np.rint(exponents)
+    return from_parts(np.exp2(exponents - whole), 0, whole)
+
+
 class _Posed:
     """The ratio is inside if rows @ point < 0. Both polynomials are in bases that are about 1."""
 
     def __init__(self, corridor: Corridor, m: int, n: int) -> None:
         x, top, foot, log2_q, units, margins = corridor
-        self._x = np.array(x, np.longdouble)
-        weights = -log2_q - floats(np.log2(units.min(axis=0))), -log2_q
+        self._x = long_array(x)
+        weights = -log2_q - log2_sizes(np.minimum(*units)), -log2_q
         self._nodes = [leja(x, one, size + 1) for one, size in zip(weights, (m, n), strict=True)]
         self._shifts = [np.rint(one).astype(np.int64) for one in weights]
         p, q = (
-            cardinal(self._x, nodes, shifts)
-            * np.exp2(np.longdouble(1) * (-log2_q - shifts))[:, None]
+            cardinal(self._x, nodes, shifts) * _power_of_two(-log2_q - shifts)[:, None]
             for nodes, shifts in zip(self._nodes, self._shifts, strict=True)
         )
         # Most of foot * q is a numerator. That part goes here, while the digits last.
         at = self._nodes[0]
         self._taken = (foot[:, None] * q)[at] / p[at, np.arange(m + 1)][:, None]
         taken = p @ self._taken
-        rows = np.block([[p, taken - top[:, None] * q], [-p, foot[:, None] * q - taken]])
+        rows = np.vstack([np.hstack([p, taken - top[:, None] * q]), np.hstack([-p, foot[:, None] * q - taken])])
         self.rows, self.q = floats(rows / units.reshape(-1, 1)), floats(q)
         self.share = floats(margins / units).ravel().clip(max=1)
 
     def quotient(self, point: Floats) -> Quotient:
-        p, q = np.split(point.astype(np.longdouble), [len(self._nodes[0])])
+        p, q = map(long_array, np.split(point, [len(self._nodes[0])]))
         parts = zip(self._nodes, (p + self._taken @ q, q), self._shifts, strict=True)
         return Quotient(*(Lagrange.through(self._x[at], one, -by[at]) for at, one, by in parts))
 

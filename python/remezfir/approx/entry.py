@@ -206,7 +206,7 @@ def _figures(target: Target, peaks: Peaks, bound: Any) -> dict[str, Any]:
     if status == "failed" and error - bound <= 8 * target.round_off:
         status = "round-off"
     status = "round-off" if error <= target.round_off else status
-    figures = arithmetic.for_user(arithmetic.numbers([error, min(bound, error)])).tolist()
+    figures = arithmetic.for_user(np.append(error, min(bound, error))).tolist()
     return {
         "error": figures[0],
         "lower_bound": figures[1] * (error > target.round_off),

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..spec.shapes import Floats, crowded_at_ends
-from .arithmetic import floats, like, log2_sizes
+from .arithmetic import exactly, floats, log2_sizes
 from .correction import Corridor, corrected
 from .levelled import levelled
-from .quotient import Lagrange, Quotient, exactly, leja
+from .long_array import LongArray, long_array
+from .quotient import Lagrange, Quotient, leja
 from .target import Peaks, Target
 
 _ON_THE_WAY = 1e-2  # the tolerance of the lower degrees
@@ -197,12 +198,8 @@ class Ascent:
                 aim = 1 if aim > 0.9 else aim**0.3
                 continue
             if target.arithmetic.digits:
-                parts = (
-                    Lagrange(exactly(a.nodes), exactly(a.weights), 0) for a in (trial.p, trial.q)
-                )
-                p, q = parts
-                lift = like(p.nodes, [2])[0] ** (trial.p.exponent - trial.q.exponent)
-                trial = Quotient(Lagrange(p.nodes, p.weights * lift), q)
+                parts = trial.p, trial.q
+                trial = Quotient(*(Lagrange(exactly(a.nodes), exactly(a.weights)) for a in parts))
             fit = Fit(trial, target.peaks(trial, np.union1d(marks, floats(trial.q.nodes)), 1e-9))
             seen = np.append(seen, fit.peaks.alternating(2 * (m + n + 2)).x)
             if not fit.error < best.error:
@@ -221,7 +218,7 @@ class Ascent:
 
 
 def _long(values: Any) -> Any:
-    return np.array(floats(values) if values.dtype == object else values, np.longdouble)
+    return values if isinstance(values, LongArray) else long_array(floats(values))
 
 
 def _resampled(target: Target, old: Floats, count: int) -> Floats:

@@ -14,7 +14,7 @@ from ..minimax.general.rows import Rows
 from ..spec import SpecError
 from ..spec.shapes import Floats, crowded_at_ends
 from ..spec.values import items, one_of, positive, shown, whole
-from .arithmetic import Numbers, floats
+from .arithmetic import Numbers, floats, like
 from .result import Linear, Polynomial
 from .target import Peaks, Target
 
@@ -41,7 +41,7 @@ class FixedApproximation(Linear):
         return self.real.terms(x)
 
     def values(self, x: Numbers) -> Numbers:
-        return np.asarray(np.dot(self.terms(x), self.coefficients.astype(x.dtype)))
+        return np.dot(self.terms(x), like(x, self.coefficients))
 
     @property
     def _size(self) -> str:

@@ -25,10 +25,10 @@ def levelled(target: Target, reference: Floats, m: int, n: int) -> tuple[Quotien
     if not ((w > 0).all() and (np.diff(reference) > 0).all()):
         return None
     signs = (-1) ** np.arange(len(x))
-    products, exponents = node_products(x)
-    log2_mass = -log2_sizes(w * products) - exponents
+    mass = 1 / (w * np.abs(node_products(x)))
+    log2_mass = log2_sizes(mass)
     shifts = np.rint(log2_mass / 2).astype(np.int64)
-    mass = scaled(1 / (w * np.abs(products)), -exponents - 2 * shifts)
+    mass = scaled(mass, -2 * shifts)
     below = leja(reference, log2_mass / 2, n + 1)
     basis = cardinal(x, below, shifts)
     gram, moments = (np.dot(basis.T * one, basis) for one in (mass, mass * signs * f * w))
@@ -78,6 +78,6 @@ def _candidates(
             yield size * values[index], vectors[:, index]
 
     yield from of_one_sign(moments)
-    shift = like(gram, [np.pi * target.arithmetic.eps * target.scale])[0]
+    shift = like(gram, [target.scale])[0] * (np.pi * target.arithmetic.eps)
     inverse = np.dot(gram, Factored(moments - shift * gram).solve(gram))
     yield from ((shift + 1 / value, vector) for value, vector in of_one_sign(inverse))

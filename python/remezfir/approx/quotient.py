@@ -16,19 +16,23 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
+from ..bindings import core
+from ..spec import SpecError
 from ..spec.shapes import Floats
 from .arithmetic import (
-    Exponents,
     Numbers,
+    exactly,
     floats,
-    like,
+    from_release_1,
     log2_sizes,
     precision,
     row_products,
     scaled,
 )
+from .long_array import LongArray
 
 _ENTRIES_AT_ONCE = 1 << 18
+_MOST_ABERTH_STEPS = 500
 
 
 def leja(x: Floats, log2_weight: Floats, count: int) -> NDArray[np.intp]:
@@ -45,45 +49,47 @@ def leja(x: Floats, log2_weight: Floats, count: int) -> NDArray[np.intp]:
 def differences(x: Numbers, nodes: Numbers) -> Numbers:
     """None is zero, so that the first barycentric formula holds at its nodes too."""
     gaps = x[:, None] - nodes
-    tiny = gmpy2.mpfr("1e-2000") if x.dtype == object else np.finfo(np.longdouble).tiny ** 0.125
-    gaps[gaps == 0] = tiny
-    return np.asarray(gaps)
+    gaps[gaps == 0] = scaled(nodes[:1] * 0 + 1, -7000)[0]
+    return gaps
 
 
-def node_products(nodes: Numbers) -> tuple[Numbers, Exponents]:
+def node_products(nodes: Numbers) -> Numbers:
     """Of each node's differences from the others."""
-    gaps = nodes[:, None] - nodes
-    np.fill_diagonal(gaps, 1)
+    gaps, index = nodes[:, None] - nodes, np.arange(len(nodes))
+    gaps[index, index] = 1
     return row_products(gaps)
 
 
-def cardinal(x: Numbers, which: NDArray[np.intp], exponents: Exponents) -> Numbers:
+def cardinal(x: Numbers, which: NDArray[np.intp], exponents: NDArray[np.int64]) -> Numbers:
     """The Lagrange basis on x[which], at `x`, for polynomials times 2^exponents."""
     gaps = differences(x, x[which])
-    (rows, row_exponents), (columns, column_exponents) = row_products(gaps), node_products(x[which])
-    row_exponents, column_exponents = row_exponents + exponents, column_exponents + exponents[which]
-    if x.dtype == object:
-        return np.asarray(
-            scaled(rows, row_exponents)[:, None] / gaps / scaled(columns, column_exponents)
-        )
-    return scaled(rows[:, None] / gaps / columns, row_exponents[:, None] - column_exponents)
+    rows = scaled(row_products(gaps), exponents)
+    return rows[:, None] / (gaps * scaled(node_products(x[which]), exponents[which]))
 
 
 @dataclass(frozen=True, eq=False)
 class Lagrange:
-    """2^exponent * product(x - nodes) * sum(weights / (x - nodes))."""
+    """p(x) = product(x - nodes) * sum(weights / (x - nodes))."""
 
     nodes: Numbers
     weights: Numbers
-    exponent: int = 0
 
     @classmethod
     def through(cls, nodes: Numbers, values: Numbers, exponents: Any = 0) -> Lagrange:
         """It is values * 2^exponents at the nodes."""
-        products, product_exponents = node_products(nodes)
-        shifts = exponents - product_exponents
-        common = 0 if nodes.dtype == object else int(np.median(shifts))
-        return cls(nodes, scaled(values / products, shifts - common), common)
+        return cls(nodes, scaled(values / node_products(nodes), exponents))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release kept the weights' common power of two apart."""
+        nodes, weights = from_release_1(state["nodes"]), from_release_1(state["weights"])
+        if state.get("exponent"):
+            weights = scaled(weights, state["exponent"])
+        if isinstance(nodes, LongArray) and not (nodes == floats(nodes)).all():
+            raise SpecError(
+                "This approximation was pickled with the long doubles of another kind of CPU. "
+                "Load it there with this release, and pickle it again."
+            )
+        vars(self).update(nodes=nodes, weights=weights)
 
     @property
     def degree(self) -> int:
@@ -93,62 +99,70 @@ class Lagrange:
     def vanishes(self) -> bool:
         return bool((self.weights == 0).all())
 
-    def parts(self, x: Numbers) -> tuple[Numbers, Exponents]:
-        """Its values, as numbers and powers of two."""
-        values, exponents = np.empty_like(x), np.zeros(len(x), np.int64)
+    def __call__(self, x: Numbers) -> Numbers:
+        values = x.copy()
+        if isinstance(x, LongArray):
+            core.long_lagrange(self.nodes.raw, self.weights.raw, x.raw, values.raw)
+            return values
         size = _ENTRIES_AT_ONCE // len(self.nodes)
         for some in (slice(first, first + size) for first in range(0, len(x), size)):
             gaps = differences(x[some], self.nodes)
-            products, exponents[some] = row_products(gaps)
-            values[some] = products * (self.weights / gaps).sum(axis=1)
-        return values, exponents + self.exponent
+            values[some] = row_products(gaps) * (self.weights / gaps).sum(axis=1)
+        return values
 
     def log2_size(self, x: Numbers) -> Floats:
-        values, exponents = self.parts(x)
-        return np.asarray(log2_sizes(values) + exponents)
+        return log2_sizes(self(x))
 
-    def roots(self, eps: float) -> Numbers:
-        """Aberth, "Iteration methods for finding all zeros of a polynomial simultaneously". A start
-        between each two nodes resolves roots that cluster as the nodes do."""
-        nodes, multiple = self.nodes, self.nodes.dtype == object
+    def roots(self, eps: float) -> NDArray[Any]:
+        """As complex128, or as MPC's numbers if the nodes are MPFR's.
+
+        Aberth, "Iteration methods for finding all zeros of a polynomial simultaneously": with
+        Newton's step s = p(z) / p'(z), each root z moves by s / (1 - s sum(1 / (z - others))).
+        A start between each two nodes resolves roots that cluster as the nodes do.
+        """
+        in_doubles = isinstance(self.nodes, LongArray)
+        nodes = floats(self.nodes) if in_doubles else self.nodes
         gaps, index = np.diff(nodes), np.arange(self.degree)
         if self.degree > 1:  # a node that stands for infinity says nothing of the scale
             gaps = np.minimum(gaps, np.sort(gaps)[max(self.degree - 3, 0)] * 100)
         inner = np.where(
             np.abs(nodes[:-1]) < np.abs(nodes[1:]), nodes[:-1] + gaps / 2, nodes[1:] - gaps / 2
         )
-        turns = (0.1 * np.cos(index) + 1j * (-1.0) ** index).astype(
-            object if multiple else np.clongdouble
-        )
-        roots, moving = inner + gaps * turns, index
-        for _ in range(0 if self.vanishes else 500):
+        roots, moving = inner + gaps * (0.1 * np.cos(index) + 1j * (-1.0) ** index), index
+        last_bit = 2.0**-52 if in_doubles else 4 * eps
+        for _ in range(0 if self.vanishes else _MOST_ABERTH_STEPS):
             if not len(moving):
                 break
-            inverse = 1 / differences(roots[moving], nodes)
-            terms = self.weights * inverse
-            total = terms.sum(axis=1)
-            apart = 1 / differences(roots[moving], roots)
-            apart[np.arange(len(moving)), moving] = 0
-            slope = total * (inverse.sum(axis=1) - apart.sum(axis=1)) - (terms * inverse).sum(
-                axis=1
-            )
-            step = np.where(slope == 0, 0, total / np.where(slope == 0, 1, slope))
+            newton = self._newton_steps(roots[moving], 4 * eps)
+            apart = roots[moving, None] - roots
+            repulsion = np.where(apart == 0, 0, 1 / np.where(apart == 0, 1, apart)).sum(axis=1)
+            step = newton / (1 - newton * repulsion)
             roots[moving] -= step
-            # The sum has cancelled to round-off, or the steps no longer move the root.
-            left = floats(np.abs(total) / np.abs(terms).sum(axis=1))
-            size = floats(np.abs(step) / (np.abs(roots[moving]) + 1e-300))
-            moving = moving[(left > 4 * eps) & (size > 4 * eps)]
+            moving = moving[floats(np.abs(step) / (np.abs(roots[moving]) + 1e-300)) > last_bit]
         return np.asarray(roots)
+
+    def _newton_steps(self, z: NDArray[Any], noise: float) -> NDArray[Any]:
+        """p(z) / p'(z); or 0 where the sum has cancelled to `noise` times its terms' size."""
+        if isinstance(self.nodes, LongArray):
+            steps = z.copy()
+            core.long_newton_steps(self.nodes.raw, self.weights.raw, steps, noise)
+            return steps
+        inverse = 1 / differences(z, self.nodes)
+        terms = self.weights * inverse
+        total = terms.sum(axis=1)
+        slope = total * inverse.sum(axis=1) - (terms * inverse).sum(axis=1)
+        done = (floats(np.abs(total) / np.abs(terms).sum(axis=1)) <= noise) | (slope == 0)
+        return np.where(done, 0, total / np.where(done, 1, slope))
 
     def powers(self, origin: float, roots: Sequence[Any] = ()) -> Numbers:
         """The coefficients of (x - origin)^k, once it has these roots too. They cancel, so this
         works in far more digits."""
         with precision(gmpy2.get_context().precision + 8 * self.degree + 700):
-            nodes, more = (exactly(one) - origin for one in (self.nodes, like(self.nodes, roots)))
+            nodes, more = exactly(self.nodes) - origin, [exactly(one) - origin for one in roots]
             product, total = np.array([gmpy2.mpfr(1)]), np.array([], object)
             for node, weight in zip(nodes, exactly(self.weights), strict=True):
                 total, product = _times(total, node) + weight * product, _times(product, node)
-            return np.asarray(reduce(_times, more, total) * gmpy2.mpfr(2) ** self.exponent)
+            return reduce(_times, more, total)
 
 
 def paired(roots: Numbers) -> list[Any]:
@@ -169,13 +183,6 @@ def _times(powers: Numbers, root: Any) -> Numbers:
     return np.asarray(np.append(0, powers) - root * np.append(powers, 0))
 
 
-def exactly(values: Numbers) -> Numbers:
-    """As MPFR's numbers."""
-    if values.dtype == object:
-        return values
-    return np.array([gmpy2.mpfr(gmpy2.mpq(*one.as_integer_ratio())) for one in values], object)
-
-
 @dataclass(frozen=True, eq=False)
 class Quotient:
     p: Lagrange
@@ -186,5 +193,4 @@ class Quotient:
         return self.p.degree, self.q.degree
 
     def __call__(self, x: Numbers) -> Numbers:
-        (above, up), (below, down) = self.p.parts(x), self.q.parts(x)
-        return above / below if x.dtype == object else scaled(above / below, up - down)
+        return self.p(x) / self.q(x)

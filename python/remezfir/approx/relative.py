@@ -28,7 +28,7 @@ def factor_of(zeros: Sequence[Zero], x: Numbers) -> Numbers:
     product = x * 0 + 1
     for zero in zeros:
         product = product * (x - zero.at) ** zero.multiplicity
-    return np.asarray(product)
+    return product
 
 
 def zeros_of(target: Target) -> list[Zero]:
@@ -105,7 +105,7 @@ def _examined(target: Target, at: Any) -> Zero:
         )
     # The third difference of f over its factor falls with the distance, until noise takes over.
     smooth = values / (x - at) ** round(power)
-    noise = np.abs(floats(np.diff(smooth, 3, axis=1)[:, 0] / smooth[3, 0]))
+    noise = np.abs(floats(np.dot(smooth, [-1, 3, -3, 1]) / smooth[3, 0]))
     noise = np.where((values == 0).any(axis=1), 1, noise)
     noise = np.maximum(noise, np.append(noise[1:], noise[-1]))
     loud = noise > np.maximum(3 * np.minimum.accumulate(noise), 30 * target.arithmetic.resolution)

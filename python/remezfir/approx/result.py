@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
 from ..spec import SpecError
 from ..spec.shapes import Floats, Shape
 from ..spec.values import shown
-from .arithmetic import Arithmetic, Numbers, floats, like
+from .arithmetic import Arithmetic, Numbers, exactly, floats, from_release_1, like
 from .quotient import Lagrange, Quotient, paired
 from .relative import Zero, factor_of
 from .target import Target
@@ -59,6 +60,14 @@ class Approximation:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"target": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        zeros = [zero._replace(at=from_release_1(zero.at)) for zero in self.forced_zeros]
+        vars(self)["forced_zeros"] = zeros
+        if "multiples" in state:
+            vars(self)["multiples"] = from_release_1(state["multiples"])
+        vars(self).pop("_roots", None)
 
     def __repr__(self) -> str:
         return (
@@ -164,7 +173,7 @@ class Polynomial(Linear):
         return np.stack([(x - self.origin) ** k for k in range(self.degree + 1)], axis=1)
 
     def values(self, x: Numbers) -> Numbers:
-        return np.asarray(self.quotient(x) * factor_of(self.forced_zeros, x))
+        return self.quotient(x) * factor_of(self.forced_zeros, x)
 
     def report(self) -> str:
         lines = [super().report()]
@@ -195,7 +204,7 @@ class Combination(Linear):
         return basis_at(self.basis, Arithmetic(self.digits), x)
 
     def values(self, x: Numbers) -> Numbers:
-        return np.asarray(np.dot(self.terms(x), self.multiples))
+        return np.dot(self.terms(x), self.multiples)
 
     @property
     def _size(self) -> str:
@@ -233,11 +242,12 @@ class Rational(Approximation):
         with Arithmetic(self.digits).working():
             x = self.quotient.p.nodes
             x = x[np.abs(x) <= max(np.abs(x).min(), 1e11)]
-            at = x[np.abs(self.quotient(x)).argmax()]
-            above, below = (np.prod(np.append(at - roots, 1)) for roots in self._roots)
-            return self._for_user(
-                like(x, [(self.quotient(like(x, [at]))[0] * below / above).real])
-            )[0]
+            values = self.quotient(x)
+            best = np.abs(values).argmax()
+            # The products need MPFR's range.
+            at, value = exactly(x)[best], exactly(values)[best]
+            above, below = (math.prod(at - gmpy2.mpc(z) for z in roots) for roots in self._roots)
+            return self._for_user(np.array([(value * below / above).real]))[0]
 
     @cached_property
     def numerator(self) -> NDArray[Any]:
@@ -268,5 +278,5 @@ class Rational(Approximation):
         span = np.abs(np.append(self.extrema, floats(parts[0].nodes)))
         reach = span.max() / max(float(self.error) * 1e-9, arithmetic.resolution) + 1e-300
         above, below = ([] if one.vanishes else paired(one.roots(arithmetic.eps)) for one in parts)
-        kind = object if self.digits else np.clongdouble
+        kind = object if self.digits else complex
         return tuple(np.array([r for r in one if abs(r) < reach], kind) for one in (above, below))  # type: ignore[return-value]

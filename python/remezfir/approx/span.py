@@ -15,7 +15,7 @@ import numpy as np
 
 from ..spec import SpecError
 from ..spec.shapes import Floats
-from .arithmetic import Factored, Numbers, like
+from .arithmetic import Factored, Numbers, like, sortable
 from .target import Peaks, Target
 
 Basis = Callable[[Numbers], Numbers]  # a row for each place
@@ -53,7 +53,7 @@ def best_in_span(target: Target, basis: Basis) -> Spanned:
         best = best._replace(lower_bound=bound)
         if peaks.largest - bound <= noise + 1e-28 * bound or idle > 12:
             break
-        landmarks = peaks.x[np.argsort(-np.abs(peaks.errors))[: 4 * len(point) + 8]]
+        landmarks = peaks.x[np.argsort(-sortable(np.abs(peaks.errors)))[: 4 * len(point) + 8]]
         simplex.add(*rows(landmarks))
     assert best is not None
     return best
@@ -74,7 +74,7 @@ def _orthogonalising(matrix: Numbers, target: Target) -> Numbers:
                 "Take it out, or give more digits."
             )
         columns[k], change[k] = columns[k] / left, change[k] / left
-    return np.asarray(change.T)
+    return change.T
 
 
 class _Simplex:
@@ -108,8 +108,9 @@ class _Simplex:
             errors = self._target - np.dot(self._matrix, solution[:-1])
             worst = int(np.abs(errors).argmax())
             sign = 1 if errors[worst] > 0 else -1
-            rights = [np.eye(size)[-1], self._nudge, np.append(sign * self._matrix[worst], 1)]
-            prices, nudges, shares = Factored(square.T).solve(like(square, np.array(rights)).T).T
+            entering = np.append(sign * self._matrix[worst], 1)
+            rights = np.stack([like(square, np.eye(size)[-1]), self._nudge, entering], axis=1)
+            prices, nudges, shares = Factored(square.T).solve(rights).T
             able = np.flatnonzero(shares > 1e-13 * np.abs(shares).max())
             if (
                 abs(errors[worst]) <= solution[-1] + noise

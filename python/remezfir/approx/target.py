@@ -12,7 +12,7 @@ from ..minimax.general.extrema import Pieces, extrema
 from ..spec import SpecError
 from ..spec.shapes import Floats, Shape, crowded_at_ends
 from ..spec.values import items, real, shown
-from .arithmetic import Arithmetic, Numbers, floats, not_finite
+from .arithmetic import Arithmetic, Numbers, floats, not_finite, sortable
 
 Function = Callable[[Numbers], Numbers]
 
@@ -36,7 +36,7 @@ class Peaks(NamedTuple):
     def alternating(self, count: int | None = None) -> Peaks:
         """`count` of them that alternate in sign, with the least as large as can be; or all that
         do, if those are fewer."""
-        signs, sizes, kept = self.errors > 0, np.abs(self.errors), [0]
+        signs, sizes, kept = self.errors > 0, sortable(np.abs(self.errors)), [0]
         for index in range(1, len(sizes)):
             if signs[index] != signs[kept[-1]]:
                 kept.append(index)
@@ -120,7 +120,7 @@ class Target:
 
     def errors(self, candidate: Function, x: Floats) -> Numbers:
         at = self.exact(x)
-        return np.asarray((self.f(at) - candidate(at)) * self.weight(at))
+        return (self.f(at) - candidate(at)) * self.weight(at)
 
     def peaks(self, candidate: Function, landmarks: Floats, share: float = 2e-16) -> Peaks:
         """`landmarks` are where the error last peaked."""
@@ -206,7 +206,8 @@ def target_of(f: Shape, domain: Any, weight: Shape | None, arithmetic: Arithmeti
     for end in target.ends[0], target.ends[-1]:
         if target.infinite and abs(end) in _FAR:
             x = arithmetic.numbers([end, math.copysign(abs(end) ** 0.75, end)])
-            if abs(np.diff(values(x) * weights(x))[0]) > 1e-3 * target.scale:
+            far, nearer = values(x) * weights(x)
+            if abs(far - nearer) > 1e-3 * target.scale:
                 raise SpecError(
                     f"f has no limit at {math.copysign(math.inf, end)}, or nears it too slowly. "
                     "Give a finite end, or a weight that falls off."

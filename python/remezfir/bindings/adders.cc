@@ -2,6 +2,12 @@
 
 #include <remezfir/adders.h>
 
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 
 void bind_adders(py::module_& module)

@@ -6,6 +6,11 @@
 #include <remezfir/runtime.h>
 
 #include <cstring>
+#include <iterator>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 using namespace remezfir;
 
@@ -150,6 +155,7 @@ PYBIND11_MODULE(core, module)
     module.def("version", [] { return REMEZFIR_VERSION; });
     bind_adders(module);
     bind_lattice(module);
+    bind_long_float(module);
     bind_shaping(module);
     bind_stream(module);
     module.def("amplitude", [](const py::buffer& taps, bool odd, const py::buffer& frequencies) {
@@ -162,6 +168,7 @@ PYBIND11_MODULE(core, module)
     });
     module.def("simd_variants", simd_variants, "The kernels that this CPU can run, best first.");
     module.def("simd_variant", simd_variant, "The kernels in use; REMEZFIR_SIMD picks others.");
+    module.def("has_openmp", has_openmp);
     module.def("limit_threads", limit_threads);
     module.def("thread_count", thread_count, "Threads for a long design; OMP_NUM_THREADS sets it.");
 }

@@ -4,12 +4,17 @@
 // is silently wrong under numpy 2.
 #pragma once
 
+#include "portability.h"
+
 #include <remezfir/minimax.h>
 
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <ctime>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <vector>
 
 namespace py = pybind11;
 
@@ -61,18 +66,6 @@ struct Samples {
     py::buffer_info info;
 };
 
-/// To a few milliseconds, where that is cheaper to ask for: a short design asks often.
-inline double coarse_seconds()
-{
-    timespec now;
-#ifdef CLOCK_MONOTONIC_COARSE
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-#else
-    clock_gettime(CLOCK_MONOTONIC, &now);
-#endif
-    return double(now.tv_sec) + 1e-9 * double(now.tv_nsec);
-}
-
 /// Lets Ctrl-C through. Signals reach the main thread only, and another thread that asks for the
 /// GIL while Python shuts down is killed on the spot.
 inline Poll signal_check(bool on_main_thread)
@@ -110,6 +103,7 @@ auto without_gil(Work work)
 
 void bind_adders(py::module_& module);
 void bind_lattice(py::module_& module);
+void bind_long_float(py::module_& module);
 void bind_shaping(py::module_& module);
 void bind_stream(py::module_& module);
 

@@ -2,6 +2,10 @@
 
 #include <remezfir/lattice.h>
 
+#include <cstddef>
+#include <tuple>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

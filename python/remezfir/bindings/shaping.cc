@@ -2,6 +2,12 @@
 
 #include <remezfir/noise_shaper.h>
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
 namespace remezfir {
 namespace {
 

@@ -2,6 +2,11 @@
 
 #include <remezfir/fixed_fir.h>
 
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
 namespace remezfir {
 namespace {
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -129,4 +130,6 @@ class IirDesign(Judged):
 
     @staticmethod
     def _multiplied(rows: Floats, order: int) -> Floats:
-        return np.array(reduce(np.convolve, rows.astype(np.longdouble))[: order + 1], float)
+        """Exactly, and then rounded once."""
+        fractions = (np.array([*map(Fraction, row)]) for row in rows.tolist())
+        return np.array(reduce(np.convolve, fractions)[: order + 1], float)

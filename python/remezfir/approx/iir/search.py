@@ -16,7 +16,9 @@ from ...minimax.general.axis import Axis
 from ...minimax.general.extrema import Extrema, Pieces, extrema
 from ...spec import Spec
 from ...spec.shapes import Floats, crowded_at_ends
+from ..arithmetic import floats
 from ..correction import Corridor, corrected, fitted_denominator, proven_empty
+from ..long_array import long_array
 from ..quotient import Quotient
 from .sections import Roots, roots_in_z, section_responses, sections_of, x_of
 
@@ -193,10 +195,10 @@ class Search:
         f, stretch = self.mesh(marks, _BETWEEN, 9 + 2 * order // len(self.axis.stretches))
         more = self.mesh(np.concatenate([marks_of(best.poles), *self._seen[-6:]]), np.empty(0), 2)
         at = self.axis.at(np.append(f, more[0]), np.append(stretch, more[1]))
-        gain = np.abs(at.gain).astype(np.longdouble)
-        allowed = (at.base + np.longdouble(level)) / at.weight
-        top, foot = (gain + allowed) ** 2, np.maximum(gain - allowed, 0) ** 2
-        reach, moving = (top - foot) / 2, level / at.weight
+        gain, allowed = np.abs(at.gain), (at.base + level) / at.weight
+        top = np.square(long_array(gain) + allowed)
+        foot = np.square(np.maximum(long_array(gain) - allowed, 0))
+        reach, moving = floats(top - foot) / 2, level / at.weight
         # A gap's foot is 0 and its top is far off, but next to a stopband it needs that precision.
         now = np.abs(section_responses(best.sos, at.f).prod(axis=0)) ** 2
         if not len(best.zeros):  # a flat start says nothing, so assume a steep rise
@@ -207,7 +209,7 @@ class Search:
         margins = np.stack([gain + allowed, gain - allowed]) * moving / 2
         margins[1] = np.where(foot > 0, margins[1], clearance)
         log2_q = 2 * np.log2(np.abs(np.exp(1j * np.pi * at.f)[:, None] - best.poles)).sum(axis=1)
-        return Corridor(x_of(at.f), top, foot, log2_q, units, margins)
+        return Corridor(x_of(at.f), top, foot, log2_q, *map(long_array, (units, margins)))
 
     def _likely_gap(self, f: Floats, level: float) -> Floats:
         """About the most that the square will be, between two bands."""
@@ -224,7 +226,7 @@ class Search:
         if unstable or not np.isfinite([*zeros, *poles]).all() or (np.abs(poles) >= 1).any():
             return None
         sos = sections_of(zeros, poles)
-        values = square(corridor.x.astype(np.longdouble))
+        values = square(long_array(corridor.x))
         f = 2 / np.pi * np.arcsin(np.sqrt(corridor.x[[values.argmax()]]))
         sos[0, :3] *= float(np.sqrt(values.max())) / abs(section_responses(sos, f).prod())
         trial = self.measured(sos, zeros, poles)

@@ -6,6 +6,7 @@ digits in a narrow low-pass.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def x_of(f: Floats) -> Floats:
 def roots_in_z(square: Lagrange) -> tuple[Roots, bool]:
     """Those inside the circle, and whether the square dips below zero. Such a dip becomes a pair of
     roots on the circle."""
-    roots = np.array(paired(square.roots(Arithmetic().eps)), np.clongdouble)
+    roots = np.array(paired(square.roots(Arithmetic().eps)), complex)
     on_axis = (roots.imag == 0) & (roots.real > 0) & (roots.real < 1)
     crossings, rest = np.sort(roots[on_axis].real), roots[~on_axis]
     if len(crossings) % 2:  # the dip is at an end
@@ -53,15 +54,14 @@ def sections_of(zeros: Roots, poles: Roots) -> Floats:
 def section_responses(sos: Floats, f: Floats) -> NDArray[np.complex128]:
     """A row for each section. Its terms nearly cancel in a narrow band, so they are regrouped."""
     half = np.pi / 2 * np.asarray(f, float)
-    sine, cosine, wide = np.sin(half), np.cos(half), np.array(sos, np.longdouble)
+    sine, cosine = np.sin(half), np.cos(half)
 
     def values(c: NDArray[Any]) -> NDArray[np.complex128]:
-        at_dc, at_nyquist, odd = (
-            one.astype(float)[:, None] for one in (c.sum(axis=1), c @ [1, -1, 1], c @ [1, 0, -1])
-        )
+        sums = [(math.fsum((a, b, d)), math.fsum((a, -b, d)), a - d) for a, b, d in c.tolist()]
+        at_dc, at_nyquist, odd = np.array(sums).T[:, :, None]
         return np.asarray(at_dc * cosine**2 - at_nyquist * sine**2 + 2j * odd * sine * cosine)
 
-    return values(wide[:, :3]) / values(wide[:, 3:])
+    return values(sos[:, :3]) / values(sos[:, 3:])
 
 
 def balanced(sos: Floats, f: Floats) -> Floats:

@@ -10,13 +10,13 @@ import atexit
 import math
 import os
 import pickle
-import selectors
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ...portability import SHIELDED_FROM_CTRL_C, after_fork_in_child, wait_for_input
 from ...spec import DesignError
 
 _MOST_IDLE = 4
@@ -28,14 +28,13 @@ class OutOfTime(Exception):
 
 class _Helper:
     def __init__(self) -> None:
-        # In a session of its own, the terminal's Ctrl-C does not reach it.
         self._process = subprocess.Popen(
             [sys.executable, "-I", str(Path(__file__).with_name("helper_process.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
+            **SHIELDED_FROM_CTRL_C,
         )
         self._send([str(entry) for entry in sys.path])
 
@@ -46,11 +45,8 @@ class _Helper:
     def ask(self, job: str, arguments: tuple[Any, ...], seconds: float) -> Any:
         assert self._process.stdout
         self._send((job, arguments))
-        if seconds < math.inf:
-            with selectors.DefaultSelector() as selector:
-                selector.register(self._process.stdout, selectors.EVENT_READ)
-                if not selector.select(seconds):
-                    raise OutOfTime
+        if seconds < math.inf and not wait_for_input(self._process.stdout, seconds):
+            raise OutOfTime
         return pickle.load(self._process.stdout)
 
     def stop(self) -> None:
@@ -110,4 +106,4 @@ def _disown() -> None:
     _idle.clear()
 
 
-os.register_at_fork(after_in_child=_disown)
+after_fork_in_child(_disown)

@@ -1,0 +1,74 @@
+// Arithmetic on one LongFloat. Its exponent is a multiple of 512, and |hi| is in [2^-256, 2^256),
+// so nearly every operation is a plain double-double one. 0, infinity and NaN have the exponent 0.
+#pragma once
+
+#include "numeric/twofold.h"
+#include "portability.h"
+
+#include <remezfir/long_float.h>
+
+#include <cmath>
+
+namespace remezfir {
+
+/// value * 2^exponent, for any whole exponent.
+LongFloat normalised(Extended value, double exponent);
+
+LongFloat add_with_unequal_exponents(const LongFloat& a, const LongFloat& b);
+
+double to_double(const LongFloat& value);
+
+/// -1, 0 or 1 as a is below, at or above b; NaN if either is.
+double compare(const LongFloat& a, const LongFloat& b);
+
+inline Extended digits_of(const LongFloat& value) { return {value.hi, value.lo}; }
+
+/// `in_doubles` is the same operation on the leading parts. It is right for infinities, of which
+/// double-double arithmetic makes NaN.
+inline LongFloat result_of(Extended value, double exponent, double in_doubles)
+{
+    const double size = std::abs(value.hi);
+    if (REMEZFIR_UNLIKELY(!(size >= 0x1p-256 && size < 0x1p256)))
+        return normalised(std::isnan(size) ? Extended(in_doubles) : value, exponent);
+    return {value.hi, value.lo, exponent};
+}
+
+inline LongFloat long_float(double value) { return result_of(value, 0, value); }
+
+inline LongFloat operator-(const LongFloat& a) { return {-a.hi, -a.lo, a.exponent}; }
+
+inline LongFloat abs(const LongFloat& a) { return std::signbit(a.hi) ? -a : a; }
+
+inline LongFloat operator+(const LongFloat& a, const LongFloat& b)
+{
+    if (REMEZFIR_UNLIKELY(a.exponent != b.exponent))
+        return add_with_unequal_exponents(a, b);
+    return result_of(digits_of(a) + digits_of(b), a.exponent, a.hi + b.hi);
+}
+
+inline LongFloat operator-(const LongFloat& a, const LongFloat& b) { return a + -b; }
+
+inline LongFloat operator*(const LongFloat& a, const LongFloat& b)
+{
+    return result_of(digits_of(a) * digits_of(b), a.exponent + b.exponent, a.hi * b.hi);
+}
+
+inline LongFloat operator/(const LongFloat& a, const LongFloat& b)
+{
+    return result_of(digits_of(a) / digits_of(b), a.exponent - b.exponent, a.hi / b.hi);
+}
+
+inline constexpr LongFloat zero{0, 0, 0}, one{1, 0, 0};
+
+// These are good to about 80 bits. Outside their domains they give what <cmath> does.
+LongFloat sqrt(const LongFloat& x);
+LongFloat exp(const LongFloat& x);
+LongFloat expm1(const LongFloat& x);
+LongFloat log(const LongFloat& x);
+LongFloat log1p(const LongFloat& x);
+LongFloat pow(const LongFloat& x, const LongFloat& y);
+LongFloat sin(const LongFloat& x);
+LongFloat cos(const LongFloat& x);
+LongFloat atan(const LongFloat& x);
+
+} // namespace remezfir

@@ -1,0 +1,58 @@
+// All that the core needs beyond standard C++17. A port to another compiler or system starts here,
+// in portability.cc and in cmake/portability.cmake.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#ifndef __GNUC__
+#error "gr-remezfir needs GCC or clang. To port it to another compiler, start with this file."
+#endif
+#ifndef __SIZEOF_INT128__
+#error "gr-remezfir needs a 64-bit CPU. To port it to a 32-bit one, start with Int128 below."
+#endif
+
+// The kernels are compiled once per instruction set. Were a function that they call left out of
+// line, the linker could hand the AVX-512 copy to every caller.
+#define REMEZFIR_INLINE [[gnu::always_inline]] inline
+#define REMEZFIR_INLINE_CALLEES [[gnu::flatten]]
+
+#define REMEZFIR_PRAGMA(text) _Pragma(#text)
+#define REMEZFIR_UNROLL(times) REMEZFIR_PRAGMA(GCC unroll times)
+#define REMEZFIR_RESTRICT __restrict
+#define REMEZFIR_UNLIKELY(condition) __builtin_expect(condition, 0)
+
+// Whether a * b + c can be had with one rounding, in one instruction. Only GCC defines the first.
+#if defined(__FP_FAST_FMA) || defined(__FMA__) || defined(__aarch64__)
+#define REMEZFIR_HAS_FMA
+#endif
+
+namespace remezfir {
+
+using Int128 = __int128;
+
+/// The position of the highest 1, counted from 1. `value` must not be 0.
+REMEZFIR_INLINE int bit_length(std::uint64_t value) { return 64 - __builtin_clzll(value); }
+
+/// `value` must not be 0.
+REMEZFIR_INLINE int trailing_zeros(std::uint64_t value) { return __builtin_ctzll(value); }
+
+REMEZFIR_INLINE int count_ones(std::uint64_t value) { return __builtin_popcountll(value); }
+
+REMEZFIR_INLINE void prefetch(const void* address) { __builtin_prefetch(address); }
+
+/// Whether this CPU can run the x86 kernels of that name. Both include fused multiply-adds.
+bool cpu_has_avx2();
+bool cpu_has_avx512();
+
+/// Aligned to a cache line, and on huge pages where the system has them. Throws std::bad_alloc.
+void* allocate_aligned(std::size_t bytes);
+void free_aligned(void* block) noexcept;
+
+/// Registers functions to run around every fork of the process. Any of them may be null.
+void on_fork(void (*before)(), void (*in_parent)(), void (*in_child)());
+
+/// Monotonic, and good to a few milliseconds where that is cheaper to ask for.
+double coarse_seconds();
+
+} // namespace remezfir
