@@ -10,41 +10,50 @@ import yaml
 from helpers import ROOT, run
 
 EXAMPLES = ROOT / "examples"
+BLOCKS = Path(sys.prefix) / "share/gnuradio/grc/blocks"
 
 # GRC keeps its parsed blocks there, which takes most of the time of a first run.
 _HOME = tempfile.TemporaryDirectory(prefix="grc-home-")
 
 
 def grcc(flowgraph, folder):
-    """The script that grcc makes of the .grc file, with the blocks as they were installed."""
+    """The script that grcc makes of the .grc file, with the blocks as they were installed.
+
+    Hier blocks in `folder` are found too. An example must compile without a warning.
+    """
     assert shutil.which("grcc"), "grcc is missing: run scripts/setup"
-    blocks = Path(sys.prefix) / "share/gnuradio/grc/blocks"
-    run(
+    output = run(
         sys.executable,
         shutil.which("grcc"),
         "-o",
         folder,
         flowgraph,
-        GRC_BLOCKS_PATH=blocks,
+        GRC_BLOCKS_PATH=BLOCKS,
+        GRC_HIER_PATH=folder,
         HOME=_HOME.name,
     )
+    if Path(flowgraph).parent == EXAMPLES:
+        warnings = [line for line in output.splitlines() if "warning" in line.lower()]
+        # One with no display runs flat out and then ends, so it needs no throttle.
+        needs_throttle = "qt_gui" in Path(flowgraph).read_text()
+        assert [one for one in warnings if needs_throttle or "flow control" not in one] == []
     return folder / f"{Path(flowgraph).stem}.py"
 
 
-def compiled(folder, *blocks, connections=()):
-    """A flowgraph named `graph`, of blocks given as (name, block id, parameters)."""
+def compiled(folder, *blocks, connections=(), name="graph", kind="no_gui"):
+    """A flowgraph, or with the kind "hb" a hier block, of (name, block id, parameters)."""
     states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
     graph = {
         "options": {
-            "parameters": {"id": "graph", "generate_options": "no_gui", "run_options": "run"},
+            "parameters": {"id": name, "generate_options": kind, "run_options": "run"},
             "states": states,
         },
         "blocks": [
-            {"name": name, "id": block, "parameters": parameters, "states": dict(states)}
-            for name, block, parameters in blocks
+            {"name": label, "id": block, "parameters": parameters, "states": dict(states)}
+            for label, block, parameters in blocks
         ],
         "connections": [[source, "0", sink, "0"] for source, sink in connections],
         "metadata": {"file_format": 1},
     }
-    (folder / "graph.grc").write_text(yaml.safe_dump(graph))
-    return grcc(folder / "graph.grc", folder)
+    (folder / f"{name}.grc").write_text(yaml.safe_dump(graph))
+    return grcc(folder / f"{name}.grc", folder)

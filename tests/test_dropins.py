@@ -1,6 +1,7 @@
 """optfir, pm_remez and remez, beside the originals; and install()."""
 
 import inspect
+import itertools
 import json
 import warnings
 from operator import attrgetter
@@ -253,6 +254,40 @@ def test_uninstall_leaves_a_name_that_the_script_took_from_us():
         print(int(firdes is remezfir.firdes))
     """
     assert flowgraph_result(program) == 1
+
+
+IMPORTS = {
+    "stock": "from gnuradio.filter import firdes, optfir, pm_remez\n"
+    "from gnuradio.filter.optfir import low_pass",
+    "ours": "from gnuradio.remezfir import firdes, optfir, pm_remez\n"
+    "from gnuradio.remezfir.optfir import low_pass",
+}
+
+
+def test_install_reaches_users_modules_and_uninstall_gives_each_what_it_asked_for(tmp_path):
+    for when, whose in itertools.product(("early", "late"), IMPORTS):
+        (tmp_path / f"{when}_{whose}.py").write_text(f"{IMPORTS[whose]}\nkept = firdes\n")
+    (tmp_path / "lazy.py").write_text("raise SystemExit('the lazy module was loaded')")
+    program = """
+        import importlib.util, sys
+        from gnuradio import remezfir
+        import early_stock, early_ours
+        names = lambda m: (m.firdes, m.optfir, m.pm_remez, m.low_pass)
+        stock, ours = names(early_stock), names(early_ours)
+        assert not any(a is b for a, b in zip(stock, ours))
+        lazy = importlib.util.find_spec("lazy")
+        lazy.loader = importlib.util.LazyLoader(lazy.loader)
+        sys.modules.update(lazy=importlib.util.module_from_spec(lazy), blocked=None)
+        lazy.loader.exec_module(sys.modules["lazy"])
+        remezfir.install()
+        import late_stock, late_ours
+        modules = early_stock, late_stock, early_ours, late_ours
+        assert [*map(names, modules)] == [ours] * 4 and early_stock.kept is stock[0]
+        remezfir.uninstall()
+        assert [*map(names, modules)] == [stock, stock, ours, ours]
+        assert stock[1].low_pass is stock[3]
+    """
+    python(program, cwd=tmp_path)
 
 
 def test_nbfm_tx_from_80_khz_to_8_mhz_fails_with_stock_and_works_with_ours():

@@ -101,6 +101,36 @@ def test_taps_block_feeds_a_stock_filter(tmp_path, name, parameters, expected):
     assert graph.sink.data()[:101] == pytest.approx(remezfir.firpm(*expected).taps, abs=1e-6)
 
 
+def test_install_reaches_hier_blocks_however_grc_sorts_their_imports(tmp_path):
+    low_pass = {"type": "fir_filter_ccf", "samp_rate": "48e3", "cutoff_freq": "3e3", "width": "1e3"}
+    names = "channel", "tuner"  # before and after "gnuradio"
+    for name in names:
+        compiled(
+            tmp_path,
+            ("inlet", "pad_source", {}),
+            ("fir", "low_pass_filter", low_pass),
+            ("outlet", "pad_sink", {}),
+            connections=[("inlet", "fir"), ("fir", "outlet")],
+            name=name,
+            kind="hb",
+        )
+    compiled(
+        tmp_path,
+        ("ours", "import", {"imports": "from gnuradio import remezfir; remezfir.install()"}),
+        IMPULSE,
+        *[(f"{name}_0", name, {}) for name in names],
+        ("sink", "blocks_null_sink", {}),
+        connections=[("source", "channel_0"), ("channel_0", "tuner_0"), ("tuner_0", "sink")],
+    )
+    program = """
+        from graph import graph
+        from gnuradio import remezfir
+        g, ours = graph(), remezfir.firdes.low_pass(1, 48e3, 3e3, 1e3)
+        print(g.channel_0.fir.taps() == ours, g.tuner_0.fir.taps() == ours)
+    """
+    assert python(program, cwd=tmp_path, HOME=tmp_path).split()[-2:] == ["True", "True"]
+
+
 def test_a_bad_spec_is_the_blocks_error(tmp_path):
     with pytest.raises(AssertionError, match="edge 30000 is above Nyquist, which is 24000"):
         compiled(tmp_path, RATE, ("taps", TAPS_BLOCK, {"edges": "[0, 8000, 9000, 30000]"}))

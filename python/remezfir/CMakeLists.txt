@@ -1,12 +1,3 @@
-# Left alone, CMake may pick a Python that GNU Radio was not built for.
-if(NOT SKBUILD AND NOT Python_EXECUTABLE)
-    execute_process(COMMAND /usr/bin/python3 -c "import gnuradio.gr"
-                    RESULT_VARIABLE no_gnuradio OUTPUT_QUIET ERROR_QUIET)
-    if(NOT no_gnuradio)
-        set(Python_EXECUTABLE /usr/bin/python3 CACHE FILEPATH "The Python to build for")
-    endif()
-endif()
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
 pybind11_add_module(core NO_EXTRAS

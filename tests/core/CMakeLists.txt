@@ -1,13 +1,21 @@
-add_executable(test_kernels test_kernels.cc)
-target_include_directories(test_kernels PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(test_kernels PRIVATE remezfir)
+function(add_core_program name source)
+    add_executable(${name} ${source})
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+    target_link_libraries(${name} PRIVATE remezfir)
+endfunction()
 
-add_executable(time_kernels ${PROJECT_SOURCE_DIR}/benchmarks/kernels.cc)
-target_include_directories(time_kernels PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(time_kernels PRIVATE remezfir)
-# Only so that the loop that measures the peak fuses. It does no double-double arithmetic itself.
-target_compile_options(time_kernels PRIVATE -ffp-contract=fast)
+add_core_program(time_kernels ${PROJECT_SOURCE_DIR}/benchmarks/kernels.cc)
+target_compile_options(time_kernels PRIVATE ${REMEZFIR_FUSING_FLAGS})
 
-add_executable(test_long test_long.cc)
-target_include_directories(test_long PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(test_long PRIVATE remezfir)
+foreach(name kernels long interface)
+    add_core_program(test_${name} test_${name}.cc)
+    add_test(NAME ${name} COMMAND test_${name})
+endforeach()
+
+# test_kernels tries every instruction set. The others use the best, unless they are told.
+if(REMEZFIR_X86)
+    foreach(name long interface)
+        add_test(NAME ${name}_baseline COMMAND test_${name})
+        set_tests_properties(${name}_baseline PROPERTIES ENVIRONMENT REMEZFIR_SIMD=baseline)
+    endforeach()
+endif()

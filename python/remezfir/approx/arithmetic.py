@@ -62,7 +62,8 @@ class Arithmetic:
 
     def for_user(self, values: Numbers) -> NDArray[Any]:
         if self.digits is None:
-            return values if getattr(values, "dtype", None) == complex else floats(values)
+            is_complex = isinstance(values, np.ndarray) and values.dtype.kind == "c"
+            return np.array(values) if is_complex else floats(values)
         return _each(_to_mpmath, values)
 
     def call(self, name: str, function: Shape, x: Numbers) -> Numbers:

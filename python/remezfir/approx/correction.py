@@ -58,7 +58,9 @@ class _Posed:
         at = self._nodes[0]
         self._taken = (foot[:, None] * q)[at] / p[at, np.arange(m + 1)][:, None]
         taken = p @ self._taken
-        rows = np.vstack([np.hstack([p, taken - top[:, None] * q]), np.hstack([-p, foot[:, None] * q - taken])])
+        rows = np.vstack(
+            [np.hstack([p, taken - top[:, None] * q]), np.hstack([-p, foot[:, None] * q - taken])]
+        )
         self.rows, self.q = floats(rows / units.reshape(-1, 1)), floats(q)
         self.share = floats(margins / units).ravel().clip(max=1)
 

@@ -44,7 +44,7 @@ class LongArray(NDArrayOperatorsMixin):
 
     def parts(self) -> tuple[Floats, Floats, Floats]:
         """hi, lo and exponent, as views."""
-        fields = self.raw.view(_FIELDS)
+        fields: Any = self.raw.view(_FIELDS)
         return fields["hi"], fields["lo"], fields["exponent"]
 
     @property

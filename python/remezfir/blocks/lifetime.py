@@ -30,11 +30,7 @@ def connected(block: Any, basic_block: Any) -> Any:
     owner = next((one for one in graphs if isinstance(one, gr.hier_block2)), None)
     if owner is block:
         return basic_block
-    if (
-        owner is not None
-        and not isinstance(owner, gr.top_block)
-        and "to_basic_block" not in vars(owner)
-    ):
+    if owner is not None and not isinstance(owner, gr.top_block) and not _is_hooked(owner):
         # A hier block must be held in its turn. After __init__, it may have been connected already.
         makers = (frame for frame in frames if frame.f_code.co_name == "__init__")
         if any(value is owner for frame in makers for value in frame.f_locals.values()):
@@ -44,6 +40,11 @@ def connected(block: Any, basic_block: Any) -> Any:
     held = _kept_for_good if owner is None else vars(owner).setdefault("_remezfir_blocks", set())
     held.add(block)
     return basic_block
+
+
+def _is_hooked(hier: Any) -> bool:
+    """From GNU Radio 3.10.6, every hier block has a `to_basic_block` of its own."""
+    return getattr(vars(hier).get("to_basic_block"), "func", None) is _hier_connected
 
 
 def _hier_connected(hier: Any) -> Any:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import ast
+import inspect
 import sys
+from collections.abc import Iterator
 from importlib import import_module
-from itertools import product
 from types import ModuleType
 from typing import Any
 
@@ -13,40 +15,61 @@ from .. import compat
 _OPTFIR = "gnuradio.filter.optfir"
 _OURS = {name: getattr(compat, name) for name in ("firdes", "optfir", "pm_remez")}
 _STOCK = {name: getattr(import_module("gnuradio.filter"), name) for name in _OURS}
-_swapped_in_main: set[str] = set()
+# `from gnuradio.filter.optfir import low_pass` takes one function.
+for _name, _function in inspect.getmembers(compat.optfir, inspect.isfunction):
+    if hasattr(_STOCK["optfir"], _name):
+        _OURS[_name], _STOCK[_name] = _function, getattr(_STOCK["optfir"], _name)
+
+_swapped: set[tuple[ModuleType, str]] = set()
 
 
 def install() -> None:
     """Replaces `gnuradio.filter`'s firdes, optfir and pm_remez.
 
-    That holds for GNU Radio's Python modules and the main script, even if they have imported them
-    already, and for all later imports. Blocks that are written in C++ keep stock's.
+    That holds for every Python module, even one that has imported them already, and for all later
+    imports. A copy that a module keeps under another name stays stock's, and so do the filters
+    of blocks that are written in C++.
     """
-    _swap(_gnuradio_modules(), _STOCK, _OURS)
-    _swapped_in_main.update(_swap([sys.modules["__main__"]], _STOCK, _OURS))
+    for module, name in _holders(_STOCK):
+        setattr(module, name, _OURS[name])
+        _swapped.add((module, name))
     sys.modules[_OPTFIR] = _OURS["optfir"]
 
 
 def uninstall() -> None:
-    """Puts stock's back, but for names that the main script took from us itself."""
-    _swap(_gnuradio_modules(), _OURS, _STOCK)
-    _swap([sys.modules["__main__"]], {name: _OURS[name] for name in _swapped_in_main}, _STOCK)
-    _swapped_in_main.clear()
+    """Puts stock's back, except in modules that imported ours by name."""
+    for module, name in _holders(_OURS):
+        if (module, name) in _swapped or _asked_for_stock(module, name):
+            setattr(module, name, _STOCK[name])
+    _swapped.clear()
     sys.modules[_OPTFIR] = _STOCK["optfir"]
 
 
-def _gnuradio_modules() -> list[ModuleType]:
-    return [
-        module
-        for name, module in list(sys.modules.items())
-        if name.startswith("gnuradio.") and not name.startswith("gnuradio.remezfir")
+def _holders(originals: dict[str, Any]) -> Iterator[tuple[ModuleType, str]]:
+    """The modules, other than ours and optfir itself, that have these under their own names."""
+    # A module that was swapped may have left sys.modules since, and still be in use.
+    for module in [*sys.modules.values(), *(module for module, _ in _swapped)]:
+        if not issubclass(type(module), ModuleType) or module is _STOCK["optfir"]:
+            continue
+        # Any ordinary look at a lazy module would load it.
+        names = object.__getattribute__(module, "__dict__")
+        if not str(names.get("__name__")).startswith("gnuradio.remezfir"):
+            yield from ((module, name) for name in originals if names.get(name) is originals[name])
+
+
+def _asked_for_stock(module: ModuleType, name: str) -> bool:
+    """A module that was imported after install() has ours either way. Only its source tells."""
+    if module.__name__.startswith("gnuradio."):
+        return True
+    try:
+        tree = ast.parse(inspect.getsource(module))
+    except (OSError, TypeError, SyntaxError):
+        return False
+    imports = [
+        (node.lineno, node.module)
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        and any((alias.asname or alias.name) in (name, "*") for alias in node.names)
+        and (node.module or "").startswith(("gnuradio.filter", "gnuradio.remezfir"))
     ]
-
-
-def _swap(modules: list[ModuleType], old: dict[str, Any], new: dict[str, Any]) -> set[str]:
-    swapped = set()
-    for module, name in product(modules, old):
-        if getattr(module, "__dict__", {}).get(name) is old[name]:
-            setattr(module, name, new[name])
-            swapped.add(name)
-    return swapped
+    return bool(imports) and not str(max(imports)[1]).startswith("gnuradio.remezfir")

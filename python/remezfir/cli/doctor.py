@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import click
 
-from .grc import PACKAGES, SAMPLE_BLOCK, blocks_folder, environment
+from ..bindings import core
+from .companion import PACKAGES, SAMPLE_BLOCK, blocks_folder, environment, in_conda, interpreter_of
 from .outcome import Outcome, reported
 
 # What needs each.
@@ -27,16 +28,20 @@ _LIBRARIES = {
     "gmpy2": "approx and IIR filters",
     "tqdm": "progress bars",
 }
+_SYSTEM_PYTHON = "/usr/bin/python3"
 _BLOCK_PATHS = """
-import os
+import inspect, os
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep=os.pathsep)
+settings = dict(version=gr.version(), prefs=gr.prefs())
+if "install_prefix" in inspect.signature(Config).parameters:
+    settings["install_prefix"] = gr.prefix()
+print("Paths", *Config(**settings).block_paths, sep=os.pathsep)
 """
 
 
 class Finding(NamedTuple):
-    level: str  # "ok"; "note" if `remezfir grc` gets round it; or "fault"
+    level: str  # "ok"; "note" if `remezfir grc` works all the same; or "fault"
     text: str
     fix: str = ""
 
@@ -51,7 +56,7 @@ class _Answer(NamedTuple):
 def doctor() -> Outcome:
     """Checks this installation, and says how to fix what is wrong."""
     findings = [Finding("ok", f"remezfir is in {PACKAGES}, under {sys.executable}.")]
-    findings += [*_libraries(), *_gnuradio()]
+    findings += [_threads(), *_libraries(), *_gnuradio()]
     lines = [
         f"{one.level:5}  {one.text}" + f"\n       Fix: {one.fix}" * bool(one.fix)
         for one in findings
@@ -85,28 +90,45 @@ def _ask(python: list[str], program: str, variables: Mapping[str, str] | None = 
     return _Answer(not done.returncode, said.splitlines()[-1])
 
 
+def _install_command(apt: str, conda: str) -> str:
+    return f"conda install -c conda-forge {conda}" if in_conda() else f"sudo apt install {apt}"
+
+
+def _threads() -> Finding:
+    if core.has_openmp():
+        return Finding("ok", f"Threads for a long design: {core.thread_count()}.")
+    return Finding(
+        "note",
+        "It was built without OpenMP, so designs run on one thread.",
+        f"Build it again, with GCC or after: {_install_command('libomp-dev', 'llvm-openmp')}",
+    )
+
+
 def _libraries() -> Iterator[Finding]:
     if _ask([sys.executable], f"import {', '.join(_LIBRARIES)}").works:
         yield Finding("ok", "Its libraries load.")
         return
     for name, use in _LIBRARIES.items():
         if not (answer := _ask([sys.executable], f"import {name}")).works:
-            fix = f"sudo apt install python3-{name}, or {sys.executable} -m pip install {name}"
+            command = _install_command(f"python3-{name}", name)
+            fix = f"{command}, or {sys.executable} -m pip install {name}"
             yield Finding("fault", f"{name} does not load, and {use} need it: {answer.line}", fix)
 
 
 def _gnuradio() -> Iterator[Finding]:
     companion = shutil.which("gnuradio-companion")
-    theirs = _interpreter_of(companion) if companion else []
+    theirs = interpreter_of(companion) if companion else None
     ours = _ask([sys.executable], "from gnuradio import gr; print(gr.version())", environment())
     if ours.works:
         yield Finding("ok", f"GNU Radio {ours.line} loads here.")
     else:
-        yield Finding("fault", f"GNU Radio does not load here: {ours.line}", _cure(theirs))
+        yield Finding(
+            "fault", f"GNU Radio does not load here: {ours.line}", _cure(theirs or [_SYSTEM_PYTHON])
+        )
     if not companion:
-        fix = "sudo apt install gnuradio, or put its bin folder on PATH."
+        fix = f"{_install_command('gnuradio', 'gnuradio-grc')}, or put its bin folder on PATH."
         yield Finding("fault", "gnuradio-companion is not on PATH.", fix)
-    elif ours.works:
+    elif ours.works and theirs:  # a wrapper may be what makes the toolkit load
         toolkit = (
             "import gi; gi.require_version('Gtk', '3.0'); gi.require_version('PangoCairo', '1.0')"
         )
@@ -114,24 +136,27 @@ def _gnuradio() -> Iterator[Finding]:
             yield Finding(
                 "fault",
                 f"GRC's toolkit does not load: {answer.line}",
-                "sudo apt install python3-gi gir1.2-gtk-3.0",
+                _install_command("python3-gi gir1.2-gtk-3.0", "pygobject gtk3"),
             )
     if (blocks := blocks_folder()) is None:
         fix = "Install again, with pip (not pip -e) or with cmake --install."
         yield Finding("fault", "The blocks' definitions were not installed with the module.", fix)
     elif theirs:
         yield from _plain_grc(theirs, blocks)
+    elif companion:
+        yield Finding(
+            "note",
+            f"{companion} is a wrapper, so what plain gnuradio-companion sees was not checked.",
+            "If it lacks the blocks, start it with `remezfir grc`.",
+        )
 
 
 def _cure(theirs: list[str]) -> str:
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    numpy = (
-        _ask(theirs, "from gnuradio import gr; import numpy; print(numpy.__version__)", clean)
-        if theirs
-        else _Answer(False, "")
-    )
-    if not numpy.works:
-        return "Install GNU Radio: sudo apt install gnuradio. All but the blocks work without it."
+    numpy = _ask(theirs, "from gnuradio import gr; import numpy; print(numpy.__version__)", clean)
+    if not numpy.works or (in_conda() and not Path(sys.base_prefix, "bin/grcc").exists()):
+        command = _install_command("gnuradio", "gnuradio")
+        return f"Install GNU Radio: {command}. All but the blocks work without it."
     paths = _ask(
         [sys.executable], "import gnuradio; print(list(gnuradio.__path__), gnuradio.__file__)"
     )
@@ -171,7 +196,14 @@ def _plain_grc(theirs: list[str], blocks: Path) -> Iterator[Finding]:
     else:
         yield Finding("ok", "Plain gnuradio-companion imports the module.")
     searched = _ask(theirs, _BLOCK_PATHS)
-    folders = [Path(one) for one in searched.line.split(os.pathsep)] if searched.works else []
+    if not searched.works:
+        yield Finding(
+            "note",
+            f"GRC did not say where it looks for blocks: {searched.line}",
+            "If plain gnuradio-companion lacks them, start it with `remezfir grc`.",
+        )
+        return
+    folders = [Path(one) for one in searched.line.split(os.pathsep)[1:]]
     copies = {found.parent.resolve() for one in folders for found in one.rglob(SAMPLE_BLOCK)}
     if blocks.resolve() in copies:
         yield Finding("ok", f"Plain gnuradio-companion finds the blocks, in {blocks}.")
@@ -188,9 +220,3 @@ def _plain_grc(theirs: list[str], blocks: Path) -> Iterator[Finding]:
             f"GRC also loads another copy of the blocks, from {other}.",
             "Uninstall that one, if it is older.",
         )
-
-
-def _interpreter_of(script: str) -> list[str]:
-    with open(script, "rb") as file:
-        first = file.readline(500).decode(errors="replace")
-    return first[2:].split() if first.startswith("#!") and "python" in first else [sys.executable]

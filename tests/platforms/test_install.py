@@ -73,11 +73,12 @@ def assert_the_command_works(prefix):
     assert "remezfir.blocks" in (prefix / "channel_filter.py").read_text()
 
 
-def test_every_simd_kernel_agrees_with_a_plain_loop(cmake_build):
-    assert "baseline: ok" in run(cmake_build / "build/tests/core/test_kernels")
+def test_the_cores_own_tests(cmake_build):
+    output = run("ctest", "--test-dir", cmake_build / "build", "--no-tests=error", "-j2")
+    assert "100% tests passed" in output
 
 
-def test_the_multipole_method_and_the_split_transform_agree_with_direct_sums(cmake_build):
+def test_the_multipole_method_and_the_split_transform_on_every_instruction_set(cmake_build):
     for variant in remezfir.simd_variants():
         assert run(cmake_build / "build/tests/core/test_long", REMEZFIR_SIMD=variant) == "ok\n"
 

@@ -1,0 +1,65 @@
+"""`remezfir grc` and `remezfir doctor` with the real GRC, however its programs are started."""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from flowgraphs import BLOCKS, EXAMPLES
+from helpers import run
+
+REMEZFIR = sys.executable, "-m", "gnuradio.remezfir"
+
+
+def shell_wrapper(real):
+    return f'#!/bin/sh\n# Starts python.\nexec {shlex.quote(real)} "$@"\n'
+
+
+def long_shebang(real):
+    first, _, rest = Path(real).read_text().partition("\n")
+    return f"#!/bin/sh\n'''exec' \"{first[2:].strip()}\" \"$0\" \"$@\"\n' '''\n{rest}"
+
+
+def with_grc_behind(wrap, folder):
+    for name in "grcc", "gnuradio-companion":
+        (folder / name).write_text(wrap(shutil.which(name)))
+        (folder / name).chmod(0o755)
+    return {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}", "HOME": folder}
+
+
+def findings(**environment):
+    answer = json.loads(run(*REMEZFIR, "doctor", "--json", **environment).splitlines()[-1])
+    return [f"{one['level']}: {one['text']}" for one in answer["findings"]]
+
+
+@pytest.mark.parametrize("wrap", [shell_wrapper, long_shebang])
+def test_grc_runs_a_program_that_begins_as_a_shell_script(wrap, tmp_path):
+    example = EXAMPLES / "channel_filter.grc"
+    run(*REMEZFIR, "grc", "--compile", example, cwd=tmp_path, **with_grc_behind(wrap, tmp_path))
+    assert "remezfir.blocks" in (tmp_path / "channel_filter.py").read_text()
+
+
+def test_doctor_says_that_it_cannot_see_behind_a_wrapper(tmp_path):
+    said = findings(**with_grc_behind(shell_wrapper, tmp_path))
+    assert "is a wrapper" in said[-1] and not any("ok: Plain" in line for line in said)
+
+
+def test_doctor_finds_the_python_of_a_long_first_line(tmp_path):
+    assert findings(**with_grc_behind(long_shebang, tmp_path)) == findings(HOME=tmp_path)
+
+
+@pytest.mark.parametrize("path", ["", BLOCKS], ids=["as it is", "with GRC_BLOCKS_PATH"])
+def test_doctor_is_right_about_whether_plain_grc_finds_the_blocks(path, tmp_path):
+    place = {"HOME": str(tmp_path), "GRC_BLOCKS_PATH": str(path)}
+    compiles = subprocess.run(
+        [sys.executable, shutil.which("grcc"), "-o", tmp_path, EXAMPLES / "channel_filter.grc"],
+        env=os.environ | place,
+        capture_output=True,
+    )
+    found = any("ok: Plain gnuradio-companion finds the blocks" in one for one in findings(**place))
+    assert found == (compiles.returncode == 0) and (found or not path)
