@@ -58,7 +58,7 @@ double baseline_peak() { return multiply_adds<2>(); }
 [[gnu::target("avx512f")]] double avx512_peak() { return multiply_adds<8>(); }
 #endif
 
-double peak_of(const std::string& name)
+double peak_of([[maybe_unused]] const std::string& name)
 {
     auto loop = baseline_peak;
 #ifdef __x86_64__

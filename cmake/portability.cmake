@@ -6,6 +6,8 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
+# On ARM, GCC notes where its calling convention changed in 2020. Nothing here crosses that.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 # Double-double arithmetic needs every operation rounded as it is written.
 add_compile_options(-ffp-contract=off)
 set(REMEZFIR_FUSING_FLAGS -ffp-contract=fast) # for a benchmark that does no such arithmetic

@@ -101,7 +101,8 @@ std::vector<double> levels(const Problem& problem, const std::vector<double>& fi
     std::vector<double> found;
     for (auto first = filters.begin(); first != filters.end(); first += length) {
         double level = 0;
-        for (const Sample& peak : peaks_of(curve, {first, first + length}))
+        const std::vector<double> taps(first, first + length);
+        for (const Sample& peak : peaks_of(curve, taps))
             level =
                 std::max(level, task.intervals[peak.piece].allowed.level_for(std::abs(peak.value)));
         found.push_back(level * task.scale);

@@ -172,7 +172,7 @@ private:
             };
             std::size_t kept = 0;
             for (std::size_t i = 0; i < outer.size(); ++i)
-                if (promising(i, 0) | promising(i, 1))
+                if (int(promising(i, 0)) | int(promising(i, 1))) // one branch, not two
                     inner[kept++] = outer[i];
             if (kept == 0 || distance == widest_try)
                 return children;
