@@ -197,6 +197,7 @@ def test_reported_calls_work_or_get_a_clear_error(name):
 
 
 HARNESS = """
+import json
 import numpy as np
 from gnuradio import analog, blocks, filter, gr, remezfir
 from gnuradio.filter import firdes, pfb
@@ -211,6 +212,9 @@ def through(signal, *chain, outputs=1, complex_out=True):
         graph.connect((chain[-1], port), sink)
     graph.run()
     return [np.array(sink.data())[len(sink.data()) // 2 :] for sink in sinks]
+
+def answer(value):
+    print(json.dumps(value, default=float))
 
 def strongest(signal):
     return np.fft.fftfreq(len(signal))[np.abs(np.fft.fft(signal)).argmax()]
@@ -301,7 +305,7 @@ def test_nbfm_tx_from_80_khz_to_8_mhz_fails_with_stock_and_works_with_ours():
             # 10 ms, so bins are 100 Hz. Pre-emphasis lifts the images above 80 kHz: skip them.
             return np.abs(np.fft.rfft(np.angle(radio[1:] / radio[:-1]), 80_000))[:700]
         interpolated, direct = deviation(80_000), deviation(8_000_000)
-        print([100 * int(interpolated.argmax()), interpolated.max() / direct.max()])
+        answer([100 * int(interpolated.argmax()), interpolated.max() / direct.max()])
     """
     assert flowgraph_result(program) == pytest.approx([1000, 1], rel=0.02)
 
@@ -315,7 +319,7 @@ def test_wbfm_receiver_gains_from_install():
         aliases = np.arange(24_400, 27_000, 190)
         stock = heard(1000), max(map(heard, aliases))
         remezfir.install()
-        print([heard(1000) / stock[0], max(map(heard, aliases)) / stock[1]])
+        answer([heard(1000) / stock[0], max(map(heard, aliases)) / stock[1]])
     """
     wanted, aliased = flowgraph_result(program)
     assert wanted == pytest.approx(1, abs=0.01)
@@ -327,7 +331,7 @@ def test_pfb_channelizer_with_ours():
         remezfir.install()
         tone = np.exp(2j * np.pi * (3 + 0.39) / 16 * np.arange(32000))
         channels = through(tone, pfb.channelizer_ccf(16, atten=100), outputs=16)
-        print([rms(channel) for channel in channels])
+        answer([rms(channel) for channel in channels])
     """
     levels = flowgraph_result(program)
     assert levels.pop(3) == pytest.approx(1, abs=0.006)
@@ -340,6 +344,6 @@ def test_pfb_arbitrary_resampler_with_ours(rate):
         remezfir.install()
         tone = np.exp(2j * np.pi * 0.05 * np.arange(20000))
         (out,) = through(tone, pfb.arb_resampler_ccf({rate}))
-        print([strongest(out) * {rate}, rms(out), float(np.ptp(np.abs(out)))])
+        answer([strongest(out) * {rate}, rms(out), float(np.ptp(np.abs(out)))])
     """
     assert flowgraph_result(program) == pytest.approx([0.05, 1, 0], abs=0.007)

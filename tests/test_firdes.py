@@ -28,13 +28,13 @@ def test_it_has_all_sixteen_functions():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_keywords_and_defaults_are_stocks(name):
     theirs = re.findall(
-        r"[( ](\w+): [\w.]+(?: = (?:<[\w.]+: )?([\d.]+))?",
+        r"[( ](\w+): [\w.]+(?: \| [\w.]+)*(?: = (?:<[\w.]+: )?([\d.]+))?",
         getattr(stock, name).__doc__.splitlines()[0],
     )
     ours = [
         p
         for p in inspect.signature(getattr(firdes, name)).parameters.values()
-        if p.name != "length"
+        if p.name not in ("length", "ripple_db")
     ]
     assert [(p.name, p.default) for p in ours] == [
         (key, float(value) if value else inspect.Parameter.empty) for key, value in theirs

@@ -4,6 +4,7 @@ import json
 import pickle
 from operator import attrgetter
 
+import mpmath
 import numpy as np
 import pmt
 import pytest
@@ -168,7 +169,10 @@ def pickles():
     """Release 1 kept approximations in long doubles, which only its own kind of CPU can read."""
     of_x86 = {"polynomial", "combination", "rational", "fixed_approximation"}
     on_x86 = np.finfo(np.longdouble).nmant == 63
-    return [name for name in recorded("pickles") if on_x86 or name not in of_x86]
+    unreadable = set() if on_x86 else of_x86
+    if not hasattr(mpmath.mpf, "__setstate__"):  # mpmath 1.4 cannot read its own older pickles
+        unreadable.add("polynomial_in_digits")
+    return [name for name in recorded("pickles") if name not in unreadable]
 
 
 @pytest.mark.parametrize("name", pickles())

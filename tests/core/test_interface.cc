@@ -45,12 +45,11 @@ double amplitude_at(const std::vector<double>& taps, double f)
 }
 
 /// It is optimal if its error alternates, at the size that it claims, once more than it has terms.
-void check_lowpass(std::size_t numtaps, double gap, bool needs_extended_precision)
+void check_lowpass(std::size_t numtaps, double gap)
 {
     const Problem problem{numtaps, Symmetry::even, {{0, 0.3, 1, 1}, {0.3 + gap, 1, 0, 0}}};
     const Result result = minimax(problem);
     expect(result.outcome == Outcome::optimal, "the low-pass is optimal");
-    expect(!needs_extended_precision || result.extended_precision, "it used double-doubles");
     expect(result.reference.size() == (numtaps + 1) / 2 + 1, "its reference is whole");
     const auto error_at = [&](std::size_t i) {
         return amplitude_at(result.taps, result.reference[i]) - (result.reference[i] <= 0.3);
@@ -61,6 +60,16 @@ void check_lowpass(std::size_t numtaps, double gap, bool needs_extended_precisio
     }
     expect(std::abs(measure(problem, result.taps).error / result.error - 1) < 0.02,
            "measuring it gives its error");
+}
+
+/// From evenly spread points, this filter's first errors are about 1e-21.
+void check_extended_precision()
+{
+    Options options;
+    options.start = Start::uniform;
+    const Result result = minimax({1041, Symmetry::even, {{0, 0.99, 1, 1}, {1, 1, 0, 0}}}, options);
+    expect(result.extended_precision, "the comb filter takes double-doubles");
+    expect(std::abs(result.error / 1.6069e-7 - 1) < 1e-3, "it has its published error");
 }
 
 void check_refusal()
@@ -145,10 +154,11 @@ void check_long_floats()
 
 int main()
 {
-    check_lowpass(31, 0.1, false);
-    check_lowpass(200, 0.03, false);
-    check_lowpass(301, 0.105, true);
-    check_lowpass(6001, 0.001, false);
+    check_lowpass(31, 0.1);
+    check_lowpass(200, 0.03);
+    check_lowpass(301, 0.105);
+    check_lowpass(6001, 0.001);
+    check_extended_precision();
     check_refusal();
     for (const int bits : {16, 40}) {
         check_fixed_fir(bits, 1, 1);

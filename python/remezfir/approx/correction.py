@@ -17,6 +17,8 @@ from .arithmetic import Factored, Numbers, exactly, floats, like, log2_sizes, pr
 from .long_array import from_parts, long_array
 from .quotient import Lagrange, Quotient, cardinal, leja
 
+_MOST_STEPS_PER_ROW = 20
+
 
 class Corridor(NamedTuple):
     """At each `x` the ratio is to lie from `foot` to `top`, which are each a `LongArray`.
@@ -94,19 +96,34 @@ def fitted_denominator(corridor: Corridor, m: int, n: int) -> Lagrange:
 
 def proven_empty(corridor: Corridor, m: int, n: int) -> bool:
     """Whether no ratio is inside, even on this mesh: so it is if some mean of the rows is zero."""
-    from scipy.optimize import nnls
-
     posed = _Posed(corridor, m, n)
     if not np.isfinite(posed.rows).all():
         return False
     rows = np.linalg.qr(posed.rows)[0]
-    try:
-        mix = nnls(np.vstack([rows.T, posed.share]), np.eye(m + n + 3)[-1], maxiter=30 * len(rows))[
-            0
-        ]
-    except RuntimeError:  # it did not converge
-        return False
-    return _vanishing_mean(corridor, np.flatnonzero(mix), m, n)
+    chosen = _nonnegative_support(np.vstack([rows.T, posed.share]), np.eye(m + n + 3)[-1])
+    return _vanishing_mean(corridor, chosen, m, n)
+
+
+def _nonnegative_support(matrix: Floats, target: Floats) -> NDArray[np.intp]:
+    """The columns that are used by the x >= 0 with the least |matrix @ x - target|.
+
+    Lawson and Hanson, "Solving least squares problems". scipy's `nnls` is the same method, but in
+    scipy 1.15 it loses half the digits, and these columns are nearly parallel.
+    """
+    used, x = np.empty(0, np.intp), np.empty(0)
+    for _ in range(_MOST_STEPS_PER_ROW * len(matrix)):
+        gradient = (target - matrix[:, used] @ x) @ matrix
+        gradient[used] = 0
+        if len(used) == len(matrix) or gradient.max() <= 0:
+            break
+        used, x = np.append(used, gradient.argmax()), np.append(x, 0)
+        while ((best := np.linalg.lstsq(matrix[:, used], target, rcond=None)[0]) <= 0).any():
+            # Go towards it until a weight reaches 0, and drop that column.
+            reach = np.where(best <= 0, x / (x - best + 1e-300), np.inf)
+            kept = np.arange(len(used)) != reach.argmin()
+            used, x = used[kept], (x + reach.min() * (best - x))[kept]
+        x = best
+    return used
 
 
 def _vanishing_mean(corridor: Corridor, chosen: NDArray[np.intp], m: int, n: int) -> bool:
