@@ -40,6 +40,7 @@ add_library(remezfir STATIC
     numeric/barycentric.cc
     numeric/far_field.cc
     numeric/fourier.cc
+    numeric/least_distance.cc
     numeric/multipole.cc
     numeric/parallel.cc
     numeric/peaks.cc
@@ -57,6 +58,9 @@ add_library(remezfir STATIC
     strategy/window.cc
     stream/fixed_fir.cc
     stream/noise_shaper.cc
+    windowed/corrections.cc
+    windowed/deepen.cc
+    windowed/limits.cc
     extrema.cc
     lebesgue.cc
     measure.cc

@@ -4,6 +4,7 @@
 #include <remezfir/measure.h>
 #include <remezfir/response.h>
 #include <remezfir/runtime.h>
+#include <remezfir/windowed.h>
 
 #include <cstring>
 #include <iterator>
@@ -161,6 +162,12 @@ PYBIND11_MODULE(core, module)
     module.def("amplitude", [](const py::buffer& taps, bool odd, const py::buffer& frequencies) {
         const std::vector<double> h = from_buffer(taps), f = from_buffer(frequencies);
         return to_bytes(without_gil([&] { return amplitude(h, symmetry(odd), f); }));
+    });
+    module.def("deepened", [](const py::buffer& taps, const std::vector<double>& cutoffs,
+                              bool passes_dc, double unit_gain_at, double width, double last_lobes,
+                              bool on_main_thread) {
+        const WindowedFilter filter{from_buffer(taps), cutoffs, passes_dc, unit_gain_at, width, last_lobes};
+        return to_bytes(without_gil([&] { return deepened(filter, signal_check(on_main_thread)); }));
     });
     module.def("lebesgue_constant", [](const py::buffer& reference, bool on_main_thread) {
         const std::vector<double> f = from_buffer(reference);

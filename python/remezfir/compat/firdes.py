@@ -1,4 +1,4 @@
-"""As `gnuradio.filter.firdes`, with minimax filters in place of windowed ones."""
+"""As `gnuradio.filter.firdes`, with deeper stopbands."""
 
 from __future__ import annotations
 
@@ -22,13 +22,15 @@ from .windows import Window
 Arguments = ParamSpec("Arguments")
 Taps = TypeVar("Taps")
 
+_OWN_KEYWORDS = "length", "ripple_db"
+
 
 def _like_stock(function: Callable[Arguments, Taps]) -> Callable[Arguments, Taps]:
     """Stock raises TypeError for what is no number, and IndexError for a bad one."""
 
     @wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Taps:
-        for value in *args, *(value for name, value in kwargs.items() if name != "length"):
+        for value in *args, *(value for name, value in kwargs.items() if name not in _OWN_KEYWORDS):
             if not hasattr(value, "__float__") and not hasattr(value, "__index__"):
                 raise TypeError(f"firdes.{function.__name__} takes numbers, not {shown(value)}.")
         with spec_errors_as(SpecIndexError):
@@ -40,9 +42,12 @@ def _like_stock(function: Callable[Arguments, Taps]) -> Callable[Arguments, Taps
 class firdes:
     """Stock's functions, keywords, defaults, types and numbers of taps.
 
-    The window sets the length, and the figures to beat. The gain, the cutoff and the passband
-    stay as stock has them, and the stopband is as deep as can be. `length="shortest"` gives the
-    fewest taps that reach `attenuation_dB`, or the window's nominal figure, instead.
+    The window sets the length, and the figures to beat. The filter is no worse than stock's at any
+    frequency, and its stopband is then as deep as can be. Two more keywords ask for other trades:
+
+    - `ripple_db=0.1` allows that much ripple in the passband, for about 10 dB more.
+    - `length="shortest"` gives the fewest taps that reach `attenuation_dB`, or the window's nominal
+      figure. Its passband ripples by `ripple_db`, or by 0.1 dB.
     """
 
     @staticmethod
@@ -56,9 +61,12 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """`gain` at DC, and 6 dB down at the cutoff."""
-        call = FirdesCall(gain, sampling_freq, transition_width, None, window, param, length)
+        call = FirdesCall(
+            gain, sampling_freq, transition_width, None, window, param, length, ripple_db
+        )
         return call.low_pass(cutoff_freq)
 
     @staticmethod
@@ -73,10 +81,11 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """As `low_pass`, with the length set by `attenuation_dB`."""
         call = FirdesCall(
-            gain, sampling_freq, transition_width, attenuation_dB, window, param, length
+            gain, sampling_freq, transition_width, attenuation_dB, window, param, length, ripple_db
         )
         return call.low_pass(cutoff_freq)
 
@@ -91,9 +100,12 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """`gain` at Nyquist, and 6 dB down at the cutoff."""
-        call = FirdesCall(gain, sampling_freq, transition_width, None, window, param, length)
+        call = FirdesCall(
+            gain, sampling_freq, transition_width, None, window, param, length, ripple_db
+        )
         return call.high_pass(cutoff_freq)
 
     @staticmethod
@@ -108,10 +120,11 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """As `high_pass`, with the length set by `attenuation_dB`."""
         call = FirdesCall(
-            gain, sampling_freq, transition_width, attenuation_dB, window, param, length
+            gain, sampling_freq, transition_width, attenuation_dB, window, param, length, ripple_db
         )
         return call.high_pass(cutoff_freq)
 
@@ -127,9 +140,12 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """`gain` midway between the cutoffs, and 6 dB down at each."""
-        call = FirdesCall(gain, sampling_freq, transition_width, None, window, param, length)
+        call = FirdesCall(
+            gain, sampling_freq, transition_width, None, window, param, length, ripple_db
+        )
         return call.band_pass(low_cutoff_freq, high_cutoff_freq)
 
     @staticmethod
@@ -145,10 +161,11 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """As `band_pass`, with the length set by `attenuation_dB`."""
         call = FirdesCall(
-            gain, sampling_freq, transition_width, attenuation_dB, window, param, length
+            gain, sampling_freq, transition_width, attenuation_dB, window, param, length, ripple_db
         )
         return call.band_pass(low_cutoff_freq, high_cutoff_freq)
 
@@ -164,9 +181,12 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """`gain` at DC, and 6 dB down at each cutoff."""
-        call = FirdesCall(gain, sampling_freq, transition_width, None, window, param, length)
+        call = FirdesCall(
+            gain, sampling_freq, transition_width, None, window, param, length, ripple_db
+        )
         return call.band_reject(low_cutoff_freq, high_cutoff_freq)
 
     @staticmethod
@@ -182,10 +202,11 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[float]:
         """As `band_reject`, with the length set by `attenuation_dB`."""
         call = FirdesCall(
-            gain, sampling_freq, transition_width, attenuation_dB, window, param, length
+            gain, sampling_freq, transition_width, attenuation_dB, window, param, length, ripple_db
         )
         return call.band_reject(low_cutoff_freq, high_cutoff_freq)
 
@@ -201,9 +222,12 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[complex]:
         """A low-pass, shifted. The cutoffs may be negative."""
-        call = FirdesCall(gain, sampling_freq, transition_width, None, window, param, length)
+        call = FirdesCall(
+            gain, sampling_freq, transition_width, None, window, param, length, ripple_db
+        )
         return call.complex_band_pass(low_cutoff_freq, high_cutoff_freq)
 
     @staticmethod
@@ -219,10 +243,11 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[complex]:
         """As `complex_band_pass`, with the length set by `attenuation_dB`."""
         call = FirdesCall(
-            gain, sampling_freq, transition_width, attenuation_dB, window, param, length
+            gain, sampling_freq, transition_width, attenuation_dB, window, param, length, ripple_db
         )
         return call.complex_band_pass(low_cutoff_freq, high_cutoff_freq)
 
@@ -238,9 +263,12 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[complex]:
         """A high-pass, shifted. The cutoffs may be negative."""
-        call = FirdesCall(gain, sampling_freq, transition_width, None, window, param, length)
+        call = FirdesCall(
+            gain, sampling_freq, transition_width, None, window, param, length, ripple_db
+        )
         return call.complex_band_reject(low_cutoff_freq, high_cutoff_freq)
 
     @staticmethod
@@ -256,10 +284,11 @@ class firdes:
         param: float = 6.76,
         *,
         length: str = "stock",
+        ripple_db: float | None = None,
     ) -> list[complex]:
         """As `complex_band_reject`, with the length set by `attenuation_dB`."""
         call = FirdesCall(
-            gain, sampling_freq, transition_width, attenuation_dB, window, param, length
+            gain, sampling_freq, transition_width, attenuation_dB, window, param, length, ripple_db
         )
         return call.complex_band_reject(low_cutoff_freq, high_cutoff_freq)
 

@@ -16,6 +16,10 @@ from . import improve, windows
 from .windowed import Brickwall, float32_list, lags
 
 
+_RIPPLE_OF_SHORTEST = 0.1
+_MOST_RIPPLE = 3
+
+
 class FirdesCall:
     """What the twelve filter functions share."""
 
@@ -28,6 +32,7 @@ class FirdesCall:
         window: SupportsIndex,
         param: float,
         length: str,
+        ripple_db: float | None,
     ) -> None:
         self._gain, self._fs = real("gain", gain), positive("sampling_freq", fs)
         self._width = positive("transition_width", width)
@@ -38,6 +43,14 @@ class FirdesCall:
             self._nominal if attenuation is None else positive("attenuation_dB", attenuation)
         )
         self._shortest = one_of("length", length, ("stock", "shortest")) == "shortest"
+        self._ripple_db = _RIPPLE_OF_SHORTEST if self._shortest else None
+        if ripple_db is not None:
+            self._ripple_db = real("ripple_db", ripple_db)
+            if not 0 < self._ripple_db <= _MOST_RIPPLE:
+                raise SpecError(
+                    f"ripple_db is {shown(ripple_db)}. Give a number above 0 and up to "
+                    f"{_MOST_RIPPLE}, or leave it out for a passband as flat as stock's."
+                )
 
     def low_pass(self, cutoff: float) -> list[float]:
         return float32_list(self._taps(Brickwall((self._edge("cutoff_freq", cutoff),), True, 0.0)))
@@ -56,9 +69,10 @@ class FirdesCall:
         return self._shifted(low, high, passes=True)
 
     def complex_band_reject(self, low: float, high: float) -> list[complex]:
-        taps = self._shifted(low, high, passes=False)
         # Stock pads to the length that the window alone would give.
-        return taps if self._shortest else taps + [0j] * (self._length(self._nominal) - len(taps))
+        padded = 0 if self._shortest else self._length(self._nominal)
+        taps = self._shifted(low, high, passes=False, padded=padded)
+        return taps + [0j] * (padded - len(taps))
 
     def _edge(self, name: str, f: float) -> float:
         check_frequency(name, positive(name, f), self._fs / 2)
@@ -70,12 +84,14 @@ class FirdesCall:
             raise _out_of_order(low, high)
         return edges
 
-    def _shifted(self, low: float, high: float, passes: bool) -> list[complex]:
+    def _shifted(self, low: float, high: float, passes: bool, padded: int = 0) -> list[complex]:
         low, high = real("low_cutoff_freq", low), real("high_cutoff_freq", high)
         if low >= high:
             raise _out_of_order(low, high)
         check_frequency("The size of the cutoff frequency", max(-low, high), self._fs / 2)
-        taps = self._taps(Brickwall(((high - low) / self._fs,), passes, 0.0 if passes else 1.0))
+        taps = self._taps(
+            Brickwall(((high - low) / self._fs,), passes, 0.0 if passes else 1.0), padded
+        )
         turned = taps * np.exp(1j * np.pi * (low + high) / self._fs * lags(len(taps)))
         return list(map(complex, float32_list(turned.real), float32_list(turned.imag)))
 
@@ -88,13 +104,15 @@ class FirdesCall:
             )
         return int(taps) | 1
 
-    def _taps(self, shape: Brickwall) -> Floats:
+    def _taps(self, shape: Brickwall, padded: int = 0) -> Floats:
         count = self._length(self._attenuation)
         stock = shape.windowed(windows.window(self._window, count, self._param))
         width = 2 * self._width / self._fs
+        if self._ripple_db is None:
+            return self._gain * improve.never_worse(shape, width, stock, max(count, padded))
         if self._shortest:
             taps = improve.shortest(
-                shape, width, stock, attenuation_to_deviation(self._attenuation)
+                shape, width, stock, self._ripple_db, attenuation_to_deviation(self._attenuation)
             )
             if taps is not None:
                 return self._gain * taps
@@ -103,7 +121,7 @@ class FirdesCall:
                 f"best taps of stock's length, {count:,}. There is no search past 130 dB, in "
                 "float32, or among very long filters: use remezfir.design for those."
             )
-        return self._gain * improve.best_of_length(shape, width, stock)
+        return self._gain * improve.best_of_length(shape, width, stock, self._ripple_db)
 
 
 def _out_of_order(low: float, high: float) -> SpecError:

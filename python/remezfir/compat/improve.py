@@ -1,4 +1,4 @@
-"""Better taps than a window's, that keep every promise. Nyquist is 1, and so is the gain."""
+"""Better taps than a window's, for each of the trades on offer. Nyquist is 1, and so is the gain."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
+from ..bindings import core
 from ..minimax.length_search import first_that_works
+from ..minimax.problem import on_main_thread
 from ..spec.shapes import Floats
 from .promises import FLOAT32_NOISE, Promises
 from .windowed import Brickwall, as_float32, lags
@@ -23,18 +25,29 @@ _HIGHEST_STRETCHED_EDGE = 0.15
 # Taps times the distance from the cutoff at which a stopband gets to float32's floor.
 _SPAN_TO_FLOOR = 8
 
+# Just under two lobes, at the far end of a band, in which stock's envelope counts as flat.
+_LAST_LOBES = 1.95
+
 _TOLERANCE = 0.01
 _MAX_ITERATIONS = 60
 _CARES = 0.99, 0.9, 0.7  # how much of each promise's room to use, try by try
 _MISSED = 3.0  # the error to report when there is no filter to measure it on
 
 
-def best_of_length(shape: Brickwall, width: float, stock: Floats) -> Floats:
+def never_worse(shape: Brickwall, width: float, stock: Floats, padded_length: int) -> Floats:
+    """The deepest stopband of any taps that are as good as stock's at every frequency."""
+    if not 5 <= len(stock) <= LONGEST_CHECKED:
+        return stock
+    last_lobes = _LAST_LOBES * 2 / padded_length
+    return np.frombuffer(core.deepened(stock, *shape, width, last_lobes, on_main_thread()))
+
+
+def best_of_length(shape: Brickwall, width: float, stock: Floats, ripple_db: float) -> Floats:
     """As many taps as stock's; stock's own if nothing better keeps the promises."""
     numtaps = len(stock)
     if not 5 <= numtaps <= LONGEST_CHECKED:
         return stock
-    promises = Promises(shape, width, stock)
+    promises = Promises(shape, width, stock, ripple_db)
     if not promises.has_stopband:
         return stock
     floor_from = _SPAN_TO_FLOOR / numtaps
@@ -44,16 +57,18 @@ def best_of_length(shape: Brickwall, width: float, stock: Floats) -> Floats:
     # Depth past the floor would be lost, so it is traded for a stopband that begins sooner.
     aims = promises
     if floor_from < width:
-        aims = Promises(shape, width, stock, far_from=max(floor_from, 0.501 * width))
+        aims = Promises(shape, width, stock, ripple_db, far_from=max(floor_from, 0.501 * width))
     better = _optimised(aims, promises, numtaps, LONGEST_EXACT)[1]
     return stock if better is None else better
 
 
-def shortest(shape: Brickwall, width: float, stock: Floats, stop_level: float) -> Floats | None:
+def shortest(
+    shape: Brickwall, width: float, stock: Floats, ripple_db: float, stop_level: float
+) -> Floats | None:
     """The fewest taps, an odd number, that keep the promises with far stopbands at `stop_level`."""
     if len(stock) > LONGEST_CHECKED or stop_level < 3 * FLOAT32_NOISE:
         return None
-    promises = Promises(shape, width, stock, stop_level=stop_level)
+    promises = Promises(shape, width, stock, ripple_db, stop_level=stop_level)
     if not promises.has_stopband:
         return stock
     step = 2 if len(stock) < LONGEST_EXACT_IN_SEARCH else 2 * (len(stock) // 200)

@@ -1,4 +1,4 @@
-"""What a firdes drop-in must keep of the stock filter that it replaces. Nyquist is 1.
+"""What firdes keeps of the stock filter when its passband may ripple. Nyquist is 1.
 
 Each side of each cutoff has a near zone, from half a transition width to one width away, and a
 far zone beyond that. The far stopbands are minimised, and all else is held to stock's figures.
@@ -17,9 +17,10 @@ from ..spec.decibels import ripple_to_deviation
 from ..spec.shapes import Floats
 from .windowed import Brickwall, gain_of
 
-# A little inside the 0.1 dB that is promised, to leave room for rounding to float32.
-RIPPLE = ripple_to_deviation(0.0995)
-DEVIATION = 1 - 10 ** (-0.0995 / 20)
+# The share of the promised ripple that is used, to leave room for rounding to float32.
+_RIPPLE_USED = 0.995
+
+DEVIATION = 1 - 10 ** (-0.0995 / 20)  # at a cutoff, and of the peak
 CUTOFF_DEVIATION = 1 - 10 ** (-0.08 / 20)
 
 # Rounding taps to float32 adds about this much to a unit gain's response, at the most.
@@ -50,11 +51,14 @@ class Promises:
         shape: Brickwall,
         width: float,
         stock: Floats,
+        ripple_db: float,
         *,
         stop_level: float | None = None,
         far_from: float | None = None,
     ) -> None:
         self.shape, self.width = shape, width
+        self._ripple = ripple_to_deviation(_RIPPLE_USED * ripple_db)
+        self._deviation = 1 - 10 ** (-_RIPPLE_USED * ripple_db / 20)
         self._stop_level, self._far_from = stop_level, far_from or width
         # Past this error the problem's filter cannot keep the promises. Stock's own stopband may
         # not fall as the weight rises, so its level can be met with an error above 1.
@@ -168,9 +172,9 @@ class Promises:
     def _allowed(self, zone: Zone) -> float:
         """A passband's deviation: within stock's, whether in decibels or as a difference."""
         side = self._values(self._stock, *self._side(zone))
-        deviation = max(1 - float(side.min()), 1 - 1 / max(float(side.max()), 1), DEVIATION)
+        deviation = max(1 - float(side.min()), 1 - 1 / max(float(side.max()), 1), self._deviation)
         own = self._stock[zone.where]
-        ripple = max(float(np.ptp(own) / abs(own.max() + own.min())), RIPPLE)
+        ripple = max(float(np.ptp(own) / abs(own.max() + own.min())), self._ripple)
         return deviation if zone.near else min(ripple, deviation)
 
     def _skirt(self, zone: Zone, stretch: float) -> Callable[[Floats], Floats]:

@@ -45,6 +45,8 @@ class Brickwall(NamedTuple):
         ideal = self.passes(len(self.cutoffs)) * (lag == 0).astype(float)
         for stretch, cutoff in enumerate(self.cutoffs):
             ideal += (1 if self.passes(stretch) else -1) * cutoff * np.sinc(cutoff * lag)
+        if self.cutoffs == (1,) and not self.passes_dc:  # stock scales up the round-off in sin(n pi)
+            ideal *= 2.0**52
         taps = ideal * window
         if self.passes_dc and len(self.cutoffs) == 2:  # stock leaves a notch's direct path as it is
             taps[len(taps) // 2] += 1 - window[len(taps) // 2]
