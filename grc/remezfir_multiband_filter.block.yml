@@ -98,6 +98,10 @@ asserts:
 - ${ len(edges) == 2 * len(gains) == 2 * len(limits_db) }
 - ${ list(edges) == sorted(edges) }
 - ${ 0 <= min(edges) and max(edges) <= samp_rate * interpolation / 2 }
+- >-
+    ${ remezfir.blocks.spec_can_be_met('multiband', decimation, interpolation, max_taps,
+    fs=samp_rate, edges=edges, gains=gains, limits_db=limits_db, gain=gain,
+    db_per_octave=db_per_octave, numtaps=numtaps) }
 
 templates:
     imports: from gnuradio import remezfir
@@ -123,7 +127,9 @@ documentation: |-
 
     Translating: moves Center Frequency to 0 and then filters, so the edges count from there.
 
-    Decimation, Interpolation: one at a time, and fixed once the flowgraph starts. An interpolator's edges go up to half the output's rate, and its gain is made up for.
+    Decimation, Interpolation: one at a time, and fixed once the flowgraph starts. An interpolator's edges go up to half the output's rate, and its gain is made up for. The log warns if a decimator would alias into the passband.
+
+    A spec that cannot be met, as within Max Taps, marks the block as wrong in the editor, and GRC's terminal says why.
 
     Number of Taps: 0 gives the fewest that meet the spec. Max Taps: the longest filter that there is room for.
 

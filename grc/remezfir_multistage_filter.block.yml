@@ -49,6 +49,9 @@ outputs:
 asserts:
 - ${ factor >= 2 and 0 < passband < samp_rate / factor / 2 }
 - ${ ripple_db > 0 and atten_db > 0 }
+- >-
+    ${ remezfir.blocks.chain_can_be_met(fs=samp_rate, decimation=factor, passband=passband,
+    ripple_db=ripple_db, atten_db=atten_db) }
 
 templates:
     imports: from gnuradio import remezfir

@@ -60,7 +60,7 @@ templates:
         'numtaps': ${numtaps}})))
 
 documentation: |-
-    The prototype for a Rational Resampler, with the gain that it needs. For a Polyphase Arbitrary Resampler, give its number of filters as the interpolation, and a decimation of 1. Put this block's ID in a Taps field.
+    The prototype for a Rational Resampler, with the gain that it needs. Put this block's ID in a Taps field. For a Polyphase Arbitrary Resampler, use Arbitrary Resampler Taps.
 
     Fractional Bandwidth: the passband's edge, as a share of the lower rate; below 0.5.
 

@@ -35,6 +35,12 @@ struct ForcedPoint {
     double gain;
 };
 
+/// In the gap that holds `frequency`, |A| may reach `gain`, plus the ripple.
+struct Ceiling {
+    double frequency;
+    double gain;
+};
+
 struct Problem {
     std::size_t numtaps = 0;
     Symmetry symmetry = Symmetry::even;
@@ -42,6 +48,7 @@ struct Problem {
     std::vector<ForcedPoint> forced = {}; ///< Ascending, and fewer than the free taps.
     /// Keep |A| between the bands below the top of the ripple of the band with the highest gain.
     bool bounded_gaps = false;
+    std::vector<Ceiling> raised_ceilings = {}; ///< For bounded gaps in which it may go higher.
 };
 
 } // namespace remezfir

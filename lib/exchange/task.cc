@@ -85,6 +85,10 @@ Task::Task(const Problem& problem, const Options& given)
         Allowed allowed = top.allowed;
         allowed.base = top.weight_at_peak * std::max(height(top).first, peak_gain);
         fill_gaps(flat_interval(top.weight_at_peak, allowed));
+        for (const Ceiling& raised : problem.raised_ceilings)
+            for (Interval& gap : intervals)
+                if (gap.ceiling() && gap.lo < raised.frequency && raised.frequency < gap.hi)
+                    gap.allowed.base = std::max(gap.allowed.base, gap.weight * raised.gain / scale);
     }
 }
 

@@ -35,8 +35,8 @@ constexpr double level_weight = 1e5;
 /// round-off in the taps.
 constexpr double amount_weight = 300;
 
-/// Above this level, the gain is not worth a change of taps.
-constexpr double highest_useful_level = 0.99;
+/// Above this level, the gain is under 1 dB, and not worth a change of taps.
+constexpr double highest_useful_level = 0.89;
 
 /// Below this level, 80 dB better than the windowed filter, the search goes no further.
 constexpr double least_level = 1e-4;

@@ -18,9 +18,15 @@ namespace {
 constexpr double fine_density = 16, medium_density = 10, coarse_density = 5;
 constexpr double fine_lobes = 16, medium_lobes = 200;
 
-/// An error counts as the same up to 0.1 dB more. With no room at all, the program would be
-/// degenerate, since the windowed filter itself lies on its envelope all along the skirt.
-constexpr double same_error = 1.012;
+/// Below this share of the error at half a width, an error counts as the same up to 0.1 dB more.
+/// The windowed filter lies on its envelope all along the skirt, and that leaves the program room.
+constexpr double low_error = 0.5, same_error = 1.01;
+
+/// By how much the gain at a cutoff may change: 0.08 dB.
+constexpr double cutoff_share = 0.009;
+
+/// Of the error at half a width: how far the skirt may turn back from one sample to the next.
+constexpr double slope_share = 0.002;
 
 /// The size of the limit on the peak. Its tolerance is then a few thousandths of a decibel.
 constexpr double peak_size = 0.05;
@@ -70,6 +76,8 @@ public:
     {
         for (const Side& side : sides_)
             limit_side(side);
+        for (const Side& side : sides_)
+            limit_slope(side);
         for (std::size_t i = 0; i < sides_.size(); i += 2)
             limit_sums(sides_[i], sides_[i + 1]);
         const std::vector<double> corners(
@@ -179,7 +187,8 @@ private:
                     bool at_start)
     {
         // A lobe can peak between two samples, by this cosine higher than at either.
-        error = error * same_error * std::cos(pi / 2 / density_at(distance)) + made_.float32_noise;
+        const bool is_low = error < low_error * side.envelope_at(filter_.width / 2 * (1 - 1e-9));
+        error = error * (is_low ? same_error : 1) * std::cos(pi / 2 / density_at(distance)) + made_.float32_noise;
         const double ideal = side.passes, most = std::min(ideal + error, peak_ + made_.float32_noise);
         const bool minimised = !side.passes && is_past(distance, 1);
         made_.limits.push_back({sample, sample, 0, ideal - error, most, std::min(error, peak_size), minimised, at_start});
@@ -190,6 +199,10 @@ private:
         for (std::size_t i = 0; i < side.distances.size(); ++i) {
             const double distance = side.distances[i];
             const std::size_t sample = side.first + i;
+            if (i == 0 && side.passes) {
+                const double gain = made_.amplitudes[sample], room = cutoff_share * std::abs(gain) + made_.float32_noise;
+                made_.limits.push_back({sample, sample, 0, gain - room, gain + room, room, false, true});
+            }
             if (side.envelope.empty() || !is_past(distance, 0.5)) {
                 made_.limits.push_back({sample, sample, 0, -peak_, peak_, peak_size, false, false});
                 continue;
@@ -197,8 +210,19 @@ private:
             const double error = allowed_error(side, i);
             limit_gain(sample, side, error, distance,
                        is_at_start(side, i));
-            if (distance < fine_until_ && i + 1 < side.distances.size())
+            if (density_at(distance) > coarse_density && i + 1 < side.distances.size())
                 limit_corner(side, i, error);
+        }
+    }
+
+    /// A skirt that is many lobes wide could swing, and still keep its sums. So it must not turn.
+    void limit_slope(const Side& side)
+    {
+        const double size = side.envelope_at(filter_.width / 2 * (1 - 1e-9)) + made_.float32_noise;
+        for (std::size_t i = 0; !side.envelope.empty() && !is_past(side.distances[i], 0.5); ++i) {
+            const std::size_t inner = side.first + i, outer = inner + 1;
+            made_.limits.push_back({side.passes ? outer : inner, side.passes ? inner : outer, -1,
+                                    -slope_share * size, 2, size, false, false});
         }
     }
 
@@ -220,7 +244,7 @@ private:
         const double distance =
             side.distances[i] + share * (side.distances[i + 1] - side.distances[i]);
         made_.frequencies.push_back(side.frequency(distance));
-        limit_gain(made_.frequencies.size() - 1, side, next, distance, true);
+        limit_gain(made_.frequencies.size() - 1, side, next, distance, distance < fine_until_);
     }
 
     /// The amplitudes must add up as far as both sides reach. In the skirt, their sizes must too.
@@ -239,6 +263,7 @@ private:
                 ++in_skirt;
             }
         }
+        of_sizes = std::min(of_sizes, std::max(filter_.skirt_error, made_.float32_noise));
         const auto add = [&](std::size_t i, double sign, double least, double most, double size, bool at_start) {
             made_.limits.push_back(
                 {below.first + i, above.first + i, sign, least, most, size, false, at_start});
@@ -250,7 +275,7 @@ private:
             for (std::size_t i = 0; i < in_skirt; ++i) {
                 const double one = a[below.first + i], other = a[above.first + i];
                 const double sum = one + sign * other, most = 1 + of_sizes, least = 1 - of_sizes;
-                const bool is_chosen = (sign > 0) == (std::abs(one + other) >= least || one * other >= 0);
+                const bool is_chosen = (sign > 0) == (one * other >= 0 || std::abs(one + other) >= least);
                 add(i, sign, is_chosen && sum > 0 ? least : -most,
                     is_chosen && sum < 0 ? -least : most, of_sizes, is_chosen && i % 5 == 0);
             }

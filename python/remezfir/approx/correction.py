@@ -105,11 +105,21 @@ def proven_empty(corridor: Corridor, m: int, n: int) -> bool:
 
 
 def _nonnegative_support(matrix: Floats, target: Floats) -> NDArray[np.intp]:
-    """The columns that are used by the x >= 0 with the least |matrix @ x - target|.
+    """The columns that are used by the x >= 0 with the least |matrix @ x - target|."""
+    from scipy.optimize import nnls
 
-    Lawson and Hanson, "Solving least squares problems". scipy's `nnls` is the same method, but in
-    scipy 1.15 it loses half the digits, and these columns are nearly parallel.
-    """
+    try:
+        x, residual = nnls(matrix, target, maxiter=30 * matrix.shape[1])
+    except RuntimeError:  # it did not converge
+        return np.empty(0, np.intp)
+    # In scipy 1.15 it loses half the digits, and these columns are nearly parallel.
+    if np.linalg.norm(matrix @ x - target) > residual + 1e-12:
+        return _support_in_all_digits(matrix, target)
+    return np.flatnonzero(x)
+
+
+def _support_in_all_digits(matrix: Floats, target: Floats) -> NDArray[np.intp]:
+    """Lawson and Hanson, "Solving least squares problems". It is slower than scipy's."""
     used, x = np.empty(0, np.intp), np.empty(0)
     for _ in range(_MOST_STEPS_PER_ROW * len(matrix)):
         gradient = (target - matrix[:, used] @ x) @ matrix

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fixed.lattice.goal import Budget, Found
+from ..fixed.lattice.goal import Found
+from ..fixed.quantiser import checked_budget
 from ..fixed.word import MAX_BITS, MIN_BITS, checked_bits, checked_fraction_bits, finest_word
 from ..minimax.general.rows import Rows
 from ..spec import SpecError
 from ..spec.shapes import Floats, crowded_at_ends
-from ..spec.values import items, one_of, positive, shown, whole
+from ..spec.values import items, one_of, shown
 from .arithmetic import Numbers, floats, like
 from .result import Linear, Polynomial
 from .target import Peaks, Target
@@ -55,7 +56,7 @@ def in_fixed_point(
 
     real = real.real if isinstance(real, FixedApproximation) else real
     method, target = one_of("method", method, ("lattice", "round")), real.target
-    budget = Budget(min(positive("effort", effort), 1000), whole("seed", seed, 0, 1 << 62))
+    budget = checked_budget(effort, seed)
     if target is None:
         raise SpecError("The function was left out when this was pickled. Make it again.")
     values = floats(real.coefficients)

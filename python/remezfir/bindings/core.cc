@@ -47,11 +47,12 @@ Shape shape_of(py::handle function)
 using Row =
     std::tuple<double, double, double, double, double, bool, double, py::handle, py::handle>;
 
-using Posed = std::tuple<std::vector<Row>, bool, std::vector<std::pair<double, double>>, bool>;
+using Pairs = std::vector<std::pair<double, double>>;
+using Posed = std::tuple<std::vector<Row>, bool, Pairs, bool, Pairs>;
 
 Problem problem_of(std::size_t numtaps, const Posed& posed)
 {
-    const auto& [rows, odd, forced, bounded] = posed;
+    const auto& [rows, odd, forced, bounded, ceilings] = posed;
     Problem problem{numtaps, symmetry(odd), {}, {}, bounded};
     for (const auto& [lo, hi, at_lo, at_hi, weight, relative, limit, gain_shape, weight_shape] :
          rows)
@@ -59,6 +60,8 @@ Problem problem_of(std::size_t numtaps, const Posed& posed)
                                  shape_of(gain_shape), shape_of(weight_shape)});
     for (const auto& [frequency, gain] : forced)
         problem.forced.push_back({frequency, gain});
+    for (const auto& [frequency, gain] : ceilings)
+        problem.raised_ceilings.push_back({frequency, gain});
     return problem;
 }
 
@@ -164,9 +167,9 @@ PYBIND11_MODULE(core, module)
         return to_bytes(without_gil([&] { return amplitude(h, symmetry(odd), f); }));
     });
     module.def("deepened", [](const py::buffer& taps, const std::vector<double>& cutoffs,
-                              bool passes_dc, double unit_gain_at, double width, double last_lobes,
+                              bool passes_dc, double unit_gain_at, double width, double last_lobes, double skirt_error,
                               bool on_main_thread) {
-        const WindowedFilter filter{from_buffer(taps), cutoffs, passes_dc, unit_gain_at, width, last_lobes};
+        const WindowedFilter filter{from_buffer(taps), cutoffs, passes_dc, unit_gain_at, width, last_lobes, skirt_error};
         return to_bytes(without_gil([&] { return deepened(filter, signal_check(on_main_thread)); }));
     });
     module.def("lebesgue_constant", [](const py::buffer& reference, bool on_main_thread) {

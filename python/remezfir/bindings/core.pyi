@@ -31,6 +31,7 @@ def deepened(
     unit_gain_at: float,
     width: float,
     last_lobes: float,
+    skirt_error: float,
     on_main_thread: bool,
     /,
 ) -> bytes: ...

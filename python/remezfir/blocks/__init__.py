@@ -1,6 +1,7 @@
 """What runs inside a flowgraph. This is the only part that needs GNU Radio."""
 
 from .designer import filter_designer
+from .editor import chain_can_be_met, spec_can_be_met
 from .exporting import export_filter, export_taps
 from .family import family_taps, multistage_filter
 from .fixed_stream import fixed_fir
@@ -23,6 +24,7 @@ __all__ = [
     "band_pass_filter",
     "band_reject_filter",
     "bare_fraction_bits",
+    "chain_can_be_met",
     "equiripple_taps",
     "export_filter",
     "export_taps",
@@ -44,6 +46,7 @@ __all__ = [
     "or_keep",
     "quantized_taps",
     "shape_taps",
+    "spec_can_be_met",
     "spec_filter",
     "uninstall",
 ]

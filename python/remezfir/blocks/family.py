@@ -13,7 +13,7 @@ from ..minimax import Design
 from ..spec import Spec, SpecError
 from ..spec.values import one_of, shown
 
-_OFF_AT_ZERO = ("numtaps", "stopband", "high", "crossover_db", "isi_db")
+_OFF_AT_ZERO = ("numtaps", "stopband", "high", "crossover_db", "isi_db", "arms")
 
 
 def family_taps(name: str, arguments: dict[str, Any]) -> Any:

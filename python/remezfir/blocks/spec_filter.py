@@ -14,6 +14,7 @@ from ..minimax import Design
 from ..spec import MAX_BANDS, Spec, SpecError
 from ..spec.values import array_of, items, one_of, real, shown, whole
 from . import messages, stock
+from .aliasing import aliasing_doubt
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
 from .stream import History, Samples, StreamBlock, checked_chunk
@@ -90,6 +91,7 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         longest = stock.longest_block(first.request.max_taps)
         self._history = History(longest + 64, chunk, longest, in_type)
         self._phase = 0.0
+        self._aliasing: str | None = None
         self._fulfil(first, None)
         self._engine = self._next.pop()[0]
         self._listen("spec", self._on_spec)
@@ -210,6 +212,10 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         self._hand_over(_Engine(fastest, turns, mixer), len(taps), message)
         if wanted.taps is not None and message is not None:
             self._doubt_rate(messages.entries(message).get("fs"), design.spec.fs)
+        doubt = aliasing_doubt(design.spec, self._down) if wanted.taps is None else None
+        if doubt and doubt != self._aliasing:
+            self._warn(doubt)
+        self._aliasing = doubt
         self._designed, self._taps, self._wanted = (wanted.request, design), taps, wanted
 
     def _doubt_rate(self, designed_for: Pmt | None, fs: float) -> None:

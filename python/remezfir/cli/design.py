@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,12 +16,15 @@ from ..files import spec_files
 from ..files.load import about
 from ..files.save import VHDL
 from ..files.spec_files import HARDWARE, INTEGERS, LENGTH, WAYS
+from ..fixed.fir import MAX_RATE
 from ..minimax import Design
 from ..spec import Spec, SpecError
-from ..spec.errors import warn, warnings_gathered
+from ..spec.errors import warn
+from ..spec.values import whole
+from .lengthen import lengthened
 from .options import KNOWN, entries_in, flag_of, given, values_of, with_options
 from .outcome import Outcome, figures_of, reported
-from .outputs import checked_outputs, output_option, with_files, written
+from .outputs import checked_outputs, output_option, sample_bits, with_files, written
 
 _SUMMARIES = {
     "lowpass": "--edges are pass,stop.",
@@ -34,6 +38,7 @@ _SUMMARIES = {
     "root_nyquist": "A pulse shape, in place of a root-raised cosine.",
     "channelizer": "The prototype of a polyphase channelizer.",
     "resampler": "The filter of a rational resampler.",
+    "arbitrary_resampler": "The filter of a polyphase arbitrary resampler, and its number of arms.",
     "multistage": "The cheapest chain for a large change of rate. Each stage gets its own files.",
     "cic_compensator": "Flattens a CIC filter's droop.",
     "inverse_sinc": "Flattens a DAC's droop.",
@@ -42,7 +47,6 @@ _SUMMARIES = {
     "min_uncertainty": "The half-band with the least spread in time and frequency.",
 }
 FAMILIES = [shape for shape in _SUMMARIES if shape not in spec_files.SHAPES]
-_MOST_LENGTHENINGS = 6
 
 
 def _parameters(family: str) -> dict[str, inspect.Parameter]:
@@ -118,16 +122,29 @@ def _designed(
     _check_all_are_used(
         shape, entries, integers, any(path.suffix.lower() in VHDL for path in paths)
     )
+    entries = _with_interpolation_gain(shape, entries)
     if shape not in FAMILIES:
         made = _of_spec(entries.get("spec") or spec_files.spec_of(shape, entries), entries)
     else:
         made = of_family(shape, entries)
         if shape == "multistage":
             return _of_chain(made, entries, paths)
-        made = _quantised(made, entries)
+        made = _quantised_family(shape, made, entries)
     files = written({"": (made, entries)}, paths)
     text = made.report() + (f"\n{made.adders} adders." if "multiplierless" in entries else "")
     return Outcome(with_files(text, files), figures_of(made) | {"files": files}, made.meets_spec)
+
+
+def _with_interpolation_gain(shape: str, entries: dict[str, Any]) -> dict[str, Any]:
+    """The zeros that an interpolator inserts divide the gain. Unless a gain is given, the taps make
+    up for that."""
+    own = _parameters(shape) if shape in FAMILIES else spec_files.SHAPES[shape]
+    if "gain" not in own or entries.keys() & {"gain", "spec"} or "interpolation" not in entries:
+        return entries
+    factor = whole(
+        "interpolation", values_of(entries, ["interpolation"])["interpolation"], 1, MAX_RATE
+    )
+    return entries | {"gain": factor}
 
 
 def of_family(shape: str, entries: Mapping[str, Any]) -> Any:
@@ -188,20 +205,41 @@ def _of_spec(spec: Spec, entries: Mapping[str, Any]) -> Any:
         )
     length = values_of(entries, LENGTH)
     make: Any = families.minimum_phase if "minimum_phase" in entries else minimax.design
-    first = best = _quantised(make(spec, **length), entries)
-    if "numtaps" in length or first.meets_spec:
+    first = _quantised(make(spec, **length), entries)
+    if "numtaps" in length:
         return first
-    # The shortest real filter has no margin to spare for a given word. A longer one may have.
-    step = 2 * length.get("multiple", 1)
-    with warnings_gathered():
-        for attempt in range(_MOST_LENGTHENINGS):
-            more = step * max(round(0.005 * 2**attempt * len(first) / step), attempt + 1)
-            best = _quantised(make(spec, **length, numtaps=len(first) + more), entries)
-            if best.meets_spec or best.error > 4:
-                break
-    if not best.meets_spec:
-        warn("More taps do not meet the spec in this word either. Give more bits, or --bits auto.")
-    return best if best.meets_spec else first
+    return lengthened(
+        first,
+        lambda numtaps: _quantised(make(spec, **length, numtaps=numtaps), entries),
+        2 * length.get("multiple", 1),
+    )
+
+
+def _quantised_family(shape: str, real: Design, entries: Mapping[str, Any]) -> Design:
+    first = _quantised(real, entries)
+    if "numtaps" in entries or "numtaps" not in _parameters(shape):
+        return first
+    arms = values_of(
+        entries, [name for name in ("channels", "interpolation") if name in _parameters(shape)]
+    )
+    return lengthened(
+        first,
+        lambda numtaps: _quantised(of_family(shape, {**entries, "numtaps": numtaps}), entries),
+        math.lcm(_step_of(real), real.arms or 1, *arms.values()),
+    )
+
+
+def _quantised_stage(real: Design, entries: Mapping[str, Any]) -> Design:
+    return lengthened(
+        _quantised(real, entries),
+        lambda numtaps: _quantised(minimax.design(real.spec, numtaps), entries),
+        _step_of(real),
+    )
+
+
+def _step_of(real: Design) -> int:
+    """Two more taps keep the parity, but in a half-band or a Hilbert transformer they are 0."""
+    return 4 if len(real) % 2 and not real.taps[1 : len(real) // 2 : 2].any() else 2
 
 
 def _quantised(real: Design, entries: Mapping[str, Any]) -> Design:
@@ -212,8 +250,17 @@ def _quantised(real: Design, entries: Mapping[str, Any]) -> Design:
 
 def _of_chain(chain: Any, entries: Mapping[str, Any], paths: list[Path]) -> Outcome:
     rate, stages = "interpolation" if chain.interpolating else "decimation", {}
-    for number, (factor, real) in enumerate(chain.stages, 1):
-        stages[f"_{number}"] = _quantised(real, entries), {**entries, "decimation": 1, rate: factor}
+    first, last = sample_bits(entries)
+    # Each stage takes the word that the one before gives.
+    words = [first, *[max(first, last)] * (len(chain.stages) - 1), last]
+    for index, (factor, real) in enumerate(chain.stages):
+        own = {
+            "decimation": 1,
+            rate: factor,
+            "input_bits": words[index],
+            "output_bits": words[index + 1],
+        }
+        stages[f"_{index + 1}"] = _quantised_stage(real, entries), {**entries, **own}
     files, good = written(stages, paths), all(made.meets_spec for made, _ in stages.values())
     lines = [
         f"Stage {tag[1:]}: {made.report().splitlines()[0]}" for tag, (made, _) in stages.items()

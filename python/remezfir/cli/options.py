@@ -38,7 +38,8 @@ _NUMBERS = {
     "crossover_db": "How far down the response is where two bands meet.",
     "fractional_bw": "The passband's edge, as a share of the lower rate.",
     "stages": "The CIC filter's order.",
-    "rate": "The CIC filter's change of rate.",
+    "rate": "The change of rate: a CIC filter's factor, or a resampler's output over its input.",
+    "arms": "The arbitrary resampler's number of filters. By default, as many as it needs.",
     "interpolation": "The factor by which the rate rises.",
     "decimation": "The factor by which the rate falls.",
     "fraction_bits": "Of the taps. By default, the most that fit.",
@@ -50,7 +51,7 @@ _NUMBERS = {
 }
 _WORDS = {
     "parity": "Allow only odd, or only even, lengths.",
-    "transitions": "bounded, the default, or free.",
+    "transitions": "monotonic, the default; bounded or free.",
     "kind": "bandpass, the default; hilbert or differentiator.",
     "method": "lattice, the default; round or exact.",
     "architecture": "Of the VHDL: shift_add, the default; systolic or folded.",

@@ -67,11 +67,17 @@ def with_files(text: str, files: list[str]) -> str:
     return f"{text}\nWrote {', '.join(files)}." if files else text
 
 
+def sample_bits(entries: Mapping[str, Any]) -> tuple[int, int]:
+    """Of the VHDL's input and output."""
+    given = values_of(entries, ("input_bits", "output_bits"))
+    bits = whole("input_bits", given.get("input_bits", 16), 2, 64)
+    return bits, whole("output_bits", given.get("output_bits", bits), 2, 64)
+
+
 def _vhdl(design: Any, entries: Mapping[str, Any], path: Path) -> dict[Path, bytes]:
     """The entity, and its test bench beside it. Samples are fractions, from -1 to 1."""
-    settings = values_of(entries, HARDWARE)
-    bits = whole("input_bits", settings.pop("input_bits", 16), 2, 64)
-    out = whole("output_bits", settings.pop("output_bits", bits), 2, 64)
+    settings = values_of(entries, set(HARDWARE) - {"input_bits", "output_bits"})
+    bits, out = sample_bits(entries)
     rates = settings.pop("decimation", 1), settings.pop("interpolation", 1)
     fir = FixedFir(design, Format(bits, bits - 1), Format(out, out - 1), *rates)
     with tempfile.TemporaryDirectory() as folder:

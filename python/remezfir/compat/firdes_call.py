@@ -13,8 +13,14 @@ from ..spec.rules import check_frequency
 from ..spec.shapes import Floats
 from ..spec.values import one_of, positive, real, shown
 from . import improve, windows
-from .windowed import Brickwall, float32_list, lags
-
+from .windowed import (
+    Brickwall,
+    float32_list,
+    high_pass_at_nyquist,
+    shifted,
+    shifted_as_stock,
+    skirt_error,
+)
 
 _RIPPLE_OF_SHORTEST = 0.1
 _MOST_RIPPLE = 3
@@ -56,7 +62,10 @@ class FirdesCall:
         return float32_list(self._taps(Brickwall((self._edge("cutoff_freq", cutoff),), True, 0.0)))
 
     def high_pass(self, cutoff: float) -> list[float]:
-        return float32_list(self._taps(Brickwall((self._edge("cutoff_freq", cutoff),), False, 1.0)))
+        shape, stock = Brickwall((self._edge("cutoff_freq", cutoff),), False, 1.0), None
+        if shape.cutoffs[0] > 1 - 1e-13:
+            stock = high_pass_at_nyquist(self._stock_window(), 2 * np.pi * cutoff / self._fs)
+        return float32_list(self._taps(shape, stock))
 
     def band_pass(self, low: float, high: float) -> list[float]:
         lo, hi = self._edges(low, high)
@@ -89,11 +98,19 @@ class FirdesCall:
         if low >= high:
             raise _out_of_order(low, high)
         check_frequency("The size of the cutoff frequency", max(-low, high), self._fs / 2)
-        taps = self._taps(
-            Brickwall(((high - low) / self._fs,), passes, 0.0 if passes else 1.0), padded
-        )
-        turned = taps * np.exp(1j * np.pi * (low + high) / self._fs * lags(len(taps)))
+        shape = Brickwall(((high - low) / self._fs,), passes, 0.0 if passes else 1.0)
+        centre, stock = (low + high) / self._fs, shape.windowed(self._stock_window())
+        if self._ripple_db is None:
+            theirs, width = shifted_as_stock(stock, centre), 2 * self._width / self._fs
+            error = skirt_error(theirs, (2 * low / self._fs, 2 * high / self._fs), width)
+            taps = improve.never_worse(shape, width, stock, padded, error)
+            turned = self._gain * (theirs if (taps == stock).all() else shifted(taps, centre))
+        else:
+            turned = shifted(self._taps(shape, stock), centre)
         return list(map(complex, float32_list(turned.real), float32_list(turned.imag)))
+
+    def _stock_window(self) -> Floats:
+        return windows.window(self._window, self._length(self._attenuation), self._param)
 
     def _length(self, attenuation: float) -> int:
         taps = attenuation * self._fs / (22.0 * self._width)
@@ -104,12 +121,11 @@ class FirdesCall:
             )
         return int(taps) | 1
 
-    def _taps(self, shape: Brickwall, padded: int = 0) -> Floats:
-        count = self._length(self._attenuation)
-        stock = shape.windowed(windows.window(self._window, count, self._param))
+    def _taps(self, shape: Brickwall, stock: Floats | None = None) -> Floats:
+        stock = shape.windowed(self._stock_window()) if stock is None else stock
         width = 2 * self._width / self._fs
         if self._ripple_db is None:
-            return self._gain * improve.never_worse(shape, width, stock, max(count, padded))
+            return self._gain * improve.never_worse(shape, width, stock)
         if self._shortest:
             taps = improve.shortest(
                 shape, width, stock, self._ripple_db, attenuation_to_deviation(self._attenuation)
@@ -118,7 +134,7 @@ class FirdesCall:
                 return self._gain * taps
             warn(
                 f"No shortest filter was found for {self._attenuation:.4g} dB, so these are the "
-                f"best taps of stock's length, {count:,}. There is no search past 130 dB, in "
+                f"best taps of stock's length, {len(stock):,}. There is no search past 130 dB, in "
                 "float32, or among very long filters: use remezfir.design for those."
             )
         return self._gain * improve.best_of_length(shape, width, stock, self._ripple_db)

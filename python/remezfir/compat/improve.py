@@ -1,4 +1,4 @@
-"""Better taps than a window's, for each of the trades on offer. Nyquist is 1, and so is the gain."""
+"""Better taps than a window's, for each trade on offer. Nyquist is 1, and so is the gain."""
 
 from __future__ import annotations
 
@@ -34,12 +34,19 @@ _CARES = 0.99, 0.9, 0.7  # how much of each promise's room to use, try by try
 _MISSED = 3.0  # the error to report when there is no filter to measure it on
 
 
-def never_worse(shape: Brickwall, width: float, stock: Floats, padded_length: int) -> Floats:
-    """The deepest stopband of any taps that are as good as stock's at every frequency."""
+def never_worse(
+    shape: Brickwall, width: float, stock: Floats, padded_length: int = 0, skirt_error: float = 1.0
+) -> Floats:
+    """The deepest stopband of any taps that are as good as stock's at every frequency.
+
+    The last two arguments are for complex filters, which stock may pad and shifts inexactly.
+    """
     if not 5 <= len(stock) <= LONGEST_CHECKED:
         return stock
-    last_lobes = _LAST_LOBES * 2 / padded_length
-    return np.frombuffer(core.deepened(stock, *shape, width, last_lobes, on_main_thread()))
+    last_lobes = _LAST_LOBES * 2 / max(len(stock), padded_length)
+    return np.frombuffer(
+        core.deepened(stock, *shape, width, last_lobes, skirt_error, on_main_thread())
+    )
 
 
 def best_of_length(shape: Brickwall, width: float, stock: Floats, ripple_db: float) -> Floats:

@@ -2,7 +2,8 @@
 
 Frequencies are in the unit of `Fs`. The ripple is peak to peak, and the attenuation is below
 `gain`. The length is searched for and not estimated, so `nextra_taps` changes nothing.
-Errors are RuntimeErrors, as the original's are.
+A gain above 1 makes the passband that much flatter, as it does the original's, since GNU Radio's
+own interpolators rely on that. Errors are RuntimeErrors, as the original's are.
 """
 
 from __future__ import annotations
@@ -15,9 +16,12 @@ import numpy as np
 from ..minimax import design
 from ..minimax.estimate import bandpass_length, lowpass_length
 from ..spec import Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation, ripple_to_deviation
+from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple, ripple_to_deviation
 from ..spec.values import positive, reals, shown
 from .errors import SpecRuntimeError, spec_errors_as
+
+_FLOAT32_STEP = 1e-7  # no flatter passband would show in a flowgraph
+_ORIGINAL_SPARE_TAPS = 3  # past the order that it estimates
 
 
 def low_pass(
@@ -169,7 +173,26 @@ def _taps(
     atten_db: float,
 ) -> list[float]:
     with spec_errors_as(SpecRuntimeError):
-        return list(design(shape(fs, edges, ripple_db, atten_db, gain=gain)))
+        spec = shape(fs, edges, ripple_db, atten_db, gain=gain)
+        # The original's high-pass ignores the gain. Its other shapes divide the ripple by it.
+        if spec.peak_gain <= 1 or shape == Spec.highpass:
+            return list(design(spec))
+        deviation = ripple_to_deviation(ripple_db)
+        flatter = deviation_to_ripple(
+            max(deviation / spec.peak_gain, min(deviation, _FLOAT32_STEP))
+        )
+        shortest = design(shape(fs, edges, flatter, atten_db, gain=gain))
+        # Where its estimate of the length is generous, its passband is flatter still.
+        gains = [band.edge_gains[0] for band in spec.bands]
+        limits = [deviation if one else attenuation_to_deviation(atten_db) for one in gains]
+        length = remezord(edges, np.abs(gains).tolist(), limits, fs)[0] + _ORIGINAL_SPARE_TAPS
+        if (
+            shape != Spec.lowpass
+            or deviation / spec.peak_gain < _FLOAT32_STEP
+            or length <= len(shortest)
+        ):
+            return list(shortest)
+        return list(design(shortest.spec, length))
 
 
 def _shifted(

@@ -5,10 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..bindings import core
+from ..minimax.general.axis import centred_response
 from ..spec import SpecError
 from ..spec.shapes import Floats
+
+Complexes = NDArray[np.complex128]
 
 
 def gain_of(taps: Floats, f: Floats) -> Floats:
@@ -45,8 +49,6 @@ class Brickwall(NamedTuple):
         ideal = self.passes(len(self.cutoffs)) * (lag == 0).astype(float)
         for stretch, cutoff in enumerate(self.cutoffs):
             ideal += (1 if self.passes(stretch) else -1) * cutoff * np.sinc(cutoff * lag)
-        if self.cutoffs == (1,) and not self.passes_dc:  # stock scales up the round-off in sin(n pi)
-            ideal *= 2.0**52
         taps = ideal * window
         if self.passes_dc and len(self.cutoffs) == 2:  # stock leaves a notch's direct path as it is
             taps[len(taps) // 2] += 1 - window[len(taps) // 2]
@@ -54,6 +56,33 @@ class Brickwall(NamedTuple):
 
     def with_unit_gain(self, taps: Floats) -> Floats:
         return normalised(taps, taps @ np.cos(np.pi * self.unit_gain_at * lags(len(taps))))
+
+
+def high_pass_at_nyquist(window: Floats, omega: float) -> Floats:
+    """The ideal taps are all 0 but for the round-off in `omega`, about pi. Stock scales that up."""
+    lag = lags(len(window))
+    ideal = np.where(lag, -np.sin(lag * omega) / (np.pi * np.where(lag, lag, 1)), 1 - omega / np.pi)
+    taps = window * ideal / np.finfo(float).eps
+    return normalised(taps, taps @ np.cos(np.pi * lag))
+
+
+def shifted(taps: Floats, centre: float) -> Complexes:
+    return np.asarray(taps * np.exp(1j * np.pi * centre * lags(len(taps))))
+
+
+def shifted_as_stock(taps: Floats, centre: float) -> Complexes:
+    """Stock adds up its phase in float32, which moves a long filter by a trace."""
+    steps = np.full(len(taps), np.pi * centre, np.float32)
+    steps[0] *= np.float32(-(len(taps) // 2))
+    return np.asarray(taps * np.exp(1j * np.cumsum(steps, dtype=np.float32).astype(float)))
+
+
+def skirt_error(taps: Complexes, cutoffs: tuple[float, float], width: float) -> float:
+    """How far from 1 the gains at equal distances from a cutoff add up to, at the better cutoff."""
+    distances = np.linspace(0, width / 2, 17)
+    f = np.add.outer(cutoffs, [-distances, distances])
+    gains = np.abs(centred_response(taps, f.ravel())).reshape(f.shape)
+    return float(np.abs(gains.sum(axis=1) - 1).max(axis=1).min())
 
 
 def windowed_hilbert(window: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from .equalisers import cic_compensator, inverse_sinc
 from .minimum_phase import minimum_phase
-from .multirate import channelizer, resampler
+from .multirate import arbitrary_resampler, channelizer, resampler
 from .multistage import Multistage, multistage
 from .nyquist import halfband, nyquist
 from .pulse import intersymbol_interference, root_nyquist
@@ -11,6 +11,7 @@ from .uncertainty import min_uncertainty, uncertainty
 
 __all__ = [
     "Multistage",
+    "arbitrary_resampler",
     "channelizer",
     "cic_compensator",
     "differentiator",

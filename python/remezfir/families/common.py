@@ -34,21 +34,15 @@ def check_some_limit(name: str, limit: float | None, numtaps: int | None) -> Non
         raise SpecError(f"Neither {name} nor numtaps is given. Give one, or both.")
 
 
-def revised(design: Design, **changes: Any) -> Design:
-    """With other figures, or other `taps` of which they have been measured."""
-    figures = vars(design) | changes
-    return Design((figures.pop("taps") + 0.0).tobytes(), **figures)
-
-
 def remeasured(design: Design, spec: Spec, taps: Floats, **changes: Any) -> Design:
     """For taps that were made from the design's, and are as good."""
     found = measured_figures(spec, taps)
     bound = min(changes.pop("lower_bound", design.lower_bound), found["error"])
-    return revised(design, spec=spec, taps=taps, lower_bound=bound, **found | changes)
+    return design.revised(spec=spec, taps=taps, lower_bound=bound, **found | changes)
 
 
 def rising_on(designed: Callable[[], Design], harmless_gain: float) -> Design:
     """A gain that is still rising at its band's edge goes on for a while, which is no fault."""
     with warnings_gathered():
         design = designed()
-    return vouched_for(revised(design, harmless_gain=harmless_gain))
+    return vouched_for(design.revised(harmless_gain=harmless_gain))

@@ -10,10 +10,12 @@ from .. import minimax
 from ..minimax import Design
 from ..spec import Band, Spec
 from ..spec.decibels import decibels
+from ..spec.errors import warn
 from ..spec.shapes import Floats
 from ..spec.values import positive, whole
 from .common import between, checked_gain, rising_on
 
+_DEFAULT_ATTEN_DB = 60.0
 _MOST_RISE = 2  # outside the passband, of the highest gain in it
 
 
@@ -43,7 +45,7 @@ def cic_compensator(
     *,
     delay: int = 1,
     ripple_db: float = 0.1,
-    atten_db: float = 60.0,
+    atten_db: float = _DEFAULT_ATTEN_DB,
     numtaps: int | None = None,
     gain: float = 1.0,
 ) -> Design:
@@ -53,12 +55,30 @@ def cic_compensator(
         stages, rate, delay: the CIC's. Its gain at DC counts as 1.
         fs: the lower of its two rates, at which this filter runs.
         stopband: where this filter alone is `atten_db` below `gain`, as for a further decimation.
+
+    The report says how well the cascade rejects aliases, which depends on the CIC filter alone. If
+    that is less than `atten_db`, there is a warning.
     """
     stages, span = whole("stages", stages, 1, 16), whole("delay", delay, 1, 16)
     inverse = _Inverse(
         stages, span, whole("rate", rate, 2, 1 << 31), positive("fs", fs), checked_gain(gain)
     )
-    return _equaliser(inverse, passband, stopband, ripple_db, atten_db, numtaps)
+    design = _equaliser(inverse, passband, stopband, ripple_db, atten_db, numtaps)
+    rejection = _alias_rejection_db(design, inverse)
+    remark = f"With the CIC filter, what aliases into the passband is {rejection:.1f} dB down"
+    if rejection < atten_db and (stopband is not None or atten_db != _DEFAULT_ATTEN_DB):
+        remark += (
+            f", and not {atten_db:g}. No filter at this rate can mend that: give the CIC filter "
+            "more stages or a higher output rate, or narrow the passband"
+        )
+        warn(f"{remark}.")
+    return design.revised(remarks=(f"{remark}.",))
+
+
+def _alias_rejection_db(design: Design, inverse: _Inverse) -> float:
+    """The CIC filter passes most of fs - f, of all that its change of rate folds onto f."""
+    f = np.linspace(0, design.spec.bands[0].hi, 513)[1:]
+    return -decibels(float(np.abs(design.amplitude(f) / inverse(inverse.fs - f)).max()))
 
 
 def inverse_sinc(
@@ -67,7 +87,7 @@ def inverse_sinc(
     stopband: float | None = None,
     *,
     ripple_db: float = 0.1,
-    atten_db: float = 60.0,
+    atten_db: float = _DEFAULT_ATTEN_DB,
     numtaps: int | None = None,
     gain: float = 1.0,
 ) -> Design:

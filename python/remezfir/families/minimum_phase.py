@@ -15,14 +15,18 @@ from ..minimax import Design
 from ..minimax.estimate import estimate
 from ..minimax.exchange import vouched_for
 from ..minimax.general.solve import design_of
+from ..minimax.given import as_asked
+from ..minimax.humps import highest_hump_db
 from ..minimax.length_search import first_that_works
-from ..minimax.problem import Problem, Row, Solution, problem_of
-from ..spec import DesignError, Spec, SpecError
+from ..minimax.monotonic import without_humps
+from ..minimax.problem import Row, Solution, problem_of
+from ..spec import Band, DesignError, Spec, SpecError
+from ..spec.decibels import ripple_to_deviation
 from ..spec.errors import warnings_gathered
+from ..spec.gaps import Gap, ceiling, continued, gaps_of
 from ..spec.rules import gain_at_nyquist
-from ..spec.shapes import Floats
+from ..spec.shapes import Floats, crowded_at_ends
 from ..spec.values import shown, whole
-from .common import revised
 
 MAX_MINIMUM_PHASE_TAPS = 8192
 MAX_DEPTH_DB = 120
@@ -30,6 +34,7 @@ MAX_DEPTH_DB = 120
 # The square's error fills this share of its room. The rest keeps it above 0, and so keeps the zeros
 # far enough inside the circle for an FFT to find the factor.
 _FILLED = 0.99
+_GAP_FILLED = 0.999  # the same, in a gap
 _LEAST_DEVIATION = 10 ** (-MAX_DEPTH_DB / 20)
 _LARGEST_FFT = 1 << 24
 
@@ -42,21 +47,31 @@ def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
     """
     _check(spec)
     numtaps = None if numtaps is None else whole("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
+    best = without_humps(spec, lambda posed: _designed(posed, numtaps), as_asked)
+    if (best.solved_edges or best.hump_db) and (linear := _reflected(spec, numtaps)):
+        linear = linear.revised(hump_db=highest_hump_db(linear))
+        best = min(best, linear, key=lambda one: (one.hump_db > 0, len(one), one.error))
+    return vouched_for(best)
+
+
+def _designed(spec: Spec, numtaps: int | None) -> Design:
     square = _Square(spec)
     best = square.factored(numtaps)
     if best is None:
         narrowed = _Square(spec)
+        if narrowed.keep_gaps_positive():
+            best = narrowed.factored(numtaps)
         while best is None and narrowed.narrow_the_gaps():
             best = narrowed.factored(numtaps)
         found = [one for one in (best, _reflected(spec, numtaps)) if one]
         if not found:
             raise DesignError(
                 "No minimum-phase filter was found: its squared gain is lost in round-off. Use "
-                "bounded transitions, fewer taps or less attenuation."
+                "monotonic transitions, fewer taps or less attenuation."
             )
         best = min(found, key=lambda one: (len(one), one.error))
-        best = revised(best, lower_bound=min(square.best(len(best), False)[2], best.error))
-    return vouched_for(best)
+        best = best.revised(lower_bound=min(square.best(len(best), False)[2], best.error))
+    return best
 
 
 def _reflected(spec: Spec, numtaps: int | None) -> Design | None:
@@ -118,8 +133,9 @@ class _Square:
     """The linear-phase problem whose gain is the square of the magnitude."""
 
     def __init__(self, spec: Spec) -> None:
-        self._spec, self._rows = spec, problem_of(spec).rows
-        self._bounded = spec.transitions == "bounded"
+        self._spec, self._problem = spec, problem_of(spec)
+        self._rows = self._problem.rows
+        self._gap_rows: list[Row] = []
         deepest = (
             _weights(row, np.linspace(row.lo, row.hi, 65)).max()
             for band, row in zip(spec.bands, self._rows, strict=True)
@@ -138,7 +154,11 @@ class _Square:
 
     def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> Solution:
         """An error of 1 is `level` times the spec's deviations."""
-        problem = Problem([_squared(row, level) for row in self._rows], False, [], self._bounded)
+        rows = [*(_squared(row, level) for row in self._rows), *self._gap_rows]
+        problem = self._problem._replace(
+            rows=sorted(rows, key=lambda row: row[:2]),
+            raised_ceilings=[(f, gain**2) for f, gain in self._problem.raised_ceilings],
+        )
         return problem.solve(2 * numtaps - 1, give_up_above=give_up_above)
 
     def fewest_taps(self) -> int:
@@ -174,6 +194,15 @@ class _Square:
             bound = max(bound, 0.98 * level)
         return best or found, level, bound
 
+    def keep_gaps_positive(self) -> bool:
+        """Holds the square above 0 in the gaps that have no stopband beside them, if any."""
+        spec = self._spec
+        for gap in gaps_of(spec):
+            beside = [spec.bands[index] for index in (gap.below, gap.above) if index is not None]
+            if not any(band.stopband for band in beside):
+                self._gap_rows.append(_positive_row(spec, gap, beside))
+        return bool(self._gap_rows)
+
     def narrow_the_gaps(self) -> bool:
         """A square can dip below 0 in a wide gap. This widens the stopbands into those."""
         rows, bands = self._rows, self._spec.bands
@@ -190,6 +219,27 @@ class _Square:
         return any(
             abs(a.hi - a.lo - (b.hi - b.lo)) > 1e-9 for a, b in zip(rows, before, strict=True)
         )
+
+
+def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> Row:
+    """The square stays between next to 0 and a top. That follows the curves beside the gap, since a
+    held row's precision is a share of its range."""
+    f = gap.lo + (gap.hi - gap.lo) * crowded_at_ends(65)
+    at_edges = [continued(band, np.clip(f, band.lo, band.hi)) for band in beside]
+    top = 2 * np.max([*at_edges, *(continued(band, f) for band in beside)], axis=0)
+    if spec.transitions != "free":
+        highest = ceiling(spec, gap) if spec.transitions == "monotonic" else spec.peak_gain
+        ripple = max(ripple_to_deviation(band.ripple_db or 0) for band in beside)
+        top = np.minimum(top, highest * (1 + ripple))
+    at = f / (spec.fs / 2)
+
+    def middle(f: Floats) -> Floats:
+        return np.asarray(np.interp(f, at, top**2 / 2))
+
+    inset = 1e-7 * (at[-1] - at[0])  # rows that touch would have to agree in gain
+    ends = np.array([at[0] + inset * bool(at[0]), at[-1] - inset * (gap.above is not None)])
+    lo, hi, at_lo, at_hi = *ends.tolist(), *middle(ends).tolist()
+    return Row(lo, hi, at_lo, at_hi, 1, False, _GAP_FILLED, middle, lambda f: 1 / middle(f))
 
 
 def _squared(row: Row, level: float) -> Row:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from .. import minimax
 from ..minimax import Design
 from ..minimax.progress import Progress
 from ..spec import Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation
-from ..spec.values import positive, whole
+from ..spec.decibels import attenuation_to_deviation, decibels
+from ..spec.values import positive, shown, whole
 from .common import between
 
 MAX_ARMS = 1 << 17
+
+_LEAST_ARMS = 16
+_MOST_ARBITRARY_DB = 120
 
 
 def channelizer(
@@ -59,8 +63,7 @@ def resampler(
     fs: float = 1.0,
     progress: Progress = None,
 ) -> Design:
-    """For `rational_resampler`, with the gain that it needs; or, with a decimation of 1, for a
-    `pfb.arb_resampler` of `interpolation` arms.
+    """For `rational_resampler`, with the gain that it needs. See `arbitrary_resampler` too.
 
     Args:
         fractional_bw: the passband's edge, as a share of the lower of the two rates. The stopband
@@ -82,6 +85,51 @@ def resampler(
         fs, (share * rate, (1 - share) * rate), ripple_db, atten_db, crossover_db, db_per_octave, up
     )
     return minimax.design(spec, numtaps, multiple=up if numtaps is None else 1, progress=progress)
+
+
+def arbitrary_resampler(
+    rate: float,
+    *,
+    arms: int | None = None,
+    fractional_bw: float = 0.4,
+    ripple_db: float = 0.1,
+    atten_db: float = 80.0,
+    db_per_octave: float = 6.0,
+    numtaps: int | None = None,
+    fs: float = 1.0,
+    progress: Progress = None,
+) -> Design:
+    """For `pfb.arb_resampler_ccf(rate, taps, taps.arms)` and its kin.
+
+    That block draws a straight line between two of its filters. For a tone at f cycles per input
+    sample, this leaves spurs of about 2 (f / arms)^2, whatever the taps are.
+
+    Args:
+        rate: the output's over the input's. The taps suit any higher rate too.
+        arms: the block's number of filters. By default, enough for spurs `atten_db` down.
+        fractional_bw, fs: as for `resampler`.
+    """
+    rate, fs = between("rate", rate, 1 / MAX_ARMS, MAX_ARMS), positive("fs", fs)
+    share, lower = between("fractional_bw", fractional_bw, 0, 0.5), min(rate, 1.0)
+    if positive("atten_db", atten_db) > _MOST_ARBITRARY_DB:
+        raise SpecError(
+            f"atten_db is {shown(atten_db)}, and the arbitrary resampler's own round-off is about "
+            f"{_MOST_ARBITRARY_DB} dB down. Give at most that, or use a rational resampler."
+        )
+    # The spurs and the taps' images add up, so each gets half of the amplitude.
+    allowed = attenuation_to_deviation(atten_db) / 2
+    needed = max(math.ceil(share * lower * math.sqrt(2 / allowed)), _LEAST_ARMS)
+    arms = needed if arms is None else whole("arms", arms, 1, MAX_ARMS)
+    if arms < needed:
+        raise SpecError(
+            f"arms is {arms}, which leaves spurs that are not {atten_db:g} dB down. Give at least "
+            f"{needed}, or leave it out."
+        )
+    edges = share * lower * fs, (1 - share) * lower * fs
+    spec = _prototype(arms * fs, edges, ripple_db, -decibels(allowed), None, db_per_octave, arms)
+    design = minimax.design(spec, numtaps, multiple=1 if numtaps else arms, progress=progress)
+    remark = f"For an arbitrary resampler with {arms} filters, at a rate of {lower:g} or more."
+    return design.revised(arms=arms, remarks=(remark,))
 
 
 def _prototype(

@@ -16,7 +16,7 @@ from ..spec import Band, DesignError, Spec, SpecError
 from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple
 from ..spec.errors import warnings_gathered
 from ..spec.values import positive, whole
-from .common import between, revised
+from .common import between
 from .nyquist import halfband
 
 MAX_FACTOR = 1 << 20
@@ -92,7 +92,7 @@ def multistage(
         chain = search.cheapest()
     if not interpolating:
         return Multistage(chain, False)
-    return Multistage([(step, _amplified(design, step)) for step, design in chain[::-1]], True)
+    return Multistage([(step, step * design) for step, design in chain[::-1]], True)
 
 
 class _Stage(NamedTuple):
@@ -208,14 +208,3 @@ class _Search:
             self._designs[stage] = design if design.meets_spec else None
         except (SpecError, DesignError):
             self._designs[stage] = None
-
-
-def _amplified(design: Design, gain: int) -> Design:
-    passed, *stops = design.spec.bands
-    bands = [Band(passed.lo, passed.hi, gain, ripple_db=passed.ripple_db), *stops]
-    return revised(
-        design,
-        taps=design.taps * gain,
-        spec=Spec(design.spec.fs, bands, transitions=design.spec.transitions),
-        band_errors=tuple(gain * error for error in design.band_errors),
-    )

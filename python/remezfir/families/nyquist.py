@@ -103,7 +103,7 @@ def _spec(
     if stop.atten_db is not None:
         deviation = min((m - 1) * attenuation_to_deviation(stop.atten_db), 0.999)
         passed = Band(0, passband, gain, ripple_db=deviation_to_ripple(deviation))
-    return Spec(fs, [passed, stop], transitions="free")
+    return Spec(fs, [passed, stop])
 
 
 def _odd(numtaps: int, most: int) -> int:

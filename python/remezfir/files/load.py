@@ -16,7 +16,7 @@ from ..export.files import checked_path
 from ..spec import MAX_TAPS, SpecError
 from ..spec.errors import warn
 from ..spec.limits import LARGEST
-from ..spec.values import one_of, shown
+from ..spec.values import one_of, real, shown
 from . import spec_files
 from .numerals import is_number, number
 from .reading import ReadError, contents, json_of, text_of
@@ -50,6 +50,12 @@ class Taps(tuple[Any, ...]):
         self = super().__new__(cls, taps.tolist())
         self.taps, self.fraction_bits = taps, fraction_bits
         return self
+
+    def __mul__(self, factor: Any) -> Taps:  # type: ignore[override]
+        """It scales the taps, where a plain tuple would repeat them."""
+        return Taps(real("The factor of the taps", factor) * self.taps, self.fraction_bits)
+
+    __rmul__ = __mul__  # type: ignore[assignment]
 
 
 def load(path: Any, *, column: str | int | None = None, decimal: str | None = None) -> Any:

@@ -1,4 +1,5 @@
-"""Our own JSON format. docs/files.md describes it; a change to it needs a new version."""
+"""Our own JSON format. docs/files.md describes it. A new key must be optional; any other
+change needs a new version."""
 
 from __future__ import annotations
 
@@ -15,8 +16,10 @@ from ..fixed import FixedDesign
 from ..fixed.word import checked_bits, checked_fraction_bits
 from ..minimax import Design, TransitionPeak
 from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError
+from ..spec.errors import warn
 from ..spec.values import items, one_of, shown, whole
 from .curves import FORMS, Curve, curve_of
+from .remeasure import agrees, remeasured
 
 FORMAT = "gr-remezfir"
 VERSION = 1
@@ -52,12 +55,16 @@ _COMMON: dict[str, Callable[[Any], Any]] = {
     "band_errors": _floats,
     "weighted_band_errors": _floats,
     "iterations": lambda value: whole("iterations", value, 0, 1 << 60),
+    "solved_edges": _floats,
+    "hump_db": _float,
 }
 _REAL = _COMMON | {
     "held": _counts,
     "linear_phase": _of_type(bool),
     "delay": lambda value: None if value is None else _float(value),
     "harmless_gain": _float,
+    "remarks": lambda texts: tuple(map(_of_type(str), items("remarks", texts, 100))),
+    "arms": lambda value: None if value is None else whole("arms", value, 1, MAX_TAPS),
     "start": _of_type(str),
     "extended_precision": _of_type(bool),
     "transition_peaks": lambda peaks: tuple(TransitionPeak(*_floats(one)) for one in peaks),
@@ -75,6 +82,8 @@ _FIGURES = {
     },
     "iir": _COMMON | {"orders": _counts},
 }
+# Files of the first release do not have these.
+_OPTIONAL = "solved_edges", "hump_db", "remarks", "arms"
 
 
 class EditedError(SpecError):
@@ -105,7 +114,9 @@ def as_json(design: Any) -> dict[str, Any]:
     results = results_as_json(design)
     kind = results["type"]
     checksum = _checksum(design.sos if kind == "iir" else design.taps)
-    entries = {"type": kind, "spec": spec_as_json(design.spec), **results, "crc32": checksum}
+    spec = spec_as_json(design.spec)
+    entries = {"type": kind, "spec": spec, **results, "crc32": checksum}
+    entries["spec_crc32"] = _spec_checksum(spec)
     return entries | ({"real": as_json(design.real)} if kind == "fixed" else {})
 
 
@@ -154,7 +165,7 @@ def saved_design(entries: dict[str, Any]) -> Any:
             "gr-remezfir."
         )
     try:
-        return _design(entries)
+        return _with_true_figures(_design(entries), entries)
     except SpecError:
         raise
     except (
@@ -171,7 +182,13 @@ def saved_design(entries: dict[str, Any]) -> Any:
 
 def _design(entries: dict[str, Any]) -> Any:
     kind, spec = one_of("type", entries["type"], tuple(_FIGURES)), _spec(entries["spec"])
-    figures: Any = {name: read(entries["figures"][name]) for name, read in _FIGURES[kind].items()}
+    figures: Any = {
+        name: read(entries["figures"][name])
+        for name, read in _FIGURES[kind].items()
+        if name in entries["figures"] or name not in _OPTIONAL
+    }
+    if len(figures.get("solved_edges", ())) not in (0, 2 * len(spec.bands)):
+        raise ValueError("its solved edges are for other bands")
     if not len(figures["band_errors"]) == len(figures["weighted_band_errors"]) == len(spec.bands):
         raise ValueError("its figures are for other bands")
     if kind == "iir":
@@ -195,6 +212,25 @@ def _design(entries: dict[str, Any]) -> Any:
     ):
         raise ValueError("its integers, fraction bits and taps do not agree")
     return fixed
+
+
+def _with_true_figures(design: Any, entries: dict[str, Any]) -> Any:
+    """The figures are those of the spec as it was saved, which may have been edited since."""
+    saved = entries.get("spec_crc32")
+    if saved == _spec_checksum(spec_as_json(design.spec)):
+        return design
+    again = remeasured(design, design.spec)
+    if saved is None and agrees(design, again):  # the first release kept no such checksum
+        return design
+    warn(
+        "The spec has been changed since the design was saved. The taps have been measured again, "
+        f"and {'meet' if again.meets_spec else 'MISS'} this spec; they are no longer proven best."
+    )
+    return again
+
+
+def _spec_checksum(spec: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(spec).encode())
 
 
 def _spec(entries: dict[str, Any]) -> Spec:

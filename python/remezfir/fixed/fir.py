@@ -199,6 +199,12 @@ class FixedFir:
             )
         accuracy += ", unless it saturates." if self.can_saturate else ", and cannot saturate."
         lines = [self.design.report()] if self.design else []
+        if self.design and self.interpolation > 1:
+            gain = self.design.gain * self.design.spec.peak_gain / self.interpolation
+            lines.append(
+                f"The inserted zeros divide the taps' gain by {self.interpolation}, so a signal "
+                f"passes with a gain of {gain:.6g}."
+            )
         return "\n".join([*lines, ", ".join([formats, *rates]) + ".", accuracy])
 
     @property

@@ -11,6 +11,8 @@ import numpy as np
 from ..bindings import core
 from ..minimax import Design
 from ..minimax.exchange import peaks_in_hertz
+from ..minimax.given import figures_against
+from ..minimax.linear_phase import as_solved
 from ..minimax.problem import on_main_thread
 from ..minimax.progress import Report, part_of, unreported
 from ..spec import MAX_TAPS, DesignError, SpecError
@@ -19,6 +21,7 @@ from .choice import Choice, Chooser
 from .lattice.goal import Budget
 from .layout import Layout
 from .result import FixedDesign
+from .shape import is_spoilt, with_shape_kept
 from .unmirrored import MAX_UNMIRRORED_TAPS, mirrored, unmirrored_in_word
 from .word import MAX_BITS, MIN_BITS, Word, finest_word
 
@@ -77,6 +80,7 @@ class Quantiser:
             return word
         if not taps.any() or finer.fullest_gain(taps) < _MOST_PRESSED:
             return word
+        design = as_solved(design)
         layout = Layout(design)
         if layout.pinned_centre:
             return word
@@ -88,6 +92,29 @@ class Quantiser:
 
     def in_word(
         self, design: Design, word: Word, report: Report = unreported, good_enough: float = 0.0
+    ) -> FixedDesign:
+        """Searches again, with more to keep to, if the first search spoils the filter's shape."""
+
+        def searched(posed: Design, report: Report = unreported) -> FixedDesign:
+            found = self._searched(posed, word, report, good_enough)
+            return found if posed is design else judged_as(found, design, posed is solved)
+
+        solved = as_solved(design)
+        found = searched(solved, report)
+        if self._method == "round" or (good_enough and not found.meets_spec):
+            return found
+        if not is_spoilt(found):
+            return found
+        if self.gain and word.fullest_gain(design.taps.view(float) * self.gain) < 1:
+            # The largest tap was pressed into this word, which only paid by spoiling the shape.
+            roomier = finest_word(np.abs(design.taps.view(float)) * self.gain, word.bits)
+            if roomier != word:
+                return self.in_word(design, roomier, good_enough=good_enough)
+        rounding = Quantiser("round", 1, 0, "free" if self.gain is None else self.gain, None)
+        return with_shape_kept(solved, found, rounding.in_word(design, word), searched)
+
+    def _searched(
+        self, design: Design, word: Word, report: Report, good_enough: float
     ) -> FixedDesign:
         if not mirrored(design):
             return self._unmirrored(
@@ -154,6 +181,18 @@ class Quantiser:
                 break
             bits -= 1
         return bits
+
+
+def judged_as(found: FixedDesign, design: Design, proof_holds: bool) -> FixedDesign:
+    """Integers that were found for a changed problem, with the figures of the design's own."""
+    own = {name: getattr(design, name) for name in ("spec", "held", "solved_edges")}
+    found = found.revised(**own, real=design)
+    figures = figures_against(found, design.spec)
+    bound = found.lower_bound
+    if not proof_holds:
+        bound = 0.0 if any(found.forced_errors) else design.lower_bound
+        figures["status"] = "searched"
+    return found.revised(**figures, lower_bound=min(bound, figures["error"]))
 
 
 def measured(

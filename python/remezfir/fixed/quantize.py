@@ -41,8 +41,9 @@ def quantize(
     >>> quantize(firpm(34, [0, 0.4, 0.5, 1], [1, 1, 0, 0]), bits=8, fraction_bits=7)
     <FixedDesign: 35 taps of 8 bits (7 fractional), error 0.03001, searched>
 
-    It is never worse than rounding, except to keep held bands and forced points that rounding
-    breaks. A given word that misses the spec is no error: see `meets_spec` and `report()`.
+    It is never worse than rounding, except to keep held bands, forced points or monotonic
+    transitions that rounding breaks. A given word that misses the spec is no error: the passbands
+    then stay at their limits, or as good as rounding's, and `report()` has the attenuation left.
 
     Args:
         bits: with the sign. By default, the fewest that meet the spec.
@@ -61,6 +62,17 @@ def quantize(
         DesignError: no word meets the spec, or this one cannot keep the held bands.
     """
     if hasattr(design, "quantize"):  # one of approx's
+        for_filters = {
+            "gain": gain != 1,
+            "hold": hold,
+            "transitions": transitions,
+            "time_limit": time_limit,
+        }
+        for name, given in for_filters.items():
+            if given is not None and given is not False:
+                raise SpecError(
+                    f"{name} is for filters, and not for an approximation. Leave it out."
+                )
         return design.quantize(  # type: ignore[no-any-return]
             bits, fraction_bits=fraction_bits, method=method, effort=effort, seed=seed
         )

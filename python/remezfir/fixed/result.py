@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..minimax import Design
-from ..minimax.report import band_lines, doubts, kind_of
+from ..minimax.report import band_lines, bound_lines, doubts, kind_of
+from ..minimax.scaling import is_power_of_two, scaled_figures
 from ..spec import SpecError
+from ..spec.values import real
 from .adder_graph import adder_graph, transposed_adders
+from .word import checked_fraction_bits
 
 _HARMLESS_PEAK = 1.06  # half a decibel above the bands: coarse taps often have one
 
@@ -52,6 +56,25 @@ class FixedDesign(Design):
     def __repr__(self) -> str:
         return f"<FixedDesign: {self._size()}, error {self.error:.4g}, {self.status}>"
 
+    def __mul__(self, factor: Any) -> Design:  # type: ignore[override]
+        """A power of two moves the binary point. Any other factor leaves a plain `Design`."""
+        scaled = super().__mul__(factor)
+        figures = {name: one for name, one in vars(scaled).items() if name != "taps"}
+        if not is_power_of_two(factor):
+            own = {name: figures.pop(name) for name in FixedDesign.__annotations__}
+            figures |= {"status": "measured", "lower_bound": 0.0}
+            figures = scaled_figures(figures, own["gain"])
+            return Design(scaled.taps.tobytes(), **figures)
+        return FixedDesign(
+            scaled.taps.tobytes(),
+            **figures
+            | {
+                "fraction_bits": checked_fraction_bits(self.fraction_bits - int(math.log2(factor))),
+                "forced_errors": tuple(factor * one for one in self.forced_errors),
+                "real": factor * self.real,
+            },
+        )
+
     @property
     def fundamentals(self) -> tuple[int, ...]:
         """The odd multiples of the input that a shift-and-add filter builds, one adder each."""
@@ -73,7 +96,7 @@ class FixedDesign(Design):
 
     def doubts(self) -> list[str]:
         sentences = doubts(self, _HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
-        if sentences and not self.real.transition_peaks:
+        if sentences and not (self.real.transition_peaks or self.hump_db):
             sentences[-1] = 'The real taps do not. Give quantize transitions="bounded".'
             if self.spec.kind == "differentiator":  # whose gain a ceiling would cut short
                 sentences[-1] = "The real taps do not. Use fewer taps, or add a stopband there."
@@ -100,7 +123,7 @@ class FixedDesign(Design):
             f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps; no "
             f"such integers get below {self.lower_bound:.6g} ({self.status})."
         )
-        return "\n".join(lines + self.doubts())
+        return "\n".join([*lines, *bound_lines(self), *self.remarks, *self.doubts()])
 
     def _size(self) -> str:
         return f"{len(self)} taps of {self.bits} bits ({self.fraction_bits} fractional)"
@@ -118,6 +141,13 @@ class IntegerTaps(tuple[int, ...]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return IntegerTaps, (self.design,)
+
+    def __mul__(self, factor: Any) -> tuple[Any, ...]:  # type: ignore[override]
+        """It scales the integers, where a plain tuple would repeat them."""
+        real("The factor of the taps", factor)
+        return tuple(factor * tap for tap in self)
+
+    __rmul__ = __mul__  # type: ignore[assignment]
 
     def report(self) -> str:
         return self.design.report()

@@ -8,9 +8,9 @@ from .. import minimax
 from ..minimax import Design
 from ..minimax.design import DEFAULT_MAX_TAPS, allowed_lengths
 from ..minimax.estimate import estimate
-from ..minimax.exchange import design_from, vouched_for
+from ..minimax.exchange import vouched_for
 from ..minimax.length_search import first_that_works
-from ..minimax.problem import problem_of
+from ..minimax.linear_phase import best_of_length
 from ..minimax.progress import Progress, reporting
 from ..spec import MAX_TAPS, Spec
 from ..spec.values import whole
@@ -45,7 +45,7 @@ def tradeoffs(
 
     @cache
     def real(numtaps: int) -> Design:
-        return design_from(spec, problem_of(spec).solve(numtaps))
+        return best_of_length(spec, numtaps)
 
     def attempt(bits: int, numtaps: int) -> tuple[float, FixedDesign | None]:
         if not real(numtaps).meets_spec:

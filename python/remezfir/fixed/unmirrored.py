@@ -60,7 +60,7 @@ class _Goal:
         self._design, self._unit = design, word.step / gain
         self._axis, self._bounded = (
             Axis(design.spec, len(design), design.delay),
-            design.spec.transitions == "bounded",
+            design.spec.transitions != "free",
         )
         real, two_sided = design.taps, design.spec.two_sided
         if design.linear_phase:

@@ -6,19 +6,27 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
+from typing import Any
 
-from ..spec import MAX_BANDS, MAX_TAPS, DesignError, Spec, SpecError, rules
+from ..spec import MAX_BANDS, MAX_TAPS, Spec, SpecError, rules
 from ..spec.values import items, one_of, shown, whole
-from .exchange import checked_tolerance, design_from, vouched_for
-from .fewest_taps import FewestTaps
+from .estimate import estimate
+from .exchange import checked_tolerance, vouched_for
+from .fewest_taps import check_limited
 from .general.any_phase import checked_delay, delayed_design
 from .general.complex_taps import complex_design
-from .problem import problem_of
+from .given import as_asked
+from .linear_phase import best_of_length, is_worth_refining, shortest
+from .monotonic import without_humps
 from .progress import Progress, Report, reporting, watched
 from .result import Design
-from .warm import checked_previous, warm_start
+from .warm import checked_previous
 
 DEFAULT_MAX_TAPS = 1 << 21
+
+# Complex taps take a linear program for each try at the widths of their gaps.
+_MOST_REFINED_COMPLEX_TAPS = 320
+_WORTH_A_NEW_SEARCH = 0.97  # of the error
 
 
 def design(
@@ -51,7 +59,7 @@ def design(
         multiple: allows only multiples of this length, such as the number of polyphase arms.
         hold: the numbers, from 0, of bands to keep at their limits, so that all the margin goes
             to the others. If some bands have limits and others only weights, the former are held.
-        transitions: "bounded" or "free", in place of the spec's own choice.
+        transitions: "monotonic", "bounded" or "free", in place of the spec's own choice.
         max_taps: the longest filter to search for.
         tol: how far the error may be above the proven lower bound, as a share of it.
         previous: a design for nearly the same spec, to start from. It saves time, and changes the
@@ -82,27 +90,29 @@ def design(
         delay = checked_delay(delay, numtaps)
         if not _linear_phase_is_best(spec, numtaps, delay):
             with reporting(progress, "Designing") as report:
-                found = delayed_design(spec, numtaps, delay, tol, report)
+                solve = partial(
+                    delayed_design, numtaps=numtaps, delay=delay, tol=tol, report=report
+                )
+                found = without_humps(spec, solve, as_asked)
             return vouched_for(found)
     if spec.two_sided:
         return _two_sided(spec, numtaps, parity, multiple, held, max_taps, tol, progress)
     if numtaps is None:
         max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
-        search = FewestTaps(
-            spec, tol, max_taps, allowed_lengths(spec, parity, multiple, max_taps), previous
-        )
+        lengths = allowed_lengths(spec, parity, multiple, max_taps)
+        check_limited(spec)
     else:
         numtaps = _checked_length(numtaps, parity, multiple)
 
     def designed(report: Report | None) -> Design:
         if numtaps is not None:
-            return _of_length(spec, numtaps, held, tol, previous, report)
-        shortest = search.find(report)
-        if not held or shortest.status == "failed":
-            return shortest
-        return _of_length(spec, len(shortest), held, tol, previous, None)
+            return best_of_length(spec, numtaps, held, tol, previous, report)
+        found = shortest(spec, lengths, max_taps, tol, previous, report)
+        if not held or found.status == "failed":
+            return found
+        return best_of_length(spec, len(found), held, tol, previous, start=found.solved_edges)
 
-    if not watched(progress, numtaps or search.likely_taps):
+    if not watched(progress, numtaps or estimate(spec, lengths[0].start % 2).numtaps):
         return vouched_for(designed(None))
     with reporting(progress, "Designing") as report:
         found = designed(report)
@@ -146,16 +156,24 @@ def _two_sided(
         numtaps = _checked_length(numtaps, parity, multiple)
         lengths = [range(numtaps, numtaps + 1)]
     with reporting(progress, "Designing") as report:
-        real = partial(
-            design,
-            numtaps=numtaps,
-            parity=parity,
-            multiple=multiple,
-            max_taps=max_taps,
-            tol=tol,
-            progress=report,
+
+        def solve(posed: Spec, numtaps: int | None = numtaps) -> Design:
+            options: Any = {"parity": parity, "multiple": multiple, "max_taps": max_taps}
+            real = partial(design, numtaps=numtaps, **options, tol=tol, progress=report)
+            return complex_design(posed, numtaps, lengths, tol, real, report)
+
+        def is_short(found: Design) -> bool:
+            return len(found) <= _MOST_REFINED_COMPLEX_TAPS and is_worth_refining(found)
+
+        found = without_humps(
+            spec, solve, as_asked, refine=lambda one: bool(numtaps) and is_short(one)
         )
-        found = complex_design(spec, numtaps, lengths, tol, real, report)
+        if numtaps is None and found.solved_edges and is_short(found):
+            of_length = partial(solve, numtaps=len(found))
+            refined = without_humps(spec, of_length, as_asked, refine=is_short)
+            if refined.error < _WORTH_A_NEW_SEARCH * found.error:
+                again = without_humps(spec, solve, as_asked, start=refined.solved_edges)
+                found = min(found, again, key=lambda one: (one.hump_db > 0, len(one)))
     return vouched_for(found)
 
 
@@ -176,27 +194,6 @@ def _held_bands(spec: Spec, hold: int | Iterable[int]) -> tuple[int, ...]:
             "Give those a limit in decibels and hold nothing, or make them forced points."
         )
     return tuple(sorted(held))
-
-
-def _of_length(
-    spec: Spec,
-    numtaps: int,
-    held: tuple[int, ...],
-    tol: float,
-    previous: Design | None,
-    report: Report | None,
-) -> Design:
-    rules.check_length(spec, numtaps)
-    warm = warm_start(previous, spec, numtaps) if previous and previous.held == held else b""
-    solution = problem_of(spec, held).solve(numtaps, tol, warm_start=warm, report=report)
-    if solution.status != "unreachable":
-        return design_from(spec, solution, held)
-    names = " and ".join(str(spec.bands[index]) for index in held[:3])
-    raise DesignError(
-        f"{numtaps} taps are too few to hold {names} within the limits given. Use more taps, or "
-        "relax those limits. This error's `best` holds no band.",
-        design_from(spec, problem_of(spec).solve(numtaps, tol)),
-    )
 
 
 def allowed_lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int) -> list[range]:

@@ -47,7 +47,8 @@ def peaks_in_hertz(
 
 def vouched_for(design: Design) -> Design:
     """Raises if the design failed, and warns if it is doubtful."""
-    if design.status == "optimal" and not design.transition_peaks and type(design) is Design:
+    plain = type(design) is Design and not (design.transition_peaks or design.hump_db)
+    if plain and design.status == "optimal":
         return design
     if design.status == "failed":
         raise DesignError(

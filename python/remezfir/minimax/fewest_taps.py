@@ -10,6 +10,7 @@ import numpy as np
 
 from ..spec import MAX_TAPS, Spec, SpecError, rules
 from ..spec.errors import warn
+from ..spec.gaps import raised_ceilings
 from ..spec.values import shown
 from .estimate import Estimate, estimate
 from .exchange import design_from
@@ -26,6 +27,15 @@ _CHEAP_TAPS = 20_000
 _COSTLY_BOUND = 2.5
 
 
+def check_limited(spec: Spec) -> None:
+    for band in spec.bands:
+        if not band.limited:
+            raise SpecError(
+                f"No length can be chosen while {band} has no limit. Give it ripple_db or "
+                "atten_db, or give numtaps."
+            )
+
+
 class FewestTaps:
     """Two more taps never make a filter worse, so each parity has one shortest length."""
 
@@ -37,12 +47,6 @@ class FewestTaps:
         ranges: list[range],
         previous: Design | None = None,
     ) -> None:
-        for band in spec.bands:
-            if not band.limited:
-                raise SpecError(
-                    f"No length can be chosen while {band} has no limit. Give it ripple_db or "
-                    "atten_db, or give numtaps."
-                )
         self._spec, self._tol, self._max_taps = spec, tol, max_taps
         self._problem = problem_of(spec)
         self._last: Solution | None = None
@@ -52,13 +56,12 @@ class FewestTaps:
         self._unbounded: Design | None = None
         self._previous = previous if alike(previous, spec) else None
         self._estimates = {lengths: self._guess(lengths.start % 2) for lengths in ranges}
-        self.likely_taps = min(guess.numtaps for guess in self._estimates.values())
         self._report: Report | None = None
         self._attempts = 0
 
     def find(self, report: Report | None = None) -> Design:
         self._report, estimates = report, self._estimates
-        if self._spec.transitions == "bounded" and _rises_into_a_gap(self._spec):
+        if self._spec.transitions != "free" and _rises_into_a_gap(self._spec):
             free = replace(self._spec, transitions="free")
             self._unbounded = FewestTaps(free, self._tol, self._max_taps, list(estimates)).find()
         best: Design | None = None
@@ -163,8 +166,9 @@ class FewestTaps:
 
 
 def _rises_into_a_gap(spec: Spec) -> bool:
-    """Whether the highest gain is at the edge of a transition band, and sloping."""
+    """Whether the highest gain is still rising at the edge of a gap, and must turn there."""
     uses = Counter(edge for band in spec.bands for edge in (band.lo, band.hi))
+    uses.update(edge for gap, _ in raised_ceilings(spec) for edge in (gap.lo, gap.hi))
     for band in spec.bands:
         inward = 1e-3 * (band.hi - band.lo)
         for edge, inside in (band.lo, band.lo + inward), (band.hi, band.hi - inward):

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 
 from ..bindings import core
 from ..spec import MAX_TAPS, Spec, SpecError
+from ..spec.gaps import edges_of
 from ..spec.limits import LARGEST
 from ..spec.shapes import Floats
 from ..spec.values import array_of, shown
 from .exchange import peaks_in_hertz
 from .general.axis import Taps
-from .general.solve import design_of
+from .general.solve import design_of, figures
+from .humps import highest_hump_db
 from .problem import on_main_thread, problem_of
 from .result import Design
 
@@ -79,6 +81,28 @@ def measured_figures(spec: Spec, taps: Floats) -> dict[str, Any]:
         "transition_peaks": peaks_in_hertz(peaks, spec.fs / 2),
         "extremal_frequencies": np.empty(0),
     }
+
+
+def figures_against(design: Design, spec: Spec) -> dict[str, Any]:
+    """The errors that this design's taps have for another spec with as many bands."""
+    taps = design.taps / getattr(design, "gain", 1)
+    if spec.two_sided or not design.linear_phase:
+        return figures(spec, taps, design.linear_phase, design.delay)
+    found = measured_figures(spec, taps)
+    minimised = (one for k, one in enumerate(found["weighted_band_errors"]) if k not in design.held)
+    return found | {"error": max(minimised), "extremal_frequencies": design.extremal_frequencies}
+
+
+def as_asked(design: Design, spec: Spec) -> Design:
+    """A design for wider bands, with the figures of `spec` itself."""
+    found = figures_against(design, spec)
+    return design.revised(
+        **found,
+        spec=spec,
+        lower_bound=min(design.lower_bound, found["error"]),
+        solved_edges=() if edges_of(design.spec) == edges_of(spec) else edges_of(design.spec),
+        hump_db=highest_hump_db(design),
+    )
 
 
 def _near(taps: Taps, other: Taps, share: float) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..bindings import core
 from ..spec import Band, Spec, SpecError
+from ..spec.gaps import raised_ceilings
 from ..spec.limits import SAME_FREQUENCY
 from ..spec.shapes import Floats
 from ..spec.weighting import relative, weighting
@@ -58,6 +59,7 @@ class Problem(NamedTuple):
     odd_symmetry: bool
     forced: list[tuple[float, float]]
     bounded: bool
+    raised_ceilings: Sequence[tuple[float, float]] = ()
 
     def solve(
         self,
@@ -120,7 +122,8 @@ def problem_of(spec: Spec, held: Collection[int] = ()) -> Problem:
             )
         )
     forced = [(_snapped(f / nyquist, 0.0), sign * gain) for f, gain in spec.forced]
-    return Problem(rows, spec.odd_symmetry, forced, spec.transitions == "bounded")
+    raised = [((gap.lo + gap.hi) / spec.fs, gain) for gap, gain in raised_ceilings(spec)]
+    return Problem(rows, spec.odd_symmetry, forced, spec.transitions != "free", tuple(raised))
 
 
 def _snapped(f: float, previous: float) -> float:

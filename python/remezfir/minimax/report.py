@@ -9,6 +9,7 @@ import numpy as np
 
 from ..spec import Band
 from ..spec.decibels import decibels, deviation_to_ripple
+from ..spec.gaps import edges_of, raised_ceilings
 
 if TYPE_CHECKING:
     from .result import Design, Judged
@@ -19,6 +20,11 @@ _PEAKS_NAMED = 3
 def doubts(design: Design, harmless_gain: float = 0.0) -> list[str]:
     harmless_gain = max(harmless_gain, design.harmless_gain)
     peaks = [peak for peak in design.transition_peaks if peak.gain > harmless_gain]
+    for gap, gain in raised_ceilings(design.spec) if peaks else ():
+        highest = 1.01 * gain + max(design.band_errors)
+        peaks = [
+            one for one in peaks if one.gain > highest or not gap.lo <= one.frequency <= gap.hi
+        ]
     peaks.sort(key=lambda peak: -peak.gain)
     sentences = [
         f"The response peaks at {decibels(peak.gain):+.1f} dB (gain {peak.gain:.4g}) at frequency "
@@ -37,10 +43,33 @@ def doubts(design: Design, harmless_gain: float = 0.0) -> list[str]:
         sentences.append("In float32, which GNU Radio's filter blocks use, the bands are lost too.")
     if sentences:
         sentences.append(
-            "Use remezfir.design with bounded transitions, narrow the widest transition bands, "
+            "Use remezfir.design with monotonic transitions, narrow the widest transition bands, "
             "or use fewer taps."
         )
-    return sentences
+    return sentences + hump_doubts(design)
+
+
+def hump_doubts(design: Judged) -> list[str]:
+    if not design.hump_db:
+        return []
+    return [
+        f"No filter with monotonic transitions was found: this one has a hump of "
+        f"{design.hump_db:.3g} dB between two bands. Narrow the widest transition band, or move a "
+        "forced point out of it."
+    ]
+
+
+def bound_lines(design: Judged) -> list[str]:
+    """Says which problem the lower bound is for, if that is not the spec itself."""
+    pairs = zip(edges_of(design.spec), design.solved_edges, strict=False)
+    moves = [f"{old:g} to {new:.6g}" for old, new in pairs if old != new]
+    if not (moves and getattr(design, "lower_bound", 0)):
+        return []
+    named = ", ".join(moves[:_PEAKS_NAMED]) + (" and so on" if len(moves) > _PEAKS_NAMED else "")
+    return [
+        f"That bound is for the problem with band edges moved, from {named}, which keeps the "
+        'transitions monotonic. With transitions="bounded" it is for the spec itself.'
+    ]
 
 
 def _lost_in_float32(design: Design) -> bool:
@@ -67,6 +96,8 @@ def report(design: Design) -> str:
             *band_lines(design, f"{len(design)} taps", kind_of(design)),
             *forced,
             verdict,
+            *bound_lines(design),
+            *design.remarks,
             *doubts(design),
         ]
     )
@@ -96,7 +127,8 @@ def achieved_db(design: Judged, index: int) -> float:
     band, error = design.spec.bands[index], design.band_errors[index]
     if band.stopband:
         return -decibels(error / (design.spec.peak_gain or 1))
-    if getattr(design, "status", "") == "measured":  # whose ripple need not lie about the gain
+    # The ripple of taps from elsewhere need not lie about the gain.
+    if isinstance(design, tuple) and getattr(design, "status", "") == "measured":
         taps: Any = design
         gains = np.abs(taps.response(np.linspace(band.lo, band.hi, min(64 * len(taps), 1 << 17))))
         return -decibels(gains.min() / (gains.max() or 1))

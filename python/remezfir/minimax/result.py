@@ -7,7 +7,7 @@ import os
 from dataclasses import FrozenInstanceError
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,10 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 from ..bindings import core
 from ..spec import Spec, SpecError
 from ..spec.decibels import decibels
-from ..spec.values import array_of, shown
+from ..spec.values import array_of, real, shown
 from . import report
 from .general.axis import centred_response
 from .problem import on_main_thread
+from .scaling import scaled_figures
+
+Kind = TypeVar("Kind", bound="Design")
 
 
 class TransitionPeak(NamedTuple):
@@ -36,6 +39,8 @@ class Judged:
     spec: Spec
     band_errors: tuple[float, ...]
     weighted_band_errors: tuple[float, ...]
+    solved_edges: tuple[float, ...] = ()
+    hump_db: float = 0.0
 
     @property
     def margins_db(self) -> tuple[float | None, ...]:
@@ -95,6 +100,13 @@ class Design(tuple[float, ...], Judged):
         delay: in samples, if it was designed for one. The errors are then those of the complex
             response.
         harmless_gain: a peak up to this is expected of its family, and gives no warning.
+        solved_edges: empty, unless bands were widened to keep the transitions monotonic. It then
+            has the edges of every band in the problem that `status` and `lower_bound` are about.
+        hump_db: how high the highest hump is, where monotonic transitions could not be had.
+        remarks: what its family has to say of it, for the report.
+        arms: for `families.arbitrary_resampler`, the number of filters that it is for.
+
+    A number times a design, or a design divided by one, is the design with that gain.
     """
 
     taps: NDArray[np.float64]
@@ -113,6 +125,8 @@ class Design(tuple[float, ...], Judged):
     linear_phase: bool = True
     delay: float | None = None
     harmless_gain: float = 0.0
+    remarks: tuple[str, ...] = ()
+    arms: int | None = None
 
     def __new__(cls, taps: bytes, **figures: Any) -> Design:
         array = np.frombuffer(taps, complex if figures["spec"].two_sided else float)
@@ -133,6 +147,35 @@ class Design(tuple[float, ...], Judged):
 
     def __repr__(self) -> str:
         return f"<Design: {len(self)} taps, error {self.error:.4g}, {self.status}>"
+
+    def __mul__(self, factor: Any) -> Design:  # type: ignore[override]
+        factor = real("The factor of a design", factor)
+        figures = scaled_figures(vars(self), factor)
+        return Design((factor * figures.pop("taps") + 0.0).tobytes(), **figures)
+
+    def __rmul__(self, factor: Any) -> Design:  # type: ignore[override]
+        return self * factor
+
+    def __truediv__(self, divisor: Any) -> Design:
+        return self * (1 / real("The divisor of a design", divisor))
+
+    def __neg__(self) -> Design:
+        return self * -1
+
+    def __add__(self, other: Any) -> Any:  # type: ignore[override]
+        """With a plain tuple, such as zeros to pad with, it joins the two as any tuple does."""
+        if isinstance(other, Design):
+            raise TypeError(
+                "Two designs cannot be added. For one filter after the other, use "
+                "numpy.convolve(a.taps, b.taps). For the sum of two filters of one length, use "
+                "a.taps + b.taps."
+            )
+        return super().__add__(other) if isinstance(other, tuple) else NotImplemented
+
+    def revised(self: Kind, **changes: Any) -> Kind:
+        """A copy with other figures, or with other `taps` of which they have been measured."""
+        figures = vars(self) | changes
+        return type(self)((figures.pop("taps") + 0.0).tobytes(), **figures)
 
     def amplitude(self, f: ArrayLike) -> NDArray[np.float64]:
         """The signed gain at `f`, without the delay and the 90 degrees: what the bands ask for."""

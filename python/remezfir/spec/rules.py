@@ -168,7 +168,7 @@ def _check_forced(spec: Spec) -> None:
     slack = 1e3 * SAME_GAIN * spec.peak_gain
     for f, gain in spec.forced:
         check_frequency("The forced frequency", f, spec.fs / 2)
-        if spec.transitions == "bounded" and abs(gain) > spec.peak_gain + slack:
+        if spec.transitions != "free" and abs(gain) > spec.peak_gain + slack:
             raise SpecError(
                 f"The gain at {shown(f)} is forced to {shown(gain)}, above every band's. Lower it, "
                 'or use transitions="free".'

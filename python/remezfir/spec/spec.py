@@ -13,7 +13,7 @@ from .limits import MAX_BANDS, MAX_FORCED_POINTS
 from .values import items, one_of, positive, real, reals, shown
 
 KINDS = ("bandpass", "hilbert", "differentiator")
-TRANSITIONS = ("bounded", "free")
+TRANSITIONS = ("monotonic", "bounded", "free")
 
 
 @dataclass(frozen=True, init=False)
@@ -24,8 +24,9 @@ class Spec:
         kind: "bandpass" for symmetric taps of any shape. "hilbert" shifts the phase by -90
             degrees and "differentiator" by +90. Where a differentiator's gain is not zero, the
             weight is divided by the frequency in cycles per sample, so that the error is relative.
-        transitions: "bounded" keeps the gain between the bands below the top of the passband
-            ripple. "free" leaves it alone, and it may then peak.
+        transitions: "monotonic" makes the gain fall from a passband to a stopband without humps.
+            "bounded" only keeps it below the top of the passband ripple. "free" leaves it alone,
+            and it may then peak.
         forced: frequencies at which the gain is exact, such as `{0: 1, 50: 0}`.
 
     The shorthands take their edges in ascending order, and these options too.
@@ -44,7 +45,7 @@ class Spec:
         bands: Iterable[Band],
         *,
         kind: str = "bandpass",
-        transitions: str = "bounded",
+        transitions: str = "monotonic",
         forced: Mapping[float, float] | Iterable[tuple[float, float]] = (),
     ) -> None:
         self.__dict__.update(

@@ -10,17 +10,23 @@ import numpy as np
 
 from ...fixed.lattice.blas import one_blas_thread
 from ...minimax.exchange import checked_tolerance
+from ...minimax.humps import highest_hump_db, points_across
+from ...minimax.monotonic import without_humps
+from ...minimax.report import hump_doubts
 from ...spec import Band, DesignError, Spec, SpecError
-from ...spec.decibels import attenuation_to_deviation
+from ...spec.decibels import attenuation_to_deviation, decibels
 from ...spec.errors import warn
+from ...spec.gaps import ceiling, edges_of, gaps_of
+from ...spec.shapes import Floats
 from ...spec.values import items, shown, whole
 from .result import IirDesign
-from .search import ON_THE_WAY, Candidate, Search, marks_of
+from .search import FREE_CEILING, ON_THE_WAY, Candidate, Search, marks_of
 from .sections import balanced, section_responses
 
 MAX_ORDER = 48
 MAX_BANDS = 50
 
+_HARMLESS_PEAK = 1.06
 _DOUBTFUL = 0.9  # of the error: a lower bound below this gives a warning
 
 
@@ -32,7 +38,7 @@ def design_iir(
     >>> design_iir(Spec.lowpass(96e3, (20e3, 24e3), ripple_db=0.1, atten_db=80)).orders
     (9, 9)
 
-    Between the bands, the gain stays below the top of the passband ripple.
+    Between and beyond the bands, the gain keeps to the spec's `transitions`.
 
     Args:
         orders: of the numerator and the denominator, or one number for both. Given orders that
@@ -46,15 +52,22 @@ def design_iir(
     _check(spec, orders)
     tol = max(checked_tolerance(tol), 1e-7)
     pair = None if orders is None else _checked_orders(orders)
-    with one_blas_thread(), np.errstate(all="ignore"):
-        search = Search(_without_points(spec))
+
+    def solve(posed: Spec) -> IirDesign:
+        search = Search(posed)
         m, n = pair or _lowest(search, tol)
-        design = _design_of(search, search.best(m, n, tol), m, n, tol)
+        return _design_of(search, search.best(m, n, tol), m, n, tol)
+
+    with one_blas_thread(), np.errstate(all="ignore"):
+        # Each transition costs an IIR filter its own poles, so a wide one is tried as it is first.
+        design = without_humps(_without_points(spec), solve, _as_asked, start=())
+    if doubts := hump_doubts(design) + _peak_doubts(design):
+        warn(" ".join(doubts))
     if not pair and not design.meets_spec:
         raise DesignError(
-            f"No IIR filter was found that meets the spec: at order {n} the weighted error is "
-            f"{design.error:.4g}, and the limit is order {MAX_ORDER}. Relax the spec, or use an "
-            "FIR filter. This error's `best` is that filter.",
+            f"No IIR filter was found that meets the spec: at order {design.order} the weighted "
+            f"error is {design.error:.4g}, and the limit is order {MAX_ORDER}. Relax the spec, or "
+            "use an FIR filter. This error's `best` is that filter.",
             design,
         )
     if design.status == "searched" and design.lower_bound < _DOUBTFUL * design.error:
@@ -133,27 +146,70 @@ def _lowest(search: Search, tol: float) -> tuple[int, int]:
 
 
 def _design_of(search: Search, best: Candidate, m: int, n: int, tol: float) -> IirDesign:
-    marks, bands = marks_of(best.zeros, best.poles), range(len(search.axis.spec.bands))
-    sos = balanced(best.sos, search.mesh(marks, np.array([0.5]))[0])
-    weighted, plain = (
-        search.peaks(lambda f: np.abs(section_responses(sos, f).prod(axis=0)), marks, one)
-        for one in (True, False)
-    )
-    error = float(weighted.value.max())
+    spec, marks = search.axis.spec, marks_of(best.zeros, best.poles)
+    f = search.mesh(marks, np.array([0.5]))[0]
+    sos = balanced(best.sos, f)
+    figures = _figures(search, sos, marks)
+    error = figures["error"]
     bound = 0.0 if error <= search.round_off else min(search.lower_bound(best, m, n, tol), error)
+    if np.abs(section_responses(sos, f).prod(axis=0)).max() > 0.9 * FREE_CEILING * spec.peak_gain:
+        bound = 0.0  # a higher peak might do better
     status = "optimal" if bound >= error * (1 - 1.01 * tol) else "searched"
     return IirDesign(
-        spec=search.axis.spec,
+        spec=spec,
         sos=sos,
         orders=(m, n),
         zeros=best.zeros,
         poles=best.poles,
         status="round-off" if error <= search.round_off else status,
-        error=error,
         lower_bound=bound,
-        band_errors=tuple(float(plain.value[plain.piece == band].max()) for band in bands),
-        weighted_band_errors=tuple(
-            float(weighted.value[weighted.piece == band].max()) for band in bands
-        ),
         iterations=search.steps,
+        **figures,
     )
+
+
+def _figures(search: Search, sos: Floats, marks: Floats) -> dict[str, Any]:
+    weighted, plain = (
+        search.peaks(lambda f: np.abs(section_responses(sos, f).prod(axis=0)), marks, one)
+        for one in (True, False)
+    )
+    bands = range(len(search.axis.spec.bands))
+    return {
+        "error": float(weighted.value.max()),
+        "band_errors": tuple(float(plain.value[plain.piece == k].max()) for k in bands),
+        "weighted_band_errors": tuple(
+            float(weighted.value[weighted.piece == k].max()) for k in bands
+        ),
+    }
+
+
+def figures_against(design: IirDesign, spec: Spec) -> dict[str, Any]:
+    """The errors that this design's sections have for another spec."""
+    _check(spec, design.orders)
+    with np.errstate(all="ignore"):
+        return _figures(Search(spec), design.sos, marks_of(design.zeros, design.poles))
+
+
+def _as_asked(design: IirDesign, spec: Spec) -> IirDesign:
+    figures, edges = figures_against(design, spec), edges_of(design.spec)
+    return replace(
+        design,
+        **figures,
+        spec=spec,
+        lower_bound=min(design.lower_bound, figures["error"]),
+        solved_edges=() if edges == edges_of(spec) else edges,
+        hump_db=highest_hump_db(design),
+    )
+
+
+def _peak_doubts(design: IirDesign) -> list[str]:
+    """With free transitions, of gaps where the gain passes what monotonic ones would allow."""
+    spec, sentences = design.spec, []
+    for gap in gaps_of(spec) if spec.transitions == "free" else ():
+        peak = float(design.amplitude(points_across(design, gap)).max())
+        if peak > _HARMLESS_PEAK * ceiling(spec, gap) + max(design.band_errors):
+            sentences.append(
+                f"The response peaks at {decibels(peak):+.1f} dB between {gap.lo:g} and "
+                f'{gap.hi:g}. Use transitions="monotonic" to hold it down.'
+            )
+    return sentences

@@ -50,6 +50,8 @@ class IirDesign(Judged):
     band_errors: tuple[float, ...]
     weighted_band_errors: tuple[float, ...]
     iterations: int
+    solved_edges: tuple[float, ...] = ()
+    hump_db: float = 0.0
 
     def __repr__(self) -> str:
         return f"<IirDesign: orders {self.orders}, error {self.error:.4g}, {self.status}>"
@@ -123,8 +125,10 @@ class IirDesign(Judged):
                 *report.band_lines(self, f"Orders {self.orders}", "IIR"),
                 f"Weighted error {self.error:.6g}; no filter of these orders gets below "
                 f"{self.lower_bound:.6g} ({self.status}).",
+                *report.bound_lines(self),
                 f"{len(self.sos)} sections, with poles out to a radius of "
                 f"{np.abs(self.poles).max(initial=0):.6f}; {form}.",
+                *report.hump_doubts(self),
             ]
         )
 

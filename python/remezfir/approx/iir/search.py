@@ -24,6 +24,9 @@ from .sections import Roots, roots_in_z, section_responses, sections_of, x_of
 
 ON_THE_WAY = 0.05  # the tolerance of lower orders
 
+# Of the highest gain. Even a free gap needs some ceiling, or a pole could reach the unit circle.
+FREE_CEILING = 1000
+
 _MOST_STEPS = 100
 _BETWEEN = np.array([0.25, 0.5, 0.75])
 _FINELY = np.arange(1, 6) / 6
@@ -45,6 +48,8 @@ class Candidate(NamedTuple):
 class Search:
     def __init__(self, spec: Spec) -> None:
         self.axis = Axis(spec, 1)
+        if spec.transitions == "free":
+            self.axis.ceilings *= FREE_CEILING
         self._seen: list[Floats] = []
         self.steps = 0
         at = self.axis.at(*self.mesh(np.empty(0), _BETWEEN))

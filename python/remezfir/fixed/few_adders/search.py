@@ -11,16 +11,20 @@ from ...minimax import Design
 from ...minimax.design import DEFAULT_MAX_TAPS, allowed_lengths
 from ...minimax.estimate import estimate
 from ...minimax.exchange import design_from, vouched_for
+from ...minimax.humps import highest_hump_db
+from ...minimax.linear_phase import best_of_length
 from ...minimax.problem import problem_of
 from ...minimax.progress import Progress, reporting
 from ...spec import MAX_TAPS, Spec, SpecError
+from ...spec.gaps import widened
 from ...spec.values import whole
-from ..adder_graph import trailing_zeros, transposed_adders
+from ..adder_graph import trailing_zeros
 from ..choice import Choice
 from ..lattice.goal import Budget
 from ..layout import Layout
 from ..quantiser import Quantiser, checked_budget, measured
 from ..result import FixedDesign
+from ..shape import reached_edges
 from ..word import shortest_word
 
 MAX_MULTIPLIERLESS_TAPS = 512
@@ -61,16 +65,26 @@ def multiplierless(
     shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
     _check_length(len(shortest), slack=1)
     allowed = allowed_lengths(spec, parity, multiple, limit)
-    designs = _designs(shortest, allowed)
+    # The integers use all the room that the spec leaves, so a wide gap must leave none.
+    limits = dict.fromkeys(range(len(spec.bands)), 1.0)
+    posed = (
+        widened(spec, reached_edges(shortest, spec, limits))
+        if len(spec.bands) > 2 and spec.transitions == "monotonic"
+        else spec
+    )
+    designs = _designs(posed, len(shortest), allowed)
     with reporting(progress, "Saving adders") as report:
         best = designs and cheapest_find(designs, Budget(budget.effort, budget.seed, report=report))
-    finds = [(best.cone.taps(best.point), best.point.gain)] if best else []
-    if not finds or len(shortest) <= _MOST_RIVALLED_TAPS:
+    finished = (
+        [_trimmed(spec, allowed, best.cone.taps(best.point), best.point.gain)] if best else []
+    )
+    if not finished or finished[0].hump_db or len(shortest) <= _MOST_RIVALLED_TAPS:
         # With long words the walk's count of adders is a poor guide, and this may win.
         rival = _in_the_shortest_word(designs[0] if designs else shortest, seed)
-        if not finds or (rival.meets_spec and not any(rival.forced_errors)):
-            finds.append((rival.integers.tolist(), math.ldexp(rival.gain, rival.fraction_bits)))
-    fixed = _trimmed(spec, allowed, *min(finds, key=lambda find: transposed_adders(find[0])))
+        if not finished or (rival.meets_spec and not any(rival.forced_errors)):
+            gain = math.ldexp(rival.gain, rival.fraction_bits)
+            finished.append(_trimmed(spec, allowed, rival.integers.tolist(), gain))
+    fixed = min(finished, key=lambda one: (one.hump_db > 0, one.adders))
     vouched_for(fixed)
     return fixed
 
@@ -85,13 +99,14 @@ def _trimmed(spec: Spec, allowed: list[range], taps: list[int], gain: float) -> 
     spare = next(index for index, tap in enumerate(taps) if tap)
     while not any(len(taps) - 2 * spare in lengths for lengths in allowed):
         spare -= 1
-    design = _real(spec, len(taps) - 2 * spare)
+    design = best_of_length(spec, len(taps) - 2 * spare)
     scale = 2 ** min(trailing_zeros(tap) for tap in taps if tap)
     integers = np.array(taps[spare : len(taps) - spare], float) / scale
     fraction_bits = math.ceil(math.log2(gain / scale) - 1e-12)
     word, layout = shortest_word(np.ldexp(integers, -fraction_bits), fraction_bits), Layout(design)
     choice = Choice(layout.half(integers), gain / scale * word.step, 0.0)
-    return measured(design, layout, word, choice, "lattice")
+    fixed = measured(design, layout, word, choice, "lattice")
+    return fixed.revised(hump_db=highest_hump_db(fixed))
 
 
 def _check_length(numtaps: float, slack: int) -> None:
@@ -102,18 +117,14 @@ def _check_length(numtaps: float, slack: int) -> None:
         )
 
 
-def _real(spec: Spec, numtaps: int) -> Design:
-    return design_from(spec, problem_of(spec).solve(numtaps))
-
-
-def _designs(shortest: Design, allowed: list[range]) -> list[Design]:
+def _designs(spec: Spec, fewest: int, allowed: list[range]) -> list[Design]:
     """A longer filter costs more adders between its taps, but its integers can be simpler."""
     designs = []
     for lengths in allowed:
-        stride = lengths.step * max(round(len(shortest) / 32 / lengths.step), 1)
-        first = max(lengths.start, len(shortest) + (lengths.start - len(shortest)) % lengths.step)
+        stride = lengths.step * max(round(fewest / 32 / lengths.step), 1)
+        first = max(lengths.start, fewest + (lengths.start - fewest) % lengths.step)
         tried = range(first, lengths.stop, stride)[: _LENGTHS_PER_PARITY + 2]
-        real = (_real(shortest.spec, numtaps) for numtaps in tried)
+        real = (design_from(spec, problem_of(spec).solve(numtaps)) for numtaps in tried)
         roomy = [one for one in real if one.meets_spec and one.error < _MOST_ERROR]
         designs += roomy[:_LENGTHS_PER_PARITY]
     return sorted(designs, key=len)

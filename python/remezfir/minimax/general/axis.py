@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...bindings import core
 from ...spec import Band, Spec
+from ...spec.gaps import raised_ceilings
 from ...spec.shapes import Floats
 from ...spec.weighting import relative, weighting
 from .extrema import extrema
@@ -49,6 +50,7 @@ class Axis:
     """
     Attributes:
         stretches: the bands' edges, and then the gaps'.
+        ceilings: for each of those, the highest gain in a gap, ripple apart; 0 in a band.
 
     With a `delay`, the gains are complex: those that `centred_response` is to have.
     """
@@ -62,6 +64,10 @@ class Axis:
             (lo, hi) for lo, hi in zip(around[::2], around[1::2], strict=True) if hi - lo > 1e-12
         ]
         self.stretches = [*zip(around[1:-1:2], around[2::2], strict=True), *gaps]
+        self.ceilings = np.repeat([0, spec.peak_gain], [len(spec.bands), len(gaps)])
+        for gap, gain in raised_ceilings(spec):
+            middle = (gap.lo + gap.hi) / spec.fs
+            self.ceilings[[lo < middle < hi for lo, hi in self.stretches]] = gain
         self._weights = [weighting(spec, band) for band in spec.bands]
         self._signs = _signs(spec, numtaps if delay is None else 1)
         tops = (
@@ -85,8 +91,7 @@ class Axis:
         for index in np.unique(stretch[stretch < len(self.spec.bands)]):
             own = stretch == index
             gain[own], weight[own] = self._of_band(index, f[own])
-        base = (stretch >= len(self.spec.bands)) * self._top_weight * self.spec.peak_gain
-        return Demands(f, gain, weight, base, stretch)
+        return Demands(f, gain, weight, self._top_weight * self.ceilings[stretch], stretch)
 
     def peaks(
         self, amplitude: Callable[[Floats], Taps], gaps: bool, weighted: bool = True

@@ -15,6 +15,7 @@ _MIRROR = np.array([[1.0], [-1.0], [-1.0]])
 _MOST_STEPS = 60
 
 
+@np.errstate(all="ignore")  # the last step can land on a cone's surface
 def interior_point(
     basis: Floats, target: Floats, base: Floats, share: Floats, accuracy: float
 ) -> tuple[Floats, float, Floats]:
@@ -48,7 +49,7 @@ def interior_point(
             break
         imbalance, aim = prices.ravel() @ moves.reshape(3 * count, -1) - cost, -middle
         for correcting in False, True:
-            step = cho_solve(factor, imbalance + aim.ravel() @ scaled)
+            step = cho_solve(factor, imbalance + aim.ravel() @ scaled, check_finite=False)
             slack_step = (scaled @ step).reshape(3, count)
             price_step = aim - slack_step
             stride = 0.99 / max(_reach(middle, slack_step), _reach(middle, price_step), 0.99)
@@ -56,6 +57,8 @@ def interior_point(
                 wanted = -_product(slack_step, price_step)
                 wanted[0] += (1 - stride) ** 3 * gap / count
                 aim = _quotient(wanted, middle) - middle
+        if not np.isfinite(stride * step).all():
+            break
         state, slack = state + stride * step, slack + stride * (moves @ step)
         prices = prices + stride * np.einsum("ijk,jk->ik", shrink, price_step)
     return state[:-1], float(state[-1]), -prices[1:].ravel()

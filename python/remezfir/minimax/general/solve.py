@@ -55,7 +55,7 @@ def solved(
     report: Report | None = None,
 ) -> Solved:
     """With `settle_at`, it stops as soon as it knows on which side of that level the optimum is."""
-    axis, bounded = Axis(spec, family.numtaps, family.delay), spec.transitions == "bounded"
+    axis, bounded = Axis(spec, family.numtaps, family.delay), spec.transitions != "free"
     mesh = axis.mesh(_DENSITY, bounded)
     floor = 2e-14 * spec.peak_gain * float(mesh.weight.max())
     likely = 1.0 if all(band.limited for band in spec.bands) else 1e12 * floor
