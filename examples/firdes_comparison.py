@@ -19,7 +19,7 @@ def main(picture: str) -> None:
     call = 1, FS, CUTOFF, WIDTH
     filters = [
         ("stock", filter.firdes.low_pass(*call), "0.6"),
-        ('ours, length="shortest"', remezfir.firdes.low_pass(*call, length="shortest"), "C1"),
+        ("ours, ripple_db=0.1", remezfir.firdes.low_pass(*call, ripple_db=0.1), "C1"),
         ("ours", remezfir.firdes.low_pass(*call), "C0"),
     ]
     figure = Figure(figsize=(10, 4), layout="constrained")
@@ -32,7 +32,7 @@ def main(picture: str) -> None:
     whole.set(xlim=(0, FS / 2e3), ylim=(-110, 5), ylabel="Gain (dB)")
     whole.set_title(f"firdes.low_pass(1, {FS:.0f}, {CUTOFF:.0f}, {WIDTH})")
     whole.legend()
-    passband.set(xlim=(0, CUTOFF / 1e3), ylim=(-0.5, 0.5), title="Passband")
+    passband.set(xlim=(0, CUTOFF / 1e3), ylim=(-0.1, 0.1), title="Passband")
     for axes in whole, passband:
         axes.set_xlabel("Frequency (kHz)")
         axes.grid(alpha=0.3)
