@@ -134,14 +134,15 @@ public:
         Vector amplitudes;
         response_.set(type_.series(taps).data(), type_.terms());
         response_.at(made_.frequencies, amplitudes, {});
-        const double ceiling = (1 + level_tolerance) * std::max(level(), least_level) * highest_ + made_.float32_noise;
+        const double ceiling =
+            (1 + level_tolerance) * std::max(level(), least_level) * highest_ + made_.float32_noise;
         const auto& limits = made_.limits;
         Vector excess(limits.size() + 2);
         for (std::size_t i = 0; i < limits.size(); ++i) {
             const Limit& limit = limits[i];
             const double value = limit.value(amplitudes);
-            excess[i + 1] = std::max(value - limit.most, limit.least - value) / limit.size -
-                            taps_tolerance;
+            excess[i + 1] =
+                std::max(value - limit.most, limit.least - value) / limit.size - taps_tolerance;
             if (limit.minimised)
                 excess[i + 1] = std::max(excess[i + 1], std::abs(value) / ceiling - 1);
         }

@@ -28,6 +28,10 @@ constexpr double cutoff_share = 0.009;
 /// Of the error at half a width: how far the skirt may turn back from one sample to the next.
 constexpr double slope_share = 0.002;
 
+/// Skirts that add up this well are what filter banks use. Their sum keeps its whole range, and not
+/// just its largest error, which could double the bank's ripple.
+constexpr double filter_bank_error = 1e-4;
+
 /// The size of the limit on the peak. Its tolerance is then a few thousandths of a decibel.
 constexpr double peak_size = 0.05;
 
@@ -80,9 +84,9 @@ public:
             limit_slope(side);
         for (std::size_t i = 0; i < sides_.size(); i += 2)
             limit_sums(sides_[i], sides_[i + 1]);
-        const std::vector<double> corners(
-            made_.frequencies.begin() + std::ptrdiff_t(made_.amplitudes.size()),
-            made_.frequencies.end());
+        const std::vector<double> corners(made_.frequencies.begin() +
+                                              std::ptrdiff_t(made_.amplitudes.size()),
+                                          made_.frequencies.end());
         for (const double value : amplitude(filter_.taps, Symmetry::even, corners))
             made_.amplitudes.push_back(value);
         return std::move(made_);
@@ -91,7 +95,9 @@ public:
 private:
     double density_at(double distance) const
     {
-        return distance < fine_until_ ? fine_density : distance < fine_until_ + medium_lobes * lobe_ ? medium_density : coarse_density;
+        return distance < fine_until_                          ? fine_density
+               : distance < fine_until_ + medium_lobes * lobe_ ? medium_density
+                                                               : coarse_density;
     }
 
     /// All sides share these, so that samples pair up across a cutoff.
@@ -104,7 +110,9 @@ private:
             const auto count = double(distances.size());
             distances.push_back(count * fine < fine_until_
                                     ? count * fine
-                                    : distances.back() + lobe_ / density_at(std::max(distances.back(), fine_until_)));
+                                    : distances.back() +
+                                          lobe_ /
+                                              density_at(std::max(distances.back(), fine_until_)));
         }
         distances.back() = end;
         return distances;
@@ -180,7 +188,8 @@ private:
         const double lobes = side.distances[i] / lobe_;
         if (i + 1 == side.distances.size() || side.distances[i] < fine_until_)
             return i % 5 == 0 || i + 1 == side.distances.size();
-        return i % 2 == 0 && std::floor(2 * std::log2(lobes)) != std::floor(2 * std::log2(lobes + 1));
+        return i % 2 == 0 &&
+               std::floor(2 * std::log2(lobes)) != std::floor(2 * std::log2(lobes + 1));
     }
 
     void limit_gain(std::size_t sample, const Side& side, double error, double distance,
@@ -188,10 +197,13 @@ private:
     {
         // A lobe can peak between two samples, by this cosine higher than at either.
         const bool is_low = error < low_error * side.envelope_at(filter_.width / 2 * (1 - 1e-9));
-        error = error * (is_low ? same_error : 1) * std::cos(pi / 2 / density_at(distance)) + made_.float32_noise;
-        const double ideal = side.passes, most = std::min(ideal + error, peak_ + made_.float32_noise);
+        error = error * (is_low ? same_error : 1) * std::cos(pi / 2 / density_at(distance)) +
+                made_.float32_noise;
+        const double ideal = side.passes,
+                     most = std::min(ideal + error, peak_ + made_.float32_noise);
         const bool minimised = !side.passes && is_past(distance, 1);
-        made_.limits.push_back({sample, sample, 0, ideal - error, most, std::min(error, peak_size), minimised, at_start});
+        made_.limits.push_back({sample, sample, 0, ideal - error, most, std::min(error, peak_size),
+                                minimised, at_start});
     }
 
     void limit_side(const Side& side)
@@ -200,16 +212,17 @@ private:
             const double distance = side.distances[i];
             const std::size_t sample = side.first + i;
             if (i == 0 && side.passes) {
-                const double gain = made_.amplitudes[sample], room = cutoff_share * std::abs(gain) + made_.float32_noise;
-                made_.limits.push_back({sample, sample, 0, gain - room, gain + room, room, false, true});
+                const double gain = made_.amplitudes[sample],
+                             room = cutoff_share * std::abs(gain) + made_.float32_noise;
+                made_.limits.push_back(
+                    {sample, sample, 0, gain - room, gain + room, room, false, true});
             }
             if (side.envelope.empty() || !is_past(distance, 0.5)) {
                 made_.limits.push_back({sample, sample, 0, -peak_, peak_, peak_size, false, false});
                 continue;
             }
             const double error = allowed_error(side, i);
-            limit_gain(sample, side, error, distance,
-                       is_at_start(side, i));
+            limit_gain(sample, side, error, distance, is_at_start(side, i));
             if (density_at(distance) > coarse_density && i + 1 < side.distances.size())
                 limit_corner(side, i, error);
         }
@@ -252,30 +265,39 @@ private:
     {
         const auto& a = made_.amplitudes;
         std::size_t pairs = 0, in_skirt = 0;
-        double of_amplitudes = made_.float32_noise, of_sizes = of_amplitudes;
+        double of_sizes = made_.float32_noise, least_sum = 1 - of_sizes, most_sum = 1 + of_sizes;
         for (const std::size_t count = std::min(below.distances.size(), above.distances.size());
-             pairs < count && std::abs(below.distances[pairs] - above.distances[pairs]) < 1e-9 * lobe_;
+             pairs < count &&
+             std::abs(below.distances[pairs] - above.distances[pairs]) < 1e-9 * lobe_;
              ++pairs) {
             const double one = a[below.first + pairs], other = a[above.first + pairs];
-            of_amplitudes = std::max(of_amplitudes, std::abs(one + other - 1));
+            least_sum = std::min(least_sum, one + other);
+            most_sum = std::max(most_sum, one + other);
             if (below.distances[pairs] <= filter_.width / 2 * (1 + 1e-9)) {
                 of_sizes = std::max(of_sizes, std::abs(std::abs(one) + std::abs(other) - 1));
                 ++in_skirt;
             }
         }
+        const double of_sums = std::max(most_sum - 1, 1 - least_sum);
+        if (of_sums > filter_bank_error) {
+            least_sum = 1 - of_sums;
+            most_sum = 1 + of_sums;
+        }
         of_sizes = std::min(of_sizes, std::max(filter_.skirt_error, made_.float32_noise));
-        const auto add = [&](std::size_t i, double sign, double least, double most, double size, bool at_start) {
+        const auto add = [&](std::size_t i, double sign, double least, double most, double size,
+                             bool at_start) {
             made_.limits.push_back(
                 {below.first + i, above.first + i, sign, least, most, size, false, at_start});
         };
         for (std::size_t i = 0; i < pairs; ++i)
-            add(i, 1, 1 - of_amplitudes, 1 + of_amplitudes, of_amplitudes, is_at_start(below, i));
+            add(i, 1, least_sum, most_sum, (most_sum - least_sum) / 2, is_at_start(below, i));
         // |x| + |y| is at most s if x + y and x - y are, and at least s if either is.
         for (const double sign : {1.0, -1.0})
             for (std::size_t i = 0; i < in_skirt; ++i) {
                 const double one = a[below.first + i], other = a[above.first + i];
                 const double sum = one + sign * other, most = 1 + of_sizes, least = 1 - of_sizes;
-                const bool is_chosen = (sign > 0) == (one * other >= 0 || std::abs(one + other) >= least);
+                const bool is_chosen =
+                    (sign > 0) == (one * other >= 0 || std::abs(one + other) >= least);
                 add(i, sign, is_chosen && sum > 0 ? least : -most,
                     is_chosen && sum < 0 ? -least : most, of_sizes, is_chosen && i % 5 == 0);
             }

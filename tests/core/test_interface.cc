@@ -9,6 +9,7 @@
 #include <remezfir/measure.h>
 #include <remezfir/minimax.h>
 #include <remezfir/noise_shaper.h>
+#include <remezfir/windowed.h>
 
 #include <algorithm>
 #include <cmath>
@@ -150,6 +151,36 @@ void check_long_floats()
     expect(x.hi == 5000 && std::abs(x.lo) < 1e-22, "e^5000 does not overflow");
 }
 
+/// A Hamming low-pass with its cutoff at 0.3 of Nyquist.
+void check_deepened(int numtaps)
+{
+    const double pi = std::acos(-1.0), cutoff = 0.3, width = 4.8 / numtaps;
+    WindowedFilter filter;
+    for (int half = numtaps / 2, n = -half; n <= half; ++n) {
+        const double ideal = n ? std::sin(pi * cutoff * n) / (pi * n) : cutoff;
+        filter.taps.push_back(ideal * (0.54 + 0.46 * std::cos(pi * n / half)));
+    }
+    const double gain = amplitude_at(filter.taps, 0);
+    for (double& tap : filter.taps)
+        tap /= gain;
+    filter.cutoffs = {cutoff};
+    filter.width = width;
+    const auto taps = deepened(filter);
+    const auto largest_error = [&](const std::vector<double>& of, double from, double step) {
+        double largest = 0;
+        for (int i = 0; i < 100; ++i)
+            largest = std::max(largest, std::abs(amplitude_at(of, from + i * step) - (step < 0)));
+        return largest;
+    };
+    const double step = width / 30;
+    expect(largest_error(taps, cutoff + width, step) <
+               0.7 * largest_error(filter.taps, cutoff + width, step),
+           "the stopband is deeper than the window's");
+    expect(largest_error(taps, cutoff - width, -step) <
+               1.02 * largest_error(filter.taps, cutoff - width, -step),
+           "the passband is as flat as the window's");
+}
+
 } // namespace
 
 int main()
@@ -160,6 +191,8 @@ int main()
     check_lowpass(6001, 0.001);
     check_extended_precision();
     check_refusal();
+    check_deepened(81);
+    check_deepened(2001);
     for (const int bits : {16, 40}) {
         check_fixed_fir(bits, 1, 1);
         check_fixed_fir(bits, 2, 3);
