@@ -64,7 +64,7 @@ class Arithmetic:
         if self.digits is None:
             is_complex = isinstance(values, np.ndarray) and values.dtype.kind == "c"
             return np.array(values) if is_complex else floats(values)
-        return _each(_to_mpmath, values)
+        return np.asarray(_each(_to_mpmath, values))
 
     def call(self, name: str, function: Shape, x: Numbers) -> Numbers:
         """A user's function at each of `x`. It must be real and finite."""

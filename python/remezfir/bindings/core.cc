@@ -167,10 +167,12 @@ PYBIND11_MODULE(core, module)
         return to_bytes(without_gil([&] { return amplitude(h, symmetry(odd), f); }));
     });
     module.def("deepened", [](const py::buffer& taps, const std::vector<double>& cutoffs,
-                              bool passes_dc, double unit_gain_at, double width, double last_lobes, double skirt_error,
-                              bool on_main_thread) {
-        const WindowedFilter filter{from_buffer(taps), cutoffs, passes_dc, unit_gain_at, width, last_lobes, skirt_error};
-        return to_bytes(without_gil([&] { return deepened(filter, signal_check(on_main_thread)); }));
+                              bool passes_dc, double unit_gain_at, double width, double last_lobes,
+                              double skirt_error, bool on_main_thread) {
+        const WindowedFilter filter{from_buffer(taps), cutoffs,    passes_dc, unit_gain_at, width,
+                                    last_lobes,        skirt_error};
+        return to_bytes(
+            without_gil([&] { return deepened(filter, signal_check(on_main_thread)); }));
     });
     module.def("lebesgue_constant", [](const py::buffer& reference, bool on_main_thread) {
         const std::vector<double> f = from_buffer(reference);

@@ -32,6 +32,8 @@ def aliasing_doubt(spec: Spec, decimation: int) -> str | None:
                     max(lo, pass_lo + shifts[0] * rate),
                     min(hi, pass_hi + shifts[0] * rate),
                 )
+                if end <= 0 and not spec.two_sided:
+                    begin, end = abs(end), abs(begin)
                 return (
                     f"Decimating by {decimation} leaves a rate of {rate:g}, so the input from "
                     f"{begin:g} to {end:g} aliases into the passband, and is not in a stopband. "

@@ -238,7 +238,7 @@ def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> Row:
 
     inset = 1e-7 * (at[-1] - at[0])  # rows that touch would have to agree in gain
     ends = np.array([at[0] + inset * bool(at[0]), at[-1] - inset * (gap.above is not None)])
-    lo, hi, at_lo, at_hi = *ends.tolist(), *middle(ends).tolist()
+    lo, hi, at_lo, at_hi = map(float, np.concatenate([ends, middle(ends)]))
     return Row(lo, hi, at_lo, at_hi, 1, False, _GAP_FILLED, middle, lambda f: 1 / middle(f))
 
 

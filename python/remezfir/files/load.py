@@ -51,11 +51,11 @@ class Taps(tuple[Any, ...]):
         self.taps, self.fraction_bits = taps, fraction_bits
         return self
 
-    def __mul__(self, factor: Any) -> Taps:  # type: ignore[override]
+    def __mul__(self, factor: Any) -> Taps:
         """It scales the taps, where a plain tuple would repeat them."""
         return Taps(real("The factor of the taps", factor) * self.taps, self.fraction_bits)
 
-    __rmul__ = __mul__  # type: ignore[assignment]
+    __rmul__ = __mul__
 
 
 def load(path: Any, *, column: str | int | None = None, decimal: str | None = None) -> Any:

@@ -105,13 +105,22 @@ class Quantiser:
             return found
         if not is_spoilt(found):
             return found
-        if self.gain and word.fullest_gain(design.taps.view(float) * self.gain) < 1:
-            # The largest tap was pressed into this word, which only paid by spoiling the shape.
-            roomier = finest_word(np.abs(design.taps.view(float)) * self.gain, word.bits)
-            if roomier != word:
-                return self.in_word(design, roomier, good_enough=good_enough)
         rounding = Quantiser("round", 1, 0, "free" if self.gain is None else self.gain, None)
-        return with_shape_kept(solved, found, rounding.in_word(design, word), searched)
+
+        def kept() -> FixedDesign:
+            return with_shape_kept(solved, found, rounding.in_word(design, word), searched)
+
+        sizes = np.abs(design.taps.view(float)) * (self.gain or 0)
+        if not self.gain or word.fullest_gain(design.taps.view(float) * self.gain) >= 1:
+            return kept()
+        # The largest tap was pressed into this word, which may only pay by spoiling the shape.
+        if (roomier := finest_word(sizes, word.bits)) == word:
+            return kept()
+        unpressed = self.in_word(design, roomier, good_enough=good_enough)
+        if unpressed.meets_spec or not found.meets_spec:
+            return unpressed
+        pressed = kept()
+        return pressed if pressed.meets_spec and not pressed.hump_db else unpressed
 
     def _searched(
         self, design: Design, word: Word, report: Report, good_enough: float

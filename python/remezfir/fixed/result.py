@@ -56,7 +56,7 @@ class FixedDesign(Design):
     def __repr__(self) -> str:
         return f"<FixedDesign: {self._size()}, error {self.error:.4g}, {self.status}>"
 
-    def __mul__(self, factor: Any) -> Design:  # type: ignore[override]
+    def __mul__(self, factor: Any) -> Design:
         """A power of two moves the binary point. Any other factor leaves a plain `Design`."""
         scaled = super().__mul__(factor)
         figures = {name: one for name, one in vars(scaled).items() if name != "taps"}
@@ -142,12 +142,12 @@ class IntegerTaps(tuple[int, ...]):
     def __reduce__(self) -> tuple[Any, ...]:
         return IntegerTaps, (self.design,)
 
-    def __mul__(self, factor: Any) -> tuple[Any, ...]:  # type: ignore[override]
+    def __mul__(self, factor: Any) -> tuple[Any, ...]:
         """It scales the integers, where a plain tuple would repeat them."""
         real("The factor of the taps", factor)
         return tuple(factor * tap for tap in self)
 
-    __rmul__ = __mul__  # type: ignore[assignment]
+    __rmul__ = __mul__
 
     def report(self) -> str:
         return self.design.report()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from ..spec import DesignError, Spec, rules
@@ -85,10 +85,24 @@ def shortest(
     if not best.solved_edges or len(best) > _MOST_REFINED_TAPS:
         return best
     refined = cache(lambda numtaps: best_of_length(spec, numtaps, (), tol))
-    guide = as_solved(refined(len(best)))
+    fewest = len(best)
+    while True:
+        fewest = _fewest_near(refined(fewest), ranges, tol, refined)
+        # Quite other widths may suit the next length down, and then lead further.
+        below = (range(lengths.start, fewest, lengths.step)[-1:] for lengths in ranges)
+        working = [numtaps for last in below for numtaps in last if _works(refined(numtaps))]
+        if not working:
+            return refined(fewest) if _works(refined(fewest)) else best
+        fewest = min(working)
+
+
+def _fewest_near(
+    first: Design, ranges: list[range], tol: float, refined: Callable[[int], Design]
+) -> int:
+    """The widths of the gaps that suit one length nearly suit the next."""
+    guide = as_solved(first)
 
     def attempt(numtaps: int) -> tuple[float, int | None]:
-        """The widths that suit one length nearly suit the next."""
         solution = problem_of(guide.spec).solve(numtaps, tol, give_up_above=_HOPELESS)
         error = max(solution.error, solution.lower_bound)
         if error > _HOPELESS or solution.status in ("failed", "unreachable"):
@@ -96,13 +110,13 @@ def shortest(
         found = refined(numtaps)
         return (found.error, numtaps) if _works(found) else (max(found.error, 1.001), None)
 
-    fewest = len(best)
-    for lengths in sorted(ranges, key=lambda lengths: len(best) not in lengths):
-        decay = estimate(spec, lengths.start % 2).decay
+    fewest = len(first)
+    for lengths in sorted(ranges, key=lambda lengths: len(first) not in lengths):
+        decay = estimate(first.spec, lengths.start % 2).decay
         guess = len(guide) + math.log(max(guide.error, 1e-9)) / decay
         shorter = range(lengths.start, fewest, lengths.step)
         fewest = first_that_works(attempt, shorter, guess, decay) or fewest
-    return refined(fewest) if _works(refined(fewest)) else best
+    return fewest
 
 
 def _works(design: Design) -> bool:

@@ -56,7 +56,7 @@ def without_humps(
     best = search.run(search.first_widths() if start is None else search.widths_at(start), refine)
     if start is None and best.spec is not spec and refine(best):
         best = _with_wider_passbands(spec, solve, best) or best
-    return best if best.spec is spec and search.succeeded else as_asked(best, spec)  # type: ignore[no-any-return]
+    return best if best.spec is spec and search.succeeded else as_asked(best, spec)
 
 
 def _with_wider_passbands(spec: Spec, solve: Callable[[Spec], Any], first: Any) -> Any:

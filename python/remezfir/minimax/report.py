@@ -63,7 +63,7 @@ def bound_lines(design: Judged) -> list[str]:
     """Says which problem the lower bound is for, if that is not the spec itself."""
     pairs = zip(edges_of(design.spec), design.solved_edges, strict=False)
     moves = [f"{old:g} to {new:.6g}" for old, new in pairs if old != new]
-    if not (moves and getattr(design, "lower_bound", 0)):
+    if not moves or not getattr(design, "lower_bound", None):
         return []
     named = ", ".join(moves[:_PEAKS_NAMED]) + (" and so on" if len(moves) > _PEAKS_NAMED else "")
     return [

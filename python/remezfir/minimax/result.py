@@ -148,13 +148,13 @@ class Design(tuple[float, ...], Judged):
     def __repr__(self) -> str:
         return f"<Design: {len(self)} taps, error {self.error:.4g}, {self.status}>"
 
-    def __mul__(self, factor: Any) -> Design:  # type: ignore[override]
+    def __mul__(self, factor: Any) -> Design:
         factor = real("The factor of a design", factor)
         figures = scaled_figures(vars(self), factor)
         return Design((factor * figures.pop("taps") + 0.0).tobytes(), **figures)
 
-    def __rmul__(self, factor: Any) -> Design:  # type: ignore[override]
-        return self * factor
+    def __rmul__(self, factor: Any) -> Design:
+        return self.__mul__(factor)
 
     def __truediv__(self, divisor: Any) -> Design:
         return self * (1 / real("The divisor of a design", divisor))
@@ -162,7 +162,7 @@ class Design(tuple[float, ...], Judged):
     def __neg__(self) -> Design:
         return self * -1
 
-    def __add__(self, other: Any) -> Any:  # type: ignore[override]
+    def __add__(self, other: Any) -> Any:
         """With a plain tuple, such as zeros to pad with, it joins the two as any tuple does."""
         if isinstance(other, Design):
             raise TypeError(

@@ -61,7 +61,7 @@ def continued(band: Band, f: Floats) -> Floats:
     at_lo, at_hi = band.edge_gains
     at_edge = np.abs(np.where(f <= band.lo, at_lo, at_hi))
     if band.flat or band.lo == band.hi:
-        return at_edge
+        return np.asarray(at_edge)
     if not callable(band.gain):
         return np.abs(at_lo + (at_hi - at_lo) * (f - band.lo) / (band.hi - band.lo))
     with suppress(SpecError):
@@ -70,7 +70,7 @@ def continued(band: Band, f: Floats) -> Floats:
     for index, one in enumerate(f):
         with suppress(SpecError):
             values[index] = abs(band.gain_at(np.array([one]))[0])
-    return values
+    return np.asarray(values)
 
 
 def ceiling(spec: Spec, gap: Gap) -> float:
