@@ -106,6 +106,7 @@ def decibels(ratio):
 
 
 def broken_promises(call, taps, stock_taps, stop_level=None):
+    """For a call with `ripple_db=0.1`, or with `length="shortest"`."""
     ours, stock = Figures(call, taps), Figures(call, stock_taps)
     # Stock shifts its complex taps with a phase that it accumulates in float32.
     noise = NOISE * (len(stock_taps) if "complex" in call.shape else 1)
@@ -125,3 +126,36 @@ def broken_promises(call, taps, stock_taps, stop_level=None):
     else:
         rows["far stopband"] = not ours.far_stopband() > stop_level
     return [name for name, kept in rows.items() if not kept]
+
+
+def worse_than_stock(call, taps, stock_taps):
+    """Where the taps of a default call are worse than stock's: a list of names."""
+    size = 1 << max(15, (64 * len(taps)).bit_length())
+    f, cutoffs = np.fft.fftfreq(size), np.array(call.cutoffs) / call.fs
+    ours, stock = (np.abs(np.fft.fft(one, size) / call.gain) for one in (taps, stock_taps))
+    place = f if "complex" in call.shape else np.abs(f)
+    passes = (np.searchsorted(cutoffs, place) % 2 == 0) == Figures(call, [1]).passes_first
+    distance = np.abs((place[:, None] - cutoffs + 0.5) % 1 - 0.5).min(axis=1)
+    half_width, found = call.width / call.fs / 2, []
+
+    # Stock's envelope at a frequency is its largest error there or further from the cutoffs.
+    for name, ideal in ("passband", 1), ("stopband", 0):
+        bins = np.flatnonzero((passes == ideal) & (distance >= half_width))
+        if bins.size:
+            bins = bins[np.argsort(-distance[bins])]
+            envelope = np.maximum.accumulate(np.abs(stock[bins] - ideal))
+            last_lobes = distance[bins] >= distance[bins[0]] - 2 / len(taps)
+            envelope[last_lobes] = envelope[last_lobes].max()
+            if (np.abs(ours[bins] - ideal) > 1.02 * envelope + 2 * NOISE).any():
+                found.append(name)
+
+    def skirt_error(gains, cutoff):
+        """Filter banks need the gains on the two sides of a cutoff to add up to 1."""
+        offsets = np.linspace(0, half_width, 50) * [[-1], [1]]
+        return np.abs(np.interp(cutoff + offsets, f, gains, period=1).sum(axis=0) - 1).max()
+
+    if any(skirt_error(ours, one) > 1.02 * skirt_error(stock, one) + 1e-5 for one in cutoffs):
+        found.append("skirt")
+    if ours.max() > 1.001 * stock.max():
+        found.append("peak")
+    return found

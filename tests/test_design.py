@@ -343,7 +343,7 @@ def test_a_costly_bound_is_warned_of_with_the_free_length():
     spec = Spec(48e3, [Band(0, 6e3, (0, 1), ripple_db=0.01)], kind="differentiator")
     free = design(spec, transitions="free")
     with pytest.warns(remezfir.DesignWarning, match=f'"free", {len(free)} taps'):
-        bounded = design(spec)
+        bounded = design(spec, transitions="bounded")
     assert bounded.meets_spec
     assert reference.highest_gain(bounded.taps, kind=spec.kind) <= 1 + deviation(0.01)
 
@@ -360,7 +360,7 @@ def test_thesis_example_free_and_bounded():
     spec = spec_of(THESIS["transition-peak-77"])
     with pytest.warns(remezfir.DesignWarning, match="peaks"):
         assert design(spec, 77, transitions="free").error == pytest.approx(0.1173, abs=1e-4)
-    bounded = design(spec, 77)
+    bounded = design(spec, 77, transitions="bounded")
     assert bounded.error == pytest.approx(0.1202, abs=1e-4)
     assert reference.highest_gain(bounded.taps) <= 1 + bounded.error * (1 + 1e-4)
     rows = [
@@ -377,7 +377,7 @@ def test_reported_band_pass_free_and_bounded():
     with pytest.warns(remezfir.DesignWarning):
         free = design(spec_of(example, transitions="free"), 200)
     assert reference.highest_gain(free.taps) > 1000
-    bounded = design(spec_of(example), 200)
+    bounded = design(spec_of(example, transitions="bounded"), 200)
     assert reference.highest_gain(bounded.taps) <= 1 + bounded.error * (1 + 1e-4)
     assert bounded.error == pytest.approx(reference.measure(bounded.taps, example).error, rel=1e-5)
     assert free.error < bounded.lower_bound <= bounded.error < 1.12 * free.error

@@ -323,7 +323,7 @@ def test_wbfm_receiver_gains_from_install():
     """
     wanted, aliased = flowgraph_result(program)
     assert wanted == pytest.approx(1, abs=0.01)
-    assert aliased < 0.25
+    assert aliased < 0.5
 
 
 def test_pfb_channelizer_with_ours():

@@ -4,31 +4,14 @@ import sys
 
 import numpy as np
 import pytest
-from gnuradio import blocks, filter, gr, remezfir
+from gnuradio import blocks, filter, remezfir
 from gnuradio.fft import window
 from gnuradio.filter import pfb
 from gnuradio.remezfir import Spec, families
+from tones import level_db, through, tone
 
 from flowgraphs import compiled
 from helpers import ROOT, python, run
-
-
-def through(samples, *chain, outputs=1):
-    graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(outputs)]
-    graph.connect(blocks.vector_source_c(np.asarray(samples, np.complex64)), *chain)
-    for port, sink in enumerate(sinks):
-        graph.connect((chain[-1], port), sink)
-    graph.run()
-    return np.squeeze([np.array(sink.data()) for sink in sinks])
-
-
-def tone(cycles, count=4000):
-    return np.exp(2j * np.pi * cycles * np.arange(count))
-
-
-def level_db(samples):
-    """Of the second half, when the filters have settled."""
-    return 10 * np.log10(np.mean(np.abs(samples[..., samples.shape[-1] // 2 :]) ** 2, axis=-1))
 
 
 @pytest.mark.parametrize("m", [2, 5])

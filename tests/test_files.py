@@ -60,7 +60,7 @@ def assert_same(loaded, design):
         lambda: remezfir.quantize_taps([0.1, 0.5, -0.2], 8),
         lambda: families.minimum_phase(SPEC),
         lambda: families.root_nyquist(4, 0.3, numtaps=25),
-        lambda: families.cic_compensator(4, 16, 1, 0.2, 0.3),
+        lambda: families.cic_compensator(4, 16, 1, 0.2, 0.3, atten_db=45),
         lambda: families.differentiator(1, 0.15, 0.25, ripple_db=0.1),
     ],
 )
@@ -75,7 +75,9 @@ def test_a_saved_design_loses_no_bit(make, tmp_path):
 def test_format_1_opens_for_good():
     found = {path.stem: load(path) for path in FORMAT_1.glob("*.json")}
     for name in "fir", "fixed":
-        assert found[name].spec == Spec.lowpass(48e3, (4e3, 12e3), 0.5, 40, forced={0: 1})
+        assert found[name].spec == Spec.lowpass(
+            48e3, (4e3, 12e3), 0.5, 40, forced={0: 1}, transitions="bounded"
+        )
         assert found[name].error == pytest.approx(
             remezfir.measure(found[name], found[name].spec).error
         )

@@ -1,6 +1,7 @@
 """The firdes drop-in, beside the real stock firdes."""
 
 import inspect
+import json
 import re
 import warnings
 
@@ -11,7 +12,8 @@ from gnuradio.fft import window
 from gnuradio.filter import firdes as stock
 from gnuradio.remezfir import firdes
 
-from firdes_table import Call, Figures, broken_promises, decibels, random_call
+from firdes_table import Call, Figures, broken_promises, decibels, random_call, worse_than_stock
+from helpers import ROOT
 
 FUNCTIONS = [name for name in dir(stock) if not name.startswith("_")]
 
@@ -42,7 +44,7 @@ def test_keywords_and_defaults_are_stocks(name):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_every_promise_is_kept_for_any_shape_and_window(seed):
+def test_never_worse_than_stock_for_any_shape_and_window(seed):
     rng = np.random.default_rng(seed)
     for _ in range(25):
         call = random_call(rng)
@@ -53,7 +55,37 @@ def test_every_promise_is_kept_for_any_shape_and_window(seed):
             len(stock_taps),
         )
         assert np.array(taps).astype(np.complex64).tolist() == taps
-        assert not broken_promises(call, taps, stock_taps), call
+        assert not worse_than_stock(call, taps, stock_taps), call
+        assert not broken_promises(call, call(firdes, ripple_db=0.1), stock_taps), call
+
+
+def call_of(function, args, project):
+    shape, count = function.removesuffix("_2"), 1 + ("band" in function)
+    width, *rest = args[2 + count :]
+    attenuation = [] if function.endswith("_2") else [None]
+    return Call(shape, *args[:2], tuple(args[2 : 2 + count]), width, *attenuation, *rest)
+
+
+def test_real_calls_are_no_worse_and_with_hamming_gain_10_db():
+    gains = []
+    for entry in json.loads((ROOT / "tests/cases/firdes_calls.json").read_text()):
+        call = call_of(**entry)
+        taps, stock_taps = call(firdes), call(stock)
+        assert not worse_than_stock(call, taps, stock_taps), call
+        if call.window == window.WIN_HAMMING:
+            gains.append(extra_attenuation(call, taps, stock_taps))
+    assert np.median(np.nan_to_num(gains)) >= 10
+
+
+def test_hann_keeps_its_falling_stopband():
+    call = Call("low_pass", 1, 48000, (3000,), 300, window=window.WIN_HANN)
+    assert not worse_than_stock(call, call(firdes), call(stock))
+    assert "stopband" in worse_than_stock(call, call(firdes, ripple_db=0.1), call(stock))
+
+
+def test_a_high_pass_may_have_its_cutoff_at_nyquist():
+    call = Call("high_pass", 1, 48000, (24000,), 1000)
+    assert not worse_than_stock(call, call(firdes), call(stock))
 
 
 def test_shortest_keeps_every_promise_for_any_shape_and_window():
@@ -73,13 +105,13 @@ def test_shortest_keeps_every_promise_for_any_shape_and_window():
     assert found > 65
 
 
-def test_default_calls_gain_18_db_or_save_15_per_cent_of_the_taps():
+def test_a_tenth_of_a_decibel_of_ripple_gains_18_db_or_saves_15_per_cent_of_the_taps():
     rng, gains, shares = np.random.default_rng(9), [], []
     for _ in range(40):
         call = random_call(rng, plain=True)
         stock_taps, shortest = call(stock), call(firdes, length="shortest")
         assert not broken_promises(call, shortest, stock_taps, 10 ** (-53 / 20))
-        gains.append(extra_attenuation(call, call(firdes), stock_taps))
+        gains.append(extra_attenuation(call, call(firdes, ripple_db=0.1), stock_taps))
         shares.append(len(shortest) / len(stock_taps))
     assert np.median(gains) >= 18
     assert np.median(shares) <= 0.85
@@ -87,7 +119,7 @@ def test_default_calls_gain_18_db_or_save_15_per_cent_of_the_taps():
 
 def test_the_stopband_falls_with_distance():
     call = Call("low_pass", 1, 1, (0.05,), 0.005)
-    figures = Figures(call, call(firdes))
+    figures = Figures(call, call(firdes, ripple_db=0.1))
     near, far = (next(figures.sides(False, widths)).max() for widths in (1, 30))
     assert decibels(near / far) > 15
 
@@ -106,8 +138,9 @@ def test_the_stopband_falls_with_distance():
     ],
 )
 def test_long_and_awkward_calls(call, least_gain):
-    taps, stock_taps = call(firdes), call(stock)
+    taps, stock_taps = call(firdes, ripple_db=0.1), call(stock)
     assert len(taps) == len(stock_taps)
+    assert not worse_than_stock(call, call(firdes), stock_taps)
     assert not broken_promises(call, taps, stock_taps)
     assert least_gain is None or extra_attenuation(call, taps, stock_taps) > least_gain
 

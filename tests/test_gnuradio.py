@@ -307,5 +307,6 @@ def test_quantized_taps_example_shows_three_responses_and_follows_its_slider(tmp
     """
     output = python(program, cwd=tmp_path, QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
     down = np.reshape([float(x) for x in re.findall(r"^dB (\S+)", output, re.M)], (2, 3))
-    assert (down[:, 0] > down[:, 2]).all() and (down[:, 2] > down[:, 1] + 8).all()
+    # In 10 bits, keeping the passband takes part of the gain over rounding.
+    assert (down[:, 0] > down[:, 2]).all() and (down[:, 2] > down[:, 1] + [8, 5]).all()
     assert down[0, 2] > down[1, 2] + 3

@@ -62,6 +62,7 @@ def test_live_retuning_follows_its_controls_and_survives_a_bad_value(tmp_path):
         PYTHONPATH=ROOT / "tests",
     )
     assert re.findall(r"edge (\d+)\.0", output) == ["15000", "15000", "55000"]
+    assert "miss" not in output.lower()
     assert "Request refused" in output
 
 

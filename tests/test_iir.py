@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, filter, gr, remezfir
 from gnuradio.remezfir import Band, DesignError, Spec, SpecError, design_iir
+from gnuradio.remezfir.spec.gaps import raised_ceilings
 from scipy import optimize, signal
 
 from flowgraphs import compiled
@@ -39,6 +40,8 @@ def measured_error(design):
             max(worst, (errors / allowed).max()),
             max(top, (gains + design.error * allowed).max()),
         )
+    # A curve that is still rising at its last edge may go on beyond it.
+    top = max([top, *(1.02 * gain for _, gain in raised_ceilings(spec))])
     assert np.abs(signal.sosfreqz(design.sos, 50_000)[1]).max() <= top * (1 + 1e-9)
     for section in design.sos:
         assert np.abs(np.roots(section[3:])).max(initial=0) < 1

@@ -272,7 +272,8 @@ def test_forced_points_give_way_where_they_would_ruin_the_filter():
 @pytest.mark.parametrize("gain", [1, "free"])
 @pytest.mark.parametrize("forced", [{0.8: 0}, {0.7: 0}, {0: 1, 1: 0}], ids=str)
 def test_forced_points_on_a_tiny_filter_are_no_worse_than_rounded(forced, gain, method):
-    real = design(Spec.lowpass(2, (0.2, 0.6), 1, 30, forced=forced), 8)
+    bands = [Band(0, 0.2, 1, weight=17.4), Band(0.6, 1, 0, weight=31.6)]
+    real = design(Spec(2, bands, forced=forced), 8)
     fixed = quantize(real, 6, gain=gain, method=method, effort=0.1)
     rounded = quantize(real, 6, gain=gain, method="round")
     last_bit = 2.0**-fixed.fraction_bits

@@ -18,6 +18,8 @@ from helpers import ROOT, python
 from streams import Rig, post, until
 
 RELEASE = ROOT / "tests/cases/release_1"
+# The released default gave band-passes with humps: a wrong result.
+CORRECTED_DEFAULTS = [("transitions", "'bounded'", "'monotonic'")]
 POSITIONAL = "POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"
 
 
@@ -41,7 +43,8 @@ def broken_calls(old_lines, new_lines):
                 kind in POSITIONAL and new_place != place
             ):
                 yield f"{name} has moved"
-            if default not in ("required", new_default):
+            is_corrected = (name, default, new_default) in CORRECTED_DEFAULTS
+            if default not in ("required", new_default) and not is_corrected:
                 yield f"{name} has the default {new_default}"
     for name, kind, default in new:
         is_new = name not in [one[0] for one in old]

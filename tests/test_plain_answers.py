@@ -1,0 +1,151 @@
+"""Calls whose literal answer would mislead: each must do what was meant, or say why not."""
+
+import json
+import re
+import warnings
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from gnuradio import remezfir
+from gnuradio.remezfir import DesignWarning, Spec, SpecError, design, families, load, quantize
+from gnuradio.remezfir.cli import command
+from scipy import signal
+
+from flowgraphs import compiled
+from helpers import python
+
+SPEC = Spec.lowpass(48e3, (8e3, 10e3), 0.1, 60)
+
+
+@pytest.fixture(autouse=True)
+def in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def designed(line):
+    result = CliRunner().invoke(command, ["design", *line.split()], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.output
+
+
+@pytest.mark.parametrize("factor", [2, 0.5, -3, np.float32(4), np.int64(2)])
+def test_a_number_scales_a_design(factor):
+    found = design(SPEC)
+    for scaled in factor * found, found * factor, found / (1 / factor):
+        assert list(scaled) == pytest.approx([float(factor) * tap for tap in found])
+    scaled = found * factor
+    assert scaled.meets_spec
+    assert remezfir.measure(list(scaled), scaled.spec).error == pytest.approx(found.error)
+
+
+def test_a_number_scales_integer_and_loaded_taps_too():
+    fixed = quantize(design(SPEC, 71), 14)
+    fixed.save("taps.csv")
+    for taps in fixed, load("taps.csv"):
+        assert list(3 * taps) == pytest.approx([3 * tap for tap in taps])
+
+
+def test_adding_designs_says_what_to_use():
+    with pytest.raises(TypeError, match="convolve"):
+        design(SPEC) + design(SPEC)
+
+
+def test_a_cic_compensator_reports_the_cascades_aliases():
+    with pytest.warns(DesignWarning, match="not 85"):
+        taps = families.cic_compensator(3, 16, 1, 0.2, 0.3, atten_db=85)
+    f = np.linspace(1e-3, 0.2, 200)
+    aliases = np.concatenate([k + side * f for k in range(1, 8) for side in (-1, 1)])
+    cic = signal.freqz(np.ones(16) / 16, 1, aliases, fs=16)[1] ** 3
+    worst = np.abs(cic * signal.freqz(list(taps), 1, aliases, fs=1)[1]).max()
+    assert f"{-20 * np.log10(worst):.1f} dB down" in str(taps.report())
+
+
+def test_an_interpolator_from_the_command_has_unit_gain():
+    designed(
+        "lowpass --fs 48k --edges 4k,6k --ripple-db 0.1 --atten-db 60 --bits 16 "
+        "--interpolation 4 -o up.vhd -o up.json"
+    )
+    assert sum(load("up.json")) / 4 == pytest.approx(1, abs=0.01)
+
+
+def test_the_stages_of_a_chain_can_be_connected(tmp_path):
+    designed(
+        "multistage --fs 1M --decimation 24 --passband 10k --ripple-db 0.1 --atten-db 70 "
+        "--bits 16 -o x.vhd --input-bits 14 --output-bits 18"
+    )
+    words = []
+    for path in sorted(tmp_path.glob("x_?.vhd")):
+        ports = re.findall(r"_t?data\s*: (?:in|out)\s+\w+\((\d+) downto", path.read_text())
+        words.append([int(top) + 1 for top in ports])
+    assert len(words) > 1 and (words[0][0], words[-1][1]) == (14, 18)
+    assert all(before[1] == after[0] for before, after in pairwise(words))
+
+
+def test_a_half_band_is_lengthened_to_meet_its_spec_in_the_word():
+    real = families.halfband(48e3, 10e3, atten_db=70)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DesignWarning)
+        assert not quantize(real, 14).meets_spec
+    designed("halfband --fs 48k --passband 10k --atten-db 70 --bits 14 -o half.json")
+    assert load("half.json").meets_spec and len(load("half.json")) > len(real)
+
+
+@pytest.mark.parametrize("has_checksum", [True, False])
+@pytest.mark.parametrize(
+    "make",
+    [design, lambda spec: quantize(design(spec, 71), 14), remezfir.design_iir],
+    ids=["real", "integer", "iir"],
+)
+def test_an_edited_spec_gets_a_new_verdict(tmp_path, make, has_checksum):
+    path = tmp_path / "saved.json"
+    make(SPEC).save(path)
+    entries = json.loads(path.read_text())
+    if not has_checksum:
+        del entries["spec_crc32"]
+    path.write_text(json.dumps(entries))
+    assert load(path).meets_spec
+    entries["spec"]["bands"][1]["atten_db"] = 90
+    path.write_text(json.dumps(entries))
+    with pytest.warns(DesignWarning, match="MISS"):
+        assert not load(path).meets_spec
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("gain", "free"), ("hold", 0), ("transitions", "free"), ("time_limit", 1)]
+)
+def test_quantising_an_approximation_refuses_options_of_filters(name, value):
+    polynomial = remezfir.approx.minimax(np.exp, (0, 1), 3)
+    with pytest.raises(SpecError, match=name):
+        quantize(polynomial, 12, **{name: value})
+
+
+@pytest.mark.parametrize("delay", [31.3, 20.7])
+def test_a_fractional_delay_leaks_no_numpy_warning(delay):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("ignore", DesignWarning)
+        assert design(SPEC, 64, delay=delay).delay == delay
+
+
+def low_pass_graph(folder, **parameters):
+    return compiled(
+        folder,
+        ("source", "blocks_null_source", {}),
+        ("low_pass", "remezfir_low_pass_filter", {"samp_rate": "48000", **parameters}),
+        ("sink", "blocks_null_sink", {}),
+        connections=[("source", "low_pass"), ("low_pass", "sink")],
+    )
+
+
+def test_the_editor_refuses_an_impossible_spec(tmp_path):
+    with pytest.raises(AssertionError, match="max_taps"):
+        low_pass_graph(tmp_path, pass_edge="8000", stop_edge="8000.001")
+
+
+@pytest.mark.parametrize(("stop_edge", "aliases"), [(8000, False), (9000, True)])
+def test_a_decimator_that_aliases_into_its_passband_is_warned_of(tmp_path, stop_edge, aliases):
+    low_pass_graph(tmp_path, pass_edge="4000", stop_edge=str(stop_edge), decimation="4")
+    log = python("from graph import graph; graph()", cwd=tmp_path)
+    assert ("from 8000 to 9000 aliases" in log) == aliases
