@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,7 @@ from gnuradio import filter, remezfir
 from peers import best_time
 
 from filters import spread
-from firdes_table import Call, Figures, decibels, random_call
+from firdes_table import Call, Figures, decibels, random_call, real_calls
 
 SPECS = {
     "low-pass, audio": remezfir.Spec.lowpass(96e3, (20e3, 24e3), 0.1, 80),
@@ -22,7 +20,6 @@ SPECS = {
     "band-stop": remezfir.Spec.bandstop(2, (0.2, 0.204, 0.3, 0.304), 0.5, 60),
     "interpolator by 100": remezfir.Spec.lowpass(8e6, (4500, 7000), 0.1, 40),
 }
-REAL_CALLS = Path(__file__).parents[1] / "tests/cases/firdes_calls.json"
 WINDOWS = {"Hamming": 0, "Hann": 1, "Blackman": 2, "Kaiser": 4, "Blackman-Harris": 5}
 
 
@@ -57,18 +54,6 @@ def monotonic_costs() -> None:
 def extra_decibels(call: Call, **options: Any) -> float:
     stock, ours = call(filter.firdes), call(remezfir.firdes, **options)
     return float(decibels(Figures(call, stock).far_stopband() / Figures(call, ours).far_stopband()))
-
-
-def real_calls() -> list[Call]:
-    calls = []
-    for case in json.loads(REAL_CALLS.read_text()):
-        shape = case["function"].removesuffix("_2")
-        gain, fs, *rest = case["args"]
-        cutoffs = tuple(rest.pop(0) for _ in range(2 if "band" in shape else 1))
-        width = rest.pop(0)
-        attenuation = rest.pop(0) if shape != case["function"] else None
-        calls.append(Call(shape, gain, fs, cutoffs, width, attenuation, *rest))
-    return calls
 
 
 def print_spread(label: str, values: list[float], digits: int = 1) -> None:

@@ -1,11 +1,14 @@
 """Seeded firdes calls, and a plain check of the drop-in's promises against stock's taps."""
 
+import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from filters import spread
 
+REAL_CALLS = Path(__file__).parent / "cases/firdes_calls.json"
 SHAPES = [
     "low_pass",
     "high_pass",
@@ -66,6 +69,18 @@ def random_call(rng, plain=False, narrowest=0.004):
                 rng.uniform(15, 21) if shape == "complex_band_reject" else spread(rng, 20, 260)
             )
     return call
+
+
+def real_calls():
+    calls = []
+    for case in json.loads(REAL_CALLS.read_text()):
+        shape = case["function"].removesuffix("_2")
+        gain, fs, *rest = case["args"]
+        cutoffs = tuple(rest.pop(0) for _ in range(2 if "band" in shape else 1))
+        width = rest.pop(0)
+        attenuation = rest.pop(0) if shape != case["function"] else None
+        calls.append(Call(shape, gain, fs, cutoffs, width, attenuation, *rest))
+    return calls
 
 
 class Figures:

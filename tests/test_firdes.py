@@ -1,7 +1,6 @@
 """The firdes drop-in, beside the real stock firdes."""
 
 import inspect
-import json
 import re
 import warnings
 
@@ -12,8 +11,15 @@ from gnuradio.fft import window
 from gnuradio.filter import firdes as stock
 from gnuradio.remezfir import firdes
 
-from firdes_table import Call, Figures, broken_promises, decibels, random_call, worse_than_stock
-from helpers import ROOT
+from firdes_table import (
+    Call,
+    Figures,
+    broken_promises,
+    decibels,
+    random_call,
+    real_calls,
+    worse_than_stock,
+)
 
 FUNCTIONS = [name for name in dir(stock) if not name.startswith("_")]
 
@@ -59,22 +65,14 @@ def test_never_worse_than_stock_for_any_shape_and_window(seed):
         assert not broken_promises(call, call(firdes, ripple_db=0.1), stock_taps), call
 
 
-def call_of(function, args, project):
-    shape, count = function.removesuffix("_2"), 1 + ("band" in function)
-    width, *rest = args[2 + count :]
-    attenuation = [] if function.endswith("_2") else [None]
-    return Call(shape, *args[:2], tuple(args[2 : 2 + count]), width, *attenuation, *rest)
-
-
 def test_real_calls_are_no_worse_and_with_hamming_gain_10_db():
     gains = []
-    for entry in json.loads((ROOT / "tests/cases/firdes_calls.json").read_text()):
-        call = call_of(**entry)
+    for call in real_calls():
         taps, stock_taps = call(firdes), call(stock)
         assert not worse_than_stock(call, taps, stock_taps), call
         if call.window == window.WIN_HAMMING:
             gains.append(extra_attenuation(call, taps, stock_taps))
-    assert np.median(np.nan_to_num(gains)) >= 10
+    assert np.median(gains) >= 10
 
 
 def test_hann_keeps_its_falling_stopband():

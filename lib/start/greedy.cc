@@ -2,6 +2,7 @@
 // determinant large. They suit any bands and weights. Bos, De Marchi, Sommariva and Vianello,
 // "Computing multivariate Fekete and Leja points by numerical linear algebra".
 #include "numeric/abscissa.h"
+#include "numeric/vectors.h"
 #include "start/start.h"
 
 #include <algorithm>
@@ -58,21 +59,6 @@ Reference in_order(const Samples& mesh, std::vector<std::size_t> chosen)
 }
 
 using Vector = std::vector<double>;
-
-double dot(const Vector& a, const Vector& b)
-{
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (std::size_t i = 0; i < a.size(); ++i)
-        total += a[i] * b[i];
-    return total;
-}
-
-void add_multiple(Vector& to, double factor, const Vector& from)
-{
-    for (std::size_t i = 0; i < to.size(); ++i)
-        to[i] += factor * from[i];
-}
 
 /// Weighted polynomials, orthonormal on the mesh. Chebyshev polynomials are all but dependent on
 /// bands with gaps between them, so each vector comes from the last by Arnoldi's method.

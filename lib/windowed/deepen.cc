@@ -4,6 +4,7 @@
 #include "exchange/amplitude.h"
 #include "exchange/rules.h"
 #include "numeric/least_distance.h"
+#include "numeric/vectors.h"
 #include "windowed/corrections.h"
 #include "windowed/limits.h"
 
@@ -43,21 +44,6 @@ constexpr double least_level = 1e-4;
 
 /// The most rows that one round adds, which bounds the work on a long filter.
 constexpr std::size_t most_added = 64;
-
-double dot(const Vector& a, const Vector& b)
-{
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (std::size_t i = 0; i < a.size(); ++i)
-        total += a[i] * b[i];
-    return total;
-}
-
-void add_multiple(Vector& to, double factor, const Vector& step)
-{
-    for (std::size_t i = 0; i < to.size(); ++i)
-        to[i] += factor * step[i];
-}
 
 /// Mixtures of the corrections whose effects on these rows are orthonormal, by Gram-Schmidt.
 std::vector<Vector> orthonormal_mixtures(const std::vector<Vector>& rows)
