@@ -294,6 +294,21 @@ def test_install_reaches_users_modules_and_uninstall_gives_each_what_it_asked_fo
     python(program, cwd=tmp_path)
 
 
+def test_uninstall_reaches_an_alias_that_was_imported_meanwhile(tmp_path):
+    (tmp_path / "late.py").write_text(
+        "from gnuradio.filter import firdes as theirs\nfrom gnuradio.remezfir import firdes as ours"
+    )
+    program = """
+        from gnuradio import filter, remezfir
+        remezfir.install()
+        import late
+        assert late.theirs is remezfir.firdes
+        remezfir.uninstall()
+        assert late.theirs is filter.firdes is not late.ours
+    """
+    python(program, cwd=tmp_path)
+
+
 def test_nbfm_tx_from_80_khz_to_8_mhz_fails_with_stock_and_works_with_ours():
     with pytest.raises(AssertionError):
         flowgraph_result("analog.nbfm_tx(80_000, 8_000_000); print(0)")

@@ -24,10 +24,14 @@ def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def designed(line):
-    result = CliRunner().invoke(command, ["design", *line.split()], catch_exceptions=False)
-    assert result.exit_code == 0, result.output
+def said(line, code=0):
+    result = CliRunner().invoke(command, line.split(), catch_exceptions=False)
+    assert result.exit_code == code, result.output
     return result.output
+
+
+def designed(line, code=0):
+    return said(f"design {line}", code)
 
 
 @pytest.mark.parametrize("factor", [2, 0.5, -3, np.float32(4), np.int64(2)])
@@ -83,6 +87,35 @@ def test_the_stages_of_a_chain_can_be_connected(tmp_path):
     assert all(before[1] == after[0] for before, after in pairwise(words))
 
 
+@pytest.mark.parametrize(
+    ("line", "remedy"),
+    [
+        (
+            "multistage --fs 960k --decimation 8 --passband 40k --ripple-db 0.1 --atten-db 60 "
+            "--interpolation 2",
+            "--interpolating",
+        ),
+        ("arbitrary-resampler --rate 0.75 --atten-db 40", "use resampler"),
+    ],
+)
+def test_vhdl_with_the_wrong_rate_is_refused(tmp_path, line, remedy):
+    assert remedy in designed(f"{line} --bits 14 -o wrong.vhd", 2)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("factor", "aliases"), [(4, False), (8, True)])
+def test_vhdl_that_aliases_is_warned_of(factor, aliases):
+    line = "lowpass --fs 48k --edges 4k,8k --ripple-db 0.2 --atten-db 40 --bits 12 -o down.vhd"
+    assert ("aliases into" in designed(f"{line} --decimation {factor}")) == aliases
+
+
+@pytest.mark.parametrize("transitions", ["bounded", "monotonic"])
+def test_check_names_a_hump(transitions):
+    spec = "bandpass --fs 48k --edges 1k,2k,5k,12k --ripple-db 0.5 --atten-db 50"
+    designed(f"{spec} --transitions {transitions} -o taps.csv")
+    assert ("have a hump" in said(f"check taps.csv {spec}")) == (transitions == "bounded")
+
+
 def test_a_half_band_is_lengthened_to_meet_its_spec_in_the_word():
     real = families.halfband(48e3, 10e3, atten_db=70)
     with warnings.catch_warnings():
@@ -110,6 +143,27 @@ def test_an_edited_spec_gets_a_new_verdict(tmp_path, make, has_checksum):
     path.write_text(json.dumps(entries))
     with pytest.warns(DesignWarning, match="MISS"):
         assert not load(path).meets_spec
+
+
+@pytest.mark.parametrize("bits", [None, 14])
+@pytest.mark.parametrize(
+    ("edit", "verdict"),
+    [
+        (lambda spec: spec.update(forced=[[1500, 0]]), "at a forced point"),
+        (lambda spec: spec.update(transitions="monotonic"), "with a hump"),
+        (lambda spec: spec["bands"].pop(), "meet this spec's limits. They"),
+    ],
+    ids=["forced", "transitions", "fewer bands"],
+)
+def test_any_edit_of_a_spec_is_measured(tmp_path, edit, verdict, bits):
+    found = design(Spec.bandpass(48e3, (1e3, 2e3, 5e3, 12e3), 0.5, 45), 101, transitions="bounded")
+    path = (quantize(found, bits, effort=0.1) if bits else found).save(tmp_path / "saved.json")
+    entries = json.loads(path.read_text())
+    edit(entries["spec"])
+    path.write_text(json.dumps(entries))
+    with pytest.warns(DesignWarning, match=verdict):
+        report = load(path).report()
+    assert "forced to 0\n" not in report and "below 0 " not in report
 
 
 @pytest.mark.parametrize(

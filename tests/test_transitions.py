@@ -32,7 +32,13 @@ def test_a_band_pass_with_unequal_gaps_has_no_comb():
     assert hump_db(monotonic, 3000, 6000, 60) <= 0.5 < 40 < hump_db(bounded, 3000, 6000, 60)
     assert monotonic.meets_spec and len(monotonic) <= 1.06 * len(bounded)
     assert monotonic.spec == Spec.bandpass(*VOICE)
-    assert "moved, from 6000 to" in monotonic.report() and "moved" not in bounded.report()
+    assert "6000 moved to" in monotonic.report() and "moved" not in bounded.report()
+
+
+@pytest.mark.parametrize("atten_db", [52, 57, 58, 59])
+def test_a_band_pass_keeps_its_noise_bandwidth(atten_db):
+    found = design(Spec.bandpass(48e3, (1e3, 2e3, 5e3, 12e3), 0.5, atten_db))
+    assert np.dot(found, found) * 24e3 < 4500
 
 
 def test_monotonic_gaps_cost_few_taps():

@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..spec import DesignError, SpecError
-from .aliasing import aliasing_doubt
+from ..spec.aliasing import aliasing_doubt
 from .family import family_taps
 from .request import Request, check_float32
 

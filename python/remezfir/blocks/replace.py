@@ -30,23 +30,26 @@ def install() -> None:
     imports. A copy that a module keeps under another name stays stock's, and so do the filters
     of blocks that are written in C++.
     """
-    for module, name in _holders(_STOCK):
-        setattr(module, name, _OURS[name])
-        _swapped.add((module, name))
+    for module, names in _modules():
+        for name in (name for name, stock in _STOCK.items() if names.get(name) is stock):
+            setattr(module, name, _OURS[name])
+            _swapped.add((module, name))
     sys.modules[_OPTFIR] = _OURS["optfir"]
 
 
 def uninstall() -> None:
     """Puts stock's back, except in modules that imported ours by name."""
-    for module, name in _holders(_OURS):
-        if (module, name) in _swapped or _asked_for_stock(module, name):
-            setattr(module, name, _STOCK[name])
+    stock_of = {id(ours): _STOCK[name] for name, ours in _OURS.items()}
+    for module, names in _modules():
+        for name in [name for name, value in list(names.items()) if id(value) in stock_of]:
+            if (module, name) in _swapped or _asked_for_stock(module, name):
+                setattr(module, name, stock_of[id(names[name])])
     _swapped.clear()
     sys.modules[_OPTFIR] = _STOCK["optfir"]
 
 
-def _holders(originals: dict[str, Any]) -> Iterator[tuple[ModuleType, str]]:
-    """The modules, other than ours and optfir itself, that have these under their own names."""
+def _modules() -> Iterator[tuple[ModuleType, dict[str, Any]]]:
+    """All but ours and optfir itself, each with its globals."""
     # A module that was swapped may have left sys.modules since, and still be in use.
     for module in [*sys.modules.values(), *(module for module, _ in _swapped)]:
         if not issubclass(type(module), ModuleType) or module is _STOCK["optfir"]:
@@ -54,7 +57,7 @@ def _holders(originals: dict[str, Any]) -> Iterator[tuple[ModuleType, str]]:
         # Any ordinary look at a lazy module would load it.
         names = object.__getattribute__(module, "__dict__")
         if not str(names.get("__name__")).startswith("gnuradio.remezfir"):
-            yield from ((module, name) for name in originals if names.get(name) is originals[name])
+            yield module, names
 
 
 def _asked_for_stock(module: ModuleType, name: str) -> bool:
@@ -69,7 +72,10 @@ def _asked_for_stock(module: ModuleType, name: str) -> bool:
         (node.lineno, node.module)
         for node in ast.walk(tree)
         if isinstance(node, ast.ImportFrom)
-        and any((alias.asname or alias.name) in (name, "*") for alias in node.names)
+        and any(
+            (alias.asname or alias.name) == name or (alias.name == "*" and name in _OURS)
+            for alias in node.names
+        )
         and (node.module or "").startswith(("gnuradio.filter", "gnuradio.remezfir"))
     ]
     return bool(imports) and not str(max(imports)[1]).startswith("gnuradio.remezfir")

@@ -12,9 +12,9 @@ import pmt
 from ..fixed.fir import MAX_RATE
 from ..minimax import Design
 from ..spec import MAX_BANDS, Spec, SpecError
+from ..spec.aliasing import aliasing_doubt
 from ..spec.values import array_of, items, one_of, real, shown, whole
 from . import messages, stock
-from .aliasing import aliasing_doubt
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
 from .stream import History, Samples, StreamBlock, checked_chunk

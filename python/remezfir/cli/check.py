@@ -17,6 +17,7 @@ from ..files.save import OF_INTEGERS, VHDL
 from ..fixed.word import checked_fraction_bits
 from ..minimax import Design
 from ..minimax.given import measure, symmetrised
+from ..minimax.humps import highest_hump_db
 from ..minimax.report import band_lines, kind_of
 from ..spec import DesignError, Spec, SpecError
 from ..spec.decibels import decibels
@@ -89,14 +90,20 @@ def check(
     lines += [f"The taps were divided by {scale:.6g}."] * (scale != 1)
     if not own and len(values) < len(loaded):
         lines.append(f"{len(loaded) - len(values)} zeros at the ends do not count.")
+    if hump_db := highest_hump_db(found):
+        lines.append(
+            f"They have a hump of {hump_db:.3g} dB between two bands. The filters that they are "
+            "compared with have none, which can take more taps."
+        )
     figures = {
         key: value for key, value in figures_of(found).items() if key not in ("taps", "integers")
     }
     with warnings_gathered():
         figures |= {"scale": scale} | _compared(found, lines)
     files = written({"": (found, {})}, paths)
+    peaks = found.revised(hump_db=0.0).doubts()  # the last is advice for a designer
     text = "\n".join(
-        [*band_lines(found, f"{len(found)} taps", kind_of(found)), *lines, *found.doubts()[:-1]]
+        [*band_lines(found, f"{len(found)} taps", kind_of(found)), *lines, *peaks[:-1]]
     )
     return Outcome(with_files(text, files), figures | {"files": files}, found.meets_spec)
 

@@ -122,6 +122,7 @@ def _designed(
     _check_all_are_used(
         shape, entries, integers, any(path.suffix.lower() in VHDL for path in paths)
     )
+    _check_rates(shape, entries, paths)
     entries = _with_interpolation_gain(shape, entries)
     if shape not in FAMILIES:
         made = _of_spec(entries.get("spec") or spec_files.spec_of(shape, entries), entries)
@@ -133,6 +134,20 @@ def _designed(
     files = written({"": (made, entries)}, paths)
     text = made.report() + (f"\n{made.adders} adders." if "multiplierless" in entries else "")
     return Outcome(with_files(text, files), figures_of(made) | {"files": files}, made.meets_spec)
+
+
+def _check_rates(shape: str, entries: Mapping[str, Any], paths: list[Path]) -> None:
+    """Refuses VHDL that would not change the rate as the design does."""
+    if shape == "multistage" and values_of(entries, ["interpolation"]).get("interpolation", 1) != 1:
+        raise SpecError(
+            "--interpolation does not go with multistage. To raise the rate, give the factor as "
+            "--decimation, and add --interpolating."
+        )
+    if shape == "arbitrary_resampler" and any(path.suffix.lower() in VHDL for path in paths):
+        raise SpecError(
+            "There is no VHDL for an arbitrary resampler. Write its taps to another kind of file, "
+            "or use resampler for a rational ratio."
+        )
 
 
 def _with_interpolation_gain(shape: str, entries: dict[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,8 @@ from ..files.save import EXTENSIONS, OF_INTEGERS, VHDL, rendered
 from ..files.spec_files import HARDWARE
 from ..fixed import FixedFir, Format
 from ..spec import SpecError
+from ..spec.aliasing import aliasing_doubt
+from ..spec.errors import warn
 from ..spec.values import whole
 from .options import values_of
 
@@ -80,6 +82,8 @@ def _vhdl(design: Any, entries: Mapping[str, Any], path: Path) -> dict[Path, byt
     bits, out = sample_bits(entries)
     rates = settings.pop("decimation", 1), settings.pop("interpolation", 1)
     fir = FixedFir(design, Format(bits, bits - 1), Format(out, out - 1), *rates)
+    if fir.interpolation == 1 and (doubt := aliasing_doubt(design.spec, fir.decimation)):
+        warn(doubt)
     with tempfile.TemporaryDirectory() as folder:
         entity, bench = export.vhdl(fir, folder, path.stem, **settings).files
         return {path: entity.read_bytes(), path.with_name(bench.name): bench.read_bytes()}

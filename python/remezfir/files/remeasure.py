@@ -10,6 +10,7 @@ import numpy as np
 from ..fixed import FixedDesign
 from ..minimax import Design
 from ..minimax.given import figures_against
+from ..minimax.humps import gains_at, highest_hump_db
 from ..spec import Spec
 from .curves import Curve
 
@@ -21,14 +22,34 @@ def remeasured(design: Any, spec: Spec) -> Any:
     if not isinstance(design, Design):
         from ..approx.iir.design import figures_against as of_sections
 
-        return replace(design, spec=spec, **of_sections(design, spec), **_UNPROVEN)
-    design = design.revised(held=(), extremal_frequencies=np.empty(0), **_UNPROVEN)
+        design = replace(design, spec=spec, **of_sections(design, spec), **_UNPROVEN)
+        return replace(design, hump_db=highest_hump_db(design))
+    design = design.revised(held=(), remarks=(), extremal_frequencies=np.empty(0), **_UNPROVEN)
     # Taps from elsewhere may have either sign.
     both = (figures_against(design.revised(taps=sign * design.taps), spec) for sign in (1, -1))
-    figures = min(both, key=lambda one: one["error"])
+    design = design.revised(spec=spec, **min(both, key=lambda one: one["error"]))
     if isinstance(design, FixedDesign):
-        figures["real"] = remeasured(design.real, spec)
-    return design.revised(spec=spec, **figures)
+        design = design.revised(
+            real=remeasured(design.real, spec), forced_errors=_forced_errors(design)
+        )
+    return design.revised(hump_db=highest_hump_db(design))
+
+
+def _forced_errors(design: Any) -> tuple[float, ...]:
+    return tuple(
+        abs(float(abs(gains_at(design, np.array([f]))[0])) - abs(gain))
+        for f, gain in design.spec.forced
+    )
+
+
+def verdict_on(measured: Any) -> str:
+    """What a remeasured design does with its spec."""
+    verdict = f"{'meet' if measured.meets_spec else 'MISS'} this spec's limits"
+    if (missed := max(_forced_errors(measured), default=0)) > 1e-9 * measured.spec.peak_gain:
+        verdict += f", with an error of {missed:.3g} at a forced point"
+    if measured.hump_db:
+        verdict += f", with a hump of {measured.hump_db:.3g} dB between two bands"
+    return verdict
 
 
 def agrees(saved: Any, measured: Any) -> bool:

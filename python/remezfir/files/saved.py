@@ -19,7 +19,7 @@ from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError
 from ..spec.errors import warn
 from ..spec.values import items, one_of, shown, whole
 from .curves import FORMS, Curve, curve_of
-from .remeasure import agrees, remeasured
+from .remeasure import agrees, remeasured, verdict_on
 
 FORMAT = "gr-remezfir"
 VERSION = 1
@@ -187,10 +187,6 @@ def _design(entries: dict[str, Any]) -> Any:
         for name, read in _FIGURES[kind].items()
         if name in entries["figures"] or name not in _OPTIONAL
     }
-    if len(figures.get("solved_edges", ())) not in (0, 2 * len(spec.bands)):
-        raise ValueError("its solved edges are for other bands")
-    if not len(figures["band_errors"]) == len(figures["weighted_band_errors"]) == len(spec.bands):
-        raise ValueError("its figures are for other bands")
     if kind == "iir":
         from ..approx import IirDesign
 
@@ -207,9 +203,7 @@ def _design(entries: dict[str, Any]) -> Any:
     if kind == "fir":
         return Design(taps.tobytes(), spec=spec, **figures)
     fixed = FixedDesign(taps.tobytes(), spec=spec, real=_design(entries["real"]), **figures)
-    if fixed.integers.tolist() != entries["integers"] or len(fixed.forced_errors) != len(
-        spec.forced
-    ):
+    if fixed.integers.tolist() != entries["integers"]:
         raise ValueError("its integers, fraction bits and taps do not agree")
     return fixed
 
@@ -218,15 +212,29 @@ def _with_true_figures(design: Any, entries: dict[str, Any]) -> Any:
     """The figures are those of the spec as it was saved, which may have been edited since."""
     saved = entries.get("spec_crc32")
     if saved == _spec_checksum(spec_as_json(design.spec)):
+        if not _figures_fit(design):
+            raise ValueError("its figures are for other bands")
         return design
     again = remeasured(design, design.spec)
-    if saved is None and agrees(design, again):  # the first release kept no such checksum
+    # The first release kept no such checksum.
+    if saved is None and _figures_fit(design) and agrees(design, again):
         return design
     warn(
         "The spec has been changed since the design was saved. The taps have been measured again, "
-        f"and {'meet' if again.meets_spec else 'MISS'} this spec; they are no longer proven best."
+        f"and {verdict_on(again)}. They are no longer proven best."
     )
     return again
+
+
+def _figures_fit(design: Any) -> bool:
+    """Whether there is one for each band and forced point."""
+    spec = design.spec
+    if isinstance(design, FixedDesign) and not (
+        _figures_fit(design.real) and len(design.forced_errors) == len(spec.forced)
+    ):
+        return False
+    counts = {len(spec.bands), len(design.band_errors), len(design.weighted_band_errors)}
+    return len(counts) == 1 and len(design.solved_edges) in (0, 2 * len(spec.bands))
 
 
 def _spec_checksum(spec: dict[str, Any]) -> int:

@@ -119,9 +119,10 @@ class FixedDesign(Design):
             lines.append(f"  at {f:g}: gain forced to {gain:g}{miss}")
         if self.gain != 1:
             lines.append(f"The taps have {self.gain:.9g} times those gains.")
+        bound = f"; no such integers get below {self.lower_bound:.6g}" * bool(self.lower_bound)
         lines.append(
-            f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps; no "
-            f"such integers get below {self.lower_bound:.6g} ({self.status})."
+            f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps"
+            f"{bound} ({self.status})."
         )
         return "\n".join([*lines, *bound_lines(self), *self.remarks, *self.doubts()])
 

@@ -45,7 +45,7 @@ def without_humps(
     Args:
         as_asked: gives a result for wider bands the figures of `spec` itself.
         refine: whether to go on from a result with no hump to the widest gaps that have none.
-            Then the passbands are tried in place of the stopbands too.
+            Around a notch, the passbands are then tried in place of the stopband too.
         start: the edges to try first. By default, gaps that are sure to have humps are narrowed.
     """
     if spec.transitions != "monotonic" or not shaped_gaps(spec):
@@ -60,9 +60,15 @@ def without_humps(
 
 
 def _with_wider_passbands(spec: Spec, solve: Callable[[Spec], Any], first: Any) -> Any:
-    """The transitions lie beside the stopbands then. That suits a narrow stopband."""
-    search = _Search(spec, solve)
-    search.from_passbands = set(search.depths)
+    """That suits a narrow stopband between two passbands, which then stays a narrow notch.
+
+    A band-pass keeps its passband: a wider one would save few taps, and let much more noise in.
+    """
+    search, last = _Search(spec, solve), len(spec.bands) - 1
+    inner = {k for k, band in enumerate(spec.bands) if band.stopband and 0 < k < last}
+    search.from_passbands = {gap for gap in search.depths if inner & {gap.below, gap.above}}
+    if not search.from_passbands:
+        return None
     widths = search.widths_at(edges_of(first.spec))
     widths = {gap: max(width, search.least_width(gap)) for gap, width in widths.items()}
     # Kaiser's rule again: the depth in decibels goes as the length.

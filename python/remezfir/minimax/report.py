@@ -52,22 +52,24 @@ def doubts(design: Design, harmless_gain: float = 0.0) -> list[str]:
 def hump_doubts(design: Judged) -> list[str]:
     if not design.hump_db:
         return []
-    return [
-        f"No filter with monotonic transitions was found: this one has a hump of "
-        f"{design.hump_db:.3g} dB between two bands. Narrow the widest transition band, or move a "
-        "forced point out of it."
-    ]
+    hump = f"a hump of {design.hump_db:.3g} dB between two bands"
+    if getattr(design, "status", "") == "measured":
+        return [f"Its transitions are not monotonic: it has {hump}."]
+    remedy = "Narrow the widest transition band, or move a forced point out of it"
+    if hasattr(design, "integers"):
+        remedy = "Give more effort or more bits, or use fewer taps"
+    return [f"No filter with monotonic transitions was found: this one has {hump}. {remedy}."]
 
 
 def bound_lines(design: Judged) -> list[str]:
     """Says which problem the lower bound is for, if that is not the spec itself."""
     pairs = zip(edges_of(design.spec), design.solved_edges, strict=False)
-    moves = [f"{old:g} to {new:.6g}" for old, new in pairs if old != new]
+    moves = [f"the edge at {old:g} moved to {new:.6g}" for old, new in pairs if old != new]
     if not moves or not getattr(design, "lower_bound", None):
         return []
     named = ", ".join(moves[:_PEAKS_NAMED]) + (" and so on" if len(moves) > _PEAKS_NAMED else "")
     return [
-        f"That bound is for the problem with band edges moved, from {named}, which keeps the "
+        f"That bound is for the problem with {named}, which keeps the "
         'transitions monotonic. With transitions="bounded" it is for the spec itself.'
     ]
 
@@ -91,6 +93,11 @@ def report(design: Design) -> str:
             f"{design.lower_bound:.6g} ({design.status}, {design.iterations} iterations)."
         )
     forced = [f"  at {f:g}: gain forced to {gain:g}" for f, gain in design.spec.forced]
+    if design.status == "measured":
+        forced = [
+            f"  at {f:g}: gain {abs(design.response(np.array([f]))[0]):.6g}, to be {gain:g}"
+            for f, gain in design.spec.forced
+        ]
     return "\n".join(
         [
             *band_lines(design, f"{len(design)} taps", kind_of(design)),

@@ -120,11 +120,11 @@ class IirDesign(Judged):
 
     def report(self) -> str:
         form = "stock IIR blocks can run it" if self.direct_form_safe else "run it as a cascade"
+        bound = f"; no filter of these orders gets below {self.lower_bound:.6g}"
         return "\n".join(
             [
                 *report.band_lines(self, f"Orders {self.orders}", "IIR"),
-                f"Weighted error {self.error:.6g}; no filter of these orders gets below "
-                f"{self.lower_bound:.6g} ({self.status}).",
+                f"Weighted error {self.error:.6g}{bound * bool(self.lower_bound)} ({self.status}).",
                 *report.bound_lines(self),
                 f"{len(self.sos)} sections, with poles out to a radius of "
                 f"{np.abs(self.poles).max(initial=0):.6f}; {form}.",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..spec import Spec
+from .spec import Spec
 
 Interval = tuple[float, float]
 
