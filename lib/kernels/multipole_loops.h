@@ -44,13 +44,15 @@ REMEZFIR_INLINE_CALLEES void translate(const Translation* parts, std::size_t cou
     for (auto& chain : sums)
         for (Vector& sum : chain)
             sum = Vector(0.0);
-    for (const Translation* part = parts; part != parts + count; ++part)
+    for (const Translation* part = parts; part != parts + count; ++part) {
         REMEZFIR_UNROLL(16)
-    for (std::size_t k = 0; k < expansion_size; ++k)
-        REMEZFIR_UNROLL(8)
-    for (std::size_t v = 0; v < vectors_per_expansion; ++v)
-        sums[k % chains][v] = fused(load(part->matrix + k * expansion_size + v * width),
-                                    Vector(part->from[k]), sums[k % chains][v]);
+        for (std::size_t k = 0; k < expansion_size; ++k) {
+            REMEZFIR_UNROLL(8)
+            for (std::size_t v = 0; v < vectors_per_expansion; ++v)
+                sums[k % chains][v] = fused(load(part->matrix + k * expansion_size + v * width),
+                                            Vector(part->from[k]), sums[k % chains][v]);
+        }
+    }
     for (std::size_t v = 0; v < vectors_per_expansion; ++v) {
         for (std::size_t c = 1; c < chains; ++c)
             sums[0][v] += sums[c][v];

@@ -101,10 +101,9 @@ def check(
     with warnings_gathered():
         figures |= {"scale": scale} | _compared(found, lines)
     files = written({"": (found, {})}, paths)
-    peaks = found.revised(hump_db=0.0).doubts()  # the last is advice for a designer
-    text = "\n".join(
-        [*band_lines(found, f"{len(found)} taps", kind_of(found)), *lines, *peaks[:-1]]
-    )
+    # A hump is named above, and the last of the other doubts is advice on how to redesign.
+    doubts = found.revised(hump_db=0.0).doubts()[:-1]
+    text = "\n".join([*band_lines(found, f"{len(found)} taps", kind_of(found)), *lines, *doubts])
     return Outcome(with_files(text, files), figures | {"files": files}, found.meets_spec)
 
 

@@ -253,7 +253,7 @@ def _quantised_stage(real: Design, entries: Mapping[str, Any]) -> Design:
 
 
 def _step_of(real: Design) -> int:
-    """Two more taps keep the parity, but in a half-band or a Hilbert transformer they are 0."""
+    """How many taps to add at a time: 2 keeps the parity, but 4 where every other tap is 0."""
     return 4 if len(real) % 2 and not real.taps[1 : len(real) // 2 : 2].any() else 2
 
 

@@ -182,15 +182,12 @@ def _taps(
             max(deviation / spec.peak_gain, min(deviation, _FLOAT32_STEP))
         )
         shortest = design(shape(fs, edges, flatter, atten_db, gain=gain))
-        # Where its estimate of the length is generous, its passband is flatter still.
-        gains = [band.edge_gains[0] for band in spec.bands]
-        limits = [deviation if one else attenuation_to_deviation(atten_db) for one in gains]
-        length = remezord(edges, np.abs(gains).tolist(), limits, fs)[0] + _ORIGINAL_SPARE_TAPS
-        if (
-            shape != Spec.lowpass
-            or deviation / spec.peak_gain < _FLOAT32_STEP
-            or length <= len(shortest)
-        ):
+        if shape != Spec.lowpass or deviation / spec.peak_gain < _FLOAT32_STEP:
+            return list(shortest)
+        # Where the original overestimates a low-pass's length, its passband is flatter still.
+        limits = [deviation, attenuation_to_deviation(atten_db)]
+        length = remezord(edges, [spec.peak_gain, 0.0], limits, fs)[0] + _ORIGINAL_SPARE_TAPS
+        if length <= len(shortest):
             return list(shortest)
         return list(design(shortest.spec, length))
 

@@ -76,7 +76,7 @@ def cic_compensator(
 
 
 def _alias_rejection_db(design: Design, inverse: _Inverse) -> float:
-    """The CIC filter passes most of fs - f, of all that its change of rate folds onto f."""
+    """Of all the frequencies that alias to f, the CIC filter attenuates fs - f least."""
     f = np.linspace(0, design.spec.bands[0].hi, 513)[1:]
     return -decibels(float(np.abs(design.amplitude(f) / inverse(inverse.fs - f)).max()))
 

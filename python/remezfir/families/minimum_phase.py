@@ -222,8 +222,8 @@ class _Square:
 
 
 def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> Row:
-    """The square stays between next to 0 and a top. That follows the curves beside the gap, since a
-    held row's precision is a share of its range."""
+    """Holds the squared gain in a gap between nearly 0 and a ceiling. The ceiling follows the gain
+    curves beside the gap, since the exchange holds a row only to a share of its range."""
     f = gap.lo + (gap.hi - gap.lo) * crowded_at_ends(65)
     at_edges = [continued(band, np.clip(f, band.lo, band.hi)) for band in beside]
     top = 2 * np.max([*at_edges, *(continued(band, f) for band in beside)], axis=0)

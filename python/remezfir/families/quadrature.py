@@ -64,15 +64,14 @@ def differentiator(
     passband = between("passband", passband, 0, fs / 2 * (1 + 1e-15))
     slope = 2 * math.pi / fs
     bands = [Band(0, passband, (0, slope * passband), ripple_db=ripple_db)]
-    if stopband is not None:
-        end = stopband = between("stopband", stopband, passband, fs / 2 * (1 + 1e-15))
-        if ripple_db is None and atten_db is None:
-            # A deviation then counts as much as the same one at the passband's edge.
-            bands.append(Band(end, fs / 2, 0, weight=fs / passband))
-        else:
-            bands.append(Band(end, fs / 2, 0, atten_db=60 if atten_db is None else atten_db))
     if stopband is None:
         return minimax.design(Spec(fs, bands, kind="differentiator"), numtaps, parity=parity)
+    end = between("stopband", stopband, passband, fs / 2 * (1 + 1e-15))
+    if ripple_db is None and atten_db is None:
+        # A deviation then counts as much as the same one at the passband's edge.
+        bands.append(Band(end, fs / 2, 0, weight=fs / passband))
+    else:
+        bands.append(Band(end, fs / 2, 0, atten_db=60 if atten_db is None else atten_db))
     # To turn the ramp at once, as monotonic transitions would, takes many times the taps.
     spec = Spec(fs, bands, kind="differentiator", transitions="free")
-    return rising_on(lambda: minimax.design(spec, numtaps, parity=parity), 1.1 * slope * stopband)
+    return rising_on(lambda: minimax.design(spec, numtaps, parity=parity), 1.1 * slope * end)

@@ -110,17 +110,16 @@ class Quantiser:
         def kept() -> FixedDesign:
             return with_shape_kept(solved, found, rounding.in_word(design, word), searched)
 
-        sizes = np.abs(design.taps.view(float)) * (self.gain or 0)
-        if not self.gain or word.fullest_gain(design.taps.view(float) * self.gain) >= 1:
+        scaled = design.taps.view(float) * (self.gain or 0)
+        is_clipped = self.gain and word.fullest_gain(scaled) < 1
+        if not is_clipped or (roomier := finest_word(np.abs(scaled), word.bits)) == word:
             return kept()
-        # The largest tap was pressed into this word, which may only pay by spoiling the shape.
-        if (roomier := finest_word(sizes, word.bits)) == word:
-            return kept()
-        unpressed = self.in_word(design, roomier, good_enough=good_enough)
-        if unpressed.meets_spec or not found.meets_spec:
-            return unpressed
-        pressed = kept()
-        return pressed if pressed.meets_spec and not pressed.hump_db else unpressed
+        # Clipping the largest tap may be what spoils the shape, so try a word that it fits.
+        unclipped = self.in_word(design, roomier, good_enough=good_enough)
+        if unclipped.meets_spec or not found.meets_spec:
+            return unclipped
+        clipped = kept()
+        return clipped if clipped.meets_spec and not clipped.hump_db else unclipped
 
     def _searched(
         self, design: Design, word: Word, report: Report, good_enough: float

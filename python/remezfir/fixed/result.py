@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..minimax import Design
-from ..minimax.report import band_lines, bound_lines, doubts, kind_of
+from ..minimax.report import HARMLESS_PEAK, band_lines, bound_lines, doubts, kind_of
 from ..minimax.scaling import is_power_of_two, scaled_figures
 from ..spec import SpecError
 from ..spec.values import real
 from .adder_graph import adder_graph, transposed_adders
 from .word import checked_fraction_bits
-
-_HARMLESS_PEAK = 1.06  # half a decibel above the bands: coarse taps often have one
 
 
 class FixedDesign(Design):
@@ -95,7 +93,7 @@ class FixedDesign(Design):
         return tuple(self.integers.tolist())
 
     def doubts(self) -> list[str]:
-        sentences = doubts(self, _HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
+        sentences = doubts(self, HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
         if sentences and not (self.real.transition_peaks or self.hump_db):
             sentences[-1] = 'The real taps do not. Give quantize transitions="bounded".'
             if self.spec.kind == "differentiator":  # whose gain a ceiling would cut short

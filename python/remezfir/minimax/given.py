@@ -84,7 +84,7 @@ def measured_figures(spec: Spec, taps: Floats) -> dict[str, Any]:
 
 
 def figures_against(design: Design, spec: Spec) -> dict[str, Any]:
-    """The errors that this design's taps have for another spec with as many bands."""
+    """The errors that this design's taps have for another spec."""
     taps = design.taps / getattr(design, "gain", 1)
     if spec.two_sided or not design.linear_phase:
         return figures(spec, taps, design.linear_phase, design.delay)
@@ -95,14 +95,18 @@ def figures_against(design: Design, spec: Spec) -> dict[str, Any]:
 
 def as_asked(design: Design, spec: Spec) -> Design:
     """A design for wider bands, with the figures of `spec` itself."""
-    found = figures_against(design, spec)
-    return design.revised(
-        **found,
-        spec=spec,
-        lower_bound=min(design.lower_bound, found["error"]),
-        solved_edges=() if edges_of(design.spec) == edges_of(spec) else edges_of(design.spec),
-        hump_db=highest_hump_db(design),
-    )
+    return design.revised(**fields_as_asked(design, spec, figures_against(design, spec)))
+
+
+def fields_as_asked(design: Any, spec: Spec, errors: dict[str, Any]) -> dict[str, Any]:
+    """What changes in an FIR or IIR design for wider bands, given its `errors` against `spec`."""
+    edges = edges_of(design.spec)
+    return errors | {
+        "spec": spec,
+        "lower_bound": min(design.lower_bound, errors["error"]),
+        "solved_edges": () if edges == edges_of(spec) else edges,
+        "hump_db": highest_hump_db(design),
+    }
 
 
 def _near(taps: Taps, other: Taps, share: float) -> bool:

@@ -88,7 +88,7 @@ def shortest(
     fewest = len(best)
     while True:
         fewest = _fewest_near(refined(fewest), ranges, tol, refined)
-        # Quite other widths may suit the next length down, and then lead further.
+        # The next shorter length may meet the spec with very different gaps. If so, go on from it.
         below = (range(lengths.start, fewest, lengths.step)[-1:] for lengths in ranges)
         working = [numtaps for last in below for numtaps in last if _works(refined(numtaps))]
         if not working:

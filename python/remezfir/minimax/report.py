@@ -14,6 +14,8 @@ from ..spec.gaps import edges_of, raised_ceilings
 if TYPE_CHECKING:
     from .result import Design, Judged
 
+HARMLESS_PEAK = 1.06  # half a decibel above the bands: coarse taps often have one
+
 _PEAKS_NAMED = 3
 
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from ...fixed.lattice.blas import one_blas_thread
 from ...minimax.exchange import checked_tolerance
-from ...minimax.humps import highest_hump_db, points_across
+from ...minimax.given import fields_as_asked
+from ...minimax.humps import points_across
 from ...minimax.monotonic import without_humps
-from ...minimax.report import hump_doubts
+from ...minimax.report import HARMLESS_PEAK, hump_doubts
 from ...spec import Band, DesignError, Spec, SpecError
 from ...spec.decibels import attenuation_to_deviation, decibels
 from ...spec.errors import warn
-from ...spec.gaps import ceiling, edges_of, gaps_of
+from ...spec.gaps import ceiling, gaps_of
 from ...spec.shapes import Floats
 from ...spec.values import items, shown, whole
 from .result import IirDesign
@@ -26,7 +27,6 @@ from .sections import balanced, section_responses
 MAX_ORDER = 48
 MAX_BANDS = 50
 
-_HARMLESS_PEAK = 1.06
 _DOUBTFUL = 0.9  # of the error: a lower bound below this gives a warning
 
 
@@ -191,15 +191,7 @@ def figures_against(design: IirDesign, spec: Spec) -> dict[str, Any]:
 
 
 def _as_asked(design: IirDesign, spec: Spec) -> IirDesign:
-    figures, edges = figures_against(design, spec), edges_of(design.spec)
-    return replace(
-        design,
-        **figures,
-        spec=spec,
-        lower_bound=min(design.lower_bound, figures["error"]),
-        solved_edges=() if edges == edges_of(spec) else edges,
-        hump_db=highest_hump_db(design),
-    )
+    return replace(design, **fields_as_asked(design, spec, figures_against(design, spec)))
 
 
 def _peak_doubts(design: IirDesign) -> list[str]:
@@ -207,7 +199,7 @@ def _peak_doubts(design: IirDesign) -> list[str]:
     spec, sentences = design.spec, []
     for gap in gaps_of(spec) if spec.transitions == "free" else ():
         peak = float(design.amplitude(points_across(design, gap)).max())
-        if peak > _HARMLESS_PEAK * ceiling(spec, gap) + max(design.band_errors):
+        if peak > HARMLESS_PEAK * ceiling(spec, gap) + max(design.band_errors):
             sentences.append(
                 f"The response peaks at {decibels(peak):+.1f} dB between {gap.lo:g} and "
                 f'{gap.hi:g}. Use transitions="monotonic" to hold it down.'
