@@ -8,7 +8,7 @@ from typing import Any
 
 from gnuradio.remezfir import FixedFir, Format, Spec, export, multiplierless
 
-import hdl
+import hdl_tools
 
 Q15 = Format(16, 15)
 HIGHPASS = Spec.highpass(2, (0.45, 0.55), ripple_db=1, atten_db=60)
@@ -19,13 +19,13 @@ def row(label: str, fir: FixedFir, **options: Any) -> list[object]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         export.vhdl(fir, folder, **options)
-        cells, depth = hdl.xilinx(folder)
-        with_dsps, _ = hdl.xilinx(folder, "")
-        logic_cells, megahertz = hdl.ice40(folder)
-    memories = hdl.count(cells, "(RAM|SRL).*")
-    luts = f"{hdl.count(cells, 'LUT.'):,}" + f" and {memories} memories" * bool(memories)
-    dsps = hdl.count(with_dsps, "DSP.*"), f"{hdl.count(with_dsps, 'LUT.'):,}"
-    registers = f"{hdl.count(cells, 'FD.*'):,}"
+        cells, depth = hdl_tools.xilinx(folder)
+        with_dsps, _ = hdl_tools.xilinx(folder, "")
+        logic_cells, megahertz = hdl_tools.ice40(folder)
+    memories = hdl_tools.count(cells, "(RAM|SRL).*")
+    luts = f"{hdl_tools.count(cells, 'LUT.'):,}" + f" and {memories} memories" * bool(memories)
+    dsps = hdl_tools.count(with_dsps, "DSP.*"), f"{hdl_tools.count(with_dsps, 'LUT.'):,}"
+    registers = f"{hdl_tools.count(cells, 'FD.*'):,}"
     return [label, luts, registers, depth, *dsps, f"{logic_cells:,}", round(megahertz)]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio.remezfir import Spec
+from scipy import signal
 
 
 def listed(name):
@@ -149,3 +150,12 @@ def multiplierless_spec(case):
     ripple_db = 20 * np.log10((1 + deviation) / (1 - deviation))
     edges = case["passband"], case["stopband"]
     return Spec.lowpass(2, edges, ripple_db, -20 * np.log10(case["stop_deviation"]))
+
+
+def single_rate_taps(chain):
+    """By the noble identities, at the highest rate."""
+    taps = np.ones(1)
+    for factor, stage in chain.stages:
+        spread = signal.upfirdn([1], stage.taps, round(chain.fs / stage.spec.fs))
+        taps = np.convolve(taps, spread / (factor if chain.interpolating else 1))
+    return taps

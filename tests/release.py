@@ -9,6 +9,7 @@ import importlib
 import inspect
 import json
 import pickle
+import pkgutil
 import shutil
 import sys
 from contextlib import suppress
@@ -228,6 +229,9 @@ def record(folder):
     for part, entries in recorded.items():
         lines = (f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in entries.items())
         (folder / f"{part}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    modules = pkgutil.walk_packages(remezfir.__path__, f"{remezfir.__name__}.")
+    names = (one.name.removeprefix(f"{remezfir.__name__}.") for one in modules)
+    (folder / "modules.txt").write_text("".join(f"{name}\n" for name in names if name[0] != "_"))
     for flowgraph in (ROOT / "examples").glob("*.grc"):
         shutil.copy(flowgraph, folder / "flowgraphs")
 

@@ -1,5 +1,6 @@
 """Programs, flowgraphs and files that were made for a release keep working."""
 
+import dataclasses
 import json
 import pickle
 from operator import attrgetter
@@ -20,6 +21,8 @@ from streams import Rig, post, until
 RELEASE = ROOT / "tests/cases/release_1"
 # The released default gave band-passes with humps: a wrong result.
 CORRECTED_DEFAULTS = [("transitions", "'bounded'", "'monotonic'")]
+# These took any keyword, a misspelt one too. They now name each field that the release had.
+NOW_TYPED = {"Design", "FixedDesign"}
 POSITIONAL = "POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"
 
 
@@ -67,6 +70,54 @@ def test_the_comparison_of_arguments_sees_each_kind_of_break(now, faults):
     assert list(broken_calls(before, release.arguments(now))) == faults
 
 
+def pickled_fields(name):
+    """The keywords that the release gave to the constructor of that sample."""
+
+    class Unpickler(pickle.Unpickler):
+        def find_class(self, module, name):
+            if name == "_rebuilt":
+                return lambda cls, taps, fields: fields
+            return super().find_class(module, name)
+
+    with open(RELEASE / f"pickles/{name}.pickle", "rb") as file:
+        return set(Unpickler(file).load())
+
+
+def test_every_released_module_can_be_imported():
+    for name in (RELEASE / "modules.txt").read_text().split():
+        assert release.module_named(name).__name__.endswith(name)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "approx.iir:design_iir",
+        "approx.iir.design:design_iir",
+        "approx.iir.result:IirDesign",
+        "approx.iir.result:StockTaps",
+        "approx.fixed_point:FixedApproximation",
+        "approx.quotient:Lagrange",
+        "export.files:ExportError",
+        "export.hardware:vhdl",
+        "export.hardware.entity:Hardware",
+        "export.tap_files:coe",
+        "export.plots:plot",
+        "families.equalisers:_Inverse",
+        "families.multistage:Multistage",
+        "files.curves:Curve",
+        "fixed.bare:quantize_taps",
+        "fixed.bare:_Depth",
+        "fixed.bare:_OwnResponse",
+        "fixed.few_adders:multiplierless",
+        "minimax.given:measure",
+        "minimax.result:Design",
+    ],
+)
+def test_what_programs_and_pickles_name_is_still_at_its_old_path(path):
+    module, name = path.split(":")
+    assert getattr(release.module_named(module), name).__name__ == name
+
+
 def test_python_names_and_arguments():
     faults = []
     for path, old in recorded("python").items():
@@ -75,6 +126,10 @@ def test_python_names_and_arguments():
         thing = getattr(release.module_named(module), owner)
         if member and not hasattr(thing, member) and member not in release.members(thing):
             faults.append(f"{path} is gone")
+        elif name in NOW_TYPED:
+            fields = {one.name for one in dataclasses.fields(thing)}
+            released = pickled_fields("fixed" if name == "FixedDesign" else "delay")
+            faults += [f"{path} has no {field}" for field in released - fields]
         elif old is not None:
             new = release.arguments(attrgetter(member)(thing) if member else thing)
             faults += [f"{path}: {fault}" for fault in broken_calls(old, new or [])]
@@ -184,6 +239,8 @@ def test_pickles_open_whole(name):
     for copy in value, pickle.loads(pickle.dumps(value)):
         assert_holds(release.figures(copy), recorded("pickles")[name], name)
         assert not hasattr(copy, "report") or copy.report()
+        assert not hasattr(copy, "status") or type(copy.status) is remezfir.Status
+        assert not isinstance(copy, remezfir.Multistage) or copy.meets_spec
 
 
 @pytest.mark.parametrize("name", recorded("saved"))

@@ -1,19 +1,43 @@
-"""Provably optimal FIR filters, for GNU Radio and without it."""
+"""Provably optimal filters, for GNU Radio and without it.
+
+Describe the filter with a `Spec`, and `design` finds the fewest taps that meet it. `quantize` turns
+those into integers, and `export.vhdl` into hardware. `firdes` is a drop-in for GNU Radio's own.
+
+>>> taps = design(Spec.lowpass(96e3, (20e3, 24e3), ripple_db=0.1, atten_db=80))
+>>> len(taps), taps.meets_spec
+(83, True)
+"""
 
 import sys
 from importlib import import_module
-from typing import Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-from .bindings.core import simd_variant, simd_variants, thread_count
-from .bindings.core import version as _version
+from . import _released_paths
+from .bindings import core as _core
 from .compat import firdes, optfir, pm_remez, remez
-from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, tradeoffs
-from .fixed.bare import quantize_taps
-from .minimax import Design, TransitionPeak, design, design_many, firpm
-from .minimax.given import measure
+from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, quantize_taps, tradeoffs
+from .minimax import design, design_many, firpm
+from .numerics import Status, simd_variant, simd_variants, thread_count
+from .results import (
+    Design,
+    Figures,
+    Filter,
+    IirDesign,
+    Multistage,
+    Optimality,
+    TransitionPeak,
+    measure,
+)
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
 
-__version__ = _version()
+if TYPE_CHECKING:
+    from . import approx, blocks, export, families, shaping
+    from .blocks import install, uninstall
+    from .files import Taps
+    from .iir import design_iir
+
+__version__ = _core.version()
 
 __all__ = [
     "MAX_BANDS",
@@ -22,11 +46,17 @@ __all__ = [
     "Design",
     "DesignError",
     "DesignWarning",
+    "Figures",
+    "Filter",
     "FixedDesign",
     "FixedFir",
     "Format",
+    "IirDesign",
+    "Multistage",
+    "Optimality",
     "Spec",
     "SpecError",
+    "Status",
     "TransitionPeak",
     "design",
     "design_many",
@@ -47,26 +77,29 @@ __all__ = [
 
 # So that `from gnuradio.remezfir.optfir import low_pass` works, as it does for stock's.
 sys.modules[f"{__name__}.optfir"] = optfir
+_released_paths.register()
 
-
-_LAZY_MODULES = ("approx", "blocks", "export", "families", "shaping")
-_LAZY_NAMES = {
-    **dict.fromkeys(("design_iir", "IirDesign"), "approx"),
+# These load on first use, which keeps the import quick. Each is given with the package it is in.
+_ON_FIRST_USE = {
+    **{name: name for name in ("approx", "blocks", "export", "families", "shaping")},
     **dict.fromkeys(("load", "save", "Taps"), "files"),
     **dict.fromkeys(("install", "uninstall"), "blocks"),
+    "design_iir": "iir",
 }
 
 
 def __getattr__(name: str) -> Any:
-    """These load on first use. The blocks need GNU Radio."""
-    if name in _LAZY_MODULES:
-        return import_module(f"{__name__}.{name}")
-    if name in _LAZY_NAMES:
-        return getattr(import_module(f"{__name__}.{_LAZY_NAMES[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    package = import_module(f"{__name__}.{_ON_FIRST_USE[name]}")
+    return package if name == _ON_FIRST_USE[name] else getattr(package, name)
 
 
 def __dir__() -> list[str]:
-    """Without what needs GNU Radio, which tools that visit every name would trip over."""
-    lazy = {*_LAZY_MODULES, *_LAZY_NAMES} - {"blocks", "install", "uninstall"}
-    return sorted({*globals(), *lazy})
+    """The public names, for tab completion and help().
+
+    Without GNU Radio the blocks are left out, or tools that visit every name would fail on them.
+    """
+    has_gnuradio = find_spec("gnuradio.gr") is not None
+    lazy = (name for name, package in _ON_FIRST_USE.items() if has_gnuradio or package != "blocks")
+    return sorted([*__all__, *lazy])

@@ -150,5 +150,5 @@ def test_wheel_without_gnuradio_on_the_newest_numpy_and_scipy(repository, tmp_pa
         "A45 or haar or degenerate or best_integers or every_path or obvious_loop or jupyter or "
         "anyones_taps"
     )
-    tests = [f"tests/test_{name}.py" for name in files.split()]
+    tests = [next((repository / "tests").rglob(f"test_{name}.py")) for name in files.split()]
     run(tmp_path / "bin/python", "-m", "pytest", "-q", *tests, "-k", words, cwd=repository)

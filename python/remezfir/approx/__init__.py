@@ -1,9 +1,9 @@
-"""Minimax for any function, by polynomials, any basis or ratios; and IIR filters."""
+"""Minimax approximation of any function, by a polynomial, any basis, or a ratio of polynomials."""
 
+from ..iir import design_iir
+from ..results import IirDesign
 from .entry import minimax, rational
-from .fixed_point import FixedApproximation
-from .iir import IirDesign, design_iir
-from .result import Approximation, Combination, Polynomial, Rational
+from .result import Approximation, Combination, FixedApproximation, Polynomial, Rational
 
 __all__ = [
     "Approximation",
@@ -16,3 +16,7 @@ __all__ = [
     "minimax",
     "rational",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

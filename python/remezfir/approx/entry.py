@@ -8,13 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..fixed.lattice.blas import one_blas_thread
-from ..spec import DesignError, SpecError
-from ..spec.shapes import Shape
-from ..spec.values import items, real, shown, whole
-from .arithmetic import MAX_DIGITS, Arithmetic, floats
+from ..numerics import MAX_DIGITS, Arithmetic, Status, floats, one_blas_thread, paired
+from ..spec import DesignError, Function, SpecError, items, real, shown, whole
 from .exchange import Ascent, Fit, cold_start
-from .quotient import paired
 from .relative import Zero, around, factor_of, zeros_of
 from .result import Approximation, Combination, Polynomial, Rational, basis_at
 from .span import best_in_span
@@ -30,13 +26,13 @@ _GAP = 1e-3  # the most by which an error may pass its lower bound, if f is nois
 
 
 def minimax(
-    f: Shape,
+    f: Function,
     domain: Any,
     degree: int | None = None,
     *,
-    weight: Shape | None = None,
+    weight: Function | None = None,
     relative: bool = False,
-    basis: Iterable[Shape] | None = None,
+    basis: Iterable[Function] | None = None,
     digits: int | None = None,
     origin: float = 0.0,
 ) -> Polynomial | Combination:
@@ -77,11 +73,11 @@ def minimax(
 
 
 def rational(
-    f: Shape,
+    f: Function,
     domain: Any,
     degrees: tuple[int, int],
     *,
-    weight: Shape | None = None,
+    weight: Function | None = None,
     digits: int | None = None,
 ) -> Rational:
     """The ratio of polynomials of `degrees` with the least largest error on `domain`.
@@ -110,12 +106,12 @@ def rational(
         bound = max(one.lower_bound(m, n) for one in ascent.fits)
         result = Rational(degrees=(m, n), quotient=fit.quotient, **_figures(target, peaks, bound))
         reached = fit.quotient.degrees
-        if result.status == "round-off" and n - reached[1] > 1 and len(ascent.fits) > 1:
+        if result.status is Status.ROUND_OFF and n - reached[1] > 1 and len(ascent.fits) > 1:
             before = ascent.fits[-2]
             steps = reached[1] - before.quotient.degrees[1]
             if before.error < 300.0 ** max(steps, 1) * 100 * target.round_off:
                 raise _below_round_off(result, f"degrees {reached}")
-        return _vouched_for(result)
+        return _raise_if_failed(result)
 
 
 def _arithmetic(digits: int | None) -> Arithmetic:
@@ -173,7 +169,7 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
     exact = lo < 0 or (before is not None and before.error > 1e5 * target.round_off)
     if at_round_off(fit) and wanted - fit.quotient.p.degree > 2 and not exact:
         raise _below_round_off(result, f"degree {fit.quotient.p.degree + forced}")
-    return _vouched_for(result)
+    return _raise_if_failed(result)
 
 
 def _combination(target: Target, basis: Any, zeros: list[Zero]) -> Combination:
@@ -185,7 +181,7 @@ def _combination(target: Target, basis: Any, zeros: list[Zero]) -> Combination:
     multiples = arithmetic.numbers(arithmetic.for_user(found.coefficients))
     peaks = target.peaks(lambda x: np.dot(terms(x), multiples), found.peaks.x)
     figures = _figures(target, peaks, found.lower_bound)
-    return _vouched_for(
+    return _raise_if_failed(
         Combination(basis=functions, multiples=multiples, forced_zeros=zeros, **figures)
     )
 
@@ -202,10 +198,10 @@ def _beside_poles(target: Target, fit: Fit) -> Peaks:
 
 def _figures(target: Target, peaks: Peaks, bound: Any) -> dict[str, Any]:
     error, arithmetic = peaks.largest, target.arithmetic
-    status = "optimal" if error - bound <= _GAP * error < np.inf else "failed"
-    if status == "failed" and error - bound <= 8 * target.round_off:
-        status = "round-off"
-    status = "round-off" if error <= target.round_off else status
+    status = Status.OPTIMAL if error - bound <= _GAP * error < np.inf else Status.FAILED
+    if status is Status.FAILED and error - bound <= 8 * target.round_off:
+        status = Status.ROUND_OFF
+    status = Status.ROUND_OFF if error <= target.round_off else status
     figures = arithmetic.for_user(np.append(error, min(bound, error))).tolist()
     return {
         "error": figures[0],
@@ -224,19 +220,19 @@ def _more_digits(digits: int | None) -> str:
 def _below_round_off(result: Approximation, enough: str) -> DesignError:
     return DesignError(
         f"The least error at this degree is lost in round-off: it is {float(result.error):.2g} "
-        f"with {enough} already. Ask for that, or {_more_digits(result.digits)}. This error's "
-        "`best` is that approximation.",
+        f"with {enough} already. Ask for that, or {_more_digits(result.digits)}.",
         result,
+        "that approximation",
     )
 
 
-def _vouched_for(result: _Result) -> _Result:
-    if result.status == "failed":
+def _raise_if_failed(result: _Result) -> _Result:
+    if result.status is Status.FAILED:
         raise DesignError(
             f"The optimum was not reached: the error is {float(result.error):.6g}, and the lower "
             f"bound {float(result.lower_bound):.6g}. If f jumps, leave a gap in the domain there. "
-            f"Otherwise lower the degree, or {_more_digits(result.digits)}. This error's `best` "
-            "is the best that was found.",
+            f"Otherwise lower the degree, or {_more_digits(result.digits)}.",
             result,
+            "the best that was found",
         )
     return result

@@ -7,12 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.shapes import Floats, crowded_at_ends
-from .arithmetic import exactly, floats, log2_sizes
-from .correction import Corridor, corrected
+from ..numerics import (
+    Corridor,
+    Lagrange,
+    LongArray,
+    Quotient,
+    corrected,
+    exactly,
+    floats,
+    leja,
+    log2_sizes,
+    long_array,
+)
+from ..spec import Floats, chebyshev_points
 from .levelled import levelled
-from .long_array import LongArray, long_array
-from .quotient import Lagrange, Quotient, leja
 from .target import Peaks, Target
 
 _ON_THE_WAY = 1e-2  # the tolerance of the lower degrees
@@ -89,7 +97,7 @@ def cold_start(target: Target, m: int, n: int, tol: float) -> Fit | None:
     """From the points that suit a polynomial, which is enough for most smooth functions."""
     count = m + n + 2
     lo, hi = target.intervals.T
-    shares = crowded_at_ends(6 * count)[:-1]
+    shares = chebyshev_points(6 * count)[:-1]
     x = np.union1d(target.survey, lo[:, None] + (hi - lo)[:, None] * shares)
     weights = log2_sizes(target.weight(target.exact(x)))
     if target.infinite:

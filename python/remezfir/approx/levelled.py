@@ -8,9 +8,20 @@ from typing import Any
 import numpy as np
 from scipy.linalg import LinAlgError, eigh
 
-from ..spec.shapes import Floats
-from .arithmetic import Factored, Numbers, floats, like, log2_sizes, scaled
-from .quotient import Lagrange, Quotient, cardinal, leja, node_products
+from ..numerics import (
+    Factored,
+    Lagrange,
+    Numbers,
+    Quotient,
+    cardinal,
+    floats,
+    leja,
+    like,
+    log2_sizes,
+    node_products,
+    scaled,
+)
+from ..spec import Floats
 from .target import Target
 
 

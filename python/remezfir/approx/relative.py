@@ -7,10 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..minimax.general.extrema import extrema
-from ..spec import SpecError
-from ..spec.shapes import Floats
-from .arithmetic import Numbers, floats
+from ..numerics import Numbers, extrema, floats
+from ..spec import Floats, SpecError
 from .target import Target
 
 _MOST_ZEROS = 200

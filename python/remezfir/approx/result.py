@@ -6,22 +6,30 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spec import SpecError
-from ..spec.shapes import Floats, Shape
-from ..spec.values import shown
-from .arithmetic import Arithmetic, Numbers, exactly, floats, from_release_1, like
-from .quotient import Lagrange, Quotient, paired
+from ..numerics import (
+    Arithmetic,
+    Lagrange,
+    Numbers,
+    Quotient,
+    Status,
+    checked_budget,
+    exactly,
+    floats,
+    from_release_1,
+    like,
+    paired,
+)
+from ..results import Optimality
+from ..spec import Floats, Function, SpecError, one_of, shown
+from .integer_coefficients import RealFit, best_integers, word_for
 from .relative import Zero, factor_of
 from .target import Target
-
-if TYPE_CHECKING:
-    from .fixed_point import FixedApproximation
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,7 +47,7 @@ class Approximation:
     error: Any
     lower_bound: Any
     extrema: Floats
-    status: str
+    status: Status
     digits: int | None
     # What it was made for. It holds the user's functions, and is left out of a pickle.
     target: Target | None
@@ -62,7 +70,7 @@ class Approximation:
         return vars(self) | {"target": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(state, status=Status(state["status"]))
         zeros = [zero._replace(at=from_release_1(zero.at)) for zero in self.forced_zeros]
         vars(self)["forced_zeros"] = zeros
         if "multiples" in state:
@@ -74,11 +82,15 @@ class Approximation:
             f"<{type(self).__name__}: {self._size}, error {float(self.error):.6g}, {self.status}>"
         )
 
+    @property
+    def optimality(self) -> Optimality:
+        """How close it is to the best possible approximation."""
+        bound = float(self.lower_bound) or None
+        return Optimality("largest error", float(self.error), bound, Status(self.status))
+
     def report(self) -> str:
-        return (
-            f"{self._size.capitalize()}: error {float(self.error):.8g}; nothing of the kind gets "
-            f"below {float(self.lower_bound):.8g} ({self.status})."
-        ) + "".join(
+        proof = self.optimality.sentence("approximation of this form")
+        return f"{type(self).__name__}, {self._size}\n{proof}" + "".join(
             f"\nf is zero at {float(zero.at):.12g}, and the relative error is not measured within "
             f"{zero.hole:.1g} of that."
             for zero in self.forced_zeros
@@ -127,9 +139,61 @@ class Linear(Approximation):
             bits: with the sign. By default, as many as the fraction bits need.
             fraction_bits: one number, or one for each coefficient. By default, the most that fit.
         """
-        from .fixed_point import in_fixed_point
+        real = self.real if isinstance(self, FixedApproximation) else self
+        method, target = one_of("method", method, ("lattice", "round")), real.target
+        budget = checked_budget(effort, seed)
+        if target is None:
+            raise SpecError("The function was left out when this was pickled. Make it again.")
+        values = floats(real.coefficients)
+        bits, fractions = word_for(values, bits, fraction_bits)
+        with target.arithmetic.working():
+            fit = RealFit(
+                target, real.terms, values, float(real.error), real.extrema, real._leading_zeros()
+            )
+            integers, peaks = best_integers(
+                fit, bits, fractions, budget if method == "lattice" else None
+            )
+            return FixedApproximation(
+                integers=integers,
+                bits=bits,
+                fraction_bits=fractions,
+                real=real,
+                error=target.arithmetic.for_user(np.abs(peaks.errors)).max(),
+                lower_bound=real.lower_bound,
+                extrema=peaks.x[np.abs(peaks.errors) >= 0.9 * peaks.largest],
+                status=Status.ROUNDED if method == "round" else Status.SEARCHED,
+                digits=real.digits,
+                target=target,
+            )
 
-        return in_fixed_point(self, bits, fraction_bits, method, effort, seed)
+    def _leading_zeros(self) -> int:
+        """How many of the first coefficients must stay 0 when they are quantised."""
+        return 0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FixedApproximation(Linear):
+    """Its coefficients are `integers / 2**fraction_bits`. The error is that of exact arithmetic
+    with them, and `lower_bound` that of `real`."""
+
+    integers: NDArray[np.int64]
+    bits: int
+    fraction_bits: int | tuple[int, ...]
+    real: Linear
+
+    @property
+    def coefficients(self) -> NDArray[Any]:
+        return np.asarray(np.ldexp(self.integers, -np.array(self.fraction_bits)))
+
+    def terms(self, x: Numbers) -> Numbers:
+        return self.real.terms(x)
+
+    def values(self, x: Numbers) -> Numbers:
+        return np.dot(self.terms(x), like(x, self.coefficients))
+
+    @property
+    def _size(self) -> str:
+        return f"{len(self.integers)} coefficients of {self.bits} bits"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -175,6 +239,15 @@ class Polynomial(Linear):
     def values(self, x: Numbers) -> Numbers:
         return self.quotient(x) * factor_of(self.forced_zeros, x)
 
+    def _leading_zeros(self) -> int:
+        for zero in self.forced_zeros:
+            if zero.at != self.origin:
+                raise SpecError(
+                    f"Rounding would move the zero at {float(zero.at):.12g}, and make the relative "
+                    "error infinite. Give that as the origin, with no other zero in the domain."
+                )
+        return sum(zero.multiplicity for zero in self.forced_zeros)
+
     def report(self) -> str:
         lines = [super().report()]
         if self.target and self.coefficient_error > 1.1 * self.error + self.target.round_off:
@@ -191,7 +264,7 @@ class Polynomial(Linear):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Combination(Linear):
-    basis: Sequence[Shape]
+    basis: Sequence[Function]
     multiples: Numbers
 
     @property
@@ -211,7 +284,7 @@ class Combination(Linear):
         return f"{len(self.basis)} functions"
 
 
-def basis_at(basis: Sequence[Shape], arithmetic: Arithmetic, x: Numbers) -> Numbers:
+def basis_at(basis: Sequence[Function], arithmetic: Arithmetic, x: Numbers) -> Numbers:
     return np.stack([arithmetic.call(f"basis[{k}]", one, x) for k, one in enumerate(basis)], axis=1)
 
 

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec import SpecError
-from ..spec.shapes import Floats
-from .arithmetic import Factored, Numbers, like, sortable
+from ..numerics import Factored, Numbers, like, sortable
+from ..spec import Floats, SpecError
 from .target import Peaks, Target
 
 Basis = Callable[[Numbers], Numbers]  # a row for each place

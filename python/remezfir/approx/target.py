@@ -8,11 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..minimax.general.extrema import Pieces, extrema
-from ..spec import SpecError
-from ..spec.shapes import Floats, Shape, crowded_at_ends
-from ..spec.values import items, real, shown
-from .arithmetic import Arithmetic, Numbers, floats, not_finite, sortable
+from ..numerics import Arithmetic, Numbers, Pieces, extrema, floats, not_finite, sortable
+from ..spec import Floats, SpecError, chebyshev_points, items, real, shown
 
 Function = Callable[[Numbers], Numbers]
 
@@ -186,7 +183,7 @@ class Target:
         raise AssertionError
 
 
-def target_of(f: Shape, domain: Any, weight: Shape | None, arithmetic: Arithmetic) -> Target:
+def target_of(f: Function, domain: Any, weight: Function | None, arithmetic: Arithmetic) -> Target:
     def values(x: Numbers) -> Numbers:
         return arithmetic.call("f", f, x)
 
@@ -250,7 +247,7 @@ def _survey(lo: float, hi: float, count: int) -> Floats:
     if max(-lo, hi) < _FAR[-1] or min(abs(lo), abs(hi)) > hi - lo:
         near = (hi - lo) * np.logspace(-18, -2, count // 8)
         points = [points[0], lo + near, hi - near, near, -near]
-        points.append(lo + (hi - lo) * crowded_at_ends(count + 1)[:-1])
+        points.append(lo + (hi - lo) * chebyshev_points(count + 1)[:-1])
     else:
         centre = float(np.clip(0, lo, hi))
         points.append(centre + 4 * np.tan(np.linspace(-1.57, 1.57, 2 * count)))

@@ -1,1 +1,3 @@
 """The C++ core. Its interface is private to this package."""
+
+from . import core

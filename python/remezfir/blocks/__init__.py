@@ -50,3 +50,7 @@ __all__ = [
     "spec_filter",
     "uninstall",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

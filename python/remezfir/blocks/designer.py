@@ -8,11 +8,9 @@ import numpy as np
 import pmt
 
 from ..fixed import FixedDesign, quantize
-from ..fixed.word import checked_fraction_bits
-from ..minimax import Design
-from ..minimax.report import achieved_db
-from ..spec import SpecError
-from ..spec.values import one_of, positive, shown, whole
+from ..numerics import checked_fraction_bits
+from ..results import Design
+from ..spec import INTEGER_OPTIONS, SpecError, one_of, positive, shown, whole
 from . import messages
 from .live import LiveBlock
 from .messages import Pmt
@@ -21,7 +19,7 @@ from .variables import starting_from
 
 _TAPS = pmt.intern("taps")
 _SYSTEM = pmt.intern("system")
-_WORD_KEYS = ("bits", "fraction_bits", "method", "effort")
+_WORD_KEYS = tuple(name for name in INTEGER_OPTIONS if name != "seed")
 _MOST_BITS = 32  # the integers go out as an s32vector
 _MOST_EFFORT = 10
 
@@ -116,9 +114,7 @@ def _figures(design: Design) -> dict[str, Any]:
         "weighted_error": design.error,
         "lower_bound": design.lower_bound,
         "band_errors": np.array(design.band_errors),
-        "achieved_db": np.array(
-            [achieved_db(design, index) for index in range(len(design.band_errors))]
-        ),
+        "achieved_db": np.array([band.achieved_db for band in design.figures.bands], float),
     }
     if isinstance(design, FixedDesign):
         figures["integers"] = np.array(design.real_integers(), np.int32)

@@ -11,8 +11,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..spec import DesignError, SpecError
-from ..spec.aliasing import aliasing_doubt
+from ..spec import DesignError, SpecError, aliasing_warning
 from .family import family_taps
 from .request import Request, check_float32
 
@@ -26,7 +25,7 @@ def spec_can_be_met(
         blank = Request(interpolation=interpolation, max_taps=max_taps)
         design = blank.changed(fields | {"shape": shape}).design()
         check_float32(design)
-        if decimation > 1 and (doubt := aliasing_doubt(design.spec, decimation)):
+        if decimation > 1 and (doubt := aliasing_warning(design.spec, decimation)):
             _log_once(doubt)
 
     return _passes(check)

@@ -8,12 +8,12 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import export
-from ..export.tap_files import Taps, all_tap_files
+from ..files import QuantizedTaps, all_tap_files
 from ..fixed import FixedDesign, FixedFir, Format
 from ..spec import SpecError
 
 
-def export_taps(taps: Taps, folder: str, name: str) -> bool:
+def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
     return _logged(lambda: all_tap_files(taps, folder, name))
 
 

@@ -8,24 +8,22 @@ from typing import Any
 from gnuradio import filter, gr
 
 from .. import families, minimax
-from ..families import Multistage
-from ..minimax import Design
-from ..spec import Spec, SpecError
-from ..spec.values import one_of, shown
-
-_OFF_AT_ZERO = ("numtaps", "stopband", "high", "crossover_db", "isi_db", "arms")
+from ..results import Design, Multistage
+from ..spec import OPTIONS, Spec, SpecError, one_of, shown
 
 
 def family_taps(name: str, arguments: dict[str, Any]) -> Any:
     """For GRC's blocks: remembered, and with 0 in a field for what is left out."""
-    given = {
-        key: value for key, value in arguments.items() if not (key in _OFF_AT_ZERO and value == 0)
-    }
+    name, options = one_of("name", name, (*families.__all__, "complex_bandpass")), dict(OPTIONS)
+    if name in families.ALL_SHAPES:
+        options |= families.ALL_SHAPES[name].options
+    unset = {key for key, option in options.items() if option.zero_is_unset}
+    given = {key: value for key, value in arguments.items() if not (key in unset and value == 0)}
     if name == "minimum_phase":
         if not isinstance(taps := given.pop("taps"), Design):
             raise SpecError(f"Taps is {shown(taps)}. Give the bare ID of an Optimal taps block.")
         given["spec"] = taps.spec
-    return _remembered(one_of("name", name, (*families.__all__, "complex_bandpass")), **given)
+    return _remembered(name, **given)
 
 
 @lru_cache(maxsize=64)

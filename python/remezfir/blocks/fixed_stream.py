@@ -10,10 +10,8 @@ import numpy as np
 from gnuradio import gr
 
 from ..bindings import core
-from ..fixed import FixedDesign, FixedFir
-from ..fixed.result import IntegerTaps
-from ..spec import MAX_TAPS, DesignWarning, SpecError
-from ..spec.values import items, one_of, shown, whole
+from ..fixed import FixedDesign, FixedFir, IntegerTaps
+from ..spec import MAX_TAPS, DesignWarning, SpecError, items, one_of, shown, whole
 from . import messages
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, check_room

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..shaping.frames import Frame
-from ..spec import SpecError
-from ..spec.values import shown
+from ..shaping import Frame
+from ..spec import SpecError, shown
 from .stream import Samples, StreamBlock, checked_chunk
 
 MAX_VECTORS = 1 << 16

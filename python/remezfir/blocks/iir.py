@@ -9,16 +9,13 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..spec import Spec, SpecError
-from ..spec.shapes import Floats
-from ..spec.values import one_of, shown
+from ..results import IirDesign
+from ..spec import REAL_SHAPES, SHAPES, Floats, Spec, SpecError, one_of, shown
 from .messages import Pmt
 from .stream import Samples, StreamBlock, checked_chunk
 from .variables import multiband_spec
 
 MAX_SECTIONS = 256
-
-_SHAPES = ("lowpass", "highpass", "bandpass", "bandstop", "multiband")
 
 # A state that decays further becomes subnormal, which is a hundred times slower.
 _SILENCE = 1e-150
@@ -34,10 +31,10 @@ def iir_design(
     for_stock: bool,
 ) -> Any:
     """For GRC's block. `limits_db` is (ripple, attenuation); or like `gain`, one for each band."""
-    if one_of("shape", shape, _SHAPES) == "multiband":
+    if one_of("shape", shape, REAL_SHAPES) == "multiband":
         spec = multiband_spec(fs, edges, gain, limits_db, 0)
     else:
-        spec = getattr(Spec, shape)(fs, edges, *limits_db, gain=gain)
+        spec = SHAPES[shape].make(fs, edges, *limits_db, gain=gain)
     design = _remembered(spec, tuple(orders) if np.iterable(orders) else orders or None)
     if for_stock:
         _ = design.taps  # refuses a filter that they would spoil
@@ -46,7 +43,7 @@ def iir_design(
 
 @lru_cache(maxsize=32)
 def _remembered(spec: Spec, orders: Any) -> Any:
-    from ..approx import design_iir
+    from ..iir import design_iir
 
     design = design_iir(spec, orders)
     if not design.meets_spec:
@@ -113,7 +110,7 @@ class iir_cascade(StreamBlock[Floats, Floats]):
 
 def _sections(design: Any) -> Floats:
     try:
-        sos = np.array(getattr(design, "sos", design), float)
+        sos = np.array(design.sos if isinstance(design, IirDesign) else design, float)
     except (TypeError, ValueError):
         sos = np.empty(0)
     shaped = sos.ndim == 2 and sos.shape[1] == 6 and 1 <= len(sos) <= MAX_SECTIONS

@@ -11,9 +11,9 @@ import numpy as np
 import pmt
 
 from .. import shaping
-from ..shaping import Modulator, Stream
-from ..spec import SpecError
-from ..spec.values import one_of, positive, shown, whole
+from ..results import IirDesign
+from ..shaping import Modulator, Stream, samples
+from ..spec import SpecError, one_of, positive, shown, whole
 from . import messages
 from .messages import Pmt
 from .stream import Samples, StreamBlock, checked_chunk
@@ -30,8 +30,8 @@ def modulator_for(kind: str, fields: dict[str, Any]) -> Modulator:
     """From the fields of GRC's block, where an order of 0 means the best. It is remembered."""
     fields = dict(fields)
     taps = fields.pop("filter", None)
-    if not (taps is None or callable(taps) or hasattr(taps, "sos")):
-        taps = tuple(shaping.modulator.samples("filter", getattr(taps, "taps", taps)).ravel())
+    if not (taps is None or callable(taps) or isinstance(taps, IirDesign)):
+        taps = tuple(samples("filter", taps).ravel())
     band = fields.pop("band", None)
     band = tuple(band) if np.iterable(band) else band
     return _remembered(one_of("kind", kind, KINDS), band=band, taps=taps, **fields)

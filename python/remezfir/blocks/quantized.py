@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..fixed import FixedDesign, quantize
-from ..fixed.result import IntegerTaps
-from ..fixed.word import MAX_BITS
-from ..minimax import Design
-from ..spec import SpecError
-from ..spec.values import one_of, real, shown, whole
+from ..fixed import FixedDesign, IntegerTaps, quantize
+from ..numerics import MAX_BITS
+from ..results import Design
+from ..spec import OPTIONS, SpecError, one_of, real, shown, whole
 
 
 def quantized_taps(
@@ -33,13 +31,13 @@ def quantized_taps(
             f"Taps is {shown(taps)}. Give the bare ID of a Remez FIR taps block: the search needs "
             "its bands."
         )
-    design = design.real if isinstance(design, FixedDesign) else design
+    design = design.unquantized
     fixed = _remembered(
         design,
         (design.spec, design.held, design.linear_phase, design.delay),
         whole("Bits", bits, 0, MAX_BITS) or None,
         fraction_bits=None if fraction_bits is None else real("Fraction Bits", fraction_bits),
-        method=one_of("Method", method, ("lattice", "round", "exact")),
+        method=one_of("Method", method, OPTIONS["method"].choices),
         effort=real("Effort", effort),
         gain="free" if one_of("Gain", gain, ("fixed", "free")) == "free" else 1.0,
         time_limit=real("Time Limit", time_limit) if method == "exact" else None,

@@ -3,114 +3,101 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..minimax import Design
-from ..spec import MAX_BANDS, MAX_TAPS, Spec, SpecError
-from ..spec.values import one_of, positive, real, reals, shown, whole
+from ..results import Design
+from ..spec import (
+    MAX_TAPS,
+    OPTIONS,
+    REAL_SHAPES,
+    RESPONSE_OPTIONS,
+    SHAPES,
+    Spec,
+    SpecError,
+    one_of,
+    shown,
+    whole,
+)
 from .variables import designed, multiband_spec
-
-SHAPES = ("lowpass", "highpass", "bandpass", "bandstop", "multiband")
 
 # What every live block has room for, unless it is told otherwise.
 DEFAULT_MAX_TAPS = 32_768
 
+_CHECKS = {name: option.check_message for name, option in OPTIONS.items() if option.check_message}
+KEYS = ("shape", *_CHECKS)
+
+_DEFAULTS = {"gain": 1.0, "db_per_octave": 0.0, "numtaps": 0, "parity": "any", "multiple": 1}
+
 
 @dataclass(frozen=True)
 class Request:
-    """Making one checks all that can be checked without designing.
+    """Changing one checks all that can be checked without designing.
 
-    `shape` may be a whole `Spec`, and the fields from `fs` to `db_per_octave` are then not used.
+    Attributes:
+        interpolation, max_taps: the block's own, which no request can change.
+        values: by key. "shape" is the name of a shape, or a whole `Spec`.
     """
 
-    shape: str | Spec | None = None
-    fs: float | None = None
-    edges: tuple[float, ...] | None = None
-    ripple_db: float | None = None
-    atten_db: float | None = None
-    gain: float = 1.0
-    gains: tuple[float, ...] | None = None
-    limits_db: tuple[float, ...] | None = None
-    db_per_octave: float = 0.0
-    numtaps: int = 0
-    parity: str = "any"
-    multiple: int = 1
-    interpolation: int = field(default=1, metadata={"fixed": True})
-    max_taps: int = field(default=DEFAULT_MAX_TAPS, metadata={"fixed": True})
+    interpolation: int = 1
+    max_taps: int = DEFAULT_MAX_TAPS
+    values: Mapping[str, Any] = field(default_factory=_DEFAULTS.copy)
 
     def __post_init__(self) -> None:
-        for name in "edges", "gains", "limits_db":
-            if (values := getattr(self, name)) is not None:
-                self.__dict__[name] = tuple(reals(name, values, 2 * MAX_BANDS))
-        for name in "fs", "ripple_db", "atten_db":
-            if (value := getattr(self, name)) is not None:
-                self.__dict__[name] = positive(name, value)
-        self.__dict__.update(
-            gain=real("gain", self.gain),
-            db_per_octave=real("db_per_octave", self.db_per_octave),
-            max_taps=whole("max_taps", self.max_taps, 1, MAX_TAPS),
-            multiple=whole("multiple", self.multiple, 1, MAX_TAPS),
-            numtaps=whole("numtaps", self.numtaps, 0, MAX_TAPS),
-        )
-        one_of("parity", self.parity, ("any", "odd", "even"))
-        if not (self.shape is None or isinstance(self.shape, Spec)):
-            one_of("shape", self.shape, SHAPES)
-        check_room(self.numtaps, self.max_taps)
+        self.__dict__["max_taps"] = whole("max_taps", self.max_taps, 1, MAX_TAPS)
 
     def with_defaults(self, changes: Mapping[str, Any]) -> Request:
-        """It need not be complete."""
+        """With these changes. The result need not be complete. None takes a value out."""
         for key in changes:
             if key not in KEYS:
                 raise SpecError(f"There is no key {shown(key)}. Use {', '.join(KEYS)}.")
-        return replace(self, **changes)
+        values = dict(self.values)
+        for key, value in changes.items():
+            if value is None and key not in _DEFAULTS:
+                values.pop(key, None)
+            elif key == "shape":
+                values[key] = value if isinstance(value, Spec) else one_of(key, value, REAL_SHAPES)
+            else:
+                values[key] = _CHECKS[key](key, value)
+        check_room(values["numtaps"], self.max_taps)
+        return replace(self, values=values)
 
     def changed(self, changes: Mapping[str, Any]) -> Request:
+        """With these changes, which must all have a meaning, and must leave it complete."""
         changed = self.with_defaults(changes)
-        for key in changes:
-            if key in _UNUSED["spec" if isinstance(changed.shape, Spec) else changed.shape]:
-                what = "a whole Spec" if isinstance(changed.shape, Spec) else f"a {changed.shape}"
-                raise SpecError(f"{key} has no meaning for {what}. Leave it out, or give a shape.")
+        if (shape := changed.values.get("shape")) is not None:
+            # The gain scales any shape, a multiband too.
+            used = () if isinstance(shape, Spec) else ("gain", *SHAPES[shape].options)
+            for key in changes:
+                if key in RESPONSE_OPTIONS and key not in used:
+                    what = "a whole Spec" if isinstance(shape, Spec) else f"a {shape}"
+                    raise SpecError(
+                        f"{key} has no meaning for {what}. Leave it out, or give a shape."
+                    )
         changed.spec()
         return changed
 
     def spec(self) -> Spec:
         """At the rate of the convolution, with the gain that makes up for the inserted zeros."""
-        if isinstance(self.shape, Spec):
-            return self.shape
-        limits = ("gains", "limits_db") if self.shape == "multiband" else ("ripple_db", "atten_db")
-        if missing := [
-            key for key in ("shape", "fs", "edges", *limits) if getattr(self, key) is None
-        ]:
+        values, shape = self.values, self.values.get("shape", "")
+        if isinstance(shape, Spec):
+            return shape
+        limits = ("gains", "limits_db") if shape == "multiband" else ("ripple_db", "atten_db")
+        if missing := [key for key in ("shape", "fs", "edges", *limits) if key not in values]:
             raise SpecError(f"The request has no {' and no '.join(missing)}. Give that too.")
-        assert self.shape and self.fs and self.edges is not None
-        fs, gain = self.fs * self.interpolation, self.gain * self.interpolation
-        if self.shape == "multiband":
-            gains = [gain * one for one in self.gains or ()]
-            return multiband_spec(fs, self.edges, gains, self.limits_db or (), self.db_per_octave)
-        make = getattr(Spec, self.shape)
-        spec: Spec = make(
-            fs,
-            self.edges,
-            self.ripple_db,
-            self.atten_db,
-            gain=gain,
-            db_per_octave=self.db_per_octave,
+        fs, gain = values["fs"] * self.interpolation, values["gain"] * self.interpolation
+        edges, slope = values["edges"], values["db_per_octave"]
+        if shape == "multiband":
+            gains = [gain * one for one in values["gains"]]
+            return multiband_spec(fs, edges, gains, values["limits_db"], slope)
+        spec: Spec = SHAPES[shape].make(
+            fs, edges, values["ripple_db"], values["atten_db"], gain=gain, db_per_octave=slope
         )
         return spec
 
     def design(self) -> Design:
-        return designed(self.spec(), self.numtaps, self.parity, self.multiple, self.max_taps)
-
-
-KEYS = tuple(one.name for one in fields(Request) if not one.metadata)
-
-_UNUSED: dict[str | None, tuple[str, ...]] = {
-    None: (),
-    **dict.fromkeys(SHAPES, ("gains", "limits_db")),
-    "multiband": ("ripple_db", "atten_db"),
-    "spec": KEYS[1 : KEYS.index("numtaps")],
-}
+        numtaps, parity, multiple = (self.values[key] for key in ("numtaps", "parity", "multiple"))
+        return designed(self.spec(), numtaps, parity, multiple, self.max_taps)
 
 
 def check_room(numtaps: int, max_taps: int) -> None:

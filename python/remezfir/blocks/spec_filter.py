@@ -9,11 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pmt
 
-from ..fixed.fir import MAX_RATE
-from ..minimax import Design
-from ..spec import MAX_BANDS, Spec, SpecError
-from ..spec.aliasing import aliasing_doubt
-from ..spec.values import array_of, items, one_of, real, shown, whole
+from ..fixed import MAX_RATE
+from ..results import Design
+from ..spec import (
+    MAX_BANDS,
+    Spec,
+    SpecError,
+    aliasing_warning,
+    array_of,
+    items,
+    one_of,
+    real,
+    shown,
+    whole,
+)
 from . import messages, stock
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
@@ -212,7 +221,7 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         self._hand_over(_Engine(fastest, turns, mixer), len(taps), message)
         if wanted.taps is not None and message is not None:
             self._doubt_rate(messages.entries(message).get("fs"), design.spec.fs)
-        doubt = aliasing_doubt(design.spec, self._down) if wanted.taps is None else None
+        doubt = aliasing_warning(design.spec, self._down) if wanted.taps is None else None
         if doubt and doubt != self._aliasing:
             self._warn(doubt)
         self._aliasing = doubt

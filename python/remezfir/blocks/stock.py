@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from gnuradio import filter
 
-from ..bindings.core import address
+from ..bindings import core
 from .stream import History, Samples
 
 # Nanoseconds, by benchmarks/streams.py. Only their ratios matter.
@@ -128,7 +128,7 @@ class Fft:
 
 def _work(block: Any, samples: Samples, out: Samples) -> None:
     # The first call after new taps may only take note of them.
-    arguments = len(out), [address(samples)], [address(out)]
+    arguments = len(out), [core.address(samples)], [core.address(out)]
     if not block.work(*arguments):
         block.work(*arguments)
 

@@ -10,7 +10,7 @@ import pmt
 from numpy.typing import NDArray
 
 from ..bindings import core
-from ..spec.values import positive
+from ..spec import positive
 from . import messages
 from .last_wins import Wanted
 from .live import LiveBlock

@@ -14,12 +14,26 @@ from typing import Any, TypeVar
 
 from gnuradio import gr
 
-from ..minimax import Design, design, firpm
-from ..spec import MAX_BANDS, MAX_TAPS, DesignError, Spec, SpecError
-from ..spec.band import bands_of
-from ..spec.values import one_of, real, reals, whole
+from ..minimax import design, firpm
+from ..results import Design
+from ..spec import (
+    MAX_BANDS,
+    MAX_TAPS,
+    REAL_SHAPES,
+    SHAPES,
+    DesignError,
+    Spec,
+    SpecError,
+    bands_of,
+    one_of,
+    real,
+    reals,
+    whole,
+)
 
 Taps = TypeVar("Taps")
+
+_SHAPES_WITH_TWO_LIMITS = [name for name in REAL_SHAPES if "ripple_db" in SHAPES[name].options]
 
 # What a slider is moving away from. It is no part of what a design is remembered by.
 _previous: ContextVar[Design | None] = ContextVar("previous", default=None)
@@ -81,7 +95,7 @@ def shape_taps(
     max_taps: int,
 ) -> Design:
     """`shape` names one of `Spec`'s shorthands."""
-    make = getattr(Spec, one_of("shape", shape, ("lowpass", "highpass", "bandpass", "bandstop")))
+    make = SHAPES[one_of("shape", shape, _SHAPES_WITH_TWO_LIMITS)].make
     spec = make(fs, edges, ripple_db, atten_db, gain=gain, db_per_octave=db_per_octave)
     return designed(spec, numtaps, parity, multiple, max_taps)
 

@@ -34,3 +34,7 @@ def command() -> None:
 
 def main() -> None:
     command(prog_name="remezfir")
+
+
+def __dir__() -> list[str]:
+    return __all__

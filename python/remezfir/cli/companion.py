@@ -18,7 +18,7 @@ _LONG_SHEBANG = re.compile(r"#!/bin/sh\n'''exec' (\"[^\"]+\"|'[^']+'|\S+) \"\$0\
 
 
 def blocks_folder() -> Path | None:
-    """The one that was installed with this copy of the module."""
+    """The folder of GRC block definitions that was installed with this copy of the module."""
     prefixes: list[str | Path] = [
         PACKAGES,
         *PACKAGES.parents[:4],
@@ -40,7 +40,7 @@ def interpreter_of(program: str) -> list[str] | None:
 
 
 def environment(for_this_python: bool = True) -> dict[str, str]:
-    """The scripts that GRC runs inherit it."""
+    """The variables with which GRC finds the blocks and the module. Its scripts inherit them."""
     found_anyway = site.getsitepackages() if for_this_python else []
     changed = dict(os.environ)
     for name, folder in ("GRC_BLOCKS_PATH", blocks_folder()), ("PYTHONPATH", PACKAGES):

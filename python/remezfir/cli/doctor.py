@@ -1,4 +1,4 @@
-"""`remezfir doctor`. It asks real interpreters, and GRC's own settings."""
+"""`remezfir doctor`. It runs the real interpreters, and reads GRC's own settings."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ import click
 
 from ..bindings import core
 from .companion import PACKAGES, SAMPLE_BLOCK, blocks_folder, environment, in_conda, interpreter_of
-from .outcome import Outcome, reported
+from .outcome import Outcome, prints_outcome
 
-# What needs each.
+# Each library, with the feature that needs it.
 _LIBRARIES = {
     "scipy": "most designs",
     "fpylll": "integer taps",
@@ -48,19 +48,20 @@ class Finding(NamedTuple):
 
 class _Answer(NamedTuple):
     works: bool
-    line: str  # the last that it printed, or of its error
+    line: str  # the last line of its output, or of its error
 
 
 @click.command(short_help="Say why GRC can't see the blocks or import the module.")
-@reported
+@prints_outcome
 def doctor() -> Outcome:
     """Checks this installation, and says how to fix what is wrong."""
     findings = [Finding("ok", f"remezfir is in {PACKAGES}, under {sys.executable}.")]
     findings += [_threads(), *_libraries(), *_gnuradio()]
-    lines = [
-        f"{one.level:5}  {one.text}" + f"\n       Fix: {one.fix}" * bool(one.fix)
-        for one in findings
-    ]
+    lines = []
+    for finding in findings:
+        lines.append(f"{finding.level:5}  {finding.text}")
+        if finding.fix:
+            lines.append(f"       Fix: {finding.fix}")
     good = all(one.level != "fault" for one in findings)
     lines.append(
         "`remezfir grc` opens GRC with the blocks." if good else "Fix the faults, from the top."
@@ -70,7 +71,9 @@ def doctor() -> Outcome:
     )
 
 
-def _ask(python: list[str], program: str, variables: Mapping[str, str] | None = None) -> _Answer:
+def _run_python(
+    python: list[str], program: str, variables: Mapping[str, str] | None = None
+) -> _Answer:
     try:
         done = subprocess.run(
             # GRC does not import from the current folder, which -c would.
@@ -84,10 +87,10 @@ def _ask(python: list[str], program: str, variables: Mapping[str, str] | None = 
         )
     except (OSError, subprocess.SubprocessError) as error:
         return _Answer(False, str(error))
-    said = (
+    output = (
         done.stderr if done.returncode else done.stdout
     ).strip() or f"exit code {done.returncode}"
-    return _Answer(not done.returncode, said.splitlines()[-1])
+    return _Answer(not done.returncode, output.splitlines()[-1])
 
 
 def _install_command(apt: str, conda: str) -> str:
@@ -105,11 +108,11 @@ def _threads() -> Finding:
 
 
 def _libraries() -> Iterator[Finding]:
-    if _ask([sys.executable], f"import {', '.join(_LIBRARIES)}").works:
+    if _run_python([sys.executable], f"import {', '.join(_LIBRARIES)}").works:
         yield Finding("ok", "Its libraries load.")
         return
     for name, use in _LIBRARIES.items():
-        if not (answer := _ask([sys.executable], f"import {name}")).works:
+        if not (answer := _run_python([sys.executable], f"import {name}")).works:
             command = _install_command(f"python3-{name}", name)
             fix = f"{command}, or {sys.executable} -m pip install {name}"
             yield Finding("fault", f"{name} does not load, and {use} need it: {answer.line}", fix)
@@ -117,22 +120,26 @@ def _libraries() -> Iterator[Finding]:
 
 def _gnuradio() -> Iterator[Finding]:
     companion = shutil.which("gnuradio-companion")
-    theirs = interpreter_of(companion) if companion else None
-    ours = _ask([sys.executable], "from gnuradio import gr; print(gr.version())", environment())
+    grc_python = interpreter_of(companion) if companion else None
+    ours = _run_python(
+        [sys.executable], "from gnuradio import gr; print(gr.version())", environment()
+    )
     if ours.works:
         yield Finding("ok", f"GNU Radio {ours.line} loads here.")
     else:
         yield Finding(
-            "fault", f"GNU Radio does not load here: {ours.line}", _cure(theirs or [_SYSTEM_PYTHON])
+            "fault",
+            f"GNU Radio does not load here: {ours.line}",
+            _remedy_for_gnuradio(grc_python or [_SYSTEM_PYTHON]),
         )
     if not companion:
         fix = f"{_install_command('gnuradio', 'gnuradio-grc')}, or put its bin folder on PATH."
         yield Finding("fault", "gnuradio-companion is not on PATH.", fix)
-    elif ours.works and theirs:  # a wrapper may be what makes the toolkit load
+    elif ours.works and grc_python:  # a wrapper may be what makes the toolkit load
         toolkit = (
             "import gi; gi.require_version('Gtk', '3.0'); gi.require_version('PangoCairo', '1.0')"
         )
-        if not (answer := _ask([sys.executable], toolkit)).works:
+        if not (answer := _run_python([sys.executable], toolkit)).works:
             yield Finding(
                 "fault",
                 f"GRC's toolkit does not load: {answer.line}",
@@ -141,8 +148,8 @@ def _gnuradio() -> Iterator[Finding]:
     if (blocks := blocks_folder()) is None:
         fix = "Install again, with pip (not pip -e) or with cmake --install."
         yield Finding("fault", "The blocks' definitions were not installed with the module.", fix)
-    elif theirs:
-        yield from _plain_grc(theirs, blocks)
+    elif grc_python:
+        yield from _plain_grc(grc_python, blocks)
     elif companion:
         yield Finding(
             "note",
@@ -151,23 +158,26 @@ def _gnuradio() -> Iterator[Finding]:
         )
 
 
-def _cure(theirs: list[str]) -> str:
+def _remedy_for_gnuradio(grc_python: list[str]) -> str:
+    """What to do if GNU Radio does not load in this Python."""
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    numpy = _ask(theirs, "from gnuradio import gr; import numpy; print(numpy.__version__)", clean)
+    numpy = _run_python(
+        grc_python, "from gnuradio import gr; import numpy; print(numpy.__version__)", clean
+    )
     if not numpy.works or (in_conda() and not Path(sys.base_prefix, "bin/grcc").exists()):
         command = _install_command("gnuradio", "gnuradio")
         return f"Install GNU Radio: {command}. All but the blocks work without it."
-    paths = _ask(
+    paths = _run_python(
         [sys.executable], "import gnuradio; print(list(gnuradio.__path__), gnuradio.__file__)"
     )
     if (PACKAGES / "gnuradio/__init__.py").exists() and not (PACKAGES / "gnuradio/gr").exists():
         return f"Delete {PACKAGES / 'gnuradio/__init__.py'}, which hides GNU Radio."
     if paths.line.endswith("None"):
         return (
-            f"This Python cannot see it. Make a venv that does, with `{shlex.join(theirs)} -m venv "
-            "--system-site-packages radio`, and install gr-remezfir into that."
+            f"This Python cannot see it. Make a venv that does, with `{shlex.join(grc_python)} "
+            "-m venv --system-site-packages radio`, and install gr-remezfir into that."
         )
-    mine = _ask([sys.executable], "import numpy; print(numpy.__version__)")
+    mine = _run_python([sys.executable], "import numpy; print(numpy.__version__)")
     if mine.line != numpy.line:
         return (
             f"It was built for numpy {numpy.line}, and {mine.line} hides that. Run: "
@@ -176,15 +186,15 @@ def _cure(theirs: list[str]) -> str:
     return "Look in PYTHONPATH, and among editable installs, for another package named gnuradio."
 
 
-def _plain_grc(theirs: list[str], blocks: Path) -> Iterator[Finding]:
-    """As it starts from a menu or a shell, without `remezfir grc`."""
-    module = _ask(theirs, "from gnuradio import remezfir; print(remezfir.__path__[0])")
+def _plain_grc(grc_python: list[str], blocks: Path) -> Iterator[Finding]:
+    """Checks GRC as it starts from a menu or a shell, without `remezfir grc`."""
+    module = _run_python(grc_python, "from gnuradio import remezfir; print(remezfir.__path__[0])")
     export = f"export PYTHONPATH={shlex.quote(str(PACKAGES))}"
     if not module.works:
         yield Finding(
             "note",
-            f"Plain gnuradio-companion runs under {shlex.join(theirs)}, which cannot import the "
-            f"module, so GRC says \"name 'remezfir' is not defined\": {module.line}",
+            f"Plain gnuradio-companion runs under {shlex.join(grc_python)}, which cannot import "
+            f"the module, so GRC says \"name 'remezfir' is not defined\": {module.line}",
             f"Start it with `remezfir grc`, or first: {export}",
         )
     elif not os.path.samefile(module.line, PACKAGES / "gnuradio/remezfir"):
@@ -195,7 +205,7 @@ def _plain_grc(theirs: list[str], blocks: Path) -> Iterator[Finding]:
         )
     else:
         yield Finding("ok", "Plain gnuradio-companion imports the module.")
-    searched = _ask(theirs, _BLOCK_PATHS)
+    searched = _run_python(grc_python, _BLOCK_PATHS)
     if not searched.works:
         yield Finding(
             "note",

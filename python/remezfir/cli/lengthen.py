@@ -1,15 +1,19 @@
-"""The shortest real filter has no margin to spare for a given word. A longer one may have."""
+"""Tries longer filters when integer taps miss their spec.
+
+The shortest real filter has almost no margin to spend on quantisation. A longer one has more.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..minimax import Design
-from ..spec import DesignError, SpecError
-from ..spec.errors import warn, warnings_gathered
+from ..results import Design
+from ..spec import DesignError, SpecError, collect_warnings, warn
 
-_MOST_TRIES = 6
-_FIRST_GROWTH = 0.005  # of the length; it doubles at each try
+# The first try adds this share of the length, and each later try twice as much as the one before.
+_FIRST_GROWTH = 0.005
+_MOST_TRIES = 6  # the last adds 16%
+# With this many times the allowed error, the word is too short, and more taps will not help.
 _HOPELESS_ERROR = 4
 
 
@@ -25,7 +29,7 @@ def lengthened(first: Design, of_length: Callable[[int], Design], step: int) -> 
     for attempt in range(_MOST_TRIES):
         more = step * max(round(_FIRST_GROWTH * 2**attempt * len(first) / step), attempt + 1)
         try:
-            with warnings_gathered() as doubts:
+            with collect_warnings() as doubts:
                 found = of_length(len(first) + more)
         except (SpecError, DesignError):  # it is past a limit of size
             break

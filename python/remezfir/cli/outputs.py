@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .. import export
-from ..export.files import checked_path, write_files
-from ..export.text import checked_name
-from ..files.save import EXTENSIONS, OF_INTEGERS, VHDL, rendered
-from ..files.spec_files import HARDWARE
+from ..files import EXTENSIONS, OF_INTEGERS, VHDL, checked_path, file_contents, write_files
 from ..fixed import FixedFir, Format
-from ..spec import SpecError
-from ..spec.aliasing import aliasing_doubt
-from ..spec.errors import warn
-from ..spec.values import whole
-from .options import values_of
+from ..hdl import checked_name, vhdl_source
+from ..results import Design, IirDesign
+from ..spec import HARDWARE_OPTIONS, SpecError, aliasing_warning, warn, whole
+from .options import named_values
 
 output_option = click.option(
     "-o",
@@ -35,7 +29,7 @@ output_option = click.option(
 def checked_outputs(
     names: Iterable[str], integers: bool, inputs: Iterable[Path] = ()
 ) -> list[Path]:
-    """Before the work starts, so that none of it is lost to a slip."""
+    """Checks the names before the design starts, so that a typing error wastes no work."""
     paths = [*dict.fromkeys(map(checked_path, names))]
     for path in paths:
         suffix = path.suffix.lower()
@@ -53,15 +47,20 @@ def checked_outputs(
     return paths
 
 
-def written(
-    designs: Mapping[str, tuple[Any, Mapping[str, Any]]], paths: Sequence[Path]
+def write_outputs(
+    designs: Mapping[str, tuple[Design | IirDesign, Mapping[str, Any]]], paths: Sequence[Path]
 ) -> list[str]:
-    """Each design comes with its entries, under what to add to the files' names."""
+    """Writes every design to every path, and returns the names of the files.
+
+    `designs` maps a suffix for the file names, such as "_1", to a design and its options.
+    """
     files: dict[Path, bytes] = {}
     for tag, (design, entries) in designs.items():
         for path in (one.with_stem(one.stem + tag) for one in paths):
             is_vhdl = path.suffix.lower() in VHDL
-            files |= _vhdl(design, entries, path) if is_vhdl else {path: rendered(design, path)}
+            files |= (
+                _vhdl(design, entries, path) if is_vhdl else {path: file_contents(design, path)}
+            )
     return [str(path) for path in write_files(files)]
 
 
@@ -70,20 +69,19 @@ def with_files(text: str, files: list[str]) -> str:
 
 
 def sample_bits(entries: Mapping[str, Any]) -> tuple[int, int]:
-    """Of the VHDL's input and output."""
-    given = values_of(entries, ("input_bits", "output_bits"))
+    """The word lengths of the VHDL's input and output."""
+    given = named_values(entries, "input_bits", "output_bits")
     bits = whole("input_bits", given.get("input_bits", 16), 2, 64)
     return bits, whole("output_bits", given.get("output_bits", bits), 2, 64)
 
 
 def _vhdl(design: Any, entries: Mapping[str, Any], path: Path) -> dict[Path, bytes]:
     """The entity, and its test bench beside it. Samples are fractions, from -1 to 1."""
-    settings = values_of(entries, set(HARDWARE) - {"input_bits", "output_bits"})
+    settings = named_values(entries, *HARDWARE_OPTIONS.keys() - {"input_bits", "output_bits"})
     bits, out = sample_bits(entries)
     rates = settings.pop("decimation", 1), settings.pop("interpolation", 1)
     fir = FixedFir(design, Format(bits, bits - 1), Format(out, out - 1), *rates)
-    if fir.interpolation == 1 and (doubt := aliasing_doubt(design.spec, fir.decimation)):
+    if fir.interpolation == 1 and (doubt := aliasing_warning(design.spec, fir.decimation)):
         warn(doubt)
-    with tempfile.TemporaryDirectory() as folder:
-        entity, bench = export.vhdl(fir, folder, path.stem, **settings).files
-        return {path: entity.read_bytes(), path.with_name(bench.name): bench.read_bytes()}
+    (_, entity), (bench_name, bench) = vhdl_source(fir, path.stem, **settings).texts.items()
+    return {path: entity.encode("ascii"), path.with_name(bench_name): bench.encode("ascii")}

@@ -9,29 +9,26 @@ import click
 import numpy as np
 
 from .. import fixed
-from ..files.numerals import quantity
-from ..files.spec_files import HARDWARE, INTEGERS
-from ..fixed.bare import quantize_taps
-from ..minimax import Design
-from ..spec import SpecError
-from ..spec.decibels import decibels
-from ..spec.errors import warn
-from .options import given, values_of, with_options
-from .outcome import Outcome, figures_of, reported
-from .outputs import checked_outputs, output_option, with_files, written
+from ..files import Taps, quantity, values_of
+from ..fixed import quantize_taps
+from ..results import Design
+from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, OPTIONS, SpecError, by_name, decibels, warn
+from .options import given, named_values, with_options
+from .outcome import Outcome, figures_of, prints_outcome, warnings_in_report
+from .outputs import checked_outputs, output_option, with_files, write_outputs
 from .taps import taps_argument, taps_in
 
 
 @click.command(short_help="Find integer taps that are better than rounded ones.")
 @taps_argument
-@with_options((*INTEGERS, "fs", *HARDWARE))
+@with_options(INTEGER_OPTIONS | by_name(OPTIONS["fs"]) | HARDWARE_OPTIONS)
 @click.option(
     "--stopband-weight",
     metavar="N",
     help="How much more a change counts where the gain is 30 dB down; try 10. By default, 1.",
 )
 @output_option
-@reported
+@prints_outcome
 def quantize(
     taps: str,
     column: str | None,
@@ -46,7 +43,7 @@ def quantize(
     if not entries.keys() & {"bits", "fraction_bits"}:
         raise SpecError("Give the word length, as --bits 16.")
     paths, real = checked_outputs(outputs, True, [Path(taps)]), taps_in(taps, column, decimal)
-    settings = values_of(entries, INTEGERS)
+    settings = values_of(entries, INTEGER_OPTIONS)
     if isinstance(real, Design):
         if stopband_weight or "fs" in entries:
             raise SpecError(f"{taps} has its own spec. Leave out --stopband-weight and --fs.")
@@ -55,19 +52,20 @@ def quantize(
         weight = quantity("stopband_weight", stopband_weight or 1)
         values = real.taps * 2.0 ** -_fraction_bits_of(real)
         made = quantize_taps(
-            values, stopband_weight=weight, **settings, **values_of(entries, ["fs"])
+            values, stopband_weight=weight, **settings, **named_values(entries, "fs")
         )
     rounded = fixed.quantize(made, made.bits, method="round", **_same_word(made))
     gain_db = decibels(rounded.error / made.error) if made.error else 0.0
     text = made.report() if isinstance(real, Design) else _report(made)
     text += f"\nRounding leaves {rounded.error:.4g}, which is {gain_db:.1f} dB more."
-    files = written({"": (made, entries)}, paths)
+    files = write_outputs({"": (made, entries)}, paths)
     text = with_files(text, files) if files else f"{text}\n{made.integers.tolist()}"
     figures = figures_of(made) | {"rounding_error": rounded.error, "files": files}
-    return Outcome(text, figures, made.meets_spec)
+    repeated = warnings_in_report(made) if isinstance(real, Design) else ()
+    return Outcome(text, figures, made.meets_spec, repeated)
 
 
-def _fraction_bits_of(taps: Any) -> int:
+def _fraction_bits_of(taps: Taps) -> int:
     """Integers with no stated scale are taken to have a gain of about 1."""
     if taps.fraction_bits is not None or (taps.taps.view(float) % 1).any() or not taps.taps.any():
         return int(taps.fraction_bits or 0)
@@ -81,13 +79,13 @@ def _fraction_bits_of(taps: Any) -> int:
 
 
 def _same_word(made: fixed.FixedDesign) -> dict[str, Any]:
-    """The search can press a tap into a word that it would overflow when rounded."""
+    """The same binary point, unless the search has clipped a tap that rounding could not fit."""
     fits = np.abs(made.real.taps.view(float)).max() < 2.0 ** (made.bits - 1 - made.fraction_bits)
     return {"fraction_bits": made.fraction_bits} if fits else {}
 
 
 def _report(made: fixed.FixedDesign) -> str:
-    weighted = "weighted " * callable(made.spec.bands[0].weight)
+    weighted = "weighted " if callable(made.spec.bands[0].weight) else ""
     return (
         f"{len(made)} taps of {made.bits} bits ({made.fraction_bits} fractional).\nThe largest "
         f"{weighted}change in the response is {made.error:.4g}, or "

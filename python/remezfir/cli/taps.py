@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from ..files import load
+from ..files import Taps, load
+from ..results import Design, IirDesign, Multistage
 from ..spec import SpecError
 
 
@@ -22,10 +23,10 @@ def taps_argument(function: Any) -> Any:
     return function
 
 
-def taps_in(name: str, column: str | None, decimal: str | None) -> Any:
-    """A `Design` or `Taps`. A dash stands for standard input."""
+def taps_in(name: str, column: str | None, decimal: str | None) -> Design | Taps:
+    """A dash stands for standard input."""
     found = load("/dev/stdin" if name == "-" else name, column=column, decimal=decimal)
-    if not isinstance(found, tuple):
-        held = "an IIR design" if hasattr(found, "sos") else "a spec"
+    if not isinstance(found, Design | Taps):
+        held = {IirDesign: "an IIR design", Multistage: "a chain"}.get(type(found), "a spec")
         raise SpecError(f"{name} holds {held}. Give a file of FIR taps.")
     return found

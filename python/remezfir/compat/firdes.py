@@ -10,9 +10,7 @@ from typing import Any, ParamSpec, SupportsIndex, TypeVar
 
 import numpy as np
 
-from ..spec import MAX_TAPS, SpecError
-from ..spec.shapes import Floats
-from ..spec.values import positive, real, shown, whole
+from ..spec import MAX_TAPS, Floats, SpecError, positive, real, shown, whole
 from . import windows
 from .errors import SpecIndexError, spec_errors_as
 from .firdes_call import FirdesCall

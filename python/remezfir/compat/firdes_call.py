@@ -6,12 +6,18 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ..spec import MAX_TAPS, SpecError
-from ..spec.decibels import attenuation_to_deviation
-from ..spec.errors import warn
-from ..spec.rules import check_frequency
-from ..spec.shapes import Floats
-from ..spec.values import one_of, positive, real, shown
+from ..spec import (
+    MAX_TAPS,
+    Floats,
+    SpecError,
+    attenuation_to_deviation,
+    check_frequency,
+    one_of,
+    positive,
+    real,
+    shown,
+    warn,
+)
 from . import improve, windows
 from .windowed import (
     Brickwall,

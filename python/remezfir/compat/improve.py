@@ -7,9 +7,8 @@ import math
 import numpy as np
 
 from ..bindings import core
-from ..minimax.length_search import first_that_works
-from ..minimax.problem import on_main_thread
-from ..spec.shapes import Floats
+from ..numerics import Status, on_main_thread, shortest_that_works
+from ..spec import Floats
 from .promises import FLOAT32_NOISE, Promises
 from .windowed import Brickwall, as_float32, lags
 from .windows import Window, window
@@ -79,7 +78,7 @@ def shortest(
     if not promises.has_stopband:
         return stock
     step = 2 if len(stock) < LONGEST_EXACT_IN_SEARCH else 2 * (len(stock) // 200)
-    return first_that_works(
+    return shortest_that_works(
         lambda numtaps: _optimised(promises, promises, numtaps, LONGEST_EXACT_IN_SEARCH),
         range(3, 2 * len(stock) + 16, step),
         guess=0.83 * len(stock),
@@ -98,14 +97,14 @@ def _optimised(
         solution = aims.problem(care, numtaps / designed).solve(
             designed, _TOLERANCE, max_iterations=_MAX_ITERATIONS, give_up_above=aims.worst_useful
         )
-        if solution.status == "unreachable":
+        if solution.status is Status.UNREACHABLE:
             return min(solution.lower_bound, _MISSED), None
         taps = np.frombuffer(solution.taps)
         if designed < numtaps:
             taps = promises.shape.with_unit_gain(_stretched(taps, numtaps))
         if promises.kept_by(as_float32(taps)):
             return min(solution.error, 1.0), taps
-        if solution.status == "failed" or solution.error > 1:
+        if solution.status is Status.FAILED or solution.error > 1:
             break
     return min(max(solution.error, 1.01), _MISSED), None
 

@@ -13,11 +13,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..minimax import design
-from ..minimax.estimate import bandpass_length, lowpass_length
-from ..spec import Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple, ripple_to_deviation
-from ..spec.values import positive, reals, shown
+from ..minimax import bandpass_length, design, lowpass_length
+from ..spec import (
+    Spec,
+    SpecError,
+    attenuation_to_deviation,
+    deviation_to_ripple,
+    positive,
+    reals,
+    ripple_to_deviation,
+    shown,
+)
 from .errors import SpecRuntimeError, spec_errors_as
 
 _FLOAT32_STEP = 1e-7  # no flatter passband would show in a flowgraph

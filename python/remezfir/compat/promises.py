@@ -12,9 +12,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from ..minimax.problem import Problem, Row
-from ..spec.decibels import ripple_to_deviation
-from ..spec.shapes import Floats
+from ..numerics import ExchangeBand, ExchangeProblem
+from ..spec import Floats, ripple_to_deviation
 from .windowed import Brickwall, gain_of
 
 # The share of the promised ripple that is used, to leave room for rounding to float32.
@@ -77,34 +76,45 @@ class Promises:
         stopbands = [zone for zone in self._zones if not zone.passes]
         return [zone for zone in stopbands if np.ptp(self._f[zone.where]) > 1e-3 * self.width]
 
-    def problem(self, care: float, stretch: float) -> Problem:
+    def problem(self, care: float, region: float) -> ExchangeProblem:
         """Its error is 1 where the far stopbands just reach their promised level.
 
         All that is held is held to `care` times what is promised. It is for a filter that is
-        `stretch` times shorter, with all its frequencies that much higher.
+        `region` times shorter, with all its frequencies that much higher.
         """
         rows = [
-            Row(f * stretch, f * stretch, gain, gain, 1 / abs(gain * CUTOFF_DEVIATION), limit=care)
+            ExchangeBand(
+                f * region, f * region, gain, gain, 1 / abs(gain * CUTOFF_DEVIATION), limit=care
+            )
             for f, gain in zip(self.shape.cutoffs, self._at_cutoffs.tolist(), strict=True)
             if f != self.shape.unit_gain_at and abs(gain) > 1e-3
         ]
         # Where the axis ends before any far stopband, the near ones are minimised instead.
         hold_skirts = any(not zone.near for zone in self._wide_stopbands())
         for zone in self._zones:
-            lo, hi = (min(f * stretch, 1.0) for f in self._f[zone.where][[0, -1]].tolist())
+            lo, hi = (min(f * region, 1.0) for f in self._f[zone.where][[0, -1]].tolist())
             if zone.passes:
-                rows.append(Row(lo, hi, 1, 1, 1 / self._allowed(zone), limit=care))
+                rows.append(ExchangeBand(lo, hi, 1, 1, 1 / self._allowed(zone), limit=care))
             elif zone.near:
-                skirt = self._skirt(zone, stretch)
-                rows.append(Row(lo, hi, 0, 0, limit=care * hold_skirts, weight_shape=skirt))
+                skirt = self._skirt(zone, region)
+                rows.append(
+                    ExchangeBand(lo, hi, 0, 0, limit=care * hold_skirts, weight_function=skirt)
+                )
             else:
                 rows.append(
-                    Row(lo, hi, 0, 0, 1 / self._level(zone), weight_shape=self._rise(zone, stretch))
+                    ExchangeBand(
+                        lo,
+                        hi,
+                        0,
+                        0,
+                        1 / self._level(zone),
+                        weight_function=self._rise(zone, region),
+                    )
                 )
         rows.sort(key=lambda row: row[:2])
         # With no passband to follow, a ceiling would sit right on the forced point.
         bounded = any(zone.passes for zone in self._zones)
-        return Problem(rows, False, [(self.shape.unit_gain_at * stretch, 1.0)], bounded)
+        return ExchangeProblem(rows, False, [(self.shape.unit_gain_at * region, 1.0)], bounded)
 
     def kept_by(self, taps: Floats) -> bool:
         gains = gain_of(taps, self._f)
@@ -177,7 +187,7 @@ class Promises:
         ripple = max(float(np.ptp(own) / abs(own.max() + own.min())), self._ripple)
         return deviation if zone.near else min(ripple, deviation)
 
-    def _skirt(self, zone: Zone, stretch: float) -> Callable[[Floats], Floats]:
+    def _skirt(self, zone: Zone, region: float) -> Callable[[Floats], Floats]:
         """One over the envelope of stock's response: the most that it has from here outwards."""
         at, size = self._f[zone.where], np.abs(self._stock[zone.where])
         outwards = slice(None, None, 1 if at[0] > zone.cutoff else -1)
@@ -188,11 +198,11 @@ class Promises:
         ]
         envelope = np.maximum.accumulate(size[outwards][::-1])[::-1][outwards]
         logarithm = np.log(np.maximum(envelope, max([*beyond, FLOAT32_NOISE / 100])))
-        return lambda f: np.exp(-np.interp(f / stretch, at, logarithm))
+        return lambda f: np.exp(-np.interp(f / region, at, logarithm))
 
-    def _rise(self, zone: Zone, stretch: float) -> Callable[[Floats], Floats]:
+    def _rise(self, zone: Zone, region: float) -> Callable[[Floats], Floats]:
         """Past a knee, 6 dB for each doubling of the distance, so that aliases don't pile up. As
         a sine, since that is how taps with no spike at their ends fall off."""
-        at_knee = np.sin(np.pi / 2 * min(_KNEE * self._far_from * stretch, 1))
-        cutoff = zone.cutoff * stretch
+        at_knee = np.sin(np.pi / 2 * min(_KNEE * self._far_from * region, 1))
+        cutoff = zone.cutoff * region
         return lambda f: np.maximum(np.sin(np.pi / 2 * np.abs(f - cutoff)) / at_knee, 1)

@@ -9,9 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..minimax import firpm
-from ..spec import MAX_BANDS, MAX_TAPS, DesignError, SpecError
-from ..spec.spec import KINDS
-from ..spec.values import one_of, positive, reals, whole
+from ..spec import (
+    KINDS,
+    MAX_BANDS,
+    MAX_TAPS,
+    DesignError,
+    SpecError,
+    one_of,
+    positive,
+    reals,
+    whole,
+)
 from .errors import DesignValueError, SpecRuntimeError, spec_errors_as
 
 

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..bindings import core
-from ..minimax.general.axis import centred_response
-from ..spec import SpecError
-from ..spec.shapes import Floats
+from ..numerics import centred_response
+from ..spec import Floats, SpecError
 
 Complexes = NDArray[np.complex128]
 
@@ -40,15 +39,15 @@ class Brickwall(NamedTuple):
     passes_dc: bool
     unit_gain_at: float
 
-    def passes(self, stretch: int) -> bool:
+    def passes(self, region: int) -> bool:
         """Stretches of frequency are numbered from DC, with a cutoff between each two."""
-        return self.passes_dc == (stretch % 2 == 0)
+        return self.passes_dc == (region % 2 == 0)
 
     def windowed(self, window: Floats) -> Floats:
         lag = lags(len(window))
         ideal = self.passes(len(self.cutoffs)) * (lag == 0).astype(float)
-        for stretch, cutoff in enumerate(self.cutoffs):
-            ideal += (1 if self.passes(stretch) else -1) * cutoff * np.sinc(cutoff * lag)
+        for region, cutoff in enumerate(self.cutoffs):
+            ideal += (1 if self.passes(region) else -1) * cutoff * np.sinc(cutoff * lag)
         taps = ideal * window
         if self.passes_dc and len(self.cutoffs) == 2:  # stock leaves a notch's direct path as it is
             taps[len(taps) // 2] += 1 - window[len(taps) // 2]

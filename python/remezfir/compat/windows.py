@@ -12,9 +12,7 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ..spec import SpecError
-from ..spec.shapes import Floats
-from ..spec.values import shown
+from ..spec import Floats, SpecError, shown
 
 
 class Window(IntEnum):

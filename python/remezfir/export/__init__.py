@@ -1,9 +1,7 @@
 """Writes filters as hardware, and their taps for other tools."""
 
-from .files import ExportError
-from .hardware import ARCHITECTURES, Hardware, vhdl
-from .tap_files import c_header, coe, vhdl_package
-from .text import is_name
+from ..files import ExportError, Hardware, c_header, coe, vhdl, vhdl_package
+from ..hdl import ARCHITECTURES, is_name
 
 __all__ = [
     "ARCHITECTURES",
@@ -15,3 +13,7 @@ __all__ = [
     "vhdl",
     "vhdl_package",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,29 +1,35 @@
-"""One call for each of the filters that radios are made of."""
+"""One call for each of the filters that radios are made of.
 
+>>> len(families.halfband(48e3, 9e3, atten_db=70))
+35
+"""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from ..results import Multistage
+from ..spec import SHAPES
 from .equalisers import cic_compensator, inverse_sinc
 from .minimum_phase import minimum_phase
 from .multirate import arbitrary_resampler, channelizer, resampler
-from .multistage import Multistage, multistage
+from .multistage import multistage
 from .nyquist import halfband, nyquist
 from .pulse import intersymbol_interference, root_nyquist
 from .quadrature import differentiator, hilbert
+from .table import FAMILIES
 from .uncertainty import min_uncertainty, uncertainty
 
-__all__ = [
-    "Multistage",
-    "arbitrary_resampler",
-    "channelizer",
-    "cic_compensator",
-    "differentiator",
-    "halfband",
-    "hilbert",
-    "intersymbol_interference",
-    "inverse_sinc",
-    "min_uncertainty",
-    "minimum_phase",
-    "multistage",
-    "nyquist",
-    "resampler",
-    "root_nyquist",
-    "uncertainty",
-]
+# Any module in this folder may declare a family. The imports above are for type checkers.
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")
+globals().update({name: row.make for name, row in FAMILIES.items()})
+
+# The whole table: every name that `remezfir design` and spec files know.
+ALL_SHAPES = SHAPES | dict(sorted(FAMILIES.items()))
+
+__all__ = ["Multistage", "intersymbol_interference", "minimum_phase", "uncertainty"]
+__all__ += FAMILIES
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from ..minimax import Design
-from ..minimax.exchange import vouched_for
-from ..minimax.given import measured_figures
-from ..spec import Spec, SpecError
-from ..spec.errors import warnings_gathered
-from ..spec.shapes import Floats
-from ..spec.values import real, shown
+import numpy as np
+
+from ..numerics import exchange_problem
+from ..results import Design, raise_or_warn, symmetric_errors
+from ..spec import Floats, Spec, SpecError, collect_warnings, real, shown
 
 
 def between(name: str, value: Any, least: float, most: float, unit: str = "") -> float:
@@ -34,15 +33,21 @@ def check_some_limit(name: str, limit: float | None, numtaps: int | None) -> Non
         raise SpecError(f"Neither {name} nor numtaps is given. Give one, or both.")
 
 
-def remeasured(design: Design, spec: Spec, taps: Floats, **changes: Any) -> Design:
-    """For taps that were made from the design's, and are as good."""
-    found = measured_figures(spec, taps)
-    bound = min(changes.pop("lower_bound", design.lower_bound), found["error"])
-    return design.revised(spec=spec, taps=taps, lower_bound=bound, **found | changes)
+def remeasured(design: Design, spec: Spec, taps: Floats) -> Design:
+    """For taps that were made from the design's taps, and to which its proof carries over."""
+    errors = symmetric_errors(exchange_problem(spec), taps, spec.fs)
+    return replace(
+        design,
+        spec=spec,
+        taps=taps,
+        lower_bound=min(design.lower_bound, errors["error"]),
+        extremal_frequencies=np.empty(0),
+        **errors,
+    )
 
 
 def rising_on(designed: Callable[[], Design], harmless_gain: float) -> Design:
     """A gain that is still rising at its band's edge goes on for a while, which is no fault."""
-    with warnings_gathered():
+    with collect_warnings():
         design = designed()
-    return vouched_for(design.revised(harmless_gain=harmless_gain))
+    return raise_or_warn(replace(design, harmless_gain=harmless_gain))

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import minimax
-from ..minimax import Design
-from ..spec import Band, Spec
-from ..spec.decibels import decibels
-from ..spec.errors import warn
-from ..spec.shapes import Floats
-from ..spec.values import positive, whole
+from ..results import Design
+from ..spec import Band, Floats, Option, Spec, decibels, positive, warn, whole
 from .common import between, checked_gain, rising_on
+from .table import family
 
 _DEFAULT_ATTEN_DB = 60.0
 _MOST_RISE = 2  # outside the passband, of the highest gain in it
@@ -36,6 +33,12 @@ class _Inverse:
         )
 
 
+@family(
+    "Flattens a CIC filter's droop.",
+    Option("stages", "The CIC filter's order."),
+    Option("rate", "The factor by which the CIC filter changes the rate."),
+    Option("delay", "The CIC filter's differential delay, in samples."),
+)
 def cic_compensator(
     stages: int,
     rate: int,
@@ -72,7 +75,7 @@ def cic_compensator(
             "more stages or a higher output rate, or narrow the passband"
         )
         warn(f"{remark}.")
-    return design.revised(remarks=(f"{remark}.",))
+    return replace(design, remarks=(f"{remark}.",))
 
 
 def _alias_rejection_db(design: Design, inverse: _Inverse) -> float:
@@ -81,6 +84,7 @@ def _alias_rejection_db(design: Design, inverse: _Inverse) -> float:
     return -decibels(float(np.abs(design.amplitude(f) / inverse(inverse.fs - f)).max()))
 
 
+@family("Flattens a DAC's droop.")
 def inverse_sinc(
     fs: float,
     passband: float,

@@ -6,27 +6,32 @@ Herrmann and Schuessler, "Design of nonrecursive digital filters with minimum ph
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from .. import minimax
-from ..minimax import Design
-from ..minimax.estimate import estimate
-from ..minimax.exchange import vouched_for
-from ..minimax.general.solve import design_of
-from ..minimax.given import as_asked
-from ..minimax.humps import highest_hump_db
-from ..minimax.length_search import first_that_works
-from ..minimax.monotonic import without_humps
-from ..minimax.problem import Row, Solution, problem_of
-from ..spec import Band, DesignError, Spec, SpecError
-from ..spec.decibels import ripple_to_deviation
-from ..spec.errors import warnings_gathered
-from ..spec.gaps import Gap, ceiling, continued, gaps_of
-from ..spec.rules import gain_at_nyquist
-from ..spec.shapes import Floats, crowded_at_ends
-from ..spec.values import shown, whole
+from ..minimax import estimate
+from ..numerics import ExchangeBand, Solution, Status, exchange_problem, shortest_that_works
+from ..results import Design, design_from_taps, highest_hump_db, raise_or_warn, without_humps
+from ..spec import (
+    Band,
+    DesignError,
+    Floats,
+    Gap,
+    Spec,
+    SpecError,
+    ceiling,
+    chebyshev_points,
+    collect_warnings,
+    continued,
+    gain_at_nyquist,
+    gaps_of,
+    ripple_to_deviation,
+    shown,
+    whole,
+)
 
 MAX_MINIMUM_PHASE_TAPS = 8192
 MAX_DEPTH_DB = 120
@@ -47,11 +52,11 @@ def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
     """
     _check(spec)
     numtaps = None if numtaps is None else whole("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
-    best = without_humps(spec, lambda posed: _designed(posed, numtaps), as_asked)
+    best = without_humps(spec, lambda posed: _designed(posed, numtaps))
     if (best.solved_edges or best.hump_db) and (linear := _reflected(spec, numtaps)):
-        linear = linear.revised(hump_db=highest_hump_db(linear))
+        linear = replace(linear, hump_db=highest_hump_db(linear))
         best = min(best, linear, key=lambda one: (one.hump_db > 0, len(one), one.error))
-    return vouched_for(best)
+    return raise_or_warn(best)
 
 
 def _designed(spec: Spec, numtaps: int | None) -> Design:
@@ -70,14 +75,14 @@ def _designed(spec: Spec, numtaps: int | None) -> Design:
                 "monotonic transitions, fewer taps or less attenuation."
             )
         best = min(found, key=lambda one: (len(one), one.error))
-        best = best.revised(lower_bound=min(square.best(len(best), False)[2], best.error))
+        best = replace(best, lower_bound=min(square.best(len(best), False)[2], best.error))
     return best
 
 
 def _reflected(spec: Spec, numtaps: int | None) -> Design | None:
     """The linear-phase filter's own magnitude, lifted a hair off 0."""
     try:
-        with warnings_gathered():
+        with collect_warnings():
             even = numtaps and numtaps % 2 == 0 and gain_at_nyquist(spec)
             linear = minimax.design(spec, numtaps and numtaps - bool(even))
     except DesignError:
@@ -95,7 +100,7 @@ def _measured(
 ) -> Design | None:
     if taps is None:
         return None
-    design = design_of(spec, taps, "searched", bound, iterations, linear_phase=False)
+    design = design_from_taps(spec, taps, Status.SEARCHED, bound, iterations, linear_phase=False)
     return design if design.meets_spec or not must_meet else None
 
 
@@ -113,7 +118,7 @@ def _check(spec: Spec) -> None:
                 f"There is no limit on {band}, or its gain is negative. Give it a magnitude, and "
                 "ripple_db or atten_db."
             )
-    for band, row in zip(spec.bands, problem_of(spec).rows, strict=True):
+    for band, row in zip(spec.bands, exchange_problem(spec).rows, strict=True):
         if (
             band.stopband
             and _weights(row, np.linspace(row.lo, row.hi, 65)).max() * spec.peak_gain
@@ -125,17 +130,17 @@ def _check(spec: Spec) -> None:
             )
 
 
-def _weights(row: Row, f: Floats) -> Floats:
-    return row.weight * (row.weight_shape(f) if row.weight_shape else np.ones(len(f)))
+def _weights(row: ExchangeBand, f: Floats) -> Floats:
+    return row.weight * (row.weight_function(f) if row.weight_function else np.ones(len(f)))
 
 
 class _Square:
     """The linear-phase problem whose gain is the square of the magnitude."""
 
     def __init__(self, spec: Spec) -> None:
-        self._spec, self._problem = spec, problem_of(spec)
+        self._spec, self._problem = spec, exchange_problem(spec)
         self._rows = self._problem.rows
-        self._gap_rows: list[Row] = []
+        self._gap_rows: list[ExchangeBand] = []
         deepest = (
             _weights(row, np.linspace(row.lo, row.hi, 65)).max()
             for band, row in zip(spec.bands, self._rows, strict=True)
@@ -146,7 +151,7 @@ class _Square:
     def factored(self, numtaps: int | None) -> Design | None:
         """None if the square dips below 0."""
         solution, level, bound = self.best(numtaps or self.fewest_taps(), numtaps is None)
-        if solution.status == "failed":
+        if solution.status is Status.FAILED:
             return None
         deviation = level / self._least_level * _LEAST_DEVIATION * self._spec.peak_gain
         taps = _factor(np.frombuffer(solution.taps), deviation)
@@ -165,13 +170,13 @@ class _Square:
         def attempt(numtaps: int) -> tuple[float, int | None]:
             found = self.solve(numtaps, 1, give_up_above=1)
             error = max(found.error, found.lower_bound) / 0.999
-            return error, numtaps if error <= 1 and found.status != "unreachable" else None
+            return error, numtaps if error <= 1 and found.status is not Status.UNREACHABLE else None
 
         guess = estimate(self._spec, 1)
         lengths = range(1, MAX_MINIMUM_PHASE_TAPS + 1)
         found = None
         if guess.numtaps < 2 * lengths.stop:
-            found = first_that_works(attempt, lengths, 0.85 * guess.numtaps, 2 * guess.decay)
+            found = shortest_that_works(attempt, lengths, 0.85 * guess.numtaps, 2 * guess.decay)
         if not found:
             raise SpecError(
                 f"This spec needs more than {MAX_MINIMUM_PHASE_TAPS:,} taps, which is the limit "
@@ -221,10 +226,10 @@ class _Square:
         )
 
 
-def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> Row:
+def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> ExchangeBand:
     """Holds the squared gain in a gap between nearly 0 and a ceiling. The ceiling follows the gain
     curves beside the gap, since the exchange holds a row only to a share of its range."""
-    f = gap.lo + (gap.hi - gap.lo) * crowded_at_ends(65)
+    f = gap.lo + (gap.hi - gap.lo) * chebyshev_points(65)
     at_edges = [continued(band, np.clip(f, band.lo, band.hi)) for band in beside]
     top = 2 * np.max([*at_edges, *(continued(band, f) for band in beside)], axis=0)
     if spec.transitions != "free":
@@ -239,15 +244,17 @@ def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> Row:
     inset = 1e-7 * (at[-1] - at[0])  # rows that touch would have to agree in gain
     ends = np.array([at[0] + inset * bool(at[0]), at[-1] - inset * (gap.above is not None)])
     lo, hi, at_lo, at_hi = map(float, np.concatenate([ends, middle(ends)]))
-    return Row(lo, hi, at_lo, at_hi, 1, False, _GAP_FILLED, middle, lambda f: 1 / middle(f))
+    return ExchangeBand(
+        lo, hi, at_lo, at_hi, 1, False, _GAP_FILLED, middle, lambda f: 1 / middle(f)
+    )
 
 
-def _squared(row: Row, level: float) -> Row:
+def _squared(row: ExchangeBand, level: float) -> ExchangeBand:
     def limits(f: Floats) -> tuple[Floats, Floats]:
         """The middle of the square's room, and its weight."""
         gain = (
-            row.gain_shape(f)
-            if row.gain_shape
+            row.gain_function(f)
+            if row.gain_function
             else np.interp(f, (row.lo, row.hi), (row.gain_lo, row.gain_hi))
         )
         deviation = level / _weights(row, f)
@@ -255,15 +262,15 @@ def _squared(row: Row, level: float) -> Row:
         return (least + most) / 2, 2 / (most - least)
 
     (at_lo, at_hi), weights = limits(np.array([row.lo, row.hi]))
-    if row.gain_lo == row.gain_hi and not (row.gain_shape or row.weight_shape):
-        return Row(row.lo, row.hi, at_lo, at_hi, weights[0])
-    return Row(
+    if row.gain_lo == row.gain_hi and not (row.gain_function or row.weight_function):
+        return ExchangeBand(row.lo, row.hi, at_lo, at_hi, weights[0])
+    return ExchangeBand(
         row.lo,
         row.hi,
         at_lo,
         at_hi,
-        gain_shape=lambda f: limits(f)[0],
-        weight_shape=lambda f: limits(f)[1],
+        gain_function=lambda f: limits(f)[0],
+        weight_function=lambda f: limits(f)[1],
     )
 
 

@@ -6,19 +6,38 @@ import math
 from dataclasses import replace
 
 from .. import minimax
-from ..minimax import Design
-from ..minimax.progress import Progress
-from ..spec import Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation, decibels
-from ..spec.values import positive, shown, whole
+from ..numerics import Progress
+from ..results import Design
+from ..spec import (
+    Option,
+    Spec,
+    SpecError,
+    attenuation_to_deviation,
+    decibels,
+    positive,
+    shown,
+    whole,
+)
 from .common import between
+from .table import family
 
 MAX_ARMS = 1 << 17
 
 _LEAST_ARMS = 16
 _MOST_ARBITRARY_DB = 120
 
+_CROSSOVER = Option(
+    "crossover_db", "How far down the response is where two bands meet.", zero_is_unset=True
+)
+_FRACTIONAL_BW = Option("fractional_bw", "The passband edge, as a share of the lower rate.")
 
+
+@family(
+    "The prototype of a polyphase channelizer.",
+    Option("channels", "How many channels there are."),
+    Option("transition", "The width of the transition band, in channels."),
+    _CROSSOVER,
+)
 def channelizer(
     channels: int,
     *,
@@ -50,6 +69,7 @@ def channelizer(
     )
 
 
+@family("The filter of a rational resampler.", _FRACTIONAL_BW, _CROSSOVER)
 def resampler(
     interpolation: int,
     decimation: int,
@@ -87,6 +107,16 @@ def resampler(
     return minimax.design(spec, numtaps, multiple=up if numtaps is None else 1, progress=progress)
 
 
+@family(
+    "The filter of a polyphase arbitrary resampler, and its number of arms.",
+    Option("rate", "The output's sample rate over the input's."),
+    Option(
+        "arms",
+        "The number of polyphase filters. By default, as many as needed.",
+        zero_is_unset=True,
+    ),
+    _FRACTIONAL_BW,
+)
 def arbitrary_resampler(
     rate: float,
     *,
@@ -129,7 +159,7 @@ def arbitrary_resampler(
     spec = _prototype(arms * fs, edges, ripple_db, -decibels(allowed), None, db_per_octave, arms)
     design = minimax.design(spec, numtaps, multiple=1 if numtaps else arms, progress=progress)
     remark = f"For an arbitrary resampler with {arms} filters, at a rate of {lower:g} or more."
-    return design.revised(arms=arms, remarks=(remark,))
+    return replace(design, arms=arms, remarks=(remark,))
 
 
 def _prototype(

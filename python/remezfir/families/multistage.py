@@ -3,23 +3,30 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from .. import minimax
-from ..minimax import Design
-from ..minimax.estimate import estimate
-from ..spec import Band, DesignError, Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple
-from ..spec.errors import warnings_gathered
-from ..spec.values import positive, whole
+from ..minimax import estimate
+from ..results import Design, Multistage
+from ..spec import (
+    MAX_FACTOR,
+    Band,
+    DesignError,
+    Form,
+    Option,
+    Spec,
+    SpecError,
+    attenuation_to_deviation,
+    collect_warnings,
+    deviation_to_ripple,
+    positive,
+    whole,
+)
 from .common import between
 from .nyquist import halfband
-
-MAX_FACTOR = 1 << 20
+from .table import family
 
 _MOST_STAGE_TAPS = 1 << 17
 _MOST_IMAGES = 32  # a stage with more has one stopband, and no don't-care bands
@@ -27,45 +34,10 @@ _MOST_RIPPLING = 4  # stages that are not half-bands
 _OPTIMISM = 0.6  # no stage has fewer taps than this share of the estimate for one stopband
 
 
-@dataclass(frozen=True)
-class Multistage:
-    """
-    Attributes:
-        stages: pairs of a factor and a `Design`, in the order that a signal meets them.
-        interpolating: whether each stage raises the rate by its factor, and has that much gain.
-    """
-
-    stages: list[tuple[int, Design]]
-    interpolating: bool
-
-    @property
-    def cost(self) -> float:
-        """The taps that are not 0, for each sample at the highest rate."""
-        highest = max(design.spec.fs for _, design in self.stages)
-        return float(
-            sum(
-                np.count_nonzero(design.taps) * design.spec.fs / factor / highest
-                for factor, design in self.stages
-            )
-        )
-
-    def response(self, f: ArrayLike) -> NDArray[np.complex128]:
-        """Of the whole chain, for a frequency at the highest rate. It is 1 in the passband."""
-        gains = [
-            design.response(f) / (factor if self.interpolating else 1)
-            for factor, design in self.stages
-        ]
-        return np.asarray(np.prod(gains, axis=0))
-
-    def report(self) -> str:
-        lines = [
-            f"by {factor} at {design.spec.fs:g}: {len(design)} taps, "
-            f"{np.count_nonzero(design.taps)} of them not 0"
-            for factor, design in self.stages
-        ]
-        return "\n".join([*lines, f"{self.cost:.4g} taps for each sample at the highest rate."])
-
-
+@family(
+    "The cheapest chain for a large change of rate. Each stage gets its own files.",
+    Option("interpolating", "The chain raises the rate.", Form.FLAG),
+)
 def multistage(
     fs: float,
     decimation: int,
@@ -88,11 +60,12 @@ def multistage(
     passband = between("passband", passband, 0, fs / factor / 2, ", which is half the lowest rate")
     Spec.lowpass(fs, (passband, fs / factor - passband), ripple_db, atten_db)
     search = _Search(fs, factor, passband, ripple_db, atten_db)
-    with warnings_gathered():
+    with collect_warnings():
         chain = search.cheapest()
     if not interpolating:
-        return Multistage(chain, False)
-    return Multistage([(step, step * design) for step, design in chain[::-1]], True)
+        return Multistage(chain, False, float(ripple_db), float(atten_db))
+    stages = [(step, step * design) for step, design in chain[::-1]]
+    return Multistage(stages, True, float(ripple_db), float(atten_db))
 
 
 class _Stage(NamedTuple):

@@ -6,23 +6,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..minimax import Design
-from ..minimax.estimate import estimate
-from ..minimax.exchange import design_from, vouched_for
-from ..minimax.general.solve import MAX_UNKNOWNS, Family, solved, solved_design
-from ..minimax.length_search import first_that_works
-from ..minimax.problem import problem_of
-from ..spec import MAX_TAPS, Band, Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation, deviation_to_ripple
-from ..spec.errors import warn
-from ..spec.shapes import Floats
-from ..spec.values import positive, whole
+from ..minimax import MAX_UNKNOWNS, TapBasis, design_from_basis, estimate, minimax_in_basis
+from ..numerics import exchange_problem, shortest_that_works
+from ..results import Design, design_from_solution, raise_or_warn
+from ..spec import (
+    MAX_TAPS,
+    Band,
+    Floats,
+    Option,
+    Spec,
+    SpecError,
+    attenuation_to_deviation,
+    deviation_to_ripple,
+    positive,
+    warn,
+    whole,
+)
 from .common import between, check_some_limit, checked_gain, remeasured
+from .table import family
 
 _TOLERANCE = 1e-4
 _POOR_PASSBAND = 0.1
 
 
+@family("A half-band low-pass, in which every other tap is 0.")
 def halfband(
     fs: float,
     passband: float,
@@ -39,23 +46,27 @@ def halfband(
     """
     spec = _spec(2, fs, passband, atten_db, numtaps, gain)
     # The other taps alone are a filter of even length, with twice the passband and no stopband.
-    weight = problem_of(spec).rows[1].weight
+    weight = exchange_problem(spec).rows[1].weight
     half = spec.bands[0].edge_gains[0] / 2
-    problem = problem_of(
+    problem = exchange_problem(
         Spec(fs, [Band(0, 2 * spec.bands[0].hi, half, weight=weight)], transitions="free")
     )
 
     def of_length(length: int) -> Design:
-        inner = design_from(spec, problem.solve((length + 1) // 4 * 2, _TOLERANCE))
+        inner = design_from_solution(spec, problem.solve((length + 1) // 4 * 2, _TOLERANCE))
         taps = np.zeros(2 * len(inner) - 1)
         taps[::2], taps[len(inner) - 1] = inner.taps, half
         return remeasured(inner, spec, np.pad(taps, (length - len(taps)) // 2))
 
     if numtaps is not None:
-        return vouched_for(of_length(_odd(numtaps, MAX_TAPS)))
-    return vouched_for(_shortest(spec, of_length, range(3, MAX_TAPS, 4)))
+        return raise_or_warn(of_length(_odd(numtaps, MAX_TAPS)))
+    return raise_or_warn(_shortest(spec, of_length, range(3, MAX_TAPS, 4)))
 
 
+@family(
+    "An m-th band low-pass, in which every m-th tap is 0.",
+    Option("m", "The filter passes one m-th of the band."),
+)
 def nyquist(
     m: int,
     fs: float,
@@ -76,14 +87,16 @@ def nyquist(
     longest = 2 * (MAX_UNKNOWNS * m // (m - 1)) - 1
 
     def of_length(length: int, settle_at: float | None = None) -> Design:
-        family = _family(m, length, spec.bands[0].edge_gains[0] / m)
-        return solved_design(spec, solved(spec, family, _TOLERANCE, settle_at), _TOLERANCE)
+        basis = _basis(m, length, spec.bands[0].edge_gains[0] / m)
+        return design_from_basis(
+            spec, minimax_in_basis(spec, basis, _TOLERANCE, settle_at), _TOLERANCE
+        )
 
     if numtaps is None:
         numtaps = len(
             _shortest(spec, lambda length: of_length(length, 1), range(3, longest + 1, 2))
         )
-    design = vouched_for(of_length(_odd(numtaps, longest)))
+    design = raise_or_warn(of_length(_odd(numtaps, longest)))
     if (deviation := design.band_errors[0] / abs(gain)) > _POOR_PASSBAND:
         warn(
             f"The passband is off by up to {deviation:.0%}: for m = {m} it follows only a deeper "
@@ -122,7 +135,7 @@ def _shortest(spec: Spec, of_length: Callable[[int], Design], lengths: range) ->
     guess = estimate(spec, 1)
     found = None
     if guess.numtaps < 1.2 * lengths.stop:
-        found = first_that_works(attempt, lengths, guess.numtaps, guess.decay)
+        found = shortest_that_works(attempt, lengths, guess.numtaps, guess.decay)
     if not found:
         raise SpecError(
             f"This takes about {guess.numtaps:,.0f} taps, and the limit is {lengths[-1]:,}. Lower "
@@ -131,7 +144,7 @@ def _shortest(spec: Spec, of_length: Callable[[int], Design], lengths: range) ->
     return found
 
 
-def _family(m: int, numtaps: int, centre: float) -> Family:
+def _basis(m: int, numtaps: int, centre: float) -> TapBasis:
     middle = numtaps // 2
     lags = np.array([lag for lag in range(1, middle + 1) if lag % m])
 
@@ -140,4 +153,4 @@ def _family(m: int, numtaps: int, centre: float) -> Family:
         made[middle], made[middle - lags], made[middle + lags] = centre, point, point
         return made
 
-    return Family(numtaps, lambda f: 2 * np.cos(np.pi * np.outer(f, lags)), taps, centre)
+    return TapBasis(numtaps, lambda f: 2 * np.cos(np.pi * np.outer(f, lags)), taps, centre)

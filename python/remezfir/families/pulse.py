@@ -6,16 +6,25 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..minimax import Design
-from ..minimax.general.axis import Axis
-from ..minimax.general.rows import Rows, least_level
-from ..minimax.general.solve import amplitude_of, design_of
-from ..minimax.given import OwnGain
-from ..spec import MAX_TAPS, Band, DesignError, Spec, SpecError
-from ..spec.decibels import attenuation_to_deviation, decibels
-from ..spec.shapes import Floats
-from ..spec.values import real, reals, shown, whole
+from ..numerics import Constraints, FrequencyGrid, Status, amplitude_of, minimise_level
+from ..results import Design, OwnGain, design_from_taps
+from ..spec import (
+    MAX_TAPS,
+    Band,
+    DesignError,
+    Floats,
+    Option,
+    Spec,
+    SpecError,
+    attenuation_to_deviation,
+    decibels,
+    real,
+    reals,
+    shown,
+    whole,
+)
 from .common import between, checked_gain
+from .table import family
 
 MAX_PULSE_TAPS = 1025
 
@@ -33,6 +42,12 @@ def intersymbol_interference(taps: Iterable[float], sps: int) -> Floats:
     return np.asarray(matched[step::step] / matched[0])
 
 
+@family(
+    "A pulse shape, in place of a root-raised cosine.",
+    Option("sps", "Samples for each symbol."),
+    Option("rolloff", "The excess bandwidth, from 0 to 1."),
+    Option("isi_db", "How far down the intersymbol interference is.", zero_is_unset=True),
+)
 def root_nyquist(
     sps: int, rolloff: float, *, numtaps: int, isi_db: float | None = None, gain: float = 1.0
 ) -> Design:
@@ -65,8 +80,8 @@ def root_nyquist(
     # So that integer taps do not buy their stopband with interference.
     weight = max(4 * search.peak(taps) / abs(gain) / float(limits[0]), 1)
     shape = Band(0, stop.lo * (1 - 1e-6), OwnGain(taps.tobytes(), sps), weight=weight)
-    design = design_of(
-        Spec(sps, [shape, stop], transitions="free"), taps, "searched", iterations=steps
+    design = design_from_taps(
+        Spec(sps, [shape, stop], transitions="free"), taps, Status.SEARCHED, iterations=steps
     )
     if (reached > limits).any():
         raise DesignError(
@@ -91,7 +106,7 @@ class _Search:
     """Steps within a region in which the interference is close to linear in the taps."""
 
     def __init__(self, spec: Spec, sps: int, numtaps: int) -> None:
-        self._axis, self._sps = Axis(spec, numtaps), sps
+        self._axis, self._sps = FrequencyGrid(spec, numtaps), sps
         first = np.eye(numtaps, (numtaps + 1) // 2)
         self._mirror = np.maximum(first, first[::-1])  # from a half to all the taps
         self._lags = (numtaps - 1) / 2 - np.arange(numtaps)
@@ -100,7 +115,7 @@ class _Search:
         reach, best = 0.01, (self._cost(taps, limits), taps)
         for steps in range(1, _MOST_STEPS + 1):
             level = max(self.peak(taps), 1e-12)
-            least = least_level(self._rows(taps, limits * _MARGIN, reach, level), level, 1e-6)
+            least = minimise_level(self._rows(taps, limits * _MARGIN, reach, level), level, 1e-6)
             moved = taps + self._mirror @ least.point
             taps = moved / np.linalg.norm(moved)
             cost = self._cost(taps, limits)
@@ -117,7 +132,7 @@ class _Search:
         excess = float((np.abs(intersymbol_interference(taps, self._sps)) / limits).max())
         return max(excess, 1), self.peak(taps) / abs(taps.sum())
 
-    def _rows(self, taps: Floats, limits: Floats, reach: float, level: float) -> Rows:
+    def _rows(self, taps: Floats, limits: Floats, reach: float, level: float) -> Constraints:
         """Of a step from taps of unit energy."""
         f = np.append(
             self._axis.mesh(6, gaps=False).f, self._axis.peaks(amplitude_of(taps), gaps=False)[0].f
@@ -128,10 +143,12 @@ class _Search:
         slopes = np.array(
             [padded[count + at :][:count] + padded[count - at :][:count] for at in shifts]
         )
-        stopband = Rows(waves @ self._mirror, -waves @ taps, np.zeros(len(f)), np.ones(len(f)))
+        stopband = Constraints(
+            waves @ self._mirror, -waves @ taps, np.zeros(len(f)), np.ones(len(f))
+        )
         # The energy stays, the interference is held, and the step is short. Each can give way.
         size = self._mirror.shape[1]
         base = np.concatenate([[1e-4], limits, np.full(size, reach)])
         matrix = np.vstack([slopes @ self._mirror, np.eye(size)])
         target = np.concatenate([[0], -slopes[1:] @ taps / 2, np.zeros(size)])
-        return stopband.joined(Rows(matrix, target, base, 1e-3 * base / level))
+        return stopband.joined(Constraints(matrix, target, base, 1e-3 * base / level))

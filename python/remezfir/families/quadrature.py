@@ -7,12 +7,17 @@ import math
 import numpy as np
 
 from .. import minimax
-from ..minimax import Design
-from ..spec import Band, Spec
-from ..spec.values import positive
+from ..results import Design
+from ..spec import Band, Option, Spec, positive
 from .common import between, check_some_limit, remeasured, rising_on
+from .table import family
 
 
+@family(
+    "A Hilbert transformer.",
+    Option("low", "The lower edge of the band, in hertz."),
+    Option("high", "The upper edge of the band, in hertz.", zero_is_unset=True),
+)
 def hilbert(
     fs: float,
     low: float,
@@ -40,6 +45,7 @@ def hilbert(
     return remeasured(design, spec, taps)
 
 
+@family("A differentiator, which gives the change for each sample.")
 def differentiator(
     fs: float,
     passband: float,

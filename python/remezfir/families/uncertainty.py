@@ -10,12 +10,22 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..minimax import Design
-from ..minimax.general.solve import design_of
-from ..minimax.given import OwnGain
-from ..spec import MAX_TAPS, Band, Spec, SpecError
-from ..spec.shapes import Floats
-from ..spec.values import positive, real, reals, whole
+from ..numerics import Status
+from ..results import Design, OwnGain, design_from_taps
+from ..spec import (
+    MAX_TAPS,
+    Band,
+    Floats,
+    Form,
+    Option,
+    Spec,
+    SpecError,
+    positive,
+    real,
+    reals,
+    whole,
+)
+from .table import family
 
 MAX_ORDER = 4096
 
@@ -37,6 +47,11 @@ def uncertainty(taps: Iterable[float], centre: float | None = None) -> float:
     return math.pi * math.sqrt(2 * distance * float(np.sum((lags * values) ** 2)))
 
 
+@family(
+    "The half-band with the least spread in time and frequency.",
+    Option("n", "The filter has 4 n + 3 taps."),
+    Option("explicit", "Use the closed form.", Form.FLAG),
+)
 def min_uncertainty(n: int, *, explicit: bool = False, fs: float = 2.0) -> Design:
     """The half-band of 4 n + 3 taps with the least `uncertainty`.
 
@@ -67,4 +82,4 @@ def min_uncertainty(n: int, *, explicit: bool = False, fs: float = 2.0) -> Desig
     taps = np.zeros(4 * n + 3)
     taps[2 * n + 1], taps[2 * n + 1 + lags], taps[2 * n + 1 - lags] = 0.5, terms / 2, terms / 2
     spec = Spec(fs, [Band(0, fs / 2, OwnGain(taps.tobytes(), fs))], transitions="free")
-    return design_of(spec, taps, "searched")
+    return design_from_taps(spec, taps, Status.SEARCHED)

@@ -1,7 +1,18 @@
 """Saving designs, and reading them, specs and anyone's taps."""
 
-from .load import Taps, load
+from .integer_taps import QuantizedTaps, all_tap_files, c_header, coe, vhdl_package
+from .load import Taps, about, load, parsed
+from .numerals import quantity
 from .reading import MAX_FILE_BYTES
-from .save import save
+from .save import EXTENSIONS, OF_INTEGERS, VHDL, file_contents, save
+from .saved import json_value, results_as_json
+from .settings import entries_of, known_word, values_of
+from .spec_files import SHAPE_OPTION, shape_of, spec_of
+from .vhdl import Hardware, vhdl
+from .writing import ExportError, checked_path, write_files
 
 __all__ = ["MAX_FILE_BYTES", "Taps", "load", "save"]
+
+
+def __dir__() -> list[str]:
+    return __all__

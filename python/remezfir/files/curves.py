@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from ..spec.shapes import Floats
+from ..spec import Floats
 
 FORMS = ("chebyshev", "linear")
 

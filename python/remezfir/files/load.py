@@ -12,17 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..export.files import checked_path
-from ..spec import MAX_TAPS, SpecError
-from ..spec.errors import warn
-from ..spec.limits import LARGEST
-from ..spec.values import one_of, real, shown
-from . import spec_files
+from ..spec import LARGEST, MAX_TAPS, SpecError, one_of, real, shown, warn
 from .numerals import is_number, number
 from .reading import ReadError, contents, json_of, text_of
 from .saved import FORMAT, EditedError, saved_design
+from .spec_files import MAX_SPEC_BYTES, spec_in, toml_of
 from .tap_arrays import mat_taps, npy_taps
 from .tap_text import stated_fraction_bits, text_taps
+from .writing import checked_path
 
 
 class Taps(tuple[Any, ...]):
@@ -75,20 +72,7 @@ def load(path: Any, *, column: str | int | None = None, decimal: str | None = No
     decimal = None if decimal is None else one_of("decimal", decimal, (".", ","))
     with about(path):
         found = parsed(path, column, decimal)
-        if not isinstance(found, dict):
-            return found
-        known = {"shape"}.union(*spec_files.SHAPES.values())
-        entries = spec_files.entries_of(
-            found,
-            sorted(
-                known
-                | {*spec_files.LENGTH, *spec_files.WAYS, *spec_files.INTEGERS, *spec_files.HARDWARE}
-            ),
-        )
-        shape = spec_files.shape_of(entries, spec_files.SHAPES)
-        if extra := (entries.keys() & known) - {"shape", *spec_files.SHAPES[shape]}:
-            raise SpecError(f"A {shape} spec has no {min(extra)}. Take it out.")
-        return spec_files.spec_of(shape, entries)
+        return spec_in(found) if isinstance(found, dict) else found
 
 
 @contextmanager
@@ -116,7 +100,7 @@ def parsed(path: Path, column: str | int | None = None, decimal: str | None = No
     if suffix == ".json" or re.match(r'\{\s*"', head):
         return _from_json(text, column)
     if suffix == ".toml" or re.search(r"(?im)^[ \t]*(?:shape[ \t]*=|\[\[bands?\]\])", head):
-        return spec_files.toml_of(_within_spec_limit(text))
+        return toml_of(_within_spec_limit(text))
     if suffix in (".yaml", ".yml", ".ini"):
         raise SpecError(
             "Spec files are TOML or JSON. Write lines such as fs = 48000, in a .toml file."
@@ -125,8 +109,8 @@ def parsed(path: Path, column: str | int | None = None, decimal: str | None = No
 
 
 def _within_spec_limit(text: str) -> str:
-    if len(text) > spec_files.MAX_SPEC_BYTES:
-        raise SpecError(f"A spec file has at most {spec_files.MAX_SPEC_BYTES >> 20} MiB.")
+    if len(text) > MAX_SPEC_BYTES:
+        raise SpecError(f"A spec file has at most {MAX_SPEC_BYTES >> 20} MiB.")
     return text
 
 

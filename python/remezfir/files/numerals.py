@@ -7,8 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..spec import SpecError
-from ..spec.values import items, real, shown
+from ..spec import SpecError, items, real, shown
 
 UNSIGNED = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
 

@@ -9,8 +9,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..spec import SpecError
-from ..spec.values import shown
+from ..spec import SpecError, shown
 
 MAX_FILE_BYTES = 256 << 20  # the longest saved design fits
 

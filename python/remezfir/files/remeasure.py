@@ -3,47 +3,54 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..fixed import FixedDesign
-from ..minimax import Design
-from ..minimax.given import figures_against
-from ..minimax.humps import gains_at, highest_hump_db
+from ..numerics import Status
+from ..results import (
+    AnyDesign,
+    Design,
+    IirDesign,
+    fir_against,
+    gains_at,
+    highest_hump_db,
+    iir_against,
+)
 from ..spec import Spec
 from .curves import Curve
 
-_UNPROVEN = {"status": "measured", "lower_bound": 0.0, "solved_edges": (), "hump_db": 0.0}
+
+def remeasured(design: AnyDesign, spec: Spec) -> AnyDesign:
+    """The same taps or sections, with their figures for `spec`, and with nothing proven."""
+    design = replace(design, status=Status.MEASURED, lower_bound=0.0, solved_edges=(), hump_db=0.0)
+    if isinstance(design, IirDesign):
+        design = iir_against(design, spec)
+    else:
+        design = _remeasured_fir(design, spec)
+    return replace(design, hump_db=highest_hump_db(design))
 
 
-def remeasured(design: Any, spec: Spec) -> Any:
-    """The same taps or sections, with their figures for `spec`."""
-    if not isinstance(design, Design):
-        from ..approx.iir.design import figures_against as of_sections
-
-        design = replace(design, spec=spec, **of_sections(design, spec), **_UNPROVEN)
-        return replace(design, hump_db=highest_hump_db(design))
-    design = design.revised(held=(), remarks=(), extremal_frequencies=np.empty(0), **_UNPROVEN)
+def _remeasured_fir(design: Design, spec: Spec) -> Design:
+    design = replace(design, held=(), remarks=(), proof=None, extremal_frequencies=np.empty(0))
     # Taps from elsewhere may have either sign.
-    both = (figures_against(design.revised(taps=sign * design.taps), spec) for sign in (1, -1))
-    design = design.revised(spec=spec, **min(both, key=lambda one: one["error"]))
+    both = (fir_against(replace(design, taps=sign * design.taps), spec) for sign in (1, -1))
+    design = replace(min(both, key=lambda one: one.error), taps=design.taps)
     if isinstance(design, FixedDesign):
-        design = design.revised(
-            real=remeasured(design.real, spec), forced_errors=_forced_errors(design)
-        )
-    return design.revised(hump_db=highest_hump_db(design))
+        real = remeasured(design.real, spec)
+        return replace(design, real=real, forced_errors=_forced_errors(design))
+    return design
 
 
-def _forced_errors(design: Any) -> tuple[float, ...]:
+def _forced_errors(design: Design | IirDesign) -> tuple[float, ...]:
     return tuple(
         abs(float(abs(gains_at(design, np.array([f]))[0])) - abs(gain))
         for f, gain in design.spec.forced
     )
 
 
-def verdict_on(measured: Any) -> str:
-    """What a remeasured design does with its spec."""
+def verdict_on(measured: Design | IirDesign) -> str:
+    """Whether a remeasured design meets its spec, in words that can follow "The taps"."""
     verdict = f"{'meet' if measured.meets_spec else 'MISS'} this spec's limits"
     if (missed := max(_forced_errors(measured), default=0)) > 1e-9 * measured.spec.peak_gain:
         verdict += f", with an error of {missed:.3g} at a forced point"
@@ -52,7 +59,7 @@ def verdict_on(measured: Any) -> str:
     return verdict
 
 
-def agrees(saved: Any, measured: Any) -> bool:
+def agrees(saved: Design | IirDesign, measured: Design | IirDesign) -> bool:
     """Whether the figures are the same, as nearly as two measurements of one spec are."""
     spec = saved.spec
     shapes = [one for band in spec.bands for one in (band.gain, band.weight)]

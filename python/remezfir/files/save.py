@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import io
+import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..export import tap_files
-from ..export.files import checked_path, write_files
 from ..fixed import FixedDesign
-from ..minimax.result import Judged
-from ..spec import SpecError
-from ..spec.values import shown
+from ..results import Design, Filter, IirDesign, Multistage, later_layer
+from ..spec import SpecError, shown
+from .integer_taps import text_for
 from .saved import saved_text
 from .tap_text import SECTIONS_TITLE
+from .writing import checked_path, write_files
 
 PICTURES = (".png", ".svg", ".pdf")
 OF_INTEGERS = (".coe", ".h")
@@ -23,47 +23,69 @@ VHDL = (".vhd", ".vhdl")
 EXTENSIONS = (".json", ".csv", ".txt", ".npy", ".mat", *OF_INTEGERS, *PICTURES)
 
 
-def save(design: Any, path: Any) -> Path:
-    """Writes it whole or not at all. A name with none of the other extensions gets JSON.
+def save(design: Filter, path: str | os.PathLike[str]) -> Path:
+    """Writes a filter to a file. The file is written whole, or not at all.
 
-    .json keeps everything. .csv is gr_filter_design's, which the stock File Taps Loader reads.
-    .txt, .npy and .mat have the taps alone, .coe and .h their integers, and .png, .svg and .pdf
-    the plot.
+    Args:
+        design: a `Design`, `FixedDesign`, `IirDesign` or `Multistage`.
+        path: its extension chooses the format. ".json", or any extension not named here, keeps
+            everything. ".csv" is gr_filter_design's format, which the stock File Taps Loader reads.
+            ".txt", ".npy" and ".mat" hold the coefficients alone, and ".coe" and ".h" the integer
+            taps. ".png", ".svg" and ".pdf" hold the plot. A chain has only JSON and the plot.
+
+    Returns:
+        The path that was written.
+
+    Raises:
+        SpecError: the format cannot hold this kind of filter, or the file cannot be written.
+
+    >>> taps = firpm(30, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
+    >>> load(save(taps, "lowpass.json")) == taps
+    True
     """
-    path = checked_path(path)
-    return write_files({path: rendered(design, path)})[0]
+    checked = checked_path(path)
+    return write_files({checked: file_contents(design, checked)})[0]
 
 
-def rendered(design: Any, path: Path) -> bytes:
-    if not isinstance(design, Judged):
+def file_contents(design: Filter, path: Path) -> bytes:
+    """What `save` writes, in the format that the path's extension names."""
+    if not isinstance(design, Design | IirDesign | Multistage):
         raise SpecError(
-            f"design is {shown(design)}. Give what design, quantize or design_iir returns."
+            f"design is {shown(design)}. Give what design, quantize, design_iir or a family "
+            "returns."
         )
-    suffix, file = path.suffix.lower(), io.BytesIO()
-    name = "sos" if hasattr(design, "sos") else "taps"
-    values = getattr(design, name)
+    suffix = path.suffix.lower()
     if suffix in PICTURES:
-        from ..export.plots import picture
-
-        return picture(design, suffix[1:])
+        return bytes(later_layer("views").picture(design, suffix[1:]))
+    if suffix in VHDL:
+        raise SpecError(f"{path.name} needs the samples' formats too. Use export.vhdl.")
+    if suffix == ".json" or suffix not in EXTENSIONS:
+        return saved_text(design).encode()
+    if isinstance(design, Multistage):
+        raise SpecError(
+            f"{path.name} holds one filter, and this is a chain. Save it as .json, or save each "
+            "design in its stages."
+        )
     if suffix in OF_INTEGERS:
         if not isinstance(design, FixedDesign):
             raise SpecError(f"{path.name} holds integer taps. Quantise the design first.")
-        return tap_files.text_for(design, suffix, path.stem).encode()
-    if suffix in VHDL:
-        raise SpecError(f"{path.name} needs the samples' formats too. Use export.vhdl.")
+        return text_for(design, suffix, path.stem).encode()
+    return _csv(design).encode() if suffix == ".csv" else _coefficients(design, suffix)
+
+
+def _coefficients(design: Design | IirDesign, suffix: str) -> bytes:
+    name, values = ("sos", design.sos) if isinstance(design, IirDesign) else ("taps", design.taps)
+    file = io.BytesIO()
     if suffix == ".npy":
         np.save(file, values)
     elif suffix == ".mat":
         from scipy.io import savemat
 
         savemat(file, {name: values, "fs": design.spec.fs})
-    elif suffix == ".txt":
-        file.write(f"{SECTIONS_TITLE}\n".encode() * (name == "sos"))
-        rows = values.reshape(len(values), -1).tolist()
-        file.write("".join(" ".join(map(_numeral, row)) + "\n" for row in rows).encode())
     else:
-        file.write((_csv(design) if suffix == ".csv" else saved_text(design)).encode())
+        lines = [SECTIONS_TITLE] if isinstance(design, IirDesign) else []
+        lines += [" ".join(map(_numeral, row)) for row in values.reshape(len(values), -1).tolist()]
+        file.write("".join(f"{line}\n" for line in lines).encode())
     return file.getvalue()
 
 
@@ -72,17 +94,19 @@ def _numeral(value: Any) -> str:
     return f"{value.real:.16e}{value.imag:+.16e}j" if isinstance(value, complex) else repr(value)
 
 
-def _csv(design: Any) -> str:
-    iir = hasattr(design, "sos")
-    rows = {"restype": "iir" if iir else "fir", "filttype": "remezfir", "fs": design.spec.fs}
-    rows |= {"gain": design.spec.peak_gain}
-    if iir:
-        lists = dict(zip("ba", design.taps, strict=False))
+def _csv(design: Design | IirDesign) -> str:
+    rows: dict[str, object] = {
+        "restype": "iir" if isinstance(design, IirDesign) else "fir",
+        "filttype": "remezfir",
+        "fs": design.spec.fs,
+        "gain": design.spec.peak_gain,
+    }
+    if isinstance(design, IirDesign):
+        lists = {"b": design.taps.feedforward, "a": design.taps.feedback}
     else:
         lists = {"taps": design.taps.tolist()}
-        rows |= {"ntaps": len(design)}
-        rows |= {
-            key: getattr(design, key) for key in ("bits", "fraction_bits") if hasattr(design, key)
-        }
+        rows["ntaps"] = len(design)
+    if isinstance(design, FixedDesign):
+        rows |= {"bits": design.bits, "fraction_bits": design.fraction_bits}
     rows |= {key: ",".join(map(_numeral, values)) for key, values in lists.items()}
     return "".join(f"{key},{value}\n" for key, value in rows.items())

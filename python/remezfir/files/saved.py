@@ -1,5 +1,8 @@
-"""Our own JSON format. docs/files.md describes it. A new key must be optional; any other
-change needs a new version."""
+"""Our own JSON format, which docs/files.md describes.
+
+A new key must be optional, and a new kind of result gets a new type. Any other change needs a new
+version.
+"""
 
 from __future__ import annotations
 
@@ -7,22 +10,37 @@ import json
 import math
 import zlib
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..fixed import FixedDesign
-from ..fixed.word import checked_bits, checked_fraction_bits
-from ..minimax import Design, TransitionPeak
-from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError
-from ..spec.errors import warn
-from ..spec.values import items, one_of, shown, whole
+from ..numerics import Status, checked_bits, checked_fraction_bits
+from ..results import AnyDesign, Design, IirDesign, Multistage, Optimality, TransitionPeak
+from ..spec import (
+    MAX_BANDS,
+    MAX_FACTOR,
+    MAX_TAPS,
+    Band,
+    Spec,
+    SpecError,
+    items,
+    one_of,
+    positive,
+    shown,
+    warn,
+    whole,
+)
 from .curves import FORMS, Curve, curve_of
 from .remeasure import agrees, remeasured, verdict_on
 
 FORMAT = "gr-remezfir"
 VERSION = 1
+
+_CHAIN = "multistage"
+_MOST_STAGES = 64
 
 
 def _float(value: Any) -> float:
@@ -49,7 +67,7 @@ def _counts(values: Any) -> tuple[int, ...]:
 
 
 _COMMON: dict[str, Callable[[Any], Any]] = {
-    "status": _of_type(str),
+    "status": lambda value: Status(_of_type(str)(value)),
     "error": _float,
     "lower_bound": _float,
     "band_errors": _floats,
@@ -96,8 +114,8 @@ class EditedError(SpecError):
         self.taps = taps
 
 
-def saved_text(design: Any) -> str:
-    """A line for each entry, so that two files compare well."""
+def saved_text(design: Design | IirDesign | Multistage) -> str:
+    """Each entry has a line of its own, so that a diff of two files is readable."""
 
     def lines(entries: dict[str, Any], indent: str) -> str:
         parts = (
@@ -110,34 +128,50 @@ def saved_text(design: Any) -> str:
     return lines({"format": FORMAT, "version": VERSION} | as_json(design), "") + "\n"
 
 
-def as_json(design: Any) -> dict[str, Any]:
-    results = results_as_json(design)
-    kind = results["type"]
-    checksum = _checksum(design.sos if kind == "iir" else design.taps)
-    spec = spec_as_json(design.spec)
-    entries = {"type": kind, "spec": spec, **results, "crc32": checksum}
+def as_json(design: Design | IirDesign | Multistage) -> dict[str, Any]:
+    if isinstance(design, Multistage):
+        return {
+            "type": _CHAIN,
+            "interpolating": bool(design.interpolating),
+            "ripple_db": design.ripple_db,
+            "atten_db": design.atten_db,
+            "stages": [{"factor": factor} | as_json(stage) for factor, stage in design.stages],
+        }
+    results, spec = results_as_json(design), spec_as_json(design.spec)
+    checksum = _checksum(design.sos if isinstance(design, IirDesign) else design.taps)
+    entries = {"type": results["type"], "spec": spec, **results, "crc32": checksum}
     entries["spec_crc32"] = _spec_checksum(spec)
-    return entries | ({"real": as_json(design.real)} if kind == "fixed" else {})
+    if isinstance(design, Design) and design.proof:
+        entries["proof"] = {name: json_value(value) for name, value in vars(design.proof).items()}
+    if isinstance(design, FixedDesign):
+        entries["real"] = as_json(design.real)
+    return entries
 
 
-def results_as_json(design: Any) -> dict[str, Any]:
+def results_as_json(design: Design | IirDesign) -> dict[str, Any]:
     """Its type, figures and coefficients."""
-    kind = "iir" if hasattr(design, "sos") else "fixed" if hasattr(design, "integers") else "fir"
+    kind = "iir"
+    if isinstance(design, Design):
+        kind = "fixed" if isinstance(design, FixedDesign) else "fir"
     arrays = {"iir": ("sos", "zeros", "poles"), "fixed": ("taps", "integers"), "fir": ("taps",)}
     return {
         "type": kind,
-        "figures": {name: plain(getattr(design, name)) for name in _FIGURES[kind]},
-        **{name: plain(getattr(design, name)) for name in arrays[kind]},
+        "figures": {name: json_value(getattr(design, name)) for name in _FIGURES[kind]},
+        **{name: json_value(getattr(design, name)) for name in arrays[kind]},
     }
 
 
 def spec_as_json(spec: Spec) -> dict[str, Any]:
     def shape(band: Band, given: Any, sample: Any, relative: bool) -> Any:
         if not callable(given):
-            return plain(given)
+            return json_value(given)
         own = isinstance(given, Curve) and (given.lo, given.hi) == (band.lo, band.hi)
         curve = given if own else curve_of(sample, band.lo, band.hi, relative)
-        return {"curve": curve.form, "ends": plain(curve.ends), "values": plain(curve.values)}
+        return {
+            "curve": curve.form,
+            "ends": json_value(curve.ends),
+            "values": json_value(curve.values),
+        }
 
     bands = [
         {
@@ -153,11 +187,13 @@ def spec_as_json(spec: Spec) -> dict[str, Any]:
         }
         for band in spec.bands
     ]
-    options = {name: plain(getattr(spec, name)) for name in ("fs", "kind", "transitions", "forced")}
+    options = {
+        name: json_value(getattr(spec, name)) for name in ("fs", "kind", "transitions", "forced")
+    }
     return options | {"bands": bands}
 
 
-def saved_design(entries: dict[str, Any]) -> Any:
+def saved_design(entries: dict[str, Any]) -> Design | IirDesign | Multistage:
     version = entries.get("version")
     if version not in (VERSION, str(VERSION)):
         raise SpecError(
@@ -165,7 +201,10 @@ def saved_design(entries: dict[str, Any]) -> Any:
             "gr-remezfir."
         )
     try:
-        return _with_true_figures(_design(entries), entries)
+        if entries["type"] == _CHAIN:
+            return _chain(entries)
+        design: Design | IirDesign = _with_true_figures(_design(entries), entries)
+        return design
     except SpecError:
         raise
     except (
@@ -180,6 +219,36 @@ def saved_design(entries: dict[str, Any]) -> Any:
         raise SpecError(f"It is a damaged design: {why}. Save it again.") from None
 
 
+def _chain(entries: dict[str, Any]) -> Multistage:
+    stages = []
+    for number, stage in enumerate(items("stages", entries["stages"], _MOST_STAGES), 1):
+        try:
+            design = _with_true_figures(_design(stage), stage)
+        except EditedError:
+            raise ValueError(f"the taps of stage {number} have been changed") from None
+        if not isinstance(design, Design) or design.spec.two_sided:
+            raise ValueError(f"stage {number} is not a real FIR filter")
+        stages.append((whole("A stage's factor", stage["factor"], 1, MAX_FACTOR), design))
+    limits = (
+        None if entries[name] is None else positive(name, entries[name])
+        for name in ("ripple_db", "atten_db")
+    )
+    chain = Multistage(stages, _of_type(bool)(entries["interpolating"]), *limits)
+    from_fastest = stages[::-1] if chain.interpolating else stages
+    rates_agree = all(
+        math.isclose(design.spec.fs / factor, slower.spec.fs)
+        for (factor, design), (_, slower) in pairwise(from_fastest)
+    )
+    if not (rates_agree and 2 <= chain.factor <= MAX_FACTOR):
+        raise ValueError("its factors and its stages' sample rates do not agree")
+    return chain
+
+
+def _proof(objective: Any, value: Any, lower_bound: Any, status: Any) -> Optimality:
+    bound = None if lower_bound is None else _float(lower_bound)
+    return Optimality(_of_type(str)(objective), _float(value), bound, Status(status))
+
+
 def _design(entries: dict[str, Any]) -> Any:
     kind, spec = one_of("type", entries["type"], tuple(_FIGURES)), _spec(entries["spec"])
     figures: Any = {
@@ -188,8 +257,6 @@ def _design(entries: dict[str, Any]) -> Any:
         if name in entries["figures"] or name not in _OPTIONAL
     }
     if kind == "iir":
-        from ..approx import IirDesign
-
         sos = np.array([_floats(row) for row in entries["sos"]])
         if _checksum(sos) != entries["crc32"] or len(figures["orders"]) != 2:
             raise ValueError("its sections or orders have been changed")
@@ -201,15 +268,16 @@ def _design(entries: dict[str, Any]) -> Any:
     if _checksum(taps) != entries["crc32"]:
         raise EditedError(taps)
     if kind == "fir":
-        return Design(taps.tobytes(), spec=spec, **figures)
-    fixed = FixedDesign(taps.tobytes(), spec=spec, real=_design(entries["real"]), **figures)
+        figures["proof"] = _proof(**entries["proof"]) if "proof" in entries else None
+        return Design(taps, spec=spec, **figures)
+    fixed = FixedDesign(taps, spec=spec, real=_design(entries["real"]), **figures)
     if fixed.integers.tolist() != entries["integers"]:
         raise ValueError("its integers, fraction bits and taps do not agree")
     return fixed
 
 
-def _with_true_figures(design: Any, entries: dict[str, Any]) -> Any:
-    """The figures are those of the spec as it was saved, which may have been edited since."""
+def _with_true_figures(design: AnyDesign, entries: dict[str, Any]) -> AnyDesign:
+    """Measures the design again if the spec in its file has been edited since it was saved."""
     saved = entries.get("spec_crc32")
     if saved == _spec_checksum(spec_as_json(design.spec)):
         if not _figures_fit(design):
@@ -227,7 +295,7 @@ def _with_true_figures(design: Any, entries: dict[str, Any]) -> Any:
 
 
 def _figures_fit(design: Any) -> bool:
-    """Whether there is one for each band and forced point."""
+    """Whether the design has one figure for each band and each forced point of its spec."""
     spec = design.spec
     if isinstance(design, FixedDesign) and not (
         _figures_fit(design.real) and len(design.forced_errors) == len(spec.forced)
@@ -264,18 +332,18 @@ def _values(values: Any, most: int = MAX_TAPS) -> tuple[Any, ...]:
     )
 
 
-def plain(value: Any) -> Any:
-    """JSON has no complex numbers, and none that are not finite."""
+def json_value(value: Any) -> Any:
+    """The value in a form that JSON can hold. JSON has no complex numbers, infinity or NaN."""
     if isinstance(value, np.ndarray | np.generic):
         ordinary = value.dtype.kind != "c" and np.isfinite(value).all()
-        return value.tolist() if ordinary else plain(value.tolist())
+        return value.tolist() if ordinary else json_value(value.tolist())
     if isinstance(value, list | tuple):
-        return [plain(one) for one in value]
+        return [json_value(one) for one in value]
     if isinstance(value, complex):
         return {"re": value.real, "im": value.imag}
     return repr(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _checksum(values: NDArray[Any]) -> int:
-    """Other programs may write -0 as 0."""
+    """It counts -0 as 0, because another program that rewrites the file may drop the sign."""
     return zlib.crc32((np.ascontiguousarray(values).view(float) + 0.0).astype("<f8").tobytes())

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spec import MAX_TAPS, SpecError
-from ..spec.values import shown
+from ..spec import MAX_TAPS, SpecError, shown
 
 # scipy's reader can crash on a damaged file, so it gets a process of its own.
 _READ_MAT = f"""

@@ -7,8 +7,7 @@ import re
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..spec import SpecError
-from ..spec.values import shown
+from ..spec import SpecError, shown
 from .numerals import is_number, number
 
 NAMES_OF_TAPS = (

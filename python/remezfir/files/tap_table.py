@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..spec import SpecError
-from ..spec.errors import warn
-from ..spec.values import shown
+from ..spec import SpecError, shown, warn
 from .numerals import check_radix, check_separators, number
 from .tap_rows import NAMES_OF_TAPS, Row, is_index, rows_of
 

@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..spec import MAX_TAPS, SpecError
-from ..spec.values import shown
+from ..spec import MAX_TAPS, SpecError, shown
 from .numerals import check_radix, is_number, number, with_complex_joined
 from .tap_table import table_taps
 

@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..bindings import core
-from ..minimax.problem import on_main_thread
+from ..numerics import MAX_BITS, on_main_thread
 from ..spec import SpecError
-from .word import MAX_BITS
 
 MAX_FUNDAMENTALS = 2048
 

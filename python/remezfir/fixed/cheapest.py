@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from .. import minimax
-from ..minimax.design import DEFAULT_MAX_TAPS
-from ..minimax.progress import Progress
+from ..minimax import DEFAULT_MAX_TAPS
+from ..numerics import Progress
 from ..spec import Spec
 from .quantiser import MAX_SEARCHED_TAPS
 from .quantize import quantize

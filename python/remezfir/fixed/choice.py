@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..minimax import Design
-from ..spec.shapes import Floats
+from ..numerics import Budget, IntegerPoint, Status, lattice_search, prove_optimum
+from ..results import Design
+from ..spec import Floats
 from .forced import forced_points
-from .lattice.goal import Budget, Found
+from .format import Format
 from .layout import Layout
-from .tap_goal import TapGoal
-from .word import Word
+from .tap_problem import TapProblem
+from .word import full_scale_gain, lowest_tap
 
 # The ranges in which a free gain is sought, as shares of the gain that fills the word, and the
 # share of the effort for each. Below half, the integers could be doubled.
@@ -35,10 +36,10 @@ class Choice(NamedTuple):
 class Chooser:
     """`gain` is None if it is free."""
 
-    def __init__(self, design: Design, layout: Layout, word: Word, gain: float | None) -> None:
+    def __init__(self, design: Design, layout: Layout, word: Format, gain: float | None) -> None:
         self._design, self._layout, self._word, self._gain = design, layout, word, gain
         self._real = layout.half(design.taps) * ~layout.zero
-        self._fullest = word.fullest_gain(design.taps) if gain is None else gain
+        self._fullest = full_scale_gain(word, design.taps) if gain is None else gain
         # The gain of the plain search, which a free gain must not do worse than.
         fits = word.highest + 1 > word.highest / self._fullest
         self._plain_gain = gain if gain is not None else 1.0 if fits else self._fullest
@@ -51,7 +52,7 @@ class Chooser:
             gains = np.append(gains, self._fullest * np.linspace(1, 0.5, 256))
         word, layout = self._word, self._layout
         halves = np.rint(np.outer(gains / word.step, self._real))
-        halves = np.clip(halves, word.lowest(layout.odd), word.highest)
+        halves = np.clip(halves, lowest_tap(word, layout.odd), word.highest)
         if self._gain is None:
             pairs = zip(halves * word.step, gains, strict=True)
             gains = np.array([self._forced.gain_of(*pair) for pair in pairs])
@@ -67,7 +68,7 @@ class Chooser:
         self._sharpen_real(rounded.level)
         fallback = rounded.half * self._word.step / rounded.gain
         for forced in self._forced.giving_way(fallback):
-            make = partial(TapGoal, self._layout, self._real, self._word, forced)
+            make = partial(TapProblem, self._layout, self._real, self._word, forced)
             worst = make(self._plain_gain).worst
             best = self._search_all(make, rounded, budget.part(0, 0.1) if exact else budget)
             dense_ones_bind = (forced.misses(fallback) > forced.tolerances)[forced.units == 0].any()
@@ -82,17 +83,19 @@ class Chooser:
     def _sharpen_real(self, rounded_level: float) -> None:
         """With many bits, the exchange's tolerance would be most of what there is to gain."""
         design, layout = self._design, self._layout
-        if design.status == "optimal" and rounded_level < 1.5 * design.error:
+        if design.status is Status.OPTIMAL and rounded_level < 1.5 * design.error:
             solution = layout.problem.solve(len(design), 1e-10)
-            if solution.status == "optimal":
+            if solution.status is Status.OPTIMAL:
                 sharper = layout.half(np.frombuffer(solution.taps)) * ~layout.zero
                 before, after = layout.levels(np.array([self._real, sharper]))
                 self._real = sharper if after < before else self._real
 
-    def _level(self, goal: TapGoal, choice: Choice) -> float:
+    def _level(self, goal: TapProblem, choice: Choice) -> float:
         return float(goal.levels_of(choice.half[None] * self._word.step / choice.gain)[0])
 
-    def _search_all(self, make: Callable[..., TapGoal], rounded: Choice, budget: Budget) -> Choice:
+    def _search_all(
+        self, make: Callable[..., TapProblem], rounded: Choice, budget: Budget
+    ) -> Choice:
         if self._gain is not None:
             goal = make(self._gain)
             return _search(goal, goal.point(rounded.half), budget)
@@ -111,16 +114,16 @@ class Chooser:
                 best = found if found.level < best.level else best
         return best
 
-    def _prove(self, make: Callable[..., TapGoal], best: Choice, budget: Budget) -> Choice:
-        from .lattice.exact import prove
-
+    def _prove(self, make: Callable[..., TapProblem], best: Choice, budget: Budget) -> Choice:
         free = self._gain is None
         goal = make(self._fullest, any_gain=free)
         if self._layout.problem.forced:  # taps that miss them a little can get below the real ones
             unforced = self._layout.problem._replace(forced=[]).solve(len(self._design))
             goal.floor = min(goal.floor, unforced.lower_bound)
-        found = Found(goal.point(best.half), best.level)
-        proof = prove(goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1))
+        found = IntegerPoint(goal.point(best.half), best.level)
+        proof = prove_optimum(
+            goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1)
+        )
         half, gain = goal.halves(proof.best.point), proof.scale * self._fullest
         choice = Choice(half, gain, proof.best.level, proof.lower_bound)
         choice = _at_best_gain(goal, choice) if free else choice
@@ -129,15 +132,13 @@ class Chooser:
         )
 
 
-def _at_best_gain(goal: TapGoal, choice: Choice) -> Choice:
+def _at_best_gain(goal: TapProblem, choice: Choice) -> Choice:
     gain, level = goal.best_gain(choice.half, choice.gain)
     return choice._replace(gain=gain, level=level)
 
 
-def _search(goal: TapGoal, point: Floats, budget: Budget) -> Choice:
-    from .lattice.search import search
-
-    found = Found(point, float(goal.levels(point[None])[0]))
+def _search(goal: TapProblem, point: Floats, budget: Budget) -> Choice:
+    found = IntegerPoint(point, float(goal.levels(point[None])[0]))
     if point.size:
-        found = search(goal, found, budget)
+        found = lattice_search(goal, found, budget)
     return Choice(goal.halves(found.point), float(goal.gains(found.point)), found.level)

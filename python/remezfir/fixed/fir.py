@@ -11,14 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
-from ..minimax import Design
-from ..spec import MAX_TAPS, Spec, SpecError
-from ..spec.values import array_of, items, one_of, shown, whole
+from ..numerics import checked_fraction_bits
+from ..results import Design
+from ..spec import MAX_TAPS, Spec, SpecError, array_of, items, one_of, shown, whole
 from .adder_graph import trailing_zeros
 from .cheapest import cheapest
 from .format import MAX_FORMAT_BITS, Format
-from .result import FixedDesign, IntegerTaps
-from .word import checked_fraction_bits
+from .result import FixedDesign, IntegerTaps, described_taps
 
 ROUNDINGS = ("nearest", "truncate", "convergent")
 MAX_RATE = 1 << 16
@@ -184,6 +183,25 @@ class FixedFir:
 
     def report(self) -> str:
         """The formats and the accuracy, after the design's own report."""
+        lines = [self.design.report()] if self.design else []
+        return "\n".join([*lines, *self._format_lines()])
+
+    def description(self) -> list[str]:
+        """Describes the filter for the header of a generated file.
+
+        Returns:
+            The lines of `report()`, without those on the cost and on how the taps were found.
+
+        >>> FixedFir([1, 2, 1], Format(8, 7), tap_fraction_bits=2).description()[0]
+        'Length: 3 taps of 3 bits (2 fractional)'
+        """
+        if self.design:
+            return [*described_taps(self.design), *self._format_lines()]
+        bits = bits_for(min(self.integers), max(self.integers))
+        taps = f"{len(self.integers)} taps of {bits} bits ({self.tap_fraction_bits} fractional)"
+        return [f"Length: {taps}", *self._format_lines()]
+
+    def _format_lines(self) -> list[str]:
         rates = [f"interpolating by {self.interpolation}"] * (self.interpolation > 1)
         rates += [f"decimating by {self.decimation}"] * (self.decimation > 1)
         formats = (
@@ -198,14 +216,14 @@ class FixedFir:
                 f"of the exact sum ({self.rounding})"
             )
         accuracy += ", unless it saturates." if self.can_saturate else ", and cannot saturate."
-        lines = [self.design.report()] if self.design else []
+        lines = []
         if self.design and self.interpolation > 1:
             gain = self.design.gain * self.design.spec.peak_gain / self.interpolation
             lines.append(
                 f"The inserted zeros divide the taps' gain by {self.interpolation}, so a signal "
                 f"passes with a gain of {gain:.6g}."
             )
-        return "\n".join([*lines, ", ".join([formats, *rates]) + ".", accuracy])
+        return [*lines, ", ".join([formats, *rates]) + ".", accuracy]
 
     @property
     def _idle_bits(self) -> int:

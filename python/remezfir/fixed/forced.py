@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..spec.shapes import Floats
+from ..spec import Floats
 from .layout import Layout
 
 # A point that integers can meet is held to this share of the least miss that there is.

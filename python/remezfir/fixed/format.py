@@ -1,4 +1,4 @@
-"""The number format of a signal."""
+"""The number format of a signal or of taps."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..spec import SpecError
-from ..spec.values import array_of, shown, whole
-from .word import checked_fraction_bits
+from ..numerics import checked_fraction_bits
+from ..spec import SpecError, array_of, shown, whole
 
 MAX_FORMAT_BITS = 64
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..bindings import core
-from ..minimax import Design
-from ..minimax.problem import Problem, Row, on_main_thread, problem_of
-from ..spec.shapes import Floats
+from ..numerics import ExchangeBand, ExchangeProblem, Status, exchange_problem, on_main_thread
+from ..results import Design
+from ..spec import Floats
 
 _SAME = 1e-9
 
@@ -23,7 +23,7 @@ class Layout:
     """
 
     def __init__(self, design: Design) -> None:
-        self.problem = problem_of(design.spec, design.held)
+        self.problem = exchange_problem(design.spec, design.held)
         self.numtaps, self.odd = len(design), design.spec.odd_symmetry
         self._count = (self.numtaps + (not self.odd)) // 2
         self.lags = (self.numtaps + 1) / 2 - self._count + np.arange(self._count)
@@ -35,7 +35,7 @@ class Layout:
         # The exchange leaves those near zero only, unless a ceiling needs them.
         if mirrored.any() and self.levels((half * ~mirrored)[None])[0] <= as_good:
             self.zero |= mirrored
-        if design.status == "round-off":
+        if design.status is Status.ROUND_OFF:
             # It has taps to spare, which a search would spend on huge peaks between the bands.
             given, self.problem = self.problem, self.problem._replace(bounded=True)
             if self.levels(half[None])[0] > as_good:
@@ -68,7 +68,7 @@ class Layout:
         return np.frombuffer(core.levels(self.numtaps, self.problem, filters, on_main_thread()))
 
 
-def _zero_by_mirroring(problem: Problem, lags: Floats) -> np.typing.NDArray[np.bool_]:
+def _zero_by_mirroring(problem: ExchangeProblem, lags: Floats) -> np.typing.NDArray[np.bool_]:
     """If the bands mirror each other about half of Nyquist, every other tap can only do harm.
 
     That holds for integer taps too: it makes half-band filters and most Hilbert transformers.
@@ -92,8 +92,10 @@ def _zero_by_mirroring(problem: Problem, lags: Floats) -> np.typing.NDArray[np.b
     return none
 
 
-def _survey(row: Row) -> Floats:
+def _survey(row: ExchangeBand) -> Floats:
     f = np.linspace(row.lo, row.hi, 65)
-    gain = row.gain_shape(f) if row.gain_shape else np.linspace(row.gain_lo, row.gain_hi, len(f))
-    weight = row.weight * (row.weight_shape(f) if row.weight_shape else np.ones(len(f)))
+    gain = (
+        row.gain_function(f) if row.gain_function else np.linspace(row.gain_lo, row.gain_hi, len(f))
+    )
+    weight = row.weight * (row.weight_function(f) if row.weight_function else np.ones(len(f)))
     return np.column_stack([f, gain, weight, np.full(len(f), row.limit)])

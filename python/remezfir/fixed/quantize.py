@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .. import minimax
-from ..minimax import Design
-from ..minimax.exchange import vouched_for
-from ..minimax.progress import Progress, part_of, reporting
-from ..spec import DesignError, SpecError
-from ..spec.values import shown
-from .quantiser import Quantiser
-from .result import FixedDesign
-from .word import (
-    Word,
-    check_resolution,
-    check_room,
+from ..numerics import (
+    Progress,
     checked_bits,
     checked_fraction_bits,
-    shortest_word,
+    progress_between,
+    progress_display,
 )
+from ..results import Design, raise_or_warn
+from ..spec import DesignError, SpecError, shown
+from .format import Format
+from .quantiser import Quantiser
+from .result import FixedDesign
+from .word import check_resolution, check_room, shortest_word
 
 
 def quantize(
@@ -61,7 +59,7 @@ def quantize(
         SpecError: an argument is malformed, or the taps do not fit the word.
         DesignError: no word meets the spec, or this one cannot keep the held bands.
     """
-    if hasattr(design, "quantize"):  # one of approx's
+    if not isinstance(design, Design) and _is_approximation(design):
         for_filters = {
             "gain": gain != 1,
             "hold": hold,
@@ -73,7 +71,7 @@ def quantize(
                 raise SpecError(
                     f"{name} is for filters, and not for an approximation. Leave it out."
                 )
-        return design.quantize(  # type: ignore[no-any-return]
+        return design.quantize(
             bits, fraction_bits=fraction_bits, method=method, effort=effort, seed=seed
         )
     quantiser = Quantiser(method, effort, seed, gain, time_limit)
@@ -85,30 +83,38 @@ def quantize(
             "itself and not its `taps`: the search needs the bands."
         )
     quantiser.check_length(len(design))
-    real = design.real if isinstance(design, FixedDesign) else design
+    real = design.unquantized
     if hold is not None or transitions is not None:
         if not real.linear_phase:
             raise SpecError("hold and transitions would undo this design's phase. Leave them out.")
         held = real.held if hold is None else hold
         real = minimax.design(real.spec, len(real), hold=held, transitions=transitions)
 
-    with reporting(progress, "Quantising") as report:
+    with progress_display(progress, "Quantising") as on_progress:
         if fraction_bits is not None:
             word = _word_with(real, bits, fraction_bits, quantiser.gain)
         elif bits is not None:
             word = quantiser.word(real, bits)
         else:
             _check_some_word_will_do(real)
-            word = quantiser.word(real, quantiser.fewest_bits(real, part_of(report, 0, 0.7)))
-            report = part_of(report, 0.7, 1)
-        fixed = quantiser.in_word(real, word, report)
-    vouched_for(fixed)
+            word = quantiser.word(
+                real, quantiser.fewest_bits(real, progress_between(on_progress, 0, 0.7))
+            )
+            on_progress = progress_between(on_progress, 0.7, 1)
+        fixed = quantiser.in_word(real, word, on_progress)
+    raise_or_warn(fixed)
     return fixed
 
 
-def _word_with(design: Design, bits: int | None, fraction_bits: int, gain: float | None) -> Word:
+def _is_approximation(value: object) -> bool:
+    from ..approx import Combination, FixedApproximation, Polynomial
+
+    return isinstance(value, Polynomial | Combination | FixedApproximation)
+
+
+def _word_with(design: Design, bits: int | None, fraction_bits: int, gain: float | None) -> Format:
     taps = design.taps.view(float) * (gain or 1)
-    word = shortest_word(taps, fraction_bits) if bits is None else Word(bits, fraction_bits)
+    word = shortest_word(taps, fraction_bits) if bits is None else Format(bits, fraction_bits)
     if gain is not None:
         check_room(taps, word)
     if gain is not None or bits is None:
@@ -127,7 +133,7 @@ def _check_some_word_will_do(design: Design) -> None:
         shortfall = -min(margin or 0 for margin in design.margins_db)
         raise DesignError(
             f"No word length meets the spec with {len(design)} taps: the real ones miss it by "
-            f"{shortfall:.3g} dB. Design with more taps, relax the spec, or give bits. This "
-            "error's `best` is the real design.",
+            f"{shortfall:.3g} dB. Design with more taps, relax the spec, or give bits.",
             design,
+            "the real design",
         )

@@ -3,75 +3,86 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..minimax import Design
-from ..minimax.report import HARMLESS_PEAK, band_lines, bound_lines, doubts, kind_of
-from ..minimax.scaling import is_power_of_two, scaled_figures
-from ..spec import SpecError
-from ..spec.values import real
+from ..numerics import Status, TapArray, checked_fraction_bits
+from ..results import HARMLESS_PEAK, PEAK_REMEDY, Design, Doubt, FirErrors, response_lines
+from ..spec import SpecError, real
 from .adder_graph import adder_graph, transposed_adders
-from .word import checked_fraction_bits
+from .format import Format
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FixedDesign(Design):
-    """All that a `Design` has, for taps that are `integers / 2**fraction_bits` exactly.
+    """A `Design` whose taps are exactly `integers / 2**fraction_bits`, as `quantize` returns it.
 
     The taps and their response are `gain` times what the spec asks for. The errors and the peaks
-    are those of the taps divided by `gain`.
+    are those of the taps divided by `gain`. Multiplying it by a power of two moves the binary
+    point, and any other factor gives a plain `Design`.
 
     Attributes:
-        integers: a read-only int64 array; of (real, imaginary) pairs for complex taps.
-        bits: the length of the two's complement word that holds them, with its sign.
+        integers: a read-only int64 array. For complex taps it holds (real, imaginary) pairs.
+        bits: the length of the two's complement word that holds the integers, with the sign.
+        fraction_bits: how many of those bits are after the binary point.
+        gain: the factor by which the taps exceed the spec's gains.
         method: "lattice", "round" or "exact".
-        status: "optimal" if no integers in this word do better, to within 1e-4 of the error;
-            otherwise "searched", "rounded" or "time-limit", by the method.
-        lower_bound: no integers in this word have a smaller error. It is the real filter's bound,
-            or 0 if these taps miss a forced point, unless the exact method has raised it.
+        status: "optimal" if no integers in this word do better, to within 1e-4 of the error.
+            Otherwise it is "searched", "rounded" or "time-limit", according to the method.
+        lower_bound: no integers in this word have a smaller error. Unless the exact method has
+            raised it, this is the real filter's bound, or 0 if these taps miss a forced point.
         forced_errors: how far the gain is from each of the spec's forced points.
-        real: the design that was quantised. `start`, `iterations` and `extended_precision` are its.
+        real: the design that was quantised. `start`, `iterations` and `extended_precision` describe
+            that design.
+
+    >>> taps = quantize(firpm(6, [0, 0.2, 0.7, 1], [1, 1, 0, 0]), bits=6)
+    >>> taps.bits, taps.fraction_bits, len(taps.integers)
+    (6, 6, 7)
     """
 
-    integers: NDArray[np.int64]
     bits: int
     fraction_bits: int
     gain: float
     method: str
     forced_errors: tuple[float, ...]
     real: Design
+    integers: NDArray[np.int64] = field(init=False)
 
-    def __new__(cls, taps: bytes, **figures: Any) -> FixedDesign:
-        integers = np.ldexp(np.frombuffer(taps), figures["fraction_bits"]).astype(np.int64)
-        integers = integers.reshape(-1, 2) if figures["spec"].two_sided else integers
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        integers = np.ldexp(self.taps.view(float), self.fraction_bits).astype(np.int64)
+        integers = integers.reshape(-1, 2) if self.spec.two_sided else integers
         integers.setflags(write=False)
-        self = super().__new__(cls, taps, **figures | {"integers": integers})
-        assert isinstance(self, FixedDesign)
-        return self
-
-    def __repr__(self) -> str:
-        return f"<FixedDesign: {self._size()}, error {self.error:.4g}, {self.status}>"
+        self.__dict__["integers"] = integers
 
     def __mul__(self, factor: Any) -> Design:
-        """A power of two moves the binary point. Any other factor leaves a plain `Design`."""
-        scaled = super().__mul__(factor)
-        figures = {name: one for name, one in vars(scaled).items() if name != "taps"}
-        if not is_power_of_two(factor):
-            own = {name: figures.pop(name) for name in FixedDesign.__annotations__}
-            figures |= {"status": "measured", "lower_bound": 0.0}
-            figures = scaled_figures(figures, own["gain"])
-            return Design(scaled.taps.tobytes(), **figures)
+        factor = real("The factor of a design", factor)
+        plain = Design(**_fields_of_a_design(self))
+        if math.frexp(factor)[0] != 0.5:  # not a power of two
+            scaled: Design = replace(plain * factor, status=Status.MEASURED, lower_bound=0.0)
+            return scaled._for_gain(self.gain, scaled.taps)
         return FixedDesign(
-            scaled.taps.tobytes(),
-            **figures
-            | {
-                "fraction_bits": checked_fraction_bits(self.fraction_bits - int(math.log2(factor))),
-                "forced_errors": tuple(factor * one for one in self.forced_errors),
-                "real": factor * self.real,
-            },
+            **_fields_of_a_design(plain * factor),
+            bits=self.bits,
+            fraction_bits=checked_fraction_bits(self.fraction_bits - int(math.log2(factor))),
+            gain=self.gain,
+            method=self.method,
+            forced_errors=tuple(factor * error for error in self.forced_errors),
+            real=factor * self.real,
         )
+
+    @property
+    def unquantized(self) -> Design:
+        """The same as `real`."""
+        return self.real
+
+    @property
+    def tap_scale(self) -> float:
+        """The same as `gain`."""
+        return self.gain
 
     @property
     def fundamentals(self) -> tuple[int, ...]:
@@ -84,7 +95,17 @@ class FixedDesign(Design):
         return transposed_adders(self.real_integers())
 
     def real_integers(self) -> tuple[int, ...]:
-        """For what cannot take complex taps."""
+        """The integers, for code that cannot take complex taps.
+
+        Returns:
+            One Python integer for each tap.
+
+        Raises:
+            SpecError: the taps are complex.
+
+        >>> quantize_taps([0.25, 0.5, 0.25], fraction_bits=2).real_integers()
+        (1, 2, 1)
+        """
         if self.spec.two_sided:
             raise SpecError(
                 "The taps are complex, and this takes real ones. Give each of integers[:, 0] and "
@@ -92,40 +113,93 @@ class FixedDesign(Design):
             )
         return tuple(self.integers.tolist())
 
-    def doubts(self) -> list[str]:
-        sentences = doubts(self, HARMLESS_PEAK * (self.spec.peak_gain + max(self.band_errors)))
-        if sentences and not (self.real.transition_peaks or self.hump_db):
-            sentences[-1] = 'The real taps do not. Give quantize transitions="bounded".'
-            if self.spec.kind == "differentiator":  # whose gain a ceiling would cut short
-                sentences[-1] = "The real taps do not. Use fewer taps, or add a stopband there."
-        if self.real.taps.any() and not self.integers.any():
-            sentences.append(
-                f"Every tap is 0: no better filter was found in {self.bits} bits. Give more bits."
-            )
-        worst = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
-        if worst > 1.01 and self.method != "round":
-            sentences.append(
-                f"A forced point is missed by {worst:.3g} times a tap's last bit. Use more taps, "
-                "or force fewer points."
-            )
-        return sentences
-
-    def report(self) -> str:
-        lines = band_lines(self, self._size(), kind_of(self))
-        for (f, gain), error in zip(self.spec.forced, self.forced_errors, strict=True):
-            miss = f", and missed by {error:.3g}" if error else " exactly"
-            lines.append(f"  at {f:g}: gain forced to {gain:g}{miss}")
-        if self.gain != 1:
-            lines.append(f"The taps have {self.gain:.9g} times those gains.")
-        bound = f"; no such integers get below {self.lower_bound:.6g}" * bool(self.lower_bound)
-        lines.append(
-            f"Weighted error {self.error:.6g}, against {self.real.error:.6g} for real taps"
-            f"{bound} ({self.status})."
-        )
-        return "\n".join([*lines, *bound_lines(self), *self.remarks, *self.doubts()])
-
-    def _size(self) -> str:
+    @property
+    def _length(self) -> str:
         return f"{len(self)} taps of {self.bits} bits ({self.fraction_bits} fractional)"
+
+    @property
+    def _competitors(self) -> str:
+        return f"{super()._competitors} in this word"
+
+    def _forced_errors(self) -> tuple[float, ...]:
+        return self.forced_errors
+
+    def _notes(self) -> tuple[str, ...]:
+        notes = [*self._widened_band_notes()]
+        notes.append(f"Before quantising, the weighted error was {self.real.error:.6g}.")
+        if self.gain != 1:
+            notes.append(_gain_note(self.gain))
+        return *notes, *self.remarks
+
+    def _doubts(self) -> list[Doubt]:
+        top_of_ripple = self.spec.peak_gain + max(self.band_errors)
+        harmless_gain = max(self.harmless_gain, HARMLESS_PEAK * top_of_ripple)
+        if self.real.transition_peaks:
+            remedy = PEAK_REMEDY
+        elif self.spec.kind == "differentiator":  # whose gain a ceiling would cut short
+            remedy = "The real taps do not. Use fewer taps, or add a stopband there."
+        else:
+            remedy = 'The real taps do not. Give quantize transitions="bounded".'
+        doubts = self._peak_doubts(harmless_gain, remedy)
+        doubts += self._hump_doubts("Give more effort or more bits, or use fewer taps.")
+        if self.real.taps.any() and not self.integers.any():
+            finding = f"Every tap is 0: no better filter was found in {self.bits} bits."
+            doubts.append(Doubt((finding,), "Give more bits."))
+        missed_lsbs = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
+        if missed_lsbs > 1.01 and self.method != "round":
+            finding = f"A forced point is missed by {missed_lsbs:.3g} times a tap's last bit."
+            doubts.append(Doubt((finding,), "Use more taps, or force fewer points."))
+        return doubts
+
+
+def fixed_design(
+    design: Design,
+    taps: TapArray,
+    word: Format,
+    errors: FirErrors,
+    *,
+    gain: float,
+    method: str,
+    status: Status,
+    lower_bound: float,
+    forced_errors: tuple[float, ...] = (),
+) -> FixedDesign:
+    """The result of quantising `design` to `taps`. It takes its other fields from `design`."""
+    measured = replace(
+        design,
+        taps=taps,
+        status=status,
+        lower_bound=lower_bound,
+        extremal_frequencies=np.empty(0),
+        proof=None,
+        **errors,
+    )
+    return FixedDesign(
+        **_fields_of_a_design(measured),
+        bits=word.bits,
+        fraction_bits=word.fraction_bits,
+        gain=gain,
+        method=method,
+        forced_errors=forced_errors,
+        real=design,
+    )
+
+
+def described_taps(design: FixedDesign) -> list[str]:
+    """The part of the report that belongs in the header of a generated file."""
+    lines = response_lines(design.figures)
+    if design.gain != 1:
+        lines.append(_gain_note(design.gain))
+    return [*lines, *design.remarks, *design.doubts()]
+
+
+def _gain_note(gain: float) -> str:
+    return f"The taps have {gain:.9g} times the gains of the spec."
+
+
+def _fields_of_a_design(design: Design) -> dict[str, Any]:
+    """Without those that only a `FixedDesign` has."""
+    return {one.name: getattr(design, one.name) for one in fields(Design)}
 
 
 class IntegerTaps(tuple[int, ...]):

@@ -12,12 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..minimax import Design
-from ..minimax.humps import gains_at, highest_hump_db, points_across, shaped_gaps
-from ..spec import Band, DesignError, Spec
-from ..spec.gaps import edges_of, weight_at, widened
-from ..spec.shapes import Floats
-from ..spec.weighting import weighting
+from ..numerics import Status
+from ..results import Design, gains_at, highest_hump_db, points_across, shaped_gaps
+from ..spec import Band, DesignError, Floats, Spec, edges_of, weight_at, weighting, widened
 from .result import FixedDesign
 from .unmirrored import mirrored
 
@@ -80,7 +77,7 @@ def with_shape_kept(
             latest = search(_near_real_transitions(posed, guide, shares[0]) if shares[0] else posed)
             best = min(best, latest, key=rank)
     best = min([best, *fallback], key=rank)
-    return best.revised(hump_db=_new_hump_db(best) or best.hump_db)
+    return replace(best, hump_db=_new_hump_db(best) or best.hump_db)
 
 
 def _missed_passbands(found: Design) -> list[int]:
@@ -101,7 +98,7 @@ def _with_passbands_kept(design: Design, levels: Mapping[int, float], error: flo
         scaled = (lambda f, w=weight, k=factor: k * w(f)) if callable(weight) else factor * weight
         bands[index] = Band(band.lo, band.hi, band.gain, weight=scaled)
     held = tuple(levels) if can_hold else ()
-    return design.revised(spec=_with_bands(spec, bands), held=held, status="searched")
+    return replace(design, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
 def reached_edges(real: Design, spec: Spec, levels: Mapping[int, float]) -> list[float]:
@@ -149,7 +146,7 @@ def _near_real_transitions(posed: Design, guide: Design, share: float) -> Design
         ]
     bands = sorted([*wide.bands, *points], key=lambda band: (band.lo, band.hi))
     held = tuple(bands.index(wide.bands[index]) for index in posed.held)
-    return posed.revised(spec=_with_bands(spec, bands), held=held, status="searched")
+    return replace(posed, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
 def _wanted(design: Design, f: Floats, gains: Floats) -> Any:

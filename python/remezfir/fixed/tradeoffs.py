@@ -5,18 +5,12 @@ from __future__ import annotations
 from functools import cache, partial
 
 from .. import minimax
-from ..minimax import Design
-from ..minimax.design import DEFAULT_MAX_TAPS, allowed_lengths
-from ..minimax.estimate import estimate
-from ..minimax.exchange import vouched_for
-from ..minimax.length_search import first_that_works
-from ..minimax.linear_phase import best_of_length
-from ..minimax.progress import Progress, reporting
-from ..spec import MAX_TAPS, Spec
-from ..spec.values import whole
+from ..minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate
+from ..numerics import MIN_BITS, Progress, progress_display, shortest_that_works
+from ..results import Design, raise_or_warn
+from ..spec import MAX_TAPS, Spec, whole
 from .quantiser import Quantiser
 from .result import FixedDesign
-from .word import MIN_BITS
 
 
 def tradeoffs(
@@ -59,17 +53,17 @@ def tradeoffs(
             first = max(lengths.start, least + (lengths.start - least) % lengths.step)
             lengths = range(first, len(best) if best else lengths.stop, lengths.step)
             decay = estimate(spec, first % 2).decay
-            best = first_that_works(partial(attempt, bits), lengths, first, decay) or best
+            best = shortest_that_works(partial(attempt, bits), lengths, first, decay) or best
         return best
 
-    with reporting(progress, "Trading taps for bits") as report:
+    with progress_display(progress, "Trading taps for bits") as on_progress:
         found = [quantiser.meeting(shortest, quantiser.fewest_bits(shortest))]
         while found[-1].bits > MIN_BITS:
-            report(1 - 0.7 ** len(found))
+            on_progress(1 - 0.7 ** len(found))
             if not (narrower := shortest_in(found[-1].bits - 1, len(found[-1]))):
                 break
             found = [one for one in found if len(one) < len(narrower)] + [narrower]
         found = [quantiser.in_word(one.real, quantiser.word(one.real, one.bits)) for one in found]
     for one in found:
-        vouched_for(one)
+        raise_or_warn(one)
     return found

@@ -1,8 +1,18 @@
-"""Minimax filters with real taps."""
+"""The designers of FIR filters."""
 
-from .design import design
+from ..results import Design, TransitionPeak
+from .design import DEFAULT_MAX_TAPS, design
+from .estimate import bandpass_length, estimate, lowpass_length
 from .firpm import firpm
+from .general.any_phase import unconstrained_basis
+from .general.complex_taps import conjugate_basis
+from .general.solve import MAX_UNKNOWNS, TapBasis, design_from_basis, minimax_in_basis
+from .linear_phase import as_solved, best_of_length
 from .many import design_many
-from .result import Design, TransitionPeak
+from .request import allowed_lengths
 
 __all__ = ["Design", "TransitionPeak", "design", "design_many", "firpm"]
+
+
+def __dir__() -> list[str]:
+    return __all__

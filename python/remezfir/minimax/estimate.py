@@ -7,8 +7,7 @@ from bisect import bisect
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..spec import Spec
-from ..spec.weighting import allowed_deviation
+from ..spec import Spec, allowed_deviation
 
 
 class Estimate(NamedTuple):

@@ -8,17 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..spec import MAX_TAPS, Spec, SpecError, rules
-from ..spec.errors import warn
-from ..spec.gaps import raised_ceilings
-from ..spec.values import shown
+from ..numerics import (
+    OnProgress,
+    Solution,
+    Status,
+    Trial,
+    exchange_problem,
+    progress_between,
+    shortest_that_works,
+)
+from ..results import Design, design_from_solution
+from ..spec import MAX_TAPS, Spec, SpecError, check_length, raised_ceilings, shown, warn
 from .estimate import Estimate, estimate
-from .exchange import design_from
-from .length_search import Trial, first_that_works
-from .problem import Solution, problem_of
-from .progress import Report, part_of
-from .result import Design
-from .warm import alike, warm_start
+from .warm_start import alike, warm_start
 
 # Up to this length, trying is as quick as reasoning about whether it is worth it.
 _CHEAP_TAPS = 20_000
@@ -48,7 +50,7 @@ class FewestTaps:
         previous: Design | None = None,
     ) -> None:
         self._spec, self._tol, self._max_taps = spec, tol, max_taps
-        self._problem = problem_of(spec)
+        self._problem = exchange_problem(spec)
         self._last: Solution | None = None
         self._last_length = 0
         self._last_failure: Trial | None = None
@@ -56,11 +58,11 @@ class FewestTaps:
         self._unbounded: Design | None = None
         self._previous = previous if alike(previous, spec) else None
         self._estimates = {lengths: self._guess(lengths.start % 2) for lengths in ranges}
-        self._report: Report | None = None
+        self._on_progress: OnProgress | None = None
         self._attempts = 0
 
-    def find(self, report: Report | None = None) -> Design:
-        self._report, estimates = report, self._estimates
+    def find(self, on_progress: OnProgress | None = None) -> Design:
+        self._on_progress, estimates = on_progress, self._estimates
         if self._spec.transitions != "free" and _rises_into_a_gap(self._spec):
             free = replace(self._spec, transitions="free")
             self._unbounded = FewestTaps(free, self._tol, self._max_taps, list(estimates)).find()
@@ -72,10 +74,10 @@ class FewestTaps:
                 lengths = range(lengths.start, len(best), lengths.step)
             elif guess.numtaps > 1.2 * self._max_taps > _CHEAP_TAPS:
                 break
-            found = first_that_works(
+            found = shortest_that_works(
                 self._attempt, lengths, len(best) if best else guess.numtaps, guess.decay
             )
-            best = best if found is None else design_from(self._spec, found)
+            best = best if found is None else design_from_solution(self._spec, found)
         if best is None:
             raise self._too_long(min(estimates.values(), key=lambda guess: guess.numtaps))
         return best
@@ -97,26 +99,26 @@ class FewestTaps:
 
     def _attempt(self, numtaps: int) -> tuple[float, Solution | None]:
         """A length that fails costs little: the exchange stops once its bound passes the limit."""
-        rules.check_length(self._spec, numtaps)
+        check_length(self._spec, numtaps)
         near = self._last is not None and abs(numtaps - self._last_length) <= 2 + numtaps / 100
         warm = self._last.reference if self._last and near else b""
         if self._previous and (not warm or numtaps == len(self._previous)):
             warm = warm_start(self._previous, self._spec, numtaps) or warm
         # Nobody knows how many attempts it will take, so each gets a share of what is left.
-        report = self._report and part_of(
-            self._report, 1 - 0.7**self._attempts, 1 - 0.7 ** (self._attempts + 1)
+        on_progress = self._on_progress and progress_between(
+            self._on_progress, 1 - 0.7**self._attempts, 1 - 0.7 ** (self._attempts + 1)
         )
         self._attempts += 1
         solution = self._problem.solve(
-            numtaps, self._tol, warm_start=warm, give_up_above=1, report=report
+            numtaps, self._tol, warm_start=warm, give_up_above=1, on_progress=on_progress
         )
-        if solution.status == "optimal" and solution.error > 1:  # too close to call
+        if solution.status is Status.OPTIMAL and solution.error > 1:  # too close to call
             solution = self._problem.solve(numtaps, 1e-9, warm_start=warm, give_up_above=1)
         self._last, self._last_length = solution, numtaps
-        if solution.status == "failed":
+        if solution.status is Status.FAILED:
             # That happens with far too many taps. If no fewer will do, the caller gets to raise.
             return 0.01, solution
-        if solution.status != "unreachable" and solution.error <= 1:
+        if solution.status is not Status.UNREACHABLE and solution.error <= 1:
             return solution.error, solution
         failure = Trial(numtaps, max(solution.error, solution.lower_bound))
         self._check_cost_of_bound(numtaps)
@@ -126,7 +128,11 @@ class FewestTaps:
     def _check_cost_of_bound(self, too_few: int) -> None:
         """Warns once, and early, because the search may go on for long."""
         free = self._unbounded
-        if free is not None and free.status != "failed" and too_few > _COSTLY_BOUND * len(free) + 8:
+        if (
+            free is not None
+            and free.status is not Status.FAILED
+            and too_few > _COSTLY_BOUND * len(free) + 8
+        ):
             self._unbounded = None
             gain = np.abs(free.amplitude(np.linspace(0, free.spec.fs / 2, 8 * len(free)))).max()
             warn(

@@ -4,14 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..spec import MAX_BANDS, MAX_TAPS, Band, Spec, SpecError, rules
-from ..spec.values import one_of, positive, reals, whole
-from .exchange import checked_tolerance, design_from, vouched_for
-from .plain import plain_problem
-from .problem import DEFAULT_MAX_ITERATIONS, problem_of
-from .progress import Progress, reporting, watched
-from .result import Design
-from .warm import checked_previous, warm_start
+from ..numerics import (
+    DEFAULT_MAX_ITERATIONS,
+    Progress,
+    checked_tolerance,
+    exchange_problem,
+    needs_progress,
+    progress_display,
+)
+from ..results import Design, design_from_solution, raise_or_warn
+from ..spec import (
+    MAX_BANDS,
+    MAX_TAPS,
+    Band,
+    Spec,
+    SpecError,
+    check_frequency,
+    check_length,
+    one_of,
+    positive,
+    reals,
+    whole,
+)
+from .fast_path import fast_problem
+from .warm_start import checked_previous, warm_start
 
 STARTS = ("equilibrium", "leja", "scaling", "fekete", "uniform")
 
@@ -59,24 +75,24 @@ def firpm(
     """
     numtaps = whole("order", order, 1, MAX_TAPS - 1) + 1
     symmetric = type(kind) is str and kind == "bandpass"
-    if symmetric and (plain := plain_problem(numtaps, edges, desired, weights, fs)):
+    if symmetric and (plain := fast_problem(numtaps, edges, desired, weights, fs)):
         spec, problem = plain
     else:
         spec = Spec(fs, _bands(edges, desired, weights), kind=kind, transitions="free")
-        rules.check_length(spec, numtaps)
-        problem = problem_of(spec)
+        check_length(spec, numtaps)
+        problem = exchange_problem(spec)
     settings = (
         checked_tolerance(tol),
         one_of("start", start, STARTS),
         whole("max_iterations", max_iterations, 1, 100_000),
         b"" if previous is None else warm_start(checked_previous(previous), spec, numtaps),
     )
-    if watched(progress, numtaps):
-        with reporting(progress, "Designing") as report:
-            solution = problem.solve(numtaps, *settings, report=report)
+    if needs_progress(progress, numtaps):
+        with progress_display(progress, "Designing") as on_progress:
+            solution = problem.solve(numtaps, *settings, on_progress=on_progress)
     else:
         solution = problem.solve(numtaps, *settings)
-    return vouched_for(design_from(spec, solution))
+    return raise_or_warn(design_from_solution(spec, solution))
 
 
 def _bands(
@@ -87,7 +103,7 @@ def _bands(
         raise SpecError(
             f"edges has {len(at)} values. Give two for each band, such as [0, 0.4, 0.5, 1]."
         )
-    rules.check_frequency("The edge", min(at[0], 0), 1)
+    check_frequency("The edge", min(at[0], 0), 1)
     count = len(at) // 2
     gains = reals("desired", desired, 2 * MAX_BANDS)
     if len(gains) != len(at):

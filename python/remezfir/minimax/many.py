@@ -9,12 +9,10 @@ from inspect import signature
 from typing import Any
 
 from ..bindings import core
-from ..spec import Spec, SpecError
-from ..spec.errors import warn, warnings_gathered
-from ..spec.values import items, shown
+from ..numerics import Progress, progress_display
+from ..results import Design
+from ..spec import Spec, SpecError, collect_warnings, items, shown, warn
 from .design import design
-from .progress import Progress, reporting
-from .result import Design
 
 MAX_SPECS = 1_000_000
 
@@ -45,7 +43,7 @@ def design_many(
     if not (executor is None or callable(getattr(executor, "submit", None))):
         raise SpecError(f"executor is {shown(executor)}. Give a concurrent.futures executor.")
     with ExitStack() as cleanup:
-        report = cleanup.enter_context(reporting(progress, "Designing"))
+        on_progress = cleanup.enter_context(progress_display(progress, "Designing"))
         if executor is None:
             # With a design for each core, more threads within one would only get in the way.
             share = max(core.thread_count() // max(len(given), 1), 1)
@@ -58,7 +56,7 @@ def design_many(
             futures.append(_submitted(executor, one, options))
             cleanup.callback(futures[-1].cancel)  # if we are interrupted
         for done, _ in enumerate(as_completed(futures), 1):
-            report(done / len(futures))
+            on_progress(done / len(futures))
         outcomes = [_outcome(future) for future in futures]
     for index, (_, doubts) in enumerate(outcomes):
         for doubt in doubts:
@@ -94,5 +92,5 @@ def _outcome(future: Future[Outcome]) -> Outcome:
 def _designed(job: Any, options: dict[str, Any]) -> Outcome:
     if isinstance(job, tuple | list) and len(job) == 2:
         job, options = job[0], options | {"numtaps": job[1]}
-    with warnings_gathered() as doubts:
+    with collect_warnings() as doubts:
         return design(job, **options, progress=False), doubts

@@ -3,7 +3,8 @@
 from . import frames
 from .choice import design
 from .classic import ExponentialModulator, exponential, exponential_rate, standard
-from .modulator import Modulator, Stream, Trace
+from .frames import Frame
+from .modulator import Modulator, Stream, Trace, samples
 from .optimal_feedback import OptimalModulator, distortion, optimal
 from .stability import custom
 
@@ -22,3 +23,7 @@ __all__ = [
     "optimal",
     "standard",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..spec import DesignError, SpecError
-from ..spec.shapes import Floats
-from ..spec.values import positive, reals, shown, whole
+from ..spec import DesignError, Floats, SpecError, positive, reals, shown, whole
 from . import classic, stability
 from .modulator import Modulator, quantiser
 from .optimal_feedback import DEEPEST, MAX_ORDER, least_distortion

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..spec import SpecError
-from ..spec.values import positive, shown, whole
+from ..spec import SpecError, positive, shown, whole
 from .modulator import MAX_LEVELS, Modulator, quantiser
 
 MAX_STANDARD_ORDER = 24

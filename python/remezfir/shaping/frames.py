@@ -16,10 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
-from ..spec import SpecError
-from ..spec.errors import warn
-from ..spec.shapes import Floats
-from ..spec.values import one_of, positive, whole
+from ..spec import Floats, SpecError, one_of, positive, warn, whole
 from .classic import MAX_STANDARD_ORDER, standard
 from .modulator import MAX_LEVELS, Modulator, samples
 

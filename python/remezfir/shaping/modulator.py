@@ -11,10 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
-from ..spec import SpecError
-from ..spec.errors import warn
-from ..spec.shapes import Floats
-from ..spec.values import array_of, positive, real, shown, whole
+from ..spec import Floats, SpecError, array_of, positive, real, shown, warn, whole
 
 MAX_LEVELS = (1 << 48) + 1
 

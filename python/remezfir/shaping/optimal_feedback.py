@@ -13,10 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..spec import DesignError, SpecError
-from ..spec.errors import warn
-from ..spec.shapes import Floats
-from ..spec.values import one_of, positive, whole
+from ..numerics import Status
+from ..results import Optimality
+from ..spec import DesignError, Floats, SpecError, one_of, positive, warn, whole
 from . import stability
 from .modulator import MAX_LEVELS, Modulator, quantiser
 from .plant import Plant, plant_of
@@ -38,11 +37,14 @@ class OptimalModulator(Modulator):
     distortion: float
     lower_bound: float
 
+    @property
+    def optimality(self) -> Optimality:
+        """How close it is to the best possible noise transfer function, of any order."""
+        objective = "mean square error for an input of unit variance"
+        return Optimality(objective, self.distortion, self.lower_bound or None, Status.SEARCHED)
+
     def report(self) -> str:
-        return (
-            f"{super().report()}\n  error {self.distortion:.6g} for unit input variance; no "
-            f"filter gets below {self.lower_bound:.6g}"
-        )
+        return f"{super().report()}\n{self.optimality.sentence('feedback filter of any order')}"
 
 
 def distortion(p: Any, gamma: float, oversampling: float = 1) -> float:

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec import MAX_TAPS, SpecError
-from ..spec.shapes import Floats, Shape, sampled
-from ..spec.values import real, shown
+from ..results import Design, IirDesign
+from ..spec import MAX_TAPS, Floats, Function, SpecError, real, sampled, shown
 from .modulator import samples
 
 MAX_OVERSAMPLING = 4096
@@ -67,7 +66,7 @@ class Plant(NamedTuple):
 def plant_of(p: Any, oversampling: float = 1) -> Plant:
     """`p` is a function of w, or taps. Oversampling squeezes it into the foot of the axis."""
     ratio = checked_oversampling(oversampling)
-    if hasattr(p, "sos"):  # an IIR design
+    if isinstance(p, IirDesign):
         p = partial(_response_of, p)
     plant = _of_function(p) if callable(p) else _of_taps(p)
     if not plant.power.max() > 1e-200:
@@ -108,7 +107,7 @@ def _graded(start: float, end: float, scale: float) -> Floats:
     return edges
 
 
-def _of_function(p: Shape) -> Plant:
+def _of_function(p: Function) -> Plant:
     """Cells are halved where the power jumps or gathers, which finds a step to 1e-12."""
 
     def power_in(lo: Floats, hi: Floats) -> Floats:
@@ -134,7 +133,7 @@ def _of_function(p: Shape) -> Plant:
 
 def _of_taps(p: Any) -> Plant:
     """I and Q are shaped alike, so complex taps count with the mean of their two sides."""
-    taps = samples("p", getattr(p, "taps", p))
+    taps = samples("p", p.taps if isinstance(p, Design) else p)
     if taps.ndim != 1 or not 1 <= taps.size <= MAX_TAPS or not (np.abs(taps) < 1e100).all():
         raise SpecError(
             f"p is {shown(p)}. Give a function of w, a Design, or 1 to {MAX_TAPS:,} finite taps."

@@ -11,9 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..spec import DesignError, SpecError
-from ..spec.shapes import Floats
-from ..spec.values import reals, shown
+from ..spec import DesignError, Floats, SpecError, reals, shown
 from .modulator import RUNAWAY_STEPS, Modulator, quantiser
 from .plant import Plant
 

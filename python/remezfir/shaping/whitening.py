@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..spec.shapes import Floats
+from ..spec import Floats
 from .plant import Plant
 
 _ITERATIONS = 200

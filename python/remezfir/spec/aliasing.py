@@ -9,7 +9,7 @@ from .spec import Spec
 Interval = tuple[float, float]
 
 
-def aliasing_doubt(spec: Spec, decimation: int) -> str | None:
+def aliasing_warning(spec: Spec, decimation: int) -> str | None:
     """A sentence, if something that is not rejected lands in a passband.
 
     What lands in a transition band does not count: half-band filters work that way.

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .decibels import deviation_to_ripple
 from .errors import SpecError
+from .functions import Floats, Function, sampled
 from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB
-from .shapes import Floats, Shape, sampled
 from .values import positive, real, shown
 
 _SURVEY_POINTS = 1025
@@ -36,7 +36,7 @@ class Band:
     lo: float
     hi: float
     gain: Any
-    weight: float | Shape
+    weight: float | Function
     ripple_db: float | None
     atten_db: float | None
     db_per_octave: float
@@ -50,7 +50,7 @@ class Band:
         hi: float,
         gain: Any,
         *,
-        weight: float | Shape = 1.0,
+        weight: float | Function = 1.0,
         ripple_db: float | None = None,
         atten_db: float | None = None,
         db_per_octave: float = 0.0,
@@ -154,7 +154,7 @@ def _gain(value: Any) -> Any:
     return complex(*parts) if parts[1] else parts[0]
 
 
-def _gives_complex(gain: Shape, lo: float, hi: float) -> bool:
+def _gives_complex(gain: Function, lo: float, hi: float) -> bool:
     """What is wrong with a function comes out when it is sampled."""
     for f in (lo, (lo + hi) / 2, hi, np.array([lo, hi])):
         with suppress(Exception), np.errstate(all="ignore"):

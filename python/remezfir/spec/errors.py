@@ -19,11 +19,21 @@ class SpecError(ValueError):
 
 
 class DesignError(RuntimeError):
-    """A sound request could not be met. `best` is the best `Design` found, if there is one."""
+    """A valid request could not be met.
 
-    def __init__(self, message: str, best: Any = None) -> None:
-        super().__init__(message)
-        self.best = best
+    Args:
+        message: what went wrong, and the remedy.
+        best: the best result that was found, if there is one.
+        best_is: what `best` is, in a few words, to end the message with.
+
+    Attributes:
+        best: as given.
+        reason: the message without those words, for callers whose users cannot get at `best`.
+    """
+
+    def __init__(self, message: str, best: Any = None, best_is: str = "") -> None:
+        super().__init__(f"{message} This error's `best` is {best_is}." if best_is else message)
+        self.best, self.reason = best, message
 
 
 class DesignWarning(UserWarning):
@@ -42,7 +52,7 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def warnings_gathered() -> Iterator[list[str]]:
+def collect_warnings() -> Iterator[list[str]]:
     """Lists this thread's warnings in place of giving them, which `catch_warnings` cannot do."""
     found: list[str] = []
     token = _gathered.set(found)

@@ -11,8 +11,8 @@ import numpy as np
 
 from .band import Band
 from .errors import SpecError
+from .functions import Floats
 from .limits import SAME_FREQUENCY
-from .shapes import Floats
 from .spec import Spec
 from .weighting import allowed_deviation, relative, weighting
 

@@ -21,3 +21,6 @@ MAX_ATTENUATION_DB = 260
 FINEST_DEVIATION = 1e-13
 
 MAX_FORCED_POINTS = 1000
+
+# The largest change of rate in a multistage chain.
+MAX_FACTOR = 1 << 20

@@ -57,6 +57,12 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
     return int(number)
 
 
+def true_or_false(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise SpecError(f"{name} is {shown(value)}. Give True or False.")
+    return bool(value)
+
+
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise SpecError(f"{name} is {shown(value)}. Use one of {', '.join(map(repr, choices))}.")

@@ -11,7 +11,7 @@ import numpy as np
 
 from .band import Band
 from .decibels import attenuation_to_deviation, decibels, ripple_to_deviation
-from .shapes import Floats
+from .functions import Floats
 from .spec import Spec
 
 # DC is endless octaves away, so a stopband that falls towards it levels off after this many.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...spec.shapes import Floats
-from ..lattice.frame import reducing_change
+from ...numerics import reducing_change
+from ...spec import Floats
 
 _MOVES_PER_TAP = 5
 _LONGEST_STEP = 2**20

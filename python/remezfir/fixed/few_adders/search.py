@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ... import minimax
-from ...minimax import Design
-from ...minimax.design import DEFAULT_MAX_TAPS, allowed_lengths
-from ...minimax.estimate import estimate
-from ...minimax.exchange import design_from, vouched_for
-from ...minimax.humps import highest_hump_db
-from ...minimax.linear_phase import best_of_length
-from ...minimax.problem import problem_of
-from ...minimax.progress import Progress, reporting
-from ...spec import MAX_TAPS, Spec, SpecError
-from ...spec.gaps import widened
-from ...spec.values import whole
+from ...minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate
+from ...numerics import Budget, Progress, checked_budget, exchange_problem, progress_display
+from ...results import Design, design_from_solution, highest_hump_db, raise_or_warn
+from ...spec import MAX_TAPS, Spec, SpecError, whole, widened
 from ..adder_graph import trailing_zeros
 from ..choice import Choice
-from ..lattice.goal import Budget
 from ..layout import Layout
-from ..quantiser import Quantiser, checked_budget, measured
+from ..quantiser import Quantiser, measured
 from ..result import FixedDesign
 from ..shape import reached_edges
 from ..word import shortest_word
+from .multistart import cheapest_find
 
 MAX_MULTIPLIERLESS_TAPS = 512
 
@@ -56,8 +50,6 @@ def multiplierless(
     Raises:
         SpecError: a band has no limit in decibels, or the spec needs more than 512 taps.
     """
-    from .tour import cheapest_find
-
     budget = checked_budget(effort, seed)
     limit = DEFAULT_MAX_TAPS if max_taps is None else whole("max_taps", max_taps, 1, MAX_TAPS)
     if isinstance(spec, Spec) and all(band.limited for band in spec.bands):
@@ -73,8 +65,10 @@ def multiplierless(
         else spec
     )
     designs = _designs(posed, len(shortest), allowed)
-    with reporting(progress, "Saving adders") as report:
-        best = designs and cheapest_find(designs, Budget(budget.effort, budget.seed, report=report))
+    with progress_display(progress, "Saving adders") as on_progress:
+        best = designs and cheapest_find(
+            designs, Budget(budget.effort, budget.seed, on_progress=on_progress)
+        )
     finished = (
         [_trimmed(spec, allowed, best.cone.taps(best.point), best.point.gain)] if best else []
     )
@@ -85,7 +79,7 @@ def multiplierless(
             gain = math.ldexp(rival.gain, rival.fraction_bits)
             finished.append(_trimmed(spec, allowed, rival.integers.tolist(), gain))
     fixed = min(finished, key=lambda one: (one.hump_db > 0, one.adders))
-    vouched_for(fixed)
+    raise_or_warn(fixed)
     return fixed
 
 
@@ -106,7 +100,7 @@ def _trimmed(spec: Spec, allowed: list[range], taps: list[int], gain: float) -> 
     word, layout = shortest_word(np.ldexp(integers, -fraction_bits), fraction_bits), Layout(design)
     choice = Choice(layout.half(integers), gain / scale * word.step, 0.0)
     fixed = measured(design, layout, word, choice, "lattice")
-    return fixed.revised(hump_db=highest_hump_db(fixed))
+    return replace(fixed, hump_db=highest_hump_db(fixed))
 
 
 def _check_length(numtaps: float, slack: int) -> None:
@@ -124,7 +118,9 @@ def _designs(spec: Spec, fewest: int, allowed: list[range]) -> list[Design]:
         stride = lengths.step * max(round(fewest / 32 / lengths.step), 1)
         first = max(lengths.start, fewest + (lengths.start - fewest) % lengths.step)
         tried = range(first, lengths.stop, stride)[: _LENGTHS_PER_PARITY + 2]
-        real = (design_from(spec, problem_of(spec).solve(numtaps)) for numtaps in tried)
+        real = (
+            design_from_solution(spec, exchange_problem(spec).solve(numtaps)) for numtaps in tried
+        )
         roomy = [one for one in real if one.meets_spec and one.error < _MOST_ERROR]
         designs += roomy[:_LENGTHS_PER_PARITY]
     return sorted(designs, key=len)

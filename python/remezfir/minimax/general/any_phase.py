@@ -4,27 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...spec import DesignError, Spec, SpecError
-from ...spec.shapes import Floats
-from ...spec.values import real, shown
-from ..progress import Report
-from ..result import Design
-from .axis import Taps
-from .solve import MAX_UNKNOWNS, Family, solved, solved_design
+from ...numerics import OnProgress, Status, TapArray
+from ...results import Design
+from ...spec import DesignError, Floats, Spec, SpecError, real, shown
+from .solve import MAX_UNKNOWNS, TapBasis, design_from_basis, minimax_in_basis
 
 
-def free_family(numtaps: int, complex_taps: bool, delay: float) -> Family:
+def unconstrained_basis(numtaps: int, complex_taps: bool, delay: float) -> TapBasis:
     """A point is the taps; if they are complex, their real parts and then their imaginary ones."""
     lags = (numtaps - 1) / 2 - np.arange(numtaps)
 
-    def waves(f: Floats) -> Taps:
+    def waves(f: Floats) -> TapArray:
         turns = np.exp(1j * np.pi * np.outer(f, lags))
         return np.hstack([turns, 1j * turns]) if complex_taps else turns
 
-    def taps(point: Floats) -> Taps:
+    def taps(point: Floats) -> TapArray:
         return point[:numtaps] + 1j * point[numtaps:] if complex_taps else point
 
-    return Family(numtaps, waves, taps, delay=delay)
+    return TapBasis(numtaps, waves, taps, delay=delay)
 
 
 def checked_delay(delay: float | None, numtaps: int) -> float:
@@ -36,7 +33,7 @@ def checked_delay(delay: float | None, numtaps: int) -> float:
 
 
 def delayed_design(
-    spec: Spec, numtaps: int, delay: float, tol: float, report: Report | None
+    spec: Spec, numtaps: int, delay: float, tol: float, on_progress: OnProgress | None
 ) -> Design:
     most = MAX_UNKNOWNS // (1 + spec.two_sided)
     if numtaps > most:
@@ -46,13 +43,16 @@ def delayed_design(
         )
     if spec.forced:
         raise SpecError("A design for a delay has no forced points. Use a band of one point.")
-    found = solved(spec, free_family(numtaps, spec.two_sided, delay), tol, report=report)
-    design = solved_design(spec, found, tol, delay)
-    if design.status == "failed":
+    found = minimax_in_basis(
+        spec, unconstrained_basis(numtaps, spec.two_sided, delay), tol, on_progress=on_progress
+    )
+    design = design_from_basis(spec, found, tol, delay)
+    if design.status is Status.FAILED:
         raise DesignError(
             f"The optimum of {numtaps} taps is lost in round-off: the error is {design.error:.6g}, "
             f"and the lower bound {design.lower_bound:.6g}. Use fewer taps or bounded transitions, "
-            "or raise tol. This error's `best` has them.",
+            "or raise tol.",
             design,
+            "the best filter that was found",
         )
     return design

@@ -8,17 +8,14 @@ from itertools import count
 
 import numpy as np
 
-from ...spec import Band, DesignError, Spec, SpecError
-from ...spec.shapes import Floats
+from ...numerics import OnProgress, Status, TapArray, shortest_that_works, wraps
+from ...results import Design, design_from_taps
+from ...spec import Band, DesignError, Floats, Spec, SpecError
 from ..estimate import estimate
-from ..length_search import first_that_works
-from ..progress import Report
-from ..result import Design
-from .axis import Taps, wraps
-from .solve import MAX_UNKNOWNS, Family, Solved, design_of, solved, solved_design
+from .solve import MAX_UNKNOWNS, BasisSolution, TapBasis, design_from_basis, minimax_in_basis
 
 
-def conjugate_family(numtaps: int) -> Family:
+def conjugate_basis(numtaps: int) -> TapBasis:
     """A point is the real parts of the first half of the taps, and then their imaginary parts."""
     lags = (numtaps - 1) / 2 - np.arange((numtaps + 1) // 2)
     pairs = numtaps // 2
@@ -27,11 +24,11 @@ def conjugate_family(numtaps: int) -> Family:
         angles = np.pi * np.outer(f, lags)
         return np.hstack([np.cos(angles) * np.where(lags, 2, 1), -2 * np.sin(angles[:, :pairs])])
 
-    def taps(point: Floats) -> Taps:
+    def taps(point: Floats) -> TapArray:
         first = point[: len(lags)] + 1j * np.pad(point[len(lags) :], (0, numtaps % 2))
         return np.concatenate([first, first[:pairs][::-1].conj()])
 
-    return Family(numtaps, waves, taps)
+    return TapBasis(numtaps, waves, taps)
 
 
 def complex_design(
@@ -40,7 +37,7 @@ def complex_design(
     lengths: list[range],
     tol: float,
     real_design: Callable[[Spec], Design],
-    report: Report | None,
+    on_progress: OnProgress | None,
 ) -> Design:
     """The shortest that meets the spec among `lengths`, or the best of `numtaps` taps."""
     if mirrored := _as_real(spec):
@@ -52,15 +49,18 @@ def complex_design(
                 "With no stopband, complex taps of even length cannot span fs / 2. "
                 "Give an odd length."
             )
-    numtaps = numtaps or _fewest(spec, lengths, tol, report)
+    numtaps = numtaps or _fewest(spec, lengths, tol, on_progress)
     _check_length(numtaps)
-    design = solved_design(spec, solved(spec, conjugate_family(numtaps), tol, report=report), tol)
-    if design.status == "failed":
+    design = design_from_basis(
+        spec, minimax_in_basis(spec, conjugate_basis(numtaps), tol, on_progress=on_progress), tol
+    )
+    if design.status is Status.FAILED:
         raise DesignError(
             f"The optimum of {numtaps} complex taps is lost in round-off: the error is "
             f"{design.error:.6g}, and the lower bound {design.lower_bound:.6g}. Use bounded "
-            "transitions, cover more of the axis, or raise tol. This error's `best` has them.",
+            "transitions, cover more of the axis, or raise tol.",
             design,
+            "the best filter that was found",
         )
     return design
 
@@ -74,20 +74,20 @@ def _check_length(numtaps: float) -> None:
         )
 
 
-def _fewest(spec: Spec, lengths: list[range], tol: float, report: Report | None) -> int:
+def _fewest(spec: Spec, lengths: list[range], tol: float, on_progress: OnProgress | None) -> int:
     attempts = count(1)
 
-    def attempt(numtaps: int) -> tuple[float, Solved | None]:
-        if report:
-            report(0.7 * (1 - 0.8 ** next(attempts)))
-        found = solved(spec, conjugate_family(numtaps), tol / 100, settle_at=1)
+    def attempt(numtaps: int) -> tuple[float, BasisSolution | None]:
+        if on_progress:
+            on_progress(0.7 * (1 - 0.8 ** next(attempts)))
+        found = minimax_in_basis(spec, conjugate_basis(numtaps), tol / 100, settle_at=1)
         return (found.level, found) if found.level <= 1 else (max(found.lower_bound, 1 + tol), None)
 
     guess, best = estimate(spec, 1), 0
     _check_length(guess.numtaps if guess.numtaps > 1.3 * MAX_UNKNOWNS else 0)
     for some in lengths:
         some = range(some.start, min(best or some.stop, some.stop, MAX_UNKNOWNS + 1), some.step)
-        found = first_that_works(attempt, some, best or guess.numtaps, guess.decay)
+        found = shortest_that_works(attempt, some, best or guess.numtaps, guess.decay)
         best = len(found.taps) if found else best
     if not best:
         most = max(some.stop for some in lengths) - 1
@@ -125,4 +125,4 @@ def _moved(band: Band, lo: float, hi: float) -> Band:
 def _shifted(spec: Spec, real: Design, centre: float) -> Design:
     lags = np.arange(len(real)) - (len(real) - 1) / 2
     taps = real.taps * np.exp(2j * np.pi * np.fmod(centre / spec.fs * lags, 1))
-    return design_of(spec, taps, real.status, real.lower_bound, real.iterations)
+    return design_from_taps(spec, taps, real.status, real.lower_bound, real.iterations)

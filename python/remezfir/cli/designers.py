@@ -1,0 +1,73 @@
+"""Calls the designer that the command's options ask for, and then the quantiser."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from .. import families, fixed, minimax
+from ..files import values_of
+from ..results import Design, IirDesign
+from ..spec import DESIGN_OPTIONS, INTEGER_OPTIONS, Shape, Spec, SpecError
+from .lengthen import lengthened
+from .options import flag_of, named_values
+
+
+def design_for_spec(spec: Spec, entries: Mapping[str, Any]) -> Design | IirDesign:
+    if "iir" in entries:
+        from ..iir import design_iir
+
+        return design_iir(spec, **named_values(entries, "orders"))
+    if "multiplierless" in entries:
+        options = named_values(entries, "parity", "multiple", "effort", "seed")
+        return fixed.multiplierless(spec, **options)
+    options = values_of(entries, DESIGN_OPTIONS)
+    make: Any = families.minimum_phase if "minimum_phase" in entries else minimax.design
+    first = _quantized(make(spec, **options), entries)
+    if "numtaps" in options:
+        return first
+    return lengthened(
+        first,
+        lambda numtaps: _quantized(make(spec, **options, numtaps=numtaps), entries),
+        2 * options.get("multiple", 1),
+    )
+
+
+def design_family(shape: Shape, entries: Mapping[str, Any]) -> Any:
+    if missing := [name for name in shape.required if name not in entries]:
+        raise SpecError(f"{shape.name} needs {' and '.join(map(flag_of, missing))} too.")
+    return shape.make(**values_of(entries, shape.options))
+
+
+def quantize_family(shape: Shape, real: Design, entries: Mapping[str, Any]) -> Design:
+    """If the word is too short for the spec, and the length is free, it tries longer filters."""
+    first = _quantized(real, entries)
+    if "numtaps" in entries or "numtaps" not in shape.options:
+        return first
+    arms = named_values(entries, *shape.options.keys() & {"channels", "interpolation"})
+    return lengthened(
+        first,
+        lambda numtaps: _quantized(design_family(shape, {**entries, "numtaps": numtaps}), entries),
+        math.lcm(_length_step(real), real.arms or 1, *arms.values()),
+    )
+
+
+def quantize_stage(real: Design, entries: Mapping[str, Any]) -> Design:
+    """As `quantize_family`, for one stage of a chain."""
+    return lengthened(
+        _quantized(real, entries),
+        lambda numtaps: _quantized(minimax.design(real.spec, numtaps), entries),
+        _length_step(real),
+    )
+
+
+def _length_step(real: Design) -> int:
+    """How many taps to add at a time: 2 keeps the parity, but 4 where every other tap is 0."""
+    return 4 if len(real) % 2 and not real.taps[1 : len(real) // 2 : 2].any() else 2
+
+
+def _quantized(real: Design, entries: Mapping[str, Any]) -> Design:
+    if not entries.keys() & {"bits", "fraction_bits"}:
+        return real
+    return fixed.quantize(real, **values_of(entries, INTEGER_OPTIONS))

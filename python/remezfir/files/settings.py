@@ -1,0 +1,118 @@
+"""Reads the names and values of options as people write them, on a command line or in a file."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..spec import MAX_BANDS, OPTIONS, Band, Form, Option, Shape, SpecError, by_name, items, shown
+from .numerals import quantities, quantity
+
+# Entries with these names are notes for people, and are passed over.
+_NOTES = (
+    "name",
+    "title",
+    "description",
+    "comment",
+    "comments",
+    "note",
+    "notes",
+    "author",
+    "schema",
+)
+
+_BAND_OPTIONS = by_name(
+    Option("lo", "The lower edge.", synonyms=("from", "start")),
+    Option("hi", "The upper edge.", synonyms=("to", "end", "stop")),
+    *(OPTIONS[name] for name in ("edges", "gain")),
+    Option("weight", "How much the band's error counts."),
+    *(OPTIONS[name] for name in ("ripple_db", "atten_db", "db_per_octave")),
+)
+
+
+def word_of(text: Any) -> str:
+    """The text in lower case, without spaces, dashes or underscores."""
+    return re.sub(r"[\W_]", "", str(text).lower())
+
+
+def known_word(what: str, given: Any, known: Mapping[str, Option | Shape]) -> str:
+    """The proper name for `given`, which may be a synonym. `what` is for the error's message."""
+    by_word = {synonym: name for name, row in known.items() for synonym in row.synonyms}
+    by_word |= {word_of(name): name for name in known}
+    if (word := word_of(given)) in by_word:
+        return by_word[word]
+    near = difflib.get_close_matches(word[:99], by_word, 1, 0.7)
+    remedy = f"Did you mean {by_word[near[0]]}?" if near else f"Use {', '.join(known)}."
+    raise SpecError(f"{shown(given)} is not a known {what}. {remedy}")
+
+
+def entries_of(given: Any, known: Mapping[str, Option]) -> dict[str, Any]:
+    """A file's entries under their proper names, and out of any sections that they were put in."""
+    if not isinstance(given, Mapping):
+        raise SpecError(
+            f"{shown(given)} is not a table. Give names with values, such as fs = 48000."
+        )
+    found: dict[str, Any] = {}
+    for key, value in given.items():
+        if value is None or word_of(key) in _NOTES or key.startswith(("_", "//", "#")):
+            continue
+        section = isinstance(value, Mapping) and word_of(key) != "forced"
+        inner = entries_of(value, known) if section else {known_word("entry", key, known): value}
+        if twice := found.keys() & inner.keys():
+            raise SpecError(f"{min(twice)} is given twice. Keep one.")
+        found |= inner
+    return found
+
+
+def values_of(entries: Mapping[str, Any], options: Mapping[str, Option]) -> dict[str, Any]:
+    """The entries that are among `options`, each in the form that the Python functions take."""
+    return {name: _value(one, entries[name]) for name, one in options.items() if name in entries}
+
+
+def _value(option: Option, given: Any) -> Any:
+    name = option.name
+    match option.form:
+        case Form.NUMBER_OR_AUTO if word_of(given) == "auto":
+            return None
+        case Form.NUMBER | Form.NUMBER_OR_AUTO:
+            number = quantity(name, given)
+            return int(number) if number.is_integer() and abs(number) <= 2**64 else number
+        case Form.NUMBERS:
+            return quantities(name, given, 2 * MAX_BANDS)
+        case Form.NUMBER_OR_PAIR:
+            numbers = quantities(name, given, 99)
+            return numbers[0] if len(numbers) == 1 else numbers
+        case Form.WORD:
+            choices = {word_of(choice): choice for choice in option.choices}
+            return choices.get(word_of(given), str(given).strip().lower().replace("-", "_"))
+        case Form.FLAG:
+            if word_of(given) not in ("true", "yes", "1", "false", "no", "0"):
+                raise SpecError(f"{name} is {shown(given)}. Give true or false.")
+            return word_of(given) in ("true", "yes", "1")
+        case Form.POINTS:
+            return _forced(given)
+        case Form.BANDS:
+            return [_band(one) for one in items(name, given, MAX_BANDS)]
+
+
+def _band(given: Any) -> Band:
+    entries = entries_of(given, _BAND_OPTIONS)
+    edges = quantities("edges", entries.pop("edges", []), 99)
+    edges += [quantity(key, entries.pop(key)) for key in ("lo", "hi") if key in entries]
+    if len(edges) != 2 or ("gain" not in entries and "atten_db" not in entries):
+        raise SpecError(f"A band is {shown(given)}. Give it lo, hi and gain.")
+    gain = entries.pop("gain", 0)
+    gain = quantities("gain", gain, 99) if isinstance(gain, list) else quantity("gain", gain)
+    return Band(
+        edges[0], edges[1], gain, **{key: quantity(key, one) for key, one in entries.items()}
+    )
+
+
+def _forced(given: Any) -> list[tuple[float, ...]]:
+    """A table, pairs, or text such as "0:1,50:0"."""
+    if isinstance(given, str):
+        given = [pair.split(":") for pair in re.split("[,;]", given)]
+    pairs = items("forced", iter(given.items()) if isinstance(given, Mapping) else given, 1000)
+    return [tuple(quantities("forced", pair, 99)) for pair in pairs]

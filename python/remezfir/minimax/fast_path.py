@@ -1,0 +1,71 @@
+"""A short cut for the everyday `firpm` call, whose checks would take longer than its design.
+
+It takes only what is far inside every rule of `Spec`. All else goes the long way, where it is
+accepted or explained.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..numerics import ExchangeProblem
+from ..spec import Band, Spec
+
+_MOST_BANDS = 16
+_NUMBERS = {float, int}
+_NO_LIMITS = {"ripple_db": None, "atten_db": None, "db_per_octave": 0.0}
+
+
+def fast_problem(
+    numtaps: int, edges: Any, desired: Any, weights: Any, fs: Any
+) -> tuple[Spec, ExchangeProblem] | None:
+    """For symmetric taps, and lists of plain numbers with a gap between every two edges."""
+    if (
+        type(edges) is not list
+        or type(desired) is not list
+        or not 0 < (count := len(edges) // 2) <= _MOST_BANDS
+    ):
+        return None
+    weights = [1.0] * count if weights is None else weights
+    if type(weights) is not list or not len(edges) == len(desired) == 2 * len(weights):
+        return None
+    if not _NUMBERS.issuperset(map(type, [fs, *edges, *desired, *weights])) or not 1e-9 < fs < 1e18:
+        return None
+    nyquist = fs / 2
+    apart, bands, rows, peak = 1e-9 * nyquist, [], [], 0.0
+    least = 0.0 if edges[0] == 0 else apart
+    for index in range(count):
+        lo, hi, weight = edges[2 * index], edges[2 * index + 1], weights[index]
+        at_lo, at_hi = desired[2 * index], desired[2 * index + 1]
+        if not (least <= lo < hi <= nyquist and hi - lo > apart and 1e-7 < weight < 1e7):
+            return None
+        if not (-1e9 < at_lo < 1e9 and -1e9 < at_hi < 1e9):
+            return None
+        lo, hi, weight, gains = lo + 0.0, hi + 0.0, weight + 0.0, (at_lo + 0.0, at_hi + 0.0)
+        ordered = gains if at_lo <= at_hi else gains[::-1]
+        least, peak = hi + apart, max(peak, -ordered[0], ordered[1])
+        band = object.__new__(Band)
+        band.__dict__.update(
+            _NO_LIMITS,
+            lo=lo,
+            hi=hi,
+            weight=weight,
+            gain=gains,
+            edge_gains=gains,
+            gain_range=ordered,
+            complex_gain=False,
+        )
+        bands.append(band)
+        rows.append((lo / nyquist, hi / nyquist, *gains, weight, False, 0.0, None, None))
+    if peak < 1e-9 or (least > nyquist and (hi != nyquist or (at_hi and numtaps % 2 == 0))):
+        return None
+    spec = object.__new__(Spec)
+    spec.__dict__.update(
+        fs=fs + 0.0,
+        bands=tuple(bands),
+        kind="bandpass",
+        transitions="free",
+        forced=(),
+        peak_gain=peak,
+    )
+    return spec, ExchangeProblem(rows, False, [], False)  # type: ignore[arg-type]  # a Row is slow to make

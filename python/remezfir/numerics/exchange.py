@@ -1,0 +1,158 @@
+"""A `Spec` in the form that the C++ core takes, with Nyquist at 1."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Collection, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bindings import core
+from ..spec import (
+    SAME_FREQUENCY,
+    Band,
+    Floats,
+    Spec,
+    SpecError,
+    raised_ceilings,
+    real,
+    relative,
+    shown,
+    weighting,
+)
+from .status import Status
+
+DEFAULT_MAX_ITERATIONS = 250
+
+# The core may pass a held band's limit by 3e-6 of it.
+HOLD_LIMIT = 1 - 1e-5
+
+
+# A look-up here is quicker than calling the enum, which counts for the shortest filters.
+_STATUS_BY_NAME = {status.value: status for status in Status}
+
+
+class ExchangeBand(NamedTuple):
+    """`Band` of include/remezfir/problem.h."""
+
+    lo: float
+    hi: float
+    gain_lo: float
+    gain_hi: float
+    weight: float = 1.0
+    relative: bool = False
+    limit: float = 0.0
+    gain_function: Callable[[Floats], Floats] | None = None
+    weight_function: Callable[[Floats], Floats] | None = None
+
+
+class Solution(NamedTuple):
+    """`Result` of include/remezfir/minimax.h."""
+
+    status: Status
+    taps: bytes
+    error: float
+    lower_bound: float
+    band_errors: list[float]
+    weighted_band_errors: list[float]
+    reference: bytes
+    peaks: list[tuple[float, float, float, float]]
+    start: str
+    iterations: int
+    extended_precision: bool
+
+
+class ExchangeProblem(NamedTuple):
+    """`ExchangeProblem` of include/remezfir/problem.h, for any length."""
+
+    rows: list[ExchangeBand]
+    odd_symmetry: bool
+    forced: list[tuple[float, float]]
+    bounded: bool
+    raised_ceilings: Sequence[tuple[float, float]] = ()
+
+    def solve(
+        self,
+        numtaps: int,
+        tol: float = 1e-4,
+        start: str = "equilibrium",
+        max_iterations: int = DEFAULT_MAX_ITERATIONS,
+        warm_start: bytes = b"",
+        give_up_above: float = inf,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> Solution:
+        status, *rest = core.minimax(
+            numtaps,
+            self,
+            tol,
+            start,
+            max_iterations,
+            warm_start,
+            give_up_above,
+            on_progress,
+            on_main_thread(),
+        )
+        return Solution._make((_STATUS_BY_NAME[status], *rest))
+
+
+def on_main_thread() -> bool:
+    return threading.get_ident() == threading.main_thread().ident
+
+
+def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
+    """`held` numbers the bands that are kept at their limits while the others are minimised."""
+    if spec.two_sided:
+        raise SpecError(
+            "The spec has negative frequencies, and this takes real taps only. Use design, "
+            "and quantize its result."
+        )
+    if spec.complex_gains:
+        raise SpecError(
+            "The spec has complex gains, and this takes linear phase only. Use design with "
+            "numtaps, and quantize its result."
+        )
+    sign = -1.0 if spec.kind == "hilbert" else 1.0
+    nyquist, rows, last = spec.fs / 2, [], 0.0
+    for index, band in enumerate(spec.bands):
+        lo = _snapped(band.lo / nyquist, last)
+        last = _snapped(band.hi / nyquist, lo)
+        weight = weighting(spec, band)
+        rows.append(
+            ExchangeBand(
+                lo,
+                last,
+                sign * band.edge_gains[0],
+                sign * band.edge_gains[1],
+                1.0 if callable(weight) else weight,
+                relative(spec, band),
+                HOLD_LIMIT if index in held else 0.0,
+                _in_band(band.gain_at, band, nyquist, sign) if callable(band.gain) else None,
+                _in_band(weight, band, nyquist, 1.0) if callable(weight) else None,
+            )
+        )
+    forced = [(_snapped(f / nyquist, 0.0), sign * gain) for f, gain in spec.forced]
+    raised = [((gap.lo + gap.hi) / spec.fs, gain) for gap, gain in raised_ceilings(spec)]
+    return ExchangeProblem(
+        rows, spec.odd_symmetry, forced, spec.transitions != "free", tuple(raised)
+    )
+
+
+def _snapped(f: float, previous: float) -> float:
+    """Edges that differ by a rounding become equal."""
+    return 1.0 if 1 - f < SAME_FREQUENCY else previous if f - previous < SAME_FREQUENCY else f
+
+
+def _in_band(
+    shape: Callable[[Floats], Floats], band: Band, nyquist: float, sign: float
+) -> Callable[[Floats], Floats]:
+    """A rounding must not take the frequency past an edge, where the user's function may end."""
+    return lambda f: sign * shape(np.minimum(np.maximum(f * nyquist, band.lo), band.hi))
+
+
+def checked_tolerance(tol: float) -> float:
+    tol = tol if type(tol) is float and 0 < tol < 1 else real("tol", tol)
+    if not 1e-12 <= tol <= 0.5:
+        raise SpecError(f"tol is {shown(tol)}. Give a share from 1e-12 to 0.5, such as 1e-4.")
+    return tol

@@ -1,0 +1,1 @@
+"""Finds the integer vector of least weighted error. Nothing here knows of filters."""

@@ -1,0 +1,177 @@
+"""Minimax on a finite grid, as a linear program.
+
+    minimise    level
+    subject to  |target[k] - matrix[k] @ point| <= base[k] + share[k] * level,  for each row k
+
+`point` holds the unknowns, such as a filter's taps. A row is usually one frequency, already
+multiplied by its weight, so that `level` is the largest weighted error. With complex rows, this is
+a second-order cone program.
+
+The solver is our own because the matrix is dense. HiGHS treats it as sparse, and took 30 times as
+long in a trial with 200 unknowns.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..spec import Floats
+from .cone_program import ConeProgram
+from .interior_point import SIDES, LinearPrimalDual, NewtonStep
+
+# Convergence takes 10 to 30 steps. The limit only ends a solve that round-off has stalled.
+_MOST_STEPS = 80
+# A column whose pivot is below this share of the first depends on the others, to within round-off.
+_RANK_TOLERANCE = 1e-14
+# The round-off in a row's error, as a share of the sum of the sizes of its terms.
+_ROUND_OFF = 4e-16
+# The normal equations get this share more on their diagonal, so that Cholesky does not break down.
+_RIDGE = 1e-13
+
+
+class Constraints(NamedTuple):
+    """The rows |target - matrix @ point| <= base + share * level.
+
+    `share` is 1 in a row whose error is minimised. It is nearly 0 in a row that must stay within
+    `base` at any level. `matrix` and `target` may be complex, but the point is real.
+    """
+
+    matrix: Floats
+    target: Floats
+    base: Floats
+    share: Floats
+
+    def allowed(self, level: float) -> Floats:
+        """The error that each row allows at this level."""
+        return self.base + self.share * level
+
+    def levels(self, point: Floats) -> Floats:
+        """The level at which each row just allows this point."""
+        return np.asarray((np.abs(self.target - self.matrix @ point) - self.base) / self.share)
+
+    def joined(self, *others: Constraints) -> Constraints:
+        return Constraints(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
+
+    def chosen(self, which: NDArray[Any]) -> Constraints:
+        return Constraints(*(part[which] for part in self))
+
+
+class LevelSolution(NamedTuple):
+    point: Floats
+    level: float
+    lower_bound: float  # by duality: no point has a lower level
+
+
+def minimise_level(rows: Constraints, likely_level: float, accuracy: float) -> LevelSolution:
+    """Solves the program above, to the relative `accuracy`.
+
+    `likely_level` is a guess at the answer. The rows are scaled to what they allow at that level,
+    and the columns are made orthonormal, which keeps the solver well conditioned.
+    """
+    from scipy.linalg import qr, solve_triangular
+
+    scale, is_complex = 1 / rows.allowed(likely_level), np.iscomplexobj(rows.matrix)
+    matrix, target = rows.matrix * scale[:, None], rows.target * scale
+    if is_complex:
+        matrix, target = (np.concatenate([one.real, one.imag]) for one in (matrix, target))
+    orthonormal, triangle, order = qr(matrix, mode="economic", pivoting=True)
+    pivots = np.abs(triangle.diagonal())
+    rank = int(np.count_nonzero(pivots > _RANK_TOLERANCE * pivots[0]))
+    base, share = rows.base * scale, rows.share * scale * likely_level
+
+    # The solver only has to find the change from the least-squares fit.
+    basis = orthonormal[:, :rank]
+    fit = target @ basis
+    residual = target - basis @ fit
+    program = (ConeProgram if is_complex else _LinearProgram)(
+        basis, residual, base, share, accuracy
+    )
+    change, level, duals = program.solve()
+    point = np.zeros(len(order))
+    point[order[:rank]] = solve_triangular(triangle[:rank, :rank], fit + change)
+
+    # By weak duality, any y with y @ matrix = 0 proves
+    #     level >= (y @ target - |y| @ base) / (|y| @ share).
+    duals -= orthonormal @ (duals @ orthonormal)
+    round_off = _ROUND_OFF * (np.abs(target) + np.abs(matrix) @ np.abs(point))
+    sizes = np.linalg.norm(duals.reshape(-1, len(base)), axis=0)
+    proven = duals @ residual - sizes @ base - np.abs(duals) @ round_off
+    bound = max(float(proven / max(sizes @ share, 1e-300)), 0.0)
+    return LevelSolution(point, level * likely_level, bound * likely_level)
+
+
+class _LinearProgram(LinearPrimalDual):
+    """The program for real rows. x is the point, followed by the level."""
+
+    boundary_share = 0.99
+
+    def __init__(
+        self, matrix: Floats, target: Floats, base: Floats, share: Floats, accuracy: float
+    ) -> None:
+        self._matrix, self._share, self._accuracy = matrix, share, accuracy
+        size = matrix.shape[1]
+        self._cost = np.eye(1, size + 1, size)[0]
+        self._slack_at_zero = base - SIDES * target
+        # The start is the point 0, at a level that leaves every row some slack.
+        self.x = np.append(np.zeros(size), 1.5 * np.abs(target).max() + 1e-9)
+        self.slack = np.maximum(self._slack_at_zero + self.change_in_slack(self.x), self.x[-1] / 3)
+        self.dual = np.full(self.slack.shape, 1 / (2 * share.sum()))
+
+    def solve(self) -> tuple[Floats, float, Floats]:
+        """The point, its level, and each row's dual variable with the sign of the row's error."""
+        self.iterate(_MOST_STEPS)
+        return self.x[:-1], float(self.x[-1]), self.dual[0] - self.dual[1]
+
+    def factorise(self) -> bool:
+        from scipy.linalg import cho_factor
+
+        self.residual = self._slack_at_zero + self.change_in_slack(self.x) - self.slack
+        self._dual_residual = self._gradient(self.dual) - self._cost
+        self._duality_gap = float((self.slack * self.dual).sum())
+        small = self._accuracy * abs(self.x[-1]) + 1e-14
+        if (
+            self._duality_gap < small
+            and np.abs(self.residual).max() < small
+            and np.abs(self._dual_residual).max() < self._accuracy
+        ):
+            return False
+        self.curvature = self.dual / self.slack
+        both_sides = self.curvature.sum(axis=0)
+        weighted = self._matrix * np.sqrt(both_sides)[:, None]
+        cross = ((self.curvature[0] - self.curvature[1]) * self._share) @ self._matrix
+        normal = np.block(
+            [[weighted.T @ weighted, cross[:, None]], [cross, both_sides @ self._share**2]]
+        )
+        normal[np.diag_indices(len(normal))] *= 1 + _RIDGE
+        try:
+            self._factor = cho_factor(normal)
+        except (np.linalg.LinAlgError, ValueError):
+            return False
+        return True
+
+    def target(self) -> Floats:
+        return np.zeros(self.slack.shape)
+
+    def corrected_target(self, predictor: NewtonStep) -> Floats:
+        """Mehrotra's rule: the less the predictor closes the gap, the more the step recentres."""
+        slack = self.slack + predictor.primal_length * predictor.slack
+        dual = self.dual + predictor.dual_length * predictor.dual
+        gap = self._duality_gap
+        centring = ((slack * dual).sum() / gap) ** 3 * gap / slack.size
+        return np.asarray(centring - predictor.slack * predictor.dual)
+
+    def step_in_x(self, target: Floats) -> Floats:
+        from scipy.linalg import cho_solve
+
+        per_slack = target / self.slack - self.dual - self.curvature * self.residual
+        return np.asarray(cho_solve(self._factor, self._dual_residual + self._gradient(per_slack)))
+
+    def change_in_slack(self, step: Floats) -> Floats:
+        return np.asarray(self._share * step[-1] + SIDES * (self._matrix @ step[:-1]))
+
+    def _gradient(self, duals: Floats) -> Floats:
+        """Of the sum of `duals` times the slacks, with respect to x."""
+        return np.append((duals[0] - duals[1]) @ self._matrix, duals.sum(axis=0) @ self._share)

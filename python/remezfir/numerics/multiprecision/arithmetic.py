@@ -1,0 +1,225 @@
+"""The numbers that approximations are worked out in: a `LongArray`, or an array of MPFR's.
+
+Users see float64, or mpmath's numbers. Places on the axis are float64 in either case.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import gmpy2
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+from ...bindings import core
+from ...spec import Floats, Function, SpecError, shown
+from .long_array import LongArray, from_parts, long_array
+
+Numbers: TypeAlias = Any  # either kind of array, or one number of it
+
+MAX_DIGITS = 250  # so that any error is in float64's range
+
+_GUARD_DIGITS = 20
+_GUARD_BITS = 11  # past float64. A LongArray has more, but no result needs them.
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    digits: int | None = None
+
+    @property
+    def resolution(self) -> float:
+        """Of the numbers that the user gets."""
+        return 2.0**-52 if self.digits is None else 10.0**-self.digits
+
+    @property
+    def eps(self) -> float:
+        """The relative error that the solvers treat as noise."""
+        if self.digits is None:
+            return self.resolution / (1 << _GUARD_BITS)
+        return 10.0 ** -(self.digits + _GUARD_DIGITS)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """All arithmetic on `Numbers` happens inside this."""
+        bits = round(-math.log2(self.eps))
+        theirs = mpmath.workprec(bits) if self.digits else nullcontext()
+        with np.errstate(all="ignore"), precision(bits), theirs:
+            yield
+
+    def numbers(self, values: Any) -> Numbers:
+        if self.digits is not None:
+            return _each(_to_mpfr, values)
+        given = np.asarray(values)
+        return long_array(given.astype(float) if given.dtype == object else given)
+
+    def for_user(self, values: Numbers) -> NDArray[Any]:
+        if self.digits is None:
+            is_complex = isinstance(values, np.ndarray) and values.dtype.kind == "c"
+            return np.array(values) if is_complex else floats(values)
+        return np.asarray(_each(_to_mpmath, values))
+
+    def call(self, name: str, function: Function, x: Numbers) -> Numbers:
+        """A user's function at each of `x`. It must be real and finite."""
+        values = self._on_array(function, x) if self.digits is None else None
+        if values is None:
+            found = [_at(name, function, at) for at in self.for_user(x).tolist()]
+            if self.digits and len({one for one in found if isinstance(one, float)}) > 16:
+                raise SpecError(
+                    f"{name} gives float64 values, which do not have {self.digits} digits. Write "
+                    "it with mpmath's functions, or leave digits out."
+                )
+            values = self.numbers(found)
+        finite = np.isfinite(floats(values))
+        if not finite.all():
+            at = int(finite.argmin())
+            raise not_finite(name, f"is {floats(values)[at]} at {shown(float(x[at]))}")
+        return values
+
+    def _on_array(self, function: Function, x: Numbers) -> Numbers | None:
+        """numpy's common functions keep the extra digits. Others, and scipy's, take float64."""
+        for given in x.copy(), floats(x):
+            try:
+                values = long_array(function(given))
+            except Exception:  # whatever it makes of an array, it may yet take numbers
+                continue
+            if values.shape == x.shape:
+                return values
+        return None
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Of MPFR's numbers, on this thread."""
+    before = gmpy2.get_context()
+    gmpy2.set_context(gmpy2.context(precision=bits))
+    try:
+        yield
+    finally:
+        gmpy2.set_context(before)
+
+
+def not_finite(name: str, what: str) -> SpecError:
+    return SpecError(
+        f"{name} {what}. Give a domain on which it is real and finite, ends included, or make it "
+        "return its limit there."
+    )
+
+
+def floats(values: Numbers) -> Floats:
+    if isinstance(values, LongArray):
+        return values.floats()
+    with np.errstate(over="ignore"):
+        return np.array(values, float)
+
+
+def like(model: Numbers, values: Any) -> Numbers:
+    """`values` as the kind of numbers that `model` holds."""
+    return long_array(values) if isinstance(model, LongArray) else _each(gmpy2.mpfr, values)
+
+
+def exactly(values: Numbers) -> Numbers:
+    """As MPFR's numbers, at the present precision."""
+    if not isinstance(values, LongArray):
+        return _each(gmpy2.mpfr, values)
+    hi, lo, exponents = values.parts()
+    return scaled(exactly(hi) + exactly(lo), exponents)
+
+
+def scaled(values: Numbers, exponents: Any) -> Numbers:
+    """values * 2^exponents, for whole exponents."""
+    if isinstance(values, LongArray):
+        return values * from_parts(1, 0, exponents)
+    return values * _each(lambda e: gmpy2.mpfr(2) ** int(e), exponents)
+
+
+def log2_sizes(values: Numbers) -> Floats:
+    if isinstance(values, LongArray):
+        hi, _, exponents = values.parts()
+        return np.asarray(np.log2(np.abs(hi)) + exponents)
+    return floats(_each(gmpy2.log2, np.abs(values)))
+
+
+def sortable(values: Numbers) -> NDArray[Any]:
+    """A numpy array that is in the same order, to the digits that the user gets."""
+    return floats(values) if isinstance(values, LongArray) else np.asarray(values)
+
+
+def row_products(factors: Numbers) -> Numbers:
+    return factors.row_products() if isinstance(factors, LongArray) else factors.prod(axis=1)
+
+
+class Factored:
+    """An LU factorisation with row pivoting, for the types that LAPACK lacks."""
+
+    def __init__(self, matrix: Numbers) -> None:
+        # Inverse iteration can hit an eigenvalue exactly, and then a pivot is 0.
+        least_pivot = (np.abs(matrix).max() + 1e-200) * 1e-100
+        lu = self._lu = matrix.copy()
+        if isinstance(lu, LongArray):
+            self._order = np.array(core.long_lu_factor(lu.raw, least_pivot.raw))
+            return
+        self._order = np.arange(len(lu))
+        for k in range(len(lu)):
+            pivot = k + int(np.abs(lu[k:, k]).argmax())
+            lu[[k, pivot]], self._order[[k, pivot]] = lu[[pivot, k]], self._order[[pivot, k]]
+            lu[k, k] = lu[k, k] or least_pivot
+            lu[k + 1 :, k] /= lu[k, k]
+            lu[k + 1 :, k + 1 :] -= np.outer(lu[k + 1 :, k], lu[k, k + 1 :])
+
+    def solve(self, right: Numbers) -> Numbers:
+        lu, x = self._lu, right[self._order].copy()
+        if isinstance(lu, LongArray):
+            core.long_lu_solve(lu.raw, x.raw)
+            return x
+        for k in range(1, len(lu)):
+            x[k] -= np.dot(lu[k, :k], x[:k])
+        x[-1] /= lu[-1, -1]
+        for k in range(len(lu) - 2, -1, -1):
+            x[k] = (x[k] - np.dot(lu[k, k + 1 :], x[k + 1 :])) / lu[k, k]
+        return x
+
+
+def from_release_1(value: Any) -> Any:
+    """The first release pickled numpy's long doubles where there is now a `LongArray`."""
+    is_float = isinstance(value, np.ndarray | np.generic) and value.dtype.kind == "f"
+    return long_array(value) if is_float else value
+
+
+def _each(function: Any, values: Any) -> Numbers:
+    return np.asarray(np.frompyfunc(function, 1, 1)(np.asarray(values, object)), object)
+
+
+def _at(name: str, function: Function, x: Any) -> Any:
+    try:
+        value = function(x)
+    except Exception as error:
+        raise not_finite(name, f"raised {error!r} at {shown(float(x))}") from error
+    value = (
+        value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
+    )
+    if not isinstance(value, int | float | np.floating) and not hasattr(value, "_mpf_"):
+        raise not_finite(name, f"is {shown(value)} at {shown(float(x))}")
+    return value if isinstance(x, mpmath.mpf) else float(value)
+
+
+def _to_mpfr(value: Any) -> Any:
+    if isinstance(value, int | float | gmpy2.mpfr):
+        return gmpy2.mpfr(value)
+    value = mpmath.mpf(value)
+    if not mpmath.isfinite(value) or abs(value.exp) > 1_000_000:
+        return gmpy2.mpfr(float(value))
+    return int(mpmath.sign(value)) * abs(int(value.man)) * gmpy2.mpfr(2) ** int(value.exp)
+
+
+def _to_mpmath(value: Any) -> Any:
+    if isinstance(value, gmpy2.mpc):
+        return mpmath.mpc(_to_mpmath(value.real), _to_mpmath(value.imag))
+    if not isinstance(value, gmpy2.mpfr) or not gmpy2.is_regular(value):
+        return mpmath.mpf(float(value))
+    return mpmath.mpf(tuple(map(int, value.as_mantissa_exp())))

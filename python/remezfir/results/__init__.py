@@ -1,0 +1,38 @@
+"""What every designer returns: the filter, its figures, its proof and its report."""
+
+from ..numerics import Status
+from .conclude import design_from_solution, design_from_taps, raise_or_warn
+from .errors import FirErrors, TransitionPeak, general_errors, iir_errors, symmetric_errors
+from .figures import BandFigures, Doubt, Figures, ForcedFigures
+from .filter import Filter, later_layer
+from .fir import Design
+from .humps import gains_at, highest_hump_db, points_across, shaped_gaps
+from .iir import IirDesign, StockTaps
+from .measure import checked_taps, measure, symmetrised
+from .monotonic import without_humps
+from .multistage import Multistage
+from .optimality import Optimality
+from .own_gain import OwnGain
+from .peaks import HARMLESS_PEAK, PEAK_REMEDY
+from .remeasure import AnyDesign, fir_against, iir_against
+from .report import headline, response_lines
+
+__all__ = [
+    "BandFigures",
+    "Design",
+    "Doubt",
+    "Figures",
+    "Filter",
+    "ForcedFigures",
+    "IirDesign",
+    "Multistage",
+    "Optimality",
+    "Status",
+    "StockTaps",
+    "TransitionPeak",
+    "measure",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__

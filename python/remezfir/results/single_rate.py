@@ -1,0 +1,132 @@
+"""What FIR and IIR designs share: one spec, and their errors against it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics import Status
+from ..spec import Floats, Spec, decibels, deviation_to_ripple, edges_of, ripple_to_deviation
+from .figures import BandFigures, Doubt
+from .filter import BaseFilter
+from .optimality import WEIGHTED_ERROR, Optimality
+
+# The range of the group delay is taken over this many frequencies, shared among the passbands.
+_DELAY_POINTS = 2048
+# Where the wanted gain is below this share of the highest, the delay is of no interest.
+_LEAST_DELAYED_GAIN = 0.01
+_EDGES_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SingleRateFilter(BaseFilter):
+    """A filter that has been measured against its spec. `Design` describes these fields."""
+
+    spec: Spec
+    status: Status
+    error: float
+    lower_bound: float = 0.0
+    band_errors: tuple[float, ...]
+    weighted_band_errors: tuple[float, ...]
+    iterations: int = 0
+    solved_edges: tuple[float, ...] = ()
+    hump_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        if type(self.status) is not Status:  # the first release had plain strings
+            self.__dict__["status"] = Status(self.status)
+
+    @property
+    def margins_db(self) -> tuple[float | None, ...]:
+        """For each band, how many decibels its error could grow before it reached the limit.
+
+        A margin is negative if the limit is missed, and None if the band has no limit.
+        """
+        pairs = zip(self.spec.bands, self.weighted_band_errors, strict=True)
+        return tuple(-decibels(error) if band.limited else None for band, error in pairs)
+
+    @property
+    def meets_spec(self) -> bool:
+        """Whether every band that has a limit in decibels is within it."""
+        return all(margin is None or margin >= 0 for margin in self.margins_db)
+
+    @property
+    def optimality(self) -> Optimality:
+        """How close the filter is to the best possible one."""
+        return Optimality(WEIGHTED_ERROR, self.error, self.lower_bound or None, self.status)
+
+    def group_delay(self, f: ArrayLike) -> Floats:
+        raise NotImplementedError
+
+    def doubts(self) -> list[str]:
+        """Repeats what a `DesignWarning` said of this filter.
+
+        Returns:
+            The sentences of the warning. The list is empty if there was none.
+
+        >>> firpm(30, [0, 0.4, 0.5, 1], [1, 1, 0, 0]).doubts()
+        []
+        """
+        return [sentence for doubt in self._doubts() for sentence in doubt.sentences]
+
+    def _doubts(self) -> list[Doubt]:
+        raise NotImplementedError
+
+    def _hump_doubts(
+        self, remedy: str = "Narrow the widest transition band, or move a forced point out of it."
+    ) -> list[Doubt]:
+        if not self.hump_db:
+            return []
+        hump = f"a hump of {self.hump_db:.3g} dB between two bands"
+        if self.status is Status.MEASURED:
+            return [Doubt((f"Its transitions are not monotonic: it has {hump}.",))]
+        finding = f"No filter with monotonic transitions was found: this one has {hump}."
+        return [Doubt((finding,), remedy)]
+
+    def _band_figures(self, held: Collection[int] = ()) -> tuple[BandFigures, ...]:
+        bands = zip(self.spec.bands, self.band_errors, self.margins_db, strict=True)
+        return tuple(
+            BandFigures(band, error, self._achieved_db(index), margin_db, index in held)
+            for index, (band, error, margin_db) in enumerate(bands)
+        )
+
+    def _achieved_db(self, index: int) -> float | None:
+        band, error = self.spec.bands[index], self.band_errors[index]
+        if band.stopband:
+            return -decibels(error / (self.spec.peak_gain or 1))
+        if band.flat:
+            return deviation_to_ripple(error / abs(band.edge_gains[0]))
+        if band.ripple_db is None:
+            return None
+        # On a slope, the limit is relative to the gain at each frequency. So is the weighted error,
+        # once any tightening is taken out. If that varies, the result is an upper bound.
+        weight = max(float(band.weight_at(np.linspace(band.lo, band.hi, 65)).min()), 1)
+        share_of_limit = self.weighted_band_errors[index] / weight
+        return deviation_to_ripple(share_of_limit * ripple_to_deviation(band.ripple_db))
+
+    def _passband_delay(self) -> tuple[float, float]:
+        """The least and the greatest group delay, or NaN if there is no passband."""
+        passbands = [band for band in self.spec.bands if not band.stopband]
+        delays = [np.empty(0)]
+        for band in passbands:
+            f = np.linspace(band.lo, band.hi, _DELAY_POINTS // len(passbands) + 2)
+            passes = np.abs(band.gain_at(f)) >= _LEAST_DELAYED_GAIN * self.spec.peak_gain
+            delays.append(self.group_delay(f[passes]))
+        finite = (values := np.concatenate(delays))[np.isfinite(values)]
+        return (float(finite.min()), float(finite.max())) if finite.size else (math.nan, math.nan)
+
+    def _widened_band_notes(self) -> tuple[str, ...]:
+        """Says which problem the lower bound is for, if that is not the spec itself."""
+        pairs = zip(edges_of(self.spec), self.solved_edges, strict=False)
+        moves = [f"the edge at {old:g} moved to {new:.6g}" for old, new in pairs if old != new]
+        if not moves or not self.lower_bound:
+            return ()
+        named = ", ".join(moves[:_EDGES_NAMED]) + (" and so on" if moves[_EDGES_NAMED:] else "")
+        return (
+            f"That bound is for the problem with {named}, which keeps the transitions monotonic. "
+            'With transitions="bounded" it is for the spec itself.',
+        )

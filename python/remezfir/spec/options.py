@@ -1,0 +1,194 @@
+"""The table of options: every setting that a design can be given by name.
+
+The command line, spec files, the blocks' messages and the test of the GRC files all read it. An
+option that only one family has is declared in that family's module.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from .limits import MAX_BANDS, MAX_TAPS
+from .spec import KINDS, TRANSITIONS
+from .values import one_of, positive, real, reals, whole
+
+
+class Form(Enum):
+    """What kind of value an option takes."""
+
+    NUMBER = auto()
+    NUMBERS = auto()  # a list
+    NUMBER_OR_PAIR = auto()
+    NUMBER_OR_AUTO = auto()  # "auto" stands for None
+    WORD = auto()
+    FLAG = auto()
+    POINTS = auto()  # pairs of a frequency and a gain
+    BANDS = auto()  # a table for each band, which only a spec file can give
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting.
+
+    Attributes:
+        name: the Python keyword. With dashes for underscores, it is the command's flag.
+        help: what the command's --help says of it.
+        choices: the words that it may be, if the table knows them.
+        synonyms: other names that a spec file may use, in lower case and without underscores.
+        zero_is_unset: whether 0 in a GRC field leaves the option out. A field cannot be empty.
+        check_message: checks a value that a block gets in a message or a setter, and returns it in
+            plain form. None if the blocks do not take this option.
+    """
+
+    name: str
+    help: str
+    form: Form = Form.NUMBER
+    choices: tuple[str, ...] = ()
+    synonyms: tuple[str, ...] = ()
+    zero_is_unset: bool = False
+    check_message: Callable[[str, Any], Any] | None = None
+
+
+def by_name(*options: Option) -> dict[str, Option]:
+    return {option.name: option for option in options}
+
+
+def _list_of_numbers(name: str, values: Any) -> tuple[float, ...]:
+    return tuple(reals(name, values, 2 * MAX_BANDS))
+
+
+_PARITIES = ("odd", "even")
+
+# These describe the response that is wanted.
+RESPONSE_OPTIONS = by_name(
+    Option(
+        "fs",
+        "The sample rate in hertz, such as 48k.",
+        synonyms=("samplerate", "samprate", "samplingrate", "samplingfrequency", "samplingfreq"),
+        check_message=positive,
+    ),
+    Option(
+        "edges",
+        "The band edges in hertz, in ascending order, such as 8k,10k.",
+        Form.NUMBERS,
+        check_message=_list_of_numbers,
+    ),
+    Option(
+        "ripple_db",
+        "The passband ripple, peak to peak.",
+        synonyms=("ripple", "passbandripple", "passbandrippledb"),
+        check_message=positive,
+    ),
+    Option(
+        "atten_db",
+        "The stopband attenuation.",
+        synonyms=(
+            *("atten", "attenuation", "attenuationdb"),
+            *("stopbandattenuation", "stopbandattenuationdb", "stopbandattendb"),
+        ),
+        check_message=positive,
+    ),
+    Option("gain", "The passband gain, as a ratio.", check_message=real),
+    Option("gains", "The gain of each band.", Form.NUMBERS, check_message=_list_of_numbers),
+    Option(
+        "limits_db",
+        "The ripple of each passband, or the attenuation of each stopband.",
+        Form.NUMBERS,
+        check_message=_list_of_numbers,
+    ),
+    Option("weights", "The weight of each band.", Form.NUMBERS),
+    Option("bands", "A table for each band.", Form.BANDS, synonyms=("band",)),
+    Option(
+        "db_per_octave",
+        "How fast the stopbands fall, away from the passband.",
+        check_message=real,
+    ),
+    Option("kind", "bandpass (the default), hilbert or differentiator.", Form.WORD, KINDS),
+    Option(
+        "transitions",
+        "The gain between the bands: monotonic (the default), bounded or free.",
+        Form.WORD,
+        TRANSITIONS,
+    ),
+    Option("forced", "Exact gains, as frequency:gain pairs such as 0:1,50:0.", Form.POINTS),
+    Option("passband", "The passband edge, in hertz."),
+    Option("stopband", "The stopband edge, in hertz.", zero_is_unset=True),
+)
+
+# These are keywords of `design`.
+DESIGN_OPTIONS = by_name(
+    Option(
+        "numtaps",
+        "The length. By default, the shortest that meets the spec.",
+        synonyms=("taps", "ntaps", "length"),
+        zero_is_unset=True,
+        check_message=lambda name, value: whole(name, value, 0, MAX_TAPS),
+    ),
+    Option(
+        "parity",
+        "Allow only odd, or only even, lengths.",
+        Form.WORD,
+        _PARITIES,
+        check_message=lambda name, value: one_of(name, value, ("any", *_PARITIES)),
+    ),
+    Option(
+        "multiple",
+        "Allow only multiples of this length.",
+        check_message=lambda name, value: whole(name, value, 1, MAX_TAPS),
+    ),
+    Option("delay", "The delay in samples. It needs --numtaps, and the taps lose their symmetry."),
+    Option("objective", "What to minimise. By default, minimax: the largest error.", Form.WORD),
+)
+
+# These choose another designer in place of `design`.
+DESIGNER_OPTIONS = by_name(
+    Option("minimum_phase", "Meet the magnitude with the least delay.", Form.FLAG),
+    Option("iir", "Design an IIR filter.", Form.FLAG),
+    Option(
+        "orders",
+        "With --iir: the order, or the numerator's and denominator's.",
+        Form.NUMBER_OR_PAIR,
+    ),
+    Option("multiplierless", "Find the integer taps that need the fewest adders.", Form.FLAG),
+)
+
+# These are keywords of `quantize`.
+INTEGER_OPTIONS = by_name(
+    Option(
+        "bits",
+        "Quantise the taps to this word length; auto for the fewest that meet the spec.",
+        Form.NUMBER_OR_AUTO,
+    ),
+    Option(
+        "fraction_bits", "The taps' bits after the binary point. By default, the most that fit."
+    ),
+    Option(
+        "method",
+        "How to find the integers: lattice (the default), round or exact.",
+        Form.WORD,
+        ("lattice", "round", "exact"),
+    ),
+    Option("effort", "Scales the work of the search for integers; 1 by default."),
+    Option("seed", "Another seed gives another search."),
+)
+
+# These describe the hardware that runs the filter.
+HARDWARE_OPTIONS = by_name(
+    Option("input_bits", "The word length of the VHDL's input; 16 by default."),
+    Option("output_bits", "The word length of the VHDL's output; by default, the input's."),
+    Option(
+        "architecture",
+        "The VHDL's structure: shift_add (the default), systolic or folded.",
+        Form.WORD,
+        ("shift_add", "systolic", "folded"),
+    ),
+    Option("clocks_per_sample", "How many clocks the folded architecture has for each input."),
+    Option("decimation", "The factor by which the rate falls."),
+    Option("interpolation", "The factor by which the rate rises."),
+    Option("iq", "The VHDL filters I/Q pairs.", Form.FLAG),
+)
+
+OPTIONS = RESPONSE_OPTIONS | DESIGN_OPTIONS | DESIGNER_OPTIONS | INTEGER_OPTIONS | HARDWARE_OPTIONS

@@ -1,0 +1,3 @@
+"""Pictures of filters. Importing this package loads matplotlib."""
+
+from .plots import as_html, picture, plot

@@ -1,0 +1,258 @@
+"""A design's picture: the response in the spec's mask, the passbands close up, and the taps."""
+
+from __future__ import annotations
+
+import base64
+import html
+import io
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
+
+from ..fixed import FixedDesign
+from ..results import Design, IirDesign, Multistage, headline
+from ..spec import Band, Floats, Spec, chebyshev_points, edges_of, relative, weighting
+
+_SIZE = 9, 6.5
+# A long curve is cut into this many columns, and only the extremes of each column are drawn.
+_COLUMNS = 2000
+_MOST_STEMS = 160  # more taps than this are drawn as a line
+_MOST_MASKED_BANDS = 100  # the limits of any further bands are not drawn, which saves time
+_MASK = {"color": "tab:red", "alpha": 0.13, "linewidth": 0}
+_MAIN = {"color": "tab:blue", "linewidth": 1.1, "zorder": 3}
+
+# A chain's picture ends at this many times its lowest rate, or its bands would run together.
+_MOST_ALIAS_BANDS = 32
+_CHAIN_POINTS = 1 << 16
+
+AnyFilter = Design | IirDesign | Multistage
+
+
+class _Curve(NamedTuple):
+    """An impulse response (`values`), and the magnitude at `f` (`gain`), on the spec's scale."""
+
+    label: str
+    values: Any
+    f: Floats
+    gain: Floats
+    style: dict[str, Any]
+    spacing: float = 1.0  # of `values`, in samples
+
+
+def plot(design: AnyFilter) -> Figure:
+    """Draws it on a new pyplot figure, which `matplotlib.pyplot.show()` then shows."""
+    from matplotlib import pyplot
+
+    return _draw(design, pyplot.figure(figsize=_SIZE, layout="constrained"))
+
+
+def picture(design: AnyFilter, form: str = "png") -> bytes:
+    file = io.BytesIO()
+    _draw(design, Figure(_SIZE, layout="constrained")).savefig(file, format=form, dpi=100)
+    return file.getvalue()
+
+
+def as_html(design: AnyFilter) -> str:
+    image = base64.b64encode(picture(design)).decode()
+    return f'<pre>{html.escape(design.report())}</pre><img src="data:image/png;base64,{image}">'
+
+
+def _draw(design: AnyFilter, figure: Figure) -> Figure:
+    panels = figure.subplot_mosaic("RR;PT", height_ratios=[3, 2])
+    figures = design.figures
+    figure.suptitle(headline(figures))
+    if isinstance(design, Multistage):
+        spec, curves = _chain_mask(design), [_chain_curve(design)]
+    elif isinstance(design, IirDesign):
+        spec, curves = design.spec, [_iir_curve(design)]
+    else:
+        spec, curves = design.spec, _fir_curves(design)
+    stopband_errors = [one.error for one in figures.bands if one.band.stopband]
+    _draw_response(panels["R"], spec, stopband_errors, curves)
+    _draw_passbands(panels["P"], spec, curves)
+    _draw_taps(panels["T"], curves)
+    for axes in panels["R"], panels["P"]:
+        axes.set_xlabel("frequency" if spec.fs < 1000 else "frequency (Hz)")
+        if spec.fs >= 1000:
+            axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+            axes.locator_params(axis="x", nbins=10 if axes is panels["R"] else 5)
+    for axes in panels.values():
+        axes.grid(alpha=0.3)
+    if len(curves) > 1:
+        panels["R"].legend(loc="lower right" if panels["R"].child_axes else "best", framealpha=0.9)
+    return figure
+
+
+def _chain_mask(chain: Multistage) -> Spec:
+    """The passband and the first alias bands, on an axis that ends where the picture does."""
+    passband, stopband = (one.band for one in chain.figures.bands)
+    rate, edge = chain.fs / chain.factor, passband.hi
+    end = min(chain.fs / 2, (_MOST_ALIAS_BANDS + 0.5) * rate)
+    centres = rate * np.arange(1, min(chain.factor // 2, _MOST_ALIAS_BANDS) + 1)
+    aliases = [Band(f - edge, min(f + edge, end), 0, atten_db=stopband.atten_db) for f in centres]
+    return Spec(2 * end, [passband, *aliases])
+
+
+def _chain_curve(chain: Multistage) -> _Curve:
+    """Its impulse response is the inverse transform of the part of the axis that is drawn."""
+    end = _chain_mask(chain).fs / 2
+    f = np.linspace(0, end, _CHAIN_POINTS + 1)
+    response, samples_per_point = chain.response(f), chain.fs / (2 * end)
+    length = int(2 * chain.figures.delay[1] / samples_per_point) + 1
+    impulse = np.fft.irfft(response)[:length] / samples_per_point
+    return _Curve("", impulse, f, np.abs(response), _MAIN, samples_per_point)
+
+
+def _iir_curve(design: IirDesign) -> _Curve:
+    edges = [0, *edges_of(design.spec), design.spec.fs / 2]
+    f = np.unique(np.array(edges[:-1])[:, None] + np.diff(edges)[:, None] * chebyshev_points(2000))
+    return _Curve("", design.impulse_response(), f, design.amplitude(f), _MAIN)
+
+
+def _fir_curves(design: Design) -> list[_Curve]:
+    spec, drawn = design.spec, [("", design.taps, _MAIN)]
+    if isinstance(design, FixedDesign):
+        real, step = design.real.taps, 2.0**-design.fraction_bits / design.gain
+        top = 2 ** (design.bits - 1)
+        rounded = (np.rint(real.view(float) / step).clip(-top, top - 1) * step).view(real.dtype)
+        drawn = [
+            (f"{design.bits} bits, {design.status}", design.taps / design.gain, _MAIN),
+            ("rounded", rounded, {"color": "tab:orange", "linewidth": 0.8}),
+            ("real", real, {"color": "0.35", "linewidth": 0.7}),
+        ]
+    narrowest = min(
+        (b.hi - b.lo for b in spec.bands if not b.stopband and b.hi > b.lo), default=spec.fs
+    )
+    size = 1 << int(np.clip(np.log2(max(32 * len(design), 200 * spec.fs / narrowest)), 14, 23) + 1)
+    f = np.fft.fftshift(np.fft.fftfreq(size, 1.0)) if spec.two_sided else np.fft.rfftfreq(size, 1.0)
+
+    def gain(taps: Any) -> Floats:
+        return np.abs(
+            np.fft.fftshift(np.fft.fft(taps, size)) if spec.two_sided else np.fft.rfft(taps, size)
+        )
+
+    return [_Curve(label, taps, f * spec.fs, gain(taps), style) for label, taps, style in drawn]
+
+
+def _column_extremes(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    if len(x) <= 20 * _COLUMNS:
+        return x, y
+    starts = np.linspace(0, len(x), _COLUMNS, endpoint=False).astype(int)
+    extremes = [np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]
+    return np.repeat(x[starts], 2), np.stack(extremes, axis=1).ravel()
+
+
+def _decibels(gain: Any) -> Floats:
+    return np.asarray(20 * np.log10(np.maximum(gain, 1e-300)))
+
+
+def _mask(spec: Spec, band: Band) -> tuple[Floats, Floats, Floats]:
+    """Frequencies, the gain that is wanted there, and the deviation that the limit allows."""
+    f = np.linspace(band.lo, band.hi, 300)
+    if band.lo == 0 and relative(spec, band):
+        f[0] = f[1] / 9
+    weight = weighting(spec, band)
+    weights = (weight(f) if callable(weight) else weight) / (
+        f / spec.fs if relative(spec, band) else 1
+    )
+    return f, np.abs(band.gain_at(f)), np.broadcast_to(1 / weights, f.shape)
+
+
+def _draw_response(
+    axes: Any, spec: Spec, stopband_errors: list[float], curves: list[_Curve]
+) -> None:
+    """`stopband_errors` has the highest gain in each stopband."""
+    top = max(float(_decibels(curve.gain).max()) for curve in curves)
+    masks = [_mask(spec, band) for band in spec.bands[:_MOST_MASKED_BANDS] if band.limited]
+    lows = [*stopband_errors, *(float((gain + allowed).min()) for _, gain, allowed in masks)]
+    lows += [float(np.quantile(curves[-1].gain, 0.3 if stopband_errors else 0.05))]
+    depth = max(min(top - float(_decibels(min(lows))), 320), 4)
+    low, high = top - 1.25 * depth - 2, top + 0.07 * depth
+    whole = -spec.fs / 2 if spec.two_sided else 0, spec.fs / 2
+    views = [(axes, whole)]
+    gaps = [(one.hi, other.lo) for one, other in pairwise(spec.bands) if other.lo > one.hi]
+    if gaps and (span := gaps[-1][1] - gaps[0][0]) < 0.02 * spec.fs:  # too narrow to make out
+        close = max(gaps[0][0] - 2 * span, whole[0]), min(gaps[-1][1] + 2 * span, whole[1])
+        inset = axes.inset_axes([0.52 if sum(close) < sum(whole) else 0.07, 0.48, 0.45, 0.48])
+        inset.tick_params(labelsize="small")
+        inset.locator_params(axis="x", nbins=4)
+        inset.grid(alpha=0.3)
+        views.append((inset, close))
+    for view, (lo, hi) in views:
+        for f, gain, allowed in masks:
+            view.fill_between(f, _decibels(gain + allowed), high, **_MASK)
+            view.fill_between(f, low, _decibels(gain - allowed).clip(low), **_MASK)
+        for curve in curves:
+            inside = (curve.f >= lo) & (curve.f <= hi)
+            view.plot(
+                *_column_extremes(curve.f[inside], _decibels(curve.gain[inside])),
+                label=curve.label,
+                **curve.style,
+            )
+        view.set(ylim=(low, high), xlim=(lo, hi))
+    axes.set_ylabel("gain (dB)")
+
+
+def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
+    """Draws the deviation from the wanted gain: in decibels, unless that gain comes near 0."""
+    bands = [band for band in spec.bands if not band.stopband and band.hi > band.lo] or [
+        *spec.bands
+    ]
+    bands = bands[:_MOST_MASKED_BANDS]
+    linear = any(
+        not b.limited and min(b.gain_range) * np.sign(max(b.gain_range)) <= 0.01 * spec.peak_gain
+        for b in bands
+    ) or any(b.stopband for b in bands)
+    largest, masks = 1e-15, []
+    for band in bands:
+        for index, curve in enumerate(curves):
+            inside = (
+                (curve.f >= band.lo)
+                & (curve.f <= band.hi)
+                & (curve.f != 0 if relative(spec, band) else True)
+            )
+            f, wanted = curve.f[inside], np.abs(band.gain_at(curve.f[inside]))
+            deviation = (
+                curve.gain[inside] - wanted
+                if linear
+                else _decibels(curve.gain[inside]) - _decibels(wanted)
+            )
+            axes.plot(*_column_extremes(f, deviation), **curve.style)
+            largest = max(largest, float(np.abs(deviation).max(initial=0)) / (1.5 if index else 1))
+        if band.limited and not band.stopband:
+            f, gain, allowed = _mask(spec, band)
+            sides = [
+                side * allowed if linear else _decibels(1 + side * allowed / gain)
+                for side in (1, -1)
+            ]
+            masks.append((f, sides))
+            largest = max(largest, float(sides[0].max()))
+    for f, (above, below) in masks:
+        axes.fill_between(f, above, 9 * largest, **_MASK)
+        axes.fill_between(f, -9 * largest, below, **_MASK)
+    axes.set(
+        ylabel="deviation" if linear else "passband deviation (dB)",
+        ylim=(-1.6 * largest, 1.6 * largest),
+    )
+    axes.margins(x=0.02)
+
+
+def _draw_taps(axes: Any, curves: list[_Curve]) -> None:
+    values = curves[0].values
+    n, parts = np.arange(len(values)) * curves[0].spacing, [(values.real, "tab:blue", "real part")]
+    if np.iscomplexobj(values):
+        parts.append((values.imag, "tab:green", "imaginary part"))
+    for part, colour, label in parts:
+        if len(n) <= _MOST_STEMS:
+            axes.vlines(n, 0, part, color=colour, linewidth=0.8)
+            axes.plot(n, part, ".", color=colour, markersize=4, label=label)
+        else:
+            axes.plot(*_column_extremes(n, part), color=colour, linewidth=0.8, label=label)
+    for curve in curves[1:] if len(n) <= _MOST_STEMS else ():
+        axes.plot(n, curve.values.real, "_", markersize=5, zorder=1, color=curve.style["color"])
+    if len(parts) > 1:
+        axes.legend(fontsize="small")
+    axes.set(xlabel="sample", ylabel="impulse response")
