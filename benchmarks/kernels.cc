@@ -102,15 +102,15 @@ int main()
          [&](auto& k) { k.distance_products(x.points(), 0, n, scaled); }},
         {"barycentric sums", 7.0 * n * n,
          [&](auto& k) {
-             k.plain.lagrange_sums(x.points(), values.data(), x.points(), 0, n, scaled);
+             k.in_double.lagrange_sums(x.points(), values.data(), x.points(), 0, n, scaled);
          }},
         {"those in double-double", 52.0 * n * n,
          [&](auto& k) {
-             k.extended.lagrange_sums(x.points(), long_values.data(), x.points(), 0, n,
-                                      {long_out.data(), exponents.data()});
+             k.in_extended.lagrange_sums(x.points(), long_values.data(), x.points(), 0, n,
+                                         {long_out.data(), exponents.data()});
          }},
         {"resampling", 100 * 6.0 * kernels::stencil_size<double> * n, often([&](auto& k) {
-             k.plain.resample({&values[32], nullptr, 1999}, f.data(), n, out.data());
+             k.in_double.resample({&values[32], nullptr, 1999}, f.data(), n, out.data());
          })},
         {"multipole moments", 100 * 3.0 * order * kernels::block, often([&](auto& k) {
              k.moments(f.data(), values.data(), kernels::block, around.box, out.data());

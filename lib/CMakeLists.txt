@@ -27,8 +27,8 @@ add_library(remezfir STATIC
     exchange/correction.cc
     exchange/error_curve.cc
     exchange/exchange.cc
-    exchange/rules.cc
-    exchange/task.cc
+    exchange/validation.cc
+    exchange/scaled_spec.cc
     kernels/dispatch.cc
     lattice/beam.cc
     lattice/vicinity.cc
@@ -44,23 +44,23 @@ add_library(remezfir STATIC
     numeric/multipole.cc
     numeric/parallel.cc
     numeric/peaks.cc
-    numeric/quadrant.cc
+    numeric/sine_table.cc
     numeric/split_transform.cc
     start/equilibrium.cc
     start/greedy.cc
-    start/moved.cc
+    start/track_edges.cc
     start/spans.cc
-    start/spread.cc
+    start/uniform_and_scaling.cc
     start/start.cc
     strategy/minimax.cc
-    strategy/overlong.cc
-    strategy/shortlist.cc
+    strategy/round_off_length.cc
+    strategy/best_candidate.cc
     strategy/window.cc
     stream/fixed_fir.cc
     stream/noise_shaper.cc
     windowed/corrections.cc
     windowed/deepen.cc
-    windowed/limits.cc
+    windowed/constraints.cc
     extrema.cc
     lebesgue.cc
     measure.cc

@@ -1,4 +1,4 @@
-#include "exchange/task.h"
+#include "exchange/scaled_spec.h"
 #include "numeric/barycentric.h"
 
 #include <algorithm>

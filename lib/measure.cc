@@ -1,5 +1,5 @@
 #include "exchange/certificate.h"
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 
 #include <remezfir/measure.h>
 
@@ -15,7 +15,7 @@ namespace {
 /// The response may grow by about e^12 in a gap, which crowds the ripples beside it.
 constexpr double growth_in_gap = 12;
 
-Task task_of(const Problem& problem, const Poll& poll)
+ScaledSpec task_of(const Problem& problem, const Poll& poll)
 {
     Options options;
     options.tolerance = 1e-7;
@@ -23,41 +23,41 @@ Task task_of(const Problem& problem, const Poll& poll)
     return {problem, options};
 }
 
-std::vector<double> series_of(const Task& task, const std::vector<double>& taps)
+std::vector<double> series_of(const ScaledSpec& spec, const std::vector<double>& taps)
 {
-    require(taps.size() == task.type.numtaps, "the taps must have the problem's length");
-    std::vector<double> series = task.type.series(taps);
+    require(taps.size() == spec.type.numtaps, "the taps must have the problem's length");
+    std::vector<double> series = spec.type.series(taps);
     for (double& term : series)
-        term /= task.scale;
+        term /= spec.scale;
     return series;
 }
 
 const Samples& peaks_of(ErrorCurve<double>& curve, const std::vector<double>& taps)
 {
-    curve.set(series_of(curve.task(), taps));
+    curve.set(series_of(curve.spec(), taps));
     curve.search();
     curve.polish();
     return curve.extrema();
 }
 
-std::vector<Demand> demands_at(const Task& task, Samples points)
+std::vector<Demand> demands_at(const ScaledSpec& spec, Samples points)
 {
-    task.weigh(points);
+    spec.fill_errors(points);
     std::vector<Demand> demands;
     demands.reserve(points.size());
     for (const Sample& point : points) {
-        const Allowed& allowed = task.intervals[point.piece].allowed;
-        demands.push_back({point.at, point.value / point.weight * task.scale, point.weight,
-                           (allowed.base + allowed.give) * task.scale, allowed.share});
+        const ErrorBound& allowed = spec.intervals[point.piece].allowed;
+        demands.push_back({point.at, point.value / point.weight * spec.scale, point.weight,
+                           (allowed.base + allowed.base_tolerance) * spec.scale, allowed.share});
     }
     return demands;
 }
 
 /// Even steps in the phase of the ripple, which goes as sqrt(u^2 + 2 a u) at u from an edge.
-void add_mesh(const Task& task, std::size_t piece, double density, Samples& points)
+void add_mesh(const ScaledSpec& spec, std::size_t piece, double density, Samples& points)
 {
-    const Interval& interval = task.intervals[piece];
-    const double rate = pi / 2 * double(task.type.numtaps), width = interval.last - interval.first;
+    const Interval& interval = spec.intervals[piece];
+    const double rate = pi / 2 * double(spec.type.numtaps), width = interval.last - interval.first;
     const double half = rate * width / 2;
     points.push_back({interval.first, 0, piece});
     if (width <= 0)
@@ -81,31 +81,31 @@ void add_mesh(const Task& task, std::size_t piece, double density, Samples& poin
 
 Measurement measure(const Problem& problem, const std::vector<double>& taps, const Poll& poll)
 {
-    const Task task = task_of(problem, poll);
-    Certificate found = certify<Extended>(task, series_of(task, taps));
+    const ScaledSpec spec = task_of(problem, poll);
+    Certificate found = certify<Extended>(spec, series_of(spec, taps));
     for (auto* errors : {&found.band_errors, &found.weighted_band_errors})
         for (double& error : *errors)
-            error *= task.scale;
+            error *= spec.scale;
     for (GapPeak& peak : found.peaks)
-        peak.gain *= task.scale;
-    return {found.error * task.scale, found.band_errors, found.weighted_band_errors, found.peaks};
+        peak.gain *= spec.scale;
+    return {found.error * spec.scale, found.band_errors, found.weighted_band_errors, found.peaks};
 }
 
 std::vector<double> levels(const Problem& problem, const std::vector<double>& filters,
                            const Poll& poll)
 {
-    const Task task = task_of(problem, poll);
+    const ScaledSpec spec = task_of(problem, poll);
     const auto length = std::ptrdiff_t(problem.numtaps);
     require(filters.size() % problem.numtaps == 0, "the taps must have the problem's length");
-    ErrorCurve<double> curve(task);
+    ErrorCurve<double> curve(spec);
     std::vector<double> found;
     for (auto first = filters.begin(); first != filters.end(); first += length) {
         double level = 0;
         const std::vector<double> taps(first, first + length);
         for (const Sample& peak : peaks_of(curve, taps))
             level =
-                std::max(level, task.intervals[peak.piece].allowed.level_for(std::abs(peak.value)));
-        found.push_back(level * task.scale);
+                std::max(level, spec.intervals[peak.piece].allowed.level_for(std::abs(peak.value)));
+        found.push_back(level * spec.scale);
     }
     return found;
 }
@@ -113,22 +113,22 @@ std::vector<double> levels(const Problem& problem, const std::vector<double>& fi
 std::vector<Demand> demands_at_peaks(const Problem& problem, const std::vector<double>& taps,
                                      const Poll& poll)
 {
-    const Task task = task_of(problem, poll);
-    ErrorCurve<double> curve(task);
-    return demands_at(task, peaks_of(curve, taps));
+    const ScaledSpec spec = task_of(problem, poll);
+    ErrorCurve<double> curve(spec);
+    return demands_at(spec, peaks_of(curve, taps));
 }
 
 std::vector<Demand> demands_on_mesh(const Problem& problem, double density)
 {
     require(density >= 1 && density <= 64, "the density must be from 1 to 64");
-    const Task task = task_of(problem, {});
+    const ScaledSpec spec = task_of(problem, {});
     Samples points;
-    for (std::size_t piece = 0; piece < task.intervals.size(); ++piece)
-        add_mesh(task, piece, density, points);
+    for (std::size_t piece = 0; piece < spec.intervals.size(); ++piece)
+        add_mesh(spec, piece, density, points);
     std::sort(points.begin(), points.end(), [](const Sample& a, const Sample& b) {
         return std::pair(a.piece, a.at) < std::pair(b.piece, b.at);
     });
-    return demands_at(task, std::move(points));
+    return demands_at(spec, std::move(points));
 }
 
 } // namespace remezfir

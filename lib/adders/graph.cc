@@ -3,7 +3,7 @@
 // benefit of Voronenko and Pueschel, "Multiplierless multiple constant multiplication".
 #include "adders/graph.h"
 
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 // The energy counts one adder for each distinct odd part, which is the least that a graph can
 // take. Only a point that meets the spec, and might be the best, gets a real graph.
 #include "adders/graph.h"
-#include "lattice/shape.h"
+#include "lattice/polytope.h"
 
 #include <algorithm>
 #include <cmath>
@@ -103,7 +103,7 @@ private:
                 for (std::size_t i = 0; i < rows_; ++i)
                     sums[i] += tap * walk_.effects[k * rows_ + i];
         for (std::size_t i = 0; i < rows_; ++i)
-            out[i] = narrowed(sums[i] - gain * walk_.target[i]);
+            out[i] = to_float(sums[i] - gain * walk_.target[i]);
     }
 
     /// By how much the rows would pass their limits, in all. It stops once that is above `most`.

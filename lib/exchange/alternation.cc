@@ -61,7 +61,7 @@ Samples run_leaders(std::size_t count, Room room, Feed feed)
             kept.push_back(part);
     }
     Samples joined;
-    join(kept, joined);
+    concatenate(kept, joined);
     return joined;
 }
 

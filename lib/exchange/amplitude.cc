@@ -48,7 +48,7 @@ Amplitude<Real>::Amplitude(FilterType type)
     }
     transform_.emplace(cells_);
     if (type.half_harmonics())
-        half_turns_ = shared_for_size<Quadrant>(cells_);
+        half_turns_ = shared_for_size<SineTable>(cells_);
 }
 
 template <class Real>
@@ -61,8 +61,8 @@ void Amplitude<Real>::set(const Real* series, std::size_t count, const Poll& pol
     if (!lo_.empty())
         mirror_ends(lo_);
 
-    const double total =
-        summed<double>(count, 64, [&](std::size_t k) { return std::abs(to_double(series[k])); });
+    const double total = parallel_sum<double>(
+        count, 64, [&](std::size_t k) { return std::abs(to_double(series[k])); });
     noise_ = 2 * Precision<Real>::unit * largest;
     // Each stage of the FFT adds at most 2 units of the total, and the stencil doubles that.
     noise_bound_ = 4 * Precision<Real>::unit * std::log2(double(4 * cells_)) * total;
@@ -74,7 +74,7 @@ double Amplitude<Real>::fill_by_rows(const Poll& poll)
     if constexpr (std::is_same_v<Real, double>)
         split_->run(series_.data(), series_.size(), type_.first_harmonic(), poll);
     double* const grid = &hi_[margin];
-    const double largest = reduced(
+    const double largest = parallel_reduce(
         cells_ + 1, 16, poll, 0.0,
         [&](std::size_t begin, std::size_t end) {
             split_->read(begin, 1, end - begin, grid + begin);

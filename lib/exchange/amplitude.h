@@ -5,7 +5,7 @@
 #include "kernels/kernels.h"
 #include "numeric/array.h"
 #include "numeric/fourier.h"
-#include "numeric/quadrant.h"
+#include "numeric/sine_table.h"
 #include "numeric/split_transform.h"
 
 #include <remezfir/minimax.h>
@@ -57,7 +57,7 @@ private:
     std::size_t cells_;
     std::optional<RealTransform<Real>> transform_;
     std::optional<SplitTransform> split_; // in its place, for a long filter
-    std::shared_ptr<const Quadrant> half_turns_;
+    std::shared_ptr<const SineTable> half_turns_;
     Array<Real> series_;
     Array<double> hi_;
     Array<double> lo_;

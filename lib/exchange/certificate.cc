@@ -50,18 +50,18 @@ template <class Real>
 std::vector<GapPeak> gap_peaks(const ErrorCurve<Real>& curve,
                                const std::vector<double>& band_errors)
 {
-    const Task& task = curve.task();
+    const ScaledSpec& spec = curve.spec();
     double top = 0;
-    for (const Interval& interval : task.intervals)
+    for (const Interval& interval : spec.intervals)
         if (interval.band)
             top = std::max(top, interval.peak + band_errors[*interval.band]);
     std::vector<GapPeak> peaks;
-    for (const Gap& gap : task.gaps()) {
+    for (const Gap& gap : spec.gaps()) {
         // A differentiator's gain goes on rising past its band.
         const bool rising = gap.before && gap.before->relative;
         const double ceiling = std::max(top, rising ? std::abs(gap.before->line(gap.hi)) : 0);
         if (const auto peak =
-                highest_gain(curve.amplitude(), gap, peak_threshold * ceiling, task.options.poll))
+                highest_gain(curve.amplitude(), gap, peak_threshold * ceiling, spec.options.poll))
             peaks.push_back({gap.lo, gap.hi, peak->at, peak->value});
     }
     return peaks;
@@ -70,9 +70,9 @@ std::vector<GapPeak> gap_peaks(const ErrorCurve<Real>& curve,
 template <class Real>
 std::vector<double> largest_errors(const ErrorCurve<Real>& curve, bool weighted)
 {
-    std::vector<double> errors(curve.task().band_count, 0.0);
+    std::vector<double> errors(curve.spec().band_count, 0.0);
     for (const Sample& point : curve.extrema())
-        if (const auto band = curve.task().intervals[point.piece].band)
+        if (const auto band = curve.spec().intervals[point.piece].band)
             errors[*band] =
                 std::max(errors[*band], std::abs(point.value) / (weighted ? 1 : point.weight));
     return errors;
@@ -82,11 +82,11 @@ std::vector<double> largest_errors(const ErrorCurve<Real>& curve, bool weighted)
 template <class Real>
 std::vector<double> unweighted_errors(const ErrorCurve<Real>& curve)
 {
-    const auto& intervals = curve.task().intervals;
+    const auto& intervals = curve.spec().intervals;
     const auto varies = [](const Interval& one) { return one.relative || one.weight_shape; };
     if (std::none_of(intervals.begin(), intervals.end(), varies))
         return largest_errors(curve, false);
-    Task flat = curve.task();
+    ScaledSpec flat = curve.spec();
     for (Interval& interval : flat.intervals)
         if (varies(interval)) {
             interval.relative = false;
@@ -104,17 +104,17 @@ std::vector<double> unweighted_errors(const ErrorCurve<Real>& curve)
 template <class Real>
 void add_alternation(const ErrorCurve<Real>& curve, Certificate& found)
 {
-    const Task& task = curve.task();
-    const Reference reference = alternating(curve.extrema(), task.reference_size());
-    if (reference.size() < task.reference_size())
+    const ScaledSpec& spec = curve.spec();
+    const Reference reference = alternating(curve.extrema(), spec.reference_size());
+    if (reference.size() < spec.reference_size())
         return;
     found.reference = frequencies_of(reference);
-    found.lower_bound = found.level_with_round_off = std::numeric_limits<double>::infinity();
+    found.lower_bound = found.level_plus_round_off = std::numeric_limits<double>::infinity();
     for (const Sample& point : reference) {
         const double size = std::abs(point.value);
         found.lower_bound = std::clamp(size - curve.uncertainty(point), 0.0, found.lower_bound);
-        found.level_with_round_off =
-            std::min(found.level_with_round_off, size + task.allowance(point));
+        found.level_plus_round_off =
+            std::min(found.level_plus_round_off, size + spec.round_off_floor(point));
     }
 }
 
@@ -123,21 +123,22 @@ void add_alternation(const ErrorCurve<Real>& curve, Certificate& found)
 template <class Real>
 Certificate certify(ErrorCurve<Real>& curve)
 {
-    const Task& task = curve.task();
+    const ScaledSpec& spec = curve.spec();
     Certificate found;
     for (const Sample& point : curve.extrema()) {
-        const Interval& interval = task.intervals[point.piece];
+        const Interval& interval = spec.intervals[point.piece];
         const double size = std::abs(point.value);
         if (interval.minimised())
             found.error = std::max(found.error, size);
-        found.error_past_round_off = std::max(
-            found.error_past_round_off,
-            interval.allowed.level_for(size - task.allowance(point) - interval.allowed.give / 2));
+        found.error_less_round_off =
+            std::max(found.error_less_round_off,
+                     interval.allowed.level_for(size - spec.round_off_floor(point) -
+                                                interval.allowed.base_tolerance / 2));
     }
     for (const double error : curve.forced_errors())
-        if (!(std::abs(error) <= round_off * task.peak_gain))
-            found.error_past_round_off = std::numeric_limits<double>::infinity();
-    if (!task.constrained() && task.forced.empty())
+        if (!(std::abs(error) <= round_off * spec.peak_gain))
+            found.error_less_round_off = std::numeric_limits<double>::infinity();
+    if (!spec.constrained() && spec.forced.empty())
         add_alternation(curve, found);
     found.weighted_band_errors = largest_errors(curve, true);
     found.band_errors = unweighted_errors(curve);
@@ -146,9 +147,9 @@ Certificate certify(ErrorCurve<Real>& curve)
 }
 
 template <class Real>
-Certificate certify(const Task& task, const std::vector<double>& series)
+Certificate certify(const ScaledSpec& spec, const std::vector<double>& series)
 {
-    ErrorCurve<Real> curve(task);
+    ErrorCurve<Real> curve(spec);
     curve.set(Array<Real>(series.begin(), series.end()));
     curve.search();
     curve.polish();
@@ -156,7 +157,7 @@ Certificate certify(const Task& task, const std::vector<double>& series)
 }
 
 template Certificate certify(ErrorCurve<double>&);
-template Certificate certify<double>(const Task&, const std::vector<double>&);
-template Certificate certify<Extended>(const Task&, const std::vector<double>&);
+template Certificate certify<double>(const ScaledSpec&, const std::vector<double>&);
+template Certificate certify<Extended>(const ScaledSpec&, const std::vector<double>&);
 
 } // namespace remezfir

@@ -14,10 +14,10 @@ struct Certificate {
     std::vector<double> weighted_band_errors;
     std::vector<double> reference; ///< Empty if the error does not alternate often enough.
     std::vector<GapPeak> peaks;
-    double error_past_round_off = 0; ///< The level that it takes to excuse the rest.
-    double level_with_round_off = 0; ///< The alternation's level, with the benefit of the doubt.
+    double error_less_round_off = 0; ///< The level that it takes to excuse the rest.
+    double level_plus_round_off = 0; ///< The alternation's level, with the benefit of the doubt.
 
-    bool at_round_off() const { return error_past_round_off <= 0; }
+    bool at_round_off() const { return error_less_round_off <= 0; }
 };
 
 /// For the filter that the curve is set to. Its extrema must be polished.
@@ -26,6 +26,6 @@ Certificate certify(ErrorCurve<Real>& curve);
 
 /// For float64 taps, evaluated in `Real`.
 template <class Real>
-Certificate certify(const Task& task, const std::vector<double>& series);
+Certificate certify(const ScaledSpec& spec, const std::vector<double>& series);
 
 } // namespace remezfir

@@ -14,16 +14,19 @@ namespace {
 constexpr std::size_t least_split_cells = 8192;
 
 template <class Real>
-std::size_t node_cells(FilterType type)
+std::size_t correction_cells(FilterType type)
 {
     return transform_size<Real>(type.terms() + 1);
 }
 
 } // namespace
 
-NodeGrid::NodeGrid(std::size_t count) : cells(count), angles_(shared_for_size<Quadrant>(count)) {}
+CorrectionGrid::CorrectionGrid(std::size_t count)
+    : cells(count), angles_(shared_for_size<SineTable>(count))
+{
+}
 
-const Abscissae& NodeGrid::abscissae()
+const Abscissae& CorrectionGrid::abscissae()
 {
     if (!points_.size()) {
         points_ = Abscissae(cells + 1);
@@ -33,34 +36,34 @@ const Abscissae& NodeGrid::abscissae()
     return points_;
 }
 
-Residual Residual::of_zero(const Task& task, Reference reference)
+Residual Residual::of_zero(const ScaledSpec& spec, Reference reference)
 {
-    task.weigh(reference);
+    spec.fill_errors(reference);
     Residual residual{std::move(reference), {}};
-    for (const ForcedPoint& point : task.forced)
+    for (const ForcedPoint& point : spec.forced)
         residual.at_forced.push_back(point.gain);
     return residual;
 }
 
 template <class Real>
-Levelling<Real>::Levelling(const Task& task, const Reference& reference)
-    : points_(reference.size()), unweights_(reference.size() + task.forced.size()),
-      pulls_(unweights_.size())
+Levelling<Real>::Levelling(const ScaledSpec& spec, const Reference& reference)
+    : points_(reference.size()), inverse_weights_(reference.size() + spec.forced.size()),
+      duals_(inverse_weights_.size())
 {
-    Array<double> frequencies(unweights_.size());
+    Array<double> frequencies(inverse_weights_.size());
     const auto place = [&](std::size_t node, double f, double weight) {
         frequencies[node] = f;
-        unweights_[node] = 1 / (weight * task.type.factor(f));
+        inverse_weights_[node] = 1 / (weight * spec.type.factor(f));
     };
     for_items(reference.size(), [&](std::size_t k) {
         const Sample& point = reference[k];
-        const Allowed& allowed = task.intervals[point.piece].allowed;
-        const std::size_t node = k + task.forced_below(point.at);
+        const ErrorBound& allowed = spec.intervals[point.piece].allowed;
+        const std::size_t node = k + spec.forced_below(point.at);
         const double sign = node % 2 ? -1 : 1;
         points_[k] = {node, sign * allowed.base, sign * allowed.share};
         place(node, point.at, point.weight);
     });
-    for (const ForcedPoint& forced : task.forced) {
+    for (const ForcedPoint& forced : spec.forced) {
         const auto later =
             std::partition_point(reference.begin(), reference.end(),
                                  [&](const Sample& point) { return point.at <= forced.frequency; });
@@ -69,18 +72,19 @@ Levelling<Real>::Levelling(const Task& task, const Reference& reference)
     }
 
     if constexpr (std::is_same_v<Real, double>)
-        fast_ = Multipole::make(frequencies, node_cells<Real>(task.type), task.options.poll);
-    if (!fast_)
-        direct_.emplace(Abscissae::of<Real>(frequencies), task.options.poll);
-    const Array<double>& weights = fast_ ? fast_->weights() : direct_->weights();
-    for_items(pulls_.size(),
-              [&](std::size_t n) { pulls_[n] = Real(weights[n]) * Real(unweights_[n]); });
+        multipole_ =
+            Multipole::make(frequencies, correction_cells<Real>(spec.type), spec.options.poll);
+    if (!multipole_)
+        direct_.emplace(Abscissae::of<Real>(frequencies), spec.options.poll);
+    const Array<double>& weights = multipole_ ? multipole_->weights() : direct_->weights();
+    for_items(duals_.size(),
+              [&](std::size_t n) { duals_[n] = Real(weights[n]) * Real(inverse_weights_[n]); });
     const auto total_of = [&](double Point::* part) {
-        return summed<Real>(points_.size(), 64, [&](std::size_t k) {
-            return pulls_[points_[k].node] * Real(points_[k].*part);
+        return parallel_sum<Real>(points_.size(), 64, [&](std::size_t k) {
+            return duals_[points_[k].node] * Real(points_[k].*part);
         });
     };
-    total_base_ = task.constrained() ? total_of(&Point::base) : Real(0.0);
+    total_base_ = spec.constrained() ? total_of(&Point::base) : Real(0.0);
     total_share_ = total_of(&Point::share);
 }
 
@@ -88,11 +92,11 @@ Levelling<Real>::Levelling(const Task& task, const Reference& reference)
 template <class Real>
 Real Levelling<Real>::level(const Residual& residual) const
 {
-    Real total = summed<Real>(points_.size(), 64, [&](std::size_t k) {
-        return pulls_[points_[k].node] * Real(residual.reference[k].value);
+    Real total = parallel_sum<Real>(points_.size(), 64, [&](std::size_t k) {
+        return duals_[points_[k].node] * Real(residual.reference[k].value);
     });
     for (std::size_t j = 0; j < forced_nodes_.size(); ++j)
-        total = total + pulls_[forced_nodes_[j]] * Real(residual.at_forced[j]);
+        total = total + duals_[forced_nodes_[j]] * Real(residual.at_forced[j]);
     const bool negative = std::signbit(to_double(total));
     const Real spare = (negative ? -total : total) - total_base_;
     if (to_double(total_base_) > 0 && !(to_double(spare) > 0))
@@ -101,20 +105,21 @@ Real Levelling<Real>::level(const Residual& residual) const
 }
 
 template <class Real>
-Array<Real> Levelling<Real>::correction(const Residual& residual, NodeGrid& grid) const
+Array<Real> Levelling<Real>::correction(const Residual& residual, CorrectionGrid& grid) const
 {
     const Real h = level(residual);
-    Array<Real> values(unweights_.size());
+    Array<Real> values(inverse_weights_.size());
     for_items(points_.size(), [&](std::size_t k) {
         const std::size_t node = points_[k].node;
-        values[node] =
-            (Real(residual.reference[k].value) - levelled_error(k, h)) * Real(unweights_[node]);
+        values[node] = (Real(residual.reference[k].value) - levelled_error(k, h)) *
+                       Real(inverse_weights_[node]);
     });
     for (std::size_t j = 0; j < forced_nodes_.size(); ++j)
-        values[forced_nodes_[j]] = Real(residual.at_forced[j]) * Real(unweights_[forced_nodes_[j]]);
+        values[forced_nodes_[j]] =
+            Real(residual.at_forced[j]) * Real(inverse_weights_[forced_nodes_[j]]);
     if constexpr (std::is_same_v<Real, double>)
-        if (fast_)
-            return fast_->interpolate(values);
+        if (multipole_)
+            return multipole_->interpolate(values);
     return direct_->interpolate(values, grid.abscissae());
 }
 
@@ -122,8 +127,8 @@ template class Levelling<double>;
 template class Levelling<Extended>;
 
 template <class Real>
-Corrector<Real>::Corrector(const Task& task)
-    : type_(task.type), poll_(task.options.poll), grid_(node_cells<Real>(type_))
+Corrector<Real>::Corrector(const ScaledSpec& spec)
+    : type_(spec.type), poll_(spec.options.poll), grid_(correction_cells<Real>(type_))
 {
     const std::size_t cells = grid_.cells;
     if (!std::is_same_v<Real, double> || cells < least_split_cells)

@@ -2,11 +2,11 @@
 // so that round-off scales with the ripple and not with the gain.
 #pragma once
 
-#include "exchange/task.h"
+#include "exchange/scaled_spec.h"
 #include "numeric/barycentric.h"
 #include "numeric/fourier.h"
 #include "numeric/multipole.h"
-#include "numeric/quadrant.h"
+#include "numeric/sine_table.h"
 #include "numeric/split_transform.h"
 
 #include <cstddef>
@@ -22,22 +22,22 @@ struct Residual {
     std::vector<double> at_forced; ///< Unweighted, for each of Task::forced.
 
     /// Those of the filter that is zero everywhere.
-    static Residual of_zero(const Task& task, Reference reference);
+    static Residual of_zero(const ScaledSpec& spec, Reference reference);
 };
 
 /// The even frequencies at which a correction is sampled, for its transform.
-class NodeGrid {
+class CorrectionGrid {
 public:
-    explicit NodeGrid(std::size_t cells);
+    explicit CorrectionGrid(std::size_t cells);
 
-    const Quadrant& angles() const { return *angles_; }
+    const SineTable& angles() const { return *angles_; }
     /// Made on first use: the multipole method needs none.
     const Abscissae& abscissae();
 
     const std::size_t cells; ///< The nodes are f = j / cells.
 
 private:
-    std::shared_ptr<const Quadrant> angles_;
+    std::shared_ptr<const SineTable> angles_;
     Abscissae points_{0};
 };
 
@@ -45,7 +45,7 @@ private:
 template <class Real>
 class Levelling {
 public:
-    Levelling(const Task& task, const Reference& reference);
+    Levelling(const ScaledSpec& spec, const Reference& reference);
 
     /// The level at which some filter's error alternates on the reference, at just what is
     /// allowed. Its sign is that of the first error. Any filter's residual gives it; the smaller
@@ -60,17 +60,17 @@ public:
     }
 
     /// How far the level moves, in size, with the error at point k or at forced point j.
-    double influence(std::size_t k) const
+    double sensitivity(std::size_t k) const
     {
-        return std::abs(to_double(pulls_[points_[k].node]) / to_double(total_share_));
+        return std::abs(to_double(duals_[points_[k].node]) / to_double(total_share_));
     }
-    double forced_influence(std::size_t j) const
+    double forced_sensitivity(std::size_t j) const
     {
-        return std::abs(to_double(pulls_[forced_nodes_[j]]) / to_double(total_share_));
+        return std::abs(to_double(duals_[forced_nodes_[j]]) / to_double(total_share_));
     }
 
     /// The polynomial that, added to the filter, levels its error; at the nodes.
-    Array<Real> correction(const Residual& residual, NodeGrid& grid) const;
+    Array<Real> correction(const Residual& residual, CorrectionGrid& grid) const;
 
 private:
     /// The nodes are the points of the reference and the forced ones, in order.
@@ -81,9 +81,9 @@ private:
 
     Array<Point> points_;
     std::vector<std::size_t> forced_nodes_;
-    Array<double> unweights_; // from each node's error to the polynomial's
-    Array<Real> pulls_;       // those, times the barycentric weights
-    std::unique_ptr<Multipole> fast_;
+    Array<double> inverse_weights_; // from each node's error to the polynomial's
+    Array<Real> duals_;             // those, times the barycentric weights
+    std::unique_ptr<Multipole> multipole_;
     std::optional<Barycentric> direct_; // if that is null
     Real total_base_ = 0.0;
     Real total_share_ = 0.0;
@@ -93,7 +93,7 @@ private:
 template <class Real>
 class Corrector {
 public:
-    explicit Corrector(const Task& task);
+    explicit Corrector(const ScaledSpec& spec);
 
     void apply(const Levelling<Real>& levelling, const Residual& residual, Array<Real>& series);
 
@@ -103,7 +103,7 @@ private:
 
     FilterType type_;
     const Poll& poll_;
-    NodeGrid grid_;
+    CorrectionGrid grid_;
     std::optional<RealTransform<Real>> transform_;
     std::optional<SplitTransform> split_; // in its place, for a long filter
 };

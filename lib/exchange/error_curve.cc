@@ -17,25 +17,25 @@ constexpr std::size_t segment_samples = 1 << 13;
 } // namespace
 
 template <class Real>
-ErrorCurve<Real>::ErrorCurve(const Task& task) : task_(task), amplitude_(task.type)
+ErrorCurve<Real>::ErrorCurve(const ScaledSpec& spec) : spec_(spec), amplitude_(spec.type)
 {
-    task.poll();
-    layouts_.reserve(task.intervals.size());
-    for (const Interval& interval : task.intervals) {
+    spec.poll();
+    layouts_.reserve(spec.intervals.size());
+    for (const Interval& interval : spec.intervals) {
         layouts_.push_back(lay_out(interval));
         if (Layout& layout = layouts_.back(); interval.shaped()) {
             list_frequencies({layouts_.size() - 1, 0, layout.size()}, scratch_.frequencies);
-            layout.targets = task.targets(interval, scratch_.frequencies);
+            layout.desired = spec.desired(interval, scratch_.frequencies);
         }
     }
-    divide();
+    split_into_segments();
 }
 
 // A shape is asked on the calling thread, and as seldom as can be, so it allows one segment only.
 template <class Real>
-void ErrorCurve<Real>::divide()
+void ErrorCurve<Real>::split_into_segments()
 {
-    const std::size_t most = task_.shaped() ? SIZE_MAX : segment_samples;
+    const std::size_t most = spec_.shaped() ? SIZE_MAX : segment_samples;
     std::size_t room = 0;
     for (std::size_t piece = 0; piece < layouts_.size(); ++piece)
         for (std::size_t begin = 0, size = layouts_[piece].size(); begin < size;) {
@@ -45,7 +45,7 @@ void ErrorCurve<Real>::divide()
             }
             // No stretch is a single sample, unless its interval is.
             const std::size_t count = size - begin - 1 <= room ? size - begin : room;
-            segments_.back().stretches.push_back({piece, begin, begin + count});
+            segments_.back().ranges.push_back({piece, begin, begin + count});
             begin += count;
             room -= std::min(count, room);
         }
@@ -58,7 +58,7 @@ template <class Real>
 auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
 {
     const double width = interval.last - interval.first, cells = double(amplitude_.cells());
-    const double full_zone = 4 / double(task_.type.numtaps);
+    const double full_zone = 4 / double(spec_.type.numtaps);
     const bool dense = interval.shaped() && width * cells < least_shaped_samples / 2;
     const bool all_zone = dense || width < 2 * full_zone + 2 / cells;
     const double zone = all_zone ? width / 2 : full_zone;
@@ -100,20 +100,20 @@ auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
 }
 
 template <class Real>
-void ErrorCurve<Real>::list_frequencies(const Stretch& stretch, std::vector<double>& at) const
+void ErrorCurve<Real>::list_frequencies(const SampleRange& range, std::vector<double>& at) const
 {
-    const Layout& layout = layouts_[stretch.piece];
+    const Layout& layout = layouts_[range.piece];
     const double cells = double(amplitude_.cells());
-    at.resize(stretch.end - stretch.begin);
+    at.resize(range.end - range.begin);
     double* out = at.data();
-    std::size_t i = stretch.begin;
-    for (; i < std::min(stretch.end, layout.grid_begin); ++i)
+    std::size_t i = range.begin;
+    for (; i < std::min(range.end, layout.grid_begin); ++i)
         *out++ = layout.zones[i];
     const auto first = int(layout.first_cell + i - layout.grid_begin);
-    const int count = int(std::min(stretch.end, layout.grid_end)) - int(i);
+    const int count = int(std::min(range.end, layout.grid_end)) - int(i);
     for (int j = 0; j < count; ++j, ++i)
         *out++ = (first + j) / cells;
-    for (; i < stretch.end; ++i)
+    for (; i < range.end; ++i)
         *out++ = layout.zones[i - layout.grid_end + layout.grid_begin];
 }
 
@@ -125,15 +125,15 @@ void ErrorCurve<Real>::evaluate(Sample* points, std::size_t count, Scratch& scra
     for (std::size_t i = 0; i < count; ++i)
         scratch.frequencies[i] = points[i].at;
     amplitude_.at(scratch.frequencies, scratch.values, poll);
-    task_.weigh(points, count, [&](std::size_t i) { return scratch.values[i]; });
+    spec_.fill_errors(points, count, [&](std::size_t i) { return scratch.values[i]; });
 }
 
 template <class Real>
 void ErrorCurve<Real>::evaluate(Samples& points)
 {
-    task_.for_points(points.size(), [&](std::size_t begin, std::size_t end) {
+    spec_.for_points(points.size(), [&](std::size_t begin, std::size_t end) {
         if (end - begin == points.size())
-            return evaluate(points.data(), points.size(), scratch_, task_.options.poll);
+            return evaluate(points.data(), points.size(), scratch_, spec_.options.poll);
         Scratch own;
         evaluate(&points[begin], end - begin, own, {});
     });
@@ -143,19 +143,19 @@ template <class Real>
 std::vector<double> ErrorCurve<Real>::forced_errors()
 {
     std::vector<double> errors;
-    for (const ForcedPoint& point : task_.forced)
+    for (const ForcedPoint& point : spec_.forced)
         errors.push_back(point.frequency);
     if (!errors.empty())
-        amplitude_.at(errors, scratch_.values, task_.options.poll);
+        amplitude_.at(errors, scratch_.values, spec_.options.poll);
     for (std::size_t j = 0; j < errors.size(); ++j)
-        errors[j] = to_double(Real(task_.forced[j].gain) - scratch_.values[j]);
+        errors[j] = to_double(Real(spec_.forced[j].gain) - scratch_.values[j]);
     return errors;
 }
 
 template <class Real>
-void ErrorCurve<Real>::scan(const Stretch& own, PeakSearch& search, Scratch& scratch) const
+void ErrorCurve<Real>::scan(const SampleRange& own, PeakSearch& search, Scratch& scratch) const
 {
-    const Interval interval = task_.intervals[own.piece]; // a copy, which no store can alias
+    const Interval interval = spec_.intervals[own.piece]; // a copy, which no store can alias
     const Layout& layout = layouts_[own.piece];
     const bool starts = own.begin == 0, ends = own.end == layout.size();
     const std::size_t begin = own.begin - !starts, end = own.end + !ends;
@@ -179,9 +179,9 @@ void ErrorCurve<Real>::scan(const Stretch& own, PeakSearch& search, Scratch& scr
         search.scan(own.piece, at, scratch.errors, weight, starts, ends);
     };
     const auto line = [&](std::size_t i) { return interval.line<Real>(at[i]); };
-    const auto shaped_weight = [&](std::size_t i) { return layout.targets.weights[i]; };
+    const auto shaped_weight = [&](std::size_t i) { return layout.desired.weights[i]; };
     if (interval.gain_shape)
-        sweep([&](std::size_t i) { return Real(layout.targets.gains[i]); }, shaped_weight);
+        sweep([&](std::size_t i) { return Real(layout.desired.gains[i]); }, shaped_weight);
     else if (interval.weight_shape)
         sweep(line, shaped_weight);
     else
@@ -190,7 +190,7 @@ void ErrorCurve<Real>::scan(const Stretch& own, PeakSearch& search, Scratch& scr
 
 template <class Real>
 template <class Work>
-void ErrorCurve<Real>::in_every_segment(Work work)
+void ErrorCurve<Real>::for_each_segment(Work work)
 {
     const auto run = [&](Segment& segment, Scratch& scratch, const Poll& poll) {
         const auto curve = [&](Samples& points) {
@@ -198,11 +198,11 @@ void ErrorCurve<Real>::in_every_segment(Work work)
         };
         work(segment, scratch, Curve(std::cref(curve)));
     };
-    task_.poll();
+    spec_.poll();
     if (segments_.size() == 1)
-        return run(segments_[0], scratch_, task_.options.poll);
+        return run(segments_[0], scratch_, spec_.options.poll);
     const std::size_t cost = segment_samples * (std::is_same_v<Real, double> ? 80 : 800);
-    for_each(segments_.size(), cost, task_.options.poll, [&](std::size_t index) {
+    for_each(segments_.size(), cost, spec_.options.poll, [&](std::size_t index) {
         Scratch own;
         run(segments_[index], own, {});
     });
@@ -211,16 +211,16 @@ void ErrorCurve<Real>::in_every_segment(Work work)
         const Samples& peaks = segment.search.peaks();
         slices.push_back({peaks.data(), peaks.data() + peaks.size()});
     }
-    join(slices, extrema_);
+    concatenate(slices, extrema_);
 }
 
 template <class Real>
 void ErrorCurve<Real>::search()
 {
-    in_every_segment([&](Segment& segment, Scratch& scratch, const Curve& curve) {
-        segment.search.clear(std::min(task_.type.terms(), segment_samples / 7) + 8);
-        for (const Stretch& stretch : segment.stretches)
-            scan(stretch, segment.search, scratch);
+    for_each_segment([&](Segment& segment, Scratch& scratch, const Curve& curve) {
+        segment.search.clear(std::min(spec_.type.terms(), segment_samples / 7) + 8);
+        for (const SampleRange& range : segment.ranges)
+            scan(range, segment.search, scratch);
         segment.search.estimate(curve);
     });
 }
@@ -228,16 +228,16 @@ void ErrorCurve<Real>::search()
 template <class Real>
 void ErrorCurve<Real>::polish()
 {
-    const double accuracy = std::min(task_.options.tolerance, 1e-4) / 100;
+    const double accuracy = std::min(spec_.options.tolerance, 1e-4) / 100;
     const auto slack_of = [&](const Sample& peak) {
         // What counts is the part above the base, or the way that is left to it.
-        const Allowed& allowed = task_.intervals[peak.piece].allowed;
+        const ErrorBound& allowed = spec_.intervals[peak.piece].allowed;
         const double past_base = std::abs(peak.value) - allowed.base;
-        const bool counts = past_base > 0 || task_.intervals[peak.piece].band;
-        return (counts ? accuracy : 0.5) * std::abs(past_base) + allowed.give / 10 +
+        const bool counts = past_base > 0 || spec_.intervals[peak.piece].band;
+        return (counts ? accuracy : 0.5) * std::abs(past_base) + allowed.base_tolerance / 10 +
                std::max(noise(peak), epsilon * std::abs(peak.value));
     };
-    in_every_segment([&](Segment& segment, Scratch&, const Curve& curve) {
+    for_each_segment([&](Segment& segment, Scratch&, const Curve& curve) {
         segment.search.polish(curve, slack_of);
     });
 }
@@ -245,7 +245,7 @@ void ErrorCurve<Real>::polish()
 template <class Real>
 double ErrorCurve<Real>::uncertainty(const Sample& point) const
 {
-    const Interval& interval = task_.intervals[point.piece];
+    const Interval& interval = spec_.intervals[point.piece];
     // Near DC the grid's round-off reaches a point in proportion to its distance, in cells.
     const double reach =
         interval.relative ? std::min(1.0, 4 * point.at * double(amplitude_.cells())) : 1;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "exchange/amplitude.h"
-#include "exchange/task.h"
+#include "exchange/scaled_spec.h"
 #include "numeric/peaks.h"
 
 #include <cstddef>
@@ -14,14 +14,14 @@ template <class Real>
 class ErrorCurve {
 public:
     /// `task` must outlive the curve. `set` comes first.
-    explicit ErrorCurve(const Task& task);
+    explicit ErrorCurve(const ScaledSpec& spec);
 
     template <class Series>
     void set(const Series& series)
     {
-        task_.poll();
-        amplitude_.set(series.data(), series.size(), task_.options.poll);
-        task_.poll();
+        spec_.poll();
+        amplitude_.set(series.data(), series.size(), spec_.options.poll);
+        spec_.poll();
     }
 
     /// Fills in the weighted error at each point.
@@ -41,13 +41,13 @@ public:
     /// The usual round-off in the error at a point.
     double noise(const Sample& point) const
     {
-        return amplitude_.noise() * task_.intervals[point.piece].noise_weight(point);
+        return amplitude_.noise() * spec_.intervals[point.piece].noise_weight(point);
     }
 
     /// The most by which round-off can have changed the error at a point.
     double uncertainty(const Sample& point) const;
 
-    const Task& task() const { return task_; }
+    const ScaledSpec& spec() const { return spec_; }
     const Amplitude<Real>& amplitude() const { return amplitude_; }
 
 private:
@@ -57,13 +57,13 @@ private:
         std::vector<double> zones; ///< The frequencies before the grid's, and then those after.
         std::size_t grid_begin, grid_end; ///< Which of all the samples are on the grid.
         std::size_t first_cell;
-        Targets targets; ///< At all of them, for a shaped interval.
+        DesiredValues desired; ///< At all of them, for a shaped interval.
 
         std::size_t size() const { return zones.size() + grid_end - grid_begin; }
     };
 
     /// Some of an interval's samples.
-    struct Stretch {
+    struct SampleRange {
         std::size_t piece, begin, end;
     };
 
@@ -74,21 +74,21 @@ private:
 
     /// What one thread searches, all in its cache.
     struct Segment {
-        std::vector<Stretch> stretches;
+        std::vector<SampleRange> ranges;
         PeakSearch search;
     };
 
     Layout lay_out(const Interval& interval) const;
-    void divide();
-    void list_frequencies(const Stretch& stretch, std::vector<double>& at) const;
-    void scan(const Stretch& stretch, PeakSearch& search, Scratch& scratch) const;
+    void split_into_segments();
+    void list_frequencies(const SampleRange& range, std::vector<double>& at) const;
+    void scan(const SampleRange& range, PeakSearch& search, Scratch& scratch) const;
     void evaluate(Sample* points, std::size_t count, Scratch& scratch, const Poll& poll) const;
 
     /// Runs work(segment, scratch, curve) on each, and gathers their extrema.
     template <class Work>
-    void in_every_segment(Work work);
+    void for_each_segment(Work work);
 
-    const Task& task_;
+    const ScaledSpec& spec_;
     Amplitude<Real> amplitude_;
     std::vector<Layout> layouts_;
     std::vector<Segment> segments_;

@@ -40,46 +40,47 @@ Size largest_of(std::size_t count, Raise raise)
             raise(i, size);
         return size;
     };
-    return reduced(count, 64, {}, Size{}, part, [](Size one, const Size& other) {
+    return parallel_reduce(count, 64, {}, Size{}, part, [](Size one, const Size& other) {
         one.raise_to(other.in_proportion, other.strict);
         return one;
     });
 }
 
 /// No true level is above this: the zero filter's error, where that filter is allowed.
-double highest_level(const Task& task)
+double highest_level(const ScaledSpec& spec)
 {
-    double heaviest = 0;
-    for (const Interval& interval : task.intervals)
-        heaviest = std::max({heaviest, interval.heaviest, interval.weight_at_lo});
+    double max_noise_weight = 0;
+    for (const Interval& interval : spec.intervals)
+        max_noise_weight =
+            std::max({max_noise_weight, interval.max_noise_weight, interval.weight_at_lo});
     const auto held = [](const Interval& interval) { return interval.held(); };
     const bool zero_allowed =
-        task.forced.empty() && std::none_of(task.intervals.begin(), task.intervals.end(), held);
-    return zero_allowed ? 2 * heaviest * task.peak_gain : infinity;
+        spec.forced.empty() && std::none_of(spec.intervals.begin(), spec.intervals.end(), held);
+    return zero_allowed ? 2 * max_noise_weight * spec.peak_gain : infinity;
 }
 
 template <class Real>
 class Exchange {
 public:
     Exchange(ErrorCurve<Real>& curve, Reference start)
-        : curve_(curve), task_(curve.task()), corrector_(task_),
-          series_(task_.type.terms(), Real(0.0)),
-          residual_(Residual::of_zero(task_, std::move(start)))
+        : curve_(curve), spec_(curve.spec()), corrector_(spec_),
+          series_(spec_.type.terms(), Real(0.0)),
+          residual_(Residual::of_zero(spec_, std::move(start)))
     {
     }
 
-    Run run()
+    ExchangeResult run()
     {
-        copy_to(residual_.reference, run_.reference);
+        parallel_copy(residual_.reference, run_.reference);
         int retreats = 0;
-        while (residual_.reference.size() == task_.reference_size()) {
-            task_.poll();
+        while (residual_.reference.size() == spec_.reference_size()) {
+            spec_.poll();
             ++run_.iterations;
             if (iterate()) {
-                if (run_.converged || run_.hopeless || idle_ == max_idle_iterations)
+                if (run_.converged || run_.unreachable || idle_ == max_idle_iterations)
                     break;
                 keep_as_sound();
-                if (step_ != Step::free && run_.iterations % 2)
+                if (step_ != Step::unrestricted && run_.iterations % 2)
                     step_ = std::max(Step::local, Step(int(step_) - 1));
             } else {
                 if (sound_.series.empty() || step_ == Step::single || ++retreats > max_retreats)
@@ -88,7 +89,7 @@ public:
                 series_ = sound_.series;
                 curve_.set(series_);
             }
-            if (run_.iterations == task_.options.max_iterations)
+            if (run_.iterations == spec_.options.max_iterations)
                 break;
             residual_.reference =
                 next_reference(sound_.reference, sound_.level, sound_.extrema, step_);
@@ -106,16 +107,16 @@ private:
     /// Levels the error on the reference and finds its extrema. False if round-off spoilt that.
     bool iterate()
     {
-        const double tolerance = task_.options.tolerance;
-        const Levelling<Real> levelling(task_, residual_.reference);
+        const double tolerance = spec_.options.tolerance;
+        const Levelling<Real> levelling(spec_, residual_.reference);
         const Size misfit = level_the_error(levelling, std::max(tolerance / 8, gap_ / 100));
         if (!std::isfinite(misfit.in_proportion))
             return false;
         const double level = std::abs(level_), bound = proven_bound(levelling);
-        run_.hopeless = bound > task_.hopeless_level;
-        if (run_.hopeless) {
+        run_.unreachable = bound > spec_.give_up_level;
+        if (run_.unreachable) {
             run_.lower_bound = bound;
-            copy_to(residual_.reference, run_.reference);
+            parallel_copy(residual_.reference, run_.reference);
             return true;
         }
         curve_.search();
@@ -141,14 +142,14 @@ private:
             strict_error < 0.99 * best_strict_error_ || level > best_level_ * (1 + 1e-12);
         idle_ = progress ? 0 : idle_ + 1;
         gap_ = 1 - level / error;
-        if (task_.options.progress) { // the digits that agree double with each of the last steps
+        if (spec_.options.progress) { // the digits that agree double with each of the last steps
             const double digits = std::log(std::clamp(gap_, tolerance, 1.0)) / std::log(tolerance);
-            task_.options.progress(0.95 *
+            spec_.options.progress(0.95 *
                                    std::max(std::sqrt(digits), 1 - std::pow(0.9, run_.iterations)));
         }
         run_.lower_bound = std::max(run_.lower_bound, bound);
         if (better || run_.converged) {
-            copy_to(residual_.reference, run_.reference);
+            parallel_copy(residual_.reference, run_.reference);
             run_.series.resize(series_.size());
             for_items(series_.size(),
                       [&](std::size_t k) { run_.series[k] = to_double(series_[k]); });
@@ -194,22 +195,23 @@ private:
     {
         Size misfit = largest_of(residual_.reference.size(), [&](std::size_t k, Size& size) {
             const Sample& point = residual_.reference[k];
-            const Allowed& allowed = task_.intervals[point.piece].allowed;
+            const ErrorBound& allowed = spec_.intervals[point.piece].allowed;
             const double off = distance_from_level(levelling, k) - forgiven(point);
-            size.raise_to(off * proportion(allowed), (off - allowed.give / 4) / allowed.share);
+            size.raise_to(off * proportion(allowed),
+                          (off - allowed.base_tolerance / 4) / allowed.share);
         });
         for (const double error : residual_.at_forced) {
             // A forced point is exact to round-off or not at all, so no tolerance applies.
-            const double off = std::abs(error) - round_off * task_.peak_gain / 4;
-            const double weighted = off * task_.heaviest_weight();
-            misfit.raise_to(off / task_.peak_gain * std::abs(level_),
+            const double off = std::abs(error) - round_off * spec_.peak_gain / 4;
+            const double weighted = off * spec_.max_weight();
+            misfit.raise_to(off / spec_.peak_gain * std::abs(level_),
                             weighted + (off > 0 ? off / round_off * std::abs(level_) : 0));
         }
         return misfit;
     }
 
     /// Turns a weighted error into units of the level.
-    double proportion(const Allowed& allowed) const
+    double proportion(const ErrorBound& allowed) const
     {
         return allowed.base == 0 ? 1 : std::abs(level_) / allowed.at(std::abs(level_));
     }
@@ -217,7 +219,7 @@ private:
     /// Round-off is forgiven as far as a filter with tame gaps has it, and no further.
     double forgiven(const Sample& point) const
     {
-        return std::min(curve_.noise(point), task_.allowance(point) / 2);
+        return std::min(curve_.noise(point), spec_.round_off_floor(point) / 2);
     }
 
     /// The largest error, less round-off.
@@ -225,7 +227,7 @@ private:
     {
         const Samples& extrema = curve_.extrema();
         return largest_of(extrema.size(), [&](std::size_t i, Size& largest) {
-            const Allowed& allowed = task_.intervals[extrema[i].piece].allowed;
+            const ErrorBound& allowed = spec_.intervals[extrema[i].piece].allowed;
             const double size = std::abs(extrema[i].value) - forgiven(extrema[i]);
             largest.raise_to(size * proportion(allowed), allowed.level_for(size));
         });
@@ -234,7 +236,7 @@ private:
     /// Its extrema are in units of the level, with signs that alternate across forced points too.
     void keep_as_sound()
     {
-        copy_to(series_, sound_.series);
+        parallel_copy(series_, sound_.series);
         sound_.reference = std::move(residual_.reference);
         sound_.level = level_;
         const Samples& found = curve_.extrema();
@@ -243,21 +245,22 @@ private:
         extrema.resize(found.size());
         for_items(found.size(), [&](std::size_t i) {
             Sample& point = extrema[i] = found[i];
-            point.value *= task_.turn(point.at - least_distance) *
-                           proportion(task_.intervals[point.piece].allowed);
+            point.value *= spec_.alternation_sign(point.at - min_separation) *
+                           proportion(spec_.intervals[point.piece].allowed);
         });
         const auto forced = [&](const Sample& point) {
-            return task_.turn(point.at - least_distance) != task_.turn(point.at + least_distance);
+            return spec_.alternation_sign(point.at - min_separation) !=
+                   spec_.alternation_sign(point.at + min_separation);
         };
-        if (!task_.forced.empty())
+        if (!spec_.forced.empty())
             extrema.erase(std::remove_if(extrema.begin(), extrema.end(), forced), extrema.end());
     }
 
     bool lost_in_round_off() const
     {
         return std::all_of(curve_.extrema().begin(), curve_.extrema().end(), [&](const Sample& p) {
-            const Allowed& allowed = task_.intervals[p.piece].allowed;
-            return allowed.level_for(std::abs(p.value) - task_.allowance(p) / 10) <= 0;
+            const ErrorBound& allowed = spec_.intervals[p.piece].allowed;
+            return allowed.level_for(std::abs(p.value) - spec_.round_off_floor(p) / 10) <= 0;
         });
     }
 
@@ -267,14 +270,14 @@ private:
     {
         const Reference& reference = residual_.reference;
         const double summing = double(reference.size()) * Precision<Real>::unit;
-        double doubt = summed<double>(reference.size(), 64, [&](std::size_t k) {
+        double doubt = parallel_sum<double>(reference.size(), 64, [&](std::size_t k) {
             const Sample& point = reference[k];
-            return levelling.influence(k) *
+            return levelling.sensitivity(k) *
                    (curve_.uncertainty(point) + summing * std::abs(point.value) +
                     0.05 * distance_from_level(levelling, k));
         });
         for (std::size_t j = 0; j < residual_.at_forced.size(); ++j)
-            doubt += levelling.forced_influence(j) *
+            doubt += levelling.forced_sensitivity(j) *
                      (curve_.amplitude().noise_bound() + 0.05 * std::abs(residual_.at_forced[j]));
         return std::max(0.0, std::abs(level_) - doubt);
     }
@@ -287,15 +290,15 @@ private:
     };
 
     ErrorCurve<Real>& curve_;
-    const Task& task_;
+    const ScaledSpec& spec_;
     Corrector<Real> corrector_;
     Array<Real> series_;
     Residual residual_;
     double level_ = 0; // signed, as the error at the first point
     Iterate sound_;    // the last one that round-off did not spoil
-    Step step_ = Step::free;
-    Run run_;
-    double highest_level_ = highest_level(task_);
+    Step step_ = Step::unrestricted;
+    ExchangeResult run_;
+    double highest_level_ = highest_level(spec_);
     double best_error_ = infinity;
     double best_strict_error_ = infinity;
     double best_level_ = 0;
@@ -307,12 +310,12 @@ private:
 } // namespace
 
 template <class Real>
-Run exchange(ErrorCurve<Real>& curve, Reference start)
+ExchangeResult exchange(ErrorCurve<Real>& curve, Reference start)
 {
     return Exchange<Real>(curve, std::move(start)).run();
 }
 
-template Run exchange(ErrorCurve<double>&, Reference);
-template Run exchange(ErrorCurve<Extended>&, Reference);
+template ExchangeResult exchange(ErrorCurve<double>&, Reference);
+template ExchangeResult exchange(ErrorCurve<Extended>&, Reference);
 
 } // namespace remezfir

@@ -11,11 +11,11 @@
 
 namespace remezfir {
 
-struct Run {
+struct ExchangeResult {
     /// If so, the curve is left on `series`, with its extrema polished.
     bool converged = false;
     /// The lower bound passed Task::hopeless_level.
-    bool hopeless = false;
+    bool unreachable = false;
     /// The iterate with the least error, rounded to double. Empty if none was finite.
     std::vector<double> series;
     /// Its reference, from which another run can go on.
@@ -27,12 +27,12 @@ struct Run {
 
 /// Stops, unconverged, as soon as `Real` proves too coarse for the reference.
 template <class Real>
-Run exchange(ErrorCurve<Real>& curve, Reference start);
+ExchangeResult exchange(ErrorCurve<Real>& curve, Reference start);
 
 template <class Real>
-Run exchange(const Task& task, Reference start)
+ExchangeResult exchange(const ScaledSpec& spec, Reference start)
 {
-    ErrorCurve<Real> curve(task);
+    ErrorCurve<Real> curve(spec);
     return exchange(curve, std::move(start));
 }
 

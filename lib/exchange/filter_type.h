@@ -1,7 +1,7 @@
 // The four linear-phase types as one: A(f) = Q(f) P(cos pi f), a series of cosines or of sines.
 #pragma once
 
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 
 #include <remezfir/problem.h>
 

@@ -1,8 +1,8 @@
 // A stretch of frequency on which the exchange watches the error.
 #pragma once
 
+#include "numeric/double_double.h"
 #include "numeric/peaks.h"
-#include "numeric/twofold.h"
 
 #include <remezfir/problem.h>
 
@@ -26,14 +26,14 @@ inline std::vector<double> frequencies_of(const Reference& reference)
 
 /// The weighted error may reach `base + share * level`, and the exchange minimises the level.
 /// A plain band has no base. A held band has next to no share. The ceiling on a gap has both.
-struct Allowed {
+struct ErrorBound {
     double base = 0;
     double share = 1;
-    double give = 0; ///< By how much a finished design may pass the base.
+    double base_tolerance = 0; ///< By how much a finished design may pass the base.
 
     double at(double level) const { return base + share * level; }
     /// The level that an error of this size needs.
-    double level_for(double size) const { return (size - base - give) / share; }
+    double level_for(double size) const { return (size - base - base_tolerance) / share; }
 };
 
 struct Interval {
@@ -45,13 +45,13 @@ struct Interval {
     bool relative;
     const Shape* gain_shape;
     const Shape* weight_shape;
-    Allowed allowed;
+    ErrorBound allowed;
     std::optional<std::size_t> band; ///< Its place in the Problem; none on a gap.
 
     // Surveyed once, since shapes are slow to ask.
     double peak, weight_at_peak;
     double weight_at_lo, weight_at_hi;
-    double heaviest; ///< The most that round-off is weighted by.
+    double max_noise_weight; ///< The most that round-off is weighted by.
 
     bool shaped() const { return gain_shape || weight_shape; }
     bool minimised() const { return band && allowed.base == 0; }
@@ -69,13 +69,14 @@ struct Interval {
     /// Round-off in an odd response vanishes at DC too, so 1 / f does not magnify it for ever.
     double noise_weight(const Sample& point) const
     {
-        return relative ? point.weight * std::min(1.0, point.at / least_noisy) : point.weight;
+        return relative ? point.weight * std::min(1.0, point.at / noise_corner) : point.weight;
     }
-    double least_noisy; ///< The frequency below which that is so.
+    double noise_corner; ///< The frequency below which that is so.
 
     void scale_weight(double factor)
     {
-        for (double* one : {&weight, &weight_at_peak, &weight_at_lo, &weight_at_hi, &heaviest})
+        for (double* one :
+             {&weight, &weight_at_peak, &weight_at_lo, &weight_at_hi, &max_noise_weight})
             *one *= factor;
     }
 };

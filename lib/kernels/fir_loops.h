@@ -57,8 +57,8 @@ REMEZFIR_INLINE_CALLEES void correlate(const double* samples, const double* taps
     }
 }
 
-REMEZFIR_INLINE_CALLEES std::size_t narrow(double* sums, std::size_t count, double scale,
-                                           Rounding rounding, double limit)
+REMEZFIR_INLINE_CALLEES std::size_t
+round_and_saturate(double* sums, std::size_t count, double scale, Rounding rounding, double limit)
 {
     const Vector zero(0.0), one(1.0), offset(rounding == Rounding::nearest ? 0.5 : 0.0);
     const Vector no_fraction(0x1.8p52); // adding it rounds to a whole number, with ties to even

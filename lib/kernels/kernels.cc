@@ -11,7 +11,7 @@
 namespace remezfir::kernels {
 namespace {
 
-using Pair = Twofold<Vector>;
+using Pair = DoubleDouble<Vector>;
 
 REMEZFIR_INLINE Pair points_at(Points points, std::size_t i)
 {
@@ -53,7 +53,7 @@ REMEZFIR_INLINE_CALLEES void distance_products(Points points, std::size_t begin,
             for (std::size_t c = 0; c < chains; ++c) {
                 const Vector factor = normaliser(product[c]);
                 product[c] *= factor;
-                exponents[c].undo(factor);
+                exponents[c].compensate(factor);
             }
         }
         for (std::size_t c = 0; c < chains; ++c) {
@@ -98,7 +98,7 @@ REMEZFIR_INLINE_CALLEES void lagrange_sums(Points sources, const Real* values, P
                                Vector(1e-290));
                 sum[c] = L::scaled(sum[c], factor);
                 product[c] = L::scaled(product[c], factor);
-                exponents[c].undo(factor);
+                exponents[c].compensate(factor);
             }
         }
         for (std::size_t c = 0; c < L::chains; ++c) {
@@ -142,7 +142,7 @@ REMEZFIR_INLINE_CALLEES void resample(Grid grid, const double* frequencies, std:
         bool on_grid[width];
         for (std::size_t row = 0; row < width; ++row) {
             const double f = frequencies[first + row < count ? first + row : first];
-            const Extended place = Extended::product(f, grid.cells);
+            const Extended place = Extended::two_product(f, grid.cells);
             const auto cell = std::ptrdiff_t(place.hi);
             const double part = (place.hi - double(cell)) + place.lo;
             on_grid[row] = part * part < 1e-200 || part == 1;
@@ -165,7 +165,8 @@ REMEZFIR_INLINE_CALLEES void resample(Grid grid, const double* frequencies, std:
     }
 }
 
-REMEZFIR_INLINE_CALLEES std::size_t deflate(Points points, Extended x, double scale, double* sizes)
+REMEZFIR_INLINE_CALLEES std::size_t multiply_by_distance(Points points, Extended x, double scale,
+                                                         double* sizes)
 {
     const Pair root = Lanes<Extended>::broadcast(x);
     Vector largest(-1.0), where(0.0);
@@ -193,7 +194,7 @@ REMEZFIR_INLINE_CALLEES std::size_t deflate(Points points, Extended x, double sc
     const Table variant##_table = {#variant,                                                       \
                                    distance_products,                                              \
                                    lagrange_sums<double, true>,                                    \
-                                   deflate,                                                        \
+                                   multiply_by_distance,                                           \
                                    {lagrange_sums<double, false>, resample<double>},               \
                                    {lagrange_sums<Extended, false>, resample<Extended>},           \
                                    add_multiple,                                                   \
@@ -201,7 +202,7 @@ REMEZFIR_INLINE_CALLEES std::size_t deflate(Points points, Extended x, double sc
                                    first_within,                                                   \
                                    largest_excess,                                                 \
                                    correlate,                                                      \
-                                   narrow,                                                         \
+                                   round_and_saturate,                                             \
                                    moments,                                                        \
                                    translate,                                                      \
                                    near_products,                                                  \

@@ -1,7 +1,7 @@
 // The hot loops. kernels.cc is compiled once per instruction set, and dispatch.cc picks a copy.
 #pragma once
 
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 
 #include <remezfir/fixed_fir.h>
 
@@ -60,7 +60,7 @@ struct InPrecision {
 };
 
 /// The rows of a beam search at one coordinate. `count` is a whole number of blocks.
-struct Branching {
+struct BeamRows {
     const float* last_effect;
     const float* scale;
     const float* scaled_effect;
@@ -101,17 +101,17 @@ struct Table {
     /// As `lagrange_sums`, with the absolute value of every difference.
     LagrangeSums<double>* absolute_sums;
     /// Multiplies sizes[i] by scale * |points[i] - x|, and returns where the largest now is.
-    std::size_t (*deflate)(Points points, Extended x, double scale, double* sizes);
-    InPrecision<double> plain;
-    InPrecision<Extended> extended;
+    std::size_t (*multiply_by_distance)(Points points, Extended x, double scale, double* sizes);
+    InPrecision<double> in_double;
+    InPrecision<Extended> in_extended;
     /// out = from + factor * step.
     void (*add_multiple)(const double* from, double factor, const double* step, std::size_t count,
                          double* out);
     /// child = parent + step * last_effect. For each of two trials, with x = child * scale + trial
     /// * scaled_effect, the risk sums the cubes of x - above and minus_below - x, where positive.
     /// The parent of a later call, `upcoming`, is fetched into the cache meanwhile.
-    void (*branch)(const Branching& rows, const float* parent, float step, float* child,
-                   const float* trials, float* risks, const float* upcoming);
+    void (*branch)(const BeamRows& rows, const float* parent, float step, float* child,
+                   const float* trials, float* penalties, const float* upcoming);
     /// The first move from `begin` whose block of values is all below `limits`, or else `end`.
     std::size_t (*first_within)(const float* moves, std::size_t begin, std::size_t end,
                                 const float* limits);
@@ -122,8 +122,8 @@ struct Table {
     void (*correlate)(const double* samples, const double* taps, std::size_t tap_count,
                       std::size_t count, double* sums);
     /// Scales, rounds and saturates to [-limit, limit) in place. Returns how many saturated.
-    std::size_t (*narrow)(double* sums, std::size_t count, double scale, Rounding rounding,
-                          double limit);
+    std::size_t (*round_and_saturate)(double* sums, std::size_t count, double scale,
+                                      Rounding rounding, double limit);
     /// out[k] = sum over i of charges[i] * T_k(at[i]), in the box. No charges means all 1.
     void (*moments)(const double* at, const double* charges, std::size_t count, Box box,
                     double* out);
@@ -140,9 +140,9 @@ struct Table {
     const InPrecision<Real>& in() const
     {
         if constexpr (std::is_same_v<Real, double>)
-            return plain;
+            return in_double;
         else
-            return extended;
+            return in_extended;
     }
 };
 

@@ -68,7 +68,7 @@ REMEZFIR_INLINE Vector normaliser(Vector size)
 struct Exponents {
     Bits total = Bits(std::uint64_t{0});
 
-    REMEZFIR_INLINE void undo(Vector factor)
+    REMEZFIR_INLINE void compensate(Vector factor)
     {
         total = total + (Bits(std::uint64_t{1023}) - (reinterpreted<Bits>(factor) >> 52));
     }
@@ -94,7 +94,8 @@ struct Lanes<double> {
     {
         return hi[at];
     }
-    REMEZFIR_INLINE static Type difference(const Twofold<Vector>& a, const Twofold<Vector>& b)
+    REMEZFIR_INLINE static Type difference(const DoubleDouble<Vector>& a,
+                                           const DoubleDouble<Vector>& b)
     {
         return (a.hi - b.hi) + (a.lo - b.lo);
     }
@@ -108,7 +109,7 @@ struct Lanes<double> {
 
 template <>
 struct Lanes<Extended> {
-    using Type = Twofold<Vector>;
+    using Type = DoubleDouble<Vector>;
     static constexpr std::size_t chains = 2;
 
     REMEZFIR_INLINE static Type broadcast(const Extended& value)

@@ -39,11 +39,11 @@ void add_multiple(const double* from, double factor, const double* step, std::si
         out[i] = from[i] + factor * step[i];
 }
 
-REMEZFIR_INLINE_CALLEES void branch(const Branching& rows, const float* parent, float step,
-                                    float* child, const float* trials, float* risks,
+REMEZFIR_INLINE_CALLEES void branch(const BeamRows& rows, const float* parent, float step,
+                                    float* child, const float* trials, float* penalties,
                                     const float* upcoming)
 {
-    const Branching at = rows; // a copy, which no store can alias
+    const BeamRows at = rows; // a copy, which no store can alias
     const Floats taken(step), first(trials[0]), second(trials[1]);
     Floats totals[4] = {Floats(0.0f), Floats(0.0f), Floats(0.0f), Floats(0.0f)};
     for (std::size_t i = 0; i < at.count; i += Floats::size) {
@@ -59,8 +59,8 @@ REMEZFIR_INLINE_CALLEES void branch(const Branching& rows, const float* parent, 
         totals[2] = add_cube(fused(second, effect, up), totals[2]);
         totals[3] = add_cube(fused(-second, effect, down), totals[3]);
     }
-    risks[0] = lane_sum(totals[0] + totals[1]);
-    risks[1] = lane_sum(totals[2] + totals[3]);
+    penalties[0] = lane_sum(totals[0] + totals[1]);
+    penalties[1] = lane_sum(totals[2] + totals[3]);
 }
 
 REMEZFIR_INLINE_CALLEES std::size_t first_within(const float* moves, std::size_t begin,

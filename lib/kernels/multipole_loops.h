@@ -113,7 +113,7 @@ REMEZFIR_INLINE_CALLEES void near_products(const Neighbourhood& near, const doub
                     total * (j + c < stop ? products[c] * factor(j + c) : products[c]);
                 const Vector scale = normaliser(product);
                 total = product * scale;
-                exponents.undo(scale);
+                exponents.compensate(scale);
             }
         }
         const Vector t =
@@ -147,7 +147,7 @@ REMEZFIR_INLINE_CALLEES void near_sums(const Neighbourhood& near, const double* 
                     normaliser(xsimd::abs(sum[c]) + xsimd::abs(product[c]) + Vector(1e-290));
                 sum[c] *= factor;
                 product[c] *= factor;
-                exponents[c].undo(factor);
+                exponents[c].compensate(factor);
             }
         }
         for (std::size_t c = 0; c < chains; ++c)

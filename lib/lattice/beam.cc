@@ -3,7 +3,7 @@
 // Rounding the coordinates that are still open will add noise of a known deviation to each row.
 // The chance that a row then stays inside is Phi(room / deviation), and minus its logarithm is
 // close to a cubic hinge. A partial point's risk is the sum of those over the rows.
-#include "lattice/shape.h"
+#include "lattice/polytope.h"
 #include "numeric/parallel.h"
 
 #include <algorithm>
@@ -146,11 +146,11 @@ private:
         add_variance(k, -1);
         for (std::size_t i = 0; i < rows_; ++i) {
             const double scale = 1 / std::sqrt(std::max(variance_[i], 0.0) + least_variance_[i]);
-            last_effect_[i] = k + 1 < size_ ? narrowed(effect(k + 1)[i]) : 0;
-            scale_[i] = narrowed(scale);
-            scaled_effect_[i] = narrowed(effect(k)[i] * scale);
-            above_[i] = narrowed(beam_.room.above[i] * scale - reach);
-            minus_below_[i] = narrowed(reach - beam_.room.below[i] * scale);
+            last_effect_[i] = k + 1 < size_ ? to_float(effect(k + 1)[i]) : 0;
+            scale_[i] = to_float(scale);
+            scaled_effect_[i] = to_float(effect(k)[i] * scale);
+            above_[i] = to_float(beam_.room.above[i] * scale - reach);
+            minus_below_[i] = to_float(reach - beam_.room.below[i] * scale);
         }
     }
 
@@ -243,7 +243,8 @@ private:
                        from, float(step), nodes_.rows() + node * stride_, trials, risks, upcoming);
         for (const int side : {0, 1}) { // where no row is at risk, the nearer integer wins
             risks[side] += 1e-6f * trials[side] * trials[side];
-            risks[side] = risks[side] < float(far) ? risks[side] : float(far); // NaN too
+            risks[side] =
+                risks[side] < float(float_limit) ? risks[side] : float(float_limit); // NaN too
         }
         return {{{risks[0], node, lower}, {risks[1], node, upper}}};
     }

@@ -1,5 +1,5 @@
 // Nearly every pair of moves fails on one of the tightest rows, so those are tried first.
-#include "lattice/shape.h"
+#include "lattice/polytope.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -19,12 +19,13 @@ public:
         : room_(room), size_(dimension_of(room)), rows_(room.above.size()),
           stride_(kernels::padded(rows_)), move_count_(2 * size_ + 1),
           moves_(move_count_ * stride_, 0.0f), tight_moves_(move_count_ * kernels::block),
-          above_(stride_, float(far)), below_(stride_, float(far)), sides_(2 * rows_)
+          above_(stride_, float(float_limit)), below_(stride_, float(float_limit)),
+          sides_(2 * rows_)
     {
         // Move 2k raises coordinate k, move 2k + 1 lowers it, and the last one stays.
         for (std::size_t k = 0; k < size_; ++k)
             for (std::size_t i = 0; i < rows_; ++i) {
-                moves_[2 * k * stride_ + i] = narrowed(room.effects[k * rows_ + i]);
+                moves_[2 * k * stride_ + i] = to_float(room.effects[k * rows_ + i]);
                 moves_[(2 * k + 1) * stride_ + i] = -moves_[2 * k * stride_ + i];
             }
     }
@@ -75,8 +76,8 @@ private:
                 for (std::size_t i = 0; i < rows_; ++i)
                     values[i] += point[k] * room_.effects[k * rows_ + i];
         for (std::size_t i = 0; i < rows_; ++i) {
-            above_[i] = narrowed(room_.above[i] - values[i]);
-            below_[i] = narrowed(room_.below[i] + values[i]);
+            above_[i] = to_float(room_.above[i] - values[i]);
+            below_[i] = to_float(room_.below[i] + values[i]);
         }
         const std::size_t tight = std::min(kernels::block, sides_.size());
         std::iota(sides_.begin(), sides_.end(), 0);

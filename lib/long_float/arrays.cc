@@ -1,4 +1,4 @@
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 #include "long_float/number.h"
 
 #include <algorithm>
@@ -42,7 +42,7 @@ void to_doubles(const LongMatrix& values, double* out)
 void apply(const std::string& function, const LongMatrix& values, LongFloat* out)
 {
     static const std::map<std::string, LongFloat (*)(const LongFloat&)> functions = {
-        {"normalise", [](const LongFloat& x) { return normalised(digits_of(x), x.exponent); }},
+        {"normalise", [](const LongFloat& x) { return normalised(mantissa_of(x), x.exponent); }},
         {"negative", [](const LongFloat& x) { return -x; }},
         {"absolute", abs},
         {"sqrt", sqrt},

@@ -37,7 +37,7 @@ const std::array<Extended, series_terms>& inverse_factorials()
 LongFloat series(const LongFloat& y, std::size_t first, std::size_t stride)
 {
     const auto& factors = inverse_factorials();
-    const Extended x = y.exponent == 0 ? digits_of(y) : Extended(0.0);
+    const Extended x = y.exponent == 0 ? mantissa_of(y) : Extended(0.0);
     std::size_t k = first + (series_terms - 1 - first) / stride * stride;
     double tail = 0;
     for (; k >= first_small_term; k -= stride)
@@ -52,7 +52,7 @@ LongFloat minus_multiple(LongFloat x, double times, const Constant& constant)
 {
     if (times != 0)
         for (const double part : constant)
-            x = x - result_of(Extended::product(times, part), 0, 0);
+            x = x - result_of(Extended::two_product(times, part), 0, 0);
     return x;
 }
 
@@ -78,8 +78,8 @@ LongFloat sqrt(const LongFloat& x)
     if (!is_positive_and_finite(x))
         return long_float(std::sqrt(x.hi));
     const double root = std::sqrt(x.hi);
-    const double rest = (digits_of(x) - Extended::product(root, root)).hi;
-    return normalised(Extended::ordered_sum(root, rest / (2 * root)), x.exponent / 2);
+    const double rest = (mantissa_of(x) - Extended::two_product(root, root)).hi;
+    return normalised(Extended::fast_two_sum(root, rest / (2 * root)), x.exponent / 2);
 }
 
 LongFloat exp(const LongFloat& x)
@@ -87,7 +87,7 @@ LongFloat exp(const LongFloat& x)
     if (!is_reducible(x))
         return long_float(std::exp(to_double(x)));
     const double octaves = std::nearbyint(to_double(x) / ln_2[0]);
-    return normalised(digits_of(series(minus_multiple(x, octaves, ln_2), 0, 1)), octaves);
+    return normalised(mantissa_of(series(minus_multiple(x, octaves, ln_2), 0, 1)), octaves);
 }
 
 LongFloat expm1(const LongFloat& x) { return is_small(x) ? x * series(x, 1, 1) : exp(x) - one; }

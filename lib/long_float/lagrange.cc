@@ -76,12 +76,12 @@ void evaluate_by_kernel(const LagrangeForm& form, const LongMatrix& x, LongFloat
     const LongFloat heaviest = largest_size(form.weights);
     std::vector<Extended> shares;
     for (std::size_t k = 0; k < form.weights.columns; ++k)
-        shares.push_back(digits_of(form.weights(0, k) / heaviest));
+        shares.push_back(mantissa_of(form.weights(0, k) / heaviest));
     std::vector<Extended> sums(kernels::padded(x.columns));
     std::vector<std::int64_t> exponents(sums.size());
-    kernels::active().extended.lagrange_sums(SplitRow(form.nodes).points(), shares.data(),
-                                             SplitRow(x).points(), 0, x.columns,
-                                             {sums.data(), exponents.data()});
+    kernels::active().in_extended.lagrange_sums(SplitRow(form.nodes).points(), shares.data(),
+                                                SplitRow(x).points(), 0, x.columns,
+                                                {sums.data(), exponents.data()});
     for (std::size_t i = 0; i < x.columns; ++i)
         out[i] = normalised(sums[i], double(exponents[i])) * heaviest;
 }

@@ -31,8 +31,8 @@ LongFloat add_with_unequal_exponents(const LongFloat& a, const LongFloat& b)
     const LongFloat &large = a.exponent > b.exponent ? a : b, &small = &large == &a ? b : a;
     if (large.exponent - small.exponent > exponent_step)
         return large;
-    const Extended aligned = Precision<Extended>::scaled(digits_of(small), 0x1p-512);
-    return result_of(digits_of(large) + aligned, large.exponent, 0);
+    const Extended aligned = Precision<Extended>::scaled(mantissa_of(small), 0x1p-512);
+    return result_of(mantissa_of(large) + aligned, large.exponent, 0);
 }
 
 double to_double(const LongFloat& value)

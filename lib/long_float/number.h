@@ -2,7 +2,7 @@
 // so nearly every operation is a plain double-double one. 0, infinity and NaN have the exponent 0.
 #pragma once
 
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 #include "portability.h"
 
 #include <remezfir/long_float.h>
@@ -21,7 +21,7 @@ double to_double(const LongFloat& value);
 /// -1, 0 or 1 as a is below, at or above b; NaN if either is.
 double compare(const LongFloat& a, const LongFloat& b);
 
-inline Extended digits_of(const LongFloat& value) { return {value.hi, value.lo}; }
+inline Extended mantissa_of(const LongFloat& value) { return {value.hi, value.lo}; }
 
 /// `in_doubles` is the same operation on the leading parts. It is right for infinities, of which
 /// double-double arithmetic makes NaN.
@@ -43,19 +43,19 @@ inline LongFloat operator+(const LongFloat& a, const LongFloat& b)
 {
     if (REMEZFIR_UNLIKELY(a.exponent != b.exponent))
         return add_with_unequal_exponents(a, b);
-    return result_of(digits_of(a) + digits_of(b), a.exponent, a.hi + b.hi);
+    return result_of(mantissa_of(a) + mantissa_of(b), a.exponent, a.hi + b.hi);
 }
 
 inline LongFloat operator-(const LongFloat& a, const LongFloat& b) { return a + -b; }
 
 inline LongFloat operator*(const LongFloat& a, const LongFloat& b)
 {
-    return result_of(digits_of(a) * digits_of(b), a.exponent + b.exponent, a.hi * b.hi);
+    return result_of(mantissa_of(a) * mantissa_of(b), a.exponent + b.exponent, a.hi * b.hi);
 }
 
 inline LongFloat operator/(const LongFloat& a, const LongFloat& b)
 {
-    return result_of(digits_of(a) / digits_of(b), a.exponent - b.exponent, a.hi / b.hi);
+    return result_of(mantissa_of(a) / mantissa_of(b), a.exponent - b.exponent, a.hi / b.hi);
 }
 
 inline constexpr LongFloat zero{0, 0, 0}, one{1, 0, 0};

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/kernels.h"
-#include "numeric/quadrant.h"
+#include "numeric/sine_table.h"
 
 #include <algorithm>
 #include <cmath>
@@ -21,9 +21,9 @@ Extended abscissa(double f)
     Extended x;
     if constexpr (std::is_same_v<Real, double>) {
         const double sine = std::sin(pi / 2 * from_end);
-        x = Extended::ordered_sum(1, -2 * sine * sine);
+        x = Extended::fast_two_sum(1, -2 * sine * sine);
     } else {
-        const Extended sine = rotation(from_end).sin;
+        const Extended sine = cos_sin(from_end).sin;
         x = Extended(1.0) - Extended(2.0) * sine * sine;
     }
     return f <= 0.5 ? x : -x;

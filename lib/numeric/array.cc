@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t most_spare = 64;
 
-thread_local Recycling* current = nullptr;
+thread_local BlockPool* current = nullptr;
 
 /// In steps of an eighth, so that arrays of nearly one length can take each other's blocks.
 std::size_t rounded(std::size_t bytes)
@@ -23,16 +23,16 @@ std::size_t rounded(std::size_t bytes)
 
 } // namespace
 
-Recycling::Recycling() : outer_(std::exchange(current, this)) {}
+BlockPool::BlockPool() : outer_(std::exchange(current, this)) {}
 
-Recycling::~Recycling()
+BlockPool::~BlockPool()
 {
     current = outer_;
     for (const auto& [size, block] : spare_)
         free_aligned(block);
 }
 
-void* Recycling::take_large(std::size_t bytes)
+void* BlockPool::take_large(std::size_t bytes)
 {
     const std::size_t size = rounded(bytes);
     if (current) {
@@ -49,7 +49,7 @@ void* Recycling::take_large(std::size_t bytes)
     return allocate_aligned(size);
 }
 
-void Recycling::give_back_large(void* block, std::size_t bytes) noexcept
+void BlockPool::give_back_large(void* block, std::size_t bytes) noexcept
 {
     if (!current || !current->spare_.capacity())
         return free_aligned(block);

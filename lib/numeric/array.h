@@ -10,11 +10,11 @@
 namespace remezfir {
 
 /// While one of these lives, the large blocks that its thread frees are kept for its next use.
-class Recycling {
+class BlockPool {
 public:
-    Recycling();
-    Recycling(const Recycling&) = delete;
-    ~Recycling();
+    BlockPool();
+    BlockPool(const BlockPool&) = delete;
+    ~BlockPool();
 
     /// Aligned as by `operator new`; large blocks to a cache line.
     static void* take(std::size_t bytes)
@@ -32,22 +32,22 @@ private:
     static void* take_large(std::size_t bytes);
     static void give_back_large(void* block, std::size_t bytes) noexcept;
 
-    Recycling* outer_;
+    BlockPool* outer_;
     std::vector<std::pair<std::size_t, void*>> spare_;
 };
 
 template <class T>
-struct Recycled {
+struct PoolAllocator {
     using value_type = T;
 
-    Recycled() = default;
+    PoolAllocator() = default;
     template <class U>
-    Recycled(const Recycled<U>&)
+    PoolAllocator(const PoolAllocator<U>&)
     {
     }
 
-    T* allocate(std::size_t count) { return static_cast<T*>(Recycling::take(count * sizeof(T))); }
-    void deallocate(T* block, std::size_t count) { Recycling::give_back(block, count * sizeof(T)); }
+    T* allocate(std::size_t count) { return static_cast<T*>(BlockPool::take(count * sizeof(T))); }
+    void deallocate(T* block, std::size_t count) { BlockPool::give_back(block, count * sizeof(T)); }
 
     template <class U, class... Arguments>
     void construct(U* place, Arguments&&... arguments)
@@ -56,12 +56,12 @@ struct Recycled {
             new (place) U(std::forward<Arguments>(arguments)...);
     }
 
-    bool operator==(const Recycled&) const { return true; }
-    bool operator!=(const Recycled&) const { return false; }
+    bool operator==(const PoolAllocator&) const { return true; }
+    bool operator!=(const PoolAllocator&) const { return false; }
 };
 
 /// For plain data. Unlike a std::vector's, items that are given no value are left unset.
 template <class T>
-using Array = std::vector<T, Recycled<T>>;
+using Array = std::vector<T, PoolAllocator<T>>;
 
 } // namespace remezfir

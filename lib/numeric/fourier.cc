@@ -1,6 +1,6 @@
 #include "numeric/fourier.h"
 
-#include "numeric/quadrant.h"
+#include "numeric/sine_table.h"
 #include "numeric/size_cache.h"
 
 #include <fftw3.h>
@@ -58,7 +58,7 @@ Number turned_back(const Number& z, const Extended& cos, const Extended& sin)
 /// Radix 2, by decimation in time: z[0..size) becomes the transform of the complex numbers
 /// data[first], data[first + stride], ..., of which those from `used` on are zero.
 void transform(const Extended* data, std::size_t first, std::size_t stride, std::size_t used,
-               const Quadrant& angles, std::size_t size, Number* z)
+               const SineTable& angles, std::size_t size, Number* z)
 {
     if (size == 1 || first + stride >= used) {
         std::fill_n(z, size, Number{data[2 * first], data[2 * first + 1]});
@@ -120,12 +120,13 @@ struct RealTransform<double>::State {
 template <>
 struct RealTransform<Extended>::State {
     std::size_t cells;
-    std::shared_ptr<const Quadrant> angles;
+    std::shared_ptr<const SineTable> angles;
     std::vector<Extended> in;
     std::vector<Number> out;
 
     explicit State(std::size_t size)
-        : cells(size), angles(shared_for_size<Quadrant>(size / 2)), in(2 * size, 0.0), out(size + 1)
+        : cells(size), angles(shared_for_size<SineTable>(size / 2)), in(2 * size, 0.0),
+          out(size + 1)
     {
     }
 

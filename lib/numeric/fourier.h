@@ -2,7 +2,7 @@
 #pragma once
 
 #include "numeric/array.h"
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 
 #include <cstddef>
 #include <memory>

@@ -18,8 +18,8 @@ constexpr std::size_t most_steps_per_unknown = 60;
 constexpr double least_independence = 1e-12;
 
 /// A Givens rotation that takes (a, b) to (hypot(a, b), 0).
-struct Rotation {
-    Rotation(double a, double b)
+struct Givens {
+    Givens(double a, double b)
     {
         if (const double size = std::sqrt(a * a + b * b); size > 0) {
             cosine = a / size;
@@ -129,7 +129,7 @@ bool LeastDistance::activate(std::size_t row)
             continue;
         }
         for (std::size_t k = size - 1; k > active; --k) {
-            const Rotation rotation(along[k - 1], along[k]);
+            const Givens rotation(along[k - 1], along[k]);
             rotation.apply(along[k - 1], along[k]);
             rotation.apply(q_[k - 1], q_[k]);
         }
@@ -144,7 +144,7 @@ void LeastDistance::deactivate(std::size_t place)
     r_.erase(r_.begin() + std::ptrdiff_t(place));
     multipliers_.erase(multipliers_.begin() + std::ptrdiff_t(place));
     for (std::size_t k = place; k < r_.size(); ++k) { // R is made triangular again
-        const Rotation rotation(r_[k][k], r_[k][k + 1]);
+        const Givens rotation(r_[k][k], r_[k][k + 1]);
         for (std::size_t j = k; j < r_.size(); ++j)
             rotation.apply(r_[j][k], r_[j][k + 1]);
         rotation.apply(q_[k], q_[k + 1]);

@@ -53,7 +53,7 @@ std::unique_ptr<Multipole> Multipole::make(const Array<double>& frequencies, std
     std::unique_ptr<Multipole> made(new Multipole(frequencies, cells, poll));
     if (!made->worthwhile())
         return nullptr;
-    made->weigh();
+    made->compute_weights();
     return made;
 }
 
@@ -105,7 +105,7 @@ kernels::Neighbourhood Multipole::around(std::size_t leaf) const
     return {&at_[first], nullptr, end - first, leaves_.box(leaf), logarithms_[leaf].terms, nullptr};
 }
 
-void Multipole::weigh()
+void Multipole::compute_weights()
 {
     logarithms_ = far_field(Potential::logarithm, leaves_, nullptr, poll_);
     points_ = Abscissae(count_);
@@ -179,7 +179,7 @@ void Multipole::sum_directly(const double* charges, Array<double>& result) const
     for (std::size_t i = 0; i < in_gaps_.size(); ++i) {
         const Extended share = Extended(double(std::min(in_gaps_[i], cells_ - in_gaps_[i]))) /
                                Extended(double(cells_));
-        const Extended sin = rotation(share).sin, x = Extended(1.0) - Extended(2.0) * sin * sin;
+        const Extended sin = cos_sin(share).sin, x = Extended(1.0) - Extended(2.0) * sin * sin;
         targets.set(i, 2 * in_gaps_[i] <= cells_ ? x : -x);
     }
     struct Part {
@@ -192,7 +192,7 @@ void Multipole::sum_directly(const double* charges, Array<double>& result) const
     for_each(parts.size(), 4 * block * std::min(direct_run, count_), poll_, [&](std::size_t index) {
         const std::size_t first = index % runs * direct_run, at = index / runs * block;
         Part& part = parts[index];
-        kernels::active().plain.lagrange_sums(
+        kernels::active().in_double.lagrange_sums(
             {all.hi + first, all.lo + first, std::min(direct_run, count_ - first)}, charges + first,
             {wanted.hi + at, wanted.lo + at, block}, 0, block,
             {part.sums, part.exponents, part.products});

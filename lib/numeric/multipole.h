@@ -34,7 +34,7 @@ private:
     Multipole(const Array<double>& frequencies, std::size_t cells, const Poll& poll);
 
     bool worthwhile();
-    void weigh();
+    void compute_weights();
     kernels::Neighbourhood around(std::size_t leaf) const;
     void sum_directly(const double* charges, Array<double>& result) const;
 

@@ -32,13 +32,13 @@ struct ForkWatch {
     }
 } fork_watch;
 
-void run_on_threads(std::size_t first, std::size_t last, std::size_t task, const Body& body)
+void run_on_threads(std::size_t first, std::size_t last, std::size_t chunk, const Body& body)
 {
     std::exception_ptr failure;
 #pragma omp parallel for schedule(guided)
-    for (std::size_t begin = first; begin < last; begin += task)
+    for (std::size_t begin = first; begin < last; begin += chunk)
         try {
-            body(begin, std::min(begin + task, last));
+            body(begin, std::min(begin + chunk, last));
         } catch (const std::exception&) {
 #pragma omp critical(remezfir_failure)
             failure = std::current_exception();
@@ -53,21 +53,21 @@ void run_on_threads(std::size_t first, std::size_t last, std::size_t, const Body
 }
 #endif
 
-void share_out(std::size_t count, std::size_t cost, std::size_t task, const Poll& poll,
+void share_out(std::size_t count, std::size_t cost, std::size_t chunk, const Poll& poll,
                const Body& body)
 {
-    if (count * cost < work_worth_threads || count <= task) {
+    if (count * cost < work_worth_threads || count <= chunk) {
         body(0, count);
         return;
     }
     const auto threads = std::size_t(thread_count());
-    const std::size_t slice = (work_between_polls / (task * cost) + 1) * task * threads;
+    const std::size_t slice = (work_between_polls / (chunk * cost) + 1) * chunk * threads;
     for (std::size_t first = 0; first < count; first += slice) {
         const std::size_t last = std::min(first + slice, count);
         if (threads == 1)
             body(first, last);
         else
-            run_on_threads(first, last, task, body);
+            run_on_threads(first, last, chunk, body);
         if (poll)
             poll();
     }

@@ -38,8 +38,8 @@ void for_parts(std::size_t count, std::size_t cost, const Poll& poll, Body body)
 
 /// Joins what part(begin, end) gives for each part of [0, count), in order.
 template <class Value, class Part, class Join>
-Value reduced(std::size_t count, std::size_t cost, const Poll& poll, Value total, Part part,
-              Join join)
+Value parallel_reduce(std::size_t count, std::size_t cost, const Poll& poll, Value total, Part part,
+                      Join join)
 {
     if (count <= part_size)
         return join(std::move(total), part(0, count));
@@ -53,7 +53,7 @@ Value reduced(std::size_t count, std::size_t cost, const Poll& poll, Value total
 }
 
 template <class Value, class Term>
-Value summed(std::size_t count, std::size_t cost, Term term)
+Value parallel_sum(std::size_t count, std::size_t cost, Term term)
 {
     const auto part = [&](std::size_t begin, std::size_t end) {
         Value total = 0.0;
@@ -61,7 +61,7 @@ Value summed(std::size_t count, std::size_t cost, Term term)
             total = total + term(i);
         return total;
     };
-    return reduced(count, cost, {}, Value(0.0), part, std::plus<>());
+    return parallel_reduce(count, cost, {}, Value(0.0), part, std::plus<>());
 }
 
 /// Runs body(i) for every item. Even a copy is worth sharing out, if it is long.
@@ -75,7 +75,7 @@ void for_items(std::size_t count, Body body)
 }
 
 template <class T>
-void copy_to(const Array<T>& from, Array<T>& to)
+void parallel_copy(const Array<T>& from, Array<T>& to)
 {
     to.clear();
     to.resize(from.size());
@@ -91,7 +91,7 @@ struct Slice {
 };
 
 template <class T>
-void join(const std::vector<Slice<T>>& slices, Array<T>& to)
+void concatenate(const std::vector<Slice<T>>& slices, Array<T>& to)
 {
     std::vector<std::size_t> starts{0};
     for (const Slice<T>& slice : slices)

@@ -1,7 +1,7 @@
 #include "numeric/split_transform.h"
 
 #include "numeric/parallel.h"
-#include "numeric/quadrant.h"
+#include "numeric/sine_table.h"
 
 #include <algorithm>
 #include <cmath>

@@ -41,7 +41,7 @@ struct Node {
 
 class Measure {
 public:
-    Measure(const Task& task, const std::vector<Span>& wide)
+    Measure(const ScaledSpec& spec, const std::vector<Span>& wide)
     {
         for (const Span& span : wide) {
             ends_.push_back(abscissa(span.lo));
@@ -54,9 +54,9 @@ public:
             for (std::size_t i = 0; i < nodes_in_a_gap; ++i)
                 gaps[j][i] = node({wide[j].hi, wide[j + 1].lo}, nodes_in_a_gap, i);
             roots_.push_back(abscissa((wide[j].hi + wide[j + 1].lo) / 2));
-            const double ratio = task.intervals[wide[j].last].weight_at_hi /
-                                 task.intervals[wide[j + 1].first].weight_at_lo;
-            steps.push_back(std::log(ratio) / (pi * double(task.type.terms())));
+            const double ratio = spec.intervals[wide[j].last].weight_at_hi /
+                                 spec.intervals[wide[j + 1].first].weight_at_lo;
+            steps.push_back(std::log(ratio) / (pi * double(spec.type.terms())));
         }
         for (int sweep = 0; sweep < (gaps.size() > 1 ? 8 : 1); ++sweep)
             for (std::size_t j = 0; j < gaps.size(); ++j)
@@ -113,15 +113,15 @@ private:
 
 } // namespace
 
-Reference equilibrium_reference(const Task& task)
+Reference equilibrium_reference(const ScaledSpec& spec)
 {
-    const std::vector<Span> spans = spans_of(task);
+    const std::vector<Span> spans = spans_of(spec);
     std::vector<Span> wide;
     std::copy_if(spans.begin(), spans.end(), std::back_inserter(wide),
                  [](const Span& span) { return span.wide(); });
-    if (wide.size() > max_spans || 2 * spans.size() > task.type.reference_size() + 2)
+    if (wide.size() > max_spans || 2 * spans.size() > spec.type.reference_size() + 2)
         return {};
-    const Measure measure(task, wide);
+    const Measure measure(spec, wide);
 
     std::vector<Array<double>> totals(spans.size());
     std::vector<double> masses(spans.size(), 0.0);
@@ -129,12 +129,12 @@ Reference equilibrium_reference(const Task& task)
         if (!spans[s].wide())
             continue;
         const auto count =
-            16 + std::size_t((spans[s].hi - spans[s].lo) * double(task.type.terms()));
+            16 + std::size_t((spans[s].hi - spans[s].lo) * double(spec.type.terms()));
         totals[s] = measure.running_mass({spans[s].lo, spans[s].hi}, count);
         masses[s] = totals[s].back();
     }
     return place_points(
-        task, spans, share_points(task.type.reference_size(), spans, masses),
+        spec, spans, allocate_points(spec.type.reference_size(), spans, masses),
         [&](std::size_t s, double share) {
             const Array<double>& so_far = totals[s];
             const double mass = share * masses[s];

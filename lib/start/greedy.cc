@@ -19,15 +19,15 @@ namespace {
 constexpr double max_fekete_work = 4e9;
 
 /// Chebyshev points in every interval; `value` is the polynomial's weight there.
-Samples mesh_of(const Task& task, double points_per_term)
+Samples mesh_of(const ScaledSpec& spec, double points_per_term)
 {
     double total_width = 0;
-    for (const Interval& interval : task.intervals)
+    for (const Interval& interval : spec.intervals)
         total_width += interval.last - interval.first;
-    const double terms = double(task.type.reference_size());
+    const double terms = double(spec.type.reference_size());
     Samples mesh;
-    for (std::size_t piece = 0; piece < task.intervals.size(); ++piece) {
-        const Interval& interval = task.intervals[piece];
+    for (std::size_t piece = 0; piece < spec.intervals.size(); ++piece) {
+        const Interval& interval = spec.intervals[piece];
         const double width = interval.last - interval.first;
         const double expected = width > 0 ? terms * width / total_width : 0;
         const auto steps = std::size_t(points_per_term * (expected + 4 * std::sqrt(expected))) + 8;
@@ -37,10 +37,10 @@ Samples mesh_of(const Task& task, double points_per_term)
                 {std::min(interval.first + width * sine * sine, interval.last), 0, piece});
         }
     }
-    task.weigh(mesh);
+    spec.fill_errors(mesh);
     Samples distinct;
     for (Sample& point : mesh) {
-        point.value = point.weight * task.type.factor(point.at);
+        point.value = point.weight * spec.type.factor(point.at);
         if (distinct.empty() || point.at > distinct.back().at * (1 + 1e-14))
             distinct.push_back(point);
         else if (point.value > distinct.back().value)
@@ -62,7 +62,7 @@ using Vector = std::vector<double>;
 
 /// Weighted polynomials, orthonormal on the mesh. Chebyshev polynomials are all but dependent on
 /// bands with gaps between them, so each vector comes from the last by Arnoldi's method.
-std::vector<Vector> orthonormal_basis(const Task& task, const Samples& mesh)
+std::vector<Vector> orthonormal_basis(const ScaledSpec& spec, const Samples& mesh)
 {
     std::vector<Vector> basis;
     Vector next(mesh.size()), x(mesh.size());
@@ -71,8 +71,8 @@ std::vector<Vector> orthonormal_basis(const Task& task, const Samples& mesh)
         next[i] = mesh[i].value;
         x[i] = difference(abscissa(mesh[i].at), centre);
     }
-    while (basis.size() < task.type.reference_size()) {
-        task.poll();
+    while (basis.size() < spec.type.reference_size()) {
+        spec.poll();
         for (auto earlier = basis.rbegin(); earlier != basis.rend(); ++earlier)
             add_multiple(next, -dot(next, *earlier), *earlier);
         const double length = std::sqrt(dot(next, next));
@@ -87,9 +87,9 @@ std::vector<Vector> orthonormal_basis(const Task& task, const Samples& mesh)
 
 } // namespace
 
-Reference leja_reference(const Task& task)
+Reference leja_reference(const ScaledSpec& spec)
 {
-    const Samples mesh = mesh_of(task, 6);
+    const Samples mesh = mesh_of(spec, 6);
     const Abscissae points = Abscissae::of(frequencies_of(mesh));
     Vector sizes(kernels::padded(mesh.size()), 0.0);
     std::transform(mesh.begin(), mesh.end(), sizes.begin(),
@@ -97,28 +97,28 @@ Reference leja_reference(const Task& task)
 
     std::vector<std::size_t> chosen;
     auto next = std::size_t(std::max_element(sizes.begin(), sizes.end()) - sizes.begin());
-    while (chosen.size() < task.type.reference_size()) {
+    while (chosen.size() < spec.type.reference_size()) {
         if (!(sizes[next] > 0 && std::isfinite(sizes[next])))
             return {};
         if (chosen.size() % 16 == 0)
-            task.poll();
+            spec.poll();
         chosen.push_back(next);
-        next =
-            kernels::active().deflate(points.points(), points[next], 1 / sizes[next], sizes.data());
+        next = kernels::active().multiply_by_distance(points.points(), points[next],
+                                                      1 / sizes[next], sizes.data());
     }
     return in_order(mesh, chosen);
 }
 
 // QR with column pivoting, done as the pivoted Cholesky factorisation of the basis's Gram matrix.
-Reference fekete_reference(const Task& task)
+Reference fekete_reference(const ScaledSpec& spec)
 {
-    const std::size_t count = task.type.reference_size();
+    const std::size_t count = spec.type.reference_size();
     if (3 * std::pow(double(count), 3) > max_fekete_work)
         return {};
-    const Samples mesh = mesh_of(task, 3);
+    const Samples mesh = mesh_of(spec, 3);
     if (3 * double(count * count) * double(mesh.size()) > max_fekete_work)
         return {};
-    const std::vector<Vector> basis = orthonormal_basis(task, mesh);
+    const std::vector<Vector> basis = orthonormal_basis(spec, mesh);
 
     Vector lengths(mesh.size(), 0.0); // squared, of what each point adds to those chosen
     for (const Vector& row : basis)
@@ -127,7 +127,7 @@ Reference fekete_reference(const Task& task)
     std::vector<Vector> factors;
     std::vector<std::size_t> chosen;
     while (chosen.size() < count) {
-        task.poll();
+        spec.poll();
         const auto next =
             std::size_t(std::max_element(lengths.begin(), lengths.end()) - lengths.begin());
         if (!(lengths[next] > 0))

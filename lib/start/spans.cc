@@ -9,26 +9,26 @@
 
 namespace remezfir {
 
-std::vector<Span> spans_of(const Task& task)
+std::vector<Span> spans_of(const ScaledSpec& spec)
 {
     std::vector<Span> spans;
-    for (std::size_t i = 0; i < task.intervals.size(); ++i) {
-        const Interval& interval = task.intervals[i];
+    for (std::size_t i = 0; i < spec.intervals.size(); ++i) {
+        const Interval& interval = spec.intervals[i];
         if (interval.ceiling())
             continue;
-        if (spans.empty() || interval.lo - spans.back().hi > least_distance) {
+        if (spans.empty() || interval.lo - spans.back().hi > min_separation) {
             const bool at_zero = interval.first > interval.lo && !interval.relative;
             spans.push_back({i, i, interval.lo, interval.hi, at_zero ? 0.5 : 0, 0});
         }
         spans.back().last = i;
         spans.back().hi = interval.hi;
-        spans.back().room_hi = interval.last < interval.hi ? 0.5 : 0;
+        spans.back().inset_hi = interval.last < interval.hi ? 0.5 : 0;
     }
     return spans;
 }
 
-std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>& spans,
-                                      const std::vector<double>& masses)
+std::vector<std::size_t> allocate_points(std::size_t count, const std::vector<Span>& spans,
+                                         const std::vector<double>& masses)
 {
     const double total_mass = std::accumulate(masses.begin(), masses.end(), 0.0);
     if (spans.size() > count || !(total_mass > 0 && std::isfinite(total_mass)))
@@ -37,7 +37,7 @@ std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>
     double steps = spare;
     std::size_t last_wide = 0;
     for (std::size_t s = 0; s < spans.size(); ++s) {
-        steps += spans[s].room_lo + spans[s].room_hi;
+        steps += spans[s].inset_lo + spans[s].inset_hi;
         if (masses[s] > 0)
             last_wide = s;
     }
@@ -45,7 +45,7 @@ std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>
     std::vector<std::size_t> counts(spans.size(), 1);
     double due = 0, given = 0;
     for (std::size_t s = 0; s <= last_wide; ++s) {
-        due += masses[s] / total_mass * steps - spans[s].room_lo - spans[s].room_hi;
+        due += masses[s] / total_mass * steps - spans[s].inset_lo - spans[s].inset_hi;
         if (masses[s] > 0) {
             const double upto = s == last_wide ? spare : std::clamp(std::round(due), given, spare);
             counts[s] += std::size_t(upto - given);
@@ -55,7 +55,7 @@ std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>
     return counts;
 }
 
-Reference place_points(const Task& task, const std::vector<Span>& spans,
+Reference place_points(const ScaledSpec& spec, const std::vector<Span>& spans,
                        const std::vector<std::size_t>& counts,
                        const std::function<double(std::size_t, double)>& quantile)
 {
@@ -63,17 +63,17 @@ Reference place_points(const Task& task, const std::vector<Span>& spans,
     Sample* points = reference.data();
     for (std::size_t s = 0; s < counts.size(); points += counts[s++]) {
         const Span& span = spans[s];
-        const double steps = double(counts[s]) - 1 + span.room_lo + span.room_hi;
+        const double steps = double(counts[s]) - 1 + span.inset_lo + span.inset_hi;
         for_parts(counts[s], 200, {}, [&](std::size_t begin, std::size_t end) {
             std::size_t piece = span.first;
             for (std::size_t k = begin; k < end; ++k) {
-                const double share = steps > 0 ? (double(k) + span.room_lo) / steps : 0.5;
+                const double share = steps > 0 ? (double(k) + span.inset_lo) / steps : 0.5;
                 const double f = !span.wide() || share == 0 ? span.lo
                                  : share == 1               ? span.hi
                                                             : quantile(s, share);
-                while (piece < span.last && f > task.intervals[piece].hi)
+                while (piece < span.last && f > spec.intervals[piece].hi)
                     ++piece;
-                const Interval& interval = task.intervals[piece];
+                const Interval& interval = spec.intervals[piece];
                 points[k] = {std::clamp(f, interval.first, interval.last), 0, piece};
             }
         });

@@ -1,7 +1,7 @@
 // Bands that touch act as one when points are spread over them.
 #pragma once
 
-#include "exchange/task.h"
+#include "exchange/scaled_spec.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -14,21 +14,21 @@ struct Span {
     std::size_t first, last; ///< Intervals, inclusive.
     double lo, hi;
     /// The room, in steps between points, to leave at each end: half a step at a forced zero.
-    double room_lo, room_hi;
+    double inset_lo, inset_hi;
 
-    bool wide() const { return hi - lo > least_distance; }
+    bool wide() const { return hi - lo > min_separation; }
 };
 
-std::vector<Span> spans_of(const Task& task);
+std::vector<Span> spans_of(const ScaledSpec& spec);
 
 /// Shares `count` points among the spans, in proportion to `masses`, with at least one
 /// in each. Empty if there are too many spans for that.
-std::vector<std::size_t> share_points(std::size_t count, const std::vector<Span>& spans,
-                                      const std::vector<double>& masses);
+std::vector<std::size_t> allocate_points(std::size_t count, const std::vector<Span>& spans,
+                                         const std::vector<double>& masses);
 
 /// Puts counts[s] points in span s, at quantile(s, share) for evenly spaced shares in [0, 1].
 /// Empty if two of them coincide.
-Reference place_points(const Task& task, const std::vector<Span>& spans,
+Reference place_points(const ScaledSpec& spec, const std::vector<Span>& spans,
                        const std::vector<std::size_t>& counts,
                        const std::function<double(std::size_t, double)>& quantile);
 

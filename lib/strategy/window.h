@@ -1,7 +1,7 @@
 // A closed form for filters with far more taps than their bands need.
 #pragma once
 
-#include "exchange/task.h"
+#include "exchange/scaled_spec.h"
 
 #include <vector>
 
@@ -9,6 +9,6 @@ namespace remezfir {
 
 /// The series, often shorter than the task's, of a filter that should be at round-off in every
 /// band and passes smoothly through the gaps. Empty if the gaps are too narrow for that.
-std::vector<double> windowed_series(const Task& task);
+std::vector<double> windowed_series(const ScaledSpec& spec);
 
 } // namespace remezfir

@@ -1,5 +1,5 @@
 // Integers below 2^53 are exact in doubles, whose multiply-adds every instruction set has in SIMD.
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 #include "kernels/kernels.h"
 
 #include <remezfir/fixed_fir.h>
@@ -150,8 +150,9 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
                                  arm.taps.data(), arm.taps.size(), whole_runs(to), sums.get());
             std::fill(sums.get(), &sums[from], 0.0);
             std::fill(sums.get() + to, sums.get() + whole_runs(to), 0.0);
-            saturated += kernel.narrow(sums.get(), whole_runs(to), std::ldexp(1, -settings_.shift),
-                                       settings_.rounding, limit);
+            saturated += kernel.round_and_saturate(sums.get(), whole_runs(to),
+                                                   std::ldexp(1, -settings_.shift),
+                                                   settings_.rounding, limit);
             convert(&sums[from], 1, to - from, output + (at + from * up - first) * stride,
                     up * stride);
         }

@@ -1,6 +1,6 @@
 #include "windowed/corrections.h"
 
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 
 #include <algorithm>
 #include <cmath>
@@ -72,12 +72,12 @@ void Corrections::add_amplitudes(double f, double factor, std::vector<double>& r
     }
 }
 
-std::vector<double> Corrections::half_taps(const std::vector<double>& amounts) const
+std::vector<double> Corrections::half_taps(const std::vector<double>& coefficients) const
 {
     std::vector<double> growing(2 * middle_ + 1); // from n = M down
     std::size_t k = 0;
     for (const Wave& wave : waves_) {
-        const Complex amount(amounts[k], wave.is_complex ? -amounts[k + 1] : 0);
+        const Complex amount(coefficients[k], wave.is_complex ? -coefficients[k + 1] : 0);
         k += wave.is_complex ? 2 : 1;
         const Complex back = 1.0 / wave.ratio;
         const double decay = std::log(std::abs(wave.ratio));

@@ -24,7 +24,7 @@ public:
     void add_amplitudes(double f, double factor, std::vector<double>& row) const;
 
     /// The sum of each times its amount, for n = 0..M.
-    std::vector<double> half_taps(const std::vector<double>& amounts) const;
+    std::vector<double> half_taps(const std::vector<double>& coefficients) const;
 
 private:
     using Complex = std::complex<double>;

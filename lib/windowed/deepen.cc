@@ -2,11 +2,11 @@
 // in the far stopbands, within every limit. The unknowns are the amounts of the corrections. It
 // starts with a sample of the limits, and takes in the others as the taps break them.
 #include "exchange/amplitude.h"
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 #include "numeric/least_distance.h"
 #include "numeric/vectors.h"
+#include "windowed/constraints.h"
 #include "windowed/corrections.h"
-#include "windowed/limits.h"
 
 #include <remezfir/windowed.h>
 
@@ -73,17 +73,17 @@ std::vector<Vector> orthonormal_mixtures(const std::vector<Vector>& rows)
 
 class Program {
 public:
-    Program(const WindowedFilter& filter, Limits limits, double highest)
-        : filter_(filter), made_(std::move(limits)), corrections_(filter), highest_(highest),
-          at_unit_gain_(corrections_.size())
+    Program(const WindowedFilter& filter, Constraints constraints, double highest)
+        : filter_(filter), constraints_(std::move(constraints)), corrections_(filter),
+          highest_(highest), at_unit_gain_(corrections_.size())
     {
         corrections_.add_amplitudes(filter.unit_gain_at, 1, at_unit_gain_);
-        std::vector<const Limit*> first;
+        std::vector<const Constraint*> first;
         std::vector<Vector> rows;
-        for (const Limit& limit : made_.limits)
-            if (limit.at_start) {
-                first.push_back(&limit);
-                rows.push_back(effects_on(limit));
+        for (const Constraint& constraint : constraints_.rows)
+            if (constraint.initial) {
+                first.push_back(&constraint);
+                rows.push_back(effects_on(constraint));
             }
         mixtures_ = orthonormal_mixtures(rows);
         solver_ = LeastDistance(mixtures_.size() + 1);
@@ -102,11 +102,11 @@ public:
 
     Vector taps() const
     {
-        Vector amounts(corrections_.size());
+        Vector coefficients(corrections_.size());
         for (std::size_t j = 0; j < mixtures_.size(); ++j)
-            add_multiple(amounts, solver_.point()[j], mixtures_[j]);
-        const Vector change = corrections_.half_taps(amounts);
-        const double kept = 1 - dot(amounts, at_unit_gain_);
+            add_multiple(coefficients, solver_.point()[j], mixtures_[j]);
+        const Vector change = corrections_.half_taps(coefficients);
+        const double kept = 1 - dot(coefficients, at_unit_gain_);
         const std::size_t middle = change.size() - 1;
         Vector taps(filter_.taps.size());
         for (std::size_t n = 0; n <= middle; ++n)
@@ -119,56 +119,59 @@ public:
     {
         Vector amplitudes;
         response_.set(type_.series(taps).data(), type_.terms());
-        response_.at(made_.frequencies, amplitudes, {});
-        const double ceiling =
-            (1 + level_tolerance) * std::max(level(), least_level) * highest_ + made_.float32_noise;
-        const auto& limits = made_.limits;
-        Vector excess(limits.size() + 2);
-        for (std::size_t i = 0; i < limits.size(); ++i) {
-            const Limit& limit = limits[i];
-            const double value = limit.value(amplitudes);
+        response_.at(constraints_.frequencies, amplitudes, {});
+        const double ceiling = (1 + level_tolerance) * std::max(level(), least_level) * highest_ +
+                               constraints_.float32_noise;
+        const auto& constraints = constraints_.rows;
+        Vector excess(constraints.size() + 2);
+        for (std::size_t i = 0; i < constraints.size(); ++i) {
+            const Constraint& constraint = constraints[i];
+            const double value = constraint.value(amplitudes);
             excess[i + 1] =
-                std::max(value - limit.most, limit.least - value) / limit.size - taps_tolerance;
-            if (limit.minimised)
+                std::max(value - constraint.upper, constraint.lower - value) / constraint.size -
+                taps_tolerance;
+            if (constraint.minimised)
                 excess[i + 1] = std::max(excess[i + 1], std::abs(value) / ceiling - 1);
         }
         std::vector<std::pair<double, std::size_t>> peaks;
-        for (std::size_t i = 1; i <= limits.size(); ++i)
+        for (std::size_t i = 1; i <= constraints.size(); ++i)
             if (excess[i] > 0 && excess[i] >= excess[i - 1] && excess[i] > excess[i + 1])
                 peaks.emplace_back(-excess[i], i - 1);
         // The worst, and an even sample of the others, since neighbouring lobes break together.
         std::sort(peaks.begin(), peaks.end());
         const std::size_t stride = peaks.size() / most_added + 1;
         for (std::size_t i = 0; i < peaks.size(); i += stride)
-            add(limits[peaks[i].second], effects_on(limits[peaks[i].second]));
+            add(constraints[peaks[i].second], effects_on(constraints[peaks[i].second]));
         return !peaks.empty();
     }
 
 private:
     /// Each correction comes with the change of scale that keeps the unit gain.
-    Vector effects_on(const Limit& limit) const
+    Vector effects_on(const Constraint& constraint) const
     {
-        const double scale = 1 / limit.size;
+        const double scale = 1 / constraint.size;
         Vector row(corrections_.size());
-        corrections_.add_amplitudes(made_.frequencies[limit.first], scale, row);
-        if (limit.sign != 0)
-            corrections_.add_amplitudes(made_.frequencies[limit.second], limit.sign * scale, row);
-        add_multiple(row, -limit.value(made_.amplitudes) * scale, at_unit_gain_);
+        corrections_.add_amplitudes(constraints_.frequencies[constraint.first], scale, row);
+        if (constraint.sign != 0)
+            corrections_.add_amplitudes(constraints_.frequencies[constraint.second],
+                                        constraint.sign * scale, row);
+        add_multiple(row, -constraint.value(constraints_.amplitudes) * scale, at_unit_gain_);
         return row;
     }
 
-    void add(const Limit& limit, const Vector& effects)
+    void add(const Constraint& constraint, const Vector& effects)
     {
-        const double scale = 1 / limit.size, value = limit.value(made_.amplitudes);
+        const double scale = 1 / constraint.size, value = constraint.value(constraints_.amplitudes);
         Vector row(mixtures_.size() + 1);
         for (std::size_t j = 0; j < mixtures_.size(); ++j)
             row[j] = dot(effects, mixtures_[j]);
         for (const double side : {1.0, -1.0}) {
             row.back() = 0;
-            solver_.add_row(row, side * scale * ((side > 0 ? limit.most : limit.least) - value));
-            if (limit.minimised) {
+            solver_.add_row(row, side * scale *
+                                     ((side > 0 ? constraint.upper : constraint.lower) - value));
+            if (constraint.minimised) {
                 row.back() = -scale * highest_ / level_weight;
-                solver_.add_row(row, scale * (made_.float32_noise / 2 - side * value));
+                solver_.add_row(row, scale * (constraints_.float32_noise / 2 - side * value));
             }
             for (double& entry : row)
                 entry = -entry;
@@ -176,7 +179,7 @@ private:
     }
 
     const WindowedFilter& filter_;
-    const Limits made_;
+    const Constraints constraints_;
     const Corrections corrections_;
     const double highest_; ///< The windowed filter's largest gain in the far stopbands.
     const FilterType type_{filter_.taps.size(), false};
@@ -198,14 +201,14 @@ Vector deepened(const WindowedFilter& filter, const Poll& poll)
             "a windowed filter has one cutoff, or two that ascend, within [0, 1]");
     if (filter.width >= 1) // there is no far stopband
         return filter.taps;
-    Limits limits = limits_of(filter);
+    Constraints constraints = constraints_of(filter);
     double highest = 0;
-    for (const Limit& limit : limits.limits)
-        if (limit.minimised)
-            highest = std::max(highest, std::abs(limit.value(limits.amplitudes)));
-    if (highest < 2 * limits.float32_noise)
+    for (const Constraint& constraint : constraints.rows)
+        if (constraint.minimised)
+            highest = std::max(highest, std::abs(constraint.value(constraints.amplitudes)));
+    if (highest < 2 * constraints.float32_noise)
         return filter.taps;
-    Program program(filter, std::move(limits), highest);
+    Program program(filter, std::move(constraints), highest);
     for (int round = 0; round < most_rounds; ++round) {
         if (!program.solve() || !(program.level() < highest_useful_level))
             break;

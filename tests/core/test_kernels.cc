@@ -114,7 +114,7 @@ void check_deflate(const kernels::Table& table, const Abscissae& x)
     const std::vector<double> before = random_values(x.size());
     std::vector<double> sizes = before;
     sizes.resize(kernels::padded(x.size()), 0.0);
-    const std::size_t largest = table.deflate(x.points(), x[0], 3, sizes.data());
+    const std::size_t largest = table.multiply_by_distance(x.points(), x[0], 3, sizes.data());
     for (std::size_t i = 0; i < x.size(); ++i)
         expect_near("deflate", x.size(), sizes[i],
                     3 * before[i] * size_of(exact(x[i]) - exact(x[0])), 1e-14);
@@ -186,8 +186,8 @@ int main()
         for (const std::size_t count : {1, 2, 7, 8, 9, 31, 32, 33, 70, 1300}) {
             const Abscissae x = Abscissae::of<Extended>(random_values(count));
             check_products(*table, x);
-            check_sums("lagrange_sums", table->plain.lagrange_sums, false, x, 1e-13);
-            check_sums("extended lagrange_sums", table->extended.lagrange_sums, false, x, 1e-27);
+            check_sums("lagrange_sums", table->in_double.lagrange_sums, false, x, 1e-13);
+            check_sums("extended lagrange_sums", table->in_extended.lagrange_sums, false, x, 1e-27);
             check_sums("absolute_sums", table->absolute_sums, true, x, 1e-13);
             check_resample<double>(*table, count, 1e-15);
             check_resample<Extended>(*table, count, 1e-30);

@@ -1,4 +1,4 @@
-#include "crossing.h"
+#include "conversions.h"
 
 #include <remezfir/adders.h>
 

@@ -1,5 +1,5 @@
 // Arrays of LongFloat cross as buffers with items of 24 bytes. Python makes each output.
-#include "crossing.h"
+#include "conversions.h"
 
 #include <remezfir/long_float.h>
 

@@ -1,4 +1,4 @@
-#include "crossing.h"
+#include "conversions.h"
 
 #include <remezfir/noise_shaper.h>
 
@@ -15,13 +15,13 @@ namespace {
 std::size_t run(NoiseShaper& shaper, const py::buffer& input, const py::buffer& output,
                 std::size_t column, std::size_t period, const std::optional<py::buffer>& errors)
 {
-    const Samples in(input, false), out(output, true);
+    const SampleBuffer in(input, false), out(output, true);
     const std::size_t count = in.count(), stride = in.channels();
     if (out.count() != count || out.channels() != stride || column >= stride)
         throw py::value_error("the input and output differ in shape");
     double* trace = nullptr;
     if (errors) {
-        const Samples room(*errors, true);
+        const SampleBuffer room(*errors, true);
         if (room.info.format != "d" || room.count() != count)
             throw py::value_error("expected a float64 for each sample's error");
         trace = static_cast<double*>(room.info.ptr);
@@ -56,7 +56,7 @@ std::size_t run(NoiseShaper& shaper, const py::buffer& input, const py::buffer& 
 
 void product(const py::buffer& left, const py::buffer& right, const py::buffer& output)
 {
-    const Samples rows(left, false), matrix(right, false), out(output, true);
+    const SampleBuffer rows(left, false), matrix(right, false), out(output, true);
     if (rows.info.format + matrix.info.format + out.info.format != "ddd" ||
         rows.channels() != matrix.count() || out.count() != rows.count() ||
         out.channels() != matrix.channels())

@@ -1,4 +1,4 @@
-#include "crossing.h"
+#include "conversions.h"
 
 #include <remezfir/fixed_fir.h>
 
@@ -14,7 +14,7 @@ namespace {
 std::size_t run(const FixedFir& fir, const py::buffer& input, std::size_t start, std::size_t first,
                 const py::buffer& output)
 {
-    const Samples in(input, false), out(output, true);
+    const SampleBuffer in(input, false), out(output, true);
     const std::size_t channels = in.channels();
     if (start < fir.history() || start + fir.inputs_for(first + out.count()) > in.count() ||
         channels != out.channels())
@@ -35,7 +35,7 @@ std::size_t run(const FixedFir& fir, const py::buffer& input, std::size_t start,
 std::size_t fit_to_word(const py::buffer& input, int bits, int fraction_bits,
                         const py::buffer& output)
 {
-    const Samples in(input, false), out(output, true);
+    const SampleBuffer in(input, false), out(output, true);
     const bool floats = in.info.format == "f";
     if (in.info.size != out.info.size || !(floats || in.info.format == out.info.format))
         throw py::value_error("expected as many floats, or integers of the output's type");

@@ -17,15 +17,15 @@ REMEZFIR_INLINE V fused(V a, V b, V c)
 }
 
 template <class V>
-struct Twofold {
+struct DoubleDouble {
     V hi;
     V lo;
 
-    Twofold() = default;
-    REMEZFIR_INLINE Twofold(V value) : hi(value), lo(0.0) {}
-    REMEZFIR_INLINE Twofold(V high, V low) : hi(high), lo(low) {}
+    DoubleDouble() = default;
+    REMEZFIR_INLINE DoubleDouble(V value) : hi(value), lo(0.0) {}
+    REMEZFIR_INLINE DoubleDouble(V high, V low) : hi(high), lo(low) {}
 
-    REMEZFIR_INLINE static Twofold sum(V a, V b)
+    REMEZFIR_INLINE static DoubleDouble sum(V a, V b)
     {
         const V s = a + b;
         const V b_part = s - a;
@@ -33,13 +33,13 @@ struct Twofold {
     }
 
     /// As `sum`, for |a| >= |b|.
-    REMEZFIR_INLINE static Twofold ordered_sum(V a, V b)
+    REMEZFIR_INLINE static DoubleDouble fast_two_sum(V a, V b)
     {
         const V s = a + b;
         return {s, b - (s - a)};
     }
 
-    REMEZFIR_INLINE static Twofold product(V a, V b)
+    REMEZFIR_INLINE static DoubleDouble product(V a, V b)
     {
         const V p = a * b;
 #ifdef REMEZFIR_HAS_FMA
@@ -53,31 +53,34 @@ struct Twofold {
 #endif
     }
 
-    REMEZFIR_INLINE friend Twofold operator-(const Twofold& a) { return {-a.hi, -a.lo}; }
+    REMEZFIR_INLINE friend DoubleDouble operator-(const DoubleDouble& a) { return {-a.hi, -a.lo}; }
 
-    REMEZFIR_INLINE friend Twofold operator+(const Twofold& a, const Twofold& b)
+    REMEZFIR_INLINE friend DoubleDouble operator+(const DoubleDouble& a, const DoubleDouble& b)
     {
-        const Twofold s = sum(a.hi, b.hi);
-        return ordered_sum(s.hi, s.lo + (a.lo + b.lo));
+        const DoubleDouble s = sum(a.hi, b.hi);
+        return fast_two_sum(s.hi, s.lo + (a.lo + b.lo));
     }
 
-    REMEZFIR_INLINE friend Twofold operator-(const Twofold& a, const Twofold& b) { return a + -b; }
-
-    REMEZFIR_INLINE friend Twofold operator*(const Twofold& a, const Twofold& b)
+    REMEZFIR_INLINE friend DoubleDouble operator-(const DoubleDouble& a, const DoubleDouble& b)
     {
-        const Twofold p = product(a.hi, b.hi);
-        return ordered_sum(p.hi, p.lo + (a.hi * b.lo + a.lo * b.hi));
+        return a + -b;
     }
 
-    REMEZFIR_INLINE friend Twofold operator/(const Twofold& a, const Twofold& b)
+    REMEZFIR_INLINE friend DoubleDouble operator*(const DoubleDouble& a, const DoubleDouble& b)
+    {
+        const DoubleDouble p = product(a.hi, b.hi);
+        return fast_two_sum(p.hi, p.lo + (a.hi * b.lo + a.lo * b.hi));
+    }
+
+    REMEZFIR_INLINE friend DoubleDouble operator/(const DoubleDouble& a, const DoubleDouble& b)
     {
         const V quotient = a.hi / b.hi;
-        const Twofold rest = a - b * Twofold(quotient);
-        return ordered_sum(quotient, rest.hi / b.hi);
+        const DoubleDouble rest = a - b * DoubleDouble(quotient);
+        return fast_two_sum(quotient, rest.hi / b.hi);
     }
 };
 
-using Extended = Twofold<double>;
+using Extended = DoubleDouble<double>;
 
 inline constexpr double pi = 3.141592653589793;
 inline constexpr double epsilon = 0x1p-52;

@@ -1,4 +1,4 @@
-#include "strategy/overlong.h"
+#include "strategy/round_off_length.h"
 
 #include "start/spans.h"
 #include "start/start.h"
@@ -12,34 +12,34 @@ namespace remezfir {
 namespace {
 
 /// The levelled error of a good first reference is near the optimum's, and far cheaper.
-bool levels_to_round_off(const Task& task)
+bool levels_to_round_off(const ScaledSpec& spec)
 {
-    const double allowance = round_off * task.worst_level();
-    const Reference reference = quick_reference(task);
+    const double round_off_floor = round_off * spec.zero_filter_level();
+    const Reference reference = quick_reference(spec);
     const auto unvisited = [&](const Span& span) {
         const auto point = std::partition_point(reference.begin(), reference.end(),
                                                 [&](const Sample& p) { return p.at < span.lo; });
         return span.wide() && (point == reference.end() || point->at > span.hi);
     };
-    const std::vector<Span> spans = spans_of(task);
+    const std::vector<Span> spans = spans_of(spec);
     return !reference.empty() && std::none_of(spans.begin(), spans.end(), unvisited) &&
 
-           first_level(task, reference) <= allowance / 10;
+           first_level(spec, reference) <= round_off_floor / 10;
 }
 
 /// Symmetric bands can level to zero by accident, but not at two lengths in a row.
-bool reaches_round_off(const Task& task, std::size_t terms)
+bool reaches_round_off(const ScaledSpec& spec, std::size_t terms)
 {
-    return terms > task.forced.size() && levels_to_round_off(task.with_terms(terms)) &&
-           levels_to_round_off(task.with_terms(terms + 1));
+    return terms > spec.forced.size() && levels_to_round_off(spec.with_terms(terms)) &&
+           levels_to_round_off(spec.with_terms(terms + 1));
 }
 
 } // namespace
 
-std::optional<std::size_t> terms_for_round_off(const Task& task, std::size_t limit)
+std::optional<std::size_t> terms_for_round_off(const ScaledSpec& spec, std::size_t limit)
 {
     std::size_t too_few = 0, enough = 1;
-    while (!reaches_round_off(task, enough)) {
+    while (!reaches_round_off(spec, enough)) {
         if (enough >= limit)
             return std::nullopt;
         too_few = enough;
@@ -47,7 +47,7 @@ std::optional<std::size_t> terms_for_round_off(const Task& task, std::size_t lim
     }
     while (enough - too_few > 1 + enough / 100) {
         const std::size_t middle = (too_few + enough) / 2;
-        (reaches_round_off(task, middle) ? enough : too_few) = middle;
+        (reaches_round_off(spec, middle) ? enough : too_few) = middle;
     }
     return enough;
 }

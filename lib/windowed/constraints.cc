@@ -1,6 +1,6 @@
-#include "windowed/limits.h"
+#include "windowed/constraints.h"
 
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 
 #include <remezfir/response.h>
 
@@ -66,17 +66,17 @@ public:
           fine_until_(filter.width + fine_lobes * lobe_)
     {
         const auto& taps = filter.taps;
-        made_.float32_noise =
+        constraints_.float32_noise =
             3e-8 * std::sqrt(std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0));
         lay_out_sides();
-        made_.amplitudes = amplitude(taps, Symmetry::even, made_.frequencies);
-        for (const double value : made_.amplitudes)
+        constraints_.amplitudes = amplitude(taps, Symmetry::even, constraints_.frequencies);
+        for (const double value : constraints_.amplitudes)
             peak_ = std::max(peak_, std::abs(value));
         for (Side& side : sides_)
             find_envelope(side);
     }
 
-    Limits finish()
+    Constraints finish()
     {
         for (const Side& side : sides_)
             limit_side(side);
@@ -84,12 +84,12 @@ public:
             limit_slope(side);
         for (std::size_t i = 0; i < sides_.size(); i += 2)
             limit_sums(sides_[i], sides_[i + 1]);
-        const std::vector<double> corners(made_.frequencies.begin() +
-                                              std::ptrdiff_t(made_.amplitudes.size()),
-                                          made_.frequencies.end());
+        const std::vector<double> corners(constraints_.frequencies.begin() +
+                                              std::ptrdiff_t(constraints_.amplitudes.size()),
+                                          constraints_.frequencies.end());
         for (const double value : amplitude(filter_.taps, Symmetry::even, corners))
-            made_.amplitudes.push_back(value);
-        return std::move(made_);
+            constraints_.amplitudes.push_back(value);
+        return std::move(constraints_);
     }
 
 private:
@@ -134,17 +134,17 @@ private:
                           room,
                           filter_.passes_dc == (band % 2 == 0),
                           distances_up_to(std::max(room, filter_.width / 2)),
-                          made_.frequencies.size(),
+                          constraints_.frequencies.size(),
                           {}};
                 for (const double distance : side.distances)
-                    made_.frequencies.push_back(side.frequency(distance));
+                    constraints_.frequencies.push_back(side.frequency(distance));
                 sides_.push_back(std::move(side));
             }
     }
 
     double error_at(const Side& side, std::size_t i) const
     {
-        const double value = made_.amplitudes[side.first + i];
+        const double value = constraints_.amplitudes[side.first + i];
         return std::abs(std::abs(value) - side.passes);
     }
 
@@ -193,17 +193,17 @@ private:
     }
 
     void limit_gain(std::size_t sample, const Side& side, double error, double distance,
-                    bool at_start)
+                    bool initial)
     {
         // A lobe can peak between two samples, by this cosine higher than at either.
         const bool is_low = error < low_error * side.envelope_at(filter_.width / 2 * (1 - 1e-9));
         error = error * (is_low ? same_error : 1) * std::cos(pi / 2 / density_at(distance)) +
-                made_.float32_noise;
+                constraints_.float32_noise;
         const double ideal = side.passes,
-                     most = std::min(ideal + error, peak_ + made_.float32_noise);
+                     upper = std::min(ideal + error, peak_ + constraints_.float32_noise);
         const bool minimised = !side.passes && is_past(distance, 1);
-        made_.limits.push_back({sample, sample, 0, ideal - error, most, std::min(error, peak_size),
-                                minimised, at_start});
+        constraints_.rows.push_back({sample, sample, 0, ideal - error, upper,
+                                     std::min(error, peak_size), minimised, initial});
     }
 
     void limit_side(const Side& side)
@@ -212,13 +212,14 @@ private:
             const double distance = side.distances[i];
             const std::size_t sample = side.first + i;
             if (i == 0 && side.passes) {
-                const double gain = made_.amplitudes[sample],
-                             room = cutoff_share * std::abs(gain) + made_.float32_noise;
-                made_.limits.push_back(
+                const double gain = constraints_.amplitudes[sample],
+                             room = cutoff_share * std::abs(gain) + constraints_.float32_noise;
+                constraints_.rows.push_back(
                     {sample, sample, 0, gain - room, gain + room, room, false, true});
             }
             if (side.envelope.empty() || !is_past(distance, 0.5)) {
-                made_.limits.push_back({sample, sample, 0, -peak_, peak_, peak_size, false, false});
+                constraints_.rows.push_back(
+                    {sample, sample, 0, -peak_, peak_, peak_size, false, false});
                 continue;
             }
             const double error = allowed_error(side, i);
@@ -231,11 +232,12 @@ private:
     /// A skirt that is many lobes wide could swing, and still keep its sums. So it must not turn.
     void limit_slope(const Side& side)
     {
-        const double size = side.envelope_at(filter_.width / 2 * (1 - 1e-9)) + made_.float32_noise;
+        const double size =
+            side.envelope_at(filter_.width / 2 * (1 - 1e-9)) + constraints_.float32_noise;
         for (std::size_t i = 0; !side.envelope.empty() && !is_past(side.distances[i], 0.5); ++i) {
             const std::size_t inner = side.first + i, outer = inner + 1;
-            made_.limits.push_back({side.passes ? outer : inner, side.passes ? inner : outer, -1,
-                                    -slope_share * size, 2, size, false, false});
+            constraints_.rows.push_back({side.passes ? outer : inner, side.passes ? inner : outer,
+                                         -1, -slope_share * size, 2, size, false, false});
         }
     }
 
@@ -244,7 +246,7 @@ private:
     {
         const double next = allowed_error(side, i + 1);
         const auto deviation = [&](std::size_t at) {
-            return made_.amplitudes[side.first + at] - side.passes;
+            return constraints_.amplitudes[side.first + at] - side.passes;
         };
         if (!(next < error && error_at(side, i + 1) < next))
             return;
@@ -256,16 +258,18 @@ private:
         const double share = std::clamp(rough - bend * rough * (1 - rough) / (2 * fall), 0.0, 1.0);
         const double distance =
             side.distances[i] + share * (side.distances[i + 1] - side.distances[i]);
-        made_.frequencies.push_back(side.frequency(distance));
-        limit_gain(made_.frequencies.size() - 1, side, next, distance, distance < fine_until_);
+        constraints_.frequencies.push_back(side.frequency(distance));
+        limit_gain(constraints_.frequencies.size() - 1, side, next, distance,
+                   distance < fine_until_);
     }
 
     /// The amplitudes must add up as far as both sides reach. In the skirt, their sizes must too.
     void limit_sums(const Side& below, const Side& above)
     {
-        const auto& a = made_.amplitudes;
+        const auto& a = constraints_.amplitudes;
         std::size_t pairs = 0, in_skirt = 0;
-        double of_sizes = made_.float32_noise, least_sum = 1 - of_sizes, most_sum = 1 + of_sizes;
+        double of_sizes = constraints_.float32_noise, least_sum = 1 - of_sizes,
+               most_sum = 1 + of_sizes;
         for (const std::size_t count = std::min(below.distances.size(), above.distances.size());
              pairs < count &&
              std::abs(below.distances[pairs] - above.distances[pairs]) < 1e-9 * lobe_;
@@ -283,11 +287,11 @@ private:
             least_sum = 1 - of_sums;
             most_sum = 1 + of_sums;
         }
-        of_sizes = std::min(of_sizes, std::max(filter_.skirt_error, made_.float32_noise));
-        const auto add = [&](std::size_t i, double sign, double least, double most, double size,
-                             bool at_start) {
-            made_.limits.push_back(
-                {below.first + i, above.first + i, sign, least, most, size, false, at_start});
+        of_sizes = std::min(of_sizes, std::max(filter_.skirt_error, constraints_.float32_noise));
+        const auto add = [&](std::size_t i, double sign, double lower, double upper, double size,
+                             bool initial) {
+            constraints_.rows.push_back(
+                {below.first + i, above.first + i, sign, lower, upper, size, false, initial});
         };
         for (std::size_t i = 0; i < pairs; ++i)
             add(i, 1, least_sum, most_sum, (most_sum - least_sum) / 2, is_at_start(below, i));
@@ -295,11 +299,11 @@ private:
         for (const double sign : {1.0, -1.0})
             for (std::size_t i = 0; i < in_skirt; ++i) {
                 const double one = a[below.first + i], other = a[above.first + i];
-                const double sum = one + sign * other, most = 1 + of_sizes, least = 1 - of_sizes;
+                const double sum = one + sign * other, upper = 1 + of_sizes, lower = 1 - of_sizes;
                 const bool is_chosen =
-                    (sign > 0) == (one * other >= 0 || std::abs(one + other) >= least);
-                add(i, sign, is_chosen && sum > 0 ? least : -most,
-                    is_chosen && sum < 0 ? -least : most, of_sizes, is_chosen && i % 5 == 0);
+                    (sign > 0) == (one * other >= 0 || std::abs(one + other) >= lower);
+                add(i, sign, is_chosen && sum > 0 ? lower : -upper,
+                    is_chosen && sum < 0 ? -lower : upper, of_sizes, is_chosen && i % 5 == 0);
             }
     }
 
@@ -307,11 +311,11 @@ private:
     const double lobe_, fine_until_;
     double peak_ = 0;
     std::vector<Side> sides_;
-    Limits made_;
+    Constraints constraints_;
 };
 
 } // namespace
 
-Limits limits_of(const WindowedFilter& filter) { return Builder(filter).finish(); }
+Constraints constraints_of(const WindowedFilter& filter) { return Builder(filter).finish(); }
 
 } // namespace remezfir

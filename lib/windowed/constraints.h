@@ -9,13 +9,13 @@
 namespace remezfir {
 
 /// least <= A[first] + sign * A[second] <= most. Most have a sign of 0.
-struct Limit {
+struct Constraint {
     std::size_t first, second;
     double sign;
-    double least, most;
+    double lower, upper;
     double size;    ///< Of the error that it allows. Tolerances are shares of this.
     bool minimised; ///< Whether it is in the part of a stopband that is to be deepened.
-    bool at_start;  ///< Whether it is in the first program. The others join it once they break.
+    bool initial;   ///< Whether it is in the first program. The others join it once they break.
 
     double value(const std::vector<double>& amplitudes) const
     {
@@ -23,13 +23,13 @@ struct Limit {
     }
 };
 
-struct Limits {
+struct Constraints {
     std::vector<double> frequencies;
     std::vector<double> amplitudes; ///< Of the windowed filter.
-    std::vector<Limit> limits;      ///< Neighbours in frequency are neighbours here.
+    std::vector<Constraint> rows;   ///< Neighbours in frequency are neighbours here.
     double float32_noise;           ///< About what rounding the taps adds to the amplitude.
 };
 
-Limits limits_of(const WindowedFilter& filter);
+Constraints constraints_of(const WindowedFilter& filter);
 
 } // namespace remezfir

@@ -1,7 +1,7 @@
 // What both searches need of a Polytope.
 #pragma once
 
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 #include "kernels/kernels.h"
 
 #include <remezfir/lattice.h>
@@ -14,9 +14,9 @@
 namespace remezfir {
 
 /// Past any row's reach, and yet finite in single precision.
-inline constexpr double far = 1e30;
+inline constexpr double float_limit = 1e30;
 
-inline float narrowed(double value) { return float(std::clamp(value, -far, far)); }
+inline float to_float(double value) { return float(std::clamp(value, -float_limit, float_limit)); }
 
 inline bool all_finite(const std::vector<double>& values)
 {

@@ -20,15 +20,15 @@ struct Candidate {
     double proven_level = 0;
 };
 
-class Shortlist {
+class BestCandidate {
 public:
-    explicit Shortlist(const Task& task) : task_(task) {}
+    explicit BestCandidate(const ScaledSpec& spec) : spec_(spec) {}
 
-    void offer(Candidate candidate);
+    void consider(Candidate candidate);
     void raise_lower_bound(double bound) { lower_bound_ = std::max(lower_bound_, bound); }
 
     /// Whether the best is the optimum, or at round-off with tame gaps.
-    bool settled() const;
+    bool is_final() const;
     /// Whether the best is at round-off, with no peak above `gain` times the largest asked for.
     bool at_round_off(double gain = std::numeric_limits<double>::max()) const;
 
@@ -40,7 +40,7 @@ private:
     /// Lower is better.
     std::pair<int, double> rank(const Candidate& candidate) const;
 
-    const Task& task_;
+    const ScaledSpec& spec_;
     std::optional<Candidate> best_;
     double lower_bound_ = 0;
 };

@@ -1,4 +1,4 @@
-#include "strategy/shortlist.h"
+#include "strategy/best_candidate.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,70 +17,70 @@ double highest_peak(const Certificate& certificate)
 
 } // namespace
 
-Outcome Shortlist::outcome(const Candidate& candidate) const
+Outcome BestCandidate::outcome(const Candidate& candidate) const
 {
     const Certificate& certificate = candidate.certificate;
     if (certificate.at_round_off())
         return Outcome::round_off;
-    const double level = std::max(certificate.level_with_round_off, candidate.proven_level);
-    const bool close = certificate.error_past_round_off <= level * (1 + task_.options.tolerance);
+    const double level = std::max(certificate.level_plus_round_off, candidate.proven_level);
+    const bool close = certificate.error_less_round_off <= level * (1 + spec_.options.tolerance);
     return close ? Outcome::optimal : Outcome::failed;
 }
 
-std::pair<int, double> Shortlist::rank(const Candidate& candidate) const
+std::pair<int, double> BestCandidate::rank(const Candidate& candidate) const
 {
     // At round-off the errors are all as good as none, so the tamest gaps win.
     if (outcome(candidate) == Outcome::round_off)
         return {0, highest_peak(candidate.certificate)};
     const Certificate& certificate = candidate.certificate;
     return {outcome(candidate) == Outcome::optimal ? 1 : 2,
-            std::max(certificate.error, certificate.error_past_round_off)};
+            std::max(certificate.error, certificate.error_less_round_off)};
 }
 
-void Shortlist::offer(Candidate candidate)
+void BestCandidate::consider(Candidate candidate)
 {
     raise_lower_bound(candidate.certificate.lower_bound);
     if (std::isfinite(candidate.certificate.error) && (!best_ || rank(candidate) < rank(*best_)))
         best_ = std::move(candidate);
 }
 
-bool Shortlist::settled() const
+bool BestCandidate::is_final() const
 {
     return at_round_off(0) || (best_ && outcome(*best_) == Outcome::optimal);
 }
 
-bool Shortlist::at_round_off(double gain) const
+bool BestCandidate::at_round_off(double gain) const
 {
     return best_ && outcome(*best_) == Outcome::round_off &&
-           highest_peak(best_->certificate) <= gain * task_.peak_gain;
+           highest_peak(best_->certificate) <= gain * spec_.peak_gain;
 }
 
-Result Shortlist::result(Outcome otherwise) &&
+Result BestCandidate::result(Outcome otherwise) &&
 {
     if (!best_)
-        best_ = {{0.0}, certify<double>(task_, {0.0}), task_.options.start, false};
+        best_ = {{0.0}, certify<double>(spec_, {0.0}), spec_.options.start, false};
     Certificate& certificate = best_->certificate;
     Result result;
     result.outcome = outcome(*best_) == Outcome::failed ? otherwise : outcome(*best_);
     // A very heavy band can be at round-off, and yet have the largest weighted error by far.
     const bool heavy_round_off =
         result.outcome == Outcome::optimal && certificate.error > 1.01 * lower_bound_ &&
-        certificate.error <= round_off * task_.peak_gain * task_.heaviest_weight();
+        certificate.error <= round_off * spec_.peak_gain * spec_.max_weight();
     if (result.outcome != Outcome::round_off)
         result.reference = std::move(certificate.reference);
     if (heavy_round_off)
         result.outcome = Outcome::round_off;
-    result.taps = task_.type.taps(best_->series);
-    result.error = certificate.error * task_.scale;
-    result.lower_bound = std::min(lower_bound_, certificate.error) * task_.scale;
+    result.taps = spec_.type.taps(best_->series);
+    result.error = certificate.error * spec_.scale;
+    result.lower_bound = std::min(lower_bound_, certificate.error) * spec_.scale;
     result.band_errors = std::move(certificate.band_errors);
     result.peaks = std::move(certificate.peaks);
     result.weighted_band_errors = std::move(certificate.weighted_band_errors);
     for (auto* values : {&result.taps, &result.band_errors, &result.weighted_band_errors})
         for (double& value : *values)
-            value *= task_.scale;
+            value *= spec_.scale;
     for (GapPeak& peak : result.peaks)
-        peak.gain *= task_.scale;
+        peak.gain *= spec_.scale;
     result.start = best_->start;
     result.extended_precision = best_->extended_precision;
     return result;

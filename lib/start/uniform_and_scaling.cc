@@ -12,12 +12,13 @@ namespace remezfir {
 namespace {
 
 /// The points that press on a ceiling, as many more as the filter is longer.
-Reference scaled_in_gaps(const Task& task, const std::vector<double>& frequencies, double share)
+Reference scaled_in_gaps(const ScaledSpec& spec, const std::vector<double>& frequencies,
+                         double share)
 {
-    const double growth = share * double(task.type.reference_size()) / double(frequencies.size());
+    const double growth = share * double(spec.type.reference_size()) / double(frequencies.size());
     Reference points;
-    for (std::size_t piece = 0; piece < task.intervals.size(); ++piece) {
-        const Interval& gap = task.intervals[piece];
+    for (std::size_t piece = 0; piece < spec.intervals.size(); ++piece) {
+        const Interval& gap = spec.intervals[piece];
         if (!gap.ceiling())
             continue;
         std::vector<double> knots{gap.first}, steps{0};
@@ -45,21 +46,21 @@ Reference scaled_in_gaps(const Task& task, const std::vector<double>& frequencie
 
 } // namespace
 
-Reference uniform_reference(const Task& task)
+Reference uniform_reference(const ScaledSpec& spec)
 {
-    const std::vector<Span> spans = spans_of(task);
+    const std::vector<Span> spans = spans_of(spec);
     std::vector<double> widths;
     for (const Span& span : spans)
         widths.push_back(span.wide() ? span.hi - span.lo : 0);
     return place_points(
-        task, spans, share_points(task.type.reference_size(), spans, widths),
+        spec, spans, allocate_points(spec.type.reference_size(), spans, widths),
         [&](std::size_t s, double share) { return spans[s].lo + share * widths[s]; });
 }
 
-Reference scaled_reference(const Task& task, const std::vector<double>& frequencies,
-                           double share_in_gaps)
+Reference scaled_reference(const ScaledSpec& spec, const std::vector<double>& frequencies,
+                           double gap_fraction)
 {
-    const std::vector<Span> spans = spans_of(task);
+    const std::vector<Span> spans = spans_of(spec);
     // In each span, the old points and both edges, against the steps between points so far.
     std::vector<std::vector<double>> knots(spans.size()), steps(spans.size());
     std::vector<double> masses;
@@ -68,23 +69,23 @@ Reference scaled_reference(const Task& task, const std::vector<double>& frequenc
         const Span& span = spans[s];
         knots[s] = {span.lo};
         for (; point != frequencies.end() && *point <= span.hi; ++point)
-            if (*point > knots[s].back() + 1e-5 / double(task.type.numtaps))
+            if (*point > knots[s].back() + 1e-5 / double(spec.type.numtaps))
                 knots[s].push_back(*point);
         if (knots[s].size() == 1 || knots[s].back() < span.hi)
             knots[s].push_back(span.hi);
         const std::size_t last = knots[s].size() - 1;
         for (std::size_t k = 0; k <= last; ++k)
-            steps[s].push_back(double(k) - (k > 0 && last > 1 ? span.room_lo : 0) -
-                               (k == last && last > 1 ? span.room_hi : 0));
+            steps[s].push_back(double(k) - (k > 0 && last > 1 ? span.inset_lo : 0) -
+                               (k == last && last > 1 ? span.inset_hi : 0));
         masses.push_back(span.wide() ? steps[s].back() : 0);
     }
-    const Reference under_ceilings = scaled_in_gaps(task, frequencies, share_in_gaps);
-    if (under_ceilings.size() >= task.type.reference_size())
+    const Reference under_ceilings = scaled_in_gaps(spec, frequencies, gap_fraction);
+    if (under_ceilings.size() >= spec.type.reference_size())
         return {};
 
     const auto counts =
-        share_points(task.type.reference_size() - under_ceilings.size(), spans, masses);
-    Reference reference = place_points(task, spans, counts, [&](std::size_t s, double share) {
+        allocate_points(spec.type.reference_size() - under_ceilings.size(), spans, masses);
+    Reference reference = place_points(spec, spans, counts, [&](std::size_t s, double share) {
         return interpolate(steps[s], knots[s], share * steps[s].back());
     });
     if (!reference.empty())

@@ -1,6 +1,6 @@
 // A ripple keeps its share of its band's phase when the edges move a little. At u from an edge
 // whose gap is g wide, that phase goes as sqrt(u (u + g)).
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 #include "numeric/parallel.h"
 
 #include <remezfir/minimax.h>

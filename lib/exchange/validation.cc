@@ -1,4 +1,4 @@
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@ void require(bool condition, const char* rule)
         throw std::invalid_argument(rule);
 }
 
-void check_form(const Problem& problem, const Options& options)
+void check_arguments(const Problem& problem, const Options& options)
 {
     require(problem.numtaps >= 1 && problem.numtaps <= max_taps,
             "numtaps must be from 1 to max_taps");
@@ -45,20 +45,20 @@ void check_form(const Problem& problem, const Options& options)
     }
 }
 
-void check_sense(const Problem& problem, const Task& task)
+void check_consistency(const Problem& problem, const ScaledSpec& spec)
 {
     const auto same_gain = [&](double a, double b) {
-        return std::abs(a - b) <= round_off * task.peak_gain * task.scale;
+        return std::abs(a - b) <= round_off * spec.peak_gain * spec.scale;
     };
     const auto check_zeros = [&](double f, double gain) {
-        require(task.type.factor(f) > 0 || same_gain(gain, 0),
+        require(spec.type.factor(f) > 0 || same_gain(gain, 0),
                 "this filter type has a zero at DC or Nyquist, where a gain is wanted");
     };
     for (std::size_t b = 0; b < problem.bands.size(); ++b) {
         const Band& band = problem.bands[b];
-        require(band.hi - band.lo >= least_distance || same_gain(band.gain_lo, band.gain_hi),
+        require(band.hi - band.lo >= min_separation || same_gain(band.gain_lo, band.gain_hi),
                 "a single point takes one gain");
-        if (b > 0 && band.lo - problem.bands[b - 1].hi < least_distance) {
+        if (b > 0 && band.lo - problem.bands[b - 1].hi < min_separation) {
             const Band& before = problem.bands[b - 1];
             require(same_gain(before.gain_hi, band.gain_lo),
                     "bands that touch must agree in gain there");
@@ -68,18 +68,18 @@ void check_sense(const Problem& problem, const Task& task)
     }
     for (const ForcedPoint& point : problem.forced)
         check_zeros(point.frequency, point.gain);
-    require(task.forced.size() < task.type.terms(), "forced points must leave a tap free");
+    require(spec.forced.size() < spec.type.terms(), "forced points must leave a tap free");
 
     std::size_t points = 0;
     double previous = -1;
-    for (const Interval& interval : task.intervals) {
-        points += interval.hi - interval.lo >= least_distance
-                      ? task.reference_size()
-                      : interval.lo - previous >= least_distance;
+    for (const Interval& interval : spec.intervals) {
+        points += interval.hi - interval.lo >= min_separation
+                      ? spec.reference_size()
+                      : interval.lo - previous >= min_separation;
         previous = interval.hi;
     }
-    require(points >= task.reference_size(), "single points alone must outnumber the free taps");
-    require(std::any_of(task.intervals.begin(), task.intervals.end(),
+    require(points >= spec.reference_size(), "single points alone must outnumber the free taps");
+    require(std::any_of(spec.intervals.begin(), spec.intervals.end(),
                         [](const Interval& interval) { return interval.minimised(); }),
             "at least one band must be minimised, not held");
 }

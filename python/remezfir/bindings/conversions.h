@@ -36,8 +36,8 @@ inline std::vector<double> from_buffer(const py::buffer& buffer)
 }
 
 /// A contiguous array of samples, with one value or a pair for each.
-struct Samples {
-    Samples(const py::buffer& buffer, bool writable) : info(buffer.request(writable))
+struct SampleBuffer {
+    SampleBuffer(const py::buffer& buffer, bool writable) : info(buffer.request(writable))
     {
         py::ssize_t stride = info.itemsize;
         for (auto axis = std::size_t(info.ndim); axis-- > 0; stride *= info.shape[axis])

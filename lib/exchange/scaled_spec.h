@@ -17,7 +17,7 @@ namespace remezfir {
 inline constexpr double round_off = 2e-14;
 
 /// Edges closer than this are one frequency.
-inline constexpr double least_distance = 1e-13;
+inline constexpr double min_separation = 1e-13;
 
 struct Gap {
     double lo, hi;
@@ -26,22 +26,22 @@ struct Gap {
 };
 
 /// The gains and the weights at some frequencies of a shaped interval.
-struct Targets {
+struct DesiredValues {
     std::vector<double> gains; ///< Empty if the gain is the interval's line.
     std::vector<double> weights;
 };
 
-struct Task {
+struct ScaledSpec {
     /// `problem` must outlive the task and its copies.
-    Task(const Problem& problem, const Options& options);
+    ScaledSpec(const Problem& problem, const Options& options);
 
     FilterType type;
     std::vector<Interval> intervals; ///< Ascending.
     std::vector<ForcedPoint> forced;
     std::size_t band_count;
-    double scale = 1;      ///< The power of two by which the gains were divided.
-    double peak_gain = 0;  ///< After that division.
-    double hopeless_level; ///< Work stops once the level is proven to be above this.
+    double scale = 1;     ///< The power of two by which the gains were divided.
+    double peak_gain = 0; ///< After that division.
+    double give_up_level; ///< Work stops once the level is proven to be above this.
     Options options;
 
     /// Forced points take the place of some.
@@ -51,7 +51,7 @@ struct Task {
     bool constrained() const;
 
     /// The error changes sign at a forced point, so alternation is counted with this factor.
-    double turn(double f) const { return forced_below(f) % 2 ? -1 : 1; }
+    double alternation_sign(double f) const { return forced_below(f) % 2 ? -1 : 1; }
 
     std::size_t forced_below(double f) const
     {
@@ -61,19 +61,19 @@ struct Task {
     }
 
     /// The weighted error at a weighed point that counts as none.
-    double allowance(const Sample& point) const
+    double round_off_floor(const Sample& point) const
     {
         return round_off * peak_gain * intervals[point.piece].noise_weight(point);
     }
 
-    Targets targets(const Interval& interval, const std::vector<double>& frequencies) const;
+    DesiredValues desired(const Interval& interval, const std::vector<double>& frequencies) const;
 
     /// Fills in each point's weight, and its weighted error given amplitude(index).
     template <class Amplitude>
-    void weigh(Sample* points, std::size_t count, Amplitude amplitude) const;
+    void fill_errors(Sample* points, std::size_t count, Amplitude amplitude) const;
 
     /// With the error of the filter that is zero everywhere.
-    void weigh(Samples& points) const;
+    void fill_errors(Samples& points) const;
 
     /// Runs body(begin, end) over points to be weighed: side by side, unless that asks a shape.
     template <class Body>
@@ -85,26 +85,26 @@ struct Task {
     }
 
     bool shaped() const;
-    double heaviest_weight() const;
+    double max_weight() const;
     /// About the level of the zero filter: no sensible design has more.
-    double worst_level() const;
+    double zero_filter_level() const;
     std::vector<Gap> gaps() const;
 
     /// The same bands for a shorter filter of the same type.
-    Task with_terms(std::size_t terms) const;
+    ScaledSpec with_terms(std::size_t terms) const;
 
     /// With one weight for all that is minimised, since round-off is the same in every band.
-    Task evenly_weighted() const;
+    ScaledSpec evenly_weighted() const;
 
     /// With every band minimised, and no ceilings.
-    Task unconstrained() const;
+    ScaledSpec unconstrained() const;
 
     /// With a band in every gap that weighs `share` of the heaviest band. That holds the gain
     /// there to the error divided by that weight.
-    Task with_guards(double share) const;
+    ScaledSpec with_guards(double share) const;
 
     /// With weights in place of bases, such that an error of `level` would just break each.
-    Task relaxed(double level) const;
+    ScaledSpec relaxed(double level) const;
 
     void poll() const
     {
@@ -121,16 +121,16 @@ private:
 };
 
 template <class Amplitude>
-void Task::weigh(Sample* points, std::size_t count, Amplitude amplitude) const
+void ScaledSpec::fill_errors(Sample* points, std::size_t count, Amplitude amplitude) const
 {
     using Real = decltype(amplitude(0));
     for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
         const Interval& interval = intervals[points[begin].piece];
         while (end < count && points[end].piece == points[begin].piece)
             ++end;
-        Targets shaped;
+        DesiredValues shaped;
         if (interval.shaped())
-            shaped = targets(interval, frequencies_of({points + begin, points + end}));
+            shaped = desired(interval, frequencies_of({points + begin, points + end}));
         for (std::size_t i = begin; i < end; ++i) {
             Sample& point = points[i];
             const Real gain = shaped.gains.empty() ? interval.line<Real>(point.at)

@@ -1,6 +1,6 @@
-#include "exchange/task.h"
+#include "exchange/scaled_spec.h"
 
-#include "exchange/rules.h"
+#include "exchange/validation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@ namespace remezfir {
 namespace {
 
 /// Fills in the searched part. Returns false if nothing is left: the interval is a forced zero.
-bool keep_clear_of_zeros(Interval& interval, FilterType type)
+bool exclude_forced_zeros(Interval& interval, FilterType type)
 {
     const auto numtaps = double(type.numtaps);
     const double step = std::min(1e-6 / numtaps, 1e-3 * (interval.hi - interval.lo));
@@ -21,50 +21,50 @@ bool keep_clear_of_zeros(Interval& interval, FilterType type)
     const double from_dc = interval.relative ? std::min(1e-3 / numtaps, interval.hi / 2) : step;
     interval.first = type.zero_at_dc() && interval.lo == 0 ? from_dc : interval.lo;
     interval.last = type.zero_at_nyquist() && interval.hi == 1 ? 1 - step : interval.hi;
-    interval.least_noisy = std::min(2 / numtaps, interval.hi);
+    interval.noise_corner = std::min(2 / numtaps, interval.hi);
     return type.factor(interval.first) > 0 && type.factor(interval.last) > 0;
 }
 
-void survey(const Task& task, Interval& interval)
+void measure_gain_and_weight(const ScaledSpec& spec, Interval& interval)
 {
     const std::size_t steps = interval.shaped() ? 1024 : 1;
     std::vector<double> at(steps + 1);
     for (std::size_t i = 0; i <= steps; ++i)
         at[i] = std::min(interval.last, interval.first + (interval.last - interval.first) *
                                                              double(i) / double(steps));
-    const Targets targets = task.targets(interval, at);
-    interval.weight_at_lo = targets.weights.front();
-    interval.weight_at_hi = targets.weights.back();
+    const DesiredValues desired = spec.desired(interval, at);
+    interval.weight_at_lo = desired.weights.front();
+    interval.weight_at_hi = desired.weights.back();
     interval.peak = -1;
-    interval.heaviest = 0;
+    interval.max_noise_weight = 0;
     for (std::size_t i = 0; i <= steps; ++i) {
-        const double gain = std::abs(interval.gain_shape ? targets.gains[i] : interval.line(at[i]));
-        const double weight = targets.weights[i];
+        const double gain = std::abs(interval.gain_shape ? desired.gains[i] : interval.line(at[i]));
+        const double weight = desired.weights[i];
         if (gain > interval.peak || (gain == interval.peak && weight < interval.weight_at_peak)) {
             interval.peak = gain;
             interval.weight_at_peak = weight;
         }
-        interval.heaviest =
-            std::max(interval.heaviest, interval.noise_weight({at[i], 0, 0, weight}));
+        interval.max_noise_weight =
+            std::max(interval.max_noise_weight, interval.noise_weight({at[i], 0, 0, weight}));
     }
 }
 
-Interval flat_interval(double weight, Allowed allowed)
+Interval flat_interval(double weight, ErrorBound allowed)
 {
     Interval interval{};
     interval.weight = interval.weight_at_peak = interval.weight_at_lo = interval.weight_at_hi =
-        interval.heaviest = weight;
+        interval.max_noise_weight = weight;
     interval.allowed = allowed;
     return interval;
 }
 
 } // namespace
 
-Task::Task(const Problem& problem, const Options& given)
+ScaledSpec::ScaledSpec(const Problem& problem, const Options& given)
     : type{problem.numtaps, problem.symmetry == Symmetry::odd}, band_count(problem.bands.size()),
       options(given)
 {
-    check_form(problem, options);
+    check_arguments(problem, options);
     intervals.reserve(2 * band_count + 1);
     for (std::size_t b = 0; b < band_count; ++b)
         add_band(problem.bands[b], b);
@@ -72,7 +72,7 @@ Task::Task(const Problem& problem, const Options& given)
                  [&](const ForcedPoint& point) { return type.factor(point.frequency) > 0; });
     scale_gains();
     hold_bands(problem);
-    check_sense(problem, *this);
+    check_consistency(problem, *this);
 
     if (problem.bounded_gaps && peak_gain > 0) {
         // Among bands whose gains tie, the lightest has the highest ripple.
@@ -82,7 +82,7 @@ Task::Task(const Problem& problem, const Options& given)
         const Interval top = *std::max_element(
             intervals.begin(), intervals.end(),
             [&](const Interval& a, const Interval& b) { return height(a) < height(b); });
-        Allowed allowed = top.allowed;
+        ErrorBound allowed = top.allowed;
         allowed.base = top.weight_at_peak * std::max(height(top).first, peak_gain);
         fill_gaps(flat_interval(top.weight_at_peak, allowed));
         for (const Ceiling& raised : problem.raised_ceilings)
@@ -92,28 +92,28 @@ Task::Task(const Problem& problem, const Options& given)
     }
 }
 
-void Task::add_band(const Band& band, std::size_t index)
+void ScaledSpec::add_band(const Band& band, std::size_t index)
 {
     Interval interval{};
     interval.lo = band.lo;
     interval.hi = band.hi;
     interval.gain = type.zero_at_dc() && band.lo == 0 ? 0 : band.gain_lo;
-    if (band.hi - band.lo >= least_distance)
+    if (band.hi - band.lo >= min_separation)
         interval.slope = (band.gain_hi - interval.gain) / (band.hi - band.lo);
     interval.weight = band.weight;
     interval.relative = band.relative;
     interval.gain_shape = band.gain_shape ? &band.gain_shape : nullptr;
     interval.weight_shape = band.weight_shape ? &band.weight_shape : nullptr;
     interval.band = index;
-    if (!keep_clear_of_zeros(interval, type))
+    if (!exclude_forced_zeros(interval, type))
         return;
-    survey(*this, interval);
+    measure_gain_and_weight(*this, interval);
     peak_gain =
         std::max({peak_gain, interval.peak, std::abs(band.gain_lo), std::abs(band.gain_hi)});
     intervals.push_back(interval);
 }
 
-void Task::scale_gains()
+void ScaledSpec::scale_gains()
 {
     for (const ForcedPoint& point : forced)
         peak_gain = std::max(peak_gain, std::abs(point.gain));
@@ -127,28 +127,28 @@ void Task::scale_gains()
 }
 
 // A held band keeps a trace of a share, so that the level stays finite if it cannot be held.
-void Task::hold_bands(const Problem& problem)
+void ScaledSpec::hold_bands(const Problem& problem)
 {
-    hopeless_level = options.give_up_above / scale;
+    give_up_level = options.give_up_above / scale;
     for (Interval& interval : intervals)
         interval.allowed.base = problem.bands[*interval.band].limit / scale;
-    const double worst = worst_level();
+    const double worst = zero_filter_level();
     for (Interval& interval : intervals)
         if (const double limit = interval.allowed.base; limit > 0) {
-            const double rounding = round_off / 10 * peak_gain * interval.heaviest;
+            const double rounding = round_off / 10 * peak_gain * interval.max_noise_weight;
             const double base = std::max(limit - rounding, limit / 2);
             interval.allowed = {base, worst > 0 ? 1e-9 * base / worst : 1, 1e-6 * base};
-            hopeless_level = std::min(hopeless_level, 1e3 * worst);
+            give_up_level = std::min(give_up_level, 1e3 * worst);
         }
 }
 
-void Task::fill_gaps(const Interval& model)
+void ScaledSpec::fill_gaps(const Interval& model)
 {
     for (const Gap& gap : gaps()) {
         Interval filler = model;
         filler.lo = gap.lo;
         filler.hi = gap.hi;
-        if (keep_clear_of_zeros(filler, type))
+        if (exclude_forced_zeros(filler, type))
             intervals.push_back(filler);
     }
     std::stable_sort(intervals.begin(), intervals.end(), [](const Interval& a, const Interval& b) {
@@ -157,7 +157,7 @@ void Task::fill_gaps(const Interval& model)
 }
 
 /// Gives an interval on a gap the line between its neighbours, so that the gain has no jumps.
-void Task::join_neighbours(std::size_t piece)
+void ScaledSpec::join_neighbours(std::size_t piece)
 {
     Interval& gap = intervals[piece];
     const bool first = piece == 0, last = piece + 1 == intervals.size();
@@ -167,26 +167,27 @@ void Task::join_neighbours(std::size_t piece)
     gap.slope = ((last && !type.zero_at_nyquist() ? before : after) - gap.gain) / (gap.hi - gap.lo);
 }
 
-bool Task::constrained() const
+bool ScaledSpec::constrained() const
 {
     return std::any_of(intervals.begin(), intervals.end(),
                        [](const Interval& interval) { return interval.allowed.base > 0; });
 }
 
-bool Task::shaped() const
+bool ScaledSpec::shaped() const
 {
     return std::any_of(intervals.begin(), intervals.end(),
                        [](const Interval& interval) { return interval.shaped(); });
 }
 
-void Task::weigh(Samples& points) const
+void ScaledSpec::fill_errors(Samples& points) const
 {
     for_points(points.size(), [&](std::size_t begin, std::size_t end) {
-        weigh(points.data() + begin, end - begin, [](std::size_t) { return 0.0; });
+        fill_errors(points.data() + begin, end - begin, [](std::size_t) { return 0.0; });
     });
 }
 
-Targets Task::targets(const Interval& interval, const std::vector<double>& frequencies) const
+DesiredValues ScaledSpec::desired(const Interval& interval,
+                                  const std::vector<double>& frequencies) const
 {
     const auto ask = [&](const Shape& shape, double least) {
         std::vector<double> values = shape(frequencies);
@@ -197,7 +198,7 @@ Targets Task::targets(const Interval& interval, const std::vector<double>& frequ
             "a shape must give a finite value, and a weight a positive one, everywhere");
         return values;
     };
-    Targets found;
+    DesiredValues found;
     if (interval.gain_shape)
         found.gains = ask(*interval.gain_shape, -HUGE_VAL);
     for (double& gain : found.gains)
@@ -209,65 +210,65 @@ Targets Task::targets(const Interval& interval, const std::vector<double>& frequ
     return found;
 }
 
-double Task::heaviest_weight() const
+double ScaledSpec::max_weight() const
 {
-    double heaviest = 0;
+    double max_noise_weight = 0;
     for (const Interval& interval : intervals)
-        heaviest = std::max(heaviest, interval.heaviest);
-    return heaviest;
+        max_noise_weight = std::max(max_noise_weight, interval.max_noise_weight);
+    return max_noise_weight;
 }
 
-double Task::worst_level() const
+double ScaledSpec::zero_filter_level() const
 {
     double worst = 0;
     for (const Interval& interval : intervals)
         if (interval.minimised())
-            worst = std::max(worst, interval.heaviest * peak_gain);
+            worst = std::max(worst, interval.max_noise_weight * peak_gain);
     return worst;
 }
 
-std::vector<Gap> Task::gaps() const
+std::vector<Gap> ScaledSpec::gaps() const
 {
     std::vector<Gap> found;
     for (std::size_t i = 0; i <= intervals.size(); ++i) {
         const Interval* before = i > 0 ? &intervals[i - 1] : nullptr;
         const Interval* after = i < intervals.size() ? &intervals[i] : nullptr;
         const Gap gap{before ? before->hi : 0, after ? after->lo : 1, before, after};
-        if (gap.hi - gap.lo >= least_distance)
+        if (gap.hi - gap.lo >= min_separation)
             found.push_back(gap);
     }
     return found;
 }
 
-Task Task::with_terms(std::size_t terms) const
+ScaledSpec ScaledSpec::with_terms(std::size_t terms) const
 {
-    Task shorter = *this;
+    ScaledSpec shorter = *this;
     shorter.type = type.with_terms(terms);
     return shorter;
 }
 
-Task Task::evenly_weighted() const
+ScaledSpec ScaledSpec::evenly_weighted() const
 {
-    Task even = *this;
-    const double worst = worst_level(), weight = peak_gain > 0 ? worst / peak_gain : 1;
+    ScaledSpec even = *this;
+    const double worst = zero_filter_level(), weight = peak_gain > 0 ? worst / peak_gain : 1;
     for (Interval& interval : even.intervals) {
         if (interval.minimised() && interval.weight_shape) {
             interval.weight_shape = nullptr;
-            survey(even, interval);
+            measure_gain_and_weight(even, interval);
         }
         // A ceiling follows the ripple of a band, and does so in proportion to its own weight.
         const bool follows = interval.ceiling() && interval.allowed.share == 1;
         if (follows)
-            interval.allowed.base *= weight / interval.heaviest;
+            interval.allowed.base *= weight / interval.max_noise_weight;
         if (follows || interval.minimised())
-            interval.scale_weight(weight / interval.heaviest);
+            interval.scale_weight(weight / interval.max_noise_weight);
     }
     return even;
 }
 
-Task Task::unconstrained() const
+ScaledSpec ScaledSpec::unconstrained() const
 {
-    Task free = *this;
+    ScaledSpec free = *this;
     free.intervals.clear();
     for (Interval interval : intervals) {
         interval.allowed = {};
@@ -277,20 +278,20 @@ Task Task::unconstrained() const
     return free;
 }
 
-Task Task::with_guards(double share) const
+ScaledSpec ScaledSpec::with_guards(double share) const
 {
-    Task guarded = *this;
-    guarded.hopeless_level = HUGE_VAL; // its level proves nothing about this task's
-    guarded.fill_gaps(flat_interval(share * heaviest_weight(), {}));
+    ScaledSpec guarded = *this;
+    guarded.give_up_level = HUGE_VAL; // its level proves nothing about this task's
+    guarded.fill_gaps(flat_interval(share * max_weight(), {}));
     for (std::size_t piece = 0; piece < guarded.intervals.size(); ++piece)
         if (const Interval& one = guarded.intervals[piece]; !one.band && !one.ceiling())
             guarded.join_neighbours(piece);
     return guarded;
 }
 
-Task Task::relaxed(double level) const
+ScaledSpec ScaledSpec::relaxed(double level) const
 {
-    Task weighted = *this;
+    ScaledSpec weighted = *this;
     for (std::size_t piece = 0; piece < intervals.size(); ++piece) {
         Interval& interval = weighted.intervals[piece];
         if (interval.allowed.base == 0)

@@ -2,24 +2,24 @@
 #pragma once
 
 #include "numeric/array.h"
-#include "numeric/twofold.h"
+#include "numeric/double_double.h"
 
 #include <cstddef>
 
 namespace remezfir {
 
-struct Rotation {
+struct CosSin {
     Extended cos;
     Extended sin;
 };
 
 /// By `share` of a quarter turn, which is at most a half.
-Rotation rotation(const Extended& share);
+CosSin cos_sin(const Extended& share);
 
 /// A quarter turn in `steps` steps. Both functions take up to half a turn, 2 * steps.
-class Quadrant {
+class SineTable {
 public:
-    explicit Quadrant(std::size_t steps);
+    explicit SineTable(std::size_t steps);
 
     Extended cos(std::size_t j) const { return j <= steps_ ? cos_[j] : -cos_[2 * steps_ - j]; }
     Extended sin(std::size_t j) const { return cos_[j <= steps_ ? steps_ - j : j - steps_]; }
