@@ -1,4 +1,4 @@
-// An FIR filter on integers: the exact sum, rounded once and saturated.
+// A bit-true integer FIR filter. It forms the exact sum, rounds it once, and saturates it.
 #pragma once
 
 #include <cstddef>
@@ -23,33 +23,35 @@ struct FixedFirSettings {
     std::size_t decimation = 1;
 };
 
-/// It has no state, so any number of threads may run it.
+/// A polyphase integer FIR filter. It keeps no state between calls, so threads may share one.
 class FixedFir {
 public:
     /// Throws std::invalid_argument if a setting is out of range, or the sum needs over 126 bits.
     explicit FixedFir(FixedFirSettings settings);
 
-    /// How many samples before input[0] are read.
+    /// The number of samples before input[0] that `run` reads.
     std::size_t history() const { return (settings_.taps.size() - 1) / settings_.interpolation; }
 
-    /// How many samples from input[0] on are read to make the outputs before `end`.
+    /// The number of samples, from input[0] on, that are needed for outputs 0 to end - 1.
     std::size_t inputs_for(std::size_t end) const
     {
         return end ? (end - 1) * settings_.decimation / settings_.interpolation + 1 : 0;
     }
 
-    /// Writes `count` outputs from number `first` on, where output 0 is at the time of input[0],
-    /// and returns how many saturated. Samples of both lie `stride` apart, and inputs must fit
-    /// their bits. In and Out are each int16_t, int32_t or int64_t.
+    /// Computes `count` outputs, starting with output number `first`, and returns how many of them
+    /// saturated. Output 0 is aligned in time with input[0]. Consecutive samples are `stride`
+    /// elements apart in both arrays, and each input must fit in `input_bits`. In and Out are each
+    /// int16_t, int32_t or int64_t.
     template <class In, class Out>
     std::size_t run(const In* input, std::size_t first, std::size_t count, std::size_t stride,
                     Out* output) const;
 
 private:
-    /// The taps by which one phase of the input reaches one phase of the output, oldest first.
+    /// A polyphase branch, which connects one input phase to one output phase. Its first tap
+    /// multiplies the oldest sample.
     struct Arm {
         std::size_t input_phase;
-        std::size_t age; ///< Of the first tap, in cycles of `decimation` inputs.
+        std::size_t age; ///< The delay of the first tap, in cycles of `decimation` inputs.
         std::vector<double> taps;
     };
 
@@ -59,12 +61,16 @@ private:
     std::size_t run_in_128_bits(const In*, std::size_t, std::size_t, std::size_t, Out*) const;
 
     FixedFirSettings settings_;
-    std::vector<std::vector<Arm>> arms_; ///< By output phase. Empty if doubles are not exact.
+    /// The branches of each output phase. It is empty if the sums would not be exact in doubles.
+    std::vector<std::vector<Arm>> arms_;
+    /// The largest `age` of any branch.
     std::size_t oldest_ = 0;
 };
 
-/// Multiplies by 2^fraction_bits, rounds to nearest with ties up, and saturates to `bits`; NaN
-/// becomes 0. Returns how many did not fit. In is float or as for Out.
+/// Converts samples to signed words of `bits` bits, and returns how many did not fit.
+///
+/// In is either float or the same type as Out. Floats are multiplied by 2^fraction_bits, rounded to
+/// nearest with ties up, and saturated; NaN becomes 0. Integers are only saturated.
 template <class In, class Out>
 std::size_t to_word(const In* input, std::size_t count, int bits, int fraction_bits, Out* output);
 

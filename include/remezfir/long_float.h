@@ -9,14 +9,15 @@
 
 namespace remezfir {
 
-/// (hi + lo) * 2^exponent: a double-double, good to about 100 bits, that does not overflow.
+/// The number (hi + lo) * 2^exponent. It is a double-double, accurate to about 100 bits, with a
+/// separate exponent that keeps long products from overflowing.
 struct LongFloat {
     double hi;
     double lo;
     double exponent;
 };
 
-/// A view of a matrix. A stride is in items, and one of 0 repeats a row or a column.
+/// A view of a matrix. Strides are counted in elements; a stride of 0 repeats a row or a column.
 struct LongMatrix {
     const LongFloat* first;
     std::size_t rows;
@@ -30,42 +31,47 @@ struct LongMatrix {
     }
 };
 
-// Each of these fills `out` row by row.
+// The functions below write their result to `out` in row-major order.
 
 void from_doubles(const double* values, std::size_t count, LongFloat* out);
 void to_doubles(const LongMatrix& values, double* out);
 
-/// `function` has numpy's name: negative, absolute, sqrt, exp, expm1, log, log1p, sin, cos or
-/// arctan. "normalise" takes numbers whose exponent is any whole number.
+/// Applies a function to every element. `function` is numpy's name for it: negative, absolute,
+/// sqrt, exp, expm1, log, log1p, sin, cos or arctan. The extra function "normalise" converts
+/// numbers with any integer exponent to the form that the other functions expect.
 void apply(const std::string& function, const LongMatrix& values, LongFloat* out);
 
-/// The same for add, subtract, multiply, divide and power, on matrices of one shape.
+/// Applies add, subtract, multiply, divide or power to two matrices of the same shape.
 void apply(const std::string& function, const LongMatrix& a, const LongMatrix& b, LongFloat* out);
 
-/// -1 where a < b, 0 where they are equal, 1 where a > b, and NaN where either is.
+/// Writes -1 where a < b, 0 where a == b, 1 where a > b, and NaN where either is NaN.
 void compare(const LongMatrix& a, const LongMatrix& b, double* out);
 
-/// Of the first largest item, or of the first NaN, counted row by row.
+/// Returns the row-major index of the first NaN, or else of the first largest element.
 std::size_t index_of_largest(const LongMatrix& values);
 
 void multiply_matrices(const LongMatrix& a, const LongMatrix& b, LongFloat* out);
 void row_products(const LongMatrix& values, LongFloat* out);
 
-/// Gaussian elimination with row pivoting, in place. Returns the order of the rows.
+/// Computes the LU factorisation in place, with partial pivoting. A pivot that is exactly zero is
+/// replaced by `least_pivot`. Returns the permutation of the rows.
 std::vector<std::size_t> lu_factor(LongFloat* matrix, std::size_t size, LongFloat least_pivot);
 
-/// Solves in place, for right-hand sides that are columns and have their rows in that order.
+/// Solves L U x = b in place for each column b of `right`. The caller must first permute the rows
+/// of `right` as `lu_factor` returned.
 void lu_solve(const LongMatrix& lu, LongFloat* right, std::size_t columns);
 
-/// p(x) = product(x - nodes) * sum(weights / (x - nodes)). Both are single rows.
+/// A polynomial in the first barycentric form. `nodes` and `weights` each have one row.
+///    p(x) = (product over k of (x - nodes[k])) * (sum over k of weights[k] / (x - nodes[k]))
 struct LagrangeForm {
     LongMatrix nodes;
     LongMatrix weights;
 
-    /// At a single row of points, which may be nodes too.
+    /// Evaluates p at the points in the single row of `x`. A point may coincide with a node.
     void evaluate(const LongMatrix& x, LongFloat* out) const;
 
-    /// p(z) / p'(z); or 0 once the sum has cancelled to `noise` times the size of its terms.
+    /// Returns the Newton step p(z) / p'(z). Returns 0 if the barycentric sum has cancelled to
+    /// `noise` times the total magnitude of its terms, since z is then a root to that precision.
     std::complex<double> newton_step(std::complex<double> z, double noise) const;
 };
 

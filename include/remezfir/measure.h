@@ -1,4 +1,4 @@
-// How well given taps do what a Problem asks, on the continuous bands.
+// Measures how well given taps meet a Problem, on the continuous bands rather than on a grid.
 #pragma once
 
 #include <remezfir/minimax.h>
@@ -7,8 +7,11 @@
 
 namespace remezfir {
 
-/// At `frequency`, weight * |gain - A| may reach base + share * level. A band that is minimised
-/// has no base, a held one has next to no share, and the ceiling on a gap has both.
+/// The constraint that a Problem places on the amplitude A at one frequency:
+///    weight * |gain - A(frequency)| <= base + share * level.
+/// The level is the weighted error that a design minimises. In a band that is minimised, base is 0
+/// and share is 1. In a band that is held to a limit, base is that limit and share is nearly 0. The
+/// ceiling on a gap between bands uses both terms.
 struct Demand {
     double frequency;
     double gain;
@@ -17,27 +20,29 @@ struct Demand {
     double share;
 };
 
+/// Each member means the same as the member of that name in Result.
 struct Measurement {
-    double error = 0; ///< As in Result, like the rest.
+    double error = 0;
     std::vector<double> band_errors;
     std::vector<double> weighted_band_errors;
     std::vector<GapPeak> peaks;
 };
 
-// All of these take taps of the problem's length and symmetry, and ignore its forced points.
-// They throw std::invalid_argument if the problem or the length is wrong.
+// The taps given to these functions must have the problem's length and symmetry. Forced points are
+// ignored. Each function throws std::invalid_argument if the problem or the length is wrong.
 
 Measurement measure(const Problem& problem, const std::vector<double>& taps, const Poll& poll = {});
 
-/// For each filter in `filters`, laid end to end, the least level at which it meets every demand.
+/// Returns, for each of the concatenated `filters`, the lowest level at which it satisfies the
+/// constraint (see Demand) at every frequency.
 std::vector<double> levels(const Problem& problem, const std::vector<double>& filters,
                            const Poll& poll = {});
 
-/// The demands where the error of `taps` peaks.
+/// Returns the constraints at the extrema of the weighted error of `taps`.
 std::vector<Demand> demands_at_peaks(const Problem& problem, const std::vector<double>& taps,
                                      const Poll& poll = {});
 
-/// Demands on a mesh that has about `density` points from any filter's peak to its next.
+/// Returns the constraints on a grid with about `density` points from one extremum to the next.
 std::vector<Demand> demands_on_mesh(const Problem& problem, double density);
 
 } // namespace remezfir

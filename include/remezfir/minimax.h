@@ -9,35 +9,41 @@
 
 namespace remezfir {
 
-/// How the first reference is chosen. The others are tried if the chosen one fails.
+/// The method that chooses the first reference, which is the set of frequencies at which the Remez
+/// exchange makes the error alternate. If the chosen method fails, the others are tried.
 enum class Start { equilibrium, leja, scaling, fekete, uniform };
 
-/// Called often, on the caller's thread. Throw from it to abandon the work.
+/// A callback that long computations call often, on the caller's thread. Throw from it to cancel.
 using Poll = std::function<void()>;
 
 struct Options {
-    double tolerance = 1e-4; ///< Stop this close, relatively, to the lower bound.
+    /// The design stops when its error is within this fraction of the lower bound.
+    double tolerance = 1e-4;
     Start start = Start::equilibrium;
-    int max_iterations = 250; ///< Per start and precision.
+    int max_iterations = 250; ///< The limit for each start and each precision.
     Poll poll = {};
-    /// The `reference` of a filter for much the same length and bands, to be tried first.
+    /// The `reference` of an earlier Result with a similar length and bands. It is tried first.
     std::vector<double> warm_start = {};
-    /// Stop as soon as the error is proven to be above this.
+    /// The design stops as soon as the optimal error is proven to be above this value.
     double give_up_above = std::numeric_limits<double>::infinity();
-    /// Told after each exchange roughly what share of the work is done. That can also fall.
+    /// Called after each iteration with an estimate of the fraction of the work that is done. The
+    /// estimate can decrease.
     std::function<void(double)> progress = {};
 };
 
 enum class Outcome {
-    optimal,           ///< Within the tolerance of the lower bound.
-    round_off,         ///< The error is too small for float64 taps to tell from none.
-    precision_limited, ///< The optimum peaks too high in a gap for float64 taps to hold it.
-    failed,            ///< No start converged; the taps are the best that were found.
-    /// The held bands cannot be held, or the error is above `give_up_above`. There are no taps.
+    optimal,   ///< The error is within the tolerance of the lower bound.
+    round_off, ///< The error is no larger than the round-off of float64 taps.
+    /// The optimum has so high a gain in a gap that float64 taps cannot represent it accurately.
+    precision_limited,
+    failed, ///< No start converged; the taps are the best that were found.
+    /// Some band cannot meet its `limit`, or the error is above `give_up_above`. No taps are
+    /// returned.
     unreachable,
 };
 
-/// The highest gain between two bands, or between a band and an end of the axis.
+/// The highest gain in the gap from `lo` to `hi`. A gap is a range that no band covers: between two
+/// bands, or between a band and DC or Nyquist.
 struct GapPeak {
     double lo;
     double hi;
@@ -52,18 +58,22 @@ struct Result {
     double lower_bound = 0;          ///< No filter of this length and symmetry does better.
     std::vector<double> band_errors; ///< The largest unweighted error in each band.
     std::vector<double> weighted_band_errors;
-    std::vector<double> reference; ///< Where the error alternates; empty at round-off.
-    std::vector<GapPeak> peaks;    ///< Gaps in which the gain rises above every band's.
+    /// The frequencies at which the error alternates. It is empty if the error is at round-off.
+    std::vector<double> reference;
+    std::vector<GapPeak> peaks; ///< Gaps in which the gain rises above every band's.
     Start start = Start::equilibrium;
     int iterations = 0;
     bool extended_precision = false; ///< Whether the exchange needed double-double numbers.
 };
 
-/// Throws std::invalid_argument for a problem that is malformed or past the limits.
+/// Designs the filter whose amplitude A minimises the largest weighted error,
+///    max over f in the bands of W(f) * |D(f) - A(f)|,
+/// where D is the desired gain and W is the weight. Throws std::invalid_argument if the problem is
+/// malformed or exceeds `max_taps` or `max_bands`.
 Result minimax(const Problem& problem, const Options& options = {});
 
-/// A `warm_start` from the `reference` of a filter whose bands' edges were `before`, and are now
-/// `after`. It is empty if the points would pass one another.
+/// Makes a `warm_start` from the `reference` of a filter whose band edges have moved from `before`
+/// to `after`. Both list two edges per band. The result is empty if the points would change order.
 std::vector<double> moved_with_edges(std::vector<double> reference,
                                      const std::vector<double>& before,
                                      const std::vector<double>& after);

@@ -1,4 +1,4 @@
-// A uniform quantiser with error feedback: every sigma-delta modulator is one.
+// A uniform quantiser with error feedback, which can implement any sigma-delta modulator.
 #pragma once
 
 #include <cstddef>
@@ -8,35 +8,42 @@
 namespace remezfir {
 
 struct NoiseShaperSettings {
-    /// The noise transfer function, in powers of 1/z. Both begin with 1.
+    /// The noise transfer function, as coefficients of powers of 1/z. Both must begin with 1.
     std::vector<double> numerator{1}, denominator{1};
-    std::uint64_t levels = 2; ///< They lie evenly about zero.
+    /// The number of output levels. They are `step` apart and symmetric about zero.
+    std::uint64_t levels = 2;
     double step = 2;
     double dither = 0; ///< The peak of triangular dither, in steps.
-    /// An error past this many steps is an overload. At 0.5 the error is clipped, which is enough
-    /// for a loop that is provably stable. With more, the loop starts again from rest.
+    /// A quantiser error of more than this many steps counts as an overload. If this is 0.5, an
+    /// overload clips the error, which is enough for a loop that is provably stable. If it is
+    /// larger, an overload resets the loop filter.
     double overload = 0.5;
     std::uint64_t seed = 0;
 };
 
-/// The output depends on the samples alone, and not on how they are split between calls.
+/// The output does not depend on how the input is split between calls to `run`.
 class NoiseShaper {
 public:
     /// Throws std::invalid_argument if a setting is out of range.
     explicit NoiseShaper(const NoiseShaperSettings& settings);
 
-    /// Samples of input and output lie `stride` apart. Returns the number of overloads, with each
-    /// NaN, which is taken as 0. If Out is In, float or double, it gets the levels' values. From
-    /// floats, int16_t or int32_t get their numbers from -floor(levels / 2) on. `errors` may be
-    /// null; if not, it gets the quantiser's output less its input, in steps, before any clipping.
+    /// Quantises `count` samples, which are `stride` elements apart in both input and output.
+    ///
+    /// If In and Out are both float or both double, the output is the value of each level. If In is
+    /// float and Out is int16_t or int32_t, the output is the index of the level, counted from
+    /// -floor(levels / 2). Unless `errors` is null, it receives the quantiser's output minus its
+    /// input, in steps, before any clipping.
+    ///
+    /// Returns the number of overloads. A NaN input is treated as 0 and counts as an overload.
     template <class In, class Out>
     std::size_t run(const In* input, std::size_t count, std::size_t stride, Out* output,
                     double* errors = nullptr);
 
-    /// Forgets the past. The dither goes on.
+    /// Clears the state of the loop filter. The dither sequence is not restarted.
     void rest();
 
 private:
+    /// A non-zero coefficient of the loop filter, and the position of its sample in `past_`.
     struct Term {
         std::ptrdiff_t offset;
         double coefficient;
@@ -51,16 +58,18 @@ private:
     std::size_t run_as(const In*, std::size_t, std::size_t, Out*, double*);
 
     NoiseShaperSettings settings_;
-    std::vector<double> of_error_, of_feedback_; ///< The gains, by lag.
-    std::vector<Term> terms_;                    ///< Those that are not 0, from lag 2 on.
-    std::vector<double> past_;                   ///< As Sparse or Dense keeps it.
+    /// The loop filter's coefficients for past errors and for past feedback, indexed by delay.
+    std::vector<double> of_error_, of_feedback_;
+    std::vector<Term> terms_; ///< The non-zero coefficients with delays of 2 or more.
+    /// The loop filter's state, in the layout of Sparse or of Dense.
+    std::vector<double> past_;
     std::size_t order_, end_;
-    double error_ = 0, feedback_ = 0; ///< Of the last sample.
+    double error_ = 0, feedback_ = 0; ///< The values at the previous sample.
     std::uint64_t random_;
 };
 
-/// output = rows * matrix, all in row-major order. Unlike BLAS, it rounds a row's result in the
-/// same way however many rows there are.
+/// Computes output = rows * matrix, where `rows` is count x inner and `matrix` is inner x columns,
+/// all in row-major order. Unlike BLAS, it rounds each row identically whatever the number of rows.
 void multiply_rows(const double* rows, std::size_t count, const double* matrix, std::size_t inner,
                    std::size_t columns, double* output);
 

@@ -1,4 +1,4 @@
-// What a linear-phase FIR filter is asked to do. Frequencies are fractions of Nyquist.
+// The specification of a linear-phase FIR filter. Frequencies are fractions of Nyquist.
 #pragma once
 
 #include <cstddef>
@@ -10,32 +10,38 @@ namespace remezfir {
 inline constexpr std::size_t max_taps = std::size_t{1} << 22;
 inline constexpr std::size_t max_bands = 10'000;
 
-/// With the delay removed, the response is A(f) for even taps and j A(f) for odd taps.
+/// The symmetry of the taps. With the delay removed, the frequency response is A(f) for even
+/// symmetry and j A(f) for odd symmetry, where the amplitude A is real.
 enum class Symmetry { even, odd };
 
-/// A function of frequency, asked for many values at once, on the caller's thread. It may throw.
+/// A gain or a weight as a function of frequency. It is called with many frequencies at once,
+/// always on the caller's thread, and it may throw.
 using Shape = std::function<std::vector<double>(const std::vector<double>&)>;
 
 struct Band {
     double lo = 0; ///< `lo == hi` is a single point.
     double hi = 0;
-    double gain_lo = 0; ///< The wanted A(f) is the straight line between the two gains.
+    /// The desired A(f) is the straight line from `gain_lo` at `lo` to `gain_hi` at `hi`.
+    double gain_lo = 0;
     double gain_hi = 0;
     double weight = 1;
     bool relative = false; ///< Divide the weight by f / 2, as for a differentiator.
-    /// If positive, the weighted error is held to this, within 3e-6 of it, and is not minimised.
+    /// If this is positive, the band is "held": its weighted error is not minimised, but is kept
+    /// below this limit, to a relative accuracy of 3e-6.
     double limit = 0;
-    Shape gain_shape = {};   ///< Replaces the line. The two gains must be its values at the edges.
-    Shape weight_shape = {}; ///< Multiplies the weight. It must be positive.
+    /// If set, this replaces the straight line. It must equal `gain_lo` and `gain_hi` at the edges.
+    Shape gain_shape = {};
+    /// If set, this multiplies `weight`. Its values must be positive.
+    Shape weight_shape = {};
 };
 
-/// A(frequency) is exactly `gain`.
+/// An equality constraint: A(frequency) must be exactly `gain`.
 struct ForcedPoint {
     double frequency;
     double gain;
 };
 
-/// In the gap that holds `frequency`, |A| may reach `gain`, plus the ripple.
+/// Allows |A| to reach `gain` plus the ripple in the gap that contains `frequency`.
 struct Ceiling {
     double frequency;
     double gain;
@@ -46,9 +52,11 @@ struct Problem {
     Symmetry symmetry = Symmetry::even;
     std::vector<Band> bands;              ///< Ascending. Bands may touch where their gains agree.
     std::vector<ForcedPoint> forced = {}; ///< Ascending, and fewer than the free taps.
-    /// Keep |A| between the bands below the top of the ripple of the band with the highest gain.
+    /// If true, |A| in the gaps between bands must stay below a ceiling. The ceiling is the highest
+    /// gain of any band, plus that band's ripple.
     bool bounded_gaps = false;
-    std::vector<Ceiling> raised_ceilings = {}; ///< For bounded gaps in which it may go higher.
+    /// Higher ceilings for individual gaps. They apply only with `bounded_gaps`.
+    std::vector<Ceiling> raised_ceilings = {};
 };
 
 } // namespace remezfir

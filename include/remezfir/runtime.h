@@ -1,4 +1,4 @@
-// Which kernels run, and on how many threads.
+// Reports and controls the SIMD instruction set and the number of threads.
 #pragma once
 
 #include <string>
@@ -9,17 +9,17 @@ namespace remezfir {
 /// The instruction sets that this CPU can run, best first: "avx512", "avx2", "baseline".
 std::vector<std::string> simd_variants();
 
-/// The one in use: the best, unless the environment variable REMEZFIR_SIMD names another.
-/// Throws std::invalid_argument if it names one that is not available.
+/// The instruction set in use. It is the best one, unless the environment variable REMEZFIR_SIMD
+/// names another. Throws std::invalid_argument if that one is not available.
 std::string simd_variant();
 
 /// Whether this was built with OpenMP. If not, a design runs on one thread.
 bool has_openmp();
 
-/// The threads that a long design uses. OMP_NUM_THREADS sets it; the taps do not depend on it.
+/// The number of threads for a long design. OMP_NUM_THREADS sets it; the taps do not depend on it.
 int thread_count();
 
-/// For the designs of the calling thread alone.
+/// Sets the number of threads for designs that are started from the calling thread.
 void limit_threads(int most);
 
 } // namespace remezfir

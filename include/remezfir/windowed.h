@@ -9,24 +9,27 @@ namespace remezfir {
 
 /// Frequencies are fractions of Nyquist. The ideal gain steps between 1 and 0 at each cutoff.
 struct WindowedFilter {
-    std::vector<double> taps;    ///< Symmetric, and an odd number of them.
+    std::vector<double> taps;    ///< The taps must be symmetric, and their number odd.
     std::vector<double> cutoffs; ///< One or two, ascending.
     bool passes_dc = true;
-    double unit_gain_at = 0; ///< Where the gain of `taps` is exactly 1.
-    double width = 0;        ///< Of a transition. It is centred on its cutoff.
-    /// This close to a band's far end the envelope is flat, so that a null cannot pinch it.
+    double unit_gain_at = 0; ///< The frequency at which the gain of `taps` is exactly 1.
+    double width = 0;        ///< The width of each transition band, which is centred on its cutoff.
+    /// Within this distance of a band's far end, the error envelope is held constant. Otherwise a
+    /// null at that end would shrink the envelope to zero.
     double last_lobes = 0;
-    /// Within half a width of a cutoff, gains at equal distances add up to 1 within this too.
+    /// An extra limit inside the transition band: the gains at equal distances above and below the
+    /// cutoff must add up to 1 within this error.
     double skirt_error = 1;
 };
 
-/// As many taps, with the least gain in the stopbands from one `width` past the cutoffs on.
+/// Returns a filter of the same length that minimises the gain in the far stopbands, which begin
+/// one `width` from the cutoffs. Returns the given taps if it finds no better ones.
 ///
-/// The envelope at a frequency is the given filter's largest error from there away from the cutoff.
-/// From half a `width` on, the result's error stays within that. Gains at equal distances on the
-/// two sides of a cutoff add up to 1 as nearly as the given filter's do, the skirt is monotonic,
-/// the peak is no higher, and the gain at `unit_gain_at` is the same. Returns the given taps if it
-/// finds no better ones.
+/// The result keeps these properties of the given filter:
+/// - From half a `width` off a cutoff, its error stays within the given filter's envelope. The
+/// envelope at a frequency is the largest error at that or any greater distance from the cutoff.
+/// - The gains at equal distances above and below a cutoff add up to 1 at least as accurately.
+/// - The transition is monotonic, the peak gain is no higher, and the gain at `unit_gain_at` is 1.
 std::vector<double> deepened(const WindowedFilter& filter, const Poll& poll = {});
 
 } // namespace remezfir
