@@ -40,10 +40,10 @@ CurvePoints extrema(CurvePoints mesh, const std::function<void(CurvePoints&)>& c
     for (std::size_t first = 0, end = 0; first < mesh.at.size(); first = end) {
         while (end < mesh.at.size() && mesh.piece[end] == mesh.piece[first])
             ++end;
-        const auto own = [&](const std::vector<double>& all) {
+        const auto this_piece = [&](const std::vector<double>& all) {
             return std::vector<double>(all.data() + first, all.data() + end);
         };
-        search.scan(mesh.piece[first], own(mesh.at), own(mesh.value));
+        search.scan(mesh.piece[first], this_piece(mesh.at), this_piece(mesh.value));
     }
     search.polish(
         [&](Samples& samples) {

@@ -8,9 +8,18 @@
 #include <vector>
 
 namespace remezfir {
+namespace {
 
-// The Lebesgue function is 1 at each point, with a single hump between two neighbours, and it
-// rises from the outer points to the ends of the axis.
+/// The search finds the logarithm of each maximum to this accuracy.
+constexpr double relative_accuracy = 1e-6;
+
+} // namespace
+
+// The Lebesgue constant is the maximum over x of the Lebesgue function,
+//    L(x) = sum over k of |l_k(x)|,
+// where l_k is the Lagrange polynomial of reference point k. L is 1 at each point, has a single
+// maximum between two neighbours, and rises from the outer points to DC and Nyquist. The points and
+// their midpoints therefore bracket every maximum.
 double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
 {
     std::vector<double> at{0};
@@ -32,7 +41,8 @@ double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
     const auto logarithms = [&](const std::vector<double>& frequencies) {
         const Array<double> sums = interpolation.lebesgue_function(Abscissae::of(frequencies));
         std::vector<double> values(sums.begin(), sums.end());
-        for (double& value : values) // humps of any height are then near parabolas
+        // on a log scale, maxima of any height are nearly parabolic
+        for (double& value : values)
             value = 1 + std::log(value);
         return values;
     };
@@ -44,7 +54,7 @@ double lebesgue_constant(const std::vector<double>& reference, const Poll& poll)
             for (std::size_t i = 0; i < points.size(); ++i)
                 points[i].value = values[i];
         },
-        [](const Sample&) { return 1e-6; });
+        [](const Sample&) { return relative_accuracy; });
     double highest = 1;
     for (const Sample& peak : search.peaks())
         highest = std::max(highest, peak.value);

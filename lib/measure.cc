@@ -12,13 +12,18 @@
 namespace remezfir {
 namespace {
 
-/// The response may grow by about e^12 in a gap, which crowds the ripples beside it.
-constexpr double growth_in_gap = 12;
+/// The mesh allows for a response that grows by a factor of about e^12 in a gap. Such growth crowds
+/// the ripples at the band edge, so a larger value moves more of the mesh points there.
+constexpr double log_gap_growth = 12;
 
-ScaledSpec task_of(const Problem& problem, const Poll& poll)
+/// The tolerance sets how accurately extrema are located. This one is far finer than a design's
+/// default, so that measuring adds no visible error.
+constexpr double measurement_tolerance = 1e-7;
+
+ScaledSpec scaled_spec_of(const Problem& problem, const Poll& poll)
 {
     Options options;
-    options.tolerance = 1e-7;
+    options.tolerance = measurement_tolerance;
     options.poll = poll;
     return {problem, options};
 }
@@ -32,7 +37,7 @@ std::vector<double> series_of(const ScaledSpec& spec, const std::vector<double>&
     return series;
 }
 
-const Samples& peaks_of(ErrorCurve<double>& curve, const std::vector<double>& taps)
+const Samples& find_extrema(ErrorCurve<double>& curve, const std::vector<double>& taps)
 {
     curve.set(series_of(curve.spec(), taps));
     curve.search();
@@ -53,7 +58,10 @@ std::vector<Demand> demands_at(const ScaledSpec& spec, Samples points)
     return demands;
 }
 
-/// Even steps in the phase of the ripple, which goes as sqrt(u^2 + 2 a u) at u from an edge.
+/// Adds points to `points` at equal steps of the ripple's phase, working inwards from both edges:
+///    phase = sqrt(u^2 + 2 a u).
+/// Here u is the distance from the edge times pi * numtaps / 2. The constant a is `log_gap_growth`,
+/// except at DC and Nyquist, where it is 0.
 void add_mesh(const ScaledSpec& spec, std::size_t piece, double density, Samples& points)
 {
     const Interval& interval = spec.intervals[piece];
@@ -63,7 +71,7 @@ void add_mesh(const ScaledSpec& spec, std::size_t piece, double density, Samples
     if (width <= 0)
         return;
     const auto add_half = [&](double edge, double direction, bool crowded) {
-        const double a = crowded ? growth_in_gap : 0;
+        const double a = crowded ? log_gap_growth : 0;
         const double phase = std::sqrt(half * (half + 2 * a));
         const auto steps = std::size_t(std::max(phase / pi, 1.0) * density) + 1;
         for (std::size_t i = 1; i < steps + (direction > 0); ++i) {
@@ -81,7 +89,7 @@ void add_mesh(const ScaledSpec& spec, std::size_t piece, double density, Samples
 
 Measurement measure(const Problem& problem, const std::vector<double>& taps, const Poll& poll)
 {
-    const ScaledSpec spec = task_of(problem, poll);
+    const ScaledSpec spec = scaled_spec_of(problem, poll);
     Certificate found = certify<Extended>(spec, series_of(spec, taps));
     for (auto* errors : {&found.band_errors, &found.weighted_band_errors})
         for (double& error : *errors)
@@ -94,7 +102,7 @@ Measurement measure(const Problem& problem, const std::vector<double>& taps, con
 std::vector<double> levels(const Problem& problem, const std::vector<double>& filters,
                            const Poll& poll)
 {
-    const ScaledSpec spec = task_of(problem, poll);
+    const ScaledSpec spec = scaled_spec_of(problem, poll);
     const auto length = std::ptrdiff_t(problem.numtaps);
     require(filters.size() % problem.numtaps == 0, "the taps must have the problem's length");
     ErrorCurve<double> curve(spec);
@@ -102,7 +110,7 @@ std::vector<double> levels(const Problem& problem, const std::vector<double>& fi
     for (auto first = filters.begin(); first != filters.end(); first += length) {
         double level = 0;
         const std::vector<double> taps(first, first + length);
-        for (const Sample& peak : peaks_of(curve, taps))
+        for (const Sample& peak : find_extrema(curve, taps))
             level =
                 std::max(level, spec.intervals[peak.piece].allowed.level_for(std::abs(peak.value)));
         found.push_back(level * spec.scale);
@@ -113,15 +121,15 @@ std::vector<double> levels(const Problem& problem, const std::vector<double>& fi
 std::vector<Demand> demands_at_peaks(const Problem& problem, const std::vector<double>& taps,
                                      const Poll& poll)
 {
-    const ScaledSpec spec = task_of(problem, poll);
+    const ScaledSpec spec = scaled_spec_of(problem, poll);
     ErrorCurve<double> curve(spec);
-    return demands_at(spec, peaks_of(curve, taps));
+    return demands_at(spec, find_extrema(curve, taps));
 }
 
 std::vector<Demand> demands_on_mesh(const Problem& problem, double density)
 {
     require(density >= 1 && density <= 64, "the density must be from 1 to 64");
-    const ScaledSpec spec = task_of(problem, {});
+    const ScaledSpec spec = scaled_spec_of(problem, {});
     Samples points;
     for (std::size_t piece = 0; piece < spec.intervals.size(); ++piece)
         add_mesh(spec, piece, density, points);

@@ -12,8 +12,8 @@
 #error "gr-remezfir needs a 64-bit CPU. To port it to a 32-bit one, start with Int128 below."
 #endif
 
-// The kernels are compiled once per instruction set. Were a function that they call left out of
-// line, the linker could hand the AVX-512 copy to every caller.
+// The kernels are compiled once per instruction set, so everything that they call must be inlined.
+// Otherwise the linker could choose the AVX-512 copy of a function for every caller.
 #define REMEZFIR_INLINE [[gnu::always_inline]] inline
 #define REMEZFIR_INLINE_CALLEES [[gnu::flatten]]
 
@@ -22,7 +22,8 @@
 #define REMEZFIR_RESTRICT __restrict
 #define REMEZFIR_UNLIKELY(condition) __builtin_expect(condition, 0)
 
-// Whether a * b + c can be had with one rounding, in one instruction. Only GCC defines the first.
+// REMEZFIR_HAS_FMA means that the target has a fused multiply-add instruction. Only GCC defines
+// __FP_FAST_FMA, so the other two macros cover clang.
 #if defined(__FP_FAST_FMA) || defined(__FMA__) || defined(__aarch64__)
 #define REMEZFIR_HAS_FMA
 #endif
@@ -45,14 +46,15 @@ REMEZFIR_INLINE void prefetch(const void* address) { __builtin_prefetch(address)
 bool cpu_has_avx2();
 bool cpu_has_avx512();
 
-/// Aligned to a cache line, and on huge pages where the system has them. Throws std::bad_alloc.
+/// Allocates memory that is aligned to a cache line. Large blocks use huge pages where the system
+/// has them. Throws std::bad_alloc.
 void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* block) noexcept;
 
 /// Registers functions to run around every fork of the process. Any of them may be null.
 void on_fork(void (*before)(), void (*in_parent)(), void (*in_child)());
 
-/// Monotonic, and good to a few milliseconds where that is cheaper to ask for.
+/// A monotonic clock. Where the system has a cheaper one that ticks every few ms, it uses that.
 double coarse_seconds();
 
 } // namespace remezfir

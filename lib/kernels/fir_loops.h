@@ -1,4 +1,5 @@
-// The inner loops of the integer FIR filter, on integers held in doubles. For kernels.cc alone.
+// The inner loops of the integer FIR filter, on integers held in doubles. Only kernels.cc may
+// include this file.
 #pragma once
 
 #include "kernels/lanes.h"
@@ -8,10 +9,12 @@
 namespace remezfir::kernels {
 namespace {
 
+/// Eight accumulators hide the latency of a multiply-add, and leave registers for four taps.
 constexpr std::size_t sums_in_registers = 8;
 static_assert(fir_run % (sums_in_registers * width) == 0);
 
-/// Taps that lie a vector apart meet the same vectors of samples, so each is loaded just once.
+/// Accumulates `tap_count` taps that are one vector width apart. Such taps multiply the same
+/// vectors of samples, so each vector is loaded only once.
 template <std::size_t tap_count>
 REMEZFIR_INLINE void add_taps(const double* samples, const double* taps, Vector* sums)
 {
@@ -61,16 +64,17 @@ REMEZFIR_INLINE_CALLEES std::size_t
 round_and_saturate(double* sums, std::size_t count, double scale, Rounding rounding, double limit)
 {
     const Vector zero(0.0), one(1.0), offset(rounding == Rounding::nearest ? 0.5 : 0.0);
-    const Vector no_fraction(0x1.8p52); // adding it rounds to a whole number, with ties to even
+    // Adding and then subtracting this constant rounds to an integer, with ties to even.
+    const Vector rounding_constant(0x1.8p52);
     Vector saturated = zero;
     for (std::size_t i = 0; i < count; i += width) {
         const Vector exact = fused(load(sums + i), Vector(scale), offset);
-        Vector whole = (exact + no_fraction) - no_fraction;
+        Vector whole = (exact + rounding_constant) - rounding_constant;
         if (rounding != Rounding::convergent)
             whole -= xsimd::select(whole > exact, one, zero);
-        const Vector kept = xsimd::min(xsimd::max(whole, Vector(-limit)), Vector(limit - 1));
-        saturated += xsimd::select(kept != whole, one, zero);
-        kept.store_unaligned(sums + i);
+        const Vector clamped = xsimd::min(xsimd::max(whole, Vector(-limit)), Vector(limit - 1));
+        saturated += xsimd::select(clamped != whole, one, zero);
+        clamped.store_unaligned(sums + i);
     }
     double lanes[width], total = 0;
     saturated.store_unaligned(lanes);

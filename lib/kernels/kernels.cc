@@ -13,6 +13,10 @@ namespace {
 
 using Pair = DoubleDouble<Vector>;
 
+/// A frequency counts as a grid point if its squared distance from one, in cells, is below this.
+/// That keeps the barycentric quotients from overflowing.
+constexpr double on_grid_distance_squared = 1e-200;
+
 REMEZFIR_INLINE Pair points_at(Points points, std::size_t i)
 {
     return {load(points.hi + i), load(points.lo + i)};
@@ -63,8 +67,10 @@ REMEZFIR_INLINE_CALLEES void distance_products(Points points, std::size_t begin,
     }
 }
 
-/// The first barycentric form without a division: the sum so far and the product so far advance
-/// together. A target that coincides with a source needs no special case.
+/// Evaluates the first barycentric form without dividing. With d = target - source, each source
+/// updates the running sum and product as
+///    sum = sum * d + value * product,   product = product * d.
+/// A target that coincides with a source therefore needs no special case.
 template <class Real, bool absolute>
 REMEZFIR_INLINE_CALLEES void lagrange_sums(Points sources, const Real* values, Points targets,
                                            std::size_t begin, std::size_t end, Scaled<Real> out)
@@ -95,7 +101,7 @@ REMEZFIR_INLINE_CALLEES void lagrange_sums(Points sources, const Real* values, P
             for (std::size_t c = 0; c < L::chains; ++c) {
                 const Vector factor =
                     normaliser(xsimd::abs(L::leading(sum[c])) + xsimd::abs(L::leading(product[c])) +
-                               Vector(1e-290));
+                               Vector(underflow_guard));
                 sum[c] = L::scaled(sum[c], factor);
                 product[c] = L::scaled(product[c], factor);
                 exponents[c].compensate(factor);
@@ -110,7 +116,8 @@ REMEZFIR_INLINE_CALLEES void lagrange_sums(Points sources, const Real* values, P
     }
 }
 
-/// Barycentric weights of equally spaced points, and the points' places around a cell.
+/// The barycentric weights of equally spaced points, (-1)^j * binomial(size - 1, j), and the
+/// positions of those points relative to the start of the central cell.
 template <int size>
 struct Stencil {
     double weight[size] = {};
@@ -127,6 +134,9 @@ struct Stencil {
     }
 };
 
+/// Local polynomial interpolation in the second barycentric form:
+///    y(t) = y_n + (sum of c_j (y_j - y_n)) / (sum of c_j),   c_j = weight[j] / (t - place[j]),
+/// where t is the position within the cell, y_j are the samples, and y_n is the nearest of them.
 template <class Real>
 REMEZFIR_INLINE_CALLEES void resample(Grid grid, const double* frequencies, std::size_t count,
                                       Real* out)
@@ -137,29 +147,29 @@ REMEZFIR_INLINE_CALLEES void resample(Grid grid, const double* frequencies, std:
     static constexpr Stencil<size> stencil;
 
     for (std::size_t first = 0; first < count; first += width) {
-        Number above[width], below[width];
+        Number numerator[width], denominator[width];
         Real nearest[width], change[width];
         bool on_grid[width];
         for (std::size_t row = 0; row < width; ++row) {
             const double f = frequencies[first + row < count ? first + row : first];
             const Extended place = Extended::two_product(f, grid.cells);
             const auto cell = std::ptrdiff_t(place.hi);
-            const double part = (place.hi - double(cell)) + place.lo;
-            on_grid[row] = part * part < 1e-200 || part == 1;
-            // Interpolating the change from the nearest sample keeps round-off to its size.
-            nearest[row] = L::read_one(grid.hi, grid.lo, cell + (part > 0.5));
+            const double fraction = (place.hi - double(cell)) + place.lo;
+            on_grid[row] = fraction * fraction < on_grid_distance_squared || fraction == 1;
+            // Subtracting the nearest sample makes round-off scale with the difference from it.
+            nearest[row] = L::read_one(grid.hi, grid.lo, cell + (fraction > 0.5));
             const Number base = L::broadcast(nearest[row]);
-            const Number offset = L::broadcast(on_grid[row] ? 0.5 : part);
-            above[row] = below[row] = L::broadcast(0.0);
+            const Number offset = L::broadcast(on_grid[row] ? 0.5 : fraction);
+            numerator[row] = denominator[row] = L::broadcast(0.0);
             for (int j = 0; j < size; j += int(width)) {
-                const Number pull =
+                const Number term =
                     Number(load(stencil.weight + j)) / (offset - Number(load(stencil.place + j)));
                 const Number sample = L::read(grid.hi, grid.lo, cell - (size / 2 - 1) + j);
-                above[row] = L::multiply_add(pull, sample - base, above[row]);
-                below[row] = below[row] + pull;
+                numerator[row] = L::multiply_add(term, sample - base, numerator[row]);
+                denominator[row] = denominator[row] + term;
             }
         }
-        L::store(L::row_sums(above) / L::row_sums(below), change);
+        L::store(L::row_sums(numerator) / L::row_sums(denominator), change);
         for (std::size_t row = 0; row < width && first + row < count; ++row)
             out[first + row] = on_grid[row] ? nearest[row] : nearest[row] + change[row];
     }

@@ -1,4 +1,5 @@
-// SIMD vectors of doubles and of double-doubles, behind one interface. For kernels.cc alone.
+// One interface for SIMD vectors of doubles and of double-doubles. Only kernels.cc may include this
+// file.
 #pragma once
 
 #include "kernels/kernels.h"
@@ -49,7 +50,8 @@ REMEZFIR_INLINE Vector lane_numbers()
     return load(numbers);
 }
 
-/// Factors between two renormalisations. Each may be as small as 1e-37.
+/// The number of factors that are multiplied between two renormalisations. With eight, each factor
+/// may be as small as 1e-37 before the product underflows.
 constexpr std::size_t run_length = 8;
 
 REMEZFIR_INLINE std::size_t end_of_run(std::size_t start, std::size_t count)
@@ -57,17 +59,18 @@ REMEZFIR_INLINE std::size_t end_of_run(std::size_t start, std::size_t count)
     return start + run_length < count ? start + run_length : count;
 }
 
-/// The power of two that brings `size` into [2, 4), made by inverting its exponent bits.
+/// Returns the power of two that scales |size| into [2, 4), by inverting its exponent bits.
 REMEZFIR_INLINE Vector normaliser(Vector size)
 {
     const Bits exponent_mask(std::uint64_t{0x7ff} << 52);
     return reinterpreted<Vector>((reinterpreted<Bits>(size) & exponent_mask) ^ exponent_mask);
 }
 
-/// The exponents that normalising has taken out of a vector.
+/// Accumulates the powers of two that renormalisation has removed from each lane.
 struct Exponents {
     Bits total = Bits(std::uint64_t{0});
 
+    /// Records that the value was multiplied by `factor`, which is a power of two.
     REMEZFIR_INLINE void compensate(Vector factor)
     {
         total = total + (Bits(std::uint64_t{1023}) - (reinterpreted<Bits>(factor) >> 52));
@@ -82,7 +85,7 @@ struct Lanes;
 template <>
 struct Lanes<double> {
     using Type = Vector;
-    /// Independent chains that it takes to hide the latency of a multiplication.
+    /// The number of independent dependency chains that hide the latency of a multiplication.
     static constexpr std::size_t chains = width >= 8 ? 4 : 2;
 
     REMEZFIR_INLINE static Type broadcast(double value) { return Vector(value); }

@@ -1,4 +1,5 @@
-// The inner loops of the lattice searches, in single precision. For kernels.cc alone.
+// The inner loops of the lattice searches, in single precision. Only kernels.cc may include this
+// file.
 #pragma once
 
 #include "kernels/lanes.h"
@@ -43,7 +44,7 @@ REMEZFIR_INLINE_CALLEES void branch(const BeamRows& rows, const float* parent, f
                                     float* child, const float* trials, float* penalties,
                                     const float* upcoming)
 {
-    const BeamRows at = rows; // a copy, which no store can alias
+    const BeamRows at = rows; // a local copy, so that the stores cannot alias it
     const Floats taken(step), first(trials[0]), second(trials[1]);
     Floats totals[4] = {Floats(0.0f), Floats(0.0f), Floats(0.0f), Floats(0.0f)};
     for (std::size_t i = 0; i < at.count; i += Floats::size) {

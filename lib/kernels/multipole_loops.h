@@ -1,4 +1,4 @@
-// The loops of the fast multipole method. For kernels.cc alone.
+// The inner loops of the fast multipole method. Only kernels.cc may include this file.
 #pragma once
 
 #include "kernels/lanes.h"
@@ -60,7 +60,7 @@ REMEZFIR_INLINE_CALLEES void translate(const Translation* parts, std::size_t cou
     }
 }
 
-/// By Clenshaw's recurrence.
+/// Evaluates the sum over k of terms[k] * T_k(t) by Clenshaw's recurrence.
 REMEZFIR_INLINE Vector expansion_at(const double* terms, Vector t)
 {
     const Vector twice = t + t;
@@ -74,17 +74,21 @@ REMEZFIR_INLINE Vector expansion_at(const double* terms, Vector t)
     return fused(t, sum, Vector(terms[0]) - later);
 }
 
-/// Stores value * 2^power, for a power of any size.
-REMEZFIR_INLINE void store_raised(Vector value, Exponents exponents, Vector power,
-                                  Scaled<double> out, std::size_t at)
+/// Stores value * 2^power for a power of any size. The nearest integer to the power is added to the
+/// exponent. The remainder goes through the Taylor series of exp, of which 13 terms give double
+/// precision.
+REMEZFIR_INLINE void store_times_exp2(Vector value, Exponents exponents, Vector power,
+                                      Scaled<double> out, std::size_t at)
 {
-    const Vector magic(0x1.8p52), shifted = power + magic; // its last bits are the whole part
-    const Vector x = (power - (shifted - magic)) * 0.6931471805599453;
+    // The low bits of `shifted` hold the nearest integer to the power.
+    const Vector rounding_constant(0x1.8p52), shifted = power + rounding_constant;
+    const Vector x = (power - (shifted - rounding_constant)) * 0.6931471805599453;
     Vector series(1.0);
     REMEZFIR_UNROLL(13)
     for (int k = 13; k > 0; --k)
         series = fused(series, x * (1.0 / k), Vector(1.0));
-    exponents.total = exponents.total + (reinterpreted<Bits>(shifted) - reinterpreted<Bits>(magic));
+    exponents.total =
+        exponents.total + (reinterpreted<Bits>(shifted) - reinterpreted<Bits>(rounding_constant));
     (value * series).store_unaligned(out.value + at);
     exponents.store(out.exponent + at);
 }
@@ -118,7 +122,8 @@ REMEZFIR_INLINE_CALLEES void near_products(const Neighbourhood& near, const doub
         }
         const Vector t =
             xsimd::clip((x - near.box.centre) * near.box.scale, Vector(-2.0), Vector(2.0));
-        store_raised(xsimd::abs(total), exponents, expansion_at(near.far_logarithm, t), out, first);
+        store_times_exp2(xsimd::abs(total), exponents, expansion_at(near.far_logarithm, t), out,
+                         first);
     }
 }
 
@@ -143,16 +148,16 @@ REMEZFIR_INLINE_CALLEES void near_sums(const Neighbourhood& near, const double* 
                     product[c] *= distance;
                 }
             for (std::size_t c = 0; c < chains; ++c) {
-                const Vector factor =
-                    normaliser(xsimd::abs(sum[c]) + xsimd::abs(product[c]) + Vector(1e-290));
+                const Vector factor = normaliser(xsimd::abs(sum[c]) + xsimd::abs(product[c]) +
+                                                 Vector(underflow_guard));
                 sum[c] *= factor;
                 product[c] *= factor;
                 exponents[c].compensate(factor);
             }
         }
         for (std::size_t c = 0; c < chains; ++c)
-            store_raised(sum[c], exponents[c], expansion_at(near.far_logarithm, t[c]), out,
-                         first + c * width);
+            store_times_exp2(sum[c], exponents[c], expansion_at(near.far_logarithm, t[c]), out,
+                             first + c * width);
     }
 }
 

@@ -12,8 +12,9 @@
 
 namespace remezfir {
 
-/// In two parts, so that points near DC and Nyquist keep their distances from each other.
-/// It is exact for a frequency that is within a rounding, in `Real`, of f.
+/// Returns x = cos(pi f) as a double-double, computed as 1 - 2 sin^2(pi f / 2). A plain double
+/// could not resolve the differences between points near DC or Nyquist. The result is exact for
+/// some frequency that differs from f by one rounding error of `Real`.
 template <class Real = double>
 Extended abscissa(double f)
 {
@@ -29,12 +30,13 @@ Extended abscissa(double f)
     return f <= 0.5 ? x : -x;
 }
 
+/// Returns a - b as a double, without losing digits when the two are close.
 inline double difference(const Extended& a, const Extended& b)
 {
     return (a.hi - b.hi) + (a.lo - b.lo);
 }
 
-/// Zero or infinity where a double cannot hold it.
+/// Returns 2^exponent, or zero or infinity if that is outside the range of normal doubles.
 inline double power_of_two(std::int64_t exponent)
 {
     const auto bits = std::uint64_t(std::clamp<std::int64_t>(exponent + 1023, 0, 2047)) << 52;
@@ -43,10 +45,11 @@ inline double power_of_two(std::int64_t exponent)
     return power;
 }
 
-/// Points laid out for the kernels: the two parts apart, and padded to whole blocks.
+/// An array of abscissae in the layout of the SIMD kernels. The high and low parts are stored
+/// separately, and each is padded to a whole number of blocks.
 class Abscissae {
 public:
-    /// They are left unset.
+    /// Leaves the points uninitialised. The padding is 3, which is well outside [-1, 1].
     explicit Abscissae(std::size_t count)
         : count_(count), hi_(kernels::padded(count)), lo_(hi_.size())
     {

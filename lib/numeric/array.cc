@@ -10,12 +10,13 @@
 namespace remezfir {
 namespace {
 
-constexpr std::size_t most_spare = 64;
+/// The number of free blocks that a pool keeps. More would save allocations but hold more memory.
+constexpr std::size_t max_spare_blocks = 64;
 
 thread_local BlockPool* current = nullptr;
 
-/// In steps of an eighth, so that arrays of nearly one length can take each other's blocks.
-std::size_t rounded(std::size_t bytes)
+/// Rounds up to one of eight sizes per octave, so that arrays of similar length can share blocks.
+std::size_t size_class(std::size_t bytes)
 {
     const std::size_t step = std::size_t{1} << (bit_length(bytes) - 4);
     return (bytes + step - 1) / step * step;
@@ -32,9 +33,9 @@ BlockPool::~BlockPool()
         free_aligned(block);
 }
 
-void* BlockPool::take_large(std::size_t bytes)
+void* BlockPool::acquire_large(std::size_t bytes)
 {
-    const std::size_t size = rounded(bytes);
+    const std::size_t size = size_class(bytes);
     if (current) {
         auto& spare = current->spare_;
         const auto found = std::find_if(spare.rbegin(), spare.rend(),
@@ -44,21 +45,21 @@ void* BlockPool::take_large(std::size_t bytes)
             spare.erase(std::next(found).base());
             return block;
         }
-        spare.reserve(most_spare); // so that giving back cannot fail
+        spare.reserve(max_spare_blocks); // so that releasing a block never has to allocate
     }
     return allocate_aligned(size);
 }
 
-void BlockPool::give_back_large(void* block, std::size_t bytes) noexcept
+void BlockPool::release_large(void* block, std::size_t bytes) noexcept
 {
     if (!current || !current->spare_.capacity())
         return free_aligned(block);
     auto& spare = current->spare_;
-    if (spare.size() == most_spare) {
+    if (spare.size() == max_spare_blocks) {
         free_aligned(spare.front().second);
         spare.erase(spare.begin());
     }
-    spare.emplace_back(rounded(bytes), block);
+    spare.emplace_back(size_class(bytes), block);
 }
 
 } // namespace remezfir

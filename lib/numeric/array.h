@@ -1,5 +1,6 @@
-// A vector for the long arrays of a design. With a million taps, fresh pages from the system would
-// cost more than the arithmetic, and one thread would clear them all.
+// A vector type for the long arrays of a design. It reuses freed memory and skips initialisation.
+// With a million taps, getting fresh pages from the system and clearing them on one thread would
+// take longer than the arithmetic.
 #pragma once
 
 #include <cstddef>
@@ -9,28 +10,29 @@
 
 namespace remezfir {
 
-/// While one of these lives, the large blocks that its thread frees are kept for its next use.
+/// While a pool exists, large blocks that its thread frees are kept for that thread to reuse.
 class BlockPool {
 public:
     BlockPool();
     BlockPool(const BlockPool&) = delete;
     ~BlockPool();
 
-    /// Aligned as by `operator new`; large blocks to a cache line.
-    static void* take(std::size_t bytes)
+    /// Small blocks are aligned as by `operator new`, and large ones to a cache line.
+    static void* acquire(std::size_t bytes)
     {
-        return bytes < least_large ? ::operator new(bytes) : take_large(bytes);
+        return bytes < min_pooled_bytes ? ::operator new(bytes) : acquire_large(bytes);
     }
-    static void give_back(void* block, std::size_t bytes) noexcept
+    static void release(void* block, std::size_t bytes) noexcept
     {
-        bytes < least_large ? ::operator delete(block) : give_back_large(block, bytes);
+        bytes < min_pooled_bytes ? ::operator delete(block) : release_large(block, bytes);
     }
 
-    static constexpr std::size_t least_large = 1 << 17;
+    /// Smaller blocks are left to the general allocator, which reuses them well enough.
+    static constexpr std::size_t min_pooled_bytes = 1 << 17;
 
 private:
-    static void* take_large(std::size_t bytes);
-    static void give_back_large(void* block, std::size_t bytes) noexcept;
+    static void* acquire_large(std::size_t bytes);
+    static void release_large(void* block, std::size_t bytes) noexcept;
 
     BlockPool* outer_;
     std::vector<std::pair<std::size_t, void*>> spare_;
@@ -46,8 +48,11 @@ struct PoolAllocator {
     {
     }
 
-    T* allocate(std::size_t count) { return static_cast<T*>(BlockPool::take(count * sizeof(T))); }
-    void deallocate(T* block, std::size_t count) { BlockPool::give_back(block, count * sizeof(T)); }
+    T* allocate(std::size_t count)
+    {
+        return static_cast<T*>(BlockPool::acquire(count * sizeof(T)));
+    }
+    void deallocate(T* block, std::size_t count) { BlockPool::release(block, count * sizeof(T)); }
 
     template <class U, class... Arguments>
     void construct(U* place, Arguments&&... arguments)
@@ -60,7 +65,7 @@ struct PoolAllocator {
     bool operator!=(const PoolAllocator&) const { return false; }
 };
 
-/// For plain data. Unlike a std::vector's, items that are given no value are left unset.
+/// A vector of plain data. Elements that are given no value are left uninitialised.
 template <class T>
 using Array = std::vector<T, PoolAllocator<T>>;
 

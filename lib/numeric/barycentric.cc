@@ -9,6 +9,12 @@
 #include <utility>
 
 namespace remezfir {
+namespace {
+
+/// The approximate cost of one double-double term, in multiply-adds. It only guides threading.
+constexpr std::size_t extended_cost = 12;
+
+} // namespace
 
 Barycentric::Barycentric(Abscissae points, const Poll& poll)
     : poll_(poll), points_(std::move(points)), weights_(kernels::padded(points_.size()))
@@ -32,7 +38,7 @@ Array<Real> Barycentric::sums(kernels::LagrangeSums<Real>* kernel, const Array<R
 {
     Array<Real> result(kernels::padded(targets.size()));
     Array<std::int64_t> exponents(result.size());
-    const std::size_t cost = points_.size() * (std::is_same_v<Real, double> ? 1 : 12);
+    const std::size_t cost = points_.size() * (std::is_same_v<Real, double> ? 1 : extended_cost);
     for_blocks(targets.size(), cost, poll_, [&](std::size_t begin, std::size_t end) {
         kernel(points_.points(), terms.data(), targets.points(), begin, end,
                {result.data(), exponents.data()});

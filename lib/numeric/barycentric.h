@@ -1,5 +1,8 @@
-// Polynomial interpolation in the first barycentric form, which stays stable far from the points.
-// Higham, "The numerical stability of barycentric Lagrange interpolation".
+// Polynomial interpolation in the first barycentric form:
+//    p(x) = (product over j of (x - x_j)) * (sum over k of w_k y_k / (x - x_k)),
+//    w_k = 1 / product over j != k of (x_k - x_j),
+// where p takes the value y_k at the point x_k. Unlike the second form, it is stable far from the
+// points. Higham, "The numerical stability of barycentric Lagrange interpolation".
 #pragma once
 
 #include "numeric/abscissa.h"
@@ -16,14 +19,14 @@ public:
     /// `points` descend strictly. `poll` must outlive this object.
     Barycentric(Abscissae points, const Poll& poll);
 
-    /// 1 / product over j != k of (x_k - x_j), up to a common factor. They alternate, from +.
+    /// The weights w_k, up to a common factor. The first is positive, and their signs alternate.
     const Array<double>& weights() const { return weights_; }
 
-    /// The polynomial through `values`, at `targets`.
+    /// Evaluates, at `targets`, the polynomial that takes `values` at the points.
     template <class Real>
     Array<Real> interpolate(const Array<Real>& values, const Abscissae& targets) const;
 
-    /// The sum of the sizes of the Lagrange polynomials, at `targets`.
+    /// Evaluates the sum of the magnitudes of the Lagrange polynomials at `targets`.
     Array<double> lebesgue_function(const Abscissae& targets) const;
 
 private:
@@ -34,7 +37,7 @@ private:
     const Poll& poll_;
     Abscissae points_;
     Array<double> weights_;
-    std::int64_t exponent_; // the true weights are weights_ / 2^exponent_
+    std::int64_t exponent_; ///< The true weights are weights_ / 2^exponent_.
 };
 
 } // namespace remezfir

@@ -8,7 +8,7 @@
 
 namespace remezfir {
 
-/// a * b + c, with one rounding wherever REMEZFIR_HAS_FMA is defined.
+/// Returns a * b + c, with a single rounding if REMEZFIR_HAS_FMA is defined.
 template <class V>
 REMEZFIR_INLINE V fused(V a, V b, V c)
 {
@@ -16,6 +16,7 @@ REMEZFIR_INLINE V fused(V a, V b, V c)
     return fma(a, b, c);
 }
 
+/// The unevaluated sum hi + lo, where lo is no larger than the rounding error of hi.
 template <class V>
 struct DoubleDouble {
     V hi;
@@ -25,21 +26,23 @@ struct DoubleDouble {
     REMEZFIR_INLINE DoubleDouble(V value) : hi(value), lo(0.0) {}
     REMEZFIR_INLINE DoubleDouble(V high, V low) : hi(high), lo(low) {}
 
-    REMEZFIR_INLINE static DoubleDouble sum(V a, V b)
+    /// Returns a + b exactly: the rounded sum and its rounding error.
+    REMEZFIR_INLINE static DoubleDouble two_sum(V a, V b)
     {
         const V s = a + b;
         const V b_part = s - a;
         return {s, (a - (s - b_part)) + (b - b_part)};
     }
 
-    /// As `sum`, for |a| >= |b|.
+    /// A faster `two_sum` that requires |a| >= |b|.
     REMEZFIR_INLINE static DoubleDouble fast_two_sum(V a, V b)
     {
         const V s = a + b;
         return {s, b - (s - a)};
     }
 
-    REMEZFIR_INLINE static DoubleDouble product(V a, V b)
+    /// Returns a * b exactly. Without a fused multiply-add, each factor is split into two halves.
+    REMEZFIR_INLINE static DoubleDouble two_product(V a, V b)
     {
         const V p = a * b;
 #ifdef REMEZFIR_HAS_FMA
@@ -57,7 +60,7 @@ struct DoubleDouble {
 
     REMEZFIR_INLINE friend DoubleDouble operator+(const DoubleDouble& a, const DoubleDouble& b)
     {
-        const DoubleDouble s = sum(a.hi, b.hi);
+        const DoubleDouble s = two_sum(a.hi, b.hi);
         return fast_two_sum(s.hi, s.lo + (a.lo + b.lo));
     }
 
@@ -68,7 +71,7 @@ struct DoubleDouble {
 
     REMEZFIR_INLINE friend DoubleDouble operator*(const DoubleDouble& a, const DoubleDouble& b)
     {
-        const DoubleDouble p = product(a.hi, b.hi);
+        const DoubleDouble p = two_product(a.hi, b.hi);
         return fast_two_sum(p.hi, p.lo + (a.hi * b.lo + a.lo * b.hi));
     }
 
@@ -88,7 +91,7 @@ inline constexpr double epsilon = 0x1p-52;
 REMEZFIR_INLINE double to_double(double value) { return value; }
 REMEZFIR_INLINE double to_double(const Extended& value) { return value.hi + value.lo; }
 
-/// What code that is written for both precisions needs to know of each.
+/// Traits for code that is written for both precisions. `unit` is the relative round-off.
 template <class Real>
 struct Precision;
 
@@ -101,7 +104,8 @@ struct Precision<double> {
 
 template <>
 struct Precision<Extended> {
-    static constexpr double unit = 0x1p-98; // the interpolation stencil's error, not 2^-104
+    // The arithmetic is accurate to 2^-104, but the interpolation stencil only to this.
+    static constexpr double unit = 0x1p-98;
     static Extended from(const Extended& value) { return value; }
     static Extended scaled(const Extended& value, double power_of_two)
     {

@@ -16,12 +16,19 @@ namespace {
 constexpr std::size_t order = kernels::expansion_size;
 constexpr std::size_t translation_cost = 2 * order * order;
 
-/// Row k is what term k of one expansion adds to another.
+/// Below this angle, cot(angle) - 1 / angle comes from its Taylor series. The value balances the
+/// truncation error of four terms against the cancellation in the direct formula.
+constexpr double max_taylor_angle = 0.05;
+
+/// The rough cost of finding one leaf's points, in multiply-adds. It only guides threading.
+constexpr std::size_t leaf_search_cost = 200;
+
+/// A linear map between expansions. Row k is the contribution of input term k to the output.
 struct alignas(64) Matrix : std::array<Expansion, order> {};
 
 double node(std::size_t i) { return std::cos(pi * (double(i) + 0.5) / order); }
 
-/// The Chebyshev series of function(k, t) in t, for every k.
+/// Row k of the result is the Chebyshev series that takes the value function(k, i) at node(i).
 template <class Function>
 Matrix series_of(Function function)
 {
@@ -54,9 +61,10 @@ Matrix transposed(const Matrix& matrix)
     return result;
 }
 
-/// From a box's series to that of its lower or upper half. Its entries are short binary
-/// fractions, and are made exact: the counts at the top of the tree are huge.
-Matrix to_half(double side)
+/// Maps the series on a box to the series on its lower (side = -1) or upper (side = 1) half. The
+/// true entries are short binary fractions, so they are rounded to be exact. Any error in them
+/// would be multiplied by the very large moments at the top of the tree.
+Matrix parent_to_child(double side)
 {
     Matrix matrix = series_of([&](std::size_t k, std::size_t i) {
         return std::cos(double(k) * std::acos((node(i) + side) / 2));
@@ -67,6 +75,7 @@ Matrix to_half(double side)
     return matrix;
 }
 
+/// Returns K(d), or K(d) minus its singular part if `smooth_part` is set.
 double potential_at(Potential potential, double d, bool smooth_part)
 {
     const double angle = pi / 2 * d;
@@ -75,14 +84,15 @@ double potential_at(Potential potential, double d, bool smooth_part)
                                      : std::abs(2 * std::sin(angle)));
     if (!smooth_part)
         return pi / 2 / std::tan(angle);
-    const double square = angle * angle; // the difference would cancel
-    return std::abs(angle) < 0.05
+    const double square = angle * angle;
+    return std::abs(angle) < max_taylor_angle
                ? -pi / 2 * angle *
                      (1 / 3.0 + square * (1 / 45.0 + square * (2 / 945.0 + square / 4725)))
                : pi / 2 / std::tan(angle) - 1 / d;
 }
 
-/// From the moments of the box that is `offset` further on, to the series in this one.
+/// The multipole-to-local operator. It maps the moments of the box `offset` places further on to
+/// their contribution to the series in this box.
 Matrix interaction(Potential potential, std::size_t boxes, long offset)
 {
     const Matrix by_source = transposed(series_of([&](std::size_t target, std::size_t source) {
@@ -100,7 +110,8 @@ struct Operators {
         std::vector<Matrix> interactions;
     };
 
-    /// The top level has every offset around the circle; the leaves have their neighbours too.
+    /// At the top level, every pair of boxes around the circle interacts. Lower levels need only
+    /// offsets from -3 to 3, because the parent's series covers the rest.
     explicit Operators(std::size_t leaves)
     {
         for (std::size_t boxes = leaves;; boxes /= 2) {
@@ -114,7 +125,7 @@ struct Operators {
     }
 
     std::vector<Level> levels; // from the leaves up
-    Matrix down[2] = {to_half(-1), to_half(1)};
+    Matrix down[2] = {parent_to_child(-1), parent_to_child(1)};
     Matrix up[2] = {transposed(down[0]), transposed(down[1])};
 };
 
@@ -129,15 +140,16 @@ public:
 
     Expansions run(const double* charges)
     {
-        gather(charges);
+        upward_pass(charges);
         Expansions above;
         for (std::size_t depth = operators_->levels.size(); depth-- > 0;) {
             Expansions fields(moments_[depth].size());
             for_blocks(fields.size(), 6 * translation_cost, poll_,
                        [&](std::size_t begin, std::size_t end) {
                            for (std::size_t box = begin; box < end; ++box)
-                               field_of(depth, box, above.empty() ? nullptr : &above[box / 2],
-                                        fields[box]);
+                               compute_local_expansion(depth, box,
+                                                       above.empty() ? nullptr : &above[box / 2],
+                                                       fields[box]);
                        });
             above = std::move(fields);
         }
@@ -145,11 +157,12 @@ public:
     }
 
 private:
-    void gather(const double* charges)
+    /// Computes the moments of every box, from the leaves up.
+    void upward_pass(const double* charges)
     {
         for (const auto& level : operators_->levels) {
             const std::size_t depth = moments_.size();
-            Expansions& made = moments_.emplace_back(level.boxes);
+            Expansions& level_moments = moments_.emplace_back(level.boxes);
             for_blocks(level.boxes, (depth ? 2 : 4) * translation_cost, poll_,
                        [&](std::size_t begin, std::size_t end) {
                            for (std::size_t box = begin; box < end; ++box)
@@ -158,26 +171,28 @@ private:
                                    const kernels::Translation parts[] = {
                                        {operators_->up[0][0].terms, halves[0].terms},
                                        {operators_->up[1][0].terms, halves[1].terms}};
-                                   kernel_.translate(parts, 2, made[box].terms);
+                                   kernel_.translate(parts, 2, level_moments[box].terms);
                                } else {
                                    const std::size_t first = leaves_.starts[box];
                                    kernel_.moments(leaves_.at + first,
                                                    charges ? charges + first : nullptr,
                                                    leaves_.starts[box + 1] - first,
-                                                   leaves_.box(box), made[box].terms);
+                                                   leaves_.box(box), level_moments[box].terms);
                                }
                        });
         }
     }
 
-    void field_of(std::size_t depth, std::size_t box, const Expansion* parent,
-                  Expansion& field) const
+    /// Adds the parent's series to the contributions of the boxes that the parent did not cover.
+    /// Mirroring a box changes the sign of its odd moments.
+    void compute_local_expansion(std::size_t depth, std::size_t box, const Expansion* parent,
+                                 Expansion& field) const
     {
-        constexpr std::size_t most_parts = 64;
+        constexpr std::size_t max_parts = 64;
         const auto& level = operators_->levels[depth];
         const long boxes = long(level.boxes), side = long(box % 2);
-        kernels::Translation parts[most_parts];
-        Expansion images[most_parts];
+        kernels::Translation parts[max_parts];
+        Expansion images[max_parts];
         std::size_t count = 0;
         if (parent)
             parts[count++] = {operators_->down[side][0].terms, parent->terms};
@@ -214,7 +229,7 @@ private:
 Leaves::Leaves(const double* points, std::size_t point_count, std::size_t leaf_count)
     : at(points), starts(leaf_count + 1, point_count)
 {
-    for_blocks(leaf_count, 200, {}, [&](std::size_t begin, std::size_t end) {
+    for_blocks(leaf_count, leaf_search_cost, {}, [&](std::size_t begin, std::size_t end) {
         const auto edge = [&](std::size_t leaf) { return double(leaf) / double(leaf_count); };
         auto point = std::size_t(std::lower_bound(at, at + point_count, edge(begin)) - at);
         for (std::size_t leaf = begin; leaf < end; ++leaf) {

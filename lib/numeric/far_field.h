@@ -1,8 +1,11 @@
-// Sums over distant points of a circle, in linear time: a fast multipole method on Chebyshev
-// series, after Dutt, Gu and Rokhlin, "Fast algorithms for polynomial interpolation, integration,
-// and differentiation".
+// A fast multipole method with Chebyshev expansions. In linear time, it evaluates
+//    u(f) = sum over k of q_k * (K(f - f_k) + K(f + f_k)),
+// where f_k are the source frequencies, q_k their charges, and K is a Potential. The frequencies
+// from 0 to 1 form half of a circle, which is divided into equal boxes, the leaves of the tree. The
+// other half holds the mirror images -f_k.
 //
-// The frequencies from 0 to 1 are half of the circle, in equal leaves. The other half mirrors them.
+// Dutt, Gu and Rokhlin, "Fast algorithms for polynomial interpolation, integration, and
+// differentiation".
 #pragma once
 
 #include "kernels/kernels.h"
@@ -15,21 +18,22 @@
 
 namespace remezfir {
 
+/// The coefficients of a Chebyshev series on one box, or the Chebyshev moments of its sources.
 struct Expansion {
     double terms[kernels::expansion_size];
 };
 
 using Expansions = Array<Expansion>;
 
-/// A function of the distance d between two points, and its singular part.
+/// The kernel K, as a function of the distance d between two frequencies.
 enum class Potential {
     logarithm, ///< log2|2 sin(pi d / 2)|, which is singular as log2|d|
     cotangent, ///< cot(pi d / 2) pi / 2, which is singular as 1 / d
 };
 
-/// Leaves are a small odd number times a power of two.
+/// Sorts points into the leaves. The number of leaves is a small odd number times a power of two.
 struct Leaves {
-    /// `points` ascend, and can be read for a block past the last.
+    /// `points` must ascend. The kernels may read one block past the last point.
     Leaves(const double* points, std::size_t point_count, std::size_t leaf_count);
 
     std::size_t size() const { return starts.size() - 1; }
@@ -39,11 +43,13 @@ struct Leaves {
     }
 
     const double* at;
-    std::vector<std::size_t> starts; ///< Of each leaf's points, and then their end.
+    /// The index of each leaf's first point, followed by the number of points.
+    std::vector<std::size_t> starts;
 };
 
-/// In each leaf, the potential of all the points and their images, without the singular part of
-/// those in that leaf and the two beside it. No `charges` means that they are all 1.
+/// Returns the Chebyshev series of u(f) in each leaf. For sources in that leaf and its two
+/// neighbours, the singular part of K is left out, and the caller must add it directly. If
+/// `charges` is null, every charge is 1.
 Expansions far_field(Potential potential, const Leaves& leaves, const double* charges,
                      const Poll& poll);
 

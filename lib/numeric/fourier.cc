@@ -50,13 +50,15 @@ struct Plan {
 
 using Number = Complex<Extended>;
 
-Number turned_back(const Number& z, const Extended& cos, const Extended& sin)
+/// Returns z * exp(-i angle), given the cosine and the sine of the angle.
+Number twiddled(const Number& z, const Extended& cos, const Extended& sin)
 {
     return {z.re * cos + z.im * sin, z.im * cos - z.re * sin};
 }
 
-/// Radix 2, by decimation in time: z[0..size) becomes the transform of the complex numbers
-/// data[first], data[first + stride], ..., of which those from `used` on are zero.
+/// A radix-2 FFT by decimation in time. `data` holds interleaved real and imaginary parts. The
+/// output z[0..size) is the transform of the complex elements first, first + stride, and so on.
+/// Elements from index `used` on are zero, which lets the recursion stop early.
 void transform(const Extended* data, std::size_t first, std::size_t stride, std::size_t used,
                const SineTable& angles, std::size_t size, Number* z)
 {
@@ -69,8 +71,7 @@ void transform(const Extended* data, std::size_t first, std::size_t stride, std:
     transform(data, first + stride, 2 * stride, used, angles, half, z + half);
     for (std::size_t k = 0; k < half; ++k) {
         const std::size_t angle = 2 * k * stride;
-        const Number even = z[k],
-                     odd = turned_back(z[half + k], angles.cos(angle), angles.sin(angle));
+        const Number even = z[k], odd = twiddled(z[half + k], angles.cos(angle), angles.sin(angle));
         z[k] = {even.re + odd.re, even.im + odd.im};
         z[half + k] = {even.re - odd.re, even.im - odd.im};
     }
@@ -91,6 +92,7 @@ template <>
 std::size_t transform_size<double>(std::size_t least)
 {
     const std::size_t power = transform_size<Extended>(least);
+    // FFTW is also fast for a power of two times 3, 5, 7 or 9.
     for (const std::size_t sixteenths : {9u, 10u, 12u, 14u})
         if (power >= 32 && power / 16 * sixteenths >= least)
             return power / 16 * sixteenths;
@@ -130,7 +132,7 @@ struct RealTransform<Extended>::State {
     {
     }
 
-    /// Pairs of reals go through one complex transform of half the length and are then parted.
+    /// Packs the even and odd samples into one complex FFT of half the length, then separates them.
     const Number* run()
     {
         std::size_t used = cells;
@@ -143,7 +145,7 @@ struct RealTransform<Extended>::State {
             const Number a = out[j], b = out[cells - j];
             const Number even{half(a.re + b.re), half(a.im - b.im)};
             const Number odd =
-                turned_back({half(a.im + b.im), half(b.re - a.re)}, angles->cos(j), angles->sin(j));
+                twiddled({half(a.im + b.im), half(b.re - a.re)}, angles->cos(j), angles->sin(j));
             out[j] = {even.re + odd.re, even.im + odd.im};
             out[cells - j] = {even.re - odd.re, odd.im - even.im};
         }
@@ -190,10 +192,10 @@ struct ComplexTransform::Plan {
 };
 
 ComplexTransform::ComplexTransform(std::size_t size)
-    : plan_(shared_for_size<Plan>(size)), room_(2 * size + 8)
+    : plan_(shared_for_size<Plan>(size)), storage_(2 * size + 8)
 {
-    void* place = room_.data();
-    std::size_t bytes = room_.size() * sizeof(double);
+    void* place = storage_.data();
+    std::size_t bytes = storage_.size() * sizeof(double);
     data_ = static_cast<Complex<double>*>(std::align(64, size * sizeof *data_, place, bytes));
 }
 

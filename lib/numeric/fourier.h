@@ -16,20 +16,20 @@ struct Complex {
     Real im;
 };
 
-/// The smallest even size of at least `least` that RealTransform<Real> is quick at.
+/// Returns the smallest even size of at least `least` for which RealTransform<Real> is fast.
 template <class Real>
 std::size_t transform_size(std::size_t least);
 
-/// Sums data[k] exp(-i pi j k / cells) over k, for j = 0..cells.
+/// Computes X[j] = sum over k of data[k] * exp(-i pi j k / cells), for j = 0..cells.
 template <class Real>
 class RealTransform {
 public:
     explicit RealTransform(std::size_t cells);
     ~RealTransform();
 
-    /// Room for 2 * cells values. They start as zeros, and `run` leaves them as they are.
+    /// The input buffer of 2 * cells values. It starts as zeros, and `run` does not change it.
     Real* data();
-    /// Valid until the next run.
+    /// Returns X, which stays valid until the next call.
     const Complex<Real>* run();
 
 private:
@@ -37,7 +37,7 @@ private:
     std::unique_ptr<State> state_;
 };
 
-/// Sums input[k] exp(-2 pi i j k / size) over k, in place.
+/// Computes X[j] = sum over k of data[k] * exp(-2 pi i j k / size), in place.
 class ComplexTransform {
 public:
     explicit ComplexTransform(std::size_t size);
@@ -50,8 +50,8 @@ public:
 private:
     struct Plan;
     std::shared_ptr<const Plan> plan_;
-    Array<double> room_;
-    Complex<double>* data_; // aligned, within that
+    Array<double> storage_;
+    Complex<double>* data_; ///< Points into the storage, at a cache line.
 };
 
 } // namespace remezfir

@@ -11,11 +11,12 @@
 namespace remezfir {
 namespace {
 
-/// Far more than it takes. Only round-off can make the method cycle.
-constexpr std::size_t most_steps_per_unknown = 60;
+/// This limit is far above the usual count. It stops the cycling that round-off can cause.
+constexpr std::size_t max_steps_per_unknown = 60;
 
-/// A row is a combination of the active ones if less than this share of it is left over.
-constexpr double least_independence = 1e-12;
+/// A row counts as linearly dependent on the active rows if its component orthogonal to them is
+/// less than this fraction of its length.
+constexpr double min_independence = 1e-12;
 
 /// A Givens rotation that takes (a, b) to (hypot(a, b), 0).
 struct Givens {
@@ -59,7 +60,7 @@ void LeastDistance::add_row(const Vector& a, double b)
     bounds_.push_back(b);
 }
 
-LeastDistance::Vector LeastDistance::excesses() const
+LeastDistance::Vector LeastDistance::violations() const
 {
     Vector sums(bounds_.size()), next(sums.size());
     std::transform(bounds_.begin(), bounds_.end(), sums.begin(), [](double b) { return -b; });
@@ -73,67 +74,69 @@ LeastDistance::Vector LeastDistance::excesses() const
 
 bool LeastDistance::solve(double tolerance)
 {
-    for (std::size_t step = 0; step < most_steps_per_unknown * x_.size(); ++step) {
-        const Vector excess = excesses();
-        const auto worst = std::max_element(excess.begin(), excess.end());
-        if (worst == excess.end() || *worst <= tolerance)
+    for (std::size_t i = 0; i < max_steps_per_unknown * x_.size(); ++i) {
+        const Vector violation = violations();
+        const auto worst = std::max_element(violation.begin(), violation.end());
+        if (worst == violation.end() || *worst <= tolerance)
             return true;
-        if (!activate(std::size_t(worst - excess.begin())))
+        if (!activate(std::size_t(worst - violation.begin())))
             return false;
     }
     return false;
 }
 
-// x moves against the part of the row that is orthogonal to the active ones, until the row holds.
-// An active row whose multiplier reaches 0 on the way is let go.
+// Moves x against the component of the row that is orthogonal to the active rows, until the row
+// holds with equality. If an active row's multiplier reaches 0 on the way, that row is dropped and
+// the move continues. Returns false if no finite step exists, which means infeasibility.
 bool LeastDistance::activate(std::size_t row)
 {
     const std::size_t size = x_.size();
-    Vector a(size), along(size), shares(size);
+    Vector a(size), rotated(size), dual_direction(size);
     for (std::size_t k = 0; k < size; ++k)
         a[k] = columns_[k][row];
     const auto dot_a = [&](const Vector& v) {
         return std::inner_product(a.begin(), a.end(), v.begin(), 0.0);
     };
-    const double least_left = least_independence * least_independence * dot_a(a);
+    const double min_free_square = min_independence * min_independence * dot_a(a);
     for (double multiplier = 0;;) {
         const std::size_t active = r_.size();
-        std::transform(q_.begin(), q_.end(), along.begin(), dot_a);
-        double left = 0;
+        std::transform(q_.begin(), q_.end(), rotated.begin(), dot_a);
+        double free_square = 0;
         for (std::size_t k = active; k < size; ++k)
-            left += along[k] * along[k];
+            free_square += rotated[k] * rotated[k];
 
-        shares = along; // to be R^-1 Q^T a
-        double step = left > least_left ? (dot_a(x_) - bounds_[row]) / left : HUGE_VAL;
+        dual_direction = rotated; // back substitution turns this into R^-1 Q^T a
+        double step_length =
+            free_square > min_free_square ? (dot_a(x_) - bounds_[row]) / free_square : HUGE_VAL;
         std::size_t leaving = active;
         for (std::size_t j = active; j-- > 0;) {
-            shares[j] /= r_[j][j];
+            dual_direction[j] /= r_[j][j];
             for (std::size_t i = 0; i < j; ++i)
-                shares[i] -= r_[j][i] * shares[j];
-            if (shares[j] > 0 && multipliers_[j] < step * shares[j]) {
-                step = multipliers_[j] / shares[j];
+                dual_direction[i] -= r_[j][i] * dual_direction[j];
+            if (dual_direction[j] > 0 && multipliers_[j] < step_length * dual_direction[j]) {
+                step_length = multipliers_[j] / dual_direction[j];
                 leaving = j;
             }
         }
-        if (!std::isfinite(step))
+        if (!std::isfinite(step_length))
             return false;
 
-        for (std::size_t k = active; k < size && left > least_left; ++k)
+        for (std::size_t k = active; k < size && free_square > min_free_square; ++k)
             for (std::size_t i = 0; i < size; ++i)
-                x_[i] -= step * along[k] * q_[k][i];
+                x_[i] -= step_length * rotated[k] * q_[k][i];
         for (std::size_t j = 0; j < active; ++j)
-            multipliers_[j] -= step * shares[j];
-        multiplier += step;
+            multipliers_[j] -= step_length * dual_direction[j];
+        multiplier += step_length;
         if (leaving < active) {
             deactivate(leaving);
             continue;
         }
         for (std::size_t k = size - 1; k > active; --k) {
-            const Givens rotation(along[k - 1], along[k]);
-            rotation.apply(along[k - 1], along[k]);
+            const Givens rotation(rotated[k - 1], rotated[k]);
+            rotation.apply(rotated[k - 1], rotated[k]);
             rotation.apply(q_[k - 1], q_[k]);
         }
-        r_.push_back(along);
+        r_.push_back(rotated);
         multipliers_.push_back(multiplier);
         return true;
     }
@@ -143,7 +146,7 @@ void LeastDistance::deactivate(std::size_t place)
 {
     r_.erase(r_.begin() + std::ptrdiff_t(place));
     multipliers_.erase(multipliers_.begin() + std::ptrdiff_t(place));
-    for (std::size_t k = place; k < r_.size(); ++k) { // R is made triangular again
+    for (std::size_t k = place; k < r_.size(); ++k) { // restore R to triangular form
         const Givens rotation(r_[k][k], r_[k][k + 1]);
         for (std::size_t j = k; j < r_.size(); ++j)
             rotation.apply(r_[j][k], r_[j][k + 1]);

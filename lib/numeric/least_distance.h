@@ -1,8 +1,9 @@
-// The shortest x for which a_i . x <= b_i in every row i.
+// Solves the least-distance problem
+//    minimise |x|^2 subject to a_i . x <= b_i for every row i.
 //
-// Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic
-// programs". It starts at x = 0 and takes in one broken row at a time, so rows can be added
-// between two solutions at little cost.
+// This is the dual active-set method of Goldfarb and Idnani, "A numerically stable dual method for
+// solving strictly convex quadratic programs". It starts at x = 0 and activates one violated row at
+// a time, so it is cheap to add rows and solve again.
 #pragma once
 
 #include <cstddef>
@@ -16,7 +17,8 @@ public:
 
     void add_row(const std::vector<double>& a, double b);
 
-    /// Until no row is broken by more than `tolerance`. False if the rows contradict each other.
+    /// Iterates until no row is violated by more than `tolerance`. Returns false if the rows are
+    /// infeasible or the iteration limit is reached.
     bool solve(double tolerance);
 
     const std::vector<double>& point() const { return x_; }
@@ -24,16 +26,17 @@ public:
 private:
     using Vector = std::vector<double>;
 
-    /// a_i . x - b_i, for every row.
-    Vector excesses() const;
+    /// Returns a_i . x - b_i for every row.
+    Vector violations() const;
     bool activate(std::size_t row);
     void deactivate(std::size_t place);
 
     Vector x_, bounds_;
-    std::vector<Vector> columns_; ///< Of the matrix whose rows are the a_i.
+    std::vector<Vector> columns_; ///< The columns of the matrix whose rows are the a_i.
 
-    // The rows that hold with equality are Q R, with Q orthogonal and R upper triangular.
-    std::vector<Vector> q_, r_; ///< By columns.
+    // The active a_i are the columns of Q R, where Q is orthogonal and R is upper triangular.
+    std::vector<Vector> q_, r_; ///< Both are stored by columns.
+    /// The Lagrange multiplier of each active row.
     Vector multipliers_;
 };
 

@@ -1,8 +1,10 @@
-// Barycentric interpolation onto an even grid of frequencies, in linear time.
+// Barycentric interpolation onto a uniform frequency grid, in linear time.
 //
-// With x = cos(pi f), a difference of two x is a product of two chords of the circle: from one
-// point to the other, and to its mirror image. So the products and the sums over the points are
-// potentials, whose distant parts `far_field` gives.
+// With x = cos(pi f), a difference of two abscissae is a product of two chords of the unit circle:
+//    |x - x_k| = |2 sin(pi (f - f_k) / 2)| * |2 sin(pi (f + f_k) / 2)| / 2.
+// One chord runs to the point f_k and the other to its mirror image -f_k. The barycentric products
+// thus become sums of logarithmic potentials, and the barycentric sums become sums of cotangent
+// potentials. `far_field` evaluates the distant part of both.
 #pragma once
 
 #include "numeric/abscissa.h"
@@ -15,43 +17,45 @@
 
 namespace remezfir {
 
-/// Its weights and values are good to nine digits or more, which is ample for a correction. In a
-/// gap the sum cancels, so there it is taken directly, with the same weights.
+/// The weights and values are accurate to nine digits or more, which is ample for a correction. In
+/// a gap between bands the sum cancels heavily, so there it is evaluated directly.
 class Multipole {
 public:
-    /// Null if direct sums would be as quick. `frequencies` ascend strictly, and `cells` is a
-    /// `transform_size`. `poll` must outlive the result.
+    /// Returns null if direct sums would be as fast. `frequencies` must ascend strictly, `cells`
+    /// must come from `transform_size`, and `poll` must outlive the result.
     static std::unique_ptr<Multipole> make(const Array<double>& frequencies, std::size_t cells,
                                            const Poll& poll);
 
-    /// As those of `Barycentric`.
+    /// The same weights as Barycentric::weights, up to a common factor.
     const Array<double>& weights() const { return weights_; }
 
-    /// The polynomial through `values`, at f = j / cells for j = 0..cells.
+    /// Evaluates the polynomial through `values` at f = j / cells, for j = 0..cells.
     Array<double> interpolate(const Array<double>& values) const;
 
 private:
     Multipole(const Array<double>& frequencies, std::size_t cells, const Poll& poll);
 
-    bool worthwhile();
+    /// Lists the grid points that need direct sums. Returns whether the method is worth using.
+    bool find_gaps_and_check();
     void compute_weights();
-    kernels::Neighbourhood around(std::size_t leaf) const;
+    kernels::Neighbourhood neighbourhood_of(std::size_t leaf) const;
     void sum_directly(const double* charges, Array<double>& result) const;
 
-    /// The points of the first and the last leaf have their images beside them.
+    /// Mirrors the entries of the first and last leaves into the space at each end of `values`.
     template <class Image>
     void add_images(Array<double>& values, Image image) const;
 
     const Poll& poll_;
     std::size_t count_, cells_;
-    std::size_t before_, after_; // images
-    Array<double> at_;           // with them
+    std::size_t images_before_, images_after_; ///< The number of mirror images at each end.
+    Array<double> at_;                         ///< The frequencies, including those images.
     Leaves leaves_;
-    std::vector<std::size_t> in_gaps_; // of the grid's points
+    /// The indices of the grid points that are summed directly.
+    std::vector<std::size_t> in_gaps_;
     Abscissae points_{0};
     Expansions logarithms_;
     Array<double> weights_;
-    std::int64_t exponent_ = 0; // the true weights are weights_ / 2^exponent_
+    std::int64_t exponent_ = 0; // The true weights are weights_ / 2^exponent_.
 };
 
 } // namespace remezfir

@@ -16,14 +16,18 @@
 namespace remezfir {
 namespace {
 
-constexpr std::size_t work_worth_threads = 1'000'000;
-constexpr std::size_t work_per_task = 100'000;
-constexpr std::size_t work_between_polls = 200'000'000; // per thread; some tens of milliseconds
+/// Work is counted in multiply-adds. Below this amount, a loop is not worth waking threads for.
+constexpr std::size_t min_parallel_work = 1'000'000;
+/// Smaller chunks balance the load better, and larger ones cost less to schedule.
+constexpr std::size_t work_per_chunk = 100'000;
+/// Each thread does this much between two polls, which takes some tens of milliseconds.
+constexpr std::size_t work_between_polls = 200'000'000;
 
 using Body = std::function<void(std::size_t, std::size_t)>;
 
 #ifdef _OPENMP
-// OpenMP's workers do not survive a fork, and a child that waits for them never wakes.
+// OpenMP's worker threads do not survive a fork, and a child process that waits for them hangs. A
+// child therefore runs everything on one thread.
 bool forked = false;
 struct ForkWatch {
     ForkWatch()
@@ -53,10 +57,10 @@ void run_on_threads(std::size_t first, std::size_t last, std::size_t, const Body
 }
 #endif
 
-void share_out(std::size_t count, std::size_t cost, std::size_t chunk, const Poll& poll,
-               const Body& body)
+void distribute(std::size_t count, std::size_t cost, std::size_t chunk, const Poll& poll,
+                const Body& body)
 {
-    if (count * cost < work_worth_threads || count <= chunk) {
+    if (count * cost < min_parallel_work || count <= chunk) {
         body(0, count);
         return;
     }
@@ -88,14 +92,14 @@ void limit_threads(int) {}
 void for_blocks(std::size_t count, std::size_t cost, const Poll& poll,
                 const std::function<void(std::size_t, std::size_t)>& body)
 {
-    share_out(count, cost, kernels::padded(work_per_task / std::max<std::size_t>(cost, 1) + 1),
-              poll, body);
+    distribute(count, cost, kernels::padded(work_per_chunk / std::max<std::size_t>(cost, 1) + 1),
+               poll, body);
 }
 
 void for_each(std::size_t count, std::size_t cost, const Poll& poll,
               const std::function<void(std::size_t)>& body)
 {
-    share_out(count, cost, 1, poll, [&](std::size_t begin, std::size_t end) {
+    distribute(count, cost, 1, poll, [&](std::size_t begin, std::size_t end) {
         for (std::size_t index = begin; index < end; ++index)
             body(index);
     });

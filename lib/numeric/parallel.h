@@ -1,4 +1,4 @@
-// Spreads a loop over threads, and keeps it interruptible.
+// Parallel loops that can be interrupted, and whose results do not depend on the thread count.
 #pragma once
 
 #include "numeric/array.h"
@@ -12,17 +12,22 @@
 
 namespace remezfir {
 
-/// Runs body(begin, end) over [0, count), in ranges that begin on a kernel block. `cost` is the
-/// work per item, in multiply-adds. Items must be independent, so that the thread count cannot
-/// change a result.
+/// The nominal cost of an item that is limited by memory traffic rather than by arithmetic. It
+/// makes such loops use threads from about 16,000 items on.
+inline constexpr std::size_t light_item_cost = 64;
+
+/// Runs body(begin, end) over [0, count), in ranges that begin at a multiple of kernels::block. The
+/// items must be independent of each other. `cost` is the rough work per item, in multiply-adds. It
+/// only decides whether to use threads, how to divide the work and when to poll.
 void for_blocks(std::size_t count, std::size_t cost, const Poll& poll,
                 const std::function<void(std::size_t, std::size_t)>& body);
 
-/// The same for a few large items, which are handed out singly.
+/// Runs body(index) for each of a few expensive items, which are scheduled one at a time.
 void for_each(std::size_t count, std::size_t cost, const Poll& poll,
               const std::function<void(std::size_t)>& body);
 
-/// Items in one part of a `reduced`. That is fixed, so sums do not depend on the thread count.
+/// The number of items in one part of a reduction. It is fixed, so that the order of a sum, and
+/// hence its rounding, does not depend on the thread count.
 inline constexpr std::size_t part_size = 4096;
 
 /// Runs body(begin, end) on each part of [0, count).
@@ -36,7 +41,8 @@ void for_parts(std::size_t count, std::size_t cost, const Poll& poll, Body body)
     });
 }
 
-/// Joins what part(begin, end) gives for each part of [0, count), in order.
+/// Computes part(begin, end) for each part of [0, count), and folds the results in order with
+/// `join`, starting from `total`.
 template <class Value, class Part, class Join>
 Value parallel_reduce(std::size_t count, std::size_t cost, const Poll& poll, Value total, Part part,
                       Join join)
@@ -52,6 +58,7 @@ Value parallel_reduce(std::size_t count, std::size_t cost, const Poll& poll, Val
     return total;
 }
 
+/// Returns the sum of term(i) for i in [0, count).
 template <class Value, class Term>
 Value parallel_sum(std::size_t count, std::size_t cost, Term term)
 {
@@ -64,11 +71,11 @@ Value parallel_sum(std::size_t count, std::size_t cost, Term term)
     return parallel_reduce(count, cost, {}, Value(0.0), part, std::plus<>());
 }
 
-/// Runs body(i) for every item. Even a copy is worth sharing out, if it is long.
+/// Runs body(i) for every item, where each item is little more than a load and a store.
 template <class Body>
 void for_items(std::size_t count, Body body)
 {
-    for_parts(count, 64, {}, [&](std::size_t begin, std::size_t end) {
+    for_parts(count, light_item_cost, {}, [&](std::size_t begin, std::size_t end) {
         for (std::size_t i = begin; i < end; ++i)
             body(i);
     });
@@ -83,7 +90,7 @@ void parallel_copy(const Array<T>& from, Array<T>& to)
               [source = from.data(), target = to.data()](std::size_t i) { target[i] = source[i]; });
 }
 
-/// Some items that lie together.
+/// A contiguous range of an array.
 template <class T>
 struct Slice {
     const T* begin;
@@ -98,7 +105,7 @@ void concatenate(const std::vector<Slice<T>>& slices, Array<T>& to)
         starts.push_back(starts.back() + std::size_t(slice.end - slice.begin));
     to.clear();
     to.resize(starts.back());
-    for_each(slices.size(), 64 * part_size, {}, [&](std::size_t i) {
+    for_each(slices.size(), light_item_cost * part_size, {}, [&](std::size_t i) {
         std::copy(slices[i].begin, slices[i].end, to.data() + starts[i]);
     });
 }

@@ -10,22 +10,36 @@
 namespace remezfir {
 namespace {
 
-constexpr double settled = std::numeric_limits<double>::quiet_NaN();
+/// A step rule returns this in place of an offset to close the bracket.
+constexpr double converged = std::numeric_limits<double>::quiet_NaN();
 
-/// A peak between two lower points: how far away they are, and how steeply it falls to each.
-struct Shape {
+/// `estimate` moves by at least this fraction of the distance to the nearer neighbour.
+constexpr double min_relative_offset = 1e-3;
+
+/// A safety limit. Smooth peaks converge in a few rounds, and only corners take many.
+constexpr int max_rounds = 100;
+
+/// After this round, every second step is a golden-section step. Those are slower on a smooth peak,
+/// but they also shrink the bracket around a corner.
+constexpr int last_parabolic_round = 4;
+constexpr double golden_section = 0.382;
+
+/// Three points that bracket a peak. `left` and `right` are the distances from the middle point to
+/// the outer ones, and the slopes say how steeply the curve falls towards each.
+struct Triple {
     double left, right;
     double left_slope, right_slope;
 
     double curvature() const { return (left_slope + right_slope) / (left + right); }
 
+    /// The offset from the middle point to the vertex of the parabola through all three.
     double to_vertex() const
     {
         return (left_slope * right - right_slope * left) / (2 * (left_slope + right_slope));
     }
 
     /// The most that a concave curve can rise above the middle point.
-    double headroom() const { return std::max(left_slope * right, right_slope * left); }
+    double max_rise() const { return std::max(left_slope * right, right_slope * left); }
 };
 
 } // namespace
@@ -69,8 +83,8 @@ void PeakSearch::scan(std::size_t piece, const std::vector<double>& at,
         add_end(count - 1, count - 2);
 }
 
-/// Evaluates the curve at the offset that `next_point` gives for each open bracket, and narrows
-/// the bracket. An offset of `settled` closes it.
+/// Evaluates the curve at the offset that `next_point` gives for each open bracket, and narrows the
+/// bracket. A bracket is closed if the offset does not give a new point inside it.
 template <class Choice>
 void PeakSearch::step(const Curve& curve, Choice next_point)
 {
@@ -79,9 +93,9 @@ void PeakSearch::step(const Curve& curve, Choice next_point)
         const Sample& peak = peaks_[bracket.peak];
         const double height = bracket.sign * peak.value;
         const double left = peak.at - bracket.left, right = bracket.right - peak.at;
-        const Shape shape{left, right, (height - bracket.left_height) / left,
-                          (height - bracket.right_height) / right};
-        const double at = peak.at + next_point(shape, peak);
+        const Triple triple{left, right, (height - bracket.left_height) / left,
+                            (height - bracket.right_height) / right};
+        const double at = peak.at + next_point(triple, peak);
         if (at > bracket.left && at < bracket.right && at != peak.at) {
             open_[trials_.size()] = bracket;
             trials_.push_back({at, 0, peak.piece});
@@ -104,29 +118,32 @@ void PeakSearch::step(const Curve& curve, Choice next_point)
 
 void PeakSearch::estimate(const Curve& curve)
 {
-    step(curve, [](const Shape& shape, const Sample&) {
-        // A vertex right at the sample says nothing new, and would close the bracket.
-        const double offset = shape.to_vertex(), least = 1e-3 * std::min(shape.left, shape.right);
-        return std::abs(offset) < least ? std::copysign(least, offset) : offset;
+    step(curve, [](const Triple& triple, const Sample&) {
+        // A vertex exactly at the middle point would close the bracket before it is refined.
+        const double offset = triple.to_vertex(),
+                     min_offset = min_relative_offset * std::min(triple.left, triple.right);
+        return std::abs(offset) < min_offset ? std::copysign(min_offset, offset) : offset;
     });
 }
 
 // Safeguarded parabolic steps, after Brent, "Algorithms for minimization without derivatives".
-void PeakSearch::polish(const Curve& curve, const std::function<double(const Sample&)>& slack_of)
+void PeakSearch::polish(const Curve& curve,
+                        const std::function<double(const Sample&)>& tolerance_of)
 {
-    for (int round = 0; round < 100 && !open_.empty(); ++round) {
-        step(curve, [&](const Shape& shape, const Sample& peak) {
-            const double slack = slack_of(peak);
-            if (!(shape.headroom() > slack))
-                return settled;
-            const double wide_side = shape.right > shape.left ? shape.right : -shape.left;
-            if (round > 4 && round % 2)
-                return 0.382 * wide_side;
-            // A point this close that turns out lower leaves no headroom on its side.
-            const double near =
-                std::min(0.5 * std::sqrt(slack / shape.curvature()), 0.5 * std::abs(wide_side));
-            const double offset = shape.to_vertex();
-            return std::abs(offset) < near ? std::copysign(near, wide_side) : offset;
+    for (int round = 0; round < max_rounds && !open_.empty(); ++round) {
+        step(curve, [&](const Triple& triple, const Sample& peak) {
+            const double tolerance = tolerance_of(peak);
+            if (!(triple.max_rise() > tolerance))
+                return converged;
+            const double wide_side = triple.right > triple.left ? triple.right : -triple.left;
+            if (round > last_parabolic_round && round % 2)
+                return golden_section * wide_side;
+            // If a trial at this distance turns out lower, the possible rise on that side is within
+            // the tolerance.
+            const double min_step = std::min(0.5 * std::sqrt(tolerance / triple.curvature()),
+                                             0.5 * std::abs(wide_side));
+            const double offset = triple.to_vertex();
+            return std::abs(offset) < min_step ? std::copysign(min_step, wide_side) : offset;
         });
     }
 }

@@ -1,4 +1,5 @@
-// Finds the extrema of any curve: bracket them on samples, then close in on all of them together.
+// Finds the extrema of a curve. They are bracketed on samples and then refined all together, so
+// that the curve is always evaluated in batches.
 #pragma once
 
 #include "numeric/array.h"
@@ -14,32 +15,36 @@ struct Sample {
     double at;
     double value;
     std::size_t piece;
-    double weight = 1; ///< What the curve multiplied by to get `value`.
+    double weight = 1; ///< The weight that is included in `value`.
 };
 
 using Samples = Array<Sample>;
 
-/// Fills in `value`, and `weight` if it has one, for a batch of points that is sorted by piece.
+/// Evaluates a curve at a batch of points that is sorted by piece. It fills in each `value`, and
+/// each `weight` if the curve is weighted.
 using Curve = std::function<void(Samples&)>;
 
-/// Positive maxima and negative minima, the ends of each piece included.
+/// Finds positive maxima and negative minima, including those at the ends of each piece.
 class PeakSearch {
 public:
-    /// `expected` peaks then need no more memory.
+    /// Forgets all peaks, and reserves memory for `expected` new ones.
     void clear(std::size_t expected = 0);
 
-    /// Brackets the peaks among the ascending samples of one piece. An end that is not the
-    /// piece's own is only a neighbour.
+    /// Brackets the peaks among the ascending samples of one piece. A piece may be scanned in
+    /// parts. If `own_start` or `own_end` is false, that end sample belongs to the adjacent part
+    /// and serves only as a neighbour.
     void scan(
         std::size_t piece, const std::vector<double>& at, const std::vector<double>& value,
         const std::function<double(std::size_t)>& weight = [](std::size_t) { return 1.0; },
         bool own_start = true, bool own_end = true);
 
-    /// One parabolic step on every peak. With eight samples per ripple it finds six digits.
+    /// Takes one step of parabolic interpolation on every peak. With eight samples per ripple, that
+    /// gives the height to about six digits.
     void estimate(const Curve& curve);
 
-    /// Goes on until no peak can be higher by more than slack_of(peak). The curve may have corners.
-    void polish(const Curve& curve, const std::function<double(const Sample&)>& slack_of);
+    /// Refines each peak until the true one cannot be higher by more than tolerance_of(peak). The
+    /// curve may have corners.
+    void polish(const Curve& curve, const std::function<double(const Sample&)>& tolerance_of);
 
     const Samples& peaks() const { return peaks_; }
 

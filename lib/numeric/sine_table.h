@@ -13,10 +13,10 @@ struct CosSin {
     Extended sin;
 };
 
-/// By `share` of a quarter turn, which is at most a half.
-CosSin cos_sin(const Extended& share);
+/// Returns the cosine and sine of quarter_turns * pi / 2, for quarter_turns up to 1/2.
+CosSin cos_sin(const Extended& quarter_turns);
 
-/// A quarter turn in `steps` steps. Both functions take up to half a turn, 2 * steps.
+/// A table of the cosine and sine of (pi / 2) * j / steps, for j = 0..2 * steps.
 class SineTable {
 public:
     explicit SineTable(std::size_t steps);

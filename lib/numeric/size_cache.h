@@ -1,4 +1,4 @@
-// Tables and FFT plans, kept by size so that a short design does not pay for making them.
+// A cache of tables and FFT plans by size, so that repeated short designs do not rebuild them.
 #pragma once
 
 #include "portability.h"
@@ -14,7 +14,8 @@ namespace remezfir {
 inline std::mutex& setup_mutex()
 {
     static std::mutex* const mutex = [] {
-        // A child must not inherit the lock from a thread that it does not have.
+        // Hold the lock across a fork. Otherwise the child could inherit it in the locked state
+        // from a thread that does not exist in the child.
         const auto unlock = [] { setup_mutex().unlock(); };
         on_fork([] { setup_mutex().lock(); }, unlock, unlock);
         return new std::mutex; // never destroyed: other threads may outlive main
@@ -22,7 +23,8 @@ inline std::mutex& setup_mutex()
     return *mutex;
 }
 
-/// A shared T(size). Large ones last only while in use, so little memory is held between designs.
+/// Returns a shared instance of T(size). Instances up to `largest_kept` are cached for good. Larger
+/// ones last only while they are in use, so that little memory is held between designs.
 template <class T>
 std::shared_ptr<const T> shared_for_size(std::size_t size)
 {

@@ -14,15 +14,21 @@ namespace {
 
 using Number = Complex<double>;
 
+/// The size of the fine twiddle table. The coarse table shrinks as this one grows.
 constexpr std::size_t fine_bits = 11, fine_size = 1 << fine_bits;
+
+/// The rough cost per point of folding and transforming, in multiply-adds. It only guides
+/// threading.
+constexpr std::size_t fft_point_cost = 100;
 
 Number operator*(const Number& a, const Number& b)
 {
     return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-/// By way of the nearest quarter turn, so that the angle's rounding stays small.
-Number turned(std::size_t n, std::size_t half_turn)
+/// Returns exp(-i pi n / half_turn). The angle is first reduced by the nearest multiple of pi / 2,
+/// which keeps its rounding error small.
+Number twiddle(std::size_t n, std::size_t half_turn)
 {
     const std::size_t quarters = (4 * n + half_turn) / (2 * half_turn);
     const double angle =
@@ -33,18 +39,18 @@ Number turned(std::size_t n, std::size_t half_turn)
 
 } // namespace
 
-// The fine table holds each turn less 1, which keeps the product to one rounding or so.
-SplitTransform::Turns::Turns(std::size_t half_turn)
+// The fine table stores each factor minus 1, so the product has only about one rounding error.
+SplitTransform::Twiddles::Twiddles(std::size_t half_turn)
 {
     for (std::size_t n = 0; n <= 2 * half_turn; n += fine_size)
-        coarse_.push_back(turned(n, half_turn));
+        coarse_.push_back(twiddle(n, half_turn));
     for (std::size_t n = 0; n < fine_size; ++n) {
         const double angle = pi * double(n) / double(half_turn), sine = std::sin(angle / 2);
         fine_.push_back({-2 * sine * sine, -std::sin(angle)});
     }
 }
 
-inline Number SplitTransform::Turns::operator()(std::size_t n) const
+inline Number SplitTransform::Twiddles::operator()(std::size_t n) const
 {
     const Number coarse = coarse_[n >> fine_bits], change = coarse * fine_[n % fine_size];
     return {coarse.re + change.re, coarse.im + change.im};
@@ -53,14 +59,15 @@ inline Number SplitTransform::Turns::operator()(std::size_t n) const
 SplitTransform::SplitTransform(std::size_t rows, std::size_t length,
                                std::vector<std::size_t> wanted, bool half, bool sines)
     : rows_(rows), length_(length), wanted_(std::move(wanted)), half_(half), sines_(sines),
-      turns_(rows * length)
+      twiddles_(rows * length)
 {
     for (std::size_t pair = 0; 2 * pair < wanted_.size(); ++pair)
         transforms_.emplace_back(length);
 }
 
-// A row is the FFT of the terms, turned by the row's own angle and folded to the FFT's length.
-// Adding the conjugates in mirrored order makes it real.
+// Prepares the FFT input for a pair of rows. For row r, the coefficients are modulated by that
+// row's frequency shift and aliased to the FFT's length. Adding the reversed conjugate makes the
+// row's transform real, so the second row can go in the imaginary part.
 void SplitTransform::fill(std::size_t pair, const double* series, std::size_t count,
                           std::size_t first, Number* input) const
 {
@@ -70,7 +77,7 @@ void SplitTransform::fill(std::size_t pair, const double* series, std::size_t co
     std::vector<Number> per_fold;
     for (std::size_t fold = 0; fold < folds; ++fold)
         for (const std::size_t r : row)
-            per_fold.push_back(turned(2 * (fold * r % rows_), rows_) * factor);
+            per_fold.push_back(twiddle(2 * (fold * r % rows_), rows_) * factor);
     const auto terms_at = [&](std::size_t k, Number* out) {
         Number sums[2] = {};
         for (std::size_t at = k, fold = 0; at < first + count; at += length_, fold += 2) {
@@ -81,7 +88,7 @@ void SplitTransform::fill(std::size_t pair, const double* series, std::size_t co
             }
         }
         for (const std::size_t i : {0, 1})
-            out[i] = sums[i] * turns_((2 * k + half_) * row[i]);
+            out[i] = sums[i] * twiddles_((2 * k + half_) * row[i]);
     };
     for (std::size_t k = 0; 2 * k + half_ <= length_; ++k) {
         const std::size_t mirror = k || half_ ? length_ - half_ - k : 0;
@@ -114,13 +121,13 @@ void SplitTransform::read(std::size_t first, std::size_t step, std::size_t count
 void SplitTransform::run(const double* series, std::size_t count, std::size_t first,
                          const Poll& poll)
 {
-    for_each(transforms_.size(), 100 * length_, poll, [&](std::size_t pair) {
+    for_each(transforms_.size(), fft_point_cost * length_, poll, [&](std::size_t pair) {
         ComplexTransform& transform = transforms_[pair];
         fill(pair, series, count, first, transform.data());
         transform.run();
         Number* const sums = transform.data();
         for (std::size_t place = 0; half_ && place < length_; ++place)
-            sums[place] = sums[place] * turns_(place * rows_);
+            sums[place] = sums[place] * twiddles_(place * rows_);
     });
 }
 

@@ -1,4 +1,5 @@
-// A long series on an even grid, by several short FFTs, which fit the cache and run side by side.
+// Evaluates a long cosine or sine series on a uniform grid, by splitting one long FFT into several
+// short ones that fit in the cache and run in parallel.
 #pragma once
 
 #include "numeric/fourier.h"
@@ -10,26 +11,29 @@
 
 namespace remezfir {
 
-/// Sums series[k] * wave(2 pi (k + offset) j / (rows * length)) over k, where the wave is a cosine
-/// or a sine. Row r has j = r, r + rows, and so on. It is real, so one FFT makes two rows.
+/// Computes
+///    y[j] = sum over k of series[k] * wave(2 pi (k + offset) j / (rows * length)),
+/// where `wave` is the cosine or the sine. Row r consists of the outputs j = r, r + rows, r + 2
+/// rows, and so on. The outputs are real, so one complex FFT of size `length` gives two rows.
 class SplitTransform {
 public:
-    /// `wanted` lists an even number of rows. `half` is an offset of a half; otherwise it is 0.
+    /// `wanted` lists the rows to compute, of which there must be an even number. The offset is 1/2
+    /// if `half` is set, and otherwise 0.
     SplitTransform(std::size_t rows, std::size_t length, std::vector<std::size_t> wanted, bool half,
                    bool sines);
 
-    /// `series` begins at k = first.
+    /// Transforms `count` coefficients, of which the first has the index k = first.
     void run(const double* series, std::size_t count, std::size_t first, const Poll& poll);
 
-    /// out[i] = the sum for j = first + i * step, up to half a period. Each j's row, or the one
-    /// that mirrors it, must be a wanted one.
+    /// Sets out[i] = y[first + i * step], for indices up to half a period. The row of each index j,
+    /// or the row of its mirror image rows * length - j, must be a wanted one.
     void read(std::size_t first, std::size_t step, std::size_t count, double* out) const;
 
 private:
-    /// exp(-i pi n / half_turn), as the product of a coarse and a fine table's entries.
-    class Turns {
+    /// Gives exp(-i pi n / half_turn) as the product of entries from a coarse and a fine table.
+    class Twiddles {
     public:
-        explicit Turns(std::size_t half_turn);
+        explicit Twiddles(std::size_t half_turn);
         Complex<double> operator()(std::size_t n) const;
 
     private:
@@ -42,7 +46,7 @@ private:
     std::size_t rows_, length_;
     std::vector<std::size_t> wanted_;
     bool half_, sines_;
-    Turns turns_;
+    Twiddles twiddles_;
     std::vector<ComplexTransform> transforms_;
 };
 

@@ -1,4 +1,4 @@
-// The two steps of Gram-Schmidt.
+// The two vector operations that Gram-Schmidt orthogonalisation needs.
 #pragma once
 
 #include <cstddef>
