@@ -11,48 +11,54 @@
 namespace remezfir {
 namespace {
 
+/// The rough cost of handling one candidate, in multiply-adds. It only guides threading.
+constexpr std::size_t candidate_cost = 100;
+
 bool smaller(const Sample& a, const Sample& b) { return std::abs(a.value) < std::abs(b.value); }
 
-/// Bands that touch may both offer their common edge, and an interpolant can take it only once.
-bool clash(const Sample& a, const Sample& b)
+/// Whether two points cannot be neighbours in a reference. They need opposite signs, and different
+/// frequencies too: bands that touch can both have an extremum at their common edge.
+bool conflict(const Sample& a, const Sample& b)
 {
     return a.at == b.at || std::signbit(a.value) == std::signbit(b.value);
 }
 
-/// Keeps the largest of each run of one sign, among the points that it is offered in order.
-struct Leaders {
+/// Receives points in ascending order, and keeps the largest of each run that has the same sign.
+struct RunMaxima {
     Sample *first, *last;
 
-    void offer(Sample point)
+    void push(Sample point)
     {
-        for (; last != first && clash(last[-1], point); --last)
+        for (; last != first && conflict(last[-1], point); --last)
             if (!smaller(last[-1], point))
                 point = last[-1];
         *last++ = point;
     }
 };
 
-/// feed(begin, end, leaders) offers the candidates that go with those items. There are room(index)
-/// candidates, at most, before an item.
-template <class Room, class Feed>
-Samples run_leaders(std::size_t count, Room room, Feed feed)
+/// Returns the largest candidate of each same-sign run, working in parallel on long inputs. The
+/// candidates are grouped into `count` items. feed(begin, end, maxima) must push the candidates of
+/// those items, and offset_of(i) must bound the number of candidates before item i.
+template <class OffsetOf, class Feed>
+Samples maxima_of_runs(std::size_t count, OffsetOf offset_of, Feed feed)
 {
-    Samples found(room(count));
+    Samples found(offset_of(count));
     if (count <= part_size) {
-        Leaders leaders{found.data(), found.data()};
-        feed(0, count, leaders);
-        found.resize(std::size_t(leaders.last - leaders.first));
+        RunMaxima maxima{found.data(), found.data()};
+        feed(0, count, maxima);
+        found.resize(std::size_t(maxima.last - maxima.first));
         return found;
     }
     std::vector<Slice<Sample>> parts((count + part_size - 1) / part_size), kept;
-    for_parts(count, 100, {}, [&](std::size_t begin, std::size_t end) {
-        Sample* const place = found.data() + room(begin);
-        Leaders leaders{place, place};
-        feed(begin, end, leaders);
-        parts[begin / part_size] = {leaders.first, leaders.last};
+    for_parts(count, candidate_cost, {}, [&](std::size_t begin, std::size_t end) {
+        Sample* const place = found.data() + offset_of(begin);
+        RunMaxima maxima{place, place};
+        feed(begin, end, maxima);
+        parts[begin / part_size] = {maxima.first, maxima.last};
     });
     for (Slice<Sample> part : parts) {
-        while (!kept.empty() && part.begin != part.end && clash(kept.back().end[-1], *part.begin))
+        while (!kept.empty() && part.begin != part.end &&
+               conflict(kept.back().end[-1], *part.begin))
             if (!smaller(kept.back().end[-1], *part.begin))
                 ++part.begin;
             else if (--kept.back().end == kept.back().begin)
@@ -65,7 +71,7 @@ Samples run_leaders(std::size_t count, Room room, Feed feed)
     return joined;
 }
 
-/// Drops the smallest of points that alternate, so that the rest still do.
+/// Reduces alternating points to `count` by dropping the smallest in a way that keeps alternation.
 Samples thinned(Samples points, std::size_t count)
 {
     const std::size_t size = points.size();
@@ -76,18 +82,18 @@ Samples thinned(Samples points, std::size_t count)
         return points;
     }
 
-    // A ring of the points that are left, closed by the index `size`.
+    // The remaining points form a circular linked list, with the index `size` as its sentinel.
     Array<std::size_t> next(size + 1), previous(size + 1);
     for (std::size_t i = 0; i <= size; ++i) {
         next[i] = i == size ? 0 : i + 1;
         previous[i] = i == 0 ? size : i - 1;
     }
-    std::size_t left = size;
+    std::size_t remaining = size;
     const auto drop = [&](std::size_t i) {
         next[previous[i]] = next[i];
         previous[next[i]] = previous[i];
         next[i] = i;
-        --left;
+        --remaining;
     };
     const auto drop_smaller = [&](std::size_t i, std::size_t j) {
         drop(smaller(points[i], points[j]) ? i : j);
@@ -97,7 +103,7 @@ Samples thinned(Samples points, std::size_t count)
     std::iota(heap.begin(), heap.end(), 0);
     const auto larger = [&](std::size_t i, std::size_t j) { return smaller(points[j], points[i]); };
     std::make_heap(heap.begin(), heap.end(), larger);
-    while (left > count + 1) {
+    while (remaining > count + 1) {
         std::pop_heap(heap.begin(), heap.end(), larger);
         const std::size_t i = heap.back(), before = previous[i], after = next[i];
         heap.pop_back();
@@ -107,7 +113,7 @@ Samples thinned(Samples points, std::size_t count)
         if (before != size && after != size) // its neighbours now share a sign
             drop_smaller(before, after);
     }
-    if (left > count)
+    if (remaining > count)
         drop_smaller(next[size], previous[size]);
 
     Samples chosen;
@@ -121,24 +127,24 @@ Samples thinned(Samples points, std::size_t count)
 
 Samples alternating(const Samples& candidates, std::size_t count)
 {
-    const auto feed = [&](std::size_t begin, std::size_t end, Leaders& leaders) {
+    const auto feed = [&](std::size_t begin, std::size_t end, RunMaxima& maxima) {
         for (std::size_t i = begin; i < end; ++i)
-            leaders.offer(candidates[i]);
+            maxima.push(candidates[i]);
     };
-    return thinned(run_leaders(candidates.size(), [](std::size_t i) { return i; }, feed), count);
+    return thinned(maxima_of_runs(candidates.size(), [](std::size_t i) { return i; }, feed), count);
 }
 
-// The old points stay among the candidates, with their nominal errors, so that alternation
-// survives round-off and a level of zero.
+// The old points remain candidates, with their nominal errors of +-level. That guarantees enough
+// alternations even when round-off or a level of zero hides some of the extrema.
 Samples next_reference(const Samples& reference, double level, const Samples& extrema, Step step)
 {
-    double least = std::abs(level);
+    double threshold = std::abs(level);
     if (step >= Step::worst && !extrema.empty()) {
-        const double most =
+        const double max_error =
             std::abs(std::max_element(extrema.begin(), extrema.end(), smaller)->value);
-        least = step == Step::single ? most : (least + most) / 2;
+        threshold = step == Step::single ? max_error : (threshold + max_error) / 2;
     }
-    // Item k is the extrema between the old points k - 1 and k, and then that point.
+    // Item k consists of the extrema between the old points k - 1 and k, followed by point k.
     const auto extrema_before = [&](std::size_t k) {
         if (k == 0 || k > reference.size())
             return k ? extrema.end() : extrema.begin();
@@ -146,33 +152,33 @@ Samples next_reference(const Samples& reference, double level, const Samples& ex
             return one.at < reference[k - 1].at;
         });
     };
-    const auto feed = [&](std::size_t begin, std::size_t end, Leaders& leaders) {
+    const auto feed = [&](std::size_t begin, std::size_t end, RunMaxima& maxima) {
         auto extremum = extrema_before(begin);
         for (std::size_t k = begin; k < end; ++k) {
             const Sample* largest = nullptr;
             for (; extremum != extrema.end() &&
                    (k == reference.size() || extremum->at < reference[k].at);
                  ++extremum) {
-                const bool contradicts_old_point = // in round-off only
+                const bool contradicts_old_point = // only round-off can cause this
                     k > 0 && extremum->at == reference[k - 1].at &&
                     std::signbit(extremum->value) != std::signbit(alternated(level, k - 1));
-                if (!(std::abs(extremum->value) >= least) || contradicts_old_point)
+                if (!(std::abs(extremum->value) >= threshold) || contradicts_old_point)
                     continue;
-                if (step == Step::free)
-                    leaders.offer(*extremum);
+                if (step == Step::unrestricted)
+                    maxima.push(*extremum);
                 else if (!largest || smaller(*largest, *extremum))
                     largest = &*extremum;
             }
             if (largest)
-                leaders.offer(*largest);
+                maxima.push(*largest);
             if (k < reference.size())
-                leaders.offer({reference[k].at, alternated(level, k), reference[k].piece});
+                maxima.push({reference[k].at, alternated(level, k), reference[k].piece});
         }
     };
-    const auto room = [&](std::size_t k) {
+    const auto offset_of = [&](std::size_t k) {
         return k + std::size_t(extrema_before(k) - extrema.begin());
     };
-    return thinned(run_leaders(reference.size() + 1, room, feed), reference.size());
+    return thinned(maxima_of_runs(reference.size() + 1, offset_of, feed), reference.size());
 }
 
 } // namespace remezfir

@@ -1,4 +1,5 @@
-// Picks points at which an error alternates in sign.
+// The exchange step of the Remez algorithm: it selects points at which the error alternates in
+// sign.
 #pragma once
 
 #include "numeric/peaks.h"
@@ -7,24 +8,28 @@
 
 namespace remezfir {
 
-/// At most `count` of the ascending `candidates`: alternating, as large as can be, and with the
-/// largest of all among them. A zero counts by its sign bit.
-/// After Algorithm 7 of Filip, "Robust tools for weighted Chebyshev approximation and
+/// Selects at most `count` of the ascending `candidates`, such that their values alternate in sign,
+/// are as large as possible, and include the largest of all. The sign of a zero is its sign bit.
+///
+/// This follows Algorithm 7 of Filip, "Robust tools for weighted Chebyshev approximation and
 /// applications to digital filter design".
 Samples alternating(const Samples& candidates, std::size_t count);
 
+/// Returns (-1)^k * level.
 inline double alternated(double level, std::size_t k) { return k % 2 ? -level : level; }
 
-/// How boldly a reference moves. Free steps converge fastest, but where the error is large in
-/// one place they crowd the points there, and no precision can interpolate on what results.
+/// How far the reference may move in one iteration, from the boldest rule to the most cautious.
+/// Unrestricted steps converge fastest. But if the error is large in one region they crowd the
+/// points there, and the interpolation can become too ill-conditioned for any precision.
 enum class Step {
-    free,   ///< To the largest extrema, wherever they are.
-    local,  ///< Each point stays between its neighbours.
-    worst,  ///< So, and only to the extrema that are furthest above the level.
-    single, ///< To the largest extremum alone.
+    unrestricted, ///< Any extremum above the level may enter the reference.
+    local,        ///< Only the largest extremum between two old points may enter.
+    /// As `local`, but only extrema at least halfway from the level to the largest may enter.
+    worst,
+    single, ///< Only the largest extremum of all may enter.
 };
 
-/// The reference that follows one on which the error is `level`, -`level`, and so on.
+/// Returns the next reference, given that the error at point k of this one is (-1)^k * level.
 Samples next_reference(const Samples& reference, double level, const Samples& extrema, Step step);
 
 } // namespace remezfir

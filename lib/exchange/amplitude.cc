@@ -15,22 +15,35 @@ namespace remezfir {
 
 namespace {
 
-constexpr std::size_t least_split_taps = 6000;
+/// From this length on, several short FFTs are used in place of one long one. They have more
+/// overhead, but they fit in the cache and can run in parallel. The crossover is empirical.
+constexpr std::size_t min_split_taps = 6000;
 
-/// Seven steps of the grid to a place in a row: by symmetry, eight of the rows then do.
+/// The number of rows of the split transform. By symmetry, only rows 0 to 7 must be computed, which
+/// takes four complex FFTs.
 constexpr std::size_t rows = 14;
 
+/// Four cells per tap give eight samples per half period of the highest harmonic, which
+/// kernels::stencil_size assumes. The minimum keeps the grid longer than half a stencil.
+constexpr std::size_t cells_per_tap = 4;
+constexpr std::size_t min_cells = 32;
+
+/// Rough costs per point, in multiply-adds. They only guide threading.
+constexpr std::size_t grid_read_cost = 16;
+constexpr std::size_t resample_cost = 100;
+constexpr std::size_t extended_resample_cost = 1000;
+
 template <class Real>
-bool splits(FilterType type)
+bool uses_split_transform(FilterType type)
 {
-    return std::is_same_v<Real, double> && type.numtaps >= least_split_taps;
+    return std::is_same_v<Real, double> && type.numtaps >= min_split_taps;
 }
 
 template <class Real>
 std::size_t grid_cells(FilterType type)
 {
-    const std::size_t least = std::max<std::size_t>(4 * type.numtaps, 32),
-                      steps = splits<Real>(type) ? rows / 2 : 1;
+    const std::size_t least = std::max<std::size_t>(cells_per_tap * type.numtaps, min_cells),
+                      steps = uses_split_transform<Real>(type) ? rows / 2 : 1;
     return steps * transform_size<Real>((least + steps - 1) / steps);
 }
 
@@ -41,14 +54,14 @@ Amplitude<Real>::Amplitude(FilterType type)
     : type_(type), cells_(grid_cells<Real>(type)), hi_(cells_ + 1 + 2 * margin),
       lo_(std::is_same_v<Real, double> ? 0 : hi_.size())
 {
-    if (splits<Real>(type)) {
+    if (uses_split_transform<Real>(type)) {
         split_.emplace(rows, 2 * cells_ / rows, std::vector<std::size_t>{0, 1, 2, 3, 4, 5, 6, 7},
                        type.half_harmonics(), type.odd);
         return;
     }
     transform_.emplace(cells_);
     if (type.half_harmonics())
-        half_turns_ = shared_for_size<SineTable>(cells_);
+        half_sample_shift_ = shared_for_size<SineTable>(cells_);
 }
 
 template <class Real>
@@ -62,9 +75,9 @@ void Amplitude<Real>::set(const Real* series, std::size_t count, const Poll& pol
         mirror_ends(lo_);
 
     const double total = parallel_sum<double>(
-        count, 64, [&](std::size_t k) { return std::abs(to_double(series[k])); });
+        count, light_item_cost, [&](std::size_t k) { return std::abs(to_double(series[k])); });
     noise_ = 2 * Precision<Real>::unit * largest;
-    // Each stage of the FFT adds at most 2 units of the total, and the stencil doubles that.
+    // Each FFT stage adds at most 2 * unit * total of error, and interpolation at most doubles it.
     noise_bound_ = 4 * Precision<Real>::unit * std::log2(double(4 * cells_)) * total;
 }
 
@@ -75,16 +88,17 @@ double Amplitude<Real>::fill_by_rows(const Poll& poll)
         split_->run(series_.data(), series_.size(), type_.first_harmonic(), poll);
     double* const grid = &hi_[margin];
     const double largest = parallel_reduce(
-        cells_ + 1, 16, poll, 0.0,
+        cells_ + 1, grid_read_cost, poll, 0.0,
         [&](std::size_t begin, std::size_t end) {
             split_->read(begin, 1, end - begin, grid + begin);
-            double most = 0;
+            double part_largest = 0;
             for (std::size_t j = begin; j < end; j += 4)
-                most = std::max(most, std::abs(grid[j]));
-            return most;
+                part_largest = std::max(part_largest, std::abs(grid[j]));
+            return part_largest;
         },
         [](double a, double b) { return std::max(a, b); });
-    // Exactly, or a relative error would magnify the round-off there without limit.
+    // The forced zeros must be exact, or a weight of 1 / f would magnify their round-off
+    // unboundedly.
     if (type_.zero_at_dc())
         grid[0] = 0;
     if (type_.zero_at_nyquist())
@@ -113,8 +127,8 @@ double Amplitude<Real>::fill_at_once()
     };
     if (type_.half_harmonics())
         fill([&](std::size_t j, const Complex<Real>& z) {
-            const Real cos = Precision<Real>::from(half_turns_->cos(j));
-            const Real sin = Precision<Real>::from(half_turns_->sin(j));
+            const Real cos = Precision<Real>::from(half_sample_shift_->cos(j));
+            const Real sin = Precision<Real>::from(half_sample_shift_->sin(j));
             return type_.odd ? z.re * sin - z.im * cos : z.re * cos + z.im * sin;
         });
     else
@@ -144,7 +158,8 @@ void Amplitude<Real>::at(const std::vector<double>& frequencies, std::vector<Rea
                              double(cells_)};
     const auto kernel = kernels::active().in<Real>().resample;
     values.resize(frequencies.size());
-    for_blocks(frequencies.size(), std::is_same_v<Real, double> ? 100 : 1000, poll,
+    for_blocks(frequencies.size(),
+               std::is_same_v<Real, double> ? resample_cost : extended_resample_cost, poll,
                [&](std::size_t begin, std::size_t end) {
                    kernel(grid, frequencies.data() + begin, end - begin, values.data() + begin);
                });

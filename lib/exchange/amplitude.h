@@ -1,4 +1,5 @@
-// Evaluates a filter's series anywhere: one FFT onto a fine grid, then local interpolation.
+// Evaluates the amplitude A(f) of a filter at any frequency. One FFT samples its cosine or sine
+// series on a fine grid, and local polynomial interpolation gives the values in between.
 #pragma once
 
 #include "exchange/filter_type.h"
@@ -20,10 +21,10 @@ namespace remezfir {
 template <class Real>
 class Amplitude {
 public:
-    /// It has no values until it is `set`.
+    /// Call `set` before asking for any values.
     explicit Amplitude(FilterType type);
 
-    /// The series may be shorter than the type's; the rest is then zero.
+    /// Sets the series coefficients. If there are fewer than the type has terms, the rest are zero.
     void set(const Real* series, std::size_t count, const Poll& poll = {});
     const Array<Real>& series() const { return series_; }
 
@@ -37,18 +38,18 @@ public:
             return {hi_[margin + j], lo_[margin + j]};
     }
 
-    /// `frequencies` lie within [0, 1].
+    /// Evaluates A at `frequencies`, which must lie within [0, 1].
     void at(const std::vector<double>& frequencies, std::vector<Real>& values,
             const Poll& poll) const;
 
-    /// The size that the round-off in a value usually has, and one that it cannot pass.
+    /// The typical round-off error in a value of A, and an upper bound on that error.
     double noise() const { return noise_; }
     double noise_bound() const { return noise_bound_; }
 
 private:
     static constexpr std::size_t margin = kernels::stencil_size<Real> / 2;
 
-    /// Each returns the largest size on the grid, roughly.
+    /// Both functions fill the grid and return roughly the largest magnitude on it.
     double fill_at_once();
     double fill_by_rows(const Poll& poll);
     void mirror_ends(Array<double>& grid) const;
@@ -56,8 +57,8 @@ private:
     FilterType type_;
     std::size_t cells_;
     std::optional<RealTransform<Real>> transform_;
-    std::optional<SplitTransform> split_; // in its place, for a long filter
-    std::shared_ptr<const SineTable> half_turns_;
+    std::optional<SplitTransform> split_; ///< Replaces `transform_` for a long filter.
+    std::shared_ptr<const SineTable> half_sample_shift_;
     Array<Real> series_;
     Array<double> hi_;
     Array<double> lo_;

@@ -12,10 +12,13 @@
 namespace remezfir {
 namespace {
 
-/// A gap's gain is a peak once it passes the highest band's by this factor, about 0.1 dB.
+/// The gain in a gap is reported as a peak if it exceeds the highest band's by this factor, 0.1 dB.
 constexpr double peak_threshold = 1.01;
 
-/// The highest gain on [lo, hi], if it may pass `ceiling`.
+/// The relative accuracy to which the height of such a peak is found.
+constexpr double peak_accuracy = 1e-6;
+
+/// Returns the highest gain in the gap, or nothing if the gain stays below `ceiling`.
 template <class Real>
 std::optional<Sample> highest_gain(const Amplitude<Real>& amplitude, const Gap& gap, double ceiling,
                                    const Poll& poll)
@@ -24,6 +27,7 @@ std::optional<Sample> highest_gain(const Amplitude<Real>& amplitude, const Gap& 
     std::vector<Real> values;
     amplitude.at({gap.lo, gap.hi}, values, poll);
     std::vector<double> at{gap.lo}, gain{to_double(values[0])};
+    // Use the grid points that are at least a quarter of a cell inside the gap.
     for (auto j = std::size_t(gap.lo * cells + 1.25); double(j) < gap.hi * cells - 0.25; ++j) {
         at.push_back(double(j) / cells);
         gain.push_back(to_double(amplitude.on_grid(j)));
@@ -38,7 +42,9 @@ std::optional<Sample> highest_gain(const Amplitude<Real>& amplitude, const Gap& 
             for (std::size_t i = 0; i < points.size(); ++i)
                 points[i].value = to_double(values[i]);
         },
-        [&](const Sample& peak) { return 1e-6 * std::max(std::abs(peak.value), ceiling); });
+        [&](const Sample& peak) {
+            return peak_accuracy * std::max(std::abs(peak.value), ceiling);
+        });
     std::optional<Sample> highest;
     for (const Sample& peak : search.peaks())
         if (std::abs(peak.value) > (highest ? highest->value : ceiling))
@@ -78,7 +84,8 @@ std::vector<double> largest_errors(const ErrorCurve<Real>& curve, bool weighted)
     return errors;
 }
 
-/// A weight that varies within a band moves the extrema, so such a task is searched again.
+/// Returns each band's largest unweighted error. A weight that varies within a band shifts the
+/// extrema, so in that case they are found again with constant weights.
 template <class Real>
 std::vector<double> unweighted_errors(const ErrorCurve<Real>& curve)
 {
@@ -100,9 +107,11 @@ std::vector<double> unweighted_errors(const ErrorCurve<Real>& curve)
     return largest_errors(flat_curve, false);
 }
 
-/// De la Vallee Poussin's bound, which holds where every band is minimised and nothing is forced.
+/// De la Vallee Poussin's theorem: if the weighted error E alternates in sign at n + 1 frequencies
+/// f_k, where n is the number of free coefficients, then no filter has a largest error below min
+/// over k of |E(f_k)|. In this form it needs every band to be minimised and no forced points.
 template <class Real>
-void add_alternation(const ErrorCurve<Real>& curve, Certificate& found)
+void add_alternation_bound(const ErrorCurve<Real>& curve, Certificate& found)
 {
     const ScaledSpec& spec = curve.spec();
     const Reference reference = alternating(curve.extrema(), spec.reference_size());
@@ -111,10 +120,11 @@ void add_alternation(const ErrorCurve<Real>& curve, Certificate& found)
     found.reference = frequencies_of(reference);
     found.lower_bound = found.level_plus_round_off = std::numeric_limits<double>::infinity();
     for (const Sample& point : reference) {
-        const double size = std::abs(point.value);
-        found.lower_bound = std::clamp(size - curve.uncertainty(point), 0.0, found.lower_bound);
+        const double magnitude = std::abs(point.value);
+        found.lower_bound =
+            std::clamp(magnitude - curve.uncertainty(point), 0.0, found.lower_bound);
         found.level_plus_round_off =
-            std::min(found.level_plus_round_off, size + spec.round_off_floor(point));
+            std::min(found.level_plus_round_off, magnitude + spec.round_off_floor(point));
     }
 }
 
@@ -127,19 +137,19 @@ Certificate certify(ErrorCurve<Real>& curve)
     Certificate found;
     for (const Sample& point : curve.extrema()) {
         const Interval& interval = spec.intervals[point.piece];
-        const double size = std::abs(point.value);
+        const double magnitude = std::abs(point.value);
         if (interval.minimised())
-            found.error = std::max(found.error, size);
+            found.error = std::max(found.error, magnitude);
         found.error_less_round_off =
             std::max(found.error_less_round_off,
-                     interval.allowed.level_for(size - spec.round_off_floor(point) -
+                     interval.allowed.level_for(magnitude - spec.round_off_floor(point) -
                                                 interval.allowed.base_tolerance / 2));
     }
     for (const double error : curve.forced_errors())
         if (!(std::abs(error) <= round_off * spec.peak_gain))
             found.error_less_round_off = std::numeric_limits<double>::infinity();
     if (!spec.constrained() && spec.forced.empty())
-        add_alternation(curve, found);
+        add_alternation_bound(curve, found);
     found.weighted_band_errors = largest_errors(curve, true);
     found.band_errors = unweighted_errors(curve);
     found.peaks = gap_peaks(curve, found.band_errors);

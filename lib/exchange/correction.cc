@@ -11,7 +11,9 @@
 namespace remezfir {
 namespace {
 
-constexpr std::size_t least_split_cells = 8192;
+/// From this grid size on, several short FFTs are used in place of one long one. They have more
+/// overhead, but they fit in the cache and can run in parallel. The crossover is empirical.
+constexpr std::size_t min_split_cells = 8192;
 
 template <class Real>
 std::size_t correction_cells(FilterType type)
@@ -51,7 +53,7 @@ Levelling<Real>::Levelling(const ScaledSpec& spec, const Reference& reference)
       duals_(inverse_weights_.size())
 {
     Array<double> frequencies(inverse_weights_.size());
-    const auto place = [&](std::size_t node, double f, double weight) {
+    const auto set_node = [&](std::size_t node, double f, double weight) {
         frequencies[node] = f;
         inverse_weights_[node] = 1 / (weight * spec.type.factor(f));
     };
@@ -61,14 +63,14 @@ Levelling<Real>::Levelling(const ScaledSpec& spec, const Reference& reference)
         const std::size_t node = k + spec.forced_below(point.at);
         const double sign = node % 2 ? -1 : 1;
         points_[k] = {node, sign * allowed.base, sign * allowed.share};
-        place(node, point.at, point.weight);
+        set_node(node, point.at, point.weight);
     });
     for (const ForcedPoint& forced : spec.forced) {
         const auto later =
             std::partition_point(reference.begin(), reference.end(),
                                  [&](const Sample& point) { return point.at <= forced.frequency; });
         forced_nodes_.push_back(forced_nodes_.size() + std::size_t(later - reference.begin()));
-        place(forced_nodes_.back(), forced.frequency, 1);
+        set_node(forced_nodes_.back(), forced.frequency, 1);
     }
 
     if constexpr (std::is_same_v<Real, double>)
@@ -80,7 +82,7 @@ Levelling<Real>::Levelling(const ScaledSpec& spec, const Reference& reference)
     for_items(duals_.size(),
               [&](std::size_t n) { duals_[n] = Real(weights[n]) * Real(inverse_weights_[n]); });
     const auto total_of = [&](double Point::* part) {
-        return parallel_sum<Real>(points_.size(), 64, [&](std::size_t k) {
+        return parallel_sum<Real>(points_.size(), light_item_cost, [&](std::size_t k) {
             return duals_[points_[k].node] * Real(points_[k].*part);
         });
     };
@@ -88,20 +90,23 @@ Levelling<Real>::Levelling(const ScaledSpec& spec, const Reference& reference)
     total_share_ = total_of(&Point::share);
 }
 
-// The highest divided difference of the correction must vanish, for it to be of the right degree.
+// C has one coefficient fewer than there are nodes, so its highest divided difference must vanish.
+// With the duals d_k, that gives
+//    |h| = (|sum of d_k E_k| - sum of |d_k| base_k) / (sum of |d_k| share_k),
+// and h has the sign of the sum of d_k E_k.
 template <class Real>
 Real Levelling<Real>::level(const Residual& residual) const
 {
-    Real total = parallel_sum<Real>(points_.size(), 64, [&](std::size_t k) {
+    Real total = parallel_sum<Real>(points_.size(), light_item_cost, [&](std::size_t k) {
         return duals_[points_[k].node] * Real(residual.reference[k].value);
     });
     for (std::size_t j = 0; j < forced_nodes_.size(); ++j)
         total = total + duals_[forced_nodes_[j]] * Real(residual.at_forced[j]);
     const bool negative = std::signbit(to_double(total));
-    const Real spare = (negative ? -total : total) - total_base_;
-    if (to_double(total_base_) > 0 && !(to_double(spare) > 0))
+    const Real past_bases = (negative ? -total : total) - total_base_;
+    if (to_double(total_base_) > 0 && !(to_double(past_bases) > 0))
         return NAN;
-    return (negative ? -spare : spare) / total_share_;
+    return (negative ? -past_bases : past_bases) / total_share_;
 }
 
 template <class Real>
@@ -131,7 +136,9 @@ Corrector<Real>::Corrector(const ScaledSpec& spec)
     : type_(spec.type), poll_(spec.options.poll), grid_(correction_cells<Real>(type_))
 {
     const std::size_t cells = grid_.cells;
-    if (!std::is_same_v<Real, double> || cells < least_split_cells)
+    // Half harmonics are the odd bins of a transform of twice the length, so only odd rows are
+    // needed.
+    if (!std::is_same_v<Real, double> || cells < min_split_cells)
         transform_.emplace(type_.half_harmonics() ? 2 * cells : cells);
     else if (type_.half_harmonics())
         split_.emplace(16, cells / 4, std::vector<std::size_t>{1, 3, 5, 7}, false, type_.odd);
@@ -139,14 +146,15 @@ Corrector<Real>::Corrector(const ScaledSpec& spec)
         split_.emplace(4, cells / 2, std::vector<std::size_t>{0, 1, 2, 3}, false, type_.odd);
 }
 
-// The trapezoid rule on the nodes gives the Fourier coefficients exactly.
+// Q C is a trigonometric polynomial of lower degree than the grid resolves, so the trapezoid rule
+// gives its Fourier coefficients exactly.
 template <class Real>
 void Corrector<Real>::apply(const Levelling<Real>& levelling, const Residual& residual,
                             Array<Real>& series)
 {
     Array<Real> values = levelling.correction(residual, grid_);
     Real* const samples = split_ ? values.data() : transform_->data();
-    for_parts(values.size(), 64, poll_, [&](std::size_t begin, std::size_t end) {
+    for_parts(values.size(), light_item_cost, poll_, [&](std::size_t begin, std::size_t end) {
         for (std::size_t j = begin; j < end; ++j) {
             Real sample = Precision<Real>::scaled(values[j], j == 0 || j == grid_.cells ? 1 : 2);
             if (type_.zero_at_dc())
@@ -181,7 +189,7 @@ void Corrector<Real>::add_terms_by_rows(const Array<double>& samples, Array<doub
     const std::size_t step = type_.half_harmonics() ? 2 : 1,
                       first = step - 1 + type_.first_harmonic();
     const double per_cell = 1 / double(grid_.cells);
-    for_parts(series.size(), 64, poll_, [&](std::size_t begin, std::size_t end) {
+    for_parts(series.size(), light_item_cost, poll_, [&](std::size_t begin, std::size_t end) {
         double sums[part_size];
         split_->read(first + step * begin, step, end - begin, sums);
         for (std::size_t k = begin; k < end; ++k)

@@ -1,5 +1,13 @@
-// Levels a filter's error on a reference. It solves for a correction and never for the filter,
-// so that round-off scales with the ripple and not with the gain.
+// Solves the linear system of one Remez iteration.
+//
+// Let E be the weighted error of the current filter, W the weight, and Q the factor of the filter
+// type. The unknowns are the level h and a polynomial C of the same degree as P. They satisfy
+//    E(f_k) - W(f_k) Q(f_k) C(x_k) = (-1)^k (sign(h) base_k + share_k h)
+// at each reference point f_k, where x_k = cos(pi f_k) and base and share are those of ErrorBound.
+// A forced point is one more node, at which the right-hand side is 0. C is then added to P.
+//
+// Solving for a correction, and not for P itself, makes the round-off proportional to the ripple
+// instead of the gain.
 #pragma once
 
 #include "exchange/scaled_spec.h"
@@ -16,50 +24,50 @@
 
 namespace remezfir {
 
-/// A filter's errors where they are to be levelled.
+/// The errors of the current filter at the reference and at the forced points.
 struct Residual {
     Reference reference;
-    std::vector<double> at_forced; ///< Unweighted, for each of Task::forced.
+    std::vector<double> at_forced; ///< The unweighted error at each of ScaledSpec::forced.
 
-    /// Those of the filter that is zero everywhere.
+    /// Returns the errors of the all-zero filter.
     static Residual of_zero(const ScaledSpec& spec, Reference reference);
 };
 
-/// The even frequencies at which a correction is sampled, for its transform.
+/// The uniform grid on which the correction is sampled before an FFT turns it into coefficients.
 class CorrectionGrid {
 public:
     explicit CorrectionGrid(std::size_t cells);
 
     const SineTable& angles() const { return *angles_; }
-    /// Made on first use: the multipole method needs none.
+    /// These are computed on first use, because the multipole method does not need them.
     const Abscissae& abscissae();
 
-    const std::size_t cells; ///< The nodes are f = j / cells.
+    const std::size_t cells; ///< The grid is f = j / cells, for j = 0..cells.
 
 private:
     std::shared_ptr<const SineTable> angles_;
     Abscissae points_{0};
 };
 
-/// What depends on the reference's frequencies and weights alone.
+/// The part of the system that depends only on the reference, so that corrections can reuse it.
 template <class Real>
 class Levelling {
 public:
     Levelling(const ScaledSpec& spec, const Reference& reference);
 
-    /// The level at which some filter's error alternates on the reference, at just what is
-    /// allowed. Its sign is that of the first error. Any filter's residual gives it; the smaller
-    /// that is, the more exact. NaN if the bases alone leave room to spare.
+    /// Returns h, whose sign is that of the error at the first node. In exact arithmetic every
+    /// filter's residual gives the same h; a smaller residual gives it more accurately. Returns NaN
+    /// if some filter stays within the bases on this reference, so that no level exists.
     Real level(const Residual& residual) const;
 
-    /// That filter's weighted error at point k of the reference.
+    /// The weighted error that the corrected filter has at point k of the reference.
     Real levelled_error(std::size_t k, const Real& level) const
     {
         const Point& point = points_[k];
         return Real(to_double(level) < 0 ? -point.base : point.base) + Real(point.share) * level;
     }
 
-    /// How far the level moves, in size, with the error at point k or at forced point j.
+    /// |dh / dE| for the error E at reference point k, and for the error at forced point j.
     double sensitivity(std::size_t k) const
     {
         return std::abs(to_double(duals_[points_[k].node]) / to_double(total_share_));
@@ -69,27 +77,29 @@ public:
         return std::abs(to_double(duals_[forced_nodes_[j]]) / to_double(total_share_));
     }
 
-    /// The polynomial that, added to the filter, levels its error; at the nodes.
+    /// Returns the values of C on the grid.
     Array<Real> correction(const Residual& residual, CorrectionGrid& grid) const;
 
 private:
-    /// The nodes are the points of the reference and the forced ones, in order.
+    /// A reference point. `node` is its index among the reference and forced points together.
     struct Point {
         std::size_t node;
-        double base, share; ///< With the sign of its error.
+        double base, share; ///< Both are multiplied by (-1)^node.
     };
 
     Array<Point> points_;
     std::vector<std::size_t> forced_nodes_;
-    Array<double> inverse_weights_; // from each node's error to the polynomial's
-    Array<Real> duals_;             // those, times the barycentric weights
+    Array<double> inverse_weights_; ///< 1 / (W Q) at each node.
+    /// d_k = w_k / (W Q), where w_k is the barycentric weight. Up to a common factor, these are the
+    /// dual variables of the minimax problem on the reference.
+    Array<Real> duals_;
     std::unique_ptr<Multipole> multipole_;
-    std::optional<Barycentric> direct_; // if that is null
+    std::optional<Barycentric> direct_; ///< Used if `multipole_` is null.
     Real total_base_ = 0.0;
     Real total_share_ = 0.0;
 };
 
-/// Turns the correction into terms of the filter's series.
+/// Converts the correction to cosine or sine coefficients, and adds them to the filter's series.
 template <class Real>
 class Corrector {
 public:
@@ -105,7 +115,7 @@ private:
     const Poll& poll_;
     CorrectionGrid grid_;
     std::optional<RealTransform<Real>> transform_;
-    std::optional<SplitTransform> split_; // in its place, for a long filter
+    std::optional<SplitTransform> split_; ///< Replaces `transform_` for a long filter.
 };
 
 } // namespace remezfir

@@ -10,9 +10,35 @@ namespace remezfir {
 namespace {
 
 /// A shape may have finer detail than the filter, so its band gets at least this many samples.
-constexpr std::size_t least_shaped_samples = 1024;
+constexpr std::size_t min_shaped_samples = 1024;
 
+/// The samples in one segment. More would overflow the cache, and fewer would add overhead.
 constexpr std::size_t segment_samples = 1 << 13;
+
+/// An edge zone is 4 / numtaps wide, which is two ripples. It has 32 steps, or at least 12 in a
+/// band that is too narrow for a full zone. `lay_out` explains why that is enough.
+constexpr double zone_width_times_taps = 4;
+constexpr double full_zone_steps = 32;
+constexpr double min_zone_steps = 12.0;
+
+/// The second sample is only this fraction of a step from the edge, so that no extremum can hide
+/// between the two.
+constexpr double first_zone_step = 0.2;
+
+/// Rough costs of searching one sample, in multiply-adds. They only guide threading.
+constexpr std::size_t sample_cost = 80;
+constexpr std::size_t extended_sample_cost = 800;
+
+/// Extrema are polished to a hundredth of the design's tolerance, so that they use up little of it.
+/// A looser tolerance than 1e-4 counts as 1e-4, to keep the reported errors accurate.
+constexpr double loosest_polish_tolerance = 1e-4;
+constexpr double polish_safety_factor = 100;
+
+/// A peak below a gap's ceiling is refined to this fraction of its distance from the ceiling.
+constexpr double ceiling_accuracy = 0.5;
+
+/// In a held band, locating a peak may use up a tenth of the band's tolerance.
+constexpr double held_accuracy_divisor = 10;
 
 } // namespace
 
@@ -25,25 +51,26 @@ ErrorCurve<Real>::ErrorCurve(const ScaledSpec& spec) : spec_(spec), amplitude_(s
         layouts_.push_back(lay_out(interval));
         if (Layout& layout = layouts_.back(); interval.shaped()) {
             list_frequencies({layouts_.size() - 1, 0, layout.size()}, scratch_.frequencies);
-            layout.desired = spec.desired(interval, scratch_.frequencies);
+            layout.desired = spec.desired_values(interval, scratch_.frequencies);
         }
     }
     split_into_segments();
 }
 
-// A shape is asked on the calling thread, and as seldom as can be, so it allows one segment only.
+// A Shape callback must run on the calling thread, and in as few batches as possible. A spec that
+// has one therefore gets a single segment.
 template <class Real>
 void ErrorCurve<Real>::split_into_segments()
 {
-    const std::size_t most = spec_.shaped() ? SIZE_MAX : segment_samples;
+    const std::size_t capacity = spec_.shaped() ? SIZE_MAX : segment_samples;
     std::size_t room = 0;
     for (std::size_t piece = 0; piece < layouts_.size(); ++piece)
         for (std::size_t begin = 0, size = layouts_[piece].size(); begin < size;) {
             if (room < 2) {
                 segments_.emplace_back();
-                room = most;
+                room = capacity;
             }
-            // No stretch is a single sample, unless its interval is.
+            // Never leave a range of one sample, unless the whole interval has only one.
             const std::size_t count = size - begin - 1 <= room ? size - begin : room;
             segments_.back().ranges.push_back({piece, begin, begin + count});
             begin += count;
@@ -51,23 +78,27 @@ void ErrorCurve<Real>::split_into_segments()
         }
 }
 
-// At u from an edge, a ripple's phase goes as sqrt(u^2 + 2 a u), where the response grows by e^a
-// in the gap. Squared spacing over two ripples leaves four samples to each even for a = 40,
-// which is more than float64 taps can hold.
+// At a scaled distance u from a band edge, the ripple's phase is about sqrt(u^2 + 2 a u), where the
+// response grows by e^a in the adjacent gap. The samples in an edge zone are therefore spaced
+// quadratically. That leaves four samples per ripple even for a = 40, which is more growth than
+// float64 taps can represent.
 template <class Real>
 auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
 {
     const double width = interval.last - interval.first, cells = double(amplitude_.cells());
-    const double full_zone = 4 / double(spec_.type.numtaps);
-    const bool dense = interval.shaped() && width * cells < least_shaped_samples / 2;
+    const double full_zone = zone_width_times_taps / double(spec_.type.numtaps);
+    const bool dense = interval.shaped() && width * cells < min_shaped_samples / 2;
     const bool all_zone = dense || width < 2 * full_zone + 2 / cells;
     const double zone = all_zone ? width / 2 : full_zone;
-    const auto steps = dense ? least_shaped_samples / 2
-                             : std::size_t(std::max(12.0, 32 * std::sqrt(zone / full_zone)));
-    // The second sample is all but on the edge, so that no peak hides between the two.
+    const auto steps =
+        dense
+            ? min_shaped_samples / 2
+            : std::size_t(std::max(min_zone_steps, full_zone_steps * std::sqrt(zone / full_zone)));
+    // The distance of sample i from the edge.
     const auto depth = [&](std::size_t i) {
-        const double share = (i < 2 ? 0.2 * double(i) : double(i - 1)) / double(steps);
-        return zone * share * share;
+        const double fraction =
+            (i < 2 ? first_zone_step * double(i) : double(i - 1)) / double(steps);
+        return zone * fraction * fraction;
     };
 
     Layout layout;
@@ -77,16 +108,19 @@ auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
         if (f > last + 4 * epsilon * f)
             layout.zones.push_back(last = f);
     };
-    // Nothing crowds the ripples at an end of the axis, so the grid can come within a cell of it.
-    const auto open = [&](bool at_end) {
+    // The ripples do not crowd at DC or Nyquist, so the zone there can be as short as one cell.
+    const auto is_uncrowded = [&](bool at_end) {
         return at_end && !all_zone && !interval.relative && !interval.shaped();
     };
-    const auto last_step = [&](bool at_end) { return open(at_end) ? steps / 4 + 1 : steps + 1; };
+    const auto last_step = [&](bool at_end) {
+        return is_uncrowded(at_end) ? steps / 4 + 1 : steps + 1;
+    };
     const std::size_t steps_lo = last_step(interval.lo == 0),
                       steps_hi = last_step(interval.hi == 1);
     for (std::size_t i = 0; i <= steps_lo; ++i)
         add_off_grid(interval.first + depth(i));
     layout.grid_begin = layout.grid_end = layout.zones.size();
+    // The grid samples stay at least a quarter of a cell away from the samples in the zones.
     layout.first_cell = std::size_t((interval.first + depth(steps_lo)) * cells + 1.25);
     const auto end_cell =
         all_zone ? 0 : std::size_t((interval.last - depth(steps_hi)) * cells + 0.75);
@@ -134,8 +168,8 @@ void ErrorCurve<Real>::evaluate(Samples& points)
     spec_.for_points(points.size(), [&](std::size_t begin, std::size_t end) {
         if (end - begin == points.size())
             return evaluate(points.data(), points.size(), scratch_, spec_.options.poll);
-        Scratch own;
-        evaluate(&points[begin], end - begin, own, {});
+        Scratch local;
+        evaluate(&points[begin], end - begin, local, {});
     });
 }
 
@@ -153,16 +187,17 @@ std::vector<double> ErrorCurve<Real>::forced_errors()
 }
 
 template <class Real>
-void ErrorCurve<Real>::scan(const SampleRange& own, PeakSearch& search, Scratch& scratch) const
+void ErrorCurve<Real>::scan(const SampleRange& range, PeakSearch& search, Scratch& scratch) const
 {
-    const Interval interval = spec_.intervals[own.piece]; // a copy, which no store can alias
-    const Layout& layout = layouts_[own.piece];
-    const bool starts = own.begin == 0, ends = own.end == layout.size();
-    const std::size_t begin = own.begin - !starts, end = own.end + !ends;
+    // a local copy, so that stores cannot alias it
+    const Interval interval = spec_.intervals[range.piece];
+    const Layout& layout = layouts_[range.piece];
+    const bool starts = range.begin == 0, ends = range.end == layout.size();
+    const std::size_t begin = range.begin - !starts, end = range.end + !ends;
     if (begin < layout.grid_begin || end > layout.grid_end)
         amplitude_.at(layout.zones, scratch.values, {});
     const std::vector<double>& at = scratch.frequencies;
-    list_frequencies({own.piece, begin, end}, scratch.frequencies);
+    list_frequencies({range.piece, begin, end}, scratch.frequencies);
     scratch.errors.resize(at.size());
     const auto sweep = [&](auto gain, auto weight) {
         const auto fill = [&, errors = scratch.errors.data()](std::size_t i,
@@ -176,7 +211,7 @@ void ErrorCurve<Real>::scan(const SampleRange& own, PeakSearch& search, Scratch&
             fill(i, amplitude_.on_grid(layout.first_cell + (i - layout.grid_begin)));
         for (; i < end; ++i)
             fill(i, scratch.values[i - layout.grid_end + layout.grid_begin]);
-        search.scan(own.piece, at, scratch.errors, weight, starts, ends);
+        search.scan(range.piece, at, scratch.errors, weight, starts, ends);
     };
     const auto line = [&](std::size_t i) { return interval.line<Real>(at[i]); };
     const auto shaped_weight = [&](std::size_t i) { return layout.desired.weights[i]; };
@@ -201,10 +236,11 @@ void ErrorCurve<Real>::for_each_segment(Work work)
     spec_.poll();
     if (segments_.size() == 1)
         return run(segments_[0], scratch_, spec_.options.poll);
-    const std::size_t cost = segment_samples * (std::is_same_v<Real, double> ? 80 : 800);
+    const std::size_t cost =
+        segment_samples * (std::is_same_v<Real, double> ? sample_cost : extended_sample_cost);
     for_each(segments_.size(), cost, spec_.options.poll, [&](std::size_t index) {
-        Scratch own;
-        run(segments_[index], own, {});
+        Scratch local;
+        run(segments_[index], local, {});
     });
     std::vector<Slice<Sample>> slices;
     for (const Segment& segment : segments_) {
@@ -228,17 +264,20 @@ void ErrorCurve<Real>::search()
 template <class Real>
 void ErrorCurve<Real>::polish()
 {
-    const double accuracy = std::min(spec_.options.tolerance, 1e-4) / 100;
-    const auto slack_of = [&](const Sample& peak) {
-        // What counts is the part above the base, or the way that is left to it.
+    const double accuracy =
+        std::min(spec_.options.tolerance, loosest_polish_tolerance) / polish_safety_factor;
+    const auto tolerance_of = [&](const Sample& peak) {
+        // The tolerance is relative to the peak's distance from the base. A peak that stays below a
+        // gap's ceiling is not reported, so it only has to be shown to stay below.
         const ErrorBound& allowed = spec_.intervals[peak.piece].allowed;
         const double past_base = std::abs(peak.value) - allowed.base;
         const bool counts = past_base > 0 || spec_.intervals[peak.piece].band;
-        return (counts ? accuracy : 0.5) * std::abs(past_base) + allowed.base_tolerance / 10 +
+        return (counts ? accuracy : ceiling_accuracy) * std::abs(past_base) +
+               allowed.base_tolerance / held_accuracy_divisor +
                std::max(noise(peak), epsilon * std::abs(peak.value));
     };
     for_each_segment([&](Segment& segment, Scratch&, const Curve& curve) {
-        segment.search.polish(curve, slack_of);
+        segment.search.polish(curve, tolerance_of);
     });
 }
 
@@ -246,14 +285,15 @@ template <class Real>
 double ErrorCurve<Real>::uncertainty(const Sample& point) const
 {
     const Interval& interval = spec_.intervals[point.piece];
-    // Near DC the grid's round-off reaches a point in proportion to its distance, in cells.
-    const double reach =
+    // A relative weight implies odd symmetry, so A(0) is exact, and the interpolated round-off near
+    // DC is proportional to the distance from it, in cells.
+    const double dc_factor =
         interval.relative ? std::min(1.0, 4 * point.at * double(amplitude_.cells())) : 1;
-    // A gain that varies is only known to a rounding.
-    const double in_gain =
+    // A desired gain that varies with frequency has a rounding error of its own.
+    const double gain_size =
         interval.gain_shape ? interval.peak : std::abs(interval.slope) * (point.at - interval.lo);
     return 4 * epsilon * std::abs(point.value) +
-           point.weight * (4 * epsilon * in_gain + reach * amplitude_.noise_bound());
+           point.weight * (4 * epsilon * gain_size + dc_factor * amplitude_.noise_bound());
 }
 
 template class ErrorCurve<double>;

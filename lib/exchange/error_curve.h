@@ -1,4 +1,5 @@
-// The weighted error of a filter over the continuous bands, and its extrema.
+// The weighted error E(f) = W(f) * (D(f) - A(f)) of a filter on the continuous bands, and the
+// search for its extrema. W is the weight, D the desired gain, and A the filter's amplitude.
 #pragma once
 
 #include "exchange/amplitude.h"
@@ -13,7 +14,7 @@ namespace remezfir {
 template <class Real>
 class ErrorCurve {
 public:
-    /// `task` must outlive the curve. `set` comes first.
+    /// `spec` must outlive the curve. Call `set` before anything else.
     explicit ErrorCurve(const ScaledSpec& spec);
 
     template <class Series>
@@ -30,7 +31,8 @@ public:
     /// The unweighted error at each forced point.
     std::vector<double> forced_errors();
 
-    /// Finds the extrema well enough to exchange on; `polish` then makes them fit to report.
+    /// `search` finds the extrema accurately enough for an exchange step. `polish` then refines
+    /// them to the accuracy that a convergence test or a reported error needs.
     void search();
     void polish();
     const Samples& extrema() const
@@ -38,31 +40,34 @@ public:
         return segments_.size() == 1 ? segments_[0].search.peaks() : extrema_;
     }
 
-    /// The usual round-off in the error at a point.
+    /// The typical round-off in the weighted error at a point.
     double noise(const Sample& point) const
     {
         return amplitude_.noise() * spec_.intervals[point.piece].noise_weight(point);
     }
 
-    /// The most by which round-off can have changed the error at a point.
+    /// An upper bound on the round-off in the weighted error at a point.
     double uncertainty(const Sample& point) const;
 
     const ScaledSpec& spec() const { return spec_; }
     const Amplitude<Real>& amplitude() const { return amplitude_; }
 
 private:
-    /// An interval is sampled on the FFT grid, but for a zone at each end. Ripples crowd there,
-    /// so those samples are closer, and interpolated.
+    /// Where an interval is sampled. Most samples lie on the FFT grid. Ripples crowd together near
+    /// the band edges, so a zone at each end has closer samples, which are interpolated.
     struct Layout {
-        std::vector<double> zones; ///< The frequencies before the grid's, and then those after.
-        std::size_t grid_begin, grid_end; ///< Which of all the samples are on the grid.
+        /// The frequencies of the lower zone, followed by those of the upper zone.
+        std::vector<double> zones;
+        /// The range of sample indices that lie on the grid.
+        std::size_t grid_begin, grid_end;
+        /// The grid index of sample `grid_begin`.
         std::size_t first_cell;
-        DesiredValues desired; ///< At all of them, for a shaped interval.
+        DesiredValues desired; ///< The gain and weight at every sample, if the interval is shaped.
 
         std::size_t size() const { return zones.size() + grid_end - grid_begin; }
     };
 
-    /// Some of an interval's samples.
+    /// A range of sample indices within one interval.
     struct SampleRange {
         std::size_t piece, begin, end;
     };
@@ -72,7 +77,7 @@ private:
         std::vector<Real> values;
     };
 
-    /// What one thread searches, all in its cache.
+    /// One thread's unit of work, which is small enough to stay in its cache.
     struct Segment {
         std::vector<SampleRange> ranges;
         PeakSearch search;
@@ -84,7 +89,7 @@ private:
     void scan(const SampleRange& range, PeakSearch& search, Scratch& scratch) const;
     void evaluate(Sample* points, std::size_t count, Scratch& scratch, const Poll& poll) const;
 
-    /// Runs work(segment, scratch, curve) on each, and gathers their extrema.
+    /// Runs work(segment, scratch, curve) on every segment, and then collects their extrema.
     template <class Work>
     void for_each_segment(Work work);
 
@@ -92,8 +97,8 @@ private:
     Amplitude<Real> amplitude_;
     std::vector<Layout> layouts_;
     std::vector<Segment> segments_;
-    Samples extrema_; // of all the segments, if there are several
-    Scratch scratch_; // the calling thread's
+    Samples extrema_; ///< The extrema of all segments, if there are several.
+    Scratch scratch_; ///< Buffers for the calling thread.
 };
 
 } // namespace remezfir

@@ -13,41 +13,91 @@ namespace remezfir {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// The most steps of iterative refinement on one reference. Each step must halve the misfit, so
+/// this limit is seldom what ends the refinement.
 constexpr int max_corrections = 12;
-constexpr int max_idle_iterations = 4;
 
-/// An error in units of the level, told in two ways that differ only where there is a base.
-struct Size {
-    double in_proportion = 0; ///< As a multiple of what is allowed: fit to compare points by.
-    double strict = 0;        ///< By the level that it would take: fit to stop by.
+/// The run stops after this many consecutive iterations without progress. Progress means that the
+/// error falls by 1%, or that the level rises by more than round-off.
+constexpr int max_stalled_iterations = 4;
+constexpr double error_progress = 0.99;
+constexpr double level_progress = 1e-12;
 
-    /// NaN counts as infinite.
-    void raise_to(double proportional_size, double strict_size)
+/// At convergence, the error may exceed the level by 0.7 of the tolerance, and the misfit may be a
+/// quarter of it. Together they stay within the tolerance, with a little left for round-off.
+constexpr double error_tolerance_fraction = 0.7;
+constexpr double misfit_tolerance_divisor = 4;
+
+/// Refinement aims at half the misfit that convergence allows. While the error is still far above
+/// the level, 1% of their relative gap is enough, which saves steps in early iterations.
+constexpr double refinement_tolerance_divisor = 8;
+constexpr double refinement_gap_divisor = 100;
+
+/// A refinement step that does not shrink the misfit by this factor has reached round-off.
+constexpr double min_refinement_factor = 0.5;
+
+/// Polishing the extrema is costly, so it waits until the error is this close to the level.
+constexpr double polish_threshold = 1.02;
+
+/// An iteration is rejected as spoilt by round-off if its level falls to half of the best level so
+/// far, if the level is twice the best error so far, or if its misfit is a tenth of the error.
+/// These limits are heuristic. Tighter ones would reject iterations that can still make progress.
+constexpr double min_level_ratio = 0.5;
+constexpr double max_level_ratio = 2;
+constexpr double max_misfit_ratio = 0.1;
+
+/// The relative error in the duals that the lower bound allows for. A generous value weakens the
+/// bound very little, because it multiplies only the misfit.
+constexpr double dual_error = 0.05;
+
+/// These only shape the progress estimate. It stops short of 1 because certification follows, and
+/// each iteration removes at least a tenth of what is left.
+constexpr double max_progress = 0.95;
+constexpr double progress_decay = 0.9;
+
+/// The certificate accepts errors up to a held band's tolerance, and up to the round-off floor. The
+/// exchange uses only a part of each, which leaves a margin for rounding the taps: a quarter for
+/// the misfit, a half for ignored round-off, and a tenth to stop because the error is round-off.
+constexpr double misfit_margin_divisor = 4;
+constexpr double ignored_round_off_divisor = 2;
+constexpr double round_off_stop_divisor = 10;
+
+/// The size of a weighted error E in units of the level h, by two measures. They differ only in
+/// intervals that have a base.
+struct ErrorSize {
+    double scaled = 0; ///< |E| * h / (base + share * h), for comparing points.
+    double strict = 0; ///< (|E| - base) / share, for testing convergence.
+
+    /// Raises each measure to at least the given value. NaN counts as infinite.
+    void raise_to(double scaled_size, double strict_size)
     {
-        const bool known = !std::isnan(proportional_size);
-        in_proportion = known ? std::max(in_proportion, proportional_size) : infinity;
+        const bool known = !std::isnan(scaled_size);
+        scaled = known ? std::max(scaled, scaled_size) : infinity;
         strict = known ? std::max(strict, strict_size) : infinity;
     }
 };
 
-/// raise(index, size) is called for each of the items.
-template <class Raise>
-Size largest_of(std::size_t count, Raise raise)
+/// Returns the maximum over `count` items. update(i, size) must raise `size` to item i's value.
+template <class Update>
+ErrorSize largest_of(std::size_t count, Update update)
 {
     const auto part = [&](std::size_t begin, std::size_t end) {
-        Size size;
+        ErrorSize size;
         for (std::size_t i = begin; i < end; ++i)
-            raise(i, size);
+            update(i, size);
         return size;
     };
-    return parallel_reduce(count, 64, {}, Size{}, part, [](Size one, const Size& other) {
-        one.raise_to(other.in_proportion, other.strict);
-        return one;
-    });
+    return parallel_reduce(count, light_item_cost, {}, ErrorSize{}, part,
+                           [](ErrorSize one, const ErrorSize& other) {
+                               one.raise_to(other.scaled, other.strict);
+                               return one;
+                           });
 }
 
-/// No true level is above this: the zero filter's error, where that filter is allowed.
-double highest_level(const ScaledSpec& spec)
+/// Returns twice a bound on the error of the all-zero filter, which no correct level can exceed.
+/// Returns infinity if held bands or forced points rule out that filter.
+double level_upper_bound(const ScaledSpec& spec)
 {
     double max_noise_weight = 0;
     for (const Interval& interval : spec.intervals)
@@ -71,88 +121,101 @@ public:
 
     ExchangeResult run()
     {
-        parallel_copy(residual_.reference, run_.reference);
-        int retreats = 0;
+        parallel_copy(residual_.reference, result_.reference);
+        int backtracks = 0;
         while (residual_.reference.size() == spec_.reference_size()) {
             spec_.poll();
-            ++run_.iterations;
+            ++result_.iterations;
             if (iterate()) {
-                if (run_.converged || run_.unreachable || idle_ == max_idle_iterations)
+                if (result_.converged || result_.unreachable || stalled_ == max_stalled_iterations)
                     break;
-                keep_as_sound();
-                if (step_ != Step::unrestricted && run_.iterations % 2)
+                accept_iterate();
+                // After a backtrack, loosen the step rule at every second iteration, as far as
+                // `local`.
+                if (step_ != Step::unrestricted && result_.iterations % 2)
                     step_ = std::max(Step::local, Step(int(step_) - 1));
             } else {
-                if (sound_.series.empty() || step_ == Step::single || ++retreats > max_retreats)
+                // Go back to the last accepted iterate, and take a more cautious step from it.
+                if (accepted_.series.empty() || step_ == Step::single ||
+                    ++backtracks > max_backtracks)
                     break;
                 step_ = Step(int(step_) + 1);
-                series_ = sound_.series;
+                series_ = accepted_.series;
                 curve_.set(series_);
             }
-            if (run_.iterations == spec_.options.max_iterations)
+            if (result_.iterations == spec_.options.max_iterations)
                 break;
             residual_.reference =
-                next_reference(sound_.reference, sound_.level, sound_.extrema, step_);
+                next_reference(accepted_.reference, accepted_.level, accepted_.extrema, step_);
             measure_residual();
         }
-        if (run_.converged && !polished_)
+        if (result_.converged && !polished_)
             curve_.polish();
-        return std::move(run_);
+        return std::move(result_);
     }
 
 private:
-    /// Double precision soon hands over to extended, which has nothing to hand over to.
-    static constexpr int max_retreats = std::is_same_v<Real, double> ? 2 : 40;
+    /// The number of rejected iterations after which the run stops. Double precision gives up early
+    /// because extended precision can take over. Extended precision is the last resort.
+    static constexpr int max_backtracks = std::is_same_v<Real, double> ? 2 : 40;
 
-    /// Levels the error on the reference and finds its extrema. False if round-off spoilt that.
+    /// Levels the error on the reference and finds its extrema. Returns false if round-off has made
+    /// the result unusable.
     bool iterate()
     {
         const double tolerance = spec_.options.tolerance;
         const Levelling<Real> levelling(spec_, residual_.reference);
-        const Size misfit = level_the_error(levelling, std::max(tolerance / 8, gap_ / 100));
-        if (!std::isfinite(misfit.in_proportion))
+        const ErrorSize misfit =
+            refine_until_level(levelling, std::max(tolerance / refinement_tolerance_divisor,
+                                                   relative_gap_ / refinement_gap_divisor));
+        if (!std::isfinite(misfit.scaled))
             return false;
         const double level = std::abs(level_), bound = proven_bound(levelling);
-        run_.unreachable = bound > spec_.give_up_level;
-        if (run_.unreachable) {
-            run_.lower_bound = bound;
-            parallel_copy(residual_.reference, run_.reference);
+        result_.unreachable = bound > spec_.give_up_level;
+        if (result_.unreachable) {
+            result_.lower_bound = bound;
+            parallel_copy(residual_.reference, result_.reference);
             return true;
         }
         curve_.search();
-        Size largest = excess();
-        polished_ = largest.in_proportion <= level * (1.02 + tolerance) || lost_in_round_off();
+        ErrorSize largest = largest_error();
+        polished_ =
+            largest.scaled <= level * (polish_threshold + tolerance) || error_is_round_off();
         if (polished_) {
             curve_.polish();
-            largest = excess();
+            largest = largest_error();
         }
         const auto [error, strict_error] = largest;
-        run_.converged = (lost_in_round_off() && misfit.strict <= level) ||
-                         (strict_error <= level * (1 + 0.7 * tolerance) &&
-                          misfit.strict <= level * tolerance / 4);
-        // In exact arithmetic the level rises, and stays below what any filter needs.
-        const bool plausible = level >= 0.5 * best_level_ && level <= 2 * best_strict_error_ &&
-                               level <= highest_level_;
+        result_.converged = (error_is_round_off() && misfit.strict <= level) ||
+                            (strict_error <= level * (1 + error_tolerance_fraction * tolerance) &&
+                             misfit.strict <= level * tolerance / misfit_tolerance_divisor);
+        // In exact arithmetic the level never falls, and it never exceeds any filter's error.
+        const bool plausible = level >= min_level_ratio * best_level_ &&
+                               level <= max_level_ratio * best_strict_error_ &&
+                               level <= level_upper_bound_;
         const double scale = std::max(std::min(error, best_error_), level);
-        if (!run_.converged && !(plausible && misfit.in_proportion < 0.1 * scale))
+        if (!result_.converged && !(plausible && misfit.scaled < max_misfit_ratio * scale))
             return false;
 
         const bool better = strict_error < best_strict_error_;
-        const bool progress =
-            strict_error < 0.99 * best_strict_error_ || level > best_level_ * (1 + 1e-12);
-        idle_ = progress ? 0 : idle_ + 1;
-        gap_ = 1 - level / error;
-        if (spec_.options.progress) { // the digits that agree double with each of the last steps
-            const double digits = std::log(std::clamp(gap_, tolerance, 1.0)) / std::log(tolerance);
-            spec_.options.progress(0.95 *
-                                   std::max(std::sqrt(digits), 1 - std::pow(0.9, run_.iterations)));
+        const bool progress = strict_error < error_progress * best_strict_error_ ||
+                              level > best_level_ * (1 + level_progress);
+        stalled_ = progress ? 0 : stalled_ + 1;
+        relative_gap_ = 1 - level / error;
+        if (spec_.options.progress) {
+            // Convergence is quadratic, so the square root evens out the growth of the digits.
+            const double digits =
+                std::log(std::clamp(relative_gap_, tolerance, 1.0)) / std::log(tolerance);
+            spec_.options.progress(
+                max_progress *
+                std::max(std::sqrt(digits), 1 - std::pow(progress_decay, result_.iterations)));
         }
-        run_.lower_bound = std::max(run_.lower_bound, bound);
-        if (better || run_.converged) {
-            parallel_copy(residual_.reference, run_.reference);
-            run_.series.resize(series_.size());
+        result_.lower_bound = std::max(result_.lower_bound, bound);
+        if (better || result_.converged) {
+            parallel_copy(residual_.reference, result_.reference);
+            result_.series.resize(series_.size());
             for_items(series_.size(),
-                      [&](std::size_t k) { run_.series[k] = to_double(series_[k]); });
+                      [&](std::size_t k) { result_.series[k] = to_double(series_[k]); });
         }
         best_error_ = std::min(best_error_, error);
         best_strict_error_ = std::min(best_strict_error_, strict_error);
@@ -166,10 +229,12 @@ private:
         residual_.at_forced = curve_.forced_errors();
     }
 
-    /// Corrects the filter while that helps. Returns how far from level the error still is.
-    Size level_the_error(const Levelling<Real>& levelling, double accuracy)
+    /// Iterative refinement: corrects the filter until the misfit is within accuracy * |level| or
+    /// stops shrinking. Returns the misfit, which is the largest difference between the actual and
+    /// the levelled error on the reference.
+    ErrorSize refine_until_level(const Levelling<Real>& levelling, double accuracy)
     {
-        Size misfit{infinity, infinity};
+        ErrorSize misfit{infinity, infinity};
         if (std::isnan(to_double(levelling.level(residual_))))
             return misfit;
         for (int pass = 0; pass < max_corrections; ++pass) {
@@ -179,7 +244,8 @@ private:
             level_ = to_double(levelling.level(residual_));
             const double before = misfit.strict;
             misfit = misfit_of(levelling);
-            if (misfit.strict <= accuracy * std::abs(level_) || !(misfit.strict < 0.5 * before))
+            if (misfit.strict <= accuracy * std::abs(level_) ||
+                !(misfit.strict < min_refinement_factor * before))
                 break;
         }
         return misfit;
@@ -191,62 +257,70 @@ private:
                         to_double(levelling.levelled_error(k, level_)));
     }
 
-    Size misfit_of(const Levelling<Real>& levelling) const
+    ErrorSize misfit_of(const Levelling<Real>& levelling) const
     {
-        Size misfit = largest_of(residual_.reference.size(), [&](std::size_t k, Size& size) {
-            const Sample& point = residual_.reference[k];
-            const ErrorBound& allowed = spec_.intervals[point.piece].allowed;
-            const double off = distance_from_level(levelling, k) - forgiven(point);
-            size.raise_to(off * proportion(allowed),
-                          (off - allowed.base_tolerance / 4) / allowed.share);
-        });
+        ErrorSize misfit =
+            largest_of(residual_.reference.size(), [&](std::size_t k, ErrorSize& size) {
+                const Sample& point = residual_.reference[k];
+                const ErrorBound& allowed = spec_.intervals[point.piece].allowed;
+                const double deviation =
+                    distance_from_level(levelling, k) - ignored_round_off(point);
+                size.raise_to(deviation * scale_to_level(allowed),
+                              (deviation - allowed.base_tolerance / misfit_margin_divisor) /
+                                  allowed.share);
+            });
         for (const double error : residual_.at_forced) {
-            // A forced point is exact to round-off or not at all, so no tolerance applies.
-            const double off = std::abs(error) - round_off * spec_.peak_gain / 4;
-            const double weighted = off * spec_.max_weight();
-            misfit.raise_to(off / spec_.peak_gain * std::abs(level_),
-                            weighted + (off > 0 ? off / round_off * std::abs(level_) : 0));
+            // A forced point must be met to round-off, whatever the design's tolerance.
+            const double deviation =
+                std::abs(error) - round_off * spec_.peak_gain / misfit_margin_divisor;
+            const double weighted = deviation * spec_.max_weight();
+            misfit.raise_to(deviation / spec_.peak_gain * std::abs(level_),
+                            weighted +
+                                (deviation > 0 ? deviation / round_off * std::abs(level_) : 0));
         }
         return misfit;
     }
 
-    /// Turns a weighted error into units of the level.
-    double proportion(const ErrorBound& allowed) const
+    /// The factor that converts a weighted error into units of the level.
+    double scale_to_level(const ErrorBound& allowed) const
     {
         return allowed.base == 0 ? 1 : std::abs(level_) / allowed.at(std::abs(level_));
     }
 
-    /// Round-off is forgiven as far as a filter with tame gaps has it, and no further.
-    double forgiven(const Sample& point) const
+    /// The part of the error at a point that is put down to round-off. It is capped, so that the
+    /// large round-off of a filter with huge peaks in its gaps cannot pass for convergence.
+    double ignored_round_off(const Sample& point) const
     {
-        return std::min(curve_.noise(point), spec_.round_off_floor(point) / 2);
+        return std::min(curve_.noise(point),
+                        spec_.round_off_floor(point) / ignored_round_off_divisor);
     }
 
-    /// The largest error, less round-off.
-    Size excess() const
+    /// The largest error among the extrema, minus round-off.
+    ErrorSize largest_error() const
     {
         const Samples& extrema = curve_.extrema();
-        return largest_of(extrema.size(), [&](std::size_t i, Size& largest) {
+        return largest_of(extrema.size(), [&](std::size_t i, ErrorSize& largest) {
             const ErrorBound& allowed = spec_.intervals[extrema[i].piece].allowed;
-            const double size = std::abs(extrema[i].value) - forgiven(extrema[i]);
-            largest.raise_to(size * proportion(allowed), allowed.level_for(size));
+            const double size = std::abs(extrema[i].value) - ignored_round_off(extrema[i]);
+            largest.raise_to(size * scale_to_level(allowed), allowed.level_for(size));
         });
     }
 
-    /// Its extrema are in units of the level, with signs that alternate across forced points too.
-    void keep_as_sound()
+    /// Saves this iterate as the one that the next step starts from. The saved extrema are in units
+    /// of the level, and their signs are adjusted to alternate across the forced points.
+    void accept_iterate()
     {
-        parallel_copy(series_, sound_.series);
-        sound_.reference = std::move(residual_.reference);
-        sound_.level = level_;
+        parallel_copy(series_, accepted_.series);
+        accepted_.reference = std::move(residual_.reference);
+        accepted_.level = level_;
         const Samples& found = curve_.extrema();
-        Samples& extrema = sound_.extrema;
+        Samples& extrema = accepted_.extrema;
         extrema.clear();
         extrema.resize(found.size());
         for_items(found.size(), [&](std::size_t i) {
             Sample& point = extrema[i] = found[i];
             point.value *= spec_.alternation_sign(point.at - min_separation) *
-                           proportion(spec_.intervals[point.piece].allowed);
+                           scale_to_level(spec_.intervals[point.piece].allowed);
         });
         const auto forced = [&](const Sample& point) {
             return spec_.alternation_sign(point.at - min_separation) !=
@@ -256,30 +330,34 @@ private:
             extrema.erase(std::remove_if(extrema.begin(), extrema.end(), forced), extrema.end());
     }
 
-    bool lost_in_round_off() const
+    bool error_is_round_off() const
     {
         return std::all_of(curve_.extrema().begin(), curve_.extrema().end(), [&](const Sample& p) {
             const ErrorBound& allowed = spec_.intervals[p.piece].allowed;
-            return allowed.level_for(std::abs(p.value) - spec_.round_off_floor(p) / 10) <= 0;
+            return allowed.level_for(std::abs(p.value) -
+                                     spec_.round_off_floor(p) / round_off_stop_divisor) <= 0;
         });
     }
 
-    /// The exact level on any reference is a lower bound. The computed one is off by round-off
-    /// in the errors, and in the barycentric weights, which counts as far as they are not level.
+    /// The exact level on any reference is a lower bound on the optimum. This subtracts a bound on
+    /// the error of the computed level, which has two sources: round-off in the errors at the
+    /// nodes, and round-off in the duals, whose effect is proportional to the misfit.
     double proven_bound(const Levelling<Real>& levelling) const
     {
         const Reference& reference = residual_.reference;
-        const double summing = double(reference.size()) * Precision<Real>::unit;
-        double doubt = parallel_sum<double>(reference.size(), 64, [&](std::size_t k) {
-            const Sample& point = reference[k];
-            return levelling.sensitivity(k) *
-                   (curve_.uncertainty(point) + summing * std::abs(point.value) +
-                    0.05 * distance_from_level(levelling, k));
-        });
+        const double sum_round_off = double(reference.size()) * Precision<Real>::unit;
+        double error_bound =
+            parallel_sum<double>(reference.size(), light_item_cost, [&](std::size_t k) {
+                const Sample& point = reference[k];
+                return levelling.sensitivity(k) *
+                       (curve_.uncertainty(point) + sum_round_off * std::abs(point.value) +
+                        dual_error * distance_from_level(levelling, k));
+            });
         for (std::size_t j = 0; j < residual_.at_forced.size(); ++j)
-            doubt += levelling.forced_sensitivity(j) *
-                     (curve_.amplitude().noise_bound() + 0.05 * std::abs(residual_.at_forced[j]));
-        return std::max(0.0, std::abs(level_) - doubt);
+            error_bound +=
+                levelling.forced_sensitivity(j) *
+                (curve_.amplitude().noise_bound() + dual_error * std::abs(residual_.at_forced[j]));
+        return std::max(0.0, std::abs(level_) - error_bound);
     }
 
     struct Iterate {
@@ -294,16 +372,16 @@ private:
     Corrector<Real> corrector_;
     Array<Real> series_;
     Residual residual_;
-    double level_ = 0; // signed, as the error at the first point
-    Iterate sound_;    // the last one that round-off did not spoil
+    double level_ = 0; ///< Signed, as Levelling::level returns it.
+    Iterate accepted_; ///< The last iterate that round-off did not spoil.
     Step step_ = Step::unrestricted;
-    ExchangeResult run_;
-    double highest_level_ = highest_level(spec_);
+    ExchangeResult result_;
+    double level_upper_bound_ = level_upper_bound(spec_);
     double best_error_ = infinity;
     double best_strict_error_ = infinity;
     double best_level_ = 0;
-    double gap_ = 1;
-    int idle_ = 0;
+    double relative_gap_ = 1;
+    int stalled_ = 0;
     bool polished_ = false;
 };
 

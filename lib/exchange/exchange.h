@@ -1,4 +1,9 @@
-// The second Remez algorithm, on the continuous bands.
+// The second Remez algorithm, on the continuous bands. It solves
+//    minimise h subject to W(f) * |D(f) - A(f)| <= base + share * h for all f in the intervals,
+// where W is the weight, D the desired gain, A the filter's amplitude, and h the level. Each
+// iteration makes the error alternate at exactly its bound on a reference (correction.h), finds the
+// extrema of that error (error_curve.h), and moves the reference to them (alternation.h).
+//
 // Parks and McClellan, "Chebyshev approximation for nonrecursive digital filters with linear
 // phase"; Filip, "Robust tools for weighted Chebyshev approximation and applications to digital
 // filter design".
@@ -12,20 +17,21 @@
 namespace remezfir {
 
 struct ExchangeResult {
-    /// If so, the curve is left on `series`, with its extrema polished.
+    /// If this is true, the ErrorCurve is left set to the solution, with its extrema polished.
     bool converged = false;
-    /// The lower bound passed Task::hopeless_level.
+    /// Whether the run stopped because its lower bound exceeded ScaledSpec::give_up_level.
     bool unreachable = false;
-    /// The iterate with the least error, rounded to double. Empty if none was finite.
+    /// The iterate with the smallest error, rounded to double. It is empty if none was usable.
     std::vector<double> series;
-    /// Its reference, from which another run can go on.
+    /// The reference of that iterate, from which another run can continue.
     Reference reference;
-    /// Proven for the run's task, by de la Vallee Poussin's theorem.
+    /// A proven lower bound on the optimal level, by de la Vallee Poussin's theorem.
     double lower_bound = 0;
     int iterations = 0;
 };
 
-/// Stops, unconverged, as soon as `Real` proves too coarse for the reference.
+/// Runs the exchange from `start`. It stops without converging if the reference turns out to be too
+/// ill-conditioned for the precision `Real`.
 template <class Real>
 ExchangeResult exchange(ErrorCurve<Real>& curve, Reference start);
 

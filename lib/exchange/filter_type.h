@@ -1,4 +1,9 @@
-// The four linear-phase types as one: A(f) = Q(f) P(cos pi f), a series of cosines or of sines.
+// The four types of linear-phase filter in one form,
+//    A(f) = Q(f) P(cos pi f),
+// where P is a polynomial and Q carries the zeros that the type forces at DC and Nyquist. The same
+// amplitude is also a series of cosines (even symmetry) or sines (odd symmetry),
+//    A(f) = sum over k of series[k] * cos(pi m_k f), or the same with sin,
+// where m_k = k + first_harmonic(), plus 1/2 if the length is even.
 #pragma once
 
 #include "numeric/double_double.h"
@@ -13,9 +18,9 @@ namespace remezfir {
 
 struct FilterType {
     std::size_t numtaps;
-    bool odd; // the symmetry, not the length
+    bool odd; // odd symmetry, not odd length
 
-    /// Free coefficients: one more than the degree of P.
+    /// The number of free coefficients, which is one more than the degree of P.
     std::size_t terms() const { return (numtaps + (odd ? 0 : 1)) / 2; }
     std::size_t reference_size() const { return terms() + 1; }
 
@@ -39,7 +44,7 @@ struct FilterType {
         return {numtaps - 2 * terms() + 2 * count, odd};
     }
 
-    /// The series may be shorter than `terms()`; the outer taps are then zero.
+    /// Converts a series to taps. If it is shorter than `terms()`, the outer taps are zero.
     std::vector<double> taps(const std::vector<double>& series) const
     {
         std::vector<double> result(numtaps, 0.0);

@@ -1,4 +1,4 @@
-// A stretch of frequency on which the exchange watches the error.
+// A range of frequency on which the exchange bounds the error: either a band or a bounded gap.
 #pragma once
 
 #include "numeric/double_double.h"
@@ -13,7 +13,8 @@
 
 namespace remezfir {
 
-/// Frequencies, ascending, with the weighted error at each; `piece` indexes Task::intervals.
+/// The reference of the Remez exchange: ascending frequencies with the weighted error at each. A
+/// point's `piece` is an index into ScaledSpec::intervals.
 using Reference = Samples;
 
 inline std::vector<double> frequencies_of(const Reference& reference)
@@ -24,34 +25,38 @@ inline std::vector<double> frequencies_of(const Reference& reference)
     return frequencies;
 }
 
-/// The weighted error may reach `base + share * level`, and the exchange minimises the level.
-/// A plain band has no base. A held band has next to no share. The ceiling on a gap has both.
+/// The weighted error in an interval may reach base + share * level, and the exchange minimises the
+/// level. An ordinary band has base = 0 and share = 1. A band that is held to a limit has that
+/// limit as its base, and a share of nearly 0. The ceiling on a gap uses both terms.
+///
+/// Grenez, "Design of linear or minimum-phase FIR filters by constrained Chebyshev approximation".
 struct ErrorBound {
     double base = 0;
     double share = 1;
-    double base_tolerance = 0; ///< By how much a finished design may pass the base.
+    double base_tolerance = 0; ///< How far a finished design may exceed the base.
 
     double at(double level) const { return base + share * level; }
-    /// The level that an error of this size needs.
+    /// The lowest level that allows an error of this magnitude.
     double level_for(double size) const { return (size - base - base_tolerance) / share; }
 };
 
 struct Interval {
     double lo, hi;
-    double first, last; ///< The part that is searched: just short of a forced zero.
-    double gain;        ///< At `lo`.
-    double slope;       ///< With a gain shape, of its chord.
+    double first, last; ///< The range that is searched. It stops just short of a forced zero.
+    double gain;        ///< The desired gain at `lo`.
+    double slope;       ///< The desired gain's slope; with a gain shape, its chord's.
     double weight;
     bool relative;
     const Shape* gain_shape;
     const Shape* weight_shape;
     ErrorBound allowed;
-    std::optional<std::size_t> band; ///< Its place in the Problem; none on a gap.
+    std::optional<std::size_t> band; ///< The index into Problem::bands. A gap has none.
 
-    // Surveyed once, since shapes are slow to ask.
+    // These are computed once, because Shape callbacks are slow. `peak` is the largest desired
+    // |gain|.
     double peak, weight_at_peak;
     double weight_at_lo, weight_at_hi;
-    double max_noise_weight; ///< The most that round-off is weighted by.
+    double max_noise_weight; ///< The largest value of `noise_weight` in the interval.
 
     bool shaped() const { return gain_shape || weight_shape; }
     bool minimised() const { return band && allowed.base == 0; }
@@ -66,12 +71,13 @@ struct Interval {
 
     double unshaped_weight(double f) const { return relative ? 2 * weight / f : weight; }
 
-    /// Round-off in an odd response vanishes at DC too, so 1 / f does not magnify it for ever.
+    /// The weight by which round-off in A is multiplied at a point. With odd symmetry the round-off
+    /// itself vanishes at DC, so a relative weight stops magnifying it below `noise_corner`.
     double noise_weight(const Sample& point) const
     {
         return relative ? point.weight * std::min(1.0, point.at / noise_corner) : point.weight;
     }
-    double noise_corner; ///< The frequency below which that is so.
+    double noise_corner;
 
     void scale_weight(double factor)
     {

@@ -12,13 +12,41 @@
 namespace remezfir {
 namespace {
 
-/// Fills in the searched part. Returns false if nothing is left: the interval is a forced zero.
+/// The search stops short of a forced zero, where 1 / Q is infinite. The distance is the smaller of
+/// zero_clearance / numtaps and a fraction of the interval, both far less than one ripple.
+constexpr double zero_clearance = 1e-6;
+constexpr double max_clearance_fraction = 1e-3;
+
+/// A relative error is 0 / 0 at DC, so it needs more clearance to avoid magnifying round-off. The
+/// error is even in f, so at this distance (over numtaps) it is very close to its limit.
+constexpr double relative_dc_clearance = 1e-3;
+
+/// The number of steps at which a Shape is sampled to find its largest gain and weight.
+constexpr std::size_t shape_samples = 1024;
+
+/// A held band keeps a tiny share, so that the level stays finite even if its limit cannot be met.
+/// At the level of the all-zero filter, the share adds this fraction to the limit.
+constexpr double held_share = 1e-9;
+
+/// The fraction by which a finished design may exceed a held band's limit.
+constexpr double held_tolerance = 1e-6;
+
+/// At this multiple of the all-zero filter's level, the share has added `held_tolerance` to the
+/// limit. A higher level means that the limit cannot be met.
+constexpr double unreachable_level_factor = 1e3;
+
+/// A held band's base is set a tenth of the round-off floor below its limit, so that rounding the
+/// taps does not push the error over the limit.
+constexpr double held_margin_divisor = 10;
+
+/// Sets the range that is searched. Returns false if the interval is nothing but a forced zero.
 bool exclude_forced_zeros(Interval& interval, FilterType type)
 {
     const auto numtaps = double(type.numtaps);
-    const double step = std::min(1e-6 / numtaps, 1e-3 * (interval.hi - interval.lo));
-    // A relative error is 0 / 0 at DC. It is even in f, so it has all but settled by here.
-    const double from_dc = interval.relative ? std::min(1e-3 / numtaps, interval.hi / 2) : step;
+    const double step =
+        std::min(zero_clearance / numtaps, max_clearance_fraction * (interval.hi - interval.lo));
+    const double from_dc =
+        interval.relative ? std::min(relative_dc_clearance / numtaps, interval.hi / 2) : step;
     interval.first = type.zero_at_dc() && interval.lo == 0 ? from_dc : interval.lo;
     interval.last = type.zero_at_nyquist() && interval.hi == 1 ? 1 - step : interval.hi;
     interval.noise_corner = std::min(2 / numtaps, interval.hi);
@@ -27,12 +55,12 @@ bool exclude_forced_zeros(Interval& interval, FilterType type)
 
 void measure_gain_and_weight(const ScaledSpec& spec, Interval& interval)
 {
-    const std::size_t steps = interval.shaped() ? 1024 : 1;
+    const std::size_t steps = interval.shaped() ? shape_samples : 1;
     std::vector<double> at(steps + 1);
     for (std::size_t i = 0; i <= steps; ++i)
         at[i] = std::min(interval.last, interval.first + (interval.last - interval.first) *
                                                              double(i) / double(steps));
-    const DesiredValues desired = spec.desired(interval, at);
+    const DesiredValues desired = spec.desired_values(interval, at);
     interval.weight_at_lo = desired.weights.front();
     interval.weight_at_hi = desired.weights.back();
     interval.peak = -1;
@@ -60,9 +88,9 @@ Interval flat_interval(double weight, ErrorBound allowed)
 
 } // namespace
 
-ScaledSpec::ScaledSpec(const Problem& problem, const Options& given)
+ScaledSpec::ScaledSpec(const Problem& problem, const Options& design_options)
     : type{problem.numtaps, problem.symmetry == Symmetry::odd}, band_count(problem.bands.size()),
-      options(given)
+      options(design_options)
 {
     check_arguments(problem, options);
     intervals.reserve(2 * band_count + 1);
@@ -75,7 +103,8 @@ ScaledSpec::ScaledSpec(const Problem& problem, const Options& given)
     check_consistency(problem, *this);
 
     if (problem.bounded_gaps && peak_gain > 0) {
-        // Among bands whose gains tie, the lightest has the highest ripple.
+        // The ceiling follows the band that reaches highest. Among bands of equal gain, that is the
+        // one with the smallest weight, because its ripple is the largest.
         const auto height = [](const Interval& one) {
             return std::pair(one.peak + one.allowed.base / one.weight_at_peak, -one.weight_at_peak);
         };
@@ -126,7 +155,7 @@ void ScaledSpec::scale_gains()
         point.gain /= scale;
 }
 
-// A held band keeps a trace of a share, so that the level stays finite if it cannot be held.
+// Turns each band's limit into its ErrorBound, leaving a margin for round-off below the limit.
 void ScaledSpec::hold_bands(const Problem& problem)
 {
     give_up_level = options.give_up_above / scale;
@@ -135,10 +164,12 @@ void ScaledSpec::hold_bands(const Problem& problem)
     const double worst = zero_filter_level();
     for (Interval& interval : intervals)
         if (const double limit = interval.allowed.base; limit > 0) {
-            const double rounding = round_off / 10 * peak_gain * interval.max_noise_weight;
+            const double rounding =
+                round_off / held_margin_divisor * peak_gain * interval.max_noise_weight;
             const double base = std::max(limit - rounding, limit / 2);
-            interval.allowed = {base, worst > 0 ? 1e-9 * base / worst : 1, 1e-6 * base};
-            give_up_level = std::min(give_up_level, 1e3 * worst);
+            interval.allowed = {base, worst > 0 ? held_share * base / worst : 1,
+                                held_tolerance * base};
+            give_up_level = std::min(give_up_level, unreachable_level_factor * worst);
         }
 }
 
@@ -156,7 +187,7 @@ void ScaledSpec::fill_gaps(const Interval& model)
     });
 }
 
-/// Gives an interval on a gap the line between its neighbours, so that the gain has no jumps.
+/// Sets the desired gain in a gap to the straight line between its neighbours, to avoid jumps.
 void ScaledSpec::join_neighbours(std::size_t piece)
 {
     Interval& gap = intervals[piece];
@@ -186,24 +217,25 @@ void ScaledSpec::fill_errors(Samples& points) const
     });
 }
 
-DesiredValues ScaledSpec::desired(const Interval& interval,
-                                  const std::vector<double>& frequencies) const
+DesiredValues ScaledSpec::desired_values(const Interval& interval,
+                                         const std::vector<double>& frequencies) const
 {
-    const auto ask = [&](const Shape& shape, double least) {
+    const auto call_shape = [&](const Shape& shape, double exclusive_min) {
         std::vector<double> values = shape(frequencies);
-        require(
-            values.size() == frequencies.size() &&
-                std::all_of(values.begin(), values.end(),
-                            [&](double value) { return std::isfinite(value) && value > least; }),
-            "a shape must give a finite value, and a weight a positive one, everywhere");
+        require(values.size() == frequencies.size() &&
+                    std::all_of(values.begin(), values.end(),
+                                [&](double value) {
+                                    return std::isfinite(value) && value > exclusive_min;
+                                }),
+                "a shape must give a finite value, and a weight a positive one, everywhere");
         return values;
     };
     DesiredValues found;
     if (interval.gain_shape)
-        found.gains = ask(*interval.gain_shape, -HUGE_VAL);
+        found.gains = call_shape(*interval.gain_shape, -HUGE_VAL);
     for (double& gain : found.gains)
         gain /= scale;
-    found.weights = interval.weight_shape ? ask(*interval.weight_shape, 0)
+    found.weights = interval.weight_shape ? call_shape(*interval.weight_shape, 0)
                                           : std::vector<double>(frequencies.size(), 1.0);
     for (std::size_t i = 0; i < frequencies.size(); ++i)
         found.weights[i] *= interval.unshaped_weight(frequencies[i]);
@@ -256,7 +288,7 @@ ScaledSpec ScaledSpec::evenly_weighted() const
             interval.weight_shape = nullptr;
             measure_gain_and_weight(even, interval);
         }
-        // A ceiling follows the ripple of a band, and does so in proportion to its own weight.
+        // A ceiling that follows a minimised band's ripple must be rescaled along with that band.
         const bool follows = interval.ceiling() && interval.allowed.share == 1;
         if (follows)
             interval.allowed.base *= weight / interval.max_noise_weight;
@@ -278,11 +310,11 @@ ScaledSpec ScaledSpec::unconstrained() const
     return free;
 }
 
-ScaledSpec ScaledSpec::with_guards(double share) const
+ScaledSpec ScaledSpec::with_guards(double relative_weight) const
 {
     ScaledSpec guarded = *this;
-    guarded.give_up_level = HUGE_VAL; // its level proves nothing about this task's
-    guarded.fill_gaps(flat_interval(share * max_weight(), {}));
+    guarded.give_up_level = HUGE_VAL; // its level is no bound for the original spec
+    guarded.fill_gaps(flat_interval(relative_weight * max_weight(), {}));
     for (std::size_t piece = 0; piece < guarded.intervals.size(); ++piece)
         if (const Interval& one = guarded.intervals[piece]; !one.band && !one.ceiling())
             guarded.join_neighbours(piece);
@@ -296,11 +328,12 @@ ScaledSpec ScaledSpec::relaxed(double level) const
         Interval& interval = weighted.intervals[piece];
         if (interval.allowed.base == 0)
             continue;
-        // Three times the ceiling away from a line that is itself below it, is above the ceiling.
-        const double reach = interval.ceiling() ? 3 : 1;
+        // The error in a gap is now measured from a line that lies within the ceiling. An amplitude
+        // that is three ceilings away from that line is certain to exceed the ceiling.
+        const double distance_factor = interval.ceiling() ? 3 : 1;
         if (interval.ceiling())
             weighted.join_neighbours(piece);
-        interval.scale_weight(level / (reach * interval.allowed.at(level)));
+        interval.scale_weight(level / (distance_factor * interval.allowed.at(level)));
         interval.allowed = {};
     }
     return weighted;

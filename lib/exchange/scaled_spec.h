@@ -1,4 +1,5 @@
-// A Problem made ready for the exchange: checked, scaled, and kept clear of forced zeros.
+// A Problem in the form that the exchange needs: validated, scaled so that its largest gain is near
+// 1, and divided into intervals that avoid the filter type's forced zeros.
 #pragma once
 
 #include "exchange/filter_type.h"
@@ -13,11 +14,18 @@
 
 namespace remezfir {
 
-/// A deviation this small, next to the largest gain, counts as none: some 90 roundings of it.
+/// The rough cost of evaluating the error at a point, in multiply-adds. It only guides threading.
+inline constexpr std::size_t point_evaluation_cost = 200;
+
+/// A deviation below this fraction of the largest gain counts as round-off. It is about 90 times
+/// the machine epsilon, which leaves room for the rounding of many taps to add up.
 inline constexpr double round_off = 2e-14;
 
-/// Edges closer than this are one frequency.
+/// Frequencies that are closer than this are treated as equal.
 inline constexpr double min_separation = 1e-13;
+
+/// A frequency that is this close to a band edge, a few rounding errors, lies on that edge.
+inline constexpr double edge_tolerance = 1e-15;
 
 struct Gap {
     double lo, hi;
@@ -25,14 +33,14 @@ struct Gap {
     const Interval* after;  ///< Null at Nyquist.
 };
 
-/// The gains and the weights at some frequencies of a shaped interval.
+/// The desired gains and the weights of an interval at a list of frequencies.
 struct DesiredValues {
-    std::vector<double> gains; ///< Empty if the gain is the interval's line.
+    std::vector<double> gains; ///< Empty if the interval has no gain shape.
     std::vector<double> weights;
 };
 
 struct ScaledSpec {
-    /// `problem` must outlive the task and its copies.
+    /// `problem` must outlive this object and its copies.
     ScaledSpec(const Problem& problem, const Options& options);
 
     FilterType type;
@@ -40,17 +48,18 @@ struct ScaledSpec {
     std::vector<ForcedPoint> forced;
     std::size_t band_count;
     double scale = 1;     ///< The power of two by which the gains were divided.
-    double peak_gain = 0; ///< After that division.
+    double peak_gain = 0; ///< The largest desired gain, after that division.
     double give_up_level; ///< Work stops once the level is proven to be above this.
     Options options;
 
-    /// Forced points take the place of some.
+    /// Each forced point replaces one point of the reference.
     std::size_t reference_size() const { return type.reference_size() - forced.size(); }
 
-    /// Whether any interval has a base.
+    /// Whether any interval has a base, that is, whether there are held bands or ceilings.
     bool constrained() const;
 
-    /// The error changes sign at a forced point, so alternation is counted with this factor.
+    /// A forced point counts as a node of the alternation, so the sign pattern flips at each one.
+    /// The error alternates in the usual way once it is multiplied by this factor.
     double alternation_sign(double f) const { return forced_below(f) % 2 ? -1 : 1; }
 
     std::size_t forced_below(double f) const
@@ -60,50 +69,55 @@ struct ScaledSpec {
                            forced.begin());
     }
 
-    /// The weighted error at a weighed point that counts as none.
+    /// The weighted error that counts as round-off at a point. The point's weight must be filled
+    /// in.
     double round_off_floor(const Sample& point) const
     {
         return round_off * peak_gain * intervals[point.piece].noise_weight(point);
     }
 
-    DesiredValues desired(const Interval& interval, const std::vector<double>& frequencies) const;
+    /// Evaluates the interval's desired gain and weight, calling its shapes if it has any.
+    DesiredValues desired_values(const Interval& interval,
+                                 const std::vector<double>& frequencies) const;
 
-    /// Fills in each point's weight, and its weighted error given amplitude(index).
+    /// Fills in each point's weight and weighted error. amplitude(i) must give A at point i.
     template <class Amplitude>
     void fill_errors(Sample* points, std::size_t count, Amplitude amplitude) const;
 
-    /// With the error of the filter that is zero everywhere.
+    /// The same for the all-zero filter.
     void fill_errors(Samples& points) const;
 
-    /// Runs body(begin, end) over points to be weighed: side by side, unless that asks a shape.
+    /// Runs body(begin, end) over ranges of points. It uses threads unless the spec has a Shape
+    /// callback, which must run on the calling thread.
     template <class Body>
     void for_points(std::size_t count, Body body) const
     {
         if (count <= part_size || shaped())
             return body(0, count);
-        for_parts(count, 200, options.poll, body);
+        for_parts(count, point_evaluation_cost, options.poll, body);
     }
 
     bool shaped() const;
     double max_weight() const;
-    /// About the level of the zero filter: no sensible design has more.
+    /// About the level of the all-zero filter, which any useful design is below.
     double zero_filter_level() const;
     std::vector<Gap> gaps() const;
 
-    /// The same bands for a shorter filter of the same type.
+    /// Each function from here on returns a modified copy. This one changes the filter's length.
     ScaledSpec with_terms(std::size_t terms) const;
 
-    /// With one weight for all that is minimised, since round-off is the same in every band.
+    /// Gives all minimised bands the same weight, since round-off is the same in every band.
     ScaledSpec evenly_weighted() const;
 
-    /// With every band minimised, and no ceilings.
+    /// Makes every band a minimised one, and removes the ceilings.
     ScaledSpec unconstrained() const;
 
-    /// With a band in every gap that weighs `share` of the heaviest band. That holds the gain
-    /// there to the error divided by that weight.
-    ScaledSpec with_guards(double share) const;
+    /// Fills each gap with a guard: a band whose weight is `relative_weight` times the largest
+    /// weight. The gain in the gap then stays within about the level divided by the guard's weight.
+    ScaledSpec with_guards(double relative_weight) const;
 
-    /// With weights in place of bases, such that an error of `level` would just break each.
+    /// Replaces each base by a weight, chosen so that a weighted error above `level` violates the
+    /// original bound.
     ScaledSpec relaxed(double level) const;
 
     void poll() const
@@ -130,7 +144,7 @@ void ScaledSpec::fill_errors(Sample* points, std::size_t count, Amplitude amplit
             ++end;
         DesiredValues shaped;
         if (interval.shaped())
-            shaped = desired(interval, frequencies_of({points + begin, points + end}));
+            shaped = desired_values(interval, frequencies_of({points + begin, points + end}));
         for (std::size_t i = begin; i < end; ++i) {
             Sample& point = points[i];
             const Real gain = shaped.gains.empty() ? interval.line<Real>(point.at)

@@ -1,7 +1,9 @@
 // The equilibrium measure of a union of intervals has the density
-//     |product of (x - c_j)| / sqrt|product of (x - e_i)|,
-// over their ends e_i, with one c_j in each gap. The c_j are those for which the measure's
-// potential steps across each gap by just what makes up for the change in weight.
+//    |product over j of (x - c_j)| / sqrt|product over i of (x - e_i)|,
+// where the e_i are the ends of the intervals and there is one root c_j in each gap. The roots are
+// chosen so that the measure's potential changes across each gap by the amount that compensates for
+// the change in weight, which is log(weight ratio) / (number of terms).
+//
 // Widom, "Extremal polynomials associated with a system of curves in the complex plane".
 #include "numeric/abscissa.h"
 #include "start/spans.h"
@@ -17,13 +19,25 @@
 namespace remezfir {
 namespace {
 
-/// The work grows as the square of this, and the measure says little about bands that hold
-/// only a point or two.
+/// The work grows as the square of the number of spans. With many spans, each also holds so few
+/// points that an asymptotic distribution says little about them.
 constexpr std::size_t max_spans = 64;
 
-constexpr std::size_t nodes_in_a_gap = 24;
+/// The number of midpoint-rule nodes in each gap. A starting reference needs little accuracy.
+constexpr std::size_t nodes_per_gap = 24;
 
-/// The substitution f = mid - half cos(t) takes the square roots at both ends out of a density.
+/// The roots depend on each other, so they are updated in turn, for this many sweeps.
+constexpr int root_sweeps = 8;
+
+/// A large ratio of weights could push a root out of its gap, so it is kept within this range.
+constexpr double min_root_position = 0.05;
+constexpr double max_root_position = 0.95;
+
+/// A span gets about one quadrature node per reference point, plus this many.
+constexpr std::size_t min_nodes_per_span = 16;
+
+/// The substitution f = (lo + hi) / 2 - (hi - lo) / 2 * cos(t), for t from 0 to pi. It removes the
+/// density's inverse square-root singularities at both ends.
 struct Arc {
     double lo, hi;
 
@@ -36,7 +50,7 @@ struct Arc {
 
 struct Node {
     Extended x;
-    double mass; ///< Without the factors (x - c_j).
+    double mass; ///< The quadrature weight times the density, without the factors (x - c_j).
 };
 
 class Measure {
@@ -50,21 +64,21 @@ public:
         std::vector<std::vector<Node>> gaps;
         std::vector<double> steps;
         for (std::size_t j = 0; j + 1 < wide.size(); ++j) {
-            gaps.emplace_back(nodes_in_a_gap);
-            for (std::size_t i = 0; i < nodes_in_a_gap; ++i)
-                gaps[j][i] = node({wide[j].hi, wide[j + 1].lo}, nodes_in_a_gap, i);
+            gaps.emplace_back(nodes_per_gap);
+            for (std::size_t i = 0; i < nodes_per_gap; ++i)
+                gaps[j][i] = node({wide[j].hi, wide[j + 1].lo}, nodes_per_gap, i);
             roots_.push_back(abscissa((wide[j].hi + wide[j + 1].lo) / 2));
             const double ratio = spec.intervals[wide[j].last].weight_at_hi /
                                  spec.intervals[wide[j + 1].first].weight_at_lo;
             steps.push_back(std::log(ratio) / (pi * double(spec.type.terms())));
         }
-        for (int sweep = 0; sweep < (gaps.size() > 1 ? 8 : 1); ++sweep)
+        for (int sweep = 0; sweep < (gaps.size() > 1 ? root_sweeps : 1); ++sweep)
             for (std::size_t j = 0; j < gaps.size(); ++j)
                 place_root(j, gaps[j], steps[j]);
     }
 
-    /// The running total of the measure over `count` equal steps of t.
-    Array<double> running_mass(Arc arc, std::size_t count) const
+    /// Returns the cumulative measure at `count` equal steps of t.
+    Array<double> cumulative_mass(Arc arc, std::size_t count) const
     {
         Array<double> totals(count + 1);
         totals[0] = 0;
@@ -94,17 +108,20 @@ private:
         return result;
     }
 
+    /// The change in potential across gap j is linear in c_j, so this solves for c_j directly while
+    /// the other roots stay fixed.
     void place_root(std::size_t j, const std::vector<Node>& gap, double step)
     {
         const Extended& edge = ends_[2 * j + 1];
         double total = 0, moment = step;
         for (const Node& node : gap) {
-            const double share = mass(node, j);
-            total += share;
-            moment += share * difference(edge, node.x);
+            const double node_mass = mass(node, j);
+            total += node_mass;
+            moment += node_mass * difference(edge, node.x);
         }
         const double width = difference(edge, ends_[2 * j + 2]);
-        roots_[j] = edge - Extended(std::clamp(moment / total, 0.05 * width, 0.95 * width));
+        roots_[j] = edge - Extended(std::clamp(moment / total, min_root_position * width,
+                                               max_root_position * width));
     }
 
     std::vector<Extended> ends_;
@@ -128,20 +145,20 @@ Reference equilibrium_reference(const ScaledSpec& spec)
     for (std::size_t s = 0; s < spans.size(); ++s) {
         if (!spans[s].wide())
             continue;
-        const auto count =
-            16 + std::size_t((spans[s].hi - spans[s].lo) * double(spec.type.terms()));
-        totals[s] = measure.running_mass({spans[s].lo, spans[s].hi}, count);
+        const auto count = min_nodes_per_span +
+                           std::size_t((spans[s].hi - spans[s].lo) * double(spec.type.terms()));
+        totals[s] = measure.cumulative_mass({spans[s].lo, spans[s].hi}, count);
         masses[s] = totals[s].back();
     }
     return place_points(
         spec, spans, allocate_points(spec.type.reference_size(), spans, masses),
-        [&](std::size_t s, double share) {
-            const Array<double>& so_far = totals[s];
-            const double mass = share * masses[s];
-            const auto after = std::upper_bound(so_far.begin() + 1, so_far.end() - 1, mass);
+        [&](std::size_t s, double fraction) {
+            const Array<double>& cumulative = totals[s];
+            const double mass = fraction * masses[s];
+            const auto after = std::upper_bound(cumulative.begin() + 1, cumulative.end() - 1, mass);
             const double steps =
-                double(after - so_far.begin()) - (*after - mass) / (*after - after[-1]);
-            return Arc{spans[s].lo, spans[s].hi}.at(pi * steps / double(so_far.size() - 1));
+                double(after - cumulative.begin()) - (*after - mass) / (*after - after[-1]);
+            return Arc{spans[s].lo, spans[s].hi}.at(pi * steps / double(cumulative.size() - 1));
         });
 }
 

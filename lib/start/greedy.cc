@@ -1,6 +1,8 @@
-// Starts that pick their points from a mesh, one by one, to keep a weighted Vandermonde
-// determinant large. They suit any bands and weights. Bos, De Marchi, Sommariva and Vianello,
-// "Computing multivariate Fekete and Leja points by numerical linear algebra".
+// Starts that pick their points from a mesh, one at a time, so as to keep a weighted Vandermonde
+// determinant large. They work for any bands and weights.
+//
+// Bos, De Marchi, Sommariva and Vianello, "Computing multivariate Fekete and Leja points by
+// numerical linear algebra".
 #include "numeric/abscissa.h"
 #include "numeric/vectors.h"
 #include "start/start.h"
@@ -15,10 +17,27 @@
 namespace remezfir {
 namespace {
 
-/// Multiply-adds, about two seconds' worth.
+/// The most multiply-adds to spend on Fekete points, which is about two seconds of work.
 constexpr double max_fekete_work = 4e9;
 
-/// Chebyshev points in every interval; `value` is the polynomial's weight there.
+/// Mesh points per reference point. A finer mesh gives better points but takes longer, so the more
+/// expensive Fekete method uses a coarser one.
+constexpr double leja_mesh_density = 6;
+constexpr double fekete_mesh_density = 3;
+
+/// A narrow interval holds more reference points than its width suggests. Its expected count n is
+/// therefore raised by count_margin * sqrt(n), and it gets a minimum number of mesh steps.
+constexpr double count_margin = 4;
+constexpr std::size_t min_mesh_steps = 8;
+
+/// Mesh points that agree to this relative accuracy are merged.
+constexpr double duplicate_tolerance = 1e-14;
+
+/// Each Leja point costs only one pass over the mesh, so a few are placed between polls.
+constexpr std::size_t points_between_polls = 16;
+
+/// Returns Chebyshev-spaced points in every interval. Each `value` is W * Q, the polynomial's
+/// weight.
 Samples mesh_of(const ScaledSpec& spec, double points_per_term)
 {
     double total_width = 0;
@@ -30,7 +49,9 @@ Samples mesh_of(const ScaledSpec& spec, double points_per_term)
         const Interval& interval = spec.intervals[piece];
         const double width = interval.last - interval.first;
         const double expected = width > 0 ? terms * width / total_width : 0;
-        const auto steps = std::size_t(points_per_term * (expected + 4 * std::sqrt(expected))) + 8;
+        const auto steps =
+            std::size_t(points_per_term * (expected + count_margin * std::sqrt(expected))) +
+            min_mesh_steps;
         for (std::size_t i = 0; i <= steps; ++i) {
             const double sine = std::sin(pi / 2 * double(i) / double(steps));
             mesh.push_back(
@@ -41,7 +62,7 @@ Samples mesh_of(const ScaledSpec& spec, double points_per_term)
     Samples distinct;
     for (Sample& point : mesh) {
         point.value = point.weight * spec.type.factor(point.at);
-        if (distinct.empty() || point.at > distinct.back().at * (1 + 1e-14))
+        if (distinct.empty() || point.at > distinct.back().at * (1 + duplicate_tolerance))
             distinct.push_back(point);
         else if (point.value > distinct.back().value)
             distinct.back() = point;
@@ -60,8 +81,9 @@ Reference in_order(const Samples& mesh, std::vector<std::size_t> chosen)
 
 using Vector = std::vector<double>;
 
-/// Weighted polynomials, orthonormal on the mesh. Chebyshev polynomials are all but dependent on
-/// bands with gaps between them, so each vector comes from the last by Arnoldi's method.
+/// Returns weighted polynomials that are orthonormal on the mesh. Chebyshev polynomials are nearly
+/// dependent on bands with gaps between them, so this uses the Arnoldi process instead: each vector
+/// is x times the previous one, orthogonalised against all earlier ones.
 std::vector<Vector> orthonormal_basis(const ScaledSpec& spec, const Samples& mesh)
 {
     std::vector<Vector> basis;
@@ -89,7 +111,7 @@ std::vector<Vector> orthonormal_basis(const ScaledSpec& spec, const Samples& mes
 
 Reference leja_reference(const ScaledSpec& spec)
 {
-    const Samples mesh = mesh_of(spec, 6);
+    const Samples mesh = mesh_of(spec, leja_mesh_density);
     const Abscissae points = Abscissae::of(frequencies_of(mesh));
     Vector sizes(kernels::padded(mesh.size()), 0.0);
     std::transform(mesh.begin(), mesh.end(), sizes.begin(),
@@ -100,7 +122,7 @@ Reference leja_reference(const ScaledSpec& spec)
     while (chosen.size() < spec.type.reference_size()) {
         if (!(sizes[next] > 0 && std::isfinite(sizes[next])))
             return {};
-        if (chosen.size() % 16 == 0)
+        if (chosen.size() % points_between_polls == 0)
             spec.poll();
         chosen.push_back(next);
         next = kernels::active().multiply_by_distance(points.points(), points[next],
@@ -109,40 +131,42 @@ Reference leja_reference(const ScaledSpec& spec)
     return in_order(mesh, chosen);
 }
 
-// QR with column pivoting, done as the pivoted Cholesky factorisation of the basis's Gram matrix.
+// Selects points by QR with column pivoting on the Vandermonde matrix, which has one column per
+// mesh point. It is computed as the pivoted Cholesky factorisation of those columns' Gram matrix.
 Reference fekete_reference(const ScaledSpec& spec)
 {
     const std::size_t count = spec.type.reference_size();
     if (3 * std::pow(double(count), 3) > max_fekete_work)
         return {};
-    const Samples mesh = mesh_of(spec, 3);
+    const Samples mesh = mesh_of(spec, fekete_mesh_density);
     if (3 * double(count * count) * double(mesh.size()) > max_fekete_work)
         return {};
     const std::vector<Vector> basis = orthonormal_basis(spec, mesh);
 
-    Vector lengths(mesh.size(), 0.0); // squared, of what each point adds to those chosen
+    // The squared norm of each column's component orthogonal to the chosen columns.
+    Vector squared_norms(mesh.size(), 0.0);
     for (const Vector& row : basis)
         for (std::size_t i = 0; i < row.size(); ++i)
-            lengths[i] += row[i] * row[i];
+            squared_norms[i] += row[i] * row[i];
     std::vector<Vector> factors;
     std::vector<std::size_t> chosen;
     while (chosen.size() < count) {
         spec.poll();
-        const auto next =
-            std::size_t(std::max_element(lengths.begin(), lengths.end()) - lengths.begin());
-        if (!(lengths[next] > 0))
+        const auto next = std::size_t(std::max_element(squared_norms.begin(), squared_norms.end()) -
+                                      squared_norms.begin());
+        if (!(squared_norms[next] > 0))
             return {};
         Vector column(mesh.size(), 0.0);
         for (const Vector& row : basis)
             add_multiple(column, row[next], row);
         for (const Vector& earlier : factors)
             add_multiple(column, -earlier[next], earlier);
-        const double pivot = std::sqrt(lengths[next]);
+        const double pivot = std::sqrt(squared_norms[next]);
         for (std::size_t i = 0; i < column.size(); ++i) {
             column[i] /= pivot;
-            lengths[i] -= column[i] * column[i];
+            squared_norms[i] -= column[i] * column[i];
         }
-        lengths[next] = -1;
+        squared_norms[next] = -1;
         factors.push_back(std::move(column));
         chosen.push_back(next);
     }

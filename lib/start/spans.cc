@@ -8,6 +8,12 @@
 #include <vector>
 
 namespace remezfir {
+namespace {
+
+/// The rough cost of placing one point, in multiply-adds. It only guides threading.
+constexpr std::size_t quantile_cost = 200;
+
+} // namespace
 
 std::vector<Span> spans_of(const ScaledSpec& spec)
 {
@@ -41,15 +47,16 @@ std::vector<std::size_t> allocate_points(std::size_t count, const std::vector<Sp
         if (masses[s] > 0)
             last_wide = s;
     }
-    // Rounding the running total keeps every part of the axis within half a point of its share.
+    // Rounding the cumulative count, and not each span's own, keeps the errors from adding up.
     std::vector<std::size_t> counts(spans.size(), 1);
-    double due = 0, given = 0;
+    double due = 0, allocated = 0;
     for (std::size_t s = 0; s <= last_wide; ++s) {
         due += masses[s] / total_mass * steps - spans[s].inset_lo - spans[s].inset_hi;
         if (masses[s] > 0) {
-            const double upto = s == last_wide ? spare : std::clamp(std::round(due), given, spare);
-            counts[s] += std::size_t(upto - given);
-            given = upto;
+            const double upto =
+                s == last_wide ? spare : std::clamp(std::round(due), allocated, spare);
+            counts[s] += std::size_t(upto - allocated);
+            allocated = upto;
         }
     }
     return counts;
@@ -64,13 +71,13 @@ Reference place_points(const ScaledSpec& spec, const std::vector<Span>& spans,
     for (std::size_t s = 0; s < counts.size(); points += counts[s++]) {
         const Span& span = spans[s];
         const double steps = double(counts[s]) - 1 + span.inset_lo + span.inset_hi;
-        for_parts(counts[s], 200, {}, [&](std::size_t begin, std::size_t end) {
+        for_parts(counts[s], quantile_cost, {}, [&](std::size_t begin, std::size_t end) {
             std::size_t piece = span.first;
             for (std::size_t k = begin; k < end; ++k) {
-                const double share = steps > 0 ? (double(k) + span.inset_lo) / steps : 0.5;
-                const double f = !span.wide() || share == 0 ? span.lo
-                                 : share == 1               ? span.hi
-                                                            : quantile(s, share);
+                const double fraction = steps > 0 ? (double(k) + span.inset_lo) / steps : 0.5;
+                const double f = !span.wide() || fraction == 0 ? span.lo
+                                 : fraction == 1               ? span.hi
+                                                               : quantile(s, fraction);
                 while (piece < span.last && f > spec.intervals[piece].hi)
                     ++piece;
                 const Interval& interval = spec.intervals[piece];
@@ -78,8 +85,8 @@ Reference place_points(const ScaledSpec& spec, const std::vector<Span>& spans,
             }
         });
     }
-    const auto stuck = [](const Sample& a, const Sample& b) { return !(b.at > a.at); };
-    if (std::adjacent_find(reference.begin(), reference.end(), stuck) != reference.end() ||
+    const auto not_ascending = [](const Sample& a, const Sample& b) { return !(b.at > a.at); };
+    if (std::adjacent_find(reference.begin(), reference.end(), not_ascending) != reference.end() ||
         (!reference.empty() && std::isnan(reference[0].at)))
         reference.clear();
     return reference;

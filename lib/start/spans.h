@@ -1,4 +1,5 @@
-// Bands that touch act as one when points are spread over them.
+// Helpers that distribute reference points over the bands. Bands that touch are merged into one
+// span for this purpose.
 #pragma once
 
 #include "exchange/scaled_spec.h"
@@ -11,28 +12,30 @@
 namespace remezfir {
 
 struct Span {
-    std::size_t first, last; ///< Intervals, inclusive.
+    std::size_t first, last; ///< The first and the last interval of the span.
     double lo, hi;
-    /// The room, in steps between points, to leave at each end: half a step at a forced zero.
+    /// The distance from each end to the nearest point, in units of the spacing between points. It
+    /// is 1/2 at a forced zero, and otherwise 0.
     double inset_lo, inset_hi;
 
+    /// Whether the span is more than a single frequency.
     bool wide() const { return hi - lo > min_separation; }
 };
 
 std::vector<Span> spans_of(const ScaledSpec& spec);
 
-/// Shares `count` points among the spans, in proportion to `masses`, with at least one
-/// in each. Empty if there are too many spans for that.
+/// Divides `count` points among the spans in proportion to `masses`, with at least one in each.
+/// Returns an empty vector if there are more spans than points, or no mass.
 std::vector<std::size_t> allocate_points(std::size_t count, const std::vector<Span>& spans,
                                          const std::vector<double>& masses);
 
-/// Puts counts[s] points in span s, at quantile(s, share) for evenly spaced shares in [0, 1].
-/// Empty if two of them coincide.
+/// Puts counts[s] points in span s, at the frequencies quantile(s, p) for evenly spaced p in [0,
+/// 1]. Returns an empty reference if two points coincide.
 Reference place_points(const ScaledSpec& spec, const std::vector<Span>& spans,
                        const std::vector<std::size_t>& counts,
                        const std::function<double(std::size_t, double)>& quantile);
 
-/// The broken line through (xs, ys), at x. There are two or more xs, ascending.
+/// Interpolates linearly through (xs, ys) at x. `xs` must ascend and have at least two elements.
 inline double interpolate(const std::vector<double>& xs, const std::vector<double>& ys, double x)
 {
     const auto i = std::size_t(std::upper_bound(xs.begin() + 1, xs.end() - 1, x) - xs.begin());

@@ -12,9 +12,47 @@
 namespace remezfir {
 namespace {
 
-constexpr std::size_t long_reference = 1024;
+/// Above this many points, the level is first tried in double precision, which takes linear time.
+constexpr std::size_t min_multipole_reference = 1024;
 
-/// Each forced point takes the place of the point that is nearest to it.
+/// Above this many points, held bands are handled by reweighting, because the quadratic time of a
+/// greedy start becomes too long.
+constexpr std::size_t min_reweighting_reference = 8192;
+
+/// The multipole weights have about nine digits, so they cannot resolve a level below this fraction
+/// of the all-zero filter's.
+constexpr double min_multipole_level = 1e-8;
+
+/// The recursion of the scaling start ends at this size, where Leja points cost next to nothing.
+constexpr std::size_t min_scaling_terms = 16;
+
+/// The heuristics of `greedy_reference`. The first guess at the level is 1% of the all-zero
+/// filter's level, or a tenth of the smallest held limit if that is lower. A reference is accepted
+/// at once if its true level is above 1% of the guess.
+constexpr double first_guess_divisor = 100;
+constexpr double held_limit_divisor = 10;
+constexpr double accepted_level_divisor = 100;
+
+/// Each new guess is the last one times a factor in this range. Smaller factors need fewer attempts
+/// but may overshoot. The search ends at `lowest_guess` times the all-zero filter's level.
+constexpr double min_guess_factor = 1e-4;
+constexpr double max_guess_factor = 0.2;
+constexpr double lowest_guess = 1e-24;
+
+/// The auxiliary designs only supply a starting reference, so loose tolerances save time.
+constexpr double relaxed_tolerance = 0.5;
+constexpr double reweighted_tolerance = 0.1;
+
+/// `activate_held_bands` multiplies the weights by this factor at each attempt. A larger one needs
+/// fewer attempts, but ends further from the optimal reference.
+constexpr double reweighting_factor = 3;
+constexpr int max_reweightings = 16;
+
+/// `warm_reference` removes points from the gaps in steps of this fraction. It is a power of two,
+/// so that the fraction reaches exactly 0.
+constexpr double gap_fraction_step = 0.125;
+
+/// Removes the reference point nearest to each forced point, which takes its place as a node.
 Reference without_forced(const ScaledSpec& spec, Reference reference)
 {
     for (const ForcedPoint& forced : spec.forced) {
@@ -27,7 +65,7 @@ Reference without_forced(const ScaledSpec& spec, Reference reference)
     return reference;
 }
 
-/// As far towards the optimal reference as either precision gets.
+/// Runs the exchange, in extended precision if necessary, and returns the best reference found.
 Reference improved(const ScaledSpec& spec, const Reference& reference)
 {
     const ExchangeResult run = exchange<double>(spec, reference);
@@ -35,10 +73,11 @@ Reference improved(const ScaledSpec& spec, const Reference& reference)
                                             : exchange<Extended>(spec, run.reference).reference;
 }
 
-/// The optimal reference at half the length, itself begun from `start`, spread out.
+/// Reference scaling: designs a filter of half the length from `start`, and spreads its reference
+/// over the full number of points.
 Reference doubled_reference(const ScaledSpec& spec, Start start)
 {
-    if (spec.type.terms() <= 16 + 2 * spec.forced.size())
+    if (spec.type.terms() <= min_scaling_terms + 2 * spec.forced.size())
         return first_reference(spec, Start::leja);
     const ScaledSpec half = spec.with_terms(spec.type.terms() / 2);
     const Reference reference = first_reference(half, start);
@@ -47,71 +86,77 @@ Reference doubled_reference(const ScaledSpec& spec, Start start)
     return warm_reference(spec, frequencies_of(improved(half, reference)));
 }
 
-/// Greedy starts need a weight everywhere, and a base is a weight only at a known level. So the
-/// level is guessed, and the guess lowered until the weighted optimum would break the bases.
+/// Runs a greedy start on a spec that may have held bands or ceilings. The greedy methods need a
+/// weight everywhere, and a base is equivalent to a weight only once the level is known. So this
+/// guesses the level, and lowers the guess until the resulting reference has a true level.
 Reference greedy_reference(const ScaledSpec& spec, Reference (*method)(const ScaledSpec&))
 {
     if (!spec.constrained())
         return without_forced(spec, method(spec));
-    const double worst = spec.zero_filter_level();
-    double guess = worst / 100;
-    // Weights are usually chosen so that an error is of the size of the held bands' limits.
+    const double zero_level = spec.zero_filter_level();
+    double guess = zero_level / first_guess_divisor;
+    // Users tend to choose weights that make the weighted error similar to the held limits.
     for (const Interval& interval : spec.intervals)
         if (interval.held())
-            guess = std::min(guess, interval.allowed.base / 10);
-    while (guess > 1e-24 * worst) {
+            guess = std::min(guess, interval.allowed.base / held_limit_divisor);
+    while (guess > lowest_guess * zero_level) {
         ScaledSpec relaxed = spec.relaxed(guess);
-        relaxed.options.tolerance = 0.5;
+        relaxed.options.tolerance = relaxed_tolerance;
         relaxed.give_up_level = HUGE_VAL;
         Reference reference = without_forced(spec, method(relaxed));
-        if (reference.empty() || first_level(spec, reference) > guess / 100)
+        if (reference.empty() || first_level(spec, reference) > guess / accepted_level_divisor)
             return reference;
         reference = improved(relaxed, reference);
         if (first_level(spec, reference) > 0)
             return reference;
-        guess *= std::clamp(std::pow(first_level(relaxed, reference) / guess, 2) / 2, 1e-4, 0.2);
+        guess *= std::clamp(std::pow(first_level(relaxed, reference) / guess, 2) / 2,
+                            min_guess_factor, max_guess_factor);
     }
     return {};
 }
 
-/// Empty unless each lies in an interval, to within a rounding.
-Reference in_place(const ScaledSpec& spec, const std::vector<double>& frequencies)
+/// Makes a reference from ascending frequencies. Returns an empty one if any frequency lies outside
+/// the intervals, or if two of them coincide.
+Reference assign_to_intervals(const ScaledSpec& spec, const std::vector<double>& frequencies)
 {
     Reference reference(frequencies.size());
     std::size_t piece = 0;
     for (std::size_t k = 0; k < reference.size(); ++k) {
         const double f = frequencies[k];
-        // An edge belongs to its band, and not to the ceiling beside it.
+        // A point on an edge belongs to the band, not to the gap beside it.
         while (piece + 1 < spec.intervals.size() &&
-               f > spec.intervals[piece].hi + (spec.intervals[piece].band ? 1e-15 : -1e-15))
+               f > spec.intervals[piece].hi +
+                       (spec.intervals[piece].band ? edge_tolerance : -edge_tolerance))
             ++piece;
         const Interval& interval = spec.intervals[piece];
         reference[k] = {std::clamp(f, interval.first, interval.last), 0, piece};
-        const bool inside = interval.lo - 1e-15 <= f && f <= interval.hi + 1e-15;
+        const bool inside = interval.lo - edge_tolerance <= f && f <= interval.hi + edge_tolerance;
         if (!inside || (k && !(reference[k].at > reference[k - 1].at)))
             return {};
     }
     return reference;
 }
 
-/// Held bands with room to spare have no level on the first reference. Greedy starts see to that in
-/// quadratic time; this weighs the other bands ever more, until the held ones are used up.
-Reference pressed_on_held_bands(const ScaledSpec& spec, Reference reference)
+/// A reference has no level if the held bands can be met on it with room to spare. This designs the
+/// filter without the limits, and raises the weights of the minimised bands until the errors in the
+/// held bands reach their limits. Each attempt takes about linear time.
+Reference activate_held_bands(const ScaledSpec& spec, Reference reference)
 {
     ScaledSpec weighted = spec.unconstrained();
-    weighted.options.tolerance = 0.1;
+    weighted.options.tolerance = reweighted_tolerance;
     weighted.give_up_level = HUGE_VAL;
-    for (int attempt = 0; attempt < 16 && !reference.empty() && !(first_level(spec, reference) > 0);
+    for (int attempt = 0;
+         attempt < max_reweightings && !reference.empty() && !(first_level(spec, reference) > 0);
          ++attempt) {
-        for (const Interval& own : spec.intervals)
+        for (const Interval& original : spec.intervals)
             for (Interval& interval : weighted.intervals)
-                if (own.minimised() && own.band == interval.band)
-                    interval.scale_weight(3);
+                if (original.minimised() && original.band == interval.band)
+                    interval.scale_weight(reweighting_factor);
         const ExchangeResult run =
             exchange<double>(weighted, without_forced(spec, equilibrium_reference(weighted)));
         if (!run.converged)
             break;
-        reference = in_place(spec, frequencies_of(run.reference));
+        reference = assign_to_intervals(spec, frequencies_of(run.reference));
     }
     return reference;
 }
@@ -121,10 +166,9 @@ Reference pressed_on_held_bands(const ScaledSpec& spec, Reference reference)
 double first_level(const ScaledSpec& spec, const Reference& reference)
 {
     const Residual residual = Residual::of_zero(spec, reference);
-    if (reference.size() > long_reference) {
-        // In linear time, but the multipole method's weights can tell no smaller level from none.
+    if (reference.size() > min_multipole_reference) {
         const double level = std::abs(Levelling<double>(spec, residual.reference).level(residual));
-        if (!(level <= 1e-8 * spec.zero_filter_level()))
+        if (!(level <= min_multipole_level * spec.zero_filter_level()))
             return level;
     }
     return std::abs(to_double(Levelling<Extended>(spec, residual.reference).level(residual)));
@@ -136,9 +180,9 @@ Reference first_reference(const ScaledSpec& spec, Start start)
     case Start::equilibrium: {
         Reference reference = without_forced(spec, equilibrium_reference(spec));
         const auto held = [](const Interval& interval) { return interval.held(); };
-        if (reference.size() > 8 * long_reference &&
+        if (reference.size() > min_reweighting_reference &&
             std::any_of(spec.intervals.begin(), spec.intervals.end(), held))
-            return pressed_on_held_bands(spec, std::move(reference));
+            return activate_held_bands(spec, std::move(reference));
         return reference;
     }
     case Start::leja:
@@ -158,19 +202,20 @@ Reference first_reference(const ScaledSpec& spec, Start start)
 Reference warm_reference(const ScaledSpec& spec, std::vector<double> frequencies)
 {
     if (spec.forced.empty() && frequencies.size() == spec.reference_size())
-        if (Reference same = in_place(spec, frequencies); !same.empty())
+        if (Reference same = assign_to_intervals(spec, frequencies); !same.empty())
             return same;
     for (const ForcedPoint& point : spec.forced)
         frequencies.push_back(point.frequency);
     std::sort(frequencies.begin(), frequencies.end());
-    const auto pressing = [&](const Sample& point) {
+    const auto on_ceiling = [&](const Sample& point) {
         return spec.intervals[point.piece].ceiling();
     };
-    // One point too many under a ceiling, and the reference has no level.
-    for (double share = 1;; share -= 0.125) {
+    // A single point too many on a ceiling leaves the reference without a level, so the gaps get
+    // fewer points until it has one.
+    for (double gap_fraction = 1;; gap_fraction -= gap_fraction_step) {
         const Reference reference =
-            without_forced(spec, scaled_reference(spec, frequencies, share));
-        if (share == 0 || std::none_of(reference.begin(), reference.end(), pressing) ||
+            without_forced(spec, scaled_reference(spec, frequencies, gap_fraction));
+        if (gap_fraction == 0 || std::none_of(reference.begin(), reference.end(), on_ceiling) ||
             first_level(spec, reference) > 0)
             return reference;
     }

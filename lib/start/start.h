@@ -1,4 +1,5 @@
-// First references for the exchange. Each function returns an empty one if it does not apply.
+// Initial references for the exchange. Each function returns an empty reference if its method does
+// not apply to the spec.
 #pragma once
 
 #include "exchange/scaled_spec.h"
@@ -7,34 +8,38 @@
 
 namespace remezfir {
 
-/// By the named method. "scaling" designs shorter filters on the way, and so does "fekete" for
-/// a filter that is too long for it.
+/// Uses the named method. Start::scaling designs shorter filters along the way, and so does
+/// Start::fekete if the filter is too long for Fekete points.
 Reference first_reference(const ScaledSpec& spec, Start start);
 
-/// From the extremal frequencies of a filter of another length, for the same bands.
+/// Adapts the extremal frequencies of a filter with the same bands and any length.
 Reference warm_reference(const ScaledSpec& spec, std::vector<double> frequencies);
 
-/// The best start that is cheap and applies.
+/// Uses the equilibrium measure where that applies, and otherwise Leja points.
 Reference quick_reference(const ScaledSpec& spec);
 
-/// The level on a reference: a lower bound, give or take round-off. NaN if there is none.
+/// Returns the level on a reference, which is a lower bound on the optimum apart from round-off.
+/// Returns NaN if the reference has no level; see Levelling::level.
 double first_level(const ScaledSpec& spec, const Reference& reference);
 
-// The methods themselves, which leave no room for forced points.
+// The individual methods follow. They return a full reference and ignore the forced points.
 
-/// Spread as the extrema of long minimax filters are.
+/// Follows the equilibrium measure, which is the limiting distribution of the extrema of long
+/// minimax filters.
 Reference equilibrium_reference(const ScaledSpec& spec);
 
-/// Each point in turn where the weighted product of its distances to the others is largest.
+/// Weighted Leja points: each new point maximises the weight times the product of its distances to
+/// the earlier points.
 Reference leja_reference(const ScaledSpec& spec);
 
-/// Approximate Fekete points. Empty where their cubic cost would pass a few seconds.
+/// Approximate Fekete points. Their cost is cubic, so this returns none for a long filter.
 Reference fekete_reference(const ScaledSpec& spec);
 
 /// Evenly spaced within the bands.
 Reference uniform_reference(const ScaledSpec& spec);
 
-/// Spread as `frequencies` are, over the bands; and under the ceilings, with a share of the points.
+/// Distributes the points as `frequencies` are distributed. The gaps that have a ceiling get only
+/// `gap_fraction` of their proportional number of points.
 Reference scaled_reference(const ScaledSpec& spec, const std::vector<double>& frequencies,
                            double gap_fraction);
 

@@ -1,5 +1,9 @@
-// A ripple keeps its share of its band's phase when the edges move a little. At u from an edge
-// whose gap is g wide, that phase goes as sqrt(u (u + g)).
+// Moves a reference along with the band edges, so that it can start the design of a similar filter.
+//
+// When the edges move a little, each extremum stays at the same fraction of its band's total ripple
+// phase. At a distance u from an edge whose gap has the width g, that phase is proportional to
+// sqrt(u (u + g)).
+#include "exchange/scaled_spec.h"
 #include "exchange/validation.h"
 #include "numeric/parallel.h"
 
@@ -14,7 +18,8 @@
 namespace remezfir {
 namespace {
 
-/// A band that reaches an end of the axis goes on into its mirror image.
+/// The ripple phase across one band. A band that reaches DC or Nyquist has no edge there, so it is
+/// treated as continuing into its mirror image.
 struct Phase {
     Phase(const std::vector<double>& edges, std::size_t first)
         : lo(edges[first]), hi(edges[first + 1]), gap_below(first ? lo - edges[first - 1] : 2 * lo),
@@ -25,11 +30,11 @@ struct Phase {
             gap_below = gap_above;
         if (hi == 1)
             gap_above = gap_below;
-        least = at(lo).first;
-        span = at(hi).first - least;
+        phase_at_lo = at(lo).first;
+        total_phase = at(hi).first - phase_at_lo;
     }
 
-    /// And its slope.
+    /// Returns the phase at f and its derivative.
     std::pair<double, double> at(double f) const
     {
         const double u = f - from, v = to - f;
@@ -37,15 +42,17 @@ struct Phase {
         return {rise - fall - f, (u + gap_below / 2) / rise + (v + gap_above / 2) / fall - 1};
     }
 
-    double lo, hi, gap_below, gap_above, from, to, least = 0, span = 0;
+    double lo, hi, gap_below, gap_above, from, to, phase_at_lo = 0, total_phase = 0;
 };
 
-double by_phase(const Phase& before, const Phase& after, double f, double guess)
+/// Returns the frequency in the new band that has the same fraction of the phase as f had in the
+/// old one. It takes one Newton step from `guess`, which is enough for a starting reference.
+double match_phase(const Phase& before, const Phase& after, double f, double guess)
 {
-    const double wanted =
-        after.least + (before.at(f).first - before.least) / before.span * after.span;
+    const double wanted = after.phase_at_lo + (before.at(f).first - before.phase_at_lo) /
+                                                  before.total_phase * after.total_phase;
     const auto [phase, slope] = after.at(guess);
-    const double better = guess + (wanted - phase) / slope; // one of Newton's steps is enough
+    const double better = guess + (wanted - phase) / slope;
     return after.lo < better && better < after.hi ? better : guess;
 }
 
@@ -58,30 +65,30 @@ std::vector<double> moved_with_edges(std::vector<double> reference,
     require(before.size() == after.size() && before.size() % 2 == 0,
             "both lists of edges must have two for each band");
     auto point = reference.begin();
-    // Stretch 2 b is the gap below band b, and the next is that band.
-    for (std::size_t stretch = 0; stretch <= before.size(); ++stretch) {
-        const bool band = stretch % 2, last = stretch == before.size();
-        const double old_lo = stretch ? before[stretch - 1] : 0,
-                     old_hi = last ? 1 : before[stretch];
-        const double lo = stretch ? after[stretch - 1] : 0, hi = last ? 1 : after[stretch];
-        const double limit =
-            old_hi + (band || last ? 1e-15 : -1e-15); // an edge belongs to its band
+    // Region 2 b is the gap below band b, and region 2 b + 1 is the band itself.
+    for (std::size_t region = 0; region <= before.size(); ++region) {
+        const bool band = region % 2, last = region == before.size();
+        const double old_lo = region ? before[region - 1] : 0, old_hi = last ? 1 : before[region];
+        const double lo = region ? after[region - 1] : 0, hi = last ? 1 : after[region];
+        // A point on an edge belongs to the band, not to the gap.
+        const double limit = old_hi + (band || last ? edge_tolerance : -edge_tolerance);
         const auto end =
             std::partition_point(point, reference.end(), [&](double f) { return f <= limit; });
-        const auto straight = [&](double f) {
-            return f >= old_hi - 1e-15   ? hi
-                   : f <= old_lo + 1e-15 ? lo
-                                         : lo + (f - old_lo) / (old_hi - old_lo) * (hi - lo);
+        const auto linear_map = [&](double f) {
+            return f >= old_hi - edge_tolerance ? hi
+                   : f <= old_lo + edge_tolerance
+                       ? lo
+                       : lo + (f - old_lo) / (old_hi - old_lo) * (hi - lo);
         };
         if (band) {
-            const Phase old_phase(before, stretch - 1), phase(after, stretch - 1);
+            const Phase old_phase(before, region - 1), phase(after, region - 1);
             for_items(std::size_t(end - point), [&](std::size_t k) {
                 double& f = point[long(k)];
-                const double guess = straight(f);
-                f = lo < guess && guess < hi ? by_phase(old_phase, phase, f, guess) : guess;
+                const double guess = linear_map(f);
+                f = lo < guess && guess < hi ? match_phase(old_phase, phase, f, guess) : guess;
             });
         } else {
-            std::transform(point, end, point, straight);
+            std::transform(point, end, point, linear_map);
         }
         point = end;
     }

@@ -11,11 +11,16 @@
 namespace remezfir {
 namespace {
 
-/// The points that press on a ceiling, as many more as the filter is longer.
+/// Old points closer than this, divided by numtaps, count as one. It is far less than a ripple.
+constexpr double min_knot_distance = 1e-5;
+
+/// Returns the reference points in the gaps that have a ceiling. Each gap's old number of points is
+/// scaled by the ratio of the reference sizes, and by `gap_fraction`.
 Reference scaled_in_gaps(const ScaledSpec& spec, const std::vector<double>& frequencies,
-                         double share)
+                         double gap_fraction)
 {
-    const double growth = share * double(spec.type.reference_size()) / double(frequencies.size());
+    const double growth =
+        gap_fraction * double(spec.type.reference_size()) / double(frequencies.size());
     Reference points;
     for (std::size_t piece = 0; piece < spec.intervals.size(); ++piece) {
         const Interval& gap = spec.intervals[piece];
@@ -29,16 +34,16 @@ Reference scaled_in_gaps(const ScaledSpec& spec, const std::vector<double>& freq
         while (steps.size() < knots.size())
             steps.push_back(double(steps.size()));
         const auto count = std::size_t(std::round(growth * double(knots.size() - 2)));
-        const auto had = [&](double f) {
+        const auto was_extremum = [&](double f) {
             return std::binary_search(frequencies.begin(), frequencies.end(), f);
         };
-        if (gap.first == 0 && had(0))
+        if (gap.first == 0 && was_extremum(0))
             points.push_back({0, 0, piece});
         for (std::size_t k = 1; k <= count; ++k)
             points.push_back(
                 {interpolate(steps, knots, steps.back() * double(k) / double(count + 1)), 0,
                  piece});
-        if (gap.last == 1 && had(1))
+        if (gap.last == 1 && was_extremum(1))
             points.push_back({1, 0, piece});
     }
     return points;
@@ -54,14 +59,15 @@ Reference uniform_reference(const ScaledSpec& spec)
         widths.push_back(span.wide() ? span.hi - span.lo : 0);
     return place_points(
         spec, spans, allocate_points(spec.type.reference_size(), spans, widths),
-        [&](std::size_t s, double share) { return spans[s].lo + share * widths[s]; });
+        [&](std::size_t s, double fraction) { return spans[s].lo + fraction * widths[s]; });
 }
 
 Reference scaled_reference(const ScaledSpec& spec, const std::vector<double>& frequencies,
                            double gap_fraction)
 {
     const std::vector<Span> spans = spans_of(spec);
-    // In each span, the old points and both edges, against the steps between points so far.
+    // Each span gets a piecewise linear map from the point index (`steps`) to the frequency
+    // (`knots`), through the old points and both edges.
     std::vector<std::vector<double>> knots(spans.size()), steps(spans.size());
     std::vector<double> masses;
     auto point = frequencies.begin();
@@ -69,7 +75,7 @@ Reference scaled_reference(const ScaledSpec& spec, const std::vector<double>& fr
         const Span& span = spans[s];
         knots[s] = {span.lo};
         for (; point != frequencies.end() && *point <= span.hi; ++point)
-            if (*point > knots[s].back() + 1e-5 / double(spec.type.numtaps))
+            if (*point > knots[s].back() + min_knot_distance / double(spec.type.numtaps))
                 knots[s].push_back(*point);
         if (knots[s].size() == 1 || knots[s].back() < span.hi)
             knots[s].push_back(span.hi);
@@ -85,8 +91,8 @@ Reference scaled_reference(const ScaledSpec& spec, const std::vector<double>& fr
 
     const auto counts =
         allocate_points(spec.type.reference_size() - under_ceilings.size(), spans, masses);
-    Reference reference = place_points(spec, spans, counts, [&](std::size_t s, double share) {
-        return interpolate(steps[s], knots[s], share * steps[s].back());
+    Reference reference = place_points(spec, spans, counts, [&](std::size_t s, double fraction) {
+        return interpolate(steps[s], knots[s], fraction * steps[s].back());
     });
     if (!reference.empty())
         reference.insert(reference.end(), under_ceilings.begin(), under_ceilings.end());

@@ -7,6 +7,10 @@
 namespace remezfir {
 namespace {
 
+/// If an error is this far above the lower bound, and round-off can explain it, the outcome is
+/// reported as round-off and not as optimal.
+constexpr double max_error_over_bound = 1.01;
+
 double highest_peak(const Certificate& certificate)
 {
     double highest = 0;
@@ -29,7 +33,7 @@ Outcome BestCandidate::outcome(const Candidate& candidate) const
 
 std::pair<int, double> BestCandidate::rank(const Candidate& candidate) const
 {
-    // At round-off the errors are all as good as none, so the tamest gaps win.
+    // At round-off the errors are not worth comparing, so the lowest peak in the gaps wins.
     if (outcome(candidate) == Outcome::round_off)
         return {0, highest_peak(candidate.certificate)};
     const Certificate& certificate = candidate.certificate;
@@ -62,9 +66,11 @@ Result BestCandidate::result(Outcome otherwise) &&
     Certificate& certificate = best_->certificate;
     Result result;
     result.outcome = outcome(*best_) == Outcome::failed ? otherwise : outcome(*best_);
-    // A very heavy band can be at round-off, and yet have the largest weighted error by far.
+    // A band with a very large weight can be at round-off and still have the largest weighted
+    // error.
     const bool heavy_round_off =
-        result.outcome == Outcome::optimal && certificate.error > 1.01 * lower_bound_ &&
+        result.outcome == Outcome::optimal &&
+        certificate.error > max_error_over_bound * lower_bound_ &&
         certificate.error <= round_off * spec_.peak_gain * spec_.max_weight();
     if (result.outcome != Outcome::round_off)
         result.reference = std::move(certificate.reference);

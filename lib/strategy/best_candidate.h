@@ -1,4 +1,4 @@
-// Keeps the best of the filters that the methods come up with, judged by their float64 taps.
+// Keeps the best of the filters that the design methods produce, judged by their float64 taps.
 #pragma once
 
 #include "exchange/certificate.h"
@@ -16,7 +16,8 @@ struct Candidate {
     Certificate certificate;
     Start start;
     bool extended_precision;
-    /// For the minimax error, if the series came from an exchange on the task as it stands.
+    /// A lower bound on the optimal level. It is 0 unless the series came from an exchange on the
+    /// unmodified spec.
     double proven_level = 0;
 };
 
@@ -27,17 +28,20 @@ public:
     void consider(Candidate candidate);
     void raise_lower_bound(double bound) { lower_bound_ = std::max(lower_bound_, bound); }
 
-    /// Whether the best is the optimum, or at round-off with tame gaps.
+    /// Whether no other method can do better: the best candidate is optimal, or is at round-off and
+    /// has no peaks in its gaps.
     bool is_final() const;
-    /// Whether the best is at round-off, with no peak above `gain` times the largest asked for.
+    /// Whether the best candidate is at round-off, with no peak above `gain` times the largest
+    /// desired gain.
     bool at_round_off(double gain = std::numeric_limits<double>::max()) const;
 
-    /// `otherwise` is the outcome if the best is neither optimal nor at round-off.
+    /// Converts the best candidate to a Result in the caller's units. `otherwise` is the outcome to
+    /// report if the candidate is neither optimal nor at round-off.
     Result result(Outcome otherwise) &&;
 
 private:
     Outcome outcome(const Candidate& candidate) const;
-    /// Lower is better.
+    /// The sort key of a candidate. Lower is better.
     std::pair<int, double> rank(const Candidate& candidate) const;
 
     const ScaledSpec& spec_;

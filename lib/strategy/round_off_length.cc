@@ -11,23 +11,29 @@
 namespace remezfir {
 namespace {
 
-/// The levelled error of a good first reference is near the optimum's, and far cheaper.
+/// The level on a first reference is only a lower bound, so it must be this far below round-off.
+constexpr double level_safety_factor = 10;
+
+/// The search multiplies the length by this factor until it is enough, and then bisects to 1%.
+constexpr std::size_t growth_factor = 4;
+constexpr std::size_t resolution_divisor = 100;
+
+/// Tests the level on a good first reference, which is close to the optimal error and far cheaper.
 bool levels_to_round_off(const ScaledSpec& spec)
 {
     const double round_off_floor = round_off * spec.zero_filter_level();
     const Reference reference = quick_reference(spec);
-    const auto unvisited = [&](const Span& span) {
+    const auto has_no_point = [&](const Span& span) {
         const auto point = std::partition_point(reference.begin(), reference.end(),
                                                 [&](const Sample& p) { return p.at < span.lo; });
         return span.wide() && (point == reference.end() || point->at > span.hi);
     };
     const std::vector<Span> spans = spans_of(spec);
-    return !reference.empty() && std::none_of(spans.begin(), spans.end(), unvisited) &&
-
-           first_level(spec, reference) <= round_off_floor / 10;
+    return !reference.empty() && std::none_of(spans.begin(), spans.end(), has_no_point) &&
+           first_level(spec, reference) <= round_off_floor / level_safety_factor;
 }
 
-/// Symmetric bands can level to zero by accident, but not at two lengths in a row.
+/// With symmetric bands the level can be zero by coincidence, so two lengths in a row are tested.
 bool reaches_round_off(const ScaledSpec& spec, std::size_t terms)
 {
     return terms > spec.forced.size() && levels_to_round_off(spec.with_terms(terms)) &&
@@ -43,9 +49,9 @@ std::optional<std::size_t> terms_for_round_off(const ScaledSpec& spec, std::size
         if (enough >= limit)
             return std::nullopt;
         too_few = enough;
-        enough = std::min(4 * enough, limit);
+        enough = std::min(growth_factor * enough, limit);
     }
-    while (enough - too_few > 1 + enough / 100) {
+    while (enough - too_few > 1 + enough / resolution_divisor) {
         const std::size_t middle = (too_few + enough) / 2;
         (reaches_round_off(spec, middle) ? enough : too_few) = middle;
     }

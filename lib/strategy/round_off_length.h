@@ -1,4 +1,5 @@
-// Tells when a filter has more taps than float64 can put to use.
+// Estimates the length at which a filter's error falls to the round-off of float64. Taps beyond
+// that length cannot improve it.
 #pragma once
 
 #include "exchange/scaled_spec.h"
@@ -8,8 +9,8 @@
 
 namespace remezfir {
 
-/// About the fewest terms that look able to reach round-off, if `limit` of them do.
-/// The task must be evenly weighted, and not constrained.
+/// Estimates the fewest terms with which the error reaches round-off. Returns nothing if `limit`
+/// terms are not enough. The spec must be evenly weighted and must have no bases.
 std::optional<std::size_t> terms_for_round_off(const ScaledSpec& spec, std::size_t limit);
 
 } // namespace remezfir

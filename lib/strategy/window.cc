@@ -1,6 +1,10 @@
-// The bands' lines are continued to the middle of each gap, and the result is smoothed by a
-// kernel that fits within the gaps. Smoothing leaves a straight line as it is.
-// The window is that of Barnett, Magland and af Klinteberg, "A parallel non-uniform fast Fourier
+// Each band's straight line is extended to the middle of the adjacent gaps. That ideal response is
+// then convolved with a kernel that is narrow enough to fit in the gaps, which leaves the lines in
+// the bands unchanged. For the coefficients, this means multiplying harmonic m by the window
+//    w(m) = exp(beta * (sqrt(1 - (m / M)^2) - 1)),
+// where M is the window's half length, and beta = pi * M * (the distance from a break to a band).
+//
+// The window is from Barnett, Magland and af Klinteberg, "A parallel non-uniform fast Fourier
 // transform library based on an 'exponential of semicircle' kernel".
 #include "strategy/window.h"
 
@@ -13,26 +17,31 @@
 namespace remezfir {
 namespace {
 
-/// The window's sidelobes are about exp(-steepness) high.
-constexpr double least_steepness = 28;
-constexpr double full_steepness = 38;
+/// The window's sidelobes are about exp(-beta) high. Below `min_beta` they are too high for the
+/// error to reach round-off, and at `max_beta` they are already below the machine epsilon.
+constexpr double min_beta = 28;
+constexpr double max_beta = 38;
 
-/// Where the continued gain jumps or bends.
+/// Each term is cheap, so many are computed between polls.
+constexpr std::size_t terms_between_polls = 1024;
+
+/// A frequency at which the ideal response jumps or changes its slope.
 struct Break {
     double at;
     double jump;
-    double bend;
-    double clearance; ///< To the nearest band.
+    double slope_change;
+    double clearance; ///< The distance to the nearest band.
 };
 
 std::vector<Break> breaks_of(const ScaledSpec& spec, const std::vector<Interval>& bands)
 {
     std::vector<Break> breaks;
     const auto add = [&](const Break& found) {
-        if (found.jump != 0 || found.bend != 0)
+        if (found.jump != 0 || found.slope_change != 0)
             breaks.push_back(found);
     };
-    // At each end the response is mirrored: an odd image jumps, and an even one bends.
+    // The response is mirrored at DC and Nyquist. An odd image makes a jump there, and an even
+    // image makes a change of slope.
     const Interval &first = bands.front(), &last = bands.back();
     add(spec.type.zero_at_dc() ? Break{0, first.line(0), 0, first.lo}
                                : Break{0, 0, first.slope, first.lo});
@@ -47,25 +56,26 @@ std::vector<Break> breaks_of(const ScaledSpec& spec, const std::vector<Interval>
     return breaks;
 }
 
-/// The coefficient of the continued gain's Fourier series, integrated by parts.
+/// Returns one Fourier coefficient of the ideal response. Integrating by parts twice reduces the
+/// integral to a sum over the breaks.
 double ideal_term(const ScaledSpec& spec, double at_dc, const std::vector<Break>& breaks,
                   double harmonic)
 {
     double sum = 0;
     if (harmonic == 0) {
         for (const Break& one : breaks)
-            sum += (1 - one.at) * (one.jump + one.bend * (1 - one.at) / 2);
+            sum += (1 - one.at) * (one.jump + one.slope_change * (1 - one.at) / 2);
         return at_dc + sum;
     }
-    const double rate = pi * harmonic;
+    const double omega = pi * harmonic;
     for (const Break& one : breaks) {
         const Extended turns = Extended::two_product(harmonic, one.at);
         const double angle = pi * (std::remainder(turns.hi, 2.0) + turns.lo);
         const double cos = std::cos(angle), sin = std::sin(angle);
-        sum += spec.type.odd ? one.jump * cos - one.bend * sin / rate
-                             : -one.jump * sin - one.bend * cos / rate;
+        sum += spec.type.odd ? one.jump * cos - one.slope_change * sin / omega
+                             : -one.jump * sin - one.slope_change * cos / omega;
     }
-    return 2 * sum / rate;
+    return 2 * sum / omega;
 }
 
 } // namespace
@@ -82,22 +92,22 @@ std::vector<double> windowed_series(const ScaledSpec& spec)
         return {spec.type.odd ? 0 : bands.front().line(0)};
     double clearance = 1;
     for (const Break& one : breaks)
-        if (std::abs(one.jump) + std::abs(one.bend) > round_off * spec.peak_gain / 4)
+        if (std::abs(one.jump) + std::abs(one.slope_change) > round_off * spec.peak_gain / 4)
             clearance = std::min(clearance, one.clearance);
 
     const double first =
         double(spec.type.first_harmonic()) + (spec.type.half_harmonics() ? 0.5 : 0);
-    const double reach =
-        std::min(first + double(spec.type.terms() - 1), full_steepness / (pi * clearance));
-    const double steepness = pi * clearance * reach;
-    if (!(steepness >= least_steepness))
+    const double half_length =
+        std::min(first + double(spec.type.terms() - 1), max_beta / (pi * clearance));
+    const double beta = pi * clearance * half_length;
+    if (!(beta >= min_beta))
         return {};
     std::vector<double> series;
-    for (double harmonic = first; harmonic <= reach; ++harmonic) {
-        if (series.size() % 1024 == 0)
+    for (double harmonic = first; harmonic <= half_length; ++harmonic) {
+        if (series.size() % terms_between_polls == 0)
             spec.poll();
-        const double square = harmonic * harmonic / (reach * reach);
-        const double window = std::exp(-steepness * square / (1 + std::sqrt(1 - square)));
+        const double square = harmonic * harmonic / (half_length * half_length);
+        const double window = std::exp(-beta * square / (1 + std::sqrt(1 - square)));
         series.push_back(window * ideal_term(spec, bands.front().line(0), breaks, harmonic));
     }
     return series;
