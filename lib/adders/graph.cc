@@ -1,6 +1,9 @@
-// Multiple constant multiplication. Whatever is one adder away is built at once. When nothing is,
-// the value that brings the most constants within one adder is built, after the cumulative
-// benefit of Voronenko and Pueschel, "Multiplierless multiple constant multiplication".
+// Multiple constant multiplication: builds a set of odd constants (the targets) from 1, using only
+// shifts and adders. A successor is a value that one more adder can make from those already built.
+//
+// Every target that is a successor is built at once. When none is, the search builds the
+// intermediate value that turns the most targets into successors. That heuristic follows the
+// cumulative benefit of Voronenko and Pueschel, "Multiplierless multiple constant multiplication".
 #include "adders/graph.h"
 
 #include "exchange/validation.h"
@@ -19,30 +22,42 @@ namespace {
 
 using Values = std::vector<std::int64_t>;
 
-// These keep thousands of long constants to seconds, at the cost of a few adders.
-constexpr std::size_t most_successors = 1 << 21;
-constexpr std::size_t most_pairs_per_vote = 1024;
-constexpr std::size_t most_pruned = 128;
+// Limits on the size of the successor set, on the pairs of a target and a built value that vote for
+// an intermediate, and on the size of a graph that is pruned. They keep thousands of long constants
+// down to seconds, at the cost of a few adders.
+constexpr std::size_t max_successors = 1 << 21;
+constexpr std::size_t max_pairs_per_vote = 1024;
+constexpr std::size_t max_pruned_values = 128;
 
-/// Of positive values, by open addressing: most of the time goes on look-ups that miss.
+/// Visiting the partners of one value costs about as much as testing this many built values.
+constexpr std::size_t partner_search_cost = 32;
+
+/// Randomised attempts add up to this much to each vote count, so that ties are broken at random
+/// and a value that is one vote behind occasionally wins.
+constexpr double max_jitter = 1.2;
+
+/// In a randomised attempt, an equally sparse value replaces the current choice one time in three.
+constexpr std::uint64_t tie_odds = 3;
+
+/// A hash set of positive values. Most look-ups miss, so it uses open addressing at a low load.
 class Set {
 public:
-    bool has(std::int64_t value) const { return slots_[place(value)] != 0; }
+    bool has(std::int64_t value) const { return slots_[slot_of(value)] != 0; }
     std::size_t size() const { return size_; }
 
     void insert(std::int64_t value)
     {
-        std::int64_t& slot = slots_[place(value)];
+        std::int64_t& slot = slots_[slot_of(value)];
         if (slot)
             return;
         slot = value;
         if (++size_ * 4 > slots_.size())
             for (const std::int64_t old : std::exchange(slots_, Values(slots_.size() * 4)))
-                slots_[place(old)] = old;
+                slots_[slot_of(old)] = old;
     }
 
 private:
-    std::size_t place(std::int64_t value) const
+    std::size_t slot_of(std::int64_t value) const
     {
         const std::size_t mask = slots_.size() - 1;
         std::size_t at = (std::uint64_t(value) * 0x9e3779b97f4a7c15u >> 32) & mask;
@@ -55,9 +70,10 @@ private:
     std::size_t size_ = 0;
 };
 
-/// The non-zero digits of the canonical signed-digit form.
-int weight(std::int64_t value) { return count_ones(std::uint64_t(3 * value ^ value)); }
+/// Returns the number of non-zero digits in the canonical signed-digit (CSD) form.
+int csd_weight(std::int64_t value) { return count_ones(std::uint64_t(3 * value ^ value)); }
 
+/// Returns the distinct odd parts above 1, in ascending order.
 Values fundamentals_of(const Values& constants)
 {
     Values odd;
@@ -79,7 +95,8 @@ struct Built {
         set.insert(value);
     }
 
-    /// The one with the fewest full adders: below the shift, the bits that are added pass by.
+    /// Returns an adder that makes `value` from built values, if there is one. It prefers the one
+    /// with the fewest full adders: in an addition, the bits below the shift pass straight through.
     std::optional<Adder> adder_for(std::int64_t value) const
     {
         std::optional<Adder> best;
@@ -104,7 +121,8 @@ struct Graph {
     int depth = 0;
 };
 
-/// Each value as shallow as the others allow. Empty if some cannot be reached.
+/// Builds the values in layers, so that each has the smallest depth that this set allows. Returns
+/// an empty graph if some value cannot be built.
 Graph layered(Values values)
 {
     Graph graph;
@@ -133,13 +151,13 @@ public:
     {
     }
 
-    /// The values in all, or some number above `most`.
+    /// Builds every target and returns the number of adders, or some number above `most`.
     std::size_t run(std::size_t most, const Poll& poll)
     {
-        for (build_the_near(); !missing_.empty(); build_the_near()) {
+        for (build_successor_targets(); !missing_.empty(); build_successor_targets()) {
             if (count() + 1 > most)
                 return most + 1;
-            missing_.push_back(stepping_stone());
+            missing_.push_back(choose_intermediate());
             if (poll)
                 poll();
         }
@@ -151,9 +169,9 @@ public:
 private:
     std::size_t count() const { return built_.values.size() - 1 + missing_.size(); }
 
-    /// Visits every value that makes `target` in one adder with `known`.
+    /// Visits every value z such that one adder makes `target` from z and `known`.
     template <class Visit>
-    void partners(std::int64_t target, std::int64_t known, Visit visit) const
+    void visit_partners(std::int64_t target, std::int64_t known, Visit visit) const
     {
         visit(odd_part(target + known));
         visit(odd_part(target - known));
@@ -163,9 +181,9 @@ private:
         }
     }
 
-    /// Visits every value that makes `target` in one adder with itself.
+    /// Visits every value z such that one adder makes `target` from z alone, as z * (2^k +- 1).
     template <class Visit>
-    static void quotients(std::int64_t target, Visit visit)
+    static void visit_quotients(std::int64_t target, Visit visit)
     {
         for (std::int64_t power = 4; power <= target; power *= 2)
             for (const std::int64_t factor : {power - 1, power + 1})
@@ -173,7 +191,7 @@ private:
                     visit(target / factor);
     }
 
-    bool near(std::int64_t target) const
+    bool is_successor(std::int64_t target) const
     {
         if (complete_ && paired_ == built_.values.size())
             return successors_.has(target);
@@ -183,21 +201,23 @@ private:
         });
     }
 
-    /// With many values built, it is quicker to ask what the newest of them adds.
-    bool near_by_the_newest(std::int64_t target, std::size_t first) const
+    /// Tests a target that was not a successor before the values from index `first` on were built.
+    /// If those are few, it is faster to check only the sums that involve them.
+    bool is_new_successor(std::int64_t target, std::size_t first) const
     {
-        if (built_.values.size() < 32 * (built_.values.size() - first + 1))
-            return near(target);
+        if (built_.values.size() < partner_search_cost * (built_.values.size() - first + 1))
+            return is_successor(target);
         bool found = false;
         for (std::size_t i = first; i < built_.values.size(); ++i)
-            partners(target, built_.values[i], [&](std::int64_t z) { found |= built_.set.has(z); });
+            visit_partners(target, built_.values[i],
+                           [&](std::int64_t z) { found |= built_.set.has(z); });
         return found;
     }
 
-    void build_the_near()
+    void build_successor_targets()
     {
         std::size_t tried = built_.values.size();
-        if (!missing_.empty() && near(missing_.back())) {
+        if (!missing_.empty() && is_successor(missing_.back())) {
             built_.add(missing_.back());
             missing_.pop_back();
         }
@@ -205,7 +225,7 @@ private:
             const std::size_t first = std::exchange(tried, built_.values.size());
             std::size_t kept = 0;
             for (const std::int64_t target : missing_)
-                if (near_by_the_newest(target, first))
+                if (is_new_successor(target, first))
                     built_.add(target);
                 else
                     missing_[kept++] = target;
@@ -216,7 +236,7 @@ private:
     void update_successors()
     {
         for (; paired_ < built_.values.size(); ++paired_) {
-            complete_ &= successors_.size() < most_successors;
+            complete_ &= successors_.size() < max_successors;
             for (std::size_t i = 0; i <= (complete_ ? paired_ : 0); ++i) {
                 const std::int64_t a = built_.values[paired_], b = built_.values[i];
                 for (const auto& [raised, other] : {std::pair{a, b}, std::pair{b, a}})
@@ -228,18 +248,20 @@ private:
         }
     }
 
-    /// A value to build next. It is one adder away, or else has fewer digits than any that is
-    /// missing, so this comes to an end.
-    std::int64_t stepping_stone()
+    /// Chooses the value to build next. Each missing target votes for the successors that would put
+    /// it one adder away. If there are no votes, the result is a new target with fewer CSD digits
+    /// than any missing one, which guarantees that the search ends.
+    std::int64_t choose_intermediate()
     {
         update_successors();
-        const std::size_t known = std::min(built_.values.size(), most_pairs_per_vote);
-        const std::size_t voters = std::min(missing_.size(), most_pairs_per_vote / known);
-        std::partial_sort(
-            missing_.begin(), missing_.begin() + long(voters), missing_.end(),
-            [](auto a, auto b) { return std::pair{weight(a), a} < std::pair{weight(b), b}; });
+        const std::size_t known = std::min(built_.values.size(), max_pairs_per_vote);
+        const std::size_t voters = std::min(missing_.size(), max_pairs_per_vote / known);
+        std::partial_sort(missing_.begin(), missing_.begin() + long(voters), missing_.end(),
+                          [](auto a, auto b) {
+                              return std::pair{csd_weight(a), a} < std::pair{csd_weight(b), b};
+                          });
         Values votes;
-        std::int64_t lightest = missing_[0];
+        std::int64_t sparsest = missing_[0];
         for (std::size_t voter = 0; voter < voters; ++voter) {
             const long before = long(votes.size());
             const auto consider = [&](std::int64_t z) {
@@ -247,21 +269,24 @@ private:
                     return;
                 if (successors_.has(z))
                     votes.push_back(z);
-                else if (weight(z) < weight(lightest) ||
-                         (weight(z) == weight(lightest) && lightest != missing_[0] &&
-                          prefers(z, lightest)))
-                    lightest = z;
+                else if (csd_weight(z) < csd_weight(sparsest) ||
+                         (csd_weight(z) == csd_weight(sparsest) && sparsest != missing_[0] &&
+                          prefers(z, sparsest)))
+                    sparsest = z;
             };
-            quotients(missing_[voter], consider);
+            visit_quotients(missing_[voter], consider);
             for (std::size_t i = 0; i < known; ++i)
-                partners(missing_[voter], built_.values[i], consider);
+                visit_partners(missing_[voter], built_.values[i], consider);
             std::sort(votes.begin() + before, votes.end());
             votes.erase(std::unique(votes.begin() + before, votes.end()), votes.end());
         }
-        return votes.empty() ? lightest : most_voted(std::move(votes));
+        return votes.empty() ? sparsest : most_voted(std::move(votes));
     }
 
-    bool prefers(std::int64_t a, std::int64_t b) { return greedy_ ? a < b : random_() % 3 == 0; }
+    bool prefers(std::int64_t a, std::int64_t b)
+    {
+        return greedy_ ? a < b : random_() % tie_odds == 0;
+    }
 
     std::int64_t most_voted(Values votes)
     {
@@ -270,8 +295,8 @@ private:
         double best_score = 0;
         for (auto first = votes.begin(); first != votes.end();) {
             const auto last = std::upper_bound(first, votes.end(), *first);
-            const double luck = greedy_ ? 0 : 1.2 * double(random_() >> 11) * 0x1p-53;
-            if (const double score = double(last - first) + luck; score > best_score) {
+            const double jitter = greedy_ ? 0 : max_jitter * double(random_() >> 11) * 0x1p-53;
+            if (const double score = double(last - first) + jitter; score > best_score) {
                 best = *first;
                 best_score = score;
             }
@@ -285,7 +310,8 @@ private:
     bool greedy_, begun_ = false, complete_ = true;
     std::mt19937_64 random_;
     Built built_;
-    Set successors_; ///< What is one adder from the first `paired_` values; all of it if complete.
+    /// The successors of the first `paired_` values. If `complete_` is false, some are left out.
+    Set successors_;
     std::size_t paired_ = 0;
 };
 
@@ -305,11 +331,11 @@ Graph without_unused(Graph graph, const Values& targets)
     return graph;
 }
 
-/// Later values often make an earlier stepping stone needless.
+/// Removes intermediate values that later ones have made unnecessary.
 Graph pruned(Values values, const Values& targets)
 {
     std::sort(values.begin(), values.end());
-    for (std::size_t i = values.size() <= most_pruned ? values.size() : 0; i-- > 0;)
+    for (std::size_t i = values.size() <= max_pruned_values ? values.size() : 0; i-- > 0;)
         if (!std::binary_search(targets.begin(), targets.end(), values[i])) {
             Values fewer = values;
             fewer.erase(fewer.begin() + long(i));

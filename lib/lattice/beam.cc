@@ -1,8 +1,12 @@
-// A K-best search that ranks by the rows themselves, where the usual one ranks by distance.
+// A K-best (beam) search that ranks partial points by the polytope's rows, where the usual one
+// ranks them by their distance from the centre.
 //
-// Rounding the coordinates that are still open will add noise of a known deviation to each row.
-// The chance that a row then stays inside is Phi(room / deviation), and minus its logarithm is
-// close to a cubic hinge. A partial point's risk is the sum of those over the rows.
+// Rounding the coordinates that are not yet fixed will add noise to each row, with the variance
+//    sigma^2 = sum over those coordinates of effect^2 / 12.
+// A row with the slack s then stays inside with the probability Phi(s / sigma), where Phi is the
+// normal distribution function. Up to a constant factor, -log Phi is close to a cubic hinge, so
+//    penalty = sum over both sides of every row of max(hinge_start - s / sigma, 0)^3
+// ranks a partial point by its chance of ending inside the polytope.
 #include "lattice/polytope.h"
 #include "numeric/parallel.h"
 
@@ -18,24 +22,46 @@
 namespace remezfir {
 namespace {
 
-/// Integers that are tried on either side of a coordinate's best real value, at most.
-constexpr int widest_try = 4;
+/// The most integers that are tried on each side of a coordinate's best real value.
+constexpr int max_trial_distance = 4;
 
-/// The hinge begins this many deviations from a row's limit.
-constexpr double reach = 3.2;
+/// The penalty begins this many standard deviations inside a row's limit, where the chance of
+/// crossing the limit is below 0.1%.
+constexpr double hinge_start = 3.2;
 
-/// This share of a row's deviation stays to the end, because the rows are only a sample.
-constexpr double doubt = 0.15;
+/// This fraction of a row's initial standard deviation is kept to the end, because the rows only
+/// sample the true constraints. The value is empirical.
+constexpr double residual_noise = 0.15;
+
+/// This keeps the scale finite for a row that no coordinate affects.
+constexpr double min_variance = 1e-20;
+
+/// The typical curvature is reduced by this factor before it predicts a penalty. A lower factor
+/// evaluates more children and misses fewer good ones.
+constexpr float curvature_safety = 0.7f;
+
+/// Penalties this close to the threshold count as ties. The ratio covers one bin of the finer
+/// histogram in `penalty_threshold`, and the offset covers a threshold of zero.
+constexpr float tie_ratio = 1.0001f;
+constexpr float tie_offset = 1e-30f;
+
+/// A tiny penalty on the squared rounding distance, so the nearer integer wins if no row objects.
+constexpr float distance_weight = 1e-6f;
+
+/// While one node is built, the parent of the node this many places later is prefetched.
+constexpr std::size_t prefetch_distance = 3;
 
 struct Child {
-    float risk;
+    float penalty;
     std::uint32_t parent;
-    double value; ///< Of the coordinate that it fixes.
+    double value; ///< The integer that this child gives its coordinate.
 };
 
-using Siblings = std::array<Child, 2>; ///< Below the best real value, and above it.
+/// One child below the best real value, and one above it.
+using Siblings = std::array<Child, 2>;
 
-/// The rows and the open coordinates of every partial point that is alive.
+/// For every partial point in the beam: the value of each row, and the best real values of the
+/// coordinates that are still open (not yet fixed).
 struct Nodes {
     Nodes(std::size_t count, std::size_t row_count, std::size_t size)
         : blocks(new Block[count * row_count / kernels::block]), open(new double[count * size])
@@ -51,42 +77,45 @@ struct Nodes {
     std::unique_ptr<double[]> open;
 };
 
-/// A risk that about `count` of the children are below, and no more. Risks are not negative, so
-/// their bits sort as they do, and two histograms find it far sooner than a selection would.
-float cut_for(const std::vector<Child>& children, std::size_t count)
+/// Returns a threshold such that at most `count` children, and nearly that many, lie below it.
+/// Penalties are not negative, so their bit patterns sort in the same order as their values. Two
+/// histograms of 11 bits each then find the threshold much faster than a selection algorithm.
+float penalty_threshold(const std::vector<Child>& children, std::size_t count)
 {
     if (children.size() <= count)
         return HUGE_VALF;
     const auto bits_of = [](const Child& child) {
         std::uint32_t bits;
-        std::memcpy(&bits, &child.risk, sizeof bits);
+        std::memcpy(&bits, &child.penalty, sizeof bits);
         return bits;
     };
-    std::uint32_t cut = 0;
+    std::uint32_t threshold = 0;
     for (const int shift : {20, 9}) {
         std::array<std::uint32_t, 2048> counts{};
         for (const Child& child : children)
-            if (const std::uint32_t bin = (bits_of(child) - cut) >> shift; bin < counts.size())
+            if (const std::uint32_t bin = (bits_of(child) - threshold) >> shift;
+                bin < counts.size())
                 ++counts[bin];
         for (std::size_t bin = 0; counts[bin] <= count; ++bin) {
             count -= counts[bin];
-            cut += std::uint32_t{1} << shift;
+            threshold += std::uint32_t{1} << shift;
         }
     }
-    float risk;
-    std::memcpy(&risk, &cut, sizeof risk);
-    return risk;
+    float penalty;
+    std::memcpy(&penalty, &threshold, sizeof penalty);
+    return penalty;
 }
 
-/// Keeps their order, so that siblings read their parent while it is in the cache.
-void keep_best(std::vector<Child>& children, std::size_t count, float cut)
+/// Keeps the children below the threshold, and fills up to `count` with ties. It preserves their
+/// order, so that siblings read their parent while it is still in the cache.
+void keep_best(std::vector<Child>& children, std::size_t count, float threshold)
 {
-    const auto below = [&](const Child& child) { return child.risk < cut; };
+    const auto below = [&](const Child& child) { return child.penalty < threshold; };
     std::size_t spare = count - std::size_t(std::count_if(children.begin(), children.end(), below));
-    const float tie = cut * 1.0001f + 1e-30f;
+    const float tie = threshold * tie_ratio + tie_offset;
     std::size_t kept = 0;
     for (const Child& child : children) {
-        const bool tied = !below(child) & (child.risk < tie) & (spare > 0);
+        const bool tied = !below(child) & (child.penalty < tie) & (spare > 0);
         spare -= tied;
         children[kept] = child;
         kept += below(child) | tied;
@@ -98,30 +127,31 @@ class Search {
 public:
     Search(const Beam& beam, const Poll& poll)
         : beam_(beam), poll_(poll), size_(beam.centre.size()), rows_(beam.room.above.size()),
-          stride_(kernels::padded(rows_)), variance_(rows_, 0.0), last_effect_(stride_),
-          scale_(stride_), scaled_effect_(stride_), above_(stride_), minus_below_(stride_),
-          nodes_(beam.width, stride_, size_), parents_(beam.width, stride_, size_), history_(size_)
+          padded_rows_(kernels::padded(rows_)), variance_(rows_, 0.0), last_effect_(padded_rows_),
+          scale_(padded_rows_), scaled_effect_(padded_rows_), above_(padded_rows_),
+          minus_below_(padded_rows_), nodes_(beam.width, padded_rows_, size_),
+          parents_(beam.width, padded_rows_, size_), history_(size_)
     {
-        std::fill_n(nodes_.rows(), stride_, 0.0f);
+        std::fill_n(nodes_.rows(), padded_rows_, 0.0f);
         std::copy(beam.centre.begin(), beam.centre.end(), nodes_.open.get());
         for (std::size_t k = 0; k < size_; ++k)
             add_variance(k, 1);
-        least_variance_ = variance_;
-        for (double& variance : least_variance_)
-            variance = variance * doubt * doubt + 1e-20;
+        variance_floor_ = variance_;
+        for (double& variance : variance_floor_)
+            variance = variance * residual_noise * residual_noise + min_variance;
     }
 
     std::vector<double> run()
     {
         const std::vector<Child> root{{0, 0, 0}};
         for (std::size_t k = size_; k-- > 0;) {
-            weigh_rows(k);
+            scale_rows(k);
             history_[k] = best_children(k + 1 < size_ ? history_[k + 1] : root, k);
             if (poll_)
                 poll_();
         }
         std::stable_sort(history_[0].begin(), history_[0].end(),
-                         [](const Child& a, const Child& b) { return a.risk < b.risk; });
+                         [](const Child& a, const Child& b) { return a.penalty < b.penalty; });
         std::vector<double> points;
         for (Child child : history_[0])
             for (std::size_t k = 0; k < size_; ++k) {
@@ -141,20 +171,23 @@ private:
             variance_[i] += sign * effect(k)[i] * effect(k)[i] / 12;
     }
 
-    void weigh_rows(std::size_t k)
+    /// Removes coordinate k from the noise, and rescales every row to units of its new deviation.
+    void scale_rows(std::size_t k)
     {
         add_variance(k, -1);
         for (std::size_t i = 0; i < rows_; ++i) {
-            const double scale = 1 / std::sqrt(std::max(variance_[i], 0.0) + least_variance_[i]);
+            const double scale = 1 / std::sqrt(std::max(variance_[i], 0.0) + variance_floor_[i]);
             last_effect_[i] = k + 1 < size_ ? to_float(effect(k + 1)[i]) : 0;
             scale_[i] = to_float(scale);
             scaled_effect_[i] = to_float(effect(k)[i] * scale);
-            above_[i] = to_float(beam_.room.above[i] * scale - reach);
-            minus_below_[i] = to_float(reach - beam_.room.below[i] * scale);
+            above_[i] = to_float(beam_.room.above[i] * scale - hinge_start);
+            minus_below_[i] = to_float(hinge_start - beam_.room.below[i] * scale);
         }
     }
 
-    /// The risk is close to a parabola in a coordinate, so few integers further out need a try.
+    /// Fixes coordinate k, and returns the best children. It begins with the two nearest integers
+    /// for each node. The penalty is nearly a parabola in the coordinate, so integers further out
+    /// are tried only where extrapolation predicts a penalty below the threshold.
     std::vector<Child> best_children(const std::vector<Child>& alive, std::size_t k)
     {
         const std::size_t count = k ? beam_.width : beam_.results;
@@ -163,52 +196,53 @@ private:
         std::memcpy(children.data(), outer.data(), children.size() * sizeof(Child));
         std::transform(outer.begin(), outer.end(), inner.begin(),
                        [](const Siblings& pair) { return Siblings{pair[1], pair[0]}; });
-        const float bend = 0.7f * usual_bend(outer, k);
+        const float curvature = curvature_safety * typical_curvature(outer, k);
         for (int distance = 1;; ++distance) {
-            const float cut = cut_for(children, count);
-            keep_best(children, count, cut);
+            const float threshold = penalty_threshold(children, count);
+            keep_best(children, count, threshold);
             const auto promising = [&](std::size_t i, int side) {
-                return 2 * outer[i][side].risk - inner[i][side].risk + bend < cut;
+                return 2 * outer[i][side].penalty - inner[i][side].penalty + curvature < threshold;
             };
             std::size_t kept = 0;
             for (std::size_t i = 0; i < outer.size(); ++i)
-                if (int(promising(i, 0)) | int(promising(i, 1))) // one branch, not two
+                if (int(promising(i, 0)) | int(promising(i, 1))) // `|` avoids a second branch
                     inner[kept++] = outer[i];
-            if (kept == 0 || distance == widest_try)
+            if (kept == 0 || distance == max_trial_distance)
                 return children;
             outer.resize(kept);
             for_blocks(kept, cost(), poll_, [&](std::size_t begin, std::size_t end) {
                 for (std::size_t i = begin; i < end; ++i)
-                    outer[i] = next_out(inner[i], k);
+                    outer[i] = next_pair_outwards(inner[i], k);
             });
             for (const Siblings& pair : outer)
                 for (const Child& child : pair)
-                    if (child.risk < cut)
+                    if (child.penalty < threshold)
                         children.push_back(child);
         }
     }
 
-    /// The second difference of the risk, from a few of the nodes.
-    float usual_bend(const std::vector<Siblings>& nearest, std::size_t k)
+    /// Estimates the second difference of the penalty from a small sample of the nodes.
+    float typical_curvature(const std::vector<Siblings>& nearest, std::size_t k)
     {
         constexpr std::size_t samples = 8;
         float total = 0;
         for (std::size_t i = 0; i < samples; ++i) {
             const Siblings& pair = nearest[i * nearest.size() / samples];
-            const Siblings next = next_out(pair, k);
-            total += next[0].risk + next[1].risk - pair[0].risk - pair[1].risk;
+            const Siblings next = next_pair_outwards(pair, k);
+            total += next[0].penalty + next[1].penalty - pair[0].penalty - pair[1].penalty;
         }
         return total / (2 * samples);
     }
 
-    Siblings next_out(const Siblings& pair, std::size_t k)
+    Siblings next_pair_outwards(const Siblings& pair, std::size_t k)
     {
         const std::uint32_t node = pair[0].parent;
-        const float* own = nodes_.rows() + node * stride_;
+        const float* own = nodes_.rows() + node * padded_rows_;
         return branch(node, k, own, 0, pair[0].value - 1, pair[1].value + 1, own);
     }
 
-    /// Makes a node of each child that is alive, and tries the two nearest integers on it.
+    /// Turns each surviving child into a node, and scores the two integers nearest to the node's
+    /// best real value of coordinate k.
     std::vector<Siblings> build_nodes(const std::vector<Child>& alive, std::size_t k)
     {
         std::swap(nodes_, parents_);
@@ -223,10 +257,11 @@ private:
                 const double step = root ? 0 : alive[node].value - from[open];
                 double* point = &nodes_.open[node * open];
                 kernel_.add_multiple(from, step, direction, open, point);
-                const std::size_t later = alive[std::min(node + 3, end - 1)].parent;
+                const std::size_t later = alive[std::min(node + prefetch_distance, end - 1)].parent;
                 const double lower = std::floor(point[k]);
-                nearest[node] = branch(std::uint32_t(node), k, parents_.rows() + parent * stride_,
-                                       step, lower, lower + 1, parents_.rows() + later * stride_);
+                nearest[node] =
+                    branch(std::uint32_t(node), k, parents_.rows() + parent * padded_rows_, step,
+                           lower, lower + 1, parents_.rows() + later * padded_rows_);
             }
         });
         return nearest;
@@ -237,25 +272,27 @@ private:
     {
         const double best = nodes_.open[node * (k + 1) + k];
         const float trials[] = {float(lower - best), float(upper - best)};
-        float risks[2];
+        float penalties[2];
         kernel_.branch({last_effect_.data(), scale_.data(), scaled_effect_.data(), above_.data(),
-                        minus_below_.data(), stride_},
-                       from, float(step), nodes_.rows() + node * stride_, trials, risks, upcoming);
-        for (const int side : {0, 1}) { // where no row is at risk, the nearer integer wins
-            risks[side] += 1e-6f * trials[side] * trials[side];
-            risks[side] =
-                risks[side] < float(float_limit) ? risks[side] : float(float_limit); // NaN too
+                        minus_below_.data(), padded_rows_},
+                       from, float(step), nodes_.rows() + node * padded_rows_, trials, penalties,
+                       upcoming);
+        for (const int side : {0, 1}) {
+            penalties[side] += distance_weight * trials[side] * trials[side];
+            // also replaces NaN
+            penalties[side] =
+                penalties[side] < float(float_limit) ? penalties[side] : float(float_limit);
         }
-        return {{{risks[0], node, lower}, {risks[1], node, upper}}};
+        return {{{penalties[0], node, lower}, {penalties[1], node, upper}}};
     }
 
-    std::size_t cost() const { return 2 * stride_; }
+    std::size_t cost() const { return 2 * padded_rows_; }
 
     const Beam& beam_;
     const Poll& poll_;
     const kernels::Table& kernel_ = kernels::active();
-    std::size_t size_, rows_, stride_;
-    std::vector<double> variance_, least_variance_;
+    std::size_t size_, rows_, padded_rows_;
+    std::vector<double> variance_, variance_floor_;
     std::vector<float> last_effect_, scale_, scaled_effect_, above_, minus_below_;
     Nodes nodes_, parents_;
     std::vector<std::vector<Child>> history_;

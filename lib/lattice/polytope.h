@@ -1,4 +1,4 @@
-// What both searches need of a Polytope.
+// Helpers for the searches that work on polytope rows in single precision.
 #pragma once
 
 #include "exchange/validation.h"
@@ -13,7 +13,7 @@
 
 namespace remezfir {
 
-/// Past any row's reach, and yet finite in single precision.
+/// A value that is larger than any real row, but still finite in single precision.
 inline constexpr double float_limit = 1e30;
 
 inline float to_float(double value) { return float(std::clamp(value, -float_limit, float_limit)); }
@@ -23,16 +23,17 @@ inline bool all_finite(const std::vector<double>& values)
     return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
 }
 
-/// The number of coordinates. Throws if the polytope is malformed.
-inline std::size_t dimension_of(const Polytope& room)
+/// Returns the number of coordinates. Throws std::invalid_argument if the polytope is malformed.
+inline std::size_t dimension_of(const Polytope& polytope)
 {
-    const std::size_t rows = room.above.size();
-    require(rows > 0 && room.below.size() == rows && !room.effects.empty() &&
-                room.effects.size() % rows == 0,
+    const std::size_t rows = polytope.above.size();
+    require(rows > 0 && polytope.below.size() == rows && !polytope.effects.empty() &&
+                polytope.effects.size() % rows == 0,
             "a polytope needs rows, and an effect of every coordinate on each");
-    require(all_finite(room.effects) && all_finite(room.above) && all_finite(room.below),
+    require(all_finite(polytope.effects) && all_finite(polytope.above) &&
+                all_finite(polytope.below),
             "a polytope must be finite");
-    return room.effects.size() / rows;
+    return polytope.effects.size() / rows;
 }
 
 } // namespace remezfir

@@ -1,4 +1,6 @@
-// Nearly every pair of moves fails on one of the tightest rows, so those are tried first.
+// Steepest descent on the largest violation of any row, over all steps of +-1 in one or two
+// coordinates. Nearly every pair of moves fails on one of the tightest rows, so one SIMD block of
+// those is checked before the full set.
 #include "lattice/polytope.h"
 
 #include <algorithm>
@@ -11,31 +13,33 @@
 namespace remezfir {
 namespace {
 
-constexpr std::size_t most_steps = 64;
+/// The limit on the steps from one start. It bounds the time, since each step tries all pairs.
+constexpr std::size_t max_steps = 64;
 
 class Descent {
 public:
-    explicit Descent(const Polytope& room)
-        : room_(room), size_(dimension_of(room)), rows_(room.above.size()),
-          stride_(kernels::padded(rows_)), move_count_(2 * size_ + 1),
-          moves_(move_count_ * stride_, 0.0f), tight_moves_(move_count_ * kernels::block),
-          above_(stride_, float(float_limit)), below_(stride_, float(float_limit)),
+    explicit Descent(const Polytope& polytope)
+        : polytope_(polytope), size_(dimension_of(polytope)), rows_(polytope.above.size()),
+          padded_rows_(kernels::padded(rows_)), move_count_(2 * size_ + 1),
+          moves_(move_count_ * padded_rows_, 0.0f), tight_moves_(move_count_ * kernels::block),
+          above_(padded_rows_, float(float_limit)), below_(padded_rows_, float(float_limit)),
           sides_(2 * rows_)
     {
-        // Move 2k raises coordinate k, move 2k + 1 lowers it, and the last one stays.
+        // Move 2k adds 1 to coordinate k, and move 2k + 1 subtracts 1. The last move does nothing,
+        // so that pairs of moves include single ones.
         for (std::size_t k = 0; k < size_; ++k)
             for (std::size_t i = 0; i < rows_; ++i) {
-                moves_[2 * k * stride_ + i] = to_float(room.effects[k * rows_ + i]);
-                moves_[(2 * k + 1) * stride_ + i] = -moves_[2 * k * stride_ + i];
+                moves_[2 * k * padded_rows_ + i] = to_float(polytope.effects[k * rows_ + i]);
+                moves_[(2 * k + 1) * padded_rows_ + i] = -moves_[2 * k * padded_rows_ + i];
             }
     }
 
     std::size_t size() const { return size_; }
 
-    /// Returns false, and leaves the point, if no step is an improvement.
+    /// Takes the best step. Returns false, and leaves the point unchanged, if no step improves it.
     bool step(std::vector<double>& point)
     {
-        stand_at(point);
+        compute_slacks(point);
         const kernels::Table& kernel = kernels::active();
         float best = -slack(sides_[0]), limits[kernels::block];
         std::size_t chosen[2] = {move_count_, move_count_};
@@ -46,9 +50,9 @@ public:
                 other = kernel.first_within(tight_moves_.data(), other, move_count_, limits);
                 if (other == move_count_ || other == (one ^ 1))
                     continue;
-                const float excess =
-                    kernel.largest_excess(&moves_[one * stride_], &moves_[other * stride_],
-                                          above_.data(), below_.data(), stride_, best);
+                const float excess = kernel.largest_excess(
+                    &moves_[one * padded_rows_], &moves_[other * padded_rows_], above_.data(),
+                    below_.data(), padded_rows_, best);
                 if (excess < best) {
                     best = excess;
                     chosen[0] = one;
@@ -62,22 +66,22 @@ public:
     }
 
 private:
-    /// Side i is the top of row i, and side rows + i its bottom.
+    /// Side i is the upper limit of row i, and side rows + i is its lower limit.
     float slack(std::size_t side) const
     {
         return side < rows_ ? above_[side] : below_[side - rows_];
     }
 
-    void stand_at(const std::vector<double>& point)
+    void compute_slacks(const std::vector<double>& point)
     {
         std::vector<double> values(rows_, 0.0);
         for (std::size_t k = 0; k < size_; ++k)
             if (point[k] != 0)
                 for (std::size_t i = 0; i < rows_; ++i)
-                    values[i] += point[k] * room_.effects[k * rows_ + i];
+                    values[i] += point[k] * polytope_.effects[k * rows_ + i];
         for (std::size_t i = 0; i < rows_; ++i) {
-            above_[i] = to_float(room_.above[i] - values[i]);
-            below_[i] = to_float(room_.below[i] + values[i]);
+            above_[i] = to_float(polytope_.above[i] - values[i]);
+            below_[i] = to_float(polytope_.below[i] + values[i]);
         }
         const std::size_t tight = std::min(kernels::block, sides_.size());
         std::iota(sides_.begin(), sides_.end(), 0);
@@ -91,12 +95,12 @@ private:
             const float* effects = &moves_[side % rows_];
             tight_slack_[t] = slack(side);
             for (std::size_t move = 0; move < move_count_; ++move)
-                tight_moves_[move * kernels::block + t] = sign * effects[move * stride_];
+                tight_moves_[move * kernels::block + t] = sign * effects[move * padded_rows_];
         }
     }
 
-    const Polytope& room_;
-    std::size_t size_, rows_, stride_, move_count_;
+    const Polytope& polytope_;
+    std::size_t size_, rows_, padded_rows_, move_count_;
     std::vector<float> moves_, tight_moves_, above_, below_;
     std::vector<std::size_t> sides_;
     float tight_slack_[kernels::block];
@@ -104,10 +108,10 @@ private:
 
 } // namespace
 
-std::vector<double> vicinity_search(const Polytope& room, const std::vector<double>& starts,
+std::vector<double> vicinity_search(const Polytope& polytope, const std::vector<double>& starts,
                                     const Poll& poll)
 {
-    Descent descent(room);
+    Descent descent(polytope);
     const auto size = std::ptrdiff_t(descent.size());
     require(starts.size() % descent.size() == 0 && all_finite(starts),
             "each start needs a finite value for every coordinate");
@@ -116,7 +120,7 @@ std::vector<double> vicinity_search(const Polytope& room, const std::vector<doub
     for (auto first = starts.begin(); first != starts.end(); first += size) {
         std::vector<double> point(first, first + size);
         for (std::size_t steps = 0;
-             steps < most_steps && descent.step(point) && seen.insert(point).second; ++steps) {
+             steps < max_steps && descent.step(point) && seen.insert(point).second; ++steps) {
             found.insert(found.end(), point.begin(), point.end());
             if (poll)
                 poll();

@@ -95,7 +95,7 @@ std::size_t index_of_largest(const LongMatrix& values)
 void multiply_matrices(const LongMatrix& a, const LongMatrix& b, LongFloat* out)
 {
     require(a.columns == b.rows, "the matrices do not fit together");
-    // The innermost loop runs over separate sums, so that no step waits for the one before.
+    // The innermost loop updates independent sums, so no addition waits for the previous one.
     std::fill_n(out, a.rows * b.columns, zero);
     for (std::size_t k = 0; k < a.columns; ++k)
         for (std::size_t i = 0; i < a.rows; ++i)

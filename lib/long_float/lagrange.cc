@@ -25,7 +25,7 @@ struct LongComplex {
     LongFloat size() const { return abs(re) + abs(im); }
 };
 
-LongFloat largest_size(const LongMatrix& row)
+LongFloat largest_magnitude(const LongMatrix& row)
 {
     LongFloat largest = zero;
     for (std::size_t k = 0; k < row.columns; ++k)
@@ -34,18 +34,19 @@ LongFloat largest_size(const LongMatrix& row)
     return largest;
 }
 
-/// The kernel rescales only after every few factors, so they must be far inside a double's range.
+/// Whether the SIMD kernel can be used. It renormalises only after every few factors, so the
+/// points, their distances and the weights must all be far inside the range of a double.
 bool suits_kernel(const LagrangeForm& form, const LongMatrix& x)
 {
-    constexpr double largest_point = 0x1p60, least_gap = 0x1p-80, least_weight = 0x1p-200;
+    constexpr double max_point = 0x1p60, min_distance = 0x1p-80, min_weight = 0x1p-200;
     const auto is_moderate = [](const LongFloat& point) {
-        return point.exponent == 0 && std::abs(point.hi) < largest_point;
+        return point.exponent == 0 && std::abs(point.hi) < max_point;
     };
-    const LongFloat heaviest = largest_size(form.weights);
+    const LongFloat max_weight = largest_magnitude(form.weights);
     for (std::size_t k = 0; k < form.nodes.columns; ++k) {
-        const double share = std::abs(to_double(form.weights(0, k) / heaviest));
-        if (!is_moderate(form.nodes(0, k)) || !(share > least_weight) ||
-            (k > 0 && !(std::abs(form.nodes(0, k).hi - form.nodes(0, k - 1).hi) > least_gap)))
+        const double relative_weight = std::abs(to_double(form.weights(0, k) / max_weight));
+        if (!is_moderate(form.nodes(0, k)) || !(relative_weight > min_weight) ||
+            (k > 0 && !(std::abs(form.nodes(0, k).hi - form.nodes(0, k - 1).hi) > min_distance)))
             return false;
     }
     for (std::size_t i = 0; i < x.columns; ++i)
@@ -54,7 +55,7 @@ bool suits_kernel(const LagrangeForm& form, const LongMatrix& x)
     return true;
 }
 
-/// A row as the kernels take it: leading and trailing parts apart, and padded.
+/// A row in the layout of the kernels, with the high and low parts in separate padded arrays.
 struct SplitRow {
     explicit SplitRow(const LongMatrix& row)
         : hi(kernels::padded(row.columns)), lo(hi.size()), count(row.columns)
@@ -73,23 +74,23 @@ struct SplitRow {
 
 void evaluate_by_kernel(const LagrangeForm& form, const LongMatrix& x, LongFloat* out)
 {
-    const LongFloat heaviest = largest_size(form.weights);
-    std::vector<Extended> shares;
+    const LongFloat max_weight = largest_magnitude(form.weights);
+    std::vector<Extended> relative_weights;
     for (std::size_t k = 0; k < form.weights.columns; ++k)
-        shares.push_back(mantissa_of(form.weights(0, k) / heaviest));
+        relative_weights.push_back(mantissa_of(form.weights(0, k) / max_weight));
     std::vector<Extended> sums(kernels::padded(x.columns));
     std::vector<std::int64_t> exponents(sums.size());
-    kernels::active().in_extended.lagrange_sums(SplitRow(form.nodes).points(), shares.data(),
-                                                SplitRow(x).points(), 0, x.columns,
-                                                {sums.data(), exponents.data()});
+    kernels::active().in_extended.lagrange_sums(SplitRow(form.nodes).points(),
+                                                relative_weights.data(), SplitRow(x).points(), 0,
+                                                x.columns, {sums.data(), exponents.data()});
     for (std::size_t i = 0; i < x.columns; ++i)
-        out[i] = normalised(sums[i], double(exponents[i])) * heaviest;
+        out[i] = normalised(sums[i], double(exponents[i])) * max_weight;
 }
 
 } // namespace
 
-// With g = x - node, each node takes (sum, product) to (sum * g + weight * product, product * g).
-// That needs no division, so it holds at the nodes too. The SIMD kernel does the same.
+// With d = x - node, each node updates (sum, product) to (sum * d + weight * product, product * d).
+// There is no division, so x may coincide with a node. The SIMD kernel uses the same recurrence.
 void LagrangeForm::evaluate(const LongMatrix& x, LongFloat* out) const
 {
     if (suits_kernel(*this, x))
@@ -98,22 +99,23 @@ void LagrangeForm::evaluate(const LongMatrix& x, LongFloat* out) const
     std::vector<LongFloat> products(x.columns, one);
     for (std::size_t k = 0; k < nodes.columns; ++k)
         for (std::size_t i = 0; i < x.columns; ++i) {
-            const LongFloat gap = x(0, i) - nodes(0, k);
-            out[i] = out[i] * gap + weights(0, k) * products[i];
-            products[i] = products[i] * gap;
+            const LongFloat distance = x(0, i) - nodes(0, k);
+            out[i] = out[i] * distance + weights(0, k) * products[i];
+            products[i] = products[i] * distance;
         }
 }
 
-// With r = 1 / (z - node), p / p' = sum(w r) / (sum(w r) sum(r) - sum(w r^2)).
+// With the weights w and r = 1 / (z - node), and sums over the nodes,
+//    p / p' = sum(w r) / (sum(w r) sum(r) - sum(w r^2)).
 std::complex<double> LagrangeForm::newton_step(std::complex<double> z, double noise) const
 {
     LongComplex sum_r, sum_wr, sum_wrr;
     LongFloat sizes = zero;
     for (std::size_t k = 0; k < nodes.columns; ++k) {
-        const LongComplex gap{long_float(z.real()) - nodes(0, k), long_float(z.imag())};
-        if (gap.size().hi == 0) // the root is as close to this node as a double can tell
+        const LongComplex distance{long_float(z.real()) - nodes(0, k), long_float(z.imag())};
+        if (distance.size().hi == 0) // z is this node, to the precision of a double
             return 0;
-        const LongComplex r = gap.inverse(), term = r * weights(0, k);
+        const LongComplex r = distance.inverse(), term = r * weights(0, k);
         sum_r = sum_r + r;
         sum_wr = sum_wr + term;
         sum_wrr = sum_wrr + term * r;

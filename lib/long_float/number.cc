@@ -8,6 +8,10 @@ namespace {
 
 constexpr double exponent_step = 512;
 
+/// Exponents are stored in doubles, so they must stay well within the range of exact integers.
+/// Beyond this one, a number overflows to infinity or underflows to zero.
+constexpr double max_exponent = 0x1p50;
+
 } // namespace
 
 LongFloat normalised(Extended value, double exponent)
@@ -15,7 +19,7 @@ LongFloat normalised(Extended value, double exponent)
     if (value.hi == 0 || !std::isfinite(value.hi))
         return {value.hi, 0, 0};
     const double magnitude = exponent + std::ilogb(value.hi);
-    if (!(std::abs(magnitude) < 0x1p50)) // past this, a double cannot count the exponent
+    if (!(std::abs(magnitude) < max_exponent))
         return {std::copysign(magnitude > 0 ? HUGE_VAL : 0, value.hi), 0, 0};
     const double kept = exponent_step * std::floor(magnitude / exponent_step + 0.5);
     const int shift = int(exponent - kept);

@@ -1,5 +1,6 @@
-// Arithmetic on one LongFloat. Its exponent is a multiple of 512, and |hi| is in [2^-256, 2^256),
-// so nearly every operation is a plain double-double one. 0, infinity and NaN have the exponent 0.
+// Scalar arithmetic on LongFloat. In normalised form, the exponent is a multiple of 512 and |hi| is
+// in [2^-256, 2^256), so nearly every operation is a plain double-double one. Zero, infinity and
+// NaN have the exponent 0.
 #pragma once
 
 #include "numeric/double_double.h"
@@ -11,20 +12,20 @@
 
 namespace remezfir {
 
-/// value * 2^exponent, for any whole exponent.
+/// Returns value * 2^exponent in normalised form, for any integer exponent.
 LongFloat normalised(Extended value, double exponent);
 
 LongFloat add_with_unequal_exponents(const LongFloat& a, const LongFloat& b);
 
 double to_double(const LongFloat& value);
 
-/// -1, 0 or 1 as a is below, at or above b; NaN if either is.
+/// Returns -1 if a < b, 0 if a == b, 1 if a > b, and NaN if either is NaN.
 double compare(const LongFloat& a, const LongFloat& b);
 
 inline Extended mantissa_of(const LongFloat& value) { return {value.hi, value.lo}; }
 
-/// `in_doubles` is the same operation on the leading parts. It is right for infinities, of which
-/// double-double arithmetic makes NaN.
+/// Normalises the result of an operation if necessary. `in_doubles` is the same operation on the
+/// high parts alone. It is used when the double-double result is NaN, as it is for infinities.
 inline LongFloat result_of(Extended value, double exponent, double in_doubles)
 {
     const double size = std::abs(value.hi);
@@ -60,7 +61,7 @@ inline LongFloat operator/(const LongFloat& a, const LongFloat& b)
 
 inline constexpr LongFloat zero{0, 0, 0}, one{1, 0, 0};
 
-// These are good to about 80 bits. Outside their domains they give what <cmath> does.
+// These are accurate to about 80 bits. Outside their domains they return what <cmath> does.
 LongFloat sqrt(const LongFloat& x);
 LongFloat exp(const LongFloat& x);
 LongFloat expm1(const LongFloat& x);

@@ -1,4 +1,8 @@
-// Integers below 2^53 are exact in doubles, whose multiply-adds every instruction set has in SIMD.
+// The integer FIR filter. With the interpolation L and the decimation M, output n is
+//    y[n] = saturate(round(2^-shift * sum over k of taps[k] * u[n M - k])),
+// where u is the input with L - 1 zeros after each sample. Integers below 2^53 are exact in
+// doubles, and every instruction set has SIMD arithmetic on doubles, so the filter uses them
+// whenever the sums fit. Otherwise it uses 128-bit integers.
 #include "exchange/validation.h"
 #include "kernels/kernels.h"
 
@@ -16,10 +20,15 @@
 namespace remezfir {
 namespace {
 
-/// Leaves a bit for the half that rounding adds.
-constexpr int most_bits_in_doubles = 51;
-constexpr std::size_t inputs_per_tile = 2048;
+/// The widest sum that is formed in doubles. It leaves room for the 1/2 that rounding adds.
+constexpr int max_bits_in_doubles = 51;
 
+/// The input is converted to doubles in tiles of about this many samples, which fit in the cache.
+/// A tile has a minimum number of cycles, so that converting its history is not most of the work.
+constexpr std::size_t inputs_per_tile = 2048;
+constexpr std::size_t min_cycles_per_tile = 128;
+
+/// Returns sum / 2^shift, rounded. The shift may be negative.
 Int128 shifted(Int128 sum, int shift, Rounding rounding)
 {
     if (shift <= 0) { // anything past 2^64 saturates anyway
@@ -62,16 +71,17 @@ FixedFir::FixedFir(FixedFirSettings settings) : settings_(std::move(settings))
     for (std::size_t k = 0; k < taps.size(); ++k)
         sizes[k % up] += std::abs(double(taps[k]));
     const double most = std::ldexp(*std::max_element(sizes.begin(), sizes.end()), input_bits - 1);
+    // The factor 1.001 allows for round-off in `most`, the largest possible magnitude of a sum.
     require(most < std::ldexp(1.001, 125), "the sum must fit in 126 bits");
-    if (most >= std::ldexp(1, most_bits_in_doubles) || std::abs(shift) > most_bits_in_doubles ||
-        std::ldexp(most, -shift) >= std::ldexp(1, most_bits_in_doubles))
+    if (most >= std::ldexp(1, max_bits_in_doubles) || std::abs(shift) > max_bits_in_doubles ||
+        std::ldexp(most, -shift) >= std::ldexp(1, max_bits_in_doubles))
         return;
 
     arms_.resize(up);
     for (std::size_t phase = 0; phase < up; ++phase) {
         std::map<std::size_t, Arm> arms;
         for (std::size_t k = phase * down % up; k < taps.size(); k += up) {
-            // How far this tap's input is before the last one of the cycle.
+            // The number of samples by which this tap's input precedes the cycle's last input.
             const std::size_t back = down - 1 - phase * down / up + k / up;
             Arm& arm = arms[back % down];
             if (taps[k] != 0 || !arm.taps.empty()) {
@@ -100,7 +110,8 @@ std::size_t FixedFir::run(const In* input, std::size_t first, std::size_t count,
                          : run_in_doubles(input, first, count, stride, output);
 }
 
-// A cycle is `decimation` inputs and `interpolation` outputs. The kernels run along the cycles.
+// One cycle consumes `decimation` inputs and produces `interpolation` outputs. The input is split
+// into its polyphase components, so that each branch is a plain correlation over the cycles.
 template <class In, class Out>
 std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::size_t count,
                                      std::size_t stride, Out* output) const
@@ -108,12 +119,12 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
     using Index = std::ptrdiff_t;
     const std::size_t up = settings_.interpolation, down = settings_.decimation,
                       end = first + count;
-    const auto whole_runs = [](std::size_t n) {
+    const auto round_up_to_runs = [](std::size_t n) {
         return (n + kernels::fir_run - 1) / kernels::fir_run * kernels::fir_run;
     };
     const std::size_t last_cycle = (end + up - 1) / up, cycles_in_all = last_cycle - first / up;
-    const std::size_t tile =
-        whole_runs(std::min(std::max(inputs_per_tile / down, std::size_t{128}), cycles_in_all));
+    const std::size_t tile = round_up_to_runs(
+        std::min(std::max(inputs_per_tile / down, min_cycles_per_tile), cycles_in_all));
     const std::size_t row = oldest_ + tile;
     const std::unique_ptr<double[]> samples(new double[down * row]), sums(new double[tile]);
     const kernels::Table& kernel = kernels::active();
@@ -123,7 +134,7 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
 
     for (std::size_t cycle = first / up; cycle < last_cycle; cycle += tile) {
         const std::size_t cycles = std::min(tile, last_cycle - cycle),
-                          used = oldest_ + whole_runs(cycles);
+                          used = oldest_ + round_up_to_runs(cycles);
         for (std::size_t phase = 0; phase < down; ++phase) {
             const Index at = (Index(cycle) - Index(oldest_)) * Index(down) + Index(phase);
             const auto steps_to = [&](Index index) {
@@ -144,13 +155,14 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
                               to = at < end ? std::min((end - at + up - 1) / up, cycles) : 0;
             if (from >= to)
                 continue;
-            std::fill_n(sums.get(), whole_runs(to), 0.0);
+            std::fill_n(sums.get(), round_up_to_runs(to), 0.0);
             for (const Arm& arm : arms_[phase])
                 kernel.correlate(&samples[arm.input_phase * row + oldest_ - arm.age],
-                                 arm.taps.data(), arm.taps.size(), whole_runs(to), sums.get());
+                                 arm.taps.data(), arm.taps.size(), round_up_to_runs(to),
+                                 sums.get());
             std::fill(sums.get(), &sums[from], 0.0);
-            std::fill(sums.get() + to, sums.get() + whole_runs(to), 0.0);
-            saturated += kernel.round_and_saturate(sums.get(), whole_runs(to),
+            std::fill(sums.get() + to, sums.get() + round_up_to_runs(to), 0.0);
+            saturated += kernel.round_and_saturate(sums.get(), round_up_to_runs(to),
                                                    std::ldexp(1, -settings_.shift),
                                                    settings_.rounding, limit);
             convert(&sums[from], 1, to - from, output + (at + from * up - first) * stride,
@@ -174,9 +186,9 @@ std::size_t FixedFir::run_in_128_bits(const In* input, std::size_t first, std::s
         for (std::size_t k = time % up; k < taps.size(); k += up, at -= std::ptrdiff_t(stride))
             sum += Int128{taps[k]} * input[at];
         const Int128 value = shifted(sum, shift, rounding),
-                     kept = std::clamp(value, -limit, limit - 1);
-        saturated += kept != value;
-        output[i * stride] = Out(kept);
+                     clamped = std::clamp(value, -limit, limit - 1);
+        saturated += clamped != value;
+        output[i * stride] = Out(clamped);
     }
     return saturated;
 }
@@ -186,27 +198,28 @@ std::size_t to_word(const In* input, std::size_t count, int bits, int fraction_b
 {
     require(bits > 0 && bits <= int(8 * sizeof(Out)), "the output's type is too narrow");
     const auto highest = Out((std::uint64_t{1} << (bits - 1)) - 1), lowest = Out(-highest - 1);
-    std::size_t misfits = 0;
+    std::size_t saturated = 0;
     if constexpr (std::is_floating_point_v<In>) {
         const double scale = std::ldexp(1, fraction_bits), limit = std::ldexp(1, bits - 1);
         for (std::size_t i = 0; i < count; ++i) {
-            const double value = input[i] * scale + 0.5; // a float has bits to spare for the half
+            // exact enough: a float has far fewer bits
+            const double value = input[i] * scale + 0.5;
             if (value >= -limit && value < limit) {
                 const auto whole = std::int64_t(value);
                 output[i] = Out(whole - (double(whole) > value));
             } else {
                 output[i] = value > 0 ? highest : value < 0 ? lowest : 0;
-                ++misfits;
+                ++saturated;
             }
         }
     } else {
         static_assert(std::is_same_v<In, Out>);
         for (std::size_t i = 0; i < count; ++i) {
             output[i] = std::clamp(input[i], lowest, highest);
-            misfits += output[i] != input[i];
+            saturated += output[i] != input[i];
         }
     }
-    return misfits;
+    return saturated;
 }
 
 #define REMEZFIR_RUN(In, Out)                                                                      \

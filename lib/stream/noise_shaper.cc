@@ -1,3 +1,7 @@
+// An error-feedback quantiser. With the noise transfer function B(z) / A(z) and the input x,
+//    v = x + feedback,   y = quantise(v),   e = y - v,   feedback = ((B - A) / A) e,
+// so the output is y = x + (B / A) e. Both polynomials begin with 1, so the feedback depends only
+// on past samples. All signals are in units of the quantiser's step.
 #include "portability.h"
 
 #include <remezfir/noise_shaper.h>
@@ -13,18 +17,31 @@
 namespace remezfir {
 namespace {
 
-constexpr std::uint64_t most_levels = (std::uint64_t(1) << 48) + 1;
-constexpr std::size_t least_room = 2048;
-constexpr std::size_t most_dense = 8;
+/// With more levels, a double would have too few bits left for the fraction of a step.
+constexpr std::uint64_t max_levels = (std::uint64_t(1) << 48) + 1;
 
-/// For |x| < 2^51. Without SSE4.1, std::rint is a call.
+/// The history buffer has this much spare room, or `history_room_per_order` times the order if that
+/// is more. It is copied back to its start when it fills, so more room means fewer copies.
+constexpr std::size_t min_history_room = 2048;
+constexpr std::size_t history_room_per_order = 8;
+
+/// The highest order for which the loop filter's state is kept in registers.
+constexpr std::size_t max_dense_order = 8;
+
+/// An input at the very limit can exceed it by round-off. The overload threshold therefore has a
+/// margin, with an absolute part and a part that grows with the highest level.
+constexpr double overload_margin = 1e-9;
+constexpr double relative_overload_margin = 1e-15;
+
+/// Rounds to the nearest integer, for |x| < 2^51. Without SSE4.1, std::rint would be a library
+/// call.
 double nearest_integer(double x)
 {
     constexpr double shift = 0x1.8p52;
     return (x + shift) - shift;
 }
 
-/// Steele, Lea and Flood, "Fast splittable pseudorandom number generators".
+/// SplitMix64, from Steele, Lea and Flood, "Fast splittable pseudorandom number generators".
 std::uint64_t next_random(std::uint64_t& state)
 {
     std::uint64_t z = state += 0x9e3779b97f4a7c15;
@@ -33,6 +50,7 @@ std::uint64_t next_random(std::uint64_t& state)
     return z ^ (z >> 31);
 }
 
+/// Returns a random number with a triangular distribution on (-1, 1).
 double triangular(std::uint64_t& state)
 {
     const std::uint64_t bits = next_random(state);
@@ -47,20 +65,19 @@ bool monic(const std::vector<double>& p)
 
 } // namespace
 
-// With the noise transfer function B / A, the feedback is (B - A) / A times the error.
 NoiseShaper::NoiseShaper(const NoiseShaperSettings& settings)
     : settings_(settings), random_(settings.seed)
 {
     if (!monic(settings.numerator) || !monic(settings.denominator))
         throw std::invalid_argument("the polynomials must be finite and begin with 1");
-    if (settings.levels < 2 || settings.levels > most_levels || !std::isnormal(settings.step) ||
+    if (settings.levels < 2 || settings.levels > max_levels || !std::isnormal(settings.step) ||
         settings.step < 0 || !(settings.dither >= 0 && settings.dither <= 1) ||
         !(settings.overload >= 0.5 && std::isfinite(settings.overload)))
         throw std::invalid_argument("the levels, step, dither or overload are out of range");
     order_ = std::max(settings.numerator.size(), settings.denominator.size()) - 1;
     of_error_ = settings.numerator;
     of_feedback_ = settings.denominator;
-    of_error_.resize(std::max(order_, most_dense) + 1);
+    of_error_.resize(std::max(order_, max_dense_order) + 1);
     of_feedback_.resize(of_error_.size());
     for (std::size_t lag = of_error_.size() - 1; lag > 0; --lag) {
         of_feedback_[lag] = -of_feedback_[lag];
@@ -71,19 +88,20 @@ NoiseShaper::NoiseShaper(const NoiseShaperSettings& settings)
             terms_.push_back({2 - 2 * std::ptrdiff_t(lag), of_error_[lag]});
     }
     end_ = 2 * order_;
-    past_.resize(2 * order_ + std::max(8 * order_, least_room));
-    // Neighbouring seeds must not give the same dither a sample apart.
+    past_.resize(2 * order_ + std::max(history_room_per_order * order_, min_history_room));
+    // Scramble the seed, so that related seeds do not give delayed copies of the same dither.
     random_ = next_random(random_);
 }
 
 void NoiseShaper::rest()
 {
-    std::fill_n(past_.begin(), 2 * order_ + most_dense, 0.0);
+    std::fill_n(past_.begin(), 2 * order_ + max_dense_order, 0.0);
     end_ = 2 * order_;
     error_ = feedback_ = 0;
 }
 
-/// The pairs of error and feedback from before the last sample, for a long filter with few terms.
+/// The loop filter's terms with delays of 2 or more, for a long filter with few non-zero
+/// coefficients. It stores the history as interleaved pairs of error and feedback.
 class NoiseShaper::Sparse {
 public:
     explicit Sparse(NoiseShaper& shaper)
@@ -93,7 +111,8 @@ public:
     }
     ~Sparse() { shaper_.end_ = std::size_t(now_ - begin_); }
 
-    /// Their part in this sample's feedback. The last sample then joins them.
+    /// Returns those terms' contribution to this sample's feedback, and then appends the previous
+    /// sample's error and feedback to the history.
     double advance(double error, double feedback)
     {
         if (now_ == full_)
@@ -114,7 +133,7 @@ private:
     double *const begin_, *const full_, *now_;
 };
 
-/// The same for a short filter, as partial sums that stay in registers.
+/// The same terms for a short filter, in transposed form, so that the state stays in registers.
 template <std::size_t order>
 class NoiseShaper::Dense {
 public:
@@ -162,8 +181,8 @@ std::size_t NoiseShaper::run(const In* input, std::size_t count, std::size_t str
         return run_with<Dense<3>>(input, count, stride, output, errors);
     if (order_ <= 5)
         return run_with<Dense<5>>(input, count, stride, output, errors);
-    if (order_ <= most_dense)
-        return run_with<Dense<most_dense>>(input, count, stride, output, errors);
+    if (order_ <= max_dense_order)
+        return run_with<Dense<max_dense_order>>(input, count, stride, output, errors);
     return run_with<Sparse>(input, count, stride, output, errors);
 }
 
@@ -178,7 +197,8 @@ std::size_t NoiseShaper::run_with(const In* input, std::size_t count, std::size_
     return run_as<Past, false, false>(input, count, stride, output, errors);
 }
 
-// Each sample waits for the last one's error, so all that does not need it is summed first.
+// The speed is limited by the dependency of each sample on the previous error. The sums are
+// therefore ordered so that the term with that error is added last.
 template <class Past, bool one_bit, bool dithered, class In, class Out>
 std::size_t NoiseShaper::run_as(const In* input, std::size_t count, std::size_t stride, Out* output,
                                 double* errors)
@@ -188,8 +208,8 @@ std::size_t NoiseShaper::run_as(const In* input, std::size_t count, std::size_t 
     const double half = settings_.levels % 2 ? 0 : 0.5;
     const double lowest = -double(settings_.levels / 2);
     const double highest = lowest + double(settings_.levels - 1);
-    // An input at the very limit may pass it by round-off.
-    const double overload = settings_.overload + 1e-9 + 1e-15 * highest;
+    const double overload =
+        settings_.overload + overload_margin + relative_overload_margin * highest;
     const bool restarts = settings_.overload > 0.5;
     Past past(*this);
     double error = error_, feedback = feedback_;
@@ -203,24 +223,25 @@ std::size_t NoiseShaper::run_as(const In* input, std::size_t count, std::size_t 
         }
         const double older = past.advance(error, feedback);
         const double recent = feedback_gain * feedback, newest = error_gain * error;
-        const double wanted = ((one_bit ? x : x - half) + older + recent) + newest;
+        const double loop_input = ((one_bit ? x : x - half) + older + recent) + newest;
         feedback = (older + recent) + newest;
         const double dither = dithered ? dither_peak * triangular(random) : 0;
-        const double seen = dithered ? wanted + dither : wanted;
-        double level = one_bit ? std::copysign(0.5, seen) : nearest_integer(seen);
+        const double quantiser_input = dithered ? loop_input + dither : loop_input;
+        double level =
+            one_bit ? std::copysign(0.5, quantiser_input) : nearest_integer(quantiser_input);
         if (!one_bit && REMEZFIR_UNLIKELY(!(level >= lowest && level <= highest)))
-            level = seen > 0 ? highest : lowest;
-        error = level - wanted;
-        const double missed = dithered ? level - seen : error;
+            level = quantiser_input > 0 ? highest : lowest;
+        error = level - loop_input;
+        const double quantiser_error = dithered ? level - quantiser_input : error;
         if (errors)
-            errors[i] = missed;
+            errors[i] = quantiser_error;
         if constexpr (std::is_floating_point_v<Out>)
             output[i * stride] = Out((one_bit ? level : level + half) * step);
         else
             output[i * stride] = Out(one_bit ? level - half : level);
-        if (REMEZFIR_UNLIKELY(!(std::abs(missed) <= overload))) {
+        if (REMEZFIR_UNLIKELY(!(std::abs(quantiser_error) <= overload))) {
             ++overloads;
-            error = std::copysign(0.5, missed) + dither;
+            error = std::copysign(0.5, quantiser_error) + dither;
             if (restarts) {
                 past.clear();
                 error = feedback = 0;

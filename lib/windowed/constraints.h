@@ -1,4 +1,5 @@
-// What a filter must keep of a windowed one, as linear limits on samples of its amplitude A.
+// The properties that `deepened` must preserve, as linear constraints on samples of the amplitude
+// A.
 #pragma once
 
 #include <remezfir/windowed.h>
@@ -8,14 +9,17 @@
 
 namespace remezfir {
 
-/// least <= A[first] + sign * A[second] <= most. Most have a sign of 0.
+/// The constraint lower <= A[first] + sign * A[second] <= upper. Most constraints involve only one
+/// sample, and have a sign of 0.
 struct Constraint {
     std::size_t first, second;
     double sign;
     double lower, upper;
-    double size;    ///< Of the error that it allows. Tolerances are shares of this.
-    bool minimised; ///< Whether it is in the part of a stopband that is to be deepened.
-    bool initial;   ///< Whether it is in the first program. The others join it once they break.
+    double scale; ///< The size of the allowed error. Tolerances are fractions of it.
+    /// Whether the sample is in a far stopband, where the gain is to be minimised.
+    bool minimised;
+    /// Whether the linear program starts with this constraint. Others are added when violated.
+    bool initial;
 
     double value(const std::vector<double>& amplitudes) const
     {
@@ -25,9 +29,9 @@ struct Constraint {
 
 struct Constraints {
     std::vector<double> frequencies;
-    std::vector<double> amplitudes; ///< Of the windowed filter.
-    std::vector<Constraint> rows;   ///< Neighbours in frequency are neighbours here.
-    double float32_noise;           ///< About what rounding the taps adds to the amplitude.
+    std::vector<double> amplitudes; ///< The windowed filter's A at each frequency.
+    std::vector<Constraint> rows;   ///< Constraints of one kind are in order of frequency.
+    double float32_noise;           ///< The typical error in A from rounding the taps to float32.
 };
 
 Constraints constraints_of(const WindowedFilter& filter);

@@ -1,9 +1,10 @@
-// The changes that may be made to a windowed filter: a few dozen, whatever its length.
+// The basis of corrections that may be added to a windowed filter. It has a few dozen members,
+// whatever the filter's length.
 //
-// Each is the real or the imaginary part of cos(pi z n), for taps n = -M..M. A real z near a cutoff
-// changes one lobe of the response there. z = cutoff - i b is a burst at the two ends of the taps,
-// which changes the response smoothly out to about b from the cutoff. With b doubling from one to
-// the next, these come within 0.3 dB of what all the taps could do.
+// Each correction is the real or imaginary part of cos(pi z n), for the taps n = -M..M. A real z
+// near a cutoff changes one lobe of the response there. A complex z = cutoff - i b gives a burst at
+// both ends of the taps, which changes the response smoothly up to about b from the cutoff. With b
+// doubling from one burst to the next, this basis comes within 0.3 dB of optimising all the taps.
 #pragma once
 
 #include <remezfir/windowed.h>
@@ -20,19 +21,20 @@ public:
 
     std::size_t size() const { return size_; }
 
-    /// Adds `factor` times the amplitude of each at f to `row`.
+    /// Adds `factor` times the amplitude of correction k at the frequency f to row[k], for every k.
     void add_amplitudes(double f, double factor, std::vector<double>& row) const;
 
-    /// The sum of each times its amount, for n = 0..M.
+    /// Returns the taps n = 0..M of the linear combination with these coefficients.
     std::vector<double> half_taps(const std::vector<double>& coefficients) const;
 
 private:
     using Complex = std::complex<double>;
 
-    /// Its taps are g(n) + g(-n), where g grows by `ratio` from g(-M) = first to g(M) = last.
+    /// A pair of exponentials with the taps g(n) + g(-n), where g is the geometric sequence that
+    /// runs from g(-M) = first to g(M) = last.
     struct Wave {
         Complex ratio, first, last;
-        bool is_complex; ///< If so, it is two corrections.
+        bool is_complex; ///< If true, the real and imaginary parts are separate corrections.
     };
 
     void add_wave(double frequency, double decay);
