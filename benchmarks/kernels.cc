@@ -1,4 +1,4 @@
-// Each hot kernel's arithmetic rate on one core, as a share of the peak of its instruction set.
+// Each hot kernel's arithmetic rate on one core, as a fraction of the peak of its instruction set.
 // A fused multiply-add counts as two operations, and a division or a maximum as one.
 #include "numeric/abscissa.h"
 
@@ -14,6 +14,7 @@ using namespace remezfir;
 
 namespace {
 
+/// Repeats the call for 200 ms and returns its shortest time.
 double best_seconds(const std::function<void()>& call)
 {
     using Clock = std::chrono::steady_clock;
@@ -26,6 +27,7 @@ double best_seconds(const std::function<void()>& call)
     return best;
 }
 
+/// Twelve independent chains keep the multiply-add units busy, and still fit in registers.
 constexpr int chains = 12, rounds = 20'000;
 volatile double sink;
 
@@ -34,7 +36,7 @@ struct Register {
     using Type [[gnu::vector_size(8 * lanes)]] = double;
 };
 
-/// Nothing but independent multiply-adds. Returns the operations.
+/// Runs only independent multiply-adds, to measure the peak rate. Returns the operation count.
 template <int lanes>
 [[gnu::always_inline]] inline double multiply_adds()
 {
@@ -69,7 +71,7 @@ double peak_of([[maybe_unused]] const std::string& name)
 
 struct Row {
     const char* name;
-    double operations; ///< Those in single precision count half.
+    double operations; ///< Operations per call. One in single precision counts as a half.
     std::function<void(const kernels::Table&)> call;
 };
 
@@ -90,7 +92,7 @@ int main()
                                         {0.09, 32}, values.data(), values.data()};
     const std::vector<kernels::Translation> parts(7, {values.data(), values.data()});
     const float* const row = floats.data();
-    const auto often = [](auto call) {
+    const auto hundred_times = [](auto call) {
         return [call](const kernels::Table& table) {
             for (int i = 0; i < 100; ++i)
                 call(table);
@@ -109,19 +111,19 @@ int main()
              k.in_extended.lagrange_sums(x.points(), long_values.data(), x.points(), 0, n,
                                          {long_out.data(), exponents.data()});
          }},
-        {"resampling", 100 * 6.0 * kernels::stencil_size<double> * n, often([&](auto& k) {
+        {"resampling", 100 * 6.0 * kernels::stencil_size<double> * n, hundred_times([&](auto& k) {
              k.in_double.resample({&values[32], nullptr, 1999}, f.data(), n, out.data());
          })},
-        {"multipole moments", 100 * 3.0 * order * kernels::block, often([&](auto& k) {
+        {"multipole moments", 100 * 3.0 * order * kernels::block, hundred_times([&](auto& k) {
              k.moments(f.data(), values.data(), kernels::block, around.box, out.data());
          })},
         {"multipole translations", 100 * 2.0 * order * order * 7,
-         often([&](auto& k) { k.translate(parts.data(), parts.size(), out.data()); })},
+         hundred_times([&](auto& k) { k.translate(parts.data(), parts.size(), out.data()); })},
         {"multipole near products", 100 * (2.0 * near + 3 * order + 39) * kernels::block,
-         often([&](auto& k) { k.near_products(around, &f[32], kernels::block, scaled); })},
+         hundred_times([&](auto& k) { k.near_products(around, &f[32], kernels::block, scaled); })},
         {"multipole near sums", 100 * (5.0 * near + 6 * order + 39) * kernels::block,
-         often([&](auto& k) { k.near_sums(around, &f[32], scaled); })},
-        {"beam search", 100 * 29.0 * n / 2, often([&](auto& k) {
+         hundred_times([&](auto& k) { k.near_sums(around, &f[32], scaled); })},
+        {"beam search", 100 * 29.0 * n / 2, hundred_times([&](auto& k) {
              float risks[2];
              k.branch({row, row, row, row, row, n}, row, 0.5f, child.data(), row, risks, row);
          })},

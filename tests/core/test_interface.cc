@@ -1,5 +1,5 @@
-// Each job of the core, through its public headers, against a plain loop. It needs no Python, so it
-// also runs under an emulator.
+// Tests each part of the core through its public header, against a plain reference loop. These
+// tests need no Python, so they also run under an emulator.
 #include "portability.h"
 
 #include <remezfir/adders.h>
@@ -45,7 +45,8 @@ double amplitude_at(const std::vector<double>& taps, double f)
     return sum;
 }
 
-/// It is optimal if its error alternates, at the size that it claims, once more than it has terms.
+/// By the alternation theorem, the filter is optimal if its error alternates at the reported size
+/// on one more point than it has free coefficients.
 void check_lowpass(std::size_t numtaps, double gap)
 {
     const Problem problem{numtaps, Symmetry::even, {{0, 0.3, 1, 1}, {0.3 + gap, 1, 0, 0}}};
@@ -63,7 +64,7 @@ void check_lowpass(std::size_t numtaps, double gap)
            "measuring it gives its error");
 }
 
-/// From evenly spread points, this filter's first errors are about 1e-21.
+/// From a uniform start, this filter's first level is about 1e-21, which a double cannot resolve.
 void check_extended_precision()
 {
     Options options;
@@ -82,7 +83,7 @@ void check_refusal()
     }
 }
 
-/// With 16 bits it runs in doubles, and with 40 in 128-bit integers.
+/// With 16-bit words the filter runs in doubles, and with 40-bit words in 128-bit integers.
 void check_fixed_fir(int bits, std::size_t up, std::size_t down)
 {
     std::vector<std::int64_t> taps(37), input(500), output(120);

@@ -1,4 +1,4 @@
-// Every kernel of every instruction set that this CPU has, against plain loops in 113 bits.
+// Tests the kernels of every instruction set that this CPU has, against plain loops in 113 bits.
 #include "numeric/abscissa.h"
 
 #include <algorithm>
@@ -109,16 +109,16 @@ void check_resample(const kernels::Table& table, std::size_t count, double toler
         expect_near("resample", count, exact(values[i]), curve(f[i]), tolerance);
 }
 
-void check_deflate(const kernels::Table& table, const Abscissae& x)
+void check_multiply_by_distance(const kernels::Table& table, const Abscissae& x)
 {
     const std::vector<double> before = random_values(x.size());
     std::vector<double> sizes = before;
     sizes.resize(kernels::padded(x.size()), 0.0);
     const std::size_t largest = table.multiply_by_distance(x.points(), x[0], 3, sizes.data());
     for (std::size_t i = 0; i < x.size(); ++i)
-        expect_near("deflate", x.size(), sizes[i],
+        expect_near("multiply_by_distance", x.size(), sizes[i],
                     3 * before[i] * size_of(exact(x[i]) - exact(x[0])), 1e-14);
-    expect_near("deflate's largest", x.size(), sizes[largest],
+    expect_near("multiply_by_distance's largest", x.size(), sizes[largest],
                 *std::max_element(sizes.begin(), sizes.end()), 0);
 }
 
@@ -138,19 +138,19 @@ void check_branch(const kernels::Table& table, std::size_t count)
                minus_below = random_floats(count), parent = random_floats(count);
     std::vector<float> child(count);
     const float trials[] = {-0.25f, 0.75f};
-    float risks[2];
+    float penalties[2];
     table.branch(
         {last.data(), scale.data(), effect.data(), above.data(), minus_below.data(), count},
-        parent.data(), 0.5f, child.data(), trials, risks, parent.data());
+        parent.data(), 0.5f, child.data(), trials, penalties, parent.data());
     for (const int side : {0, 1}) {
-        double risk = 0;
+        double penalty = 0;
         for (std::size_t i = 0; i < count; ++i) {
             expect_near("branch's child", count, child[i], parent[i] + 0.5 * last[i], 1e-6);
             const double x = double(child[i]) * scale[i] + double(trials[side]) * effect[i];
-            risk += std::pow(std::max(x - above[i], 0.0), 3) +
-                    std::pow(std::max(minus_below[i] - x, 0.0), 3);
+            penalty += std::pow(std::max(x - above[i], 0.0), 3) +
+                       std::pow(std::max(minus_below[i] - x, 0.0), 3);
         }
-        expect_near("branch's risk", count, risks[side], risk, 1e-5 * risk);
+        expect_near("branch's penalty", count, penalties[side], penalty, 1e-5 * penalty);
     }
 }
 
@@ -191,7 +191,7 @@ int main()
             check_sums("absolute_sums", table->absolute_sums, true, x, 1e-13);
             check_resample<double>(*table, count, 1e-15);
             check_resample<Extended>(*table, count, 1e-30);
-            check_deflate(*table, x);
+            check_multiply_by_distance(*table, x);
             check_branch(*table, kernels::padded(count));
             check_vicinity(*table, kernels::padded(count));
         }

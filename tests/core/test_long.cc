@@ -1,4 +1,5 @@
-// What only long filters use, against the direct sums that short ones do.
+// Tests the algorithms that only long filters use (the multipole method and the split transform)
+// against direct sums.
 #include "numeric/barycentric.h"
 #include "numeric/multipole.h"
 #include "numeric/split_transform.h"
@@ -25,7 +26,8 @@ void expect_small(const char* what, std::size_t count, double error, double tole
         std::printf("%s, %zu points: off by %g, with %g allowed\n", what, count, error, tolerance);
 }
 
-/// Uneven points with a gap among them. Some lie on the grid, and `inset` keeps them off the ends.
+/// Interpolates on unevenly spaced points with one gap. Some of them lie on the grid, and a
+/// non-zero `inset` keeps them away from DC and Nyquist.
 void check_multipole(std::size_t count, double inset)
 {
     const std::size_t cells = transform_size<double>(count);

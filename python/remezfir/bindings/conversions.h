@@ -1,7 +1,7 @@
-// What every binding needs to cross between Python and the core.
+// Helpers that every binding uses to convert arrays and to release the GIL.
 //
-// Arrays cross as bytes and buffers, never as py::array_t: built with pybind11 2.10, that type
-// is silently wrong under numpy 2.
+// Arrays are passed as bytes and buffers, never as py::array_t. When built with pybind11 2.10, that
+// type silently gives wrong results under numpy 2.
 #pragma once
 
 #include "portability.h"
@@ -20,6 +20,9 @@ namespace py = pybind11;
 
 namespace remezfir {
 
+/// Checking for signals needs the GIL. This interval keeps that cheap, and Ctrl-C responsive.
+inline constexpr double seconds_between_signal_checks = 0.05;
+
 inline py::bytes to_bytes(const std::vector<double>& values)
 {
     return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)};
@@ -35,7 +38,7 @@ inline std::vector<double> from_buffer(const py::buffer& buffer)
     return {first, first + info.size};
 }
 
-/// A contiguous array of samples, with one value or a pair for each.
+/// A contiguous array with one row per sample and, if it has two axes, one column per channel.
 struct SampleBuffer {
     SampleBuffer(const py::buffer& buffer, bool writable) : info(buffer.request(writable))
     {
@@ -50,7 +53,7 @@ struct SampleBuffer {
     std::size_t count() const { return std::size_t(info.shape[0]); }
     std::size_t channels() const { return info.ndim == 2 ? std::size_t(info.shape[1]) : 1; }
 
-    /// Calls `use` with a pointer of the right type.
+    /// Calls `use` with a pointer of the buffer's integer type.
     template <class Use>
     std::size_t as_integers(Use use) const
     {
@@ -66,14 +69,14 @@ struct SampleBuffer {
     py::buffer_info info;
 };
 
-/// Lets Ctrl-C through. Signals reach the main thread only, and another thread that asks for the
-/// GIL while Python shuts down is killed on the spot.
+/// Returns a Poll that lets Ctrl-C interrupt the work. It is empty on other threads than the main
+/// one: they receive no signals, and are killed if they ask for the GIL while Python shuts down.
 inline Poll signal_check(bool on_main_thread)
 {
     if (!on_main_thread)
         return {};
     return [last = coarse_seconds()]() mutable {
-        if (coarse_seconds() - last < 0.05)
+        if (coarse_seconds() - last < seconds_between_signal_checks)
             return;
         const py::gil_scoped_acquire gil;
         if (PyErr_CheckSignals() != 0)
@@ -82,8 +85,9 @@ inline Poll signal_check(bool on_main_thread)
     };
 }
 
-/// Runs `work` without the GIL. It is taken back outside any destructor, because a daemon thread
-/// that does so at exit is unwound, which a destructor would turn into an abort.
+/// Runs `work` with the GIL released. It avoids py::gil_scoped_release, which takes the GIL back in
+/// a destructor. A daemon thread that does so at exit is unwound, and unwinding out of a destructor
+/// aborts the process.
 template <class Work>
 auto without_gil(Work work)
 {

@@ -1,3 +1,4 @@
+// The Python module `core`, and the bindings of the minimax design and its measurements.
 #include "conversions.h"
 
 #include <remezfir/extrema.h>
@@ -17,6 +18,7 @@ using namespace remezfir;
 
 namespace {
 
+/// These names are in the order of the enumerators of Start and of Outcome.
 constexpr const char* start_names[] = {"equilibrium", "leja", "scaling", "fekete", "uniform"};
 constexpr const char* outcome_names[] = {"optimal", "round-off", "precision-limited", "failed",
                                          "unreachable"};
@@ -31,7 +33,8 @@ Start start_named(const std::string& name)
 
 Symmetry symmetry(bool odd) { return odd ? Symmetry::odd : Symmetry::even; }
 
-/// The caller's arguments keep `function` alive, so the shape can be copied without the GIL.
+/// Wraps a Python function, or None, as a Shape. The caller's arguments keep `function` alive, so
+/// the Shape holds no reference of its own and can be copied without the GIL.
 Shape shape_of(py::handle function)
 {
     if (function.is_none())
@@ -44,15 +47,17 @@ Shape shape_of(py::handle function)
     };
 }
 
-using Row =
+/// The members of Band, in order.
+using BandTuple =
     std::tuple<double, double, double, double, double, bool, double, py::handle, py::handle>;
 
 using Pairs = std::vector<std::pair<double, double>>;
-using Posed = std::tuple<std::vector<Row>, bool, Pairs, bool, Pairs>;
+/// The bands, whether the symmetry is odd, the forced points, `bounded_gaps`, and the ceilings.
+using ProblemTuple = std::tuple<std::vector<BandTuple>, bool, Pairs, bool, Pairs>;
 
-Problem problem_of(std::size_t numtaps, const Posed& posed)
+Problem problem_of(std::size_t numtaps, const ProblemTuple& fields)
 {
-    const auto& [rows, odd, forced, bounded, ceilings] = posed;
+    const auto& [rows, odd, forced, bounded, ceilings] = fields;
     Problem problem{numtaps, symmetry(odd), {}, {}, bounded};
     for (const auto& [lo, hi, at_lo, at_hi, weight, relative, limit, gain_shape, weight_shape] :
          rows)
@@ -79,11 +84,11 @@ py::bytes bytes_of(const std::vector<Demand>& demands)
     return {reinterpret_cast<const char*>(demands.data()), demands.size() * sizeof(Demand)};
 }
 
-py::tuple design(std::size_t numtaps, const Posed& posed, double tolerance,
+py::tuple design(std::size_t numtaps, const ProblemTuple& fields, double tolerance,
                  const std::string& start, int max_iterations, const std::string& warm_start,
                  double give_up_above, py::handle report, bool on_main_thread)
 {
-    const Problem problem = problem_of(numtaps, posed);
+    const Problem problem = problem_of(numtaps, fields);
     Options options{tolerance, start_named(start), max_iterations, signal_check(on_main_thread)};
     options.give_up_above = give_up_above;
     if (!report.is_none())
@@ -105,24 +110,25 @@ py::tuple design(std::size_t numtaps, const Posed& posed, double tolerance,
 
 void bind_measurements(py::module_& module)
 {
-    module.def("measure", [](const Posed& posed, const py::buffer& taps, bool on_main_thread) {
-        const std::vector<double> h = from_buffer(taps);
-        const Problem problem = problem_of(h.size(), posed);
-        const Measurement found =
-            without_gil([&] { return measure(problem, h, signal_check(on_main_thread)); });
-        return py::make_tuple(found.error, found.band_errors, found.weighted_band_errors,
-                              list_of(found.peaks));
-    });
-    module.def("levels", [](std::size_t numtaps, const Posed& posed, const py::buffer& filters,
-                            bool on_main_thread) {
+    module.def(
+        "measure", [](const ProblemTuple& fields, const py::buffer& taps, bool on_main_thread) {
+            const std::vector<double> h = from_buffer(taps);
+            const Problem problem = problem_of(h.size(), fields);
+            const Measurement found =
+                without_gil([&] { return measure(problem, h, signal_check(on_main_thread)); });
+            return py::make_tuple(found.error, found.band_errors, found.weighted_band_errors,
+                                  list_of(found.peaks));
+        });
+    module.def("levels", [](std::size_t numtaps, const ProblemTuple& fields,
+                            const py::buffer& filters, bool on_main_thread) {
         const std::vector<double> h = from_buffer(filters);
-        const Problem problem = problem_of(numtaps, posed);
+        const Problem problem = problem_of(numtaps, fields);
         return to_bytes(
             without_gil([&] { return levels(problem, h, signal_check(on_main_thread)); }));
     });
-    module.def("demands_at_peaks", [](const Posed& posed, const py::buffer& taps) {
+    module.def("demands_at_peaks", [](const ProblemTuple& fields, const py::buffer& taps) {
         const std::vector<double> h = from_buffer(taps);
-        const Problem problem = problem_of(h.size(), posed);
+        const Problem problem = problem_of(h.size(), fields);
         return bytes_of(without_gil([&] { return demands_at_peaks(problem, h); }));
     });
     module.def("find_peaks", [](const py::buffer& at, const py::buffer& pieces,
@@ -139,10 +145,11 @@ void bind_measurements(py::module_& module)
         const CurvePoints found = extrema(std::move(mesh), fill, share, floor);
         return py::make_tuple(to_bytes(found.at), numbers(found), to_bytes(found.value));
     });
-    module.def("demands_on_mesh", [](std::size_t numtaps, const Posed& posed, double density) {
-        const Problem problem = problem_of(numtaps, posed);
-        return bytes_of(without_gil([&] { return demands_on_mesh(problem, density); }));
-    });
+    module.def("demands_on_mesh",
+               [](std::size_t numtaps, const ProblemTuple& fields, double density) {
+                   const Problem problem = problem_of(numtaps, fields);
+                   return bytes_of(without_gil([&] { return demands_on_mesh(problem, density); }));
+               });
 }
 
 } // namespace

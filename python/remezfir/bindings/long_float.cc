@@ -1,4 +1,4 @@
-// Arrays of LongFloat cross as buffers with items of 24 bytes. Python makes each output.
+// Arrays of LongFloat are passed as buffers with 24-byte items. Python allocates every output.
 #include "conversions.h"
 
 #include <remezfir/long_float.h>
@@ -16,7 +16,7 @@ void check(bool holds)
         throw py::type_error("expected an array of long floats that fits, with up to two axes");
 }
 
-/// A vector is one row. The caller's argument keeps the memory alive.
+/// Views a buffer as a matrix, with a vector as one row. The caller's argument keeps it alive.
 LongMatrix matrix_of(const py::buffer& buffer)
 {
     const py::buffer_info info = buffer.request();
@@ -49,7 +49,7 @@ LongMatrix broadcast(LongMatrix matrix, const LongMatrix& other)
 
 std::size_t size_of(const LongMatrix& matrix) { return matrix.rows * matrix.columns; }
 
-/// The items of a contiguous array, which must have that many.
+/// Returns the data of a contiguous array, after checking that it has `count` items.
 template <class Item>
 Item* items_of(const py::buffer& buffer, std::size_t count)
 {

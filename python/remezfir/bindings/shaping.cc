@@ -11,7 +11,8 @@
 namespace remezfir {
 namespace {
 
-/// Quantises one column of `input`. Every `period` samples, if that is not 0, it starts from rest.
+/// Quantises one column of `input`. If `period` is not 0, the loop filter is reset at the start of
+/// every `period` samples.
 std::size_t run(NoiseShaper& shaper, const py::buffer& input, const py::buffer& output,
                 std::size_t column, std::size_t period, const std::optional<py::buffer>& errors)
 {
@@ -21,10 +22,10 @@ std::size_t run(NoiseShaper& shaper, const py::buffer& input, const py::buffer& 
         throw py::value_error("the input and output differ in shape");
     double* trace = nullptr;
     if (errors) {
-        const SampleBuffer room(*errors, true);
-        if (room.info.format != "d" || room.count() != count)
+        const SampleBuffer error_buffer(*errors, true);
+        if (error_buffer.info.format != "d" || error_buffer.count() != count)
             throw py::value_error("expected a float64 for each sample's error");
-        trace = static_cast<double*>(room.info.ptr);
+        trace = static_cast<double*>(error_buffer.info.ptr);
     }
     const auto quantise = [&](const auto* from, auto* to) {
         return without_gil([&] {

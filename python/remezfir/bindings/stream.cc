@@ -47,8 +47,9 @@ std::size_t fit_to_word(const py::buffer& input, int bits, int fraction_bits,
     });
 }
 
-/// Python makes and frees a state for a foreign thread at every call from it, which maps and
-/// unmaps memory, and takes longer than filtering a buffer. One more reference keeps the state.
+/// When a thread that Python did not create calls into it, Python creates a thread state and frees
+/// it afterwards. That maps and unmaps memory, which takes longer than filtering a buffer. Holding
+/// one extra reference keeps the state alive between calls.
 void keep_thread_state(bool keep)
 {
     thread_local bool kept = false;
