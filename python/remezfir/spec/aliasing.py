@@ -1,4 +1,4 @@
-"""Whether a filter's stopbands cover all that a decimator folds onto its passbands."""
+"""Checks that a decimator's stopbands cover every frequency that aliases into its passbands."""
 
 from __future__ import annotations
 
@@ -8,24 +8,29 @@ from .spec import Spec
 
 Interval = tuple[float, float]
 
+# An overlap narrower than this fraction of the sample rate is taken for round-off in the edges.
+_EDGE_TOLERANCE = 1e-9
+
 
 def aliasing_warning(spec: Spec, decimation: int) -> str | None:
-    """A sentence, if something that is not rejected lands in a passband.
+    """Returns a warning's text if a frequency outside the stopbands aliases into a passband.
 
-    What lands in a transition band does not count: half-band filters work that way.
+    Decimation maps every frequency f + k * fs / decimation to f. Aliases that land in a transition
+    band are accepted, because half-band filters rely on that.
     """
     if decimation == 1:
         return None
     rate, nyquist = spec.fs / decimation, spec.fs / 2
-    stops = _on_both_sides(spec, stopbands=True)
+    stops = _two_sided_intervals(spec, stopbands=True)
     ends = [-nyquist, *(edge for stop in stops for edge in stop), nyquist]
     unrejected = [(lo, hi) for lo, hi in zip(ends[::2], ends[1::2], strict=True) if hi > lo]
-    slack = 1e-9 * spec.fs
-    for pass_lo, pass_hi in reversed(_on_both_sides(spec, stopbands=False)):
+    tolerance = _EDGE_TOLERANCE * spec.fs
+    for pass_lo, pass_hi in reversed(_two_sided_intervals(spec, stopbands=False)):
         for lo, hi in reversed(unrejected):
-            # The shifts k * rate for which the two overlap.
-            first = math.ceil((lo - pass_hi + slack) / rate)
-            last = math.floor((hi - pass_lo - slack) / rate)
+            # The passband shifted by k * rate overlaps this interval for k from `first` to `last`.
+            # A multiple of `decimation` is the passband itself, so two values of k are enough.
+            first = math.ceil((lo - pass_hi + tolerance) / rate)
+            last = math.floor((hi - pass_lo - tolerance) / rate)
             shifts = [k for k in range(first, min(last, first + 1) + 1) if k % decimation]
             if shifts:
                 begin, end = (
@@ -42,7 +47,14 @@ def aliasing_warning(spec: Spec, decimation: int) -> str | None:
     return None
 
 
-def _on_both_sides(spec: Spec, stopbands: bool) -> list[Interval]:
-    """Real taps treat negative frequencies alike."""
-    found = [(band.lo, band.hi) for band in spec.bands if band.stopband == stopbands]
-    return found if spec.two_sided else [*((-hi, -lo) for lo, hi in reversed(found)), *found]
+def _two_sided_intervals(spec: Spec, stopbands: bool) -> list[Interval]:
+    """The stopbands or the passbands, in ascending order from -fs / 2 to fs / 2.
+
+    Real taps have the same magnitude at -f as at f, so a one-sided spec's bands are mirrored.
+    """
+    intervals = [(band.lo, band.hi) for band in spec.bands if band.stopband == stopbands]
+    return (
+        intervals
+        if spec.two_sided
+        else [*((-hi, -lo) for lo, hi in reversed(intervals)), *intervals]
+    )

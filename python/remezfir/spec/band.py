@@ -13,24 +13,45 @@ from numpy.typing import NDArray
 from .decibels import deviation_to_ripple
 from .errors import SpecError
 from .functions import Floats, Function, sampled
-from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB
+from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB, SAME_GAIN
 from .values import positive, real, shown
 
+# The range of a curved gain is found from this many samples. More would catch narrower peaks, but
+# would slow down the constructor.
 _SURVEY_POINTS = 1025
 
 
 @dataclass(frozen=True, init=False)
 class Band:
-    """The gain wanted from `lo` to `hi`, in hertz. `lo == hi` is a single point.
+    """A frequency range with its desired gain, and a limit or a weight for the error there.
+
+    A band with a gain of 0 is a stopband, and any other is a passband. It cannot be changed.
 
     Args:
-        gain: a number; a pair, for a straight line between the two edges; or a function of
-            frequency. If it is complex, the design follows its phase too.
-        weight: how much the error counts: a number or a function of frequency. Beside a limit in
-            decibels, a weight above 1 tightens that limit.
-        ripple_db: the limit in a passband, peak to peak, around the gain at each frequency.
-        atten_db: the limit in a stopband, below the largest gain of any band.
-        db_per_octave: how fast a stopband must fall, away from the passbands.
+        lo: the lower edge, in hertz.
+        hi: the upper edge, in hertz. If it equals `lo`, the band is a single point.
+        gain: the desired gain, as a ratio. Give a number; a pair, for a straight line between the
+            two edges; or a function of the frequency in hertz. If the gain is complex, the design
+            follows its phase too.
+        weight: the factor by which the error is multiplied: a number, or a function of frequency.
+            If the band also has a limit in decibels, a weight above 1 tightens that limit, and a
+            weight below 1 has no effect.
+        ripple_db: a passband's largest ripple, in decibels peak to peak, around the desired gain.
+        atten_db: a stopband's least attenuation, in decibels below the largest gain of any band.
+        db_per_octave: how fast a stopband's attenuation must grow away from the passbands.
+
+    Attributes:
+        edge_gains: the desired gain at `lo` and at `hi`. For a complex gain, the magnitudes.
+        gain_range: the lowest and highest desired gain. For a complex gain, the magnitudes.
+        complex_gain: whether the desired gain is complex.
+
+    Raises:
+        SpecError: a number is not finite or is out of range, `lo` is above `hi`, a stopband has
+            `ripple_db`, or a passband has `atten_db` or `db_per_octave`.
+
+    >>> bands = [Band(0, 8e3, 1, ripple_db=0.1), Band(10e3, 24e3, 0, atten_db=60)]
+    >>> design(Spec(48e3, bands)).meets_spec
+    True
     """
 
     lo: float
@@ -60,13 +81,13 @@ class Band:
             raise SpecError(
                 f"A band runs from {shown(lo)} down to {shown(hi)}. Give edges in ascending order."
             )
-        fields = self.__dict__
+        fields = self.__dict__  # a frozen dataclass refuses ordinary assignment
         fields["lo"], fields["hi"] = lo, hi
         fields["weight"] = weight if callable(weight) else positive("A band's weight", weight)
         fields["ripple_db"] = None if ripple_db is None else positive("ripple_db", ripple_db)
-        fields["atten_db"] = None if atten_db is None else _attenuation(atten_db)
+        fields["atten_db"] = None if atten_db is None else _checked_attenuation(atten_db)
         fields["db_per_octave"] = real("db_per_octave", db_per_octave)
-        self._take_gain(gain)
+        self._set_gain(gain)
         if self.limited or db_per_octave:
             self._check_limits()
 
@@ -77,19 +98,34 @@ class Band:
 
     @property
     def limited(self) -> bool:
-        """Whether it has a limit in decibels."""
+        """Whether the band has a limit in decibels: `ripple_db` or `atten_db`."""
         return self.ripple_db is not None or self.atten_db is not None
 
     @property
     def stopband(self) -> bool:
+        """Whether the desired gain is 0 across the whole band."""
         return self.gain_range == (0, 0)
 
     @property
     def flat(self) -> bool:
+        """Whether the desired gain, or the magnitude of a complex one, is constant."""
         return self.gain_range[0] == self.gain_range[1]
 
     def gain_at(self, f: Floats) -> Floats:
-        """Of a complex gain, the magnitude, as in `edge_gains` and `gain_range`."""
+        """Evaluates the desired gain.
+
+        Args:
+            f: a one-dimensional numpy array of frequencies in the band, in hertz.
+
+        Returns:
+            The gain at each frequency, as a ratio. If the gain is complex, its magnitude.
+
+        Raises:
+            SpecError: the gain is a function that fails, or is not finite, at one of `f`.
+
+        >>> Band(0, 1000, (1, 2)).gain_at(np.array([0.0, 500.0])).tolist()
+        [1.0, 1.5]
+        """
         if self.complex_gain:
             return np.abs(self.complex_gain_at(f))
         if callable(self.gain):
@@ -97,6 +133,20 @@ class Band:
         return np.asarray(np.interp(f, (self.lo, self.hi), self.edge_gains))
 
     def complex_gain_at(self, f: Floats) -> NDArray[np.complex128]:
+        """Evaluates the desired gain with its phase.
+
+        Args:
+            f: a one-dimensional numpy array of frequencies in the band, in hertz.
+
+        Returns:
+            The gain at each frequency, as a complex array, even if the gain is real.
+
+        Raises:
+            SpecError: the gain is a function that fails, or is not finite, at one of `f`.
+
+        >>> Band(0, 1000, (1, 1j)).complex_gain_at(np.array([0.0, 500.0])).tolist()
+        [(1+0j), (0.5+0.5j)]
+        """
         if callable(self.gain):
             real_part, imaginary = (
                 sampled(f"The gain of {self}", lambda at, part=part: part(self.gain(at)), f)  # type: ignore[misc]
@@ -106,25 +156,41 @@ class Band:
         return np.asarray(np.interp(f, (self.lo, self.hi), np.broadcast_to(self.gain, 2)), complex)
 
     def weight_at(self, f: Floats) -> Floats:
+        """Evaluates the band's `weight`, without the effect of any limit in decibels.
+
+        Args:
+            f: a one-dimensional numpy array of frequencies in the band, in hertz.
+
+        Returns:
+            The weight at each frequency.
+
+        Raises:
+            SpecError: the weight is a function that fails, or is not finite and positive, at one
+                of `f`.
+
+        >>> Band(100, 400, 0, weight=lambda f: f / 100).weight_at(np.array([100.0, 250.0])).tolist()
+        [1.0, 2.5]
+        """
         if callable(self.weight):
             return sampled(f"The weight of {self}", self.weight, f, positive=True)
         return np.full(f.shape, self.weight)
 
-    def _take_gain(self, gain: Any) -> None:
+    def _set_gain(self, gain: Any) -> None:
+        """Checks and stores `gain`, with `complex_gain`, `edge_gains` and `gain_range`."""
         fields = self.__dict__
         values: Any
         if callable(gain):
-            fields["gain"], fields["complex_gain"] = gain, _gives_complex(gain, self.lo, self.hi)
+            fields["gain"], fields["complex_gain"] = gain, _returns_complex(gain, self.lo, self.hi)
         elif (isinstance(gain, tuple | list) or getattr(gain, "ndim", 0) == 1) and len(gain) == 2:
-            values = fields["gain"] = _gain(gain[0]), _gain(gain[1])
+            values = fields["gain"] = _checked_gain(gain[0]), _checked_gain(gain[1])
             fields["complex_gain"] = complex in map(type, values)
         else:
-            values = [_gain(gain)]
+            values = [_checked_gain(gain)]
             fields["gain"], fields["complex_gain"] = values[0], type(values[0]) is complex
         if callable(gain) or self.complex_gain:
             values = self.gain_at(np.linspace(self.lo, self.hi, _SURVEY_POINTS)).tolist()
-            if self.complex_gain and max(values) - min(values) < 1e-14 * max(values):
-                values = [max(values)]  # an all-pass is flat
+            if self.complex_gain and max(values) - min(values) < SAME_GAIN * max(values):
+                values = [max(values)]  # round-off must not keep an all-pass from counting as flat
         fields["edge_gains"] = values[0], values[-1]
         fields["gain_range"] = min(values), max(values)
 
@@ -147,15 +213,19 @@ class Band:
             )
 
 
-def _gain(value: Any) -> Any:
+def _checked_gain(value: Any) -> Any:
+    """Returns a float, or a complex number if the imaginary part is not 0."""
     if not isinstance(value, complex | np.complexfloating):
         return real("A band's gain", value)
     parts = real("A band's gain", value.real), real("A band's gain", value.imag)
     return complex(*parts) if parts[1] else parts[0]
 
 
-def _gives_complex(gain: Function, lo: float, hi: float) -> bool:
-    """What is wrong with a function comes out when it is sampled."""
+def _returns_complex(gain: Function, lo: float, hi: float) -> bool:
+    """Whether the function returns complex values, for single frequencies or for an array.
+
+    Exceptions are ignored here, because `sampled` reports them later with a helpful message.
+    """
     for f in (lo, (lo + hi) / 2, hi, np.array([lo, hi])):
         with suppress(Exception), np.errstate(all="ignore"):
             if np.iscomplexobj(gain(f)):
@@ -163,7 +233,7 @@ def _gives_complex(gain: Function, lo: float, hi: float) -> bool:
     return False
 
 
-def _attenuation(atten_db: float) -> float:
+def _checked_attenuation(atten_db: float) -> float:
     value = positive("atten_db", atten_db, ": 80 means 80 dB down")
     if value > MAX_ATTENUATION_DB:
         raise SpecError(
@@ -180,15 +250,19 @@ def bands_of(
     weights: Sequence[float] | None = None,
     db_per_octave: float = 0.0,
 ) -> list[Band]:
-    """From lists. A band's limit is its attenuation if its gain is 0, and otherwise its ripple."""
-    for name, values, each in (
+    """Builds bands from parallel lists, with two edges for each gain.
+
+    A band's entry in `limits_db` is its attenuation if its gain is 0, and otherwise its ripple.
+    `db_per_octave` applies to the stopbands only.
+    """
+    for name, values, count in (
         ("edges", edges, 2),
         ("limits_db", limits_db, 1),
         ("weights", weights, 1),
     ):
-        if values is not None and len(values) != each * len(gains):
+        if values is not None and len(values) != count * len(gains):
             raise SpecError(
-                f"{name} has {len(values)} values. Give {each * len(gains)}, to match the gains."
+                f"{name} has {len(values)} values. Give {count * len(gains)}, to match the gains."
             )
     bands = []
     for index, gain in enumerate(gains):
@@ -196,6 +270,7 @@ def bands_of(
             "weight": weights[index] if weights else 1.0,
             "db_per_octave": 0 if gain else db_per_octave,
         }
-        options |= {"ripple_db" if gain else "atten_db": limits_db[index]} if limits_db else {}
+        if limits_db:
+            options["ripple_db" if gain else "atten_db"] = limits_db[index]
         bands.append(Band(edges[2 * index], edges[2 * index + 1], gain, **options))
     return bands

@@ -1,4 +1,4 @@
-"""What goes wrong, by whose fault."""
+"""The package's exceptions and its warning."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
 
-_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
+_collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
 
 
 class SpecError(ValueError):
@@ -19,16 +19,17 @@ class SpecError(ValueError):
 
 
 class DesignError(RuntimeError):
-    """A valid request could not be met.
+    """The request is valid, but the designer could not meet it.
 
     Args:
         message: what went wrong, and the remedy.
         best: the best result that was found, if there is one.
-        best_is: what `best` is, in a few words, to end the message with.
+        best_is: a few words that describe `best`. They are added to the end of the message.
 
     Attributes:
-        best: as given.
-        reason: the message without those words, for callers whose users cannot get at `best`.
+        best: the best result that was found, or None.
+        reason: the message without the sentence about `best`. Show this one where users cannot
+            inspect the exception, as on the command line.
     """
 
     def __init__(self, message: str, best: Any = None, best_is: str = "") -> None:
@@ -37,13 +38,13 @@ class DesignError(RuntimeError):
 
 
 class DesignWarning(UserWarning):
-    """The taps are what was asked for, but probably not what was wanted."""
+    """A result was returned, but it has a flaw, such as a peak in a transition band."""
 
 
 def warn(message: str) -> None:
-    """Gives a `DesignWarning` that points at the first line outside this package."""
-    if (gathered := _gathered.get()) is not None:
-        gathered.append(message)
+    """Issues a `DesignWarning`, attributed to the nearest caller outside this package."""
+    if (collected := _collected_warnings.get()) is not None:
+        collected.append(message)
         return
     depth, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_PACKAGE):
@@ -53,10 +54,13 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Lists this thread's warnings in place of giving them, which `catch_warnings` cannot do."""
-    found: list[str] = []
-    token = _gathered.set(found)
+    """Yields a list that receives the messages passed to `warn`, which are then not issued.
+
+    It affects only the current thread. `warnings.catch_warnings` would affect every thread.
+    """
+    messages: list[str] = []
+    token = _collected_warnings.set(messages)
     try:
-        yield found
+        yield messages
     finally:
-        _gathered.reset(token)
+        _collected_warnings.reset(token)

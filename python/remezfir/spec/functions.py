@@ -17,24 +17,28 @@ Function = Callable[[Any], Any]
 
 
 class SmoothFunction:
-    """Marks a gain or weight that is as smooth as a filter's own response.
+    """A base class that marks a gain or weight function as no rougher than an FIR response.
 
     The search for the error's peaks then needs no extra grid points in that band.
     """
 
 
-def sampled(name: str, shape: Function, f: Floats, *, positive: bool = False) -> Floats:
-    """`shape` at each of `f`. It is offered the whole array first, then one number at a time."""
+def sampled(name: str, function: Function, f: Floats, *, positive: bool = False) -> Floats:
+    """Evaluates a user's function at each frequency in `f`, and checks the values.
+
+    The function is called with the whole array first. If that fails, it is called with one number
+    at a time. `name` describes the function in a `SpecError`.
+    """
     with np.errstate(all="ignore"):
         try:
-            values = np.asarray(shape(f.copy()))
-        except Exception:  # whatever it makes of an array, it may yet take numbers
+            values = np.asarray(function(f.copy()))
+        except Exception:  # a function that fails on an array may still accept single numbers
             values = np.empty(0)
         if values.shape != f.shape or values.dtype.kind not in "biuf":
-            values = np.array([_at(name, shape, at) for at in f.tolist()])
-    sound = (values >= (SMALLEST if positive else -LARGEST)) & (values <= LARGEST)
-    if not sound.all():
-        at = int(sound.argmin())
+            values = np.array([_checked_value_at(name, function, at) for at in f.tolist()])
+    is_valid = (values >= (SMALLEST if positive else -LARGEST)) & (values <= LARGEST)
+    if not is_valid.all():
+        at = int(is_valid.argmin())
         raise SpecError(
             f"{name} is {shown(values[at])} at the frequency {shown(f[at])}. Make it finite"
             f"{' and above zero' if positive else ''} across the band, edges included."
@@ -43,13 +47,13 @@ def sampled(name: str, shape: Function, f: Floats, *, positive: bool = False) ->
 
 
 def chebyshev_points(count: int) -> Floats:
-    """Chebyshev's points from 0 to 1, which are spaced as an optimum's ripples are."""
+    """Chebyshev points from 0 to 1. Like a minimax error's peaks, they crowd towards the ends."""
     return np.asarray(np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
 
 
-def _at(name: str, shape: Function, f: float) -> float:
+def _checked_value_at(name: str, function: Function, f: float) -> float:
     try:
-        value = shape(f)
+        value = function(f)
     except Exception as error:
         raise SpecError(
             f"{name} raised {error!r} at the frequency {shown(f)}. Give a function of one "

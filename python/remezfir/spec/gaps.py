@@ -1,4 +1,4 @@
-"""The parts of the axis that a spec's bands leave out, and what the gain may do there."""
+"""The gaps between and beyond a spec's bands: their gain ceilings, and widening bands into them."""
 
 from __future__ import annotations
 
@@ -16,17 +16,27 @@ from .limits import SAME_FREQUENCY
 from .spec import Spec
 from .weighting import allowed_deviation, relative, weighting
 
+# A gain curve is sampled at this many evenly spaced points in a gap, to find how high it rises.
 _POINTS = 65
+# The slope at a band's edge is a finite difference over this fraction of the band's width.
+_SLOPE_STEP = 1e-3
+# A differentiator's weight is infinite at DC, so it is evaluated no lower than this fraction of fs.
+_MIN_FREQUENCY = 1e-9
 
-# Beyond its band, a curve may rise to this many times the highest gain of any band: 40 dB.
-_MOST_RISE = 100
-# A curve that is not known beyond its band may go on straight until its gain has doubled.
-_MOST_STRAIGHT_RISE = 2
+# A higher ceiling saves taps, but amplifies whatever lies in the gap. These three set the balance.
+# The ceiling is at most this many times the highest gain of any band: 40 dB.
+_MAX_RISE = 100
+# The tangent at the band's edge is followed until it reaches this many times the edge's gain.
+_MAX_TANGENT_RISE = 2
+# The ceiling is above the extrapolated curve by up to this factor.
 _HEADROOM = 1.1
 
 
 class Gap(NamedTuple):
-    """`below` and `above` number the bands beside it. At an end of the axis, one is None."""
+    """A frequency range, in hertz, that no band covers.
+
+    `below` and `above` are the indices of the adjacent bands. At an end of the axis, one is None.
+    """
 
     lo: float
     hi: float
@@ -35,6 +45,7 @@ class Gap(NamedTuple):
 
 
 def gaps_of(spec: Spec) -> list[Gap]:
+    """The spec's gaps in ascending order, leaving out those that are only round-off wide."""
     nyquist, count = spec.fs / 2, len(spec.bands)
     ends = [-nyquist if spec.two_sided else 0.0, *edges_of(spec), nyquist]
     return [
@@ -45,19 +56,22 @@ def gaps_of(spec: Spec) -> list[Gap]:
 
 
 def edges_of(spec: Spec) -> tuple[float, ...]:
+    """The edges of all the bands in ascending order, two for each band."""
     return tuple(edge for band in spec.bands for edge in (band.lo, band.hi))
 
 
 def weight_at(spec: Spec, band: Band, f: float) -> float:
-    """One over the deviation that counts as an error of 1 there."""
+    """The effective weight at `f`: 1 over the deviation that gives a weighted error of 1."""
     weight = weighting(spec, band)
-    found = float(weight(np.array([f]))[0]) if callable(weight) else weight
-    return found * spec.fs / max(f, 1e-9 * spec.fs) if relative(spec, band) else found
+    value = float(weight(np.array([f]))[0]) if callable(weight) else weight
+    return value * spec.fs / max(f, _MIN_FREQUENCY * spec.fs) if relative(spec, band) else value
 
 
-def continued(band: Band, f: Floats) -> Floats:
-    """The size of the gain if the band went on to `f`. Where a function has no value, it is that
-    at the band's edge."""
+def extrapolated_gain(band: Band, f: Floats) -> Floats:
+    """The magnitude of the band's desired gain, extrapolated to frequencies outside the band.
+
+    Where the user's gain function fails or is not finite, the gain at the nearer edge is used.
+    """
     at_lo, at_hi = band.edge_gains
     at_edge = np.abs(np.where(f <= band.lo, at_lo, at_hi))
     if band.flat or band.lo == band.hi:
@@ -67,44 +81,46 @@ def continued(band: Band, f: Floats) -> Floats:
     with suppress(SpecError):
         return np.abs(band.gain_at(f))
     values = at_edge.astype(float)
-    for index, one in enumerate(f):
+    for index, frequency in enumerate(f):
         with suppress(SpecError):
-            values[index] = abs(band.gain_at(np.array([one]))[0])
+            values[index] = abs(band.gain_at(np.array([frequency]))[0])
     return np.asarray(values)
 
 
 def ceiling(spec: Spec, gap: Gap) -> float:
-    """The highest gain in a gap, ripple apart, if the transitions are monotonic.
+    """The highest gain that monotonic transitions allow in a gap, not counting the ripple.
 
-    That is the highest of any band. But beyond the bands, a curve may go on rising: to make it turn
-    at once would cost many taps, and part of a curve could need more than the whole of it.
+    This is usually the highest gain of any band. In a gap at an end of the axis, however, a sloping
+    gain may keep rising. Forcing it to turn down at the band's edge would cost many taps, so that a
+    spec for part of a curve could need more taps than a spec for the whole curve.
     """
     if gap.below is not None and gap.above is not None:
         return spec.peak_gain
     band, edge = (spec.bands[0], gap.hi) if gap.below is None else (spec.bands[-1], gap.lo)
     if band.flat or band.lo == band.hi:
         return spec.peak_gain
-    inward = 1e-3 * (band.hi - band.lo) * (1 if gap.below is None else -1)
+    inward = _SLOPE_STEP * (band.hi - band.lo) * (1 if gap.below is None else -1)
     at_edge, inside = np.abs(band.gain_at(np.array([edge, edge + inward])))
-    straight = at_edge + (at_edge - inside) * (gap.hi - gap.lo) / abs(inward)
-    shares = np.append(np.linspace(0, 1, _POINTS), np.geomspace(1e-4, 0.01, 8))
-    onwards = continued(band, gap.lo + (gap.hi - gap.lo) * shares).max()
-    rise = max(onwards, min(straight, _MOST_STRAIGHT_RISE * at_edge)) / spec.peak_gain
+    tangent_end = at_edge + (at_edge - inside) * (gap.hi - gap.lo) / abs(inward)
+    # The extra points close to the gap's lower edge catch a curve that peaks just past it.
+    fractions = np.append(np.linspace(0, 1, _POINTS), np.geomspace(1e-4, 0.01, 8))
+    curve_peak = extrapolated_gain(band, gap.lo + (gap.hi - gap.lo) * fractions).max()
+    rise = max(curve_peak, min(tangent_end, _MAX_TANGENT_RISE * at_edge)) / spec.peak_gain
     if rise <= 1 + 1e-9:
         return spec.peak_gain
-    return float(spec.peak_gain * min(rise * min(rise, _HEADROOM), _MOST_RISE))
+    return float(spec.peak_gain * min(rise * min(rise, _HEADROOM), _MAX_RISE))
 
 
 def raised_ceilings(spec: Spec) -> list[tuple[Gap, float]]:
-    """The gaps whose ceiling is above the bands, each with that gain."""
+    """The gaps whose ceiling is above every band's gain, each paired with its ceiling."""
     if spec.transitions != "monotonic" or all(band.flat for band in spec.bands):
         return []
-    found = ((gap, ceiling(spec, gap)) for gap in gaps_of(spec))
-    return [(gap, gain) for gap, gain in found if gain > spec.peak_gain]
+    ceilings = ((gap, ceiling(spec, gap)) for gap in gaps_of(spec))
+    return [(gap, gain) for gap, gain in ceilings if gain > spec.peak_gain]
 
 
 def widened(spec: Spec, edges: Sequence[float]) -> Spec:
-    """The spec with its bands reaching out to these edges. No edges at all leave it as it is."""
+    """The spec with its bands widened to `edges`, two for each band. Empty `edges` keep it."""
     if not edges or tuple(edges) == edges_of(spec):
         return spec
     bands = [
@@ -127,24 +143,36 @@ def _widened_band(spec: Spec, index: int, lo: float, hi: float) -> Band:
 
 @dataclass(frozen=True)
 class _GainOnwards:
-    """A band's gain, and beyond its edges the straight lines to its neighbours."""
+    """The gain function of a widened band. Pickles refer to this class by name.
+
+    Inside the original band it is the original gain. Outside, a flat or complex gain keeps its
+    value at the edge, and any other gain follows a straight line to the neighbouring band's.
+    """
 
     spec: Spec
     index: int
 
     def __call__(self, f: Floats) -> Any:
-        bands, own = self.spec.bands, self.spec.bands[self.index]
-        at = np.clip(f, own.lo, own.hi)
-        inside = own.complex_gain_at(at) if own.complex_gain else own.gain_at(at)
-        if own.flat or own.complex_gain:
+        bands, original = self.spec.bands, self.spec.bands[self.index]
+        clipped = np.clip(f, original.lo, original.hi)
+        inside = (
+            original.complex_gain_at(clipped)
+            if original.complex_gain
+            else original.gain_at(clipped)
+        )
+        if original.flat or original.complex_gain:
             return inside
-        corners = [gain for band in bands for gain in band.edge_gains]
-        return np.where(f == at, inside, np.interp(f, edges_of(self.spec), corners))
+        edge_gains = [gain for band in bands for gain in band.edge_gains]
+        return np.where(f == clipped, inside, np.interp(f, edges_of(self.spec), edge_gains))
 
 
 @dataclass(frozen=True)
 class _WeightOnwards:
-    """A band's weight with any fall in it, and beyond its edges the weight at those."""
+    """The weight function of a widened band. Pickles refer to this class by name.
+
+    Inside the original band it is the original weight, including the effect of `db_per_octave`.
+    Outside, it keeps its value at the nearer edge.
+    """
 
     spec: Spec
     band: Band
@@ -154,5 +182,6 @@ class _WeightOnwards:
         if not band.db_per_octave:
             return band.weight_at(at)
         weight: Any = weighting(self.spec, band)
+        # The widened band applies its limit in decibels itself, so that factor is taken out here.
         limit = allowed_deviation(self.spec, band, 0) if band.limited else 1
         return np.asarray(weight(at) * limit)

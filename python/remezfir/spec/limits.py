@@ -1,4 +1,4 @@
-"""Sizes past which a request is refused. The C++ core holds the same ones."""
+"""The limits beyond which a request is refused. The C++ core enforces the same ones."""
 
 MAX_TAPS = 1 << 22
 MAX_BANDS = 10_000
@@ -7,13 +7,13 @@ MAX_BANDS = 10_000
 LARGEST = 1e100
 SMALLEST = 1e-100
 
-# With more, the error in the heaviest band would be all round-off.
+# With a larger ratio of weights, the error in the most heavily weighted band would be round-off.
 MAX_WEIGHT_RATIO = 1e16
 
-# Edges closer than this share of Nyquist are one frequency.
+# Edges closer than this fraction of Nyquist count as the same frequency.
 SAME_FREQUENCY = 1e-13
 
-# Gains closer than this share of the largest are the same gain.
+# Gains closer than this fraction of the largest gain count as the same gain.
 SAME_GAIN = 1e-14
 
 # The tightest limits in decibels: a few times the round-off in a float64 filter's response.

@@ -1,4 +1,4 @@
-"""What the parts of a `Spec` must keep to together, and with a length."""
+"""Checks that the parts of a `Spec` agree with each other, and with a number of taps."""
 
 from __future__ import annotations
 
@@ -14,8 +14,13 @@ from .values import shown
 if TYPE_CHECKING:
     from .spec import Spec
 
+# A forced gain may differ from its band's by this fraction of the largest gain. It is looser than
+# SAME_GAIN to leave room for round-off in a gain that is computed.
+_FORCED_GAIN_TOLERANCE = 1e3 * SAME_GAIN
+
 
 def check_frequency(name: str, f: float, nyquist: float) -> None:
+    """Raises `SpecError` unless `f` is between 0 and Nyquist. `name` begins the message."""
     if f < 0:
         raise SpecError(f"{name} {shown(f)} is negative. Frequencies start at 0.")
     if f - nyquist >= SAME_FREQUENCY * nyquist:
@@ -26,6 +31,7 @@ def check_frequency(name: str, f: float, nyquist: float) -> None:
 
 
 def check_spec(spec: Spec) -> None:
+    """Raises `SpecError` if the spec is invalid for every filter length."""
     _check_edges(spec)
     if spec.two_sided:
         _check_two_sided(spec)
@@ -39,59 +45,67 @@ def check_spec(spec: Spec) -> None:
 def check_length(spec: Spec, numtaps: int) -> None:
     """Raises `SpecError` if no filter of this length suits the spec."""
     if spec.zero_at_nyquist(numtaps) and (gain := gain_at_nyquist(spec)):
-        has, other = ("an odd", "an even") if numtaps % 2 else ("an even", "an odd")
-        instead = numtaps + 1 if numtaps < MAX_TAPS else numtaps - 1
+        this_parity, other_parity = ("an odd", "an even") if numtaps % 2 else ("an even", "an odd")
+        suggested = numtaps + 1 if numtaps < MAX_TAPS else numtaps - 1
         raise SpecError(
             f"The gain at Nyquist ({shown(spec.fs / 2)}) is to be {shown(gain)}, but a "
-            f"{spec.kind} filter with {has} number of taps ({numtaps}) always has 0 there. Use "
-            f"{other} number, such as {instead} taps (order {instead - 1}), or end the band below "
-            "Nyquist."
+            f"{spec.kind} filter with {this_parity} number of taps ({numtaps}) always has 0 "
+            f"there. Use {other_parity} number, such as {suggested} taps (order {suggested - 1}), "
+            "or end the band below Nyquist."
         )
-    if numtaps < least_length(spec, numtaps % 2):
+    if numtaps < min_length(spec, numtaps % 2):
         raise SpecError(
             f"{numtaps} taps are too few for a {spec.kind} filter with {len(spec.forced)} forced "
-            f"points. Use at least {least_length(spec, numtaps % 2)}."
+            f"points. Use at least {min_length(spec, numtaps % 2)}."
         )
-    if all(_same(spec, band.lo, band.hi) for band in spec.bands):
+    if all(_at_or_above(spec, band.lo, band.hi) for band in spec.bands):
         _check_point_count(spec, numtaps)
 
 
 def gain_at_nyquist(spec: Spec) -> float:
-    """What is asked for there; 0 if nothing is."""
+    """The gain that a band or a forced point asks for at Nyquist, or 0 if neither is there."""
     last = spec.bands[-1]
     for f, gain in (last.hi, last.edge_gains[1]), *spec.forced[-1:]:
-        if _same(spec, f, spec.fs / 2) and abs(gain) > SAME_GAIN * spec.peak_gain:
+        if _at_or_above(spec, f, spec.fs / 2) and abs(gain) > SAME_GAIN * spec.peak_gain:
             return gain
     return 0.0
 
 
-def least_length(spec: Spec, parity: int) -> int:
-    """The fewest taps of that parity that leave one free after the forced points."""
+def min_length(spec: Spec, parity: int) -> int:
+    """The fewest taps that leave one degree of freedom after the forced points are met.
+
+    `parity` is 1 for odd lengths and 0 for even ones. Each forced point uses up one pair of taps,
+    unless it is at a frequency where the filter is always 0.
+    """
     forced = sum(not _always_zero(spec, f, parity) for f, _ in spec.forced)
-    return 2 * forced + (2 if parity == 0 else 3 if spec.odd_symmetry else 1)
+    if parity == 0:
+        return 2 * forced + 2
+    # The centre tap of an antisymmetric filter is 0, so it is not a degree of freedom.
+    return 2 * forced + (3 if spec.odd_symmetry else 1)
 
 
-def _same(spec: Spec, lower: float, upper: float) -> bool:
-    """Also true if they are in the wrong order."""
-    return upper - lower < SAME_FREQUENCY * spec.fs / 2
+def _at_or_above(spec: Spec, f: float, other: float) -> bool:
+    """Whether f >= other, where frequencies that differ only by round-off count as equal."""
+    return other - f < SAME_FREQUENCY * spec.fs / 2
 
 
 def _always_zero(spec: Spec, f: float, numtaps: int) -> bool:
-    at_dc = spec.odd_symmetry and _same(spec, 0, f)
-    return at_dc or (spec.zero_at_nyquist(numtaps) and _same(spec, f, spec.fs / 2))
+    """Whether the symmetry of the taps forces a zero at `f`, which is then DC or Nyquist."""
+    at_dc = spec.odd_symmetry and _at_or_above(spec, 0, f)
+    return at_dc or (spec.zero_at_nyquist(numtaps) and _at_or_above(spec, f, spec.fs / 2))
 
 
 def _check_edges(spec: Spec) -> None:
     for band in spec.bands:
         for edge in band.lo, band.hi:
-            if spec.two_sided and _same(spec, -edge, spec.fs / 2 * (1 + 2 * SAME_FREQUENCY)):
+            if spec.two_sided and _at_or_above(spec, -edge, spec.fs / 2 * (1 + 2 * SAME_FREQUENCY)):
                 raise SpecError(
                     f"The edge {shown(edge)} is below -fs / 2, which is {shown(-spec.fs / 2)}. "
                     "Raise it."
                 )
             check_frequency("The edge", max(edge, 0) if spec.two_sided else edge, spec.fs / 2)
     for before, after in pairwise(spec.bands):
-        if not _same(spec, after.lo, before.hi):
+        if not _at_or_above(spec, after.lo, before.hi):
             raise SpecError(
                 f"The edge {shown(after.lo)} comes after {shown(before.hi)}. "
                 "Give edges in ascending order, with no bands that overlap."
@@ -106,7 +120,7 @@ def _check_two_sided(spec: Spec) -> None:
         )
     first, last = spec.bands[0], spec.bands[-1]
     jump = abs(first.edge_gains[0] - last.edge_gains[1]) > SAME_GAIN * spec.peak_gain
-    if jump and _same(spec, last.hi - spec.fs, first.lo):
+    if jump and _at_or_above(spec, last.hi - spec.fs, first.lo):
         raise SpecError(
             f"The gain is {shown(first.edge_gains[0])} at -fs / 2 and {shown(last.edge_gains[1])} "
             "at fs / 2, which are one frequency. Leave a transition band there."
@@ -119,14 +133,14 @@ def _check_gains(spec: Spec) -> None:
         raise SpecError(f"The largest gain is {shown(peak)}. Raise it to {SMALLEST:g} or more.")
     corners = [c for b in spec.bands for c in ((b.lo, b.edge_gains[0]), (b.hi, b.edge_gains[1]))]
     for (f, gain), (next_f, next_gain) in pairwise(corners):
-        if abs(next_gain - gain) > SAME_GAIN * peak and _same(spec, f, next_f):
+        if abs(next_gain - gain) > SAME_GAIN * peak and _at_or_above(spec, f, next_f):
             raise SpecError(
                 f"The gain jumps from {shown(gain)} to {shown(next_gain)} at {shown(f)}, which "
                 "no filter can follow. Move the edges apart to leave a transition band, or "
                 "give the same gain twice."
             )
     for f, gain in corners[0], *spec.forced[:1]:
-        if spec.odd_symmetry and abs(gain) > SAME_GAIN * peak and _same(spec, 0, f):
+        if spec.odd_symmetry and abs(gain) > SAME_GAIN * peak and _at_or_above(spec, 0, f):
             raise SpecError(
                 f"The gain at frequency 0 is to be {shown(gain)}, but a {spec.kind} filter always "
                 "has 0 there. Start the band above 0, or give it a gain of 0 at that edge."
@@ -148,10 +162,14 @@ def _check_limits(spec: Spec) -> None:
             raise SpecError(
                 "Every gain is 0, so decibels have nothing to refer to. Add a passband."
             )
-        least, most = band.gain_range
-        # A differentiator's error is relative already, so it can be followed down to DC.
-        ramp = spec.kind == "differentiator" and band.lo == 0 and least * most == 0
-        if band.ripple_db is not None and least <= 0 <= most and not (ramp and band.edge_gains[1]):
+        lowest, highest = band.gain_range
+        # A differentiator's error is already relative to the frequency, so its gain may be 0 at DC.
+        starts_from_dc = spec.kind == "differentiator" and band.lo == 0 and lowest * highest == 0
+        if (
+            band.ripple_db is not None
+            and lowest <= 0 <= highest
+            and not (starts_from_dc and band.edge_gains[1])
+        ):
             raise SpecError(
                 f"The gain of {band} reaches 0, where ripple_db allows no error at all. End the "
                 "band short of that, or give it a weight instead."
@@ -160,32 +178,33 @@ def _check_limits(spec: Spec) -> None:
 
 def _check_forced(spec: Spec) -> None:
     for (f, gain), (next_f, next_gain) in pairwise(spec.forced):
-        if _same(spec, f, next_f):
+        if _at_or_above(spec, f, next_f):
             raise SpecError(
                 f"The gain at {shown(f)} is forced twice, to {shown(gain)} and "
                 f"{shown(next_gain)}. Drop one."
             )
-    slack = 1e3 * SAME_GAIN * spec.peak_gain
+    tolerance = _FORCED_GAIN_TOLERANCE * spec.peak_gain
     for f, gain in spec.forced:
         check_frequency("The forced frequency", f, spec.fs / 2)
-        if spec.transitions != "free" and abs(gain) > spec.peak_gain + slack:
+        if spec.transitions != "free" and abs(gain) > spec.peak_gain + tolerance:
             raise SpecError(
                 f"The gain at {shown(f)} is forced to {shown(gain)}, above every band's. Lower it, "
                 'or use transitions="free".'
             )
         for band in spec.bands:
-            if _same(spec, f, band.lo) and _same(spec, band.hi, f):
-                wanted = band.gain_at(np.clip([f], band.lo, band.hi))[0]
-                if abs(wanted - gain) > slack:
+            if _at_or_above(spec, f, band.lo) and _at_or_above(spec, band.hi, f):
+                desired = band.gain_at(np.clip([f], band.lo, band.hi))[0]
+                if abs(desired - gain) > tolerance:
                     raise SpecError(
                         f"The gain at {shown(f)} is forced to {shown(gain)}, but {band} asks for "
-                        f"{shown(wanted)} there. Make them agree, or leave a gap around the point."
+                        f"{shown(desired)} there. Make them agree, or leave a gap around the point."
                     )
 
 
 def _check_point_count(spec: Spec, numtaps: int) -> None:
+    """Bands that are all single points need one more point than there are independent taps."""
     edges = [band.lo for band in spec.bands if not _always_zero(spec, band.lo, numtaps)]
-    points = len(edges) - sum(_same(spec, *pair) for pair in pairwise(edges))
+    points = len(edges) - sum(_at_or_above(spec, *pair) for pair in pairwise(edges))
     needed = (numtaps + (not spec.odd_symmetry)) // 2 + 1
     if points < needed:
         raise SpecError(

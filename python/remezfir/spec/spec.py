@@ -1,4 +1,4 @@
-"""A whole specification."""
+"""`Spec`, the specification of a filter, with shorthands for the standard shapes."""
 
 from __future__ import annotations
 
@@ -18,18 +18,34 @@ TRANSITIONS = ("monotonic", "bounded", "free")
 
 @dataclass(frozen=True, init=False)
 class Spec:
-    """Ascending bands at the sample rate `fs`. If the first begins below 0, the taps are complex.
+    """The requirements for a filter: a sample rate and a list of bands.
+
+    `Spec.lowpass`, `highpass`, `bandpass`, `bandstop` and `complex_bandpass` build the standard
+    shapes. A spec cannot be changed, but `dataclasses.replace` makes a modified copy.
 
     Args:
-        kind: "bandpass" for symmetric taps of any shape. "hilbert" shifts the phase by -90
-            degrees and "differentiator" by +90. Where a differentiator's gain is not zero, the
+        fs: the sample rate, in hertz.
+        bands: `Band` objects in ascending order, which must not overlap. If the first begins below
+            0, the spec covers -fs / 2 to fs / 2, and the filter has complex taps.
+        kind: "bandpass" gives symmetric taps, for a response of any shape. "hilbert" shifts the
+            phase by -90 degrees, and "differentiator" by +90. In a differentiator's passbands, the
             weight is divided by the frequency in cycles per sample, so that the error is relative.
-        transitions: "monotonic" makes the gain fall from a passband to a stopband without humps.
-            "bounded" only keeps it below the top of the passband ripple. "free" leaves it alone,
-            and it may then peak.
-        forced: frequencies at which the gain is exact, such as `{0: 1, 50: 0}`.
+        transitions: the rule for the gain between the bands. "monotonic" makes it fall from a
+            passband to a stopband without humps. "bounded" only keeps it below the top of the
+            passband ripple. "free" leaves it unconstrained, and it may then have a large peak.
+        forced: gains that must be exact, by frequency in hertz, such as `{0: 1, 50: 0}`.
 
-    The shorthands take their edges in ascending order, and these options too.
+    Attributes:
+        peak_gain: the largest magnitude of any band's gain. Attenuations are relative to it.
+
+    Raises:
+        SpecError: an argument is malformed, an edge is beyond Nyquist, bands overlap, or the gains
+            contradict each other or the `kind`.
+
+    >>> bands = [Band(0, 8e3, 1, ripple_db=0.1), Band(10e3, 24e3, 0, atten_db=60)]
+    >>> taps = design(Spec(48e3, bands, forced={0: 1}))
+    >>> taps.meets_spec, round(sum(taps), 9)
+    (True, 1.0)
     """
 
     fs: float
@@ -67,21 +83,82 @@ class Spec:
     def lowpass(
         cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
     ) -> Spec:
-        """`edges` is (pass, stop). `gain` and `db_per_octave` are options too."""
+        """Builds the spec of a low-pass filter.
+
+        Args:
+            fs: the sample rate, in hertz.
+            edges: the end of the passband and the start of the stopband, in hertz.
+            ripple_db: the largest passband ripple, in decibels peak to peak.
+            atten_db: the least stopband attenuation, in decibels.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
+                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+
+        Returns:
+            A `Spec` with two bands.
+
+        Raises:
+            SpecError: the edges are not two ascending frequencies from 0 to fs / 2, a limit is not
+                positive or is too tight for float64, or an option's value is invalid.
+
+        >>> spec = Spec.lowpass(48e3, (8e3, 10e3), ripple_db=0.1, atten_db=60)
+        >>> [(band.lo, band.hi, band.gain) for band in spec.bands]
+        [(0.0, 8000.0, 1.0), (10000.0, 24000.0, 0.0)]
+        """
         return cls._alternating("(pass, stop)", fs, edges, ripple_db, atten_db, **options)
 
     @classmethod
     def highpass(
         cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
     ) -> Spec:
-        """`edges` is (stop, pass). `gain` and `db_per_octave` are options too."""
+        """Builds the spec of a high-pass filter.
+
+        Args:
+            fs: the sample rate, in hertz.
+            edges: the end of the stopband and the start of the passband, in hertz.
+            ripple_db: the largest passband ripple, in decibels peak to peak.
+            atten_db: the least stopband attenuation, in decibels.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
+                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+
+        Returns:
+            A `Spec` with two bands.
+
+        Raises:
+            SpecError: the edges are not two ascending frequencies from 0 to fs / 2, a limit is not
+                positive or is too tight for float64, or an option's value is invalid.
+
+        >>> spec = Spec.highpass(48e3, (8e3, 10e3), ripple_db=0.1, atten_db=60, gain=2)
+        >>> [(band.lo, band.hi, band.gain) for band in spec.bands]
+        [(0.0, 8000.0, 0.0), (10000.0, 24000.0, 2.0)]
+        """
         return cls._alternating("(stop, pass)", fs, edges, ripple_db, atten_db, **options)
 
     @classmethod
     def bandpass(
         cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
     ) -> Spec:
-        """`edges` is (stop, pass, pass, stop). `gain` and `db_per_octave` are options too."""
+        """Builds the spec of a band-pass filter with real taps.
+
+        Args:
+            fs: the sample rate, in hertz.
+            edges: the end of the lower stopband, the two edges of the passband, and the start of
+                the upper stopband, in hertz.
+            ripple_db: the largest passband ripple, in decibels peak to peak.
+            atten_db: the least attenuation in both stopbands, in decibels.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
+                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+
+        Returns:
+            A `Spec` with three bands.
+
+        Raises:
+            SpecError: the edges are not four ascending frequencies from 0 to fs / 2, a limit is not
+                positive or is too tight for float64, or an option's value is invalid.
+
+        >>> spec = Spec.bandpass(8000, (100, 300, 3400, 3600), ripple_db=0.5, atten_db=50)
+        >>> [(band.lo, band.hi, band.gain) for band in spec.bands]
+        [(0.0, 100.0, 0.0), (300.0, 3400.0, 1.0), (3600.0, 4000.0, 0.0)]
+        """
         form = "(stop, pass, pass, stop)"
         return cls._alternating(form, fs, edges, ripple_db, atten_db, **options)
 
@@ -89,7 +166,28 @@ class Spec:
     def bandstop(
         cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
     ) -> Spec:
-        """`edges` is (pass, stop, stop, pass). `gain` and `db_per_octave` are options too."""
+        """Builds the spec of a band-stop filter.
+
+        Args:
+            fs: the sample rate, in hertz.
+            edges: the end of the lower passband, the two edges of the stopband, and the start of
+                the upper passband, in hertz.
+            ripple_db: the largest ripple in both passbands, in decibels peak to peak.
+            atten_db: the least stopband attenuation, in decibels.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
+                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+
+        Returns:
+            A `Spec` with three bands.
+
+        Raises:
+            SpecError: the edges are not four ascending frequencies from 0 to fs / 2, a limit is not
+                positive or is too tight for float64, or an option's value is invalid.
+
+        >>> spec = Spec.bandstop(8000, (800, 950, 1050, 1200), ripple_db=0.5, atten_db=50)
+        >>> [(band.lo, band.hi, band.gain) for band in spec.bands]
+        [(0.0, 800.0, 1.0), (950.0, 1050.0, 0.0), (1200.0, 4000.0, 1.0)]
+        """
         form = "(pass, stop, stop, pass)"
         return cls._alternating(form, fs, edges, ripple_db, atten_db, **options)
 
@@ -106,6 +204,7 @@ class Spec:
         db_per_octave: float = 0.0,
         **options: Any,
     ) -> Spec:
+        """Builds alternating passbands and stopbands. `form` names the edges: "(pass, stop)"."""
         inner, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
         if len(inner) != form.count(",") + 1:
             raise SpecError(f"edges is {shown(edges)}. Give {form}.")
@@ -115,19 +214,15 @@ class Spec:
             raise SpecError(f"edges is {shown(tuple(inner))}. Give {form} in ascending order.")
         if real("gain", gain) == 0:
             raise SpecError("gain is 0. Give the gain of the passband, such as 1.")
-        at = [0.0, *inner, max(nyquist, inner[-1])]
-        bands = [
-            Band(at[i], at[i + 1], gain, ripple_db=real("ripple_db", ripple_db))
-            if (i % 4 == 0) == form.startswith("(pass")
-            else Band(
-                at[i],
-                at[i + 1],
-                0,
-                atten_db=real("atten_db", atten_db),
-                db_per_octave=db_per_octave,
-            )
-            for i in range(0, len(at), 2)
-        ]
+        all_edges = [0.0, *inner, max(nyquist, inner[-1])]
+        bands, is_passband = [], form.startswith("(pass")
+        for lo, hi in zip(all_edges[::2], all_edges[1::2], strict=True):
+            if is_passband:
+                bands.append(Band(lo, hi, gain, ripple_db=real("ripple_db", ripple_db)))
+            else:
+                attenuation = real("atten_db", atten_db)
+                bands.append(Band(lo, hi, 0, atten_db=attenuation, db_per_octave=db_per_octave))
+            is_passband = not is_passband
         return cls(fs, bands, **options)
 
     @classmethod
@@ -141,47 +236,85 @@ class Spec:
         gain: float = 1.0,
         **options: Any,
     ) -> Spec:
-        """`edges` is (stop, pass, pass, stop), from -fs / 2 on. `atten_db` may be a pair, for the
-        stopband below and the one above."""
-        at, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
-        depths = reals(
+        """Builds the spec of a band-pass filter with complex taps, such as a sideband filter.
+
+        Args:
+            fs: the sample rate, in hertz.
+            edges: the end of the lower stopband, the two edges of the passband, and the start of
+                the upper stopband, in hertz. They may be anywhere from -fs / 2 to fs / 2.
+            ripple_db: the largest passband ripple, in decibels peak to peak.
+            atten_db: the least stopband attenuation, in decibels. Give a pair to set the lower and
+                the upper stopband separately.
+            gain: the passband gain, as a ratio.
+            options: `transitions`, as for `Spec`.
+
+        Returns:
+            A `Spec` with three bands, from -fs / 2 to fs / 2.
+
+        Raises:
+            SpecError: the edges are not four ascending frequencies in that range, a limit is not
+                positive or is too tight for float64, or an option's value is invalid.
+
+        >>> spec = Spec.complex_bandpass(48e3, (-300, 300, 2700, 5000), 0.5, atten_db=(60, 40))
+        >>> [(band.lo, band.hi, band.atten_db) for band in spec.bands]
+        [(-24000.0, -300.0, 60.0), (300.0, 2700.0, None), (5000.0, 24000.0, 40.0)]
+        """
+        inner, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
+        attenuations = reals(
             "atten_db", atten_db if isinstance(atten_db, tuple | list) else [atten_db] * 2, 2
         )
         if (
-            len(at) != 4
-            or at != sorted(at)
-            or len(depths) != 2
-            or not -nyquist <= at[0] <= at[3] <= nyquist
+            len(inner) != 4
+            or inner != sorted(inner)
+            or len(attenuations) != 2
+            or not -nyquist <= inner[0] <= inner[3] <= nyquist
         ):
             raise SpecError(
                 f"edges is {shown(edges)}. Give (stop, pass, pass, stop) in ascending order, "
                 f"from {-nyquist:g} to {nyquist:g}, and one or two attenuations."
             )
-        passed = Band(at[1], at[2], gain, ripple_db=real("ripple_db", ripple_db))
+        passband = Band(inner[1], inner[2], gain, ripple_db=real("ripple_db", ripple_db))
         below, above = (
-            Band(-nyquist, at[0], 0, atten_db=depths[0]),
-            Band(at[3], nyquist, 0, atten_db=depths[1]),
+            Band(-nyquist, inner[0], 0, atten_db=attenuations[0]),
+            Band(inner[3], nyquist, 0, atten_db=attenuations[1]),
         )
-        return cls(fs, [below, passed, above], **options)
+        return cls(fs, [below, passband, above], **options)
 
     @property
     def two_sided(self) -> bool:
-        """Whether it has bands at negative frequencies, and so takes complex taps."""
+        """Whether the spec has bands at negative frequencies, and so needs complex taps."""
         return self.bands[0].lo < 0
 
     @property
     def complex_gains(self) -> bool:
+        """Whether any band has a complex gain, and so specifies the phase too."""
         return any(band.complex_gain for band in self.bands)
 
     @property
     def odd_symmetry(self) -> bool:
+        """Whether the taps are antisymmetric, as in a Hilbert transformer or a differentiator."""
         return self.kind != "bandpass"
 
     def zero_at_nyquist(self, numtaps: int) -> bool:
+        """Tells whether real linear-phase taps of this length always have a zero at fs / 2.
+
+        Args:
+            numtaps: the number of taps. Only its parity matters. It is not checked, so no
+                `SpecError` is raised.
+
+        Returns:
+            True for symmetric taps of even length (type II), and for antisymmetric taps of odd
+            length (type III).
+
+        >>> spec = Spec.highpass(48e3, (8e3, 10e3), ripple_db=0.1, atten_db=60)
+        >>> spec.zero_at_nyquist(64), spec.zero_at_nyquist(65)
+        (True, False)
+        """
         return self.odd_symmetry == (numtaps % 2 == 1)
 
 
 def _forced_points(forced: Any) -> tuple[tuple[float, float], ...]:
+    """Checks `forced`, and returns its distinct (frequency, gain) pairs in ascending order."""
     pairs = iter(forced.items()) if isinstance(forced, Mapping) else forced
     points = []
     for pair in items("forced", pairs, MAX_FORCED_POINTS):

@@ -1,4 +1,8 @@
-"""Checks on single arguments. Each returns the value in plain form or raises `SpecError`."""
+"""Checks on single arguments.
+
+Each check returns the value as a built-in Python type, or raises a `SpecError` whose message begins
+with `name`.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ _NOT_NUMBERS = (str, bytes, bool, np.bool_, complex, np.complexfloating)
 
 
 def shown(value: object) -> str:
-    """A value as a message quotes it: short, and the same on every numpy."""
+    """Formats a value for an error message. The text is short, and a numpy scalar is a number."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
@@ -28,6 +32,7 @@ def shown(value: object) -> str:
 
 
 def real(name: str, value: Any) -> float:
+    """Checks for one finite real number. Strings and booleans are refused."""
     number = value
     if type(value) is not float:
         try:
@@ -42,15 +47,19 @@ def real(name: str, value: Any) -> float:
 
 
 def positive(name: str, value: Any, remedy: str = "") -> float:
+    """Checks for a number above zero. `remedy` is added to the end of the error message."""
     number = real(name, value)
     if number < SMALLEST:
-        least = "above zero" if number <= 0 else f"of at least {SMALLEST:g}"
-        raise SpecError(f"{name} is {shown(value)}. Give a number {least}{remedy}.")
+        requirement = "above zero" if number <= 0 else f"of at least {SMALLEST:g}"
+        raise SpecError(f"{name} is {shown(value)}. Give a number {requirement}{remedy}.")
     return number
 
 
 def whole(name: str, value: Any, least: int, most: int) -> int:
-    """Takes 100.0 too: sliders and numpy.ceil give floats."""
+    """Checks for an integer from `least` to `most`, inclusive.
+
+    A float such as 100.0 is accepted, because GUI sliders and numpy.ceil give floats.
+    """
     number = value if type(value) is int else real(name, value)
     if number != int(number) or not least <= number <= most:
         raise SpecError(f"{name} is {shown(value)}. Give a whole number from {least} to {most:,}.")
@@ -70,20 +79,26 @@ def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
 
 
 def items(name: str, values: Any, most: int) -> list[Any]:
-    """Reads no more than it may, so that a huge or endless iterable is refused at once."""
+    """Checks for an ordered iterable of up to `most` items, and returns them as a list.
+
+    It stops reading after `most` + 1 items, so that a huge or endless iterable is refused at once.
+    """
     try:
         if type(values) is not list and isinstance(values, str | bytes | Mapping | Set):
             raise TypeError
-        found = list(islice(values, most + 1))
+        listed = list(islice(values, most + 1))
     except TypeError:
         raise SpecError(f"{name} is {shown(values)}. Give a list.") from None
-    if len(found) > most:
+    if len(listed) > most:
         raise SpecError(f"{name} has more than {most:,} values, which is the limit. Give fewer.")
-    return found
+    return listed
 
 
 def array_of(values: Any) -> NDArray[Any]:
-    """A ragged list becomes an array of no number, for the caller to refuse in its own words."""
+    """Like `np.asarray`, but a ragged list gives an array of dtype object.
+
+    The caller's check of the dtype then refuses it, with the caller's own message.
+    """
     try:
         return np.asarray(values)
     except ValueError:
@@ -91,4 +106,5 @@ def array_of(values: Any) -> NDArray[Any]:
 
 
 def reals(name: str, values: Any, most: int) -> list[float]:
+    """Checks for a list of up to `most` finite real numbers."""
     return [real(f"{name}[{i}]", value) for i, value in enumerate(items(name, values, most))]

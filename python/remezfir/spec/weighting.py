@@ -1,6 +1,9 @@
-"""How much the error counts at each frequency of a band.
+"""The weight W(f) in the weighted error W(f) |D(f) - A(f)|, for desired gain D and amplitude A.
 
-In a band with a limit in decibels, the weighted error is 1 where the limit is just met.
+    W = weight                                  in a band with no limit in decibels
+    W = max(weight, 1) / allowed deviation      in a band with a limit
+
+So a weighted error of 1 just meets a limit. `db_per_octave` multiplies W by a further factor.
 """
 
 from __future__ import annotations
@@ -14,9 +17,10 @@ from .decibels import attenuation_to_deviation, decibels, ripple_to_deviation
 from .functions import Floats
 from .spec import Spec
 
-# DC is endless octaves away, so a stopband that falls towards it levels off after this many.
+# DC is infinitely many octaves away, so a stopband that slopes towards DC levels off after these.
 OCTAVES_TOWARDS_DC = 6
-DEEPEST_FALL_DB = 240
+# A sloping stopband also levels off at this attenuation, to stay above float64 round-off.
+MAX_SLOPED_ATTENUATION_DB = 240
 
 
 def relative(spec: Spec, band: Band) -> bool:
@@ -25,34 +29,44 @@ def relative(spec: Spec, band: Band) -> bool:
 
 
 def allowed_deviation(spec: Spec, band: Band, gain: float) -> float:
-    """What the band's limit allows where its gain is `gain`, before any tightening."""
+    """The deviation that the band's limit allows where the desired gain is `gain`.
+
+    It does not include the tightening by the band's `weight` or `db_per_octave`.
+    """
     if band.ripple_db is not None:
         return ripple_to_deviation(band.ripple_db) * abs(gain)
     return attenuation_to_deviation(band.atten_db or 0) * spec.peak_gain
 
 
 def weighting(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
-    """The weight, as a number where it can be; `relative` applies on top of it."""
+    """The band's weight W: a number if it is constant, or else a function of frequency in hertz.
+
+    Where `relative` is true, the caller must still divide it by the frequency in cycles per sample.
+    """
+    # A ripple in decibels allows a deviation that is proportional to the gain at each frequency.
     follows_gain = band.ripple_db is not None and (not band.flat or relative(spec, band))
-    unit_gain = 1.0 if follows_gain else band.edge_gains[0]
-    scale = 1 / allowed_deviation(spec, band, unit_gain) if band.limited else 1.0
+    reference_gain = 1.0 if follows_gain else band.edge_gains[0]
+    scale = 1 / allowed_deviation(spec, band, reference_gain) if band.limited else 1.0
     if not (callable(band.weight) or follows_gain or band.db_per_octave):
         return scale * max(band.weight, 1) if band.limited else band.weight
 
     def weight_at(f: Floats) -> Floats:
         weight: Floats = scale * np.maximum(band.weight_at(f), 1 if band.limited else 0)
         if follows_gain:
+            # The factor f / fs cancels the caller's division, since 1 / gain is relative already.
             weight *= (f / spec.fs if relative(spec, band) else 1) / np.abs(band.gain_at(f))
         if band.db_per_octave:
-            room = max(DEEPEST_FALL_DB - decibels(scale * spec.peak_gain) * band.limited, 0)
-            weight *= 10 ** (np.minimum(band.db_per_octave * _octaves(spec, band, f), room) / 20)
+            edge_atten_db = decibels(scale * spec.peak_gain) if band.limited else 0.0
+            max_extra_db = max(MAX_SLOPED_ATTENUATION_DB - edge_atten_db, 0)
+            extra_db = np.minimum(band.db_per_octave * _octaves(spec, band, f), max_extra_db)
+            weight *= 10 ** (extra_db / 20)
         return weight
 
     return weight_at
 
 
 def _octaves(spec: Spec, band: Band, f: Floats) -> Floats:
-    """From the nearest edge of the stopband that has a passband beyond it."""
+    """The distance in octaves from `f` to the stopband's nearest edge that faces a passband."""
     passbands = [other for other in spec.bands if not other.stopband]
     octaves = np.full(f.shape, np.inf)
     with np.errstate(divide="ignore", invalid="ignore"):
