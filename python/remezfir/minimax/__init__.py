@@ -1,4 +1,4 @@
-"""The designers of FIR filters."""
+"""Minimax (equiripple) FIR design: `design`, `firpm` and `design_many`."""
 
 from ..results import Design, TransitionPeak
 from .design import DEFAULT_MAX_TAPS, design

@@ -54,11 +54,11 @@ def design(
             are held.
         transitions: "monotonic", "bounded" or "free", in place of the spec's own choice.
         max_taps: the longest filter to search for.
-        tol: how far the error may be above the proven lower bound, as a share of that bound.
+        tol: how far the error may be above the proven lower bound, as a fraction of that bound.
         previous: a design for nearly the same spec, to start from. It saves time, and changes the
             result only within `tol`.
-        progress: whether to draw a progress bar, or a function to call with the share that is done.
-            By default, a long design draws a bar on a terminal.
+        progress: whether to draw a progress bar, or a function to call with the fraction that is
+            done. By default, a long design draws a bar on a terminal.
 
     Returns:
         A `Design`: a tuple of the taps that also has their figures and their proof.
@@ -102,19 +102,23 @@ def _checked_length(numtaps: int, parity: str | None, multiple: int) -> int:
 
 
 def _held_bands(spec: Spec, hold: int | Iterable[int]) -> tuple[int, ...]:
+    """Checks `hold`, and returns the indices of the bands to keep at their limits.
+
+    If some bands have no limit, every band that has one is held, whatever `hold` says.
+    """
     given = [hold] if isinstance(hold, Integral) else items("hold", hold, MAX_BANDS)
-    held = {whole("A band's number in hold", one, 0, len(spec.bands) - 1) for one in given}
+    held = {whole("A band's number in hold", index, 0, len(spec.bands) - 1) for index in given}
     limited = {index for index, band in enumerate(spec.bands) if band.limited}
     if held - limited:
         band = spec.bands[min(held - limited)]
         raise SpecError(f"There is no limit to hold {band} at. Give it ripple_db or atten_db.")
     held = held if len(limited) == len(spec.bands) else limited
-    rest = [band for index, band in enumerate(spec.bands) if index not in held]
-    if not rest:
+    minimised = [band for index, band in enumerate(spec.bands) if index not in held]
+    if not minimised:
         raise SpecError("hold names every band, which leaves none to minimise. Take one out.")
-    if held and all(band.lo == band.hi for band in rest):
+    if held and all(band.lo == band.hi for band in minimised):
         raise SpecError(
-            f"Only single points, such as {rest[0]}, are left to minimise beside the held bands. "
-            "Give those a limit in decibels and hold nothing, or make them forced points."
+            f"Only single points, such as {minimised[0]}, are left to minimise beside the held "
+            "bands. Give those a limit in decibels and hold nothing, or make them forced points."
         )
     return tuple(sorted(held))

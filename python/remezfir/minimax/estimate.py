@@ -1,4 +1,4 @@
-"""A first guess at the length that a spec needs."""
+"""Estimates of the number of taps that a spec needs, from which the length search starts."""
 
 from __future__ import annotations
 
@@ -9,61 +9,91 @@ from typing import NamedTuple
 
 from ..spec import Spec, allowed_deviation
 
+# The estimate for a spec in which no transition is demanding. It only starts the search.
+_MIN_TAPS, _DEFAULT_DECAY = 8, 0.2
+# If both deviations are below this, Herrmann's fit is out of its range, and Kaiser's is closer.
+_HERRMANN_MIN_DEVIATION = 1e-4
+# By Kaiser's formula, each tap lowers the error by 14.6 dB, or 1.68 nepers, times the width.
+_DECAY_PER_WIDTH = 1.68
+
 
 class Estimate(NamedTuple):
     numtaps: float
-    decay: float  # of the logarithm of the error, per tap
+    decay: float  # how much the natural logarithm of the error falls with each added tap
     gap: tuple[float, float] | None  # the transition band that sets the length
 
 
 def lowpass_length(width: float, pass_deviation: float, stop_deviation: float) -> float:
-    """For a transition `width` in cycles per sample. Herrmann, Rabiner and Chan, "Practical
-    design rules for optimum finite impulse response low-pass digital filters"."""
+    """Estimates a low-pass filter's length, for a transition `width` in cycles per sample.
+
+        numtaps = D(p, s) / width - F(p, s) * width + 1
+
+    p and s are log10 of the two deviations, and D and F are fitted polynomials. See Herrmann,
+    Rabiner and Chan, "Practical design rules for optimum finite impulse response low-pass digital
+    filters".
+    """
     p, s = math.log10(pass_deviation), math.log10(stop_deviation)
-    product = ((5.309e-3 * p + 7.114e-2) * p - 0.4761) * s - ((2.66e-3 * p + 0.5941) * p + 0.4278)
-    return product / width - (11.01217 + 0.5124401 * (p - s)) * width + 1
+    length_times_width = ((5.309e-3 * p + 7.114e-2) * p - 0.4761) * s - (
+        (2.66e-3 * p + 0.5941) * p + 0.4278
+    )
+    return length_times_width / width - (11.01217 + 0.5124401 * (p - s)) * width + 1
 
 
 def bandpass_length(width: float, pass_deviation: float, stop_deviation: float) -> float:
-    """Mintzer and Liu, "Practical design rules for optimum FIR bandpass digital filters"."""
+    """Estimates a band-pass filter's length, as `lowpass_length` does but with other polynomials.
+
+    See Mintzer and Liu, "Practical design rules for optimum FIR bandpass digital filters".
+    """
     p, s = math.log10(pass_deviation), math.log10(stop_deviation)
-    product = ((0.01201 * p + 0.09664) * p - 0.51325) * s + (0.00203 * p - 0.57054) * p - 0.44314
-    return product / width - (14.6 * (p - s) + 16.9) * width + 1
+    length_times_width = (
+        ((0.01201 * p + 0.09664) * p - 0.51325) * s + (0.00203 * p - 0.57054) * p - 0.44314
+    )
+    return length_times_width / width - (14.6 * (p - s) + 16.9) * width + 1
 
 
 def estimate(spec: Spec, parity: int) -> Estimate:
-    """The longest of the low-passes that the transition bands amount to, each taken alone."""
+    """Treats each transition as a low-pass of its own, and returns the longest estimate.
+
+    `parity` is 1 for odd lengths and 0 for even ones. Every band must have a limit in decibels for
+    the estimate to be meaningful.
+    """
+    # A corner is (frequency, gain, allowed deviation), and a transition is a pair of corners.
     corners = [
         (f, gain, allowed_deviation(spec, band, gain))
         for band in spec.bands
         for f, gain in zip((band.lo, band.hi), band.edge_gains, strict=True)
     ]
-    steps = list(pairwise(corners))[1::2]
-    # A forced point is a step away from the band on each side of it, unless it is on the way.
+    transitions = list(pairwise(corners))[1::2]
+    # A forced point in a gap adds a transition to the band on each side, unless its gain lies
+    # between theirs. An even `place` means that the point is in a gap.
     for f, gain in spec.forced:
         place = bisect(corners, (f,))
-        sides = [c[1] for c in corners[max(place - 1, 0) : place + 1]]
-        if place % 2 == 0 and not min(sides) < gain < max(sides):
-            steps += [(c, (f, gain, c[2])) for c in corners[max(place - 1, 0) : place]]
-            steps += [((f, gain, c[2]), c) for c in corners[place : place + 1]]
-    # At a forced zero the response meets its own mirror image, upside down.
+        adjacent_gains = [c[1] for c in corners[max(place - 1, 0) : place + 1]]
+        if place % 2 == 0 and not min(adjacent_gains) < gain < max(adjacent_gains):
+            transitions += [(c, (f, gain, c[2])) for c in corners[max(place - 1, 0) : place]]
+            transitions += [((f, gain, c[2]), c) for c in corners[place : place + 1]]
+    # Where the symmetry forces a zero, at DC or Nyquist, the amplitude is odd about that frequency.
+    # So there is a transition from the nearest corner to its negated mirror image.
     if spec.odd_symmetry:
         f, gain, deviation = corners[0]
-        steps.append(((-f, -gain, deviation), corners[0]))
+        transitions.append(((-f, -gain, deviation), corners[0]))
     if spec.zero_at_nyquist(parity):
         f, gain, deviation = corners[-1]
-        steps.append((corners[-1], (spec.fs - f, -gain, deviation)))
+        transitions.append((corners[-1], (spec.fs - f, -gain, deviation)))
 
-    longest = Estimate(8, 0.2, None)
-    for (lo, before, one), (hi, after, other) in steps:
-        jump, width = abs(after - before), (hi - lo) / spec.fs
-        if jump > one + other and width > 0 and one * other > 0:
-            looser, tighter = max(one, other) / jump, min(one, other) / jump
-            if looser > 1e-4:
+    longest = Estimate(_MIN_TAPS, _DEFAULT_DECAY, None)
+    for (lo, gain_lo, deviation_lo), (hi, gain_hi, deviation_hi) in transitions:
+        jump, width = abs(gain_hi - gain_lo), (hi - lo) / spec.fs
+        if jump > deviation_lo + deviation_hi and width > 0 and deviation_lo * deviation_hi > 0:
+            looser, tighter = (
+                max(deviation_lo, deviation_hi) / jump,
+                min(deviation_lo, deviation_hi) / jump,
+            )
+            if looser > _HERRMANN_MIN_DEVIATION:
                 numtaps = lowpass_length(width, looser, tighter)
-            else:  # past the range of that fit; Kaiser's rule holds up better
+            else:  # Kaiser's formula, with 14.3 in place of his 14.6
                 numtaps = (-10 * math.log10(looser * tighter) - 13) / (14.3 * width) + 1
             if numtaps > longest.numtaps:
                 gap = max(lo, 0), min(hi, spec.fs / 2)
-                longest = Estimate(numtaps, 1.68 * width, gap)
+                longest = Estimate(numtaps, _DECAY_PER_WIDTH * width, gap)
     return longest

@@ -1,7 +1,7 @@
-"""A short cut for the everyday `firpm` call, whose checks would take longer than its design.
+"""A shortcut for the common `firpm` call, where the full checks would take longer than the design.
 
-It takes only what is far inside every rule of `Spec`. All else goes the long way, where it is
-accepted or explained.
+It accepts only arguments that satisfy every rule of `Band` and `Spec` by a wide margin, and builds
+those objects without their constructors. Other arguments go through the full checks.
 """
 
 from __future__ import annotations
@@ -11,7 +11,9 @@ from typing import Any
 from ..numerics import ExchangeProblem
 from ..spec import Band, Spec
 
-_MOST_BANDS = 16
+# These limits, and the ranges in `fast_problem`, only decide which calls take the shortcut. Their
+# exact values do not matter, as long as they are stricter than those in spec/limits.py.
+_MAX_BANDS = 16
 _NUMBERS = {float, int}
 _NO_LIMITS = {"ripple_db": None, "atten_db": None, "db_per_octave": 0.0}
 
@@ -19,11 +21,14 @@ _NO_LIMITS = {"ripple_db": None, "atten_db": None, "db_per_octave": 0.0}
 def fast_problem(
     numtaps: int, edges: Any, desired: Any, weights: Any, fs: Any
 ) -> tuple[Spec, ExchangeProblem] | None:
-    """For symmetric taps, and lists of plain numbers with a gap between every two edges."""
+    """The spec and the exchange's problem for symmetric taps, or None to ask for the full checks.
+
+    The arguments must be lists of Python floats or ints, and no two edges may coincide.
+    """
     if (
         type(edges) is not list
         or type(desired) is not list
-        or not 0 < (count := len(edges) // 2) <= _MOST_BANDS
+        or not 0 < (count := len(edges) // 2) <= _MAX_BANDS
     ):
         return None
     weights = [1.0] * count if weights is None else weights
@@ -32,18 +37,21 @@ def fast_problem(
     if not _NUMBERS.issuperset(map(type, [fs, *edges, *desired, *weights])) or not 1e-9 < fs < 1e18:
         return None
     nyquist = fs / 2
-    apart, bands, rows, peak = 1e-9 * nyquist, [], [], 0.0
-    least = 0.0 if edges[0] == 0 else apart
+    min_spacing, bands, rows, peak = 1e-9 * nyquist, [], [], 0.0
+    lowest_edge = 0.0 if edges[0] == 0 else min_spacing
     for index in range(count):
         lo, hi, weight = edges[2 * index], edges[2 * index + 1], weights[index]
         at_lo, at_hi = desired[2 * index], desired[2 * index + 1]
-        if not (least <= lo < hi <= nyquist and hi - lo > apart and 1e-7 < weight < 1e7):
+        if not (
+            lowest_edge <= lo < hi <= nyquist and hi - lo > min_spacing and 1e-7 < weight < 1e7
+        ):
             return None
         if not (-1e9 < at_lo < 1e9 and -1e9 < at_hi < 1e9):
             return None
+        # Adding 0.0 turns an int into a float, and is quicker than calling float().
         lo, hi, weight, gains = lo + 0.0, hi + 0.0, weight + 0.0, (at_lo + 0.0, at_hi + 0.0)
         ordered = gains if at_lo <= at_hi else gains[::-1]
-        least, peak = hi + apart, max(peak, -ordered[0], ordered[1])
+        lowest_edge, peak = hi + min_spacing, max(peak, -ordered[0], ordered[1])
         band = object.__new__(Band)
         band.__dict__.update(
             _NO_LIMITS,
@@ -57,7 +65,8 @@ def fast_problem(
         )
         bands.append(band)
         rows.append((lo / nyquist, hi / nyquist, *gains, weight, False, 0.0, None, None))
-    if peak < 1e-9 or (least > nyquist and (hi != nyquist or (at_hi and numtaps % 2 == 0))):
+    # A band that ends near Nyquist must end exactly there, with a gain of 0 if the length is even.
+    if peak < 1e-9 or (lowest_edge > nyquist and (hi != nyquist or (at_hi and numtaps % 2 == 0))):
         return None
     spec = object.__new__(Spec)
     spec.__dict__.update(
@@ -68,4 +77,5 @@ def fast_problem(
         forced=(),
         peak_gain=peak,
     )
-    return spec, ExchangeProblem(rows, False, [], False)  # type: ignore[arg-type]  # a Row is slow to make
+    # The rows are plain tuples, because an ExchangeBand takes longer to build.
+    return spec, ExchangeProblem(rows, False, [], False)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""The shortest filter that meets a spec."""
+"""The search for the shortest real linear-phase filter that meets a spec."""
 
 from __future__ import annotations
 
@@ -20,16 +20,41 @@ from ..numerics import (
 from ..results import Design, design_from_solution
 from ..spec import MAX_TAPS, Spec, SpecError, check_length, raised_ceilings, shown, warn
 from .estimate import Estimate, estimate
-from .warm_start import alike, warm_start
+from .warm_start import is_comparable, lengths_are_close, starting_reference
 
-# Up to this length, trying is as quick as reasoning about whether it is worth it.
+# A spec is refused untried if its estimated length is above this many times max_taps. The margin
+# allows for the estimate's error.
+_ESTIMATE_MARGIN = 1.2
+# Designs up to this length are quick, so they are tried whatever the estimate says.
 _CHEAP_TAPS = 20_000
 
-# Bounding the transitions is worth a warning once it takes this many times the taps.
-_COSTLY_BOUND = 2.5
+# The user is warned once bounded transitions take this many times the taps of free ones, plus a few
+# taps so that very short filters give no warning.
+_COSTLY_RATIO, _COSTLY_EXTRA_TAPS = 2.5, 8
+
+# An earlier design corrects the estimate only if the estimates differ by less than this fraction of
+# its length, and its error is within this factor of 1.
+_MAX_LENGTH_CHANGE, _MAX_ERROR_RATIO = 0.1, 2
+
+# The number of attempts is unknown, so each one leaves this fraction of the remaining progress bar.
+_PROGRESS_LEFT = 0.7
+# If the limit lies between the lower bound and the error, this tolerance decides the matter.
+_TIE_BREAK_TOLERANCE = 1e-9
+# A failed exchange is reported with this small error, which sends the search to shorter lengths.
+_ERROR_OF_FAILURE = 0.01
+
+# The rate at which the error falls is measured between lengths that differ by at least this factor,
+# and only beyond this length. Lower values would give up sooner, on less evidence.
+_TREND_LENGTH_RATIO, _TREND_MIN_TAPS = 1.5, 1000
+# The search gives up if that trend would not meet the spec with this many times max_taps.
+_TREND_MARGIN = 4
+
+# The slope at a band's edge is a finite difference over this fraction of the band's width.
+_SLOPE_STEP = 1e-3
 
 
 def check_limited(spec: Spec) -> None:
+    """Raises `SpecError` unless every band has a limit in decibels, as a length search needs."""
     for band in spec.bands:
         if not band.limited:
             raise SpecError(
@@ -39,7 +64,12 @@ def check_limited(spec: Spec) -> None:
 
 
 class FewestTaps:
-    """Two more taps never make a filter worse, so each parity has one shortest length."""
+    """Searches for the shortest filter whose weighted error is at most 1.
+
+    A filter padded with a zero at each end has the same amplitude, so two more taps never make the
+    optimum worse. Odd and even lengths are therefore searched separately: `ranges` has the allowed
+    lengths of each parity. `previous` is a design for a similar spec, which speeds up the search.
+    """
 
     def __init__(
         self,
@@ -55,35 +85,37 @@ class FewestTaps:
         self._last_length = 0
         self._last_failure: Trial | None = None
         self._estimate = Estimate(0, 1, None)
-        self._unbounded: Design | None = None
-        self._previous = previous if alike(previous, spec) else None
+        self._free_design: Design | None = None
+        self._previous = previous if is_comparable(previous, spec) else None
         self._estimates = {lengths: self._guess(lengths.start % 2) for lengths in ranges}
         self._on_progress: OnProgress | None = None
         self._attempts = 0
 
     def find(self, on_progress: OnProgress | None = None) -> Design:
+        """Returns the shortest design, whose status may be "failed", or raises `SpecError`."""
         self._on_progress, estimates = on_progress, self._estimates
         if self._spec.transitions != "free" and _rises_into_a_gap(self._spec):
             free = replace(self._spec, transitions="free")
-            self._unbounded = FewestTaps(free, self._tol, self._max_taps, list(estimates)).find()
+            self._free_design = FewestTaps(free, self._tol, self._max_taps, list(estimates)).find()
         best: Design | None = None
         for lengths in sorted(estimates, key=lambda lengths: estimates[lengths].numtaps):
             guess = self._estimate = estimates[lengths]
             self._last_failure = None
             if best is not None:
                 lengths = range(lengths.start, len(best), lengths.step)
-            elif guess.numtaps > 1.2 * self._max_taps > _CHEAP_TAPS:
+            elif guess.numtaps > _ESTIMATE_MARGIN * self._max_taps > _CHEAP_TAPS:
                 break
-            found = shortest_that_works(
+            solution = shortest_that_works(
                 self._attempt, lengths, len(best) if best else guess.numtaps, guess.decay
             )
-            best = best if found is None else design_from_solution(self._spec, found)
+            if solution is not None:
+                best = design_from_solution(self._spec, solution)
         if best is None:
-            raise self._too_long(min(estimates.values(), key=lambda guess: guess.numtaps))
+            raise self._too_long_error(min(estimates.values(), key=lambda guess: guess.numtaps))
         return best
 
     def _guess(self, parity: int) -> Estimate:
-        """The formula is off by much the same for a spec that is much the same."""
+        """Estimates the length, and corrects the estimate by how far off it was for `previous`."""
         guess, previous = estimate(self._spec, parity), self._previous
         if (
             previous is None
@@ -92,48 +124,60 @@ class FewestTaps:
         ):
             return guess
         change = guess.numtaps - estimate(previous.spec, parity).numtaps
-        if not (abs(change) < 0.1 * len(previous) + 2 and 0.5 < previous.error < 2):
+        is_similar = abs(change) < _MAX_LENGTH_CHANGE * len(previous) + 2
+        if not (is_similar and 1 / _MAX_ERROR_RATIO < previous.error < _MAX_ERROR_RATIO):
             return guess
-        # Half a tap less, so that it is tried at its own length first if that is likely to do.
+        # The search rounds its guess up. With half a tap less, it tries the previous length first
+        # if the spec has hardly changed.
         return guess._replace(numtaps=len(previous) + change - 0.5 + (parity != len(previous) % 2))
 
     def _attempt(self, numtaps: int) -> tuple[float, Solution | None]:
-        """A length that fails costs little: the exchange stops once its bound passes the limit."""
+        """Returns the error at this length, with the solution unless the length is too short.
+
+        A length that is too short costs little: the exchange stops once its lower bound exceeds 1.
+        """
         check_length(self._spec, numtaps)
-        near = self._last is not None and abs(numtaps - self._last_length) <= 2 + numtaps / 100
-        warm = self._last.reference if self._last and near else b""
-        if self._previous and (not warm or numtaps == len(self._previous)):
-            warm = warm_start(self._previous, self._spec, numtaps) or warm
-        # Nobody knows how many attempts it will take, so each gets a share of what is left.
+        near = self._last is not None and lengths_are_close(numtaps, self._last_length)
+        reference = self._last.reference if self._last and near else b""
+        if self._previous and (not reference or numtaps == len(self._previous)):
+            reference = starting_reference(self._previous, self._spec, numtaps) or reference
         on_progress = self._on_progress and progress_between(
-            self._on_progress, 1 - 0.7**self._attempts, 1 - 0.7 ** (self._attempts + 1)
+            self._on_progress,
+            1 - _PROGRESS_LEFT**self._attempts,
+            1 - _PROGRESS_LEFT ** (self._attempts + 1),
         )
         self._attempts += 1
         solution = self._problem.solve(
-            numtaps, self._tol, warm_start=warm, give_up_above=1, on_progress=on_progress
+            numtaps, self._tol, warm_start=reference, give_up_above=1, on_progress=on_progress
         )
-        if solution.status is Status.OPTIMAL and solution.error > 1:  # too close to call
-            solution = self._problem.solve(numtaps, 1e-9, warm_start=warm, give_up_above=1)
+        if solution.status is Status.OPTIMAL and solution.error > 1:
+            solution = self._problem.solve(
+                numtaps, _TIE_BREAK_TOLERANCE, warm_start=reference, give_up_above=1
+            )
         self._last, self._last_length = solution, numtaps
         if solution.status is Status.FAILED:
-            # That happens with far too many taps. If no fewer will do, the caller gets to raise.
-            return 0.01, solution
+            # The exchange fails when there are far too many taps. If no shorter length meets the
+            # spec, this solution is returned, and the caller raises an error for its status.
+            return _ERROR_OF_FAILURE, solution
         if solution.status is not Status.UNREACHABLE and solution.error <= 1:
             return solution.error, solution
         failure = Trial(numtaps, max(solution.error, solution.lower_bound))
-        self._check_cost_of_bound(numtaps)
-        self._check_progress(failure)
+        self._warn_if_bounding_is_costly(numtaps)
+        self._raise_if_error_falls_too_slowly(failure)
         return failure.error, None
 
-    def _check_cost_of_bound(self, too_few: int) -> None:
-        """Warns once, and early, because the search may go on for long."""
-        free = self._unbounded
+    def _warn_if_bounding_is_costly(self, too_few: int) -> None:
+        """Warns, once, if bounding the transitions multiplies the length.
+
+        The warning comes during the search, because the search may go on for a long time.
+        """
+        free = self._free_design
         if (
             free is not None
             and free.status is not Status.FAILED
-            and too_few > _COSTLY_BOUND * len(free) + 8
+            and too_few > _COSTLY_RATIO * len(free) + _COSTLY_EXTRA_TAPS
         ):
-            self._unbounded = None
+            self._free_design = None
             gain = np.abs(free.amplitude(np.linspace(0, free.spec.fs / 2, 8 * len(free)))).max()
             warn(
                 "The gain is still rising at the edge of a transition band, and bounding it there "
@@ -141,19 +185,22 @@ class FewestTaps:
                 f"meet the spec, and the gain goes on up to {gain:.3g}."
             )
 
-    def _check_progress(self, failure: Trial) -> None:
-        """At a jump or a corner in the gain, the error falls as a power of the length at best."""
+    def _raise_if_error_falls_too_slowly(self, failure: Trial) -> None:
+        """Raises `SpecError` if the error falls too slowly to reach 1 within `max_taps`.
+
+        If the desired gain has a jump or a corner, the error falls at best as numtaps ** -power,
+        and not exponentially. Two lengths that failed give the power, from which we extrapolate.
+        """
         earlier = self._last_failure
-        if earlier and failure.numtaps < 1.5 * earlier.numtaps:
+        if earlier and failure.numtaps < _TREND_LENGTH_RATIO * earlier.numtaps:
             return
         self._last_failure = failure
-        if earlier and earlier.numtaps > max(2 * self._estimate.numtaps, 1000):
+        if earlier and earlier.numtaps > max(2 * self._estimate.numtaps, _TREND_MIN_TAPS):
             power = math.log(earlier.error / failure.error) / math.log(
                 failure.numtaps / earlier.numtaps
             )
-            if math.log(failure.error) > max(power, 0) * math.log(
-                4 * self._max_taps / failure.numtaps
-            ):
+            growth = _TREND_MARGIN * self._max_taps / failure.numtaps
+            if math.log(failure.error) > max(power, 0) * math.log(growth):
                 raise SpecError(
                     f"At {failure.numtaps:,} taps the error is still {failure.error:.3g} times the "
                     f"limit, and falls too slowly for {self._max_taps:,} taps to do. The gain has "
@@ -161,7 +208,7 @@ class FewestTaps:
                     'there, relax ripple_db, or try transitions="free".'
                 )
 
-    def _too_long(self, guess: Estimate) -> SpecError:
+    def _too_long_error(self, guess: Estimate) -> SpecError:
         about = f"about {guess.numtaps:,.0f} taps, " if guess.numtaps > self._max_taps else ""
         gap = f" {shown(guess.gap[0])} to {shown(guess.gap[1])}" if guess.gap else "s"
         return SpecError(
@@ -173,12 +220,13 @@ class FewestTaps:
 
 def _rises_into_a_gap(spec: Spec) -> bool:
     """Whether the highest gain is still rising at the edge of a gap, and must turn there."""
-    uses = Counter(edge for band in spec.bands for edge in (band.lo, band.hi))
-    uses.update(edge for gap, _ in raised_ceilings(spec) for edge in (gap.lo, gap.hi))
+    # An edge is counted twice if it touches another band, or a gap whose ceiling is raised.
+    edge_counts = Counter(edge for band in spec.bands for edge in (band.lo, band.hi))
+    edge_counts.update(edge for gap, _ in raised_ceilings(spec) for edge in (gap.lo, gap.hi))
     for band in spec.bands:
-        inward = 1e-3 * (band.hi - band.lo)
+        inward = _SLOPE_STEP * (band.hi - band.lo)
         for edge, inside in (band.lo, band.lo + inward), (band.hi, band.hi - inward):
-            if not band.flat and 0 < edge < spec.fs / 2 and uses[edge] == 1:
+            if not band.flat and 0 < edge < spec.fs / 2 and edge_counts[edge] == 1:
                 at_edge, further_in = np.abs(band.gain_at(np.array([edge, inside])))
                 if further_in < at_edge >= spec.peak_gain:
                     return True

@@ -1,4 +1,4 @@
-"""The Parks-McClellan call: an order, band edges, gains and weights."""
+"""`firpm`, the classic Parks-McClellan interface: an order, band edges, gains and weights."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from ..spec import (
     whole,
 )
 from .fast_path import fast_problem
-from .warm_start import checked_previous, warm_start
+from .warm_start import checked_previous, starting_reference
 
 STARTS = ("equilibrium", "leja", "scaling", "fekete", "uniform")
 
@@ -46,37 +46,46 @@ def firpm(
     previous: Design | None = None,
     progress: Progress = None,
 ) -> Design:
-    """The linear-phase filter of `order + 1` taps with the least weighted error.
+    """Designs the linear-phase filter of `order + 1` taps with the smallest peak weighted error.
 
-    >>> firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
-    <Design: 101 taps, error 5.114e-05, optimal>
+    This is the Parks-McClellan algorithm, which leaves the gain between the bands unconstrained. To
+    give limits in decibels and have the length chosen for you, use `design`.
 
     Args:
         order: one less than the number of taps.
-        edges: two for each band, ascending. Nyquist is 1, unless `fs` is given. Bands may touch
-            where their gains agree, and a band may be a single point.
-        desired: the gain at each edge, with straight lines between.
-        weights: one for each band; all 1 by default.
+        edges: two frequencies for each band, in ascending order. Nyquist is 1, unless `fs` is
+            given. Bands may touch where their gains agree, and a band may be a single point.
+        desired: the gain at each edge, as a ratio. It follows a straight line across each band.
+        weights: the factor by which each band's error is multiplied; all 1 by default.
         kind: "bandpass" for symmetric taps of any shape, "hilbert" (-90 degrees) or
             "differentiator" (+90 degrees, with the error relative to the frequency).
-        tol: how far the error may be above the proven lower bound, as a share of it.
+        tol: how far the error may be above the proven lower bound, as a fraction of that bound.
         fs: the sample rate, in the unit of `edges`.
-        start: the first reference: "equilibrium", "leja", "scaling", "fekete" or "uniform".
-            The others are tried if it fails.
+        start: how to choose the first extremal frequencies: "equilibrium", "leja", "scaling",
+            "fekete" or "uniform". If the exchange fails from that start, the others are tried.
         max_iterations: the most exchanges to make from any one start.
-        previous, progress: as for `design`.
+        previous: a design for nearly the same arguments, to start from. It saves time, and changes
+            the result only within `tol`.
+        progress: whether to draw a progress bar, or a function to call with the fraction that is
+            done. By default, a long design draws a bar on a terminal.
+
+    Returns:
+        A `Design`: a tuple of the taps that also has their error and its lower bound.
 
     Raises:
         SpecError: the arguments are malformed, or no filter of this order suits them.
-        DesignError: the optimum was not reached. Its `best` is the best design found.
+        DesignError: the optimum was not reached. The error's `best` is the best design found.
 
     Warns:
         DesignWarning: the response peaks between the bands.
+
+    >>> firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
+    <Design: 101 taps, error 5.114e-05, optimal>
     """
     numtaps = whole("order", order, 1, MAX_TAPS - 1) + 1
     symmetric = type(kind) is str and kind == "bandpass"
-    if symmetric and (plain := fast_problem(numtaps, edges, desired, weights, fs)):
-        spec, problem = plain
+    if symmetric and (prepared := fast_problem(numtaps, edges, desired, weights, fs)):
+        spec, problem = prepared
     else:
         spec = Spec(fs, _bands(edges, desired, weights), kind=kind, transitions="free")
         check_length(spec, numtaps)
@@ -85,7 +94,7 @@ def firpm(
         checked_tolerance(tol),
         one_of("start", start, STARTS),
         whole("max_iterations", max_iterations, 1, 100_000),
-        b"" if previous is None else warm_start(checked_previous(previous), spec, numtaps),
+        b"" if previous is None else starting_reference(checked_previous(previous), spec, numtaps),
     )
     if needs_progress(progress, numtaps):
         with progress_display(progress, "Designing") as on_progress:
@@ -98,28 +107,30 @@ def firpm(
 def _bands(
     edges: Iterable[float], desired: Iterable[float], weights: Iterable[float] | None
 ) -> list[Band]:
-    at = reals("edges", edges, 2 * MAX_BANDS)
-    if not at or len(at) % 2:
+    freqs = reals("edges", edges, 2 * MAX_BANDS)
+    if not freqs or len(freqs) % 2:
         raise SpecError(
-            f"edges has {len(at)} values. Give two for each band, such as [0, 0.4, 0.5, 1]."
+            f"edges has {len(freqs)} values. Give two for each band, such as [0, 0.4, 0.5, 1]."
         )
-    check_frequency("The edge", min(at[0], 0), 1)
-    count = len(at) // 2
+    check_frequency("The edge", min(freqs[0], 0), 1)
+    count = len(freqs) // 2
     gains = reals("desired", desired, 2 * MAX_BANDS)
-    if len(gains) != len(at):
+    if len(gains) != len(freqs):
         raise SpecError(
-            f"desired has {len(gains)} values for {len(at)} edges. Give the gain at every edge, "
-            "such as [1, 1, 0, 0] for a low-pass."
+            f"desired has {len(gains)} values for {len(freqs)} edges. Give the gain at every "
+            "edge, such as [1, 1, 0, 0] for a low-pass."
         )
-    given = [1.0] * count if weights is None else reals("weights", weights, MAX_BANDS)
-    if len(given) != count:
-        raise SpecError(f"weights has {len(given)} values for {count} bands. Give one per band.")
+    band_weights = [1.0] * count if weights is None else reals("weights", weights, MAX_BANDS)
+    if len(band_weights) != count:
+        raise SpecError(
+            f"weights has {len(band_weights)} values for {count} bands. Give one per band."
+        )
     return [
         Band(
-            at[2 * i],
-            at[2 * i + 1],
+            freqs[2 * i],
+            freqs[2 * i + 1],
             (gains[2 * i], gains[2 * i + 1]),
-            weight=positive(f"weights[{i}]", given[i], ", or leave the band out"),
+            weight=positive(f"weights[{i}]", band_weights[i], ", or leave the band out"),
         )
         for i in range(count)
     ]

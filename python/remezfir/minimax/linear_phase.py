@@ -12,15 +12,18 @@ from ..results import Design, design_from_solution, without_humps
 from ..spec import DesignError, Spec, check_length, widened
 from .estimate import estimate
 from .fewest_taps import FewestTaps
-from .warm_start import warm_start
+from .warm_start import starting_reference
 
-# Up to this length, the gaps are made as wide as they can be without a hump. That takes several
-# times as many exchanges, and saves a long filter well under 1% of its taps.
-_MOST_REFINED_TAPS = 4096
+# To refine a design is to make its gaps as wide as they can be without a hump. That takes several
+# times as many exchanges, and saves a filter longer than this well under 1% of its taps.
+_MAX_REFINED_TAPS = 4096
+# A design whose weighted error is below this meets its limits so easily that it is not refined.
 _AMPLE_MARGIN = 0.05
 
-# Other widths of the gaps do not bring an error above this down to 1.
-_HOPELESS = 1.06
+# Refining is not expected to bring a larger error than this down to 1, so such lengths are skipped.
+_MAX_REFINABLE_ERROR = 1.06
+# A length that is rejected reports at least this error, so that the search moves to longer ones.
+_JUST_FAILING = 1.001
 
 
 def best_of_length(
@@ -32,20 +35,24 @@ def best_of_length(
     on_progress: OnProgress | None = None,
     start: Sequence[float] | None = None,
 ) -> Design:
-    """It may have the status "failed". `start` is that of `without_humps`."""
+    """Designs the minimax filter of `numtaps` taps. The result may have the status "failed".
+
+    `held` has the indices of the bands to keep at their limits. `start` has the widened band edges
+    to try first, as for `without_humps`.
+    """
     check_length(spec, numtaps)
     last = as_solved(previous) if previous and previous.held == held else None
     iterations = 0
 
-    def solve(posed: Spec) -> Design:
+    def solve(widened_spec: Spec) -> Design:
         nonlocal last, iterations
-        warm = warm_start(last, posed, numtaps)
-        solution = exchange_problem(posed, held).solve(
-            numtaps, tol, warm_start=warm, on_progress=on_progress
+        reference = starting_reference(last, widened_spec, numtaps)
+        solution = exchange_problem(widened_spec, held).solve(
+            numtaps, tol, warm_start=reference, on_progress=on_progress
         )
         iterations += solution.iterations
         if solution.status is not Status.UNREACHABLE:
-            last = design_from_solution(posed, solution, held)
+            last = design_from_solution(widened_spec, solution, held)
             return last
         names = " and ".join(str(spec.bands[index]) for index in held[:3])
         raise DesignError(
@@ -55,15 +62,20 @@ def best_of_length(
             "the filter of that length with no band held",
         )
 
-    found = without_humps(spec, solve, refine=is_worth_refining, start=start)
-    return found if found.iterations == iterations else replace(found, iterations=iterations)
+    result = without_humps(spec, solve, refine=is_worth_refining, start=start)
+    return result if result.iterations == iterations else replace(result, iterations=iterations)
 
 
 def is_worth_refining(design: Design) -> bool:
-    """Not with taps to spare: nobody needs the last 2% then, and each exchange is slow."""
+    """Whether to search for the widest gaps that have no hump.
+
+    A filter with taps to spare does not need the small improvement, and its exchanges are slow.
+    """
     limited = all(band.limited for band in design.spec.bands)
-    spare = design.status is not Status.OPTIMAL or (limited and design.error < _AMPLE_MARGIN)
-    return len(design) <= _MOST_REFINED_TAPS and not spare
+    has_spare_taps = design.status is not Status.OPTIMAL or (
+        limited and design.error < _AMPLE_MARGIN
+    )
+    return len(design) <= _MAX_REFINED_TAPS and not has_spare_taps
 
 
 def shortest(
@@ -74,55 +86,71 @@ def shortest(
     previous: Design | None,
     on_progress: OnProgress | None,
 ) -> Design:
-    def solve(posed: Spec) -> Design:
-        return FewestTaps(posed, tol, max_taps, ranges, previous and as_solved(previous)).find(
-            on_progress
-        )
+    """Designs the shortest filter that meets the spec, among the lengths in `ranges`.
+
+    If bands had to be widened to remove humps, refining the gaps may allow a few taps fewer, so
+    shorter lengths are then tried too.
+    """
+
+    def solve(widened_spec: Spec) -> Design:
+        search = FewestTaps(widened_spec, tol, max_taps, ranges, previous and as_solved(previous))
+        return search.find(on_progress)
 
     best = without_humps(spec, solve)
-    if not best.solved_edges or len(best) > _MOST_REFINED_TAPS:
+    if not best.solved_edges or len(best) > _MAX_REFINED_TAPS:
         return best
     refined = cache(lambda numtaps: best_of_length(spec, numtaps, (), tol))
     fewest = len(best)
     while True:
         fewest = _fewest_near(refined(fewest), ranges, tol, refined)
-        # The next shorter length may meet the spec with very different gaps. If so, go on from it.
+        # The next shorter length of either parity may meet the spec with very different gaps. If
+        # it does, the search continues from there.
         below = (range(lengths.start, fewest, lengths.step)[-1:] for lengths in ranges)
-        working = [numtaps for last in below for numtaps in last if _works(refined(numtaps))]
-        if not working:
-            return refined(fewest) if _works(refined(fewest)) else best
-        fewest = min(working)
+        acceptable = [
+            numtaps for last in below for numtaps in last if _is_acceptable(refined(numtaps))
+        ]
+        if not acceptable:
+            return refined(fewest) if _is_acceptable(refined(fewest)) else best
+        fewest = min(acceptable)
 
 
 def _fewest_near(
     first: Design, ranges: list[range], tol: float, refined: Callable[[int], Design]
 ) -> int:
-    """The widths of the gaps that suit one length nearly suit the next."""
-    guide = as_solved(first)
+    """The shortest length that meets the spec with gaps similar to those of `first`.
+
+    The gap widths that suit one length nearly suit the next. So one quick exchange with the widths
+    of `first` screens each length, and only the promising lengths are refined.
+    """
+    solved = as_solved(first)
 
     def attempt(numtaps: int) -> tuple[float, int | None]:
-        solution = exchange_problem(guide.spec).solve(numtaps, tol, give_up_above=_HOPELESS)
+        solution = exchange_problem(solved.spec).solve(
+            numtaps, tol, give_up_above=_MAX_REFINABLE_ERROR
+        )
         error = max(solution.error, solution.lower_bound)
-        if error > _HOPELESS or solution.status in (Status.FAILED, Status.UNREACHABLE):
-            return max(error, _HOPELESS), None
-        found = refined(numtaps)
-        return (found.error, numtaps) if _works(found) else (max(found.error, 1.001), None)
+        if error > _MAX_REFINABLE_ERROR or solution.status in (Status.FAILED, Status.UNREACHABLE):
+            return max(error, _MAX_REFINABLE_ERROR), None
+        result = refined(numtaps)
+        if _is_acceptable(result):
+            return result.error, numtaps
+        return max(result.error, _JUST_FAILING), None
 
     fewest = len(first)
     for lengths in sorted(ranges, key=lambda lengths: len(first) not in lengths):
         decay = estimate(first.spec, lengths.start % 2).decay
-        guess = len(guide) + math.log(max(guide.error, 1e-9)) / decay
+        guess = len(solved) + math.log(max(solved.error, 1e-9)) / decay
         shorter = range(lengths.start, fewest, lengths.step)
         fewest = shortest_that_works(attempt, shorter, guess, decay) or fewest
     return fewest
 
 
-def _works(design: Design) -> bool:
+def _is_acceptable(design: Design) -> bool:
     return design.error <= 1 and design.status is not Status.FAILED and not design.hump_db
 
 
 def as_solved(design: Design) -> Design:
-    """With the spec for which it is the optimum, if its bands were widened."""
+    """The design with the spec that was actually solved, in which bands may have been widened."""
     if not design.solved_edges:
         return design
     return replace(design, spec=widened(design.spec, design.solved_edges), solved_edges=())

@@ -1,4 +1,4 @@
-"""Sweeps and filter banks."""
+"""`design_many`: runs many designs in parallel, for parameter sweeps and filter banks."""
 
 from __future__ import annotations
 
@@ -24,19 +24,34 @@ def design_many(
     progress: Progress = None,
     **options: Any,
 ) -> list[Design | Exception]:
-    """`design` for each spec, side by side, with the results in order.
+    """Calls `design` for each spec, in parallel.
 
-    A spec that fails has its exception in its place, and costs the others nothing. One
-    `DesignWarning` says which those are, and each design's own warning comes with its number.
+    A spec that fails does not stop the others: its exception takes its place in the results.
 
     Args:
-        specs: each a `Spec`, or a pair of one and its `numtaps`.
-        executor: any `concurrent.futures` executor, or a Dask client. It is left open. By
-            default, `thread_count()` threads.
-        progress: as for `design`, by the share of the specs that are done.
-        options: for every call of `design`.
+        specs: up to a million items, each a `Spec` or a pair `(spec, numtaps)`.
+        executor: any `concurrent.futures` executor, or a Dask client. It is not shut down
+            afterwards. By default, a pool of `thread_count()` threads is used.
+        progress: whether to draw a progress bar, or a function to call with the fraction of the
+            specs that are done. By default, a long run draws a bar on a terminal.
+        options: keyword arguments for every call of `design`, such as `parity="odd"`.
+
+    Returns:
+        A list with a `Design` or an exception for each spec, in the order of `specs`.
+
+    Raises:
+        SpecError: `specs` is not a list or other ordered iterable, `executor` is not an executor,
+            or `design` has no such option.
+
+    Warns:
+        DesignWarning: once if any specs failed, with their count and the first failure. Each
+            design's own warnings are passed on too, with the index of its spec.
+
+    >>> specs = [Spec.lowpass(96e3, (20e3, 24e3), 0.1, atten_db) for atten_db in (40, 60, 80)]
+    >>> [len(taps) for taps in design_many(specs)]
+    [53, 67, 83]
     """
-    given = items("specs", specs, MAX_SPECS)
+    jobs = items("specs", specs, MAX_SPECS)
     if unknown := sorted(options.keys() - set(list(signature(design).parameters)[1:])):
         raise SpecError(f"design has no option {unknown[0]!r}. Leave it out.")
     executor = getattr(executor, "get_executor", lambda: executor)()
@@ -45,24 +60,24 @@ def design_many(
     with ExitStack() as cleanup:
         on_progress = cleanup.enter_context(progress_display(progress, "Designing"))
         if executor is None:
-            # With a design for each core, more threads within one would only get in the way.
-            share = max(core.thread_count() // max(len(given), 1), 1)
+            # The cores are divided among the designs, so that their threads do not compete.
+            threads_per_design = max(core.thread_count() // max(len(jobs), 1), 1)
             executor = ThreadPoolExecutor(
-                core.thread_count(), "remezfir", core.limit_threads, (share,)
+                core.thread_count(), "remezfir", core.limit_threads, (threads_per_design,)
             )
             cleanup.callback(executor.shutdown, wait=False)
         futures = []
-        for one in given:
-            futures.append(_submitted(executor, one, options))
-            cleanup.callback(futures[-1].cancel)  # if we are interrupted
+        for item in jobs:
+            futures.append(_submit(executor, item, options))
+            cleanup.callback(futures[-1].cancel)  # an interrupt cancels the waiting jobs
         for done, _ in enumerate(as_completed(futures), 1):
             on_progress(done / len(futures))
         outcomes = [_outcome(future) for future in futures]
-    for index, (_, doubts) in enumerate(outcomes):
-        for doubt in doubts:
-            warn(f"specs[{index}]: {doubt}")
+    for index, (_, messages) in enumerate(outcomes):
+        for message in messages:
+            warn(f"specs[{index}]: {message}")
     results = [result for result, _ in outcomes]
-    if failed := [index for index, one in enumerate(results) if isinstance(one, Exception)]:
+    if failed := [index for index, item in enumerate(results) if isinstance(item, Exception)]:
         warn(
             f"{len(failed)} of {len(results)} specs have an exception in place of a design. The "
             f"first is specs[{failed[0]}]: {results[failed[0]]}"
@@ -70,10 +85,12 @@ def design_many(
     return results
 
 
+# A job's result or exception, and the text of its warnings.
 Outcome = tuple[Design | Exception, list[str]]
 
 
-def _submitted(executor: Executor, job: Any, options: dict[str, Any]) -> Future[Outcome]:
+def _submit(executor: Executor, job: Any, options: dict[str, Any]) -> Future[Outcome]:
+    """Submits a job. If the executor refuses it, the returned future holds that exception."""
     try:
         return executor.submit(_designed, job, options)
     except Exception as error:  # such as a gain function that cannot be pickled
@@ -90,7 +107,8 @@ def _outcome(future: Future[Outcome]) -> Outcome:
 
 
 def _designed(job: Any, options: dict[str, Any]) -> Outcome:
+    """Runs one job in a worker. Its warnings are returned, for the caller's thread to issue."""
     if isinstance(job, tuple | list) and len(job) == 2:
         job, options = job[0], options | {"numtaps": job[1]}
-    with collect_warnings() as doubts:
-        return design(job, **options, progress=False), doubts
+    with collect_warnings() as messages:
+        return design(job, **options, progress=False), messages

@@ -1,4 +1,4 @@
-"""What `design` hands to the solver of an objective."""
+"""The checked request that `design` passes to the solver for an objective."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ..numerics import Progress
 from ..results import Design
-from ..spec import Spec, SpecError, gain_at_nyquist, least_length, shown
+from ..spec import Spec, SpecError, gain_at_nyquist, min_length, shown
 
 
 class DesignRequest(NamedTuple):
-    """The arguments of `design`, checked. `held` has the numbers of the bands to hold."""
+    """The checked arguments of `design`. `held` has the indices of the bands to hold."""
 
     spec: Spec
     numtaps: int | None
@@ -24,30 +24,31 @@ class DesignRequest(NamedTuple):
     progress: Progress
 
     def lengths(self) -> list[range]:
-        """The lengths that the result may have, in a range for each parity."""
+        """The lengths that the result may have, as one range for each possible parity."""
         if self.numtaps is not None:
             return [range(self.numtaps, self.numtaps + 1)]
         return allowed_lengths(self.spec, self.parity, self.multiple, self.max_taps)
 
 
 def allowed_lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int) -> list[range]:
-    """The lengths that are allowed, in a range for each parity."""
+    """The lengths that suit the options and the spec, as one range for each possible parity."""
     if parity == "odd" and multiple % 2 == 0:
         raise SpecError(f"No multiple of {multiple} is odd. Drop parity, or change multiple.")
-    firsts = [multiple, 2 * multiple] if multiple % 2 else [multiple]
-    step = firsts[-1]
-    firsts = [first for first in firsts if parity != ("even" if first % 2 else "odd")]
+    # The multiples of an odd number alternate in parity, so they make two ranges.
+    starts = [multiple, 2 * multiple] if multiple % 2 else [multiple]
+    step = starts[-1]
+    starts = [start for start in starts if parity != ("even" if start % 2 else "odd")]
     if spec.two_sided:
-        return [range(first, max_taps + 1, step) for first in firsts]
-    possible = [n for n in firsts if not (spec.zero_at_nyquist(n) and gain_at_nyquist(spec))]
+        return [range(start, max_taps + 1, step) for start in starts]
+    possible = [n for n in starts if not (spec.zero_at_nyquist(n) and gain_at_nyquist(spec))]
     if not possible:
         raise SpecError(
             f"The gain at Nyquist is to be {shown(gain_at_nyquist(spec))}, but a "
-            f"{spec.kind} filter of {'odd' if firsts[0] % 2 else 'even'} length always has 0 "
+            f"{spec.kind} filter of {'odd' if starts[0] % 2 else 'even'} length always has 0 "
             "there. Change parity or multiple, or end the band below Nyquist."
         )
-    leasts = [least_length(spec, first % 2) for first in possible]
+    minimums = [min_length(spec, start % 2) for start in possible]
     return [
-        range(least + (first - least) % step, max_taps + 1, step)
-        for first, least in zip(possible, leasts, strict=True)
+        range(minimum + (start - minimum) % step, max_taps + 1, step)
+        for start, minimum in zip(possible, minimums, strict=True)
     ]

@@ -20,15 +20,16 @@ from .general.complex_taps import complex_design
 from .linear_phase import best_of_length, is_worth_refining, shortest
 from .request import DesignRequest
 
-# Complex taps take a linear program for each try at the widths of their transition bands. Beyond
-# this length, the tries take too long for the few taps that they save.
-_MOST_REFINED_COMPLEX_TAPS = 320
-# If better widths bring the error below this share of what it was, a shorter filter may now do.
+# With complex taps, each trial of the transition widths takes a linear program. Beyond this length,
+# refining the widths takes too long for the few taps that it saves.
+_MAX_REFINED_COMPLEX_TAPS = 320
+# If refined widths bring the error below this fraction of what it was, the length search is
+# repeated, because a shorter filter may now meet the spec.
 _WORTH_A_NEW_SEARCH = 0.97
 
 
 def minimax_design(request: DesignRequest) -> Design:
-    """The result may have the status "failed", for the caller to raise."""
+    """Solves the request. The result may have the status "failed", which the caller must check."""
     spec, numtaps = request.spec, request.numtaps
     if request.delay is not None or spec.complex_gains:
         if numtaps is None or request.held:
@@ -38,18 +39,22 @@ def minimax_design(request: DesignRequest) -> Design:
             )
         delay = checked_delay(request.delay, numtaps)
         if not _linear_phase_is_best(spec, numtaps, delay):
-            return _for_delay(request, numtaps, delay)
-    return _complex_taps(request) if spec.two_sided else _real_linear_phase(request)
+            return _design_for_delay(request, numtaps, delay)
+    return _design_complex_taps(request) if spec.two_sided else _design_real_taps(request)
 
 
 def _linear_phase_is_best(spec: Spec, numtaps: int, delay: float) -> bool:
-    """With the delay of linear phase, the mean of any filter and its mirror image is no worse."""
+    """Whether a symmetric filter is optimal for this delay, so that the exchange can find it.
+
+    At a delay of (numtaps - 1) / 2, a filter and its mirror image have the same error. The error is
+    convex, so their mean, which has linear phase, is no worse.
+    """
     if spec.complex_gains or spec.two_sided or delay != (numtaps - 1) / 2:
         return False
     return not (spec.zero_at_nyquist(numtaps) and gain_at_nyquist(spec))
 
 
-def _for_delay(request: DesignRequest, numtaps: int, delay: float) -> Design:
+def _design_for_delay(request: DesignRequest, numtaps: int, delay: float) -> Design:
     with progress_display(request.progress, "Designing") as on_progress:
         return without_humps(
             request.spec,
@@ -57,7 +62,7 @@ def _for_delay(request: DesignRequest, numtaps: int, delay: float) -> Design:
         )
 
 
-def _real_linear_phase(request: DesignRequest) -> Design:
+def _design_real_taps(request: DesignRequest) -> Design:
     spec, numtaps, held, tol = request.spec, request.numtaps, request.held, request.tol
     lengths, previous = request.lengths(), request.previous
     if numtaps is None:
@@ -66,10 +71,10 @@ def _real_linear_phase(request: DesignRequest) -> Design:
     def solve(on_progress: OnProgress | None) -> Design:
         if numtaps is not None:
             return best_of_length(spec, numtaps, held, tol, previous, on_progress)
-        found = shortest(spec, lengths, request.max_taps, tol, previous, on_progress)
-        if not held or found.status is Status.FAILED:
-            return found
-        return best_of_length(spec, len(found), held, tol, previous, start=found.solved_edges)
+        result = shortest(spec, lengths, request.max_taps, tol, previous, on_progress)
+        if not held or result.status is Status.FAILED:
+            return result
+        return best_of_length(spec, len(result), held, tol, previous, start=result.solved_edges)
 
     likely_length = numtaps or estimate(spec, lengths[0].start % 2).numtaps
     if not needs_progress(request.progress, likely_length):
@@ -78,7 +83,7 @@ def _real_linear_phase(request: DesignRequest) -> Design:
         return solve(on_progress)
 
 
-def _complex_taps(request: DesignRequest) -> Design:
+def _design_complex_taps(request: DesignRequest) -> Design:
     spec, numtaps = request.spec, request.numtaps
     if request.held or (numtaps is None and not all(band.limited for band in spec.bands)):
         raise SpecError(
@@ -93,19 +98,23 @@ def _complex_taps(request: DesignRequest) -> Design:
                 changed = request._replace(
                     spec=lowpass, numtaps=numtaps, previous=None, progress=on_progress
                 )
-                return raise_or_warn(_real_linear_phase(changed))
+                return raise_or_warn(_design_real_taps(changed))
 
             return complex_design(
                 widened_spec, numtaps, lengths, request.tol, real_lowpass, on_progress
             )
 
-        def is_short(found: Design) -> bool:
-            return len(found) <= _MOST_REFINED_COMPLEX_TAPS and is_worth_refining(found)
+        def should_refine(candidate: Design) -> bool:
+            return len(candidate) <= _MAX_REFINED_COMPLEX_TAPS and is_worth_refining(candidate)
 
-        found = without_humps(spec, solve, refine=lambda one: bool(numtaps) and is_short(one))
-        if numtaps is None and found.solved_edges and is_short(found):
-            refined = without_humps(spec, partial(solve, numtaps=len(found)), refine=is_short)
-            if refined.error < _WORTH_A_NEW_SEARCH * found.error:
-                again = without_humps(spec, solve, start=refined.solved_edges)
-                found = min(found, again, key=lambda one: (one.hump_db > 0, len(one)))
-    return found
+        result = without_humps(
+            spec, solve, refine=lambda candidate: bool(numtaps) and should_refine(candidate)
+        )
+        if numtaps is None and result.solved_edges and should_refine(result):
+            refined = without_humps(spec, partial(solve, numtaps=len(result)), refine=should_refine)
+            if refined.error < _WORTH_A_NEW_SEARCH * result.error:
+                repeated = without_humps(spec, solve, start=refined.solved_edges)
+                result = min(
+                    result, repeated, key=lambda candidate: (candidate.hump_db > 0, len(candidate))
+                )
+    return result

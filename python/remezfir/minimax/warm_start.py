@@ -1,4 +1,4 @@
-"""Starts a design from an earlier one for nearly the same spec."""
+"""Starts the exchange from the extremal frequencies of an earlier design for a similar spec."""
 
 from __future__ import annotations
 
@@ -9,19 +9,20 @@ from ..numerics import Status
 from ..results import Design
 from ..spec import Spec, SpecError, shown
 
-# An edge that moves further, in units of Nyquist over the length, takes ripples from one band to
-# another. A fresh start knows how many.
-_FURTHEST = 0.35
+# The furthest that an edge may move, in units of Nyquist / numtaps. A larger move can change the
+# number of ripples in a band, and a fresh start is then faster.
+_MAX_EDGE_SHIFT = 0.35
 
 
 def checked_previous(previous: Design | None) -> Design | None:
+    """Checks the argument `previous`. A quantised design is replaced by its unquantised one."""
     if not (previous is None or isinstance(previous, Design)):
         raise SpecError(f"previous is {shown(previous)}. Give an earlier Design, or leave it out.")
     return None if previous is None else previous.unquantized
 
 
-def alike(previous: Design | None, spec: Spec) -> bool:
-    """Whether its figures say anything about a filter for this spec."""
+def is_comparable(previous: Design | None, spec: Spec) -> bool:
+    """Whether `previous` is an optimal real design of the same structure as `spec`."""
     if previous is None or previous.status is not Status.OPTIMAL or previous.spec.two_sided:
         return False
     old = previous.spec
@@ -32,21 +33,30 @@ def alike(previous: Design | None, spec: Spec) -> bool:
     )
 
 
-def warm_start(previous: Design | None, spec: Spec, numtaps: int) -> bytes:
-    """Its extremal frequencies, moved with the edges. Empty if they would be no help."""
+def lengths_are_close(numtaps: int, other: int) -> bool:
+    """Whether the extremal frequencies for `other` taps are a good start for `numtaps` taps."""
+    return abs(numtaps - other) <= 2 + numtaps / 100
+
+
+def starting_reference(previous: Design | None, spec: Spec, numtaps: int) -> bytes:
+    """The extremal frequencies of `previous`, moved to follow the band edges of `spec`.
+
+    They are the bytes of a float64 array, with Nyquist at 1. The result is empty if `previous` is
+    too different to help.
+    """
     if (
         previous is None
-        or abs(numtaps - len(previous)) > 2 + numtaps / 100
-        or not alike(previous, spec)
+        or not lengths_are_close(numtaps, len(previous))
+        or not is_comparable(previous, spec)
     ):
         return b""
-    before, after = _edges(previous.spec), _edges(spec)
-    if max(map(abs, map(sub, before, after))) * numtaps > _FURTHEST:
+    before, after = _normalised_edges(previous.spec), _normalised_edges(spec)
+    if max(map(abs, map(sub, before, after))) * numtaps > _MAX_EDGE_SHIFT:
         return b""
     reference, nyquist = previous.extremal_frequencies, previous.spec.fs / 2
     return core.moved_with_edges(reference if nyquist == 1 else reference / nyquist, before, after)
 
 
-def _edges(spec: Spec) -> list[float]:
+def _normalised_edges(spec: Spec) -> list[float]:
     nyquist = spec.fs / 2
     return [edge / nyquist for band in spec.bands for edge in (band.lo, band.hi)]

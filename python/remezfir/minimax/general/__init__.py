@@ -1,1 +1,1 @@
-"""Minimax for the filters that the exchange cannot pose: complex taps, any phase, held taps."""
+"""Minimax design beyond the Remez exchange: complex taps, any phase, or taps with fixed values."""

@@ -1,4 +1,11 @@
-"""Linear-phase filters for bands on the whole circle. Each tap is its mirror's conjugate."""
+"""Linear-phase filters with complex taps, for specs that cover -fs / 2 to fs / 2.
+
+The N taps are conjugate-symmetric, h[N - 1 - n] = conj(h[n]), so the amplitude is real:
+
+    A(f) = sum over n < (N - 1) / 2 of  2 Re(h[n]) cos(pi f t[n]) - 2 Im(h[n]) sin(pi f t[n])
+
+plus the centre tap if N is odd. Here t[n] = (N - 1) / 2 - n, and Nyquist is at f = 1.
+"""
 
 from __future__ import annotations
 
@@ -14,21 +21,34 @@ from ...spec import Band, DesignError, Floats, Spec, SpecError
 from ..estimate import estimate
 from .solve import MAX_UNKNOWNS, BasisSolution, TapBasis, design_from_basis, minimax_in_basis
 
+# A spec is refused untried if its estimated length is above this many times the limit. The margin
+# allows for the estimate's error.
+_ESTIMATE_MARGIN = 1.3
+# The length search fills up to this fraction of the progress bar. The number of attempts is
+# unknown, so each one leaves the second fraction of what remains.
+_SEARCH_PROGRESS, _PROGRESS_LEFT = 0.7, 0.8
+# Frequencies within this fraction of the sample rate count as equal in the test for symmetry.
+_SYMMETRY_TOLERANCE = 1e-12
+
 
 def conjugate_basis(numtaps: int) -> TapBasis:
-    """A point is the real parts of the first half of the taps, and then their imaginary parts."""
+    """The basis of conjugate-symmetric taps.
+
+    The unknowns are the real parts of the first half of the taps, followed by their imaginary
+    parts. A centre tap is real, so it has no imaginary unknown.
+    """
     lags = (numtaps - 1) / 2 - np.arange((numtaps + 1) // 2)
     pairs = numtaps // 2
 
-    def waves(f: Floats) -> Floats:
+    def basis_functions(f: Floats) -> Floats:
         angles = np.pi * np.outer(f, lags)
         return np.hstack([np.cos(angles) * np.where(lags, 2, 1), -2 * np.sin(angles[:, :pairs])])
 
-    def taps(point: Floats) -> TapArray:
-        first = point[: len(lags)] + 1j * np.pad(point[len(lags) :], (0, numtaps % 2))
+    def taps(unknowns: Floats) -> TapArray:
+        first = unknowns[: len(lags)] + 1j * np.pad(unknowns[len(lags) :], (0, numtaps % 2))
         return np.concatenate([first, first[:pairs][::-1].conj()])
 
-    return TapBasis(numtaps, waves, taps)
+    return TapBasis(numtaps, basis_functions, taps)
 
 
 def complex_design(
@@ -39,17 +59,23 @@ def complex_design(
     real_design: Callable[[Spec], Design],
     on_progress: OnProgress | None,
 ) -> Design:
-    """The shortest that meets the spec among `lengths`, or the best of `numtaps` taps."""
-    if mirrored := _as_real(spec):
-        return _shifted(spec, real_design(mirrored[0]), mirrored[1])
+    """Designs the best filter of `numtaps` taps, or else the shortest among `lengths`.
+
+    If the spec is a shifted low-pass, `real_design` is called to design that low-pass instead.
+    """
+    if equivalent := _equivalent_lowpass(spec):
+        lowpass, centre = equivalent
+        return _shifted(spec, real_design(lowpass), centre)
+    # The amplitude of an even length has opposite signs at -fs / 2 and fs / 2, so it needs a
+    # stopband in which to cross 0.
     if wraps(spec) and not any(band.stopband for band in spec.bands):
-        lengths = [some for some in lengths if some.start % 2]
+        lengths = [candidates for candidates in lengths if candidates.start % 2]
         if not lengths:
             raise SpecError(
                 "With no stopband, complex taps of even length cannot span fs / 2. "
                 "Give an odd length."
             )
-    numtaps = numtaps or _fewest(spec, lengths, tol, on_progress)
+    numtaps = numtaps or _fewest_taps(spec, lengths, tol, on_progress)
     _check_length(numtaps)
     design = design_from_basis(
         spec, minimax_in_basis(spec, conjugate_basis(numtaps), tol, on_progress=on_progress), tol
@@ -74,55 +100,80 @@ def _check_length(numtaps: float) -> None:
         )
 
 
-def _fewest(spec: Spec, lengths: list[range], tol: float, on_progress: OnProgress | None) -> int:
+def _fewest_taps(
+    spec: Spec, lengths: list[range], tol: float, on_progress: OnProgress | None
+) -> int:
+    """The shortest of `lengths` that meets the spec. Raises `SpecError` if there is none."""
     attempts = count(1)
 
     def attempt(numtaps: int) -> tuple[float, BasisSolution | None]:
         if on_progress:
-            on_progress(0.7 * (1 - 0.8 ** next(attempts)))
-        found = minimax_in_basis(spec, conjugate_basis(numtaps), tol / 100, settle_at=1)
-        return (found.level, found) if found.level <= 1 else (max(found.lower_bound, 1 + tol), None)
+            on_progress(_SEARCH_PROGRESS * (1 - _PROGRESS_LEFT ** next(attempts)))
+        # The tolerance is tight so that a length which only just meets the spec is recognised.
+        solution = minimax_in_basis(spec, conjugate_basis(numtaps), tol / 100, decide_at=1)
+        return (
+            (solution.level, solution)
+            if solution.level <= 1
+            else (max(solution.lower_bound, 1 + tol), None)
+        )
 
     guess, best = estimate(spec, 1), 0
-    _check_length(guess.numtaps if guess.numtaps > 1.3 * MAX_UNKNOWNS else 0)
-    for some in lengths:
-        some = range(some.start, min(best or some.stop, some.stop, MAX_UNKNOWNS + 1), some.step)
-        found = shortest_that_works(attempt, some, best or guess.numtaps, guess.decay)
-        best = len(found.taps) if found else best
+    if guess.numtaps > _ESTIMATE_MARGIN * MAX_UNKNOWNS:
+        _check_length(guess.numtaps)
+    for candidates in lengths:
+        candidates = range(
+            candidates.start,
+            min(best or candidates.stop, candidates.stop, MAX_UNKNOWNS + 1),
+            candidates.step,
+        )
+        solution = shortest_that_works(attempt, candidates, best or guess.numtaps, guess.decay)
+        if solution:
+            best = len(solution.taps)
     if not best:
-        most = max(some.stop for some in lengths) - 1
-        _check_length(max(guess.numtaps, MAX_UNKNOWNS + 1) if most > MAX_UNKNOWNS else 0)
+        max_taps = max(candidates.stop for candidates in lengths) - 1
+        if max_taps > MAX_UNKNOWNS:  # the solver's limit ended the search, and not max_taps
+            _check_length(max(guess.numtaps, MAX_UNKNOWNS + 1))
         raise SpecError(
-            f"This spec needs more than max_taps, which is {most:,}. Relax it, or raise that."
+            f"This spec needs more than max_taps, which is {max_taps:,}. Relax it, or raise that."
         )
     return best
 
 
-def _as_real(spec: Spec) -> tuple[Spec, float] | None:
-    """If one passband lies in the middle of one stopband, a shifted low-pass is the optimum."""
+def _equivalent_lowpass(spec: Spec) -> tuple[Spec, float] | None:
+    """The equivalent real low-pass spec and its centre frequency, or None if there is none.
+
+    If the spec is symmetric about the centre of its one passband, the optimum is that low-pass
+    shifted in frequency. The Remez exchange finds it faster, and for far more taps.
+    """
     if len(spec.bands) != 3 or any(not band.flat or callable(band.weight) for band in spec.bands):
         return None
     below, band, above = spec.bands
-    same = 1e-12 * spec.fs
-    whole = (
-        above.hi - below.lo > spec.fs - same
-        and abs((band.lo - below.hi) - (above.lo - band.hi)) < same
+    tolerance = _SYMMETRY_TOLERANCE * spec.fs
+    is_symmetric = (
+        above.hi - below.lo > spec.fs - tolerance
+        and abs((band.lo - below.hi) - (above.lo - band.hi)) < tolerance
     )
-    limits = [(one.gain_range, one.weight, one.ripple_db, one.atten_db) for one in (below, above)]
-    if not (whole and limits[0] == limits[1] and above.stopband):
+    limits = [
+        (stop.gain_range, stop.weight, stop.ripple_db, stop.atten_db) for stop in (below, above)
+    ]
+    if not (is_symmetric and limits[0] == limits[1] and above.stopband):
         return None
     centre = (band.lo + band.hi) / 2
-    bands = _moved(band, 0, band.hi - centre), _moved(above, above.lo - centre, spec.fs / 2)
+    bands = (
+        _with_edges(band, 0, band.hi - centre),
+        _with_edges(above, above.lo - centre, spec.fs / 2),
+    )
     return replace(spec, bands=bands), centre
 
 
-def _moved(band: Band, lo: float, hi: float) -> Band:
+def _with_edges(band: Band, lo: float, hi: float) -> Band:
     return Band(
         lo, hi, band.gain, weight=band.weight, ripple_db=band.ripple_db, atten_db=band.atten_db
     )
 
 
-def _shifted(spec: Spec, real: Design, centre: float) -> Design:
-    lags = np.arange(len(real)) - (len(real) - 1) / 2
-    taps = real.taps * np.exp(2j * np.pi * np.fmod(centre / spec.fs * lags, 1))
-    return design_from_taps(spec, taps, real.status, real.lower_bound, real.iterations)
+def _shifted(spec: Spec, lowpass: Design, centre: float) -> Design:
+    """Shifts a real low-pass up to `centre`, in hertz. Its status and lower bound still hold."""
+    lags = np.arange(len(lowpass)) - (len(lowpass) - 1) / 2
+    taps = lowpass.taps * np.exp(2j * np.pi * np.fmod(centre / spec.fs * lags, 1))
+    return design_from_taps(spec, taps, lowpass.status, lowpass.lower_bound, lowpass.iterations)

@@ -1,4 +1,13 @@
-"""The minimax filter among any linear family of taps, by adding rows where the error peaks."""
+"""Minimax design for any taps that are a linear function of real unknowns x.
+
+    minimise over x    max over f of  W(f) |D(f) - (B(f) @ x + offset)|
+
+D is the desired gain, W the weight, and B(f) the row of basis functions at the frequency f.
+
+This is a cutting-plane method. Each round solves the problem on a finite grid, which gives a lower
+bound. It then finds the error's peaks over the continuous bands, which gives an upper bound, and
+adds those peaks to the grid. It stops when the two bounds agree.
+"""
 
 from __future__ import annotations
 
@@ -20,32 +29,67 @@ from ...numerics import (
 from ...results import Design, design_from_taps
 from ...spec import Floats, Spec
 
+# The matrices are dense, so the time grows as the cube of the number of unknowns.
 MAX_UNKNOWNS = 1024
 
+# The first grid's points from one peak of the error to the next. A denser grid takes fewer rounds,
+# but each round is slower.
 _DENSITY = 2.5
-_MOST_ROUNDS = 40
-_MOST_IDLE_ROUNDS = 6
+# These end a solve that does not converge. A round has stalled unless it narrows the distance
+# between the bounds to less than _STALL_RATIO of what it was.
+_MAX_ROUNDS = 40
+_MAX_STALLED_ROUNDS = 6
+_STALL_RATIO = 0.9
+# With a delay, the gain may exceed a gap's ceiling by this fraction. The ceiling is far above the
+# error, so it need not be held to the error's last digits.
 _CEILING_SLACK = 1e-4
+# A peak joins the grid if it is above this fraction of the grid's level. A lower fraction adds more
+# rows, which may save rounds.
+_PEAK_THRESHOLD = 0.5
+# The round-off in a response, as a fraction of the largest gain.
+_ROUND_OFF = 2e-14
+# A design's status ignores errors of up to this many times that round-off.
+_ROUND_OFF_MARGIN = 5
+# With far more taps than the bands need, the last digits are uncertain. An error within this factor
+# of the lower bound is then accepted, with the status "searched".
+_NEARLY_OPTIMAL = 1.01
+# The number of rounds is unknown, so each one leaves this fraction of the remaining progress bar.
+_PROGRESS_LEFT = 0.7
 
 
 class TapBasis(NamedTuple):
-    """The taps for a point x have the amplitude waves(f) @ x + offset.
+    """A set of filters whose taps are a linear function of real unknowns x.
 
-    With a `delay`, that is their complex `centred_response`.
+    Attributes:
+        numtaps: the length of the filters.
+        basis_functions: gives B(f), with a row for each frequency in f and Nyquist at 1. The
+            amplitude is B(f) @ x + offset.
+        taps: gives the taps for x.
+        offset: the part of the amplitude that comes from a fixed centre tap.
+        delay: the delay to design for, in samples, or None for linear phase. With a delay, the
+            "amplitude" is the complex `centred_response`.
     """
 
     numtaps: int
-    waves: Callable[[Floats], TapArray]
+    basis_functions: Callable[[Floats], TapArray]
     taps: Callable[[Floats], TapArray]
     offset: float = 0.0
     delay: float | None = None
 
-    def rows(self, at: Targets) -> Constraints:
-        matrix = self.waves(at.f) * at.weight[:, None]
-        return Constraints(matrix, (at.gain - self.offset) * at.weight, at.base, np.ones(len(at.f)))
+    def rows(self, targets: Targets) -> Constraints:
+        """The constraints on x at these frequencies."""
+        matrix = self.basis_functions(targets.f) * targets.weight[:, None]
+        return Constraints(
+            matrix,
+            (targets.gain - self.offset) * targets.weight,
+            targets.base,
+            np.ones(len(targets.f)),
+        )
 
 
 class BasisSolution(NamedTuple):
+    """`level` is the largest weighted error of the taps, over the continuous bands."""
+
     taps: TapArray
     level: float
     lower_bound: float
@@ -56,52 +100,58 @@ def minimax_in_basis(
     spec: Spec,
     basis: TapBasis,
     tol: float,
-    settle_at: float | None = None,
+    decide_at: float | None = None,
     on_progress: OnProgress | None = None,
 ) -> BasisSolution:
-    """With `settle_at`, it stops as soon as it knows on which side of that level the optimum is."""
-    axis, bounded = FrequencyGrid(spec, basis.numtaps, basis.delay), spec.transitions != "free"
-    mesh = axis.mesh(_DENSITY, bounded)
-    floor = 2e-14 * spec.peak_gain * float(mesh.weight.max())
-    likely = 1.0 if all(band.limited for band in spec.bands) else 1e12 * floor
-    fixed = basis.rows(mesh)
-    added: list[Constraints] = []
-    best, bound, idle = BasisSolution(np.empty(0), np.inf, 0, 0), 0.0, 0
-    for rounds in range(1, _MOST_ROUNDS + 1):
-        least = minimise_level(fixed.joined(*added), likely, tol / 10)
-        taps, likely = basis.taps(least.point), max(least.level, floor)
-        peaks, levels = axis.peaks(amplitude_of(taps, delay=basis.delay), bounded)
-        gap, bound = best.level - bound, max(bound, least.lower_bound)
-        # A gap's ceiling is far above the error, and need not be held to the error's last digits.
-        level = float((levels - _CEILING_SLACK * peaks.base * (basis.delay is not None)).max())
-        best = min(best, BasisSolution(taps, level, 0, 0), key=lambda one: one.level)
-        known = settle_at is not None and not bound <= settle_at < best.level
-        idle = 0 if best.level - bound < 0.9 * gap else idle + 1
-        if known or idle > _MOST_IDLE_ROUNDS or best.level <= bound * (1 + tol) + floor:
+    """Solves the problem above, until the error is within the fraction `tol` of its lower bound.
+
+    With `decide_at`, it stops as soon as it knows whether the optimum is above or below that level,
+    which is all that a length search needs.
+    """
+    grid, bounded = FrequencyGrid(spec, basis.numtaps, basis.delay), spec.transitions != "free"
+    mesh = grid.mesh(_DENSITY, bounded)
+    round_off = _ROUND_OFF * spec.peak_gain * float(mesh.weight.max())
+    # This guess only scales the first program. Without limits, it is a deviation of 2%.
+    likely_level = 1.0 if all(band.limited for band in spec.bands) else 1e12 * round_off
+    mesh_rows = basis.rows(mesh)
+    peak_rows: list[Constraints] = []
+    ceiling_slack = 0.0 if basis.delay is None else _CEILING_SLACK
+    best, bound, stalled = BasisSolution(np.empty(0), np.inf, 0, 0), 0.0, 0
+    for rounds in range(1, _MAX_ROUNDS + 1):
+        on_grid = minimise_level(mesh_rows.joined(*peak_rows), likely_level, tol / 10)
+        taps, likely_level = basis.taps(on_grid.point), max(on_grid.level, round_off)
+        peaks, levels = grid.peaks(amplitude_of(taps, delay=basis.delay), bounded)
+        last_distance, bound = best.level - bound, max(bound, on_grid.lower_bound)
+        level = float((levels - ceiling_slack * peaks.base).max())
+        best = min(best, BasisSolution(taps, level, 0, 0), key=lambda solution: solution.level)
+        decided = decide_at is not None and not bound <= decide_at < best.level
+        stalled = 0 if best.level - bound < _STALL_RATIO * last_distance else stalled + 1
+        if decided or stalled > _MAX_STALLED_ROUNDS or best.level <= bound * (1 + tol) + round_off:
             break
-        added = [
-            rows.chosen(rows.levels(least.point) > (1 - 0.5 * 0.5**rounds) * least.level)
-            for rows in added
-        ]
-        added.append(basis.rows(peaks).chosen(levels > 0.5 * least.level))
+        # Earlier peaks are dropped unless they are nearly active, by a margin that halves in each
+        # round. That keeps the program small.
+        nearly_active = (1 - 0.5 * 0.5**rounds) * on_grid.level
+        peak_rows = [rows.chosen(rows.levels(on_grid.point) > nearly_active) for rows in peak_rows]
+        peak_rows.append(basis.rows(peaks).chosen(levels > _PEAK_THRESHOLD * on_grid.level))
         if on_progress:
-            on_progress(1 - 0.7**rounds)
+            on_progress(1 - _PROGRESS_LEFT**rounds)
     return best._replace(lower_bound=min(bound, best.level), rounds=rounds)
 
 
 def design_from_basis(
-    spec: Spec, found: BasisSolution, tol: float, delay: float | None = None
+    spec: Spec, solution: BasisSolution, tol: float, delay: float | None = None
 ) -> Design:
-    heaviest = float(FrequencyGrid(spec, len(found.taps), delay).mesh(1).weight.max())
-    floor = 2e-14 * spec.peak_gain * heaviest
-    status = (
-        Status.OPTIMAL
-        if found.level <= found.lower_bound * (1 + tol) + 5 * floor
-        else Status.FAILED
-    )
-    if status is Status.FAILED and found.level <= 1.01 * found.lower_bound:
-        status = Status.SEARCHED  # far more taps than the bands need leave the last digits in doubt
-    status = Status.ROUND_OFF if found.level <= 5 * floor else status
+    """Makes the `Design`, with a status that says how close the error is to its lower bound."""
+    max_weight = float(FrequencyGrid(spec, len(solution.taps), delay).mesh(1).weight.max())
+    round_off = _ROUND_OFF * spec.peak_gain * max_weight
+    if solution.level <= _ROUND_OFF_MARGIN * round_off:
+        status = Status.ROUND_OFF
+    elif solution.level <= solution.lower_bound * (1 + tol) + _ROUND_OFF_MARGIN * round_off:
+        status = Status.OPTIMAL
+    elif solution.level <= _NEARLY_OPTIMAL * solution.lower_bound:
+        status = Status.SEARCHED
+    else:
+        status = Status.FAILED
     return design_from_taps(
-        spec, found.taps, status, found.lower_bound, found.rounds, delay is None, delay
+        spec, solution.taps, status, solution.lower_bound, solution.rounds, delay is None, delay
     )
