@@ -1,4 +1,4 @@
-"""What several families need."""
+"""Argument checks and finishing steps that several families share."""
 
 from __future__ import annotations
 
@@ -12,8 +12,12 @@ from ..numerics import exchange_problem
 from ..results import Design, raise_or_warn, symmetric_errors
 from ..spec import Floats, Spec, SpecError, collect_warnings, real, shown
 
+# Multiply an exclusive upper bound by this to allow the bound itself, such as an edge at Nyquist.
+INCLUSIVE = 1 + 1e-15
+
 
 def between(name: str, value: Any, least: float, most: float, unit: str = "") -> float:
+    """Checks for a number strictly between two bounds. `unit` ends the error message."""
     number = real(name, value)
     if not least < number < most:
         raise SpecError(
@@ -28,13 +32,17 @@ def checked_gain(gain: float) -> float:
     return float(gain)
 
 
-def check_some_limit(name: str, limit: float | None, numtaps: int | None) -> None:
+def check_limit_or_length(name: str, limit: float | None, numtaps: int | None) -> None:
+    """Raises `SpecError` unless the limit called `name`, or `numtaps`, or both are given."""
     if limit is None and numtaps is None:
         raise SpecError(f"Neither {name} nor numtaps is given. Give one, or both.")
 
 
-def remeasured(design: Design, spec: Spec, taps: Floats) -> Design:
-    """For taps that were made from the design's taps, and to which its proof carries over."""
+def with_derived_taps(design: Design, spec: Spec, taps: Floats) -> Design:
+    """Measures `taps` against `spec`, and keeps the status and lower bound of `design`.
+
+    The taps must be derived from the design's in a way that preserves its proof of optimality.
+    """
     errors = symmetric_errors(exchange_problem(spec), taps, spec.fs)
     return replace(
         design,
@@ -46,8 +54,12 @@ def remeasured(design: Design, spec: Spec, taps: Floats) -> Design:
     )
 
 
-def rising_on(designed: Callable[[], Design], harmless_gain: float) -> Design:
-    """A gain that is still rising at its band's edge goes on for a while, which is no fault."""
+def design_allowing_peak(designer: Callable[[], Design], harmless_gain: float) -> Design:
+    """Calls `designer`, and warns of a peak between the bands only if it is above `harmless_gain`.
+
+    A gain that is still rising at its band's edge must continue to rise for a while, so a small
+    peak there is expected.
+    """
     with collect_warnings():
-        design = designed()
+        design = designer()
     return raise_or_warn(replace(design, harmless_gain=harmless_gain))

@@ -1,4 +1,4 @@
-"""Filters that undo the droop of a CIC filter, or of a converter's hold."""
+"""Filters that correct the droop of a CIC filter, or of a DAC's zero-order hold."""
 
 from __future__ import annotations
 
@@ -9,20 +9,36 @@ import numpy as np
 from .. import minimax
 from ..results import Design
 from ..spec import Band, Floats, Option, Spec, decibels, positive, warn, whole
-from .common import between, checked_gain, rising_on
+from .common import INCLUSIVE, between, checked_gain, design_allowing_peak
 from .table import family
 
 _DEFAULT_ATTEN_DB = 60.0
-_MOST_RISE = 2  # outside the passband, of the highest gain in it
+# With no stopband, the gain above the passband may reach this many times the gain at its edge. A
+# lower limit would amplify less noise, but take more taps.
+_MAX_RISE = 2
+# A peak gives a warning only if it is this many times that limit.
+_PEAK_MARGIN = 1.05
+# The inverse is infinite at the droop's first null, so the passband ends below this fraction of it.
+_NULL_MARGIN = 0.9
+# The band that limits the rise stays clear of the passband and of Nyquist by this fraction.
+_GUARD_INSET = 1e-3
+# The alias rejection is measured on a grid of this many points across the passband.
+_ALIAS_POINTS = 513
 
 
 @dataclass(frozen=True)
 class _Inverse:
-    """Of the gain of `stages` moving averages, each over `span` of the filter's own samples."""
+    """The inverse of a CIC filter's gain, times `gain`. Pickles refer to this class by name.
+
+        D(f) = gain * (sinc(x / rate) / sinc(x * span)) ** stages,  where x = f / fs
+
+    `span` is the differential delay, and `rate` is the CIC filter's high rate divided by `fs`. A
+    zero-order hold is the case of one stage, a span of 1 and an infinite rate.
+    """
 
     stages: int
     span: int
-    rate: float  # of the averages, over the filter's
+    rate: float
     fs: float
     gain: float
 
@@ -52,15 +68,38 @@ def cic_compensator(
     numtaps: int | None = None,
     gain: float = 1.0,
 ) -> Design:
-    """The shortest filter whose cascade with a CIC filter is flat to `ripple_db`.
+    """Designs a filter that flattens the passband droop of a CIC decimator or interpolator.
+
+    The rejection of aliases depends only on the CIC filter, so `meets_spec` does not cover it. The
+    result's `report()` gives it for the two filters together.
 
     Args:
-        stages, rate, delay: the CIC's. Its gain at DC counts as 1.
-        fs: the lower of its two rates, at which this filter runs.
-        stopband: where this filter alone is `atten_db` below `gain`, as for a further decimation.
+        stages: the CIC filter's order, from 1 to 16.
+        rate: the factor by which the CIC filter changes the sample rate.
+        fs: the lower of the CIC filter's two sample rates, in hertz. This filter runs at that rate.
+        passband: the passband edge, in hertz.
+        stopband: the start of an optional stopband, in hertz, as for a further decimation.
+        delay: the CIC filter's differential delay, in samples, from 1 to 16.
+        ripple_db: the largest ripple of the two filters together, in decibels peak to peak.
+        atten_db: how far this filter alone is below `gain` in the stopband, in decibels.
+        numtaps: the length. By default, the shortest that meets the limits. With no stopband, the
+            shortest odd length.
+        gain: the gain at DC, as a ratio. The CIC filter's own gain at DC counts as 1.
 
-    The report says how well the cascade rejects aliases, which depends on the CIC filter alone. If
-    that is less than `atten_db`, there is a warning.
+    Returns:
+        A `Design`.
+
+    Raises:
+        SpecError: an argument is out of range, or the passband is too near the CIC filter's null.
+        DesignError: the solver failed.
+
+    Warns:
+        DesignWarning: aliases are rejected by less than `atten_db`. This is checked only if you
+            give a `stopband`, or change `atten_db` from its default.
+
+    >>> taps = families.cic_compensator(stages=4, rate=16, fs=48e3, passband=10e3)
+    >>> len(taps), taps.amplitude([0, 10e3]).round(1).tolist()
+    (5, [1.0, 1.3])
     """
     stages, span = whole("stages", stages, 1, 16), whole("delay", delay, 1, 16)
     inverse = _Inverse(
@@ -79,8 +118,11 @@ def cic_compensator(
 
 
 def _alias_rejection_db(design: Design, inverse: _Inverse) -> float:
-    """Of all the frequencies that alias to f, the CIC filter attenuates fs - f least."""
-    f = np.linspace(0, design.spec.bands[0].hi, 513)[1:]
+    """The cascade's worst rejection of aliases into the passband.
+
+    Of all the frequencies that alias to f, the CIC filter attenuates fs - f the least.
+    """
+    f = np.linspace(0, design.spec.bands[0].hi, _ALIAS_POINTS)[1:]
     return -decibels(float(np.abs(design.amplitude(f) / inverse(inverse.fs - f)).max()))
 
 
@@ -95,7 +137,29 @@ def inverse_sinc(
     numtaps: int | None = None,
     gain: float = 1.0,
 ) -> Design:
-    """As `cic_compensator`, for the zero-order hold of a DAC that runs at `fs`."""
+    """Designs a filter that flattens the sin(x) / x droop of a DAC's zero-order hold.
+
+    Args:
+        fs: the sample rate of the DAC and of this filter, in hertz.
+        passband: the passband edge, in hertz.
+        stopband: the start of an optional stopband, in hertz.
+        ripple_db: the largest ripple of the filter and the DAC together, in decibels peak to peak.
+        atten_db: how far this filter alone is below `gain` in the stopband, in decibels.
+        numtaps: the length. By default, the shortest that meets the limits. With no stopband, the
+            shortest odd length.
+        gain: the gain at DC, as a ratio.
+
+    Returns:
+        A `Design`.
+
+    Raises:
+        SpecError: an argument is out of range, such as a passband that reaches fs / 2.
+        DesignError: the solver failed.
+
+    >>> taps = families.inverse_sinc(fs=100e6, passband=40e6)
+    >>> len(taps), taps.amplitude([0, 40e6]).round(1).tolist()
+    (7, [1.0, 1.3])
+    """
     inverse = _Inverse(1, 1, np.inf, positive("fs", fs), checked_gain(gain))
     return _equaliser(inverse, passband, stopband, ripple_db, atten_db, numtaps)
 
@@ -109,30 +173,32 @@ def _equaliser(
     numtaps: int | None,
 ) -> Design:
     fs = inverse.fs
-    passband = between("passband", passband, 0, min(fs / 2, 0.9 * fs / inverse.span))
+    passband = between("passband", passband, 0, min(fs / 2, _NULL_MARGIN * fs / inverse.span))
     bands = [Band(0, passband, inverse, ripple_db=ripple_db)]
-    top = abs(bands[0].edge_gains[1])
+    edge_gain = abs(bands[0].edge_gains[1])
     if stopband is not None:
-        stopband = between("stopband", stopband, passband, fs / 2 * (1 + 1e-15))
-        depth = positive("atten_db", atten_db) + decibels(top / abs(inverse.gain))
-        bands.append(Band(stopband, fs / 2, 0, atten_db=depth))
+        stopband = between("stopband", stopband, passband, fs / 2 * INCLUSIVE)
+        # A band's attenuation counts from the highest gain, but `atten_db` counts from the DC gain.
+        stop_atten_db = positive("atten_db", atten_db) + decibels(edge_gain / abs(inverse.gain))
+        bands.append(Band(stopband, fs / 2, 0, atten_db=stop_atten_db))
     parity = "odd" if stopband is None and numtaps is None else None
 
-    def designed() -> Design:
+    def designer() -> Design:
         free = minimax.design(Spec(fs, bands, transitions="free"), numtaps, parity=parity)
         if stopband is not None or all(
-            peak.gain <= _MOST_RISE * top for peak in free.transition_peaks
+            peak.gain <= _MAX_RISE * edge_gain for peak in free.transition_peaks
         ):
             return free
-        # A ripple this large holds the gain between 0 and twice that at the passband's edge.
-        rest = Band(
-            passband + 1e-3 * (fs / 2 - passband),
-            fs / 2 * (1 - 1e-3),
+        # The gain peaks too high above the passband, so hold it with a guard band. A ripple of
+        # 60 dB allows nearly any gain from 0 to twice the gain at the passband's edge.
+        guard = Band(
+            passband + _GUARD_INSET * (fs / 2 - passband),
+            fs / 2 * (1 - _GUARD_INSET),
             bands[0].edge_gains[1],
             ripple_db=60,
         )
         return minimax.design(
-            Spec(fs, [*bands, rest], transitions="free"), numtaps, parity=parity, hold=1
+            Spec(fs, [*bands, guard], transitions="free"), numtaps, parity=parity, hold=1
         )
 
-    return rising_on(designed, 1.05 * _MOST_RISE * top)
+    return design_allowing_peak(designer, _PEAK_MARGIN * _MAX_RISE * edge_gain)

@@ -1,6 +1,13 @@
-"""Filters of the least delay, as spectral factors of a linear-phase filter of twice the length.
+"""Minimum-phase filters, by spectral factorisation.
 
-Herrmann and Schuessler, "Design of nonrecursive digital filters with minimum phase".
+The squared magnitude of N taps is the amplitude of a linear-phase filter of 2 N - 1 taps. We design
+that filter, called the square here, with the Remez exchange, subject to
+
+    max(D(f) - d(f), 0)^2  <=  square(f)  <=  (D(f) + d(f))^2,    where d(f) = level / W(f)
+
+D is the desired gain and W the weight, so a level of 1 just meets the spec. If the square is
+positive everywhere, its minimum-phase factor is the result. See Herrmann and Schuessler, "Design of
+nonrecursive digital filters with minimum phase".
 """
 
 from __future__ import annotations
@@ -25,7 +32,7 @@ from ..spec import (
     ceiling,
     chebyshev_points,
     collect_warnings,
-    continued,
+    extrapolated_gain,
     gain_at_nyquist,
     gaps_of,
     ripple_to_deviation,
@@ -34,77 +41,130 @@ from ..spec import (
 )
 
 MAX_MINIMUM_PHASE_TAPS = 8192
+# The square has twice as many decibels of attenuation, which float64 must still resolve.
 MAX_DEPTH_DB = 120
+_MIN_DEVIATION = 10 ** (-MAX_DEPTH_DB / 20)
 
-# The square's error fills this share of its room. The rest keeps it above 0, and so keeps the zeros
-# far enough inside the circle for an FFT to find the factor.
-_FILLED = 0.99
-_GAP_FILLED = 0.999  # the same, in a gap
-_LEAST_DEVIATION = 10 ** (-MAX_DEPTH_DB / 20)
-_LARGEST_FFT = 1 << 24
+# The square's ripple fills this fraction of the range between its limits. The rest keeps it above
+# 0, which keeps the zeros far enough from the unit circle for an FFT to find the factor.
+_FILL, _FILL_TOLERANCE = 0.99, 0.005
+_GAP_FILL = 0.999  # the same fraction, in a gap
+# The shortest filter may fill this much instead. The second value accepts what the first one found.
+_SHORTEST_FILL, _ACCEPTED_SHORTEST_FILL = 0.999, 0.9991
+# A linear-phase filter's square touches 0, so it is raised by this times its squared deviation.
+_LIFT = 0.02
+
+# The length search starts from this fraction of the estimate for linear phase.
+_LENGTH_RATIO = 0.85
+# The search for the level makes at most this many steps. Each multiplies the level by the error to
+# this power, since the error goes as 1 / level in a passband and as 1 / level^2 in a stopband.
+_MAX_LEVEL_STEPS, _LEVEL_EXPONENT = 30, 0.6
+# One more exchange tries to prove that this fraction of the final level cannot be reached.
+_BOUND_RATIO = 0.98
+# A gap within this factor of the narrowest is narrowed to match it. A wider one goes halfway.
+_SIMILAR_WIDTH = 1.2
+# The number of points at which a weight or a gain curve is sampled across a band or a gap.
+_POINTS = 65
+
+# The factorisation's FFT starts at this many times the square's length, rounded up to a power of 2.
+# It may grow by the second factor, up to the third value. Longer FFTs alias the cepstrum less.
+_FFT_OVERSAMPLING, _MAX_FFT_GROWTH, _MAX_FFT_SIZE = 64, 256, 1 << 24
+# The factor is accepted when its aliased tail is below the first fraction of the deviation, or is
+# below the second and has stopped shrinking.
+_NEGLIGIBLE_TAIL, _TOLERABLE_TAIL = 1e-4, 0.1
 
 
 def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
-    """The shortest filter whose magnitude meets `spec`, or the best of `numtaps` taps.
+    """Designs a minimum-phase FIR filter whose magnitude response meets `spec`.
 
-    Its zeros are on or inside the unit circle. It is usually within 2% of `lower_bound`. If very
-    unequal gaps or surplus taps prevent that, it is still no worse than linear phase.
+    It has far less delay than a linear-phase filter, and usually fewer taps. Its zeros are on or
+    inside the unit circle. Its error is usually within 2% of `lower_bound`. Very unequal transition
+    widths or surplus taps can prevent that, and it is then no worse than a linear-phase filter.
+
+    Args:
+        spec: the bands. Each needs a gain of 0 or more, and a limit in decibels; at most 120 dB of
+            attenuation. The spec must have no `kind`, forced points or negative frequencies.
+        numtaps: the length, up to 8,192. By default, the shortest that meets the spec.
+
+    Returns:
+        A `Design` whose errors are those of the magnitude.
+
+    Raises:
+        SpecError: the spec is not of that form, or needs more than 8,192 taps.
+        DesignError: the squared magnitude could not be factored, because of round-off.
+
+    Warns:
+        DesignWarning: the gain peaks or has a hump between the bands.
+
+    >>> spec = Spec.lowpass(48e3, (8e3, 12e3), ripple_db=0.5, atten_db=60)
+    >>> taps, linear = families.minimum_phase(spec), design(spec)
+    >>> len(taps), len(linear)
+    (24, 30)
+    >>> round(float(taps.group_delay(1e3))), float(linear.group_delay(1e3))
+    (2, 14.5)
     """
-    _check(spec)
+    _check_spec(spec)
     numtaps = None if numtaps is None else whole("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
-    best = without_humps(spec, lambda posed: _designed(posed, numtaps))
-    if (best.solved_edges or best.hump_db) and (linear := _reflected(spec, numtaps)):
+    best = without_humps(spec, lambda widened_spec: _design(widened_spec, numtaps))
+    if (best.solved_edges or best.hump_db) and (linear := _from_linear_phase(spec, numtaps)):
         linear = replace(linear, hump_db=highest_hump_db(linear))
-        best = min(best, linear, key=lambda one: (one.hump_db > 0, len(one), one.error))
+        best = min(best, linear, key=lambda design: (design.hump_db > 0, len(design), design.error))
     return raise_or_warn(best)
 
 
-def _designed(spec: Spec, numtaps: int | None) -> Design:
-    square = _Square(spec)
-    best = square.factored(numtaps)
+def _design(spec: Spec, numtaps: int | None) -> Design:
+    """Factors the optimal square. If that dips below 0, tries the fallbacks and takes the best."""
+    square = _SquaredProblem(spec)
+    best = square.design_and_factor(numtaps)
     if best is None:
-        narrowed = _Square(spec)
+        narrowed = _SquaredProblem(spec)
         if narrowed.keep_gaps_positive():
-            best = narrowed.factored(numtaps)
+            best = narrowed.design_and_factor(numtaps)
         while best is None and narrowed.narrow_the_gaps():
-            best = narrowed.factored(numtaps)
-        found = [one for one in (best, _reflected(spec, numtaps)) if one]
-        if not found:
+            best = narrowed.design_and_factor(numtaps)
+        candidates = [design for design in (best, _from_linear_phase(spec, numtaps)) if design]
+        if not candidates:
             raise DesignError(
                 "No minimum-phase filter was found: its squared gain is lost in round-off. Use "
                 "monotonic transitions, fewer taps or less attenuation."
             )
-        best = min(found, key=lambda one: (len(one), one.error))
-        best = replace(best, lower_bound=min(square.best(len(best), False)[2], best.error))
+        best = min(candidates, key=lambda design: (len(design), design.error))
+        best = replace(best, lower_bound=min(square.lowest_level(len(best), False)[2], best.error))
     return best
 
 
-def _reflected(spec: Spec, numtaps: int | None) -> Design | None:
-    """The linear-phase filter's own magnitude, lifted a hair off 0."""
+def _from_linear_phase(spec: Spec, numtaps: int | None) -> Design | None:
+    """A minimum-phase filter with the magnitude of the linear-phase design, or None.
+
+    This is the fallback. That design's square is never negative, so a small lift makes it positive.
+    """
+    # Symmetric taps of even length have a zero at Nyquist. If the spec has gain there, design one
+    # tap fewer, and pad with a zero.
+    padding = 1 if numtaps and numtaps % 2 == 0 and gain_at_nyquist(spec) else 0
     try:
         with collect_warnings():
-            even = numtaps and numtaps % 2 == 0 and gain_at_nyquist(spec)
-            linear = minimax.design(spec, numtaps and numtaps - bool(even))
+            linear = minimax.design(spec, None if numtaps is None else numtaps - padding)
     except DesignError:
         return None
-    taps = np.pad(linear.taps, (0, bool(even)))
+    taps = np.pad(linear.taps, (0, padding))
     square, deviation = np.convolve(taps, taps[::-1]), min(linear.band_errors) or 1.0
-    deviation = max(deviation, _LEAST_DEVIATION * spec.peak_gain)
-    room = 0.02 if numtaps else min(0.02, (1 - linear.error**2) / 2)
-    square[len(taps) - 1] += room * deviation**2
-    return _measured(spec, _factor(square, deviation), linear.iterations, numtaps is None)
+    deviation = max(deviation, _MIN_DEVIATION * spec.peak_gain)
+    lift = _LIFT if numtaps else min(_LIFT, (1 - linear.error**2) / 2)
+    square[len(taps) - 1] += lift * deviation**2
+    return _measured(spec, _spectral_factor(square, deviation), linear.iterations, numtaps is None)
 
 
 def _measured(
     spec: Spec, taps: Floats | None, iterations: int, must_meet: bool, bound: float = 0.0
 ) -> Design | None:
+    """The design for these taps. None if there are no taps, or they must meet the spec and fail."""
     if taps is None:
         return None
     design = design_from_taps(spec, taps, Status.SEARCHED, bound, iterations, linear_phase=False)
     return design if design.meets_spec or not must_meet else None
 
 
-def _check(spec: Spec) -> None:
+def _check_spec(spec: Spec) -> None:
     if not isinstance(spec, Spec):
         raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
     if spec.kind != "bandpass" or spec.forced or spec.two_sided:
@@ -119,10 +179,11 @@ def _check(spec: Spec) -> None:
                 "ripple_db or atten_db."
             )
     for band, row in zip(spec.bands, exchange_problem(spec).rows, strict=True):
+        # The factor 1.001 keeps round-off from refusing exactly MAX_DEPTH_DB.
         if (
             band.stopband
-            and _weights(row, np.linspace(row.lo, row.hi, 65)).max() * spec.peak_gain
-            > 1.001 / _LEAST_DEVIATION
+            and _weights(row, np.linspace(row.lo, row.hi, _POINTS)).max() * spec.peak_gain
+            > 1.001 / _MIN_DEVIATION
         ):
             raise SpecError(
                 f"The spec puts {band} more than {MAX_DEPTH_DB} dB down, and float64 cannot hold "
@@ -134,32 +195,33 @@ def _weights(row: ExchangeBand, f: Floats) -> Floats:
     return row.weight * (row.weight_function(f) if row.weight_function else np.ones(len(f)))
 
 
-class _Square:
-    """The linear-phase problem whose gain is the square of the magnitude."""
+class _SquaredProblem:
+    """The linear-phase design problem for the squared magnitude."""
 
     def __init__(self, spec: Spec) -> None:
         self._spec, self._problem = spec, exchange_problem(spec)
         self._rows = self._problem.rows
         self._gap_rows: list[ExchangeBand] = []
-        deepest = (
-            _weights(row, np.linspace(row.lo, row.hi, 65)).max()
+        stopband_weights = (
+            _weights(row, np.linspace(row.lo, row.hi, _POINTS)).max()
             for band, row in zip(spec.bands, self._rows, strict=True)
             if band.stopband
         )
-        self._least_level = max(deepest, default=1e-3) * spec.peak_gain * _LEAST_DEVIATION
+        # Below this level, the deepest stopband would be more than MAX_DEPTH_DB down.
+        self._min_level = max(stopband_weights, default=1e-3) * spec.peak_gain * _MIN_DEVIATION
 
-    def factored(self, numtaps: int | None) -> Design | None:
-        """None if the square dips below 0."""
-        solution, level, bound = self.best(numtaps or self.fewest_taps(), numtaps is None)
+    def design_and_factor(self, numtaps: int | None) -> Design | None:
+        """Designs the square and factors it. Returns None on failure, as when it dips below 0."""
+        solution, level, bound = self.lowest_level(numtaps or self.fewest_taps(), numtaps is None)
         if solution.status is Status.FAILED:
             return None
-        deviation = level / self._least_level * _LEAST_DEVIATION * self._spec.peak_gain
-        taps = _factor(np.frombuffer(solution.taps), deviation)
+        deviation = level / self._min_level * _MIN_DEVIATION * self._spec.peak_gain
+        taps = _spectral_factor(np.frombuffer(solution.taps), deviation)
         return _measured(self._spec, taps, solution.iterations, numtaps is None, bound)
 
     def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> Solution:
-        """An error of 1 is `level` times the spec's deviations."""
-        rows = [*(_squared(row, level) for row in self._rows), *self._gap_rows]
+        """Runs the exchange. At an error of 1, the square just fits its limits for `level`."""
+        rows = [*(_squared_band(row, level) for row in self._rows), *self._gap_rows]
         problem = self._problem._replace(
             rows=sorted(rows, key=lambda row: row[:2]),
             raised_ceilings=[(f, gain**2) for f, gain in self._problem.raised_ceilings],
@@ -167,40 +229,56 @@ class _Square:
         return problem.solve(2 * numtaps - 1, give_up_above=give_up_above)
 
     def fewest_taps(self) -> int:
+        """The fewest taps whose square fits its limits at a level of 1."""
+
         def attempt(numtaps: int) -> tuple[float, int | None]:
-            found = self.solve(numtaps, 1, give_up_above=1)
-            error = max(found.error, found.lower_bound) / 0.999
-            return error, numtaps if error <= 1 and found.status is not Status.UNREACHABLE else None
+            solution = self.solve(numtaps, 1, give_up_above=1)
+            error = max(solution.error, solution.lower_bound) / _SHORTEST_FILL
+            return (
+                error,
+                numtaps if error <= 1 and solution.status is not Status.UNREACHABLE else None,
+            )
 
         guess = estimate(self._spec, 1)
         lengths = range(1, MAX_MINIMUM_PHASE_TAPS + 1)
-        found = None
+        shortest = None
         if guess.numtaps < 2 * lengths.stop:
-            found = shortest_that_works(attempt, lengths, 0.85 * guess.numtaps, 2 * guess.decay)
-        if not found:
+            shortest = shortest_that_works(
+                attempt, lengths, _LENGTH_RATIO * guess.numtaps, 2 * guess.decay
+            )
+        if not shortest:
             raise SpecError(
                 f"This spec needs more than {MAX_MINIMUM_PHASE_TAPS:,} taps, which is the limit "
                 "for minimum phase. Widen its narrowest transition band."
             )
-        return found
+        return shortest
 
-    def best(self, numtaps: int, must_meet: bool) -> tuple[Solution, float, float]:
-        """The square at the least level that leaves it room, that level, and one out of reach."""
+    def lowest_level(self, numtaps: int, must_meet: bool) -> tuple[Solution, float, float]:
+        """Finds the lowest level at which the square fits its limits with a little room to spare.
+
+        Returns the square, that level, and a lower bound: a level at which no square fits.
+        """
         level, bound, best = 1.0, 0.0, None
-        for _ in range(30):
-            found = self.solve(numtaps, level)
-            bound = max(bound, level) if found.lower_bound > 1 else bound
-            if found.error < (0.9991 if must_meet and level == 1 else (1 + _FILLED) / 2):
-                best = found
-                if found.error > _FILLED - 0.005 or level <= self._least_level:
+        for _ in range(_MAX_LEVEL_STEPS):
+            solution = self.solve(numtaps, level)
+            if solution.lower_bound > 1:
+                bound = max(bound, level)
+            max_fill = _ACCEPTED_SHORTEST_FILL if must_meet and level == 1 else (1 + _FILL) / 2
+            if solution.error < max_fill:
+                best = solution
+                if solution.error > _FILL - _FILL_TOLERANCE or level <= self._min_level:
                     break
-            level = max(level * (max(found.error, 1e-6) / _FILLED) ** 0.6, self._least_level)
-        if best and self.solve(numtaps, 0.98 * level, give_up_above=1).lower_bound > 1:
-            bound = max(bound, 0.98 * level)
-        return best or found, level, bound
+            step = (max(solution.error, 1e-6) / _FILL) ** _LEVEL_EXPONENT
+            level = max(level * step, self._min_level)
+        if best and self.solve(numtaps, _BOUND_RATIO * level, give_up_above=1).lower_bound > 1:
+            bound = max(bound, _BOUND_RATIO * level)
+        return best or solution, level, bound
 
     def keep_gaps_positive(self) -> bool:
-        """Holds the square above 0 in the gaps that have no stopband beside them, if any."""
+        """Constrains the square to be positive in each gap that has no stopband beside it.
+
+        Returns whether there are any such gaps.
+        """
         spec = self._spec
         for gap in gaps_of(spec):
             beside = [spec.bands[index] for index in (gap.below, gap.above) if index is not None]
@@ -209,57 +287,69 @@ class _Square:
         return bool(self._gap_rows)
 
     def narrow_the_gaps(self) -> bool:
-        """A square can dip below 0 in a wide gap. This widens the stopbands into those."""
+        """Widens the stopbands into the wide gaps, where the square can dip below 0.
+
+        Returns whether any band changed.
+        """
         rows, bands = self._rows, self._spec.bands
         widths = [after.lo - before.hi for before, after in pairwise(rows)]
-        least, before = min((width for width in widths if width), default=0), list(rows)
+        narrowest, before = min((width for width in widths if width), default=0), list(rows)
         for index, width in enumerate(widths):
-            excess = max(width - least, 0) * (0.5 if width > 1.2 * least else 1)
+            excess = max(width - narrowest, 0) * (0.5 if width > _SIMILAR_WIDTH * narrowest else 1)
             if bands[index + 1].stopband:
                 rows[index + 1] = rows[index + 1]._replace(lo=rows[index + 1].lo - excess)
             elif bands[index].stopband:
                 rows[index] = rows[index]._replace(hi=rows[index].hi + excess)
-        rows[0] = rows[0]._replace(lo=0.0) if bands[0].stopband else rows[0]
-        rows[-1] = rows[-1]._replace(hi=1.0) if bands[-1].stopband else rows[-1]
+        if bands[0].stopband:
+            rows[0] = rows[0]._replace(lo=0.0)
+        if bands[-1].stopband:
+            rows[-1] = rows[-1]._replace(hi=1.0)
         return any(
             abs(a.hi - a.lo - (b.hi - b.lo)) > 1e-9 for a, b in zip(rows, before, strict=True)
         )
 
 
 def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> ExchangeBand:
-    """Holds the squared gain in a gap between nearly 0 and a ceiling. The ceiling follows the gain
-    curves beside the gap, since the exchange holds a row only to a share of its range."""
-    f = gap.lo + (gap.hi - gap.lo) * chebyshev_points(65)
-    at_edges = [continued(band, np.clip(f, band.lo, band.hi)) for band in beside]
-    top = 2 * np.max([*at_edges, *(continued(band, f) for band in beside)], axis=0)
+    """A held band that keeps the square in a gap between nearly 0 and a ceiling.
+
+    The exchange holds a band only to within a fraction of its range, so a needlessly high ceiling
+    would loosen the floor too. The ceiling therefore follows the gain curves beside the gap.
+    """
+    f = gap.lo + (gap.hi - gap.lo) * chebyshev_points(_POINTS)
+    at_edges = [extrapolated_gain(band, np.clip(f, band.lo, band.hi)) for band in beside]
+    max_gain = 2 * np.max([*at_edges, *(extrapolated_gain(band, f) for band in beside)], axis=0)
     if spec.transitions != "free":
         highest = ceiling(spec, gap) if spec.transitions == "monotonic" else spec.peak_gain
         ripple = max(ripple_to_deviation(band.ripple_db or 0) for band in beside)
-        top = np.minimum(top, highest * (1 + ripple))
-    at = f / (spec.fs / 2)
+        max_gain = np.minimum(max_gain, highest * (1 + ripple))
+    normalised = f / (spec.fs / 2)
 
     def middle(f: Floats) -> Floats:
-        return np.asarray(np.interp(f, at, top**2 / 2))
+        return np.asarray(np.interp(f, normalised, max_gain**2 / 2))
 
-    inset = 1e-7 * (at[-1] - at[0])  # rows that touch would have to agree in gain
-    ends = np.array([at[0] + inset * bool(at[0]), at[-1] - inset * (gap.above is not None)])
+    inset = 1e-7 * (normalised[-1] - normalised[0])  # bands that touch would have to agree in gain
+    ends = np.array([normalised[0], normalised[-1]])
+    if normalised[0]:
+        ends[0] += inset
+    if gap.above is not None:
+        ends[1] -= inset
     lo, hi, at_lo, at_hi = map(float, np.concatenate([ends, middle(ends)]))
-    return ExchangeBand(
-        lo, hi, at_lo, at_hi, 1, False, _GAP_FILLED, middle, lambda f: 1 / middle(f)
-    )
+    return ExchangeBand(lo, hi, at_lo, at_hi, 1, False, _GAP_FILL, middle, lambda f: 1 / middle(f))
 
 
-def _squared(row: ExchangeBand, level: float) -> ExchangeBand:
+def _squared_band(row: ExchangeBand, level: float) -> ExchangeBand:
+    """The square's band for one band of the spec, by the formula at the top of this module."""
+
     def limits(f: Floats) -> tuple[Floats, Floats]:
-        """The middle of the square's room, and its weight."""
+        """The midpoint of the square's limits, and the weight that gives an error of 1 at each."""
         gain = (
             row.gain_function(f)
             if row.gain_function
             else np.interp(f, (row.lo, row.hi), (row.gain_lo, row.gain_hi))
         )
         deviation = level / _weights(row, f)
-        least, most = np.maximum(gain - deviation, 0) ** 2, (gain + deviation) ** 2
-        return (least + most) / 2, 2 / (most - least)
+        lower, upper = np.maximum(gain - deviation, 0) ** 2, (gain + deviation) ** 2
+        return (lower + upper) / 2, 2 / (upper - lower)
 
     (at_lo, at_hi), weights = limits(np.array([row.lo, row.hi]))
     if row.gain_lo == row.gain_hi and not (row.gain_function or row.weight_function):
@@ -274,13 +364,19 @@ def _squared(row: ExchangeBand, level: float) -> ExchangeBand:
     )
 
 
-def _factor(square: Floats, deviation: float) -> Floats | None:
-    """By the cepstrum, on ever finer grids. None if the square is not positive.
+def _spectral_factor(square: Floats, deviation: float) -> Floats | None:
+    """The minimum-phase spectral factor of the square, or None if the square is not positive.
 
-    `deviation` is the smallest that matters in the factor's gain.
+        c = IFFT(log(square's amplitude) / 2)       the real cepstrum of the factor
+        c[n] is doubled for n > 0, and 0 for n < 0  which makes it causal
+        taps = IFFT(exp(FFT(c)))
+
+    The result should be 0 after the factor's last tap. What is left there, the tail, comes from
+    aliasing, so the FFT is doubled until the tail is small compared with `deviation`, the smallest
+    error that matters in the factor's gain.
     """
-    count, size = (len(square) + 1) // 2, 64 << len(square).bit_length()
-    largest, tail = min(256 * size, _LARGEST_FFT), math.inf
+    count, size = (len(square) + 1) // 2, _FFT_OVERSAMPLING << len(square).bit_length()
+    max_size, tail = min(_MAX_FFT_GROWTH * size, _MAX_FFT_SIZE), math.inf
     while True:
         gain = np.fft.rfft(np.roll(np.pad(square, (0, size - len(square))), 1 - count)).real
         if gain.min() <= 0:
@@ -288,8 +384,8 @@ def _factor(square: Floats, deviation: float) -> Floats | None:
         cepstrum = np.fft.irfft(np.log(gain) / 2)[: size // 2]
         cepstrum[1:] *= 2
         taps = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))
-        tail, before = float(np.linalg.norm(taps[count:])), tail
-        only_round_off = before / 2 < tail < 0.1 * deviation
-        if tail < 1e-4 * deviation or only_round_off or size >= largest:
+        tail, last_tail = float(np.linalg.norm(taps[count:])), tail
+        only_round_off = last_tail / 2 < tail < _TOLERABLE_TAIL * deviation
+        if tail < _NEGLIGIBLE_TAIL * deviation or only_round_off or size >= max_size:
             return np.asarray(taps[:count])
         size *= 2

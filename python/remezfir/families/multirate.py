@@ -1,4 +1,7 @@
-"""Prototypes for polyphase blocks. Their stopbands fall, so that the many aliases don't pile up."""
+"""Prototype low-pass filters for the polyphase channelizer and resamplers.
+
+Their stopbands slope downwards by default, which keeps the sum of the many aliases small.
+"""
 
 from __future__ import annotations
 
@@ -23,8 +26,10 @@ from .table import family
 
 MAX_ARMS = 1 << 17
 
-_LEAST_ARMS = 16
-_MOST_ARBITRARY_DB = 120
+# The arbitrary resampler gets at least this many arms, however few the formula for its spurs needs.
+_MIN_ARMS = 16
+# The stock arbitrary resampler's own round-off is about this many decibels down.
+_MAX_ARBITRARY_ATTEN_DB = 120
 
 _CROSSOVER = Option(
     "crossover_db", "How far down the response is where two bands meet.", zero_is_unset=True
@@ -51,19 +56,39 @@ def channelizer(
     fs: float | None = None,
     progress: Progress = None,
 ) -> Design:
-    """For `pfb.channelizer_ccf` and `pfb.synthesizer_ccf`: the shortest with equal arms.
+    """Designs the prototype filter for `pfb.channelizer_ccf` or `pfb.synthesizer_ccf`.
 
     Args:
-        transition: its width, as a share of the channels' spacing. It is centred between them.
-        crossover_db: how far down the gain is there. By default it is a half, so that neighbours
-            add up to 1; 3.01 does that for their powers. None leaves it free, and saves taps.
-        fs: of the wide stream. By default `channels`, so that frequencies count channels.
+        channels: the number of channels, 2 or more.
+        transition: the width of the transition band, as a fraction of the channel spacing. It is
+            centred halfway between two channels.
+        ripple_db: the largest passband ripple, in decibels peak to peak.
+        atten_db: the least attenuation at the stopband's edge, in decibels.
+        crossover_db: the attenuation halfway between two channels, in decibels. With the default of
+            6.02, the amplitudes of adjacent channels add up to 1 there; with 3.01, their powers do.
+            None leaves it unconstrained, which saves taps.
+        db_per_octave: how fast the attenuation grows beyond the stopband's edge.
+        numtaps: the length. By default, the shortest multiple of `channels` that meets the limits.
+        gain: the passband gain, as a ratio.
+        fs: the sample rate of the wideband stream, in hertz. By default it is `channels`, so that
+            the result's frequencies are in channel spacings.
+        progress: whether to draw a progress bar, or a function to call, as for `design`.
+
+    Returns:
+        A `Design`, to pass to the block as its taps.
+
+    Raises:
+        SpecError: an argument is out of range, or the filter would be too long.
+        DesignError: the solver failed.
+
+    >>> len(families.channelizer(16))
+    176
     """
     channels = whole("channels", channels, 2, MAX_ARMS)
     fs = channels if fs is None else positive("fs", fs)
     width = between("transition", transition, 0, 1, " of the channels' spacing")
     edges = fs / channels * (1 - width) / 2, fs / channels * (1 + width) / 2
-    spec = _prototype(fs, edges, ripple_db, atten_db, crossover_db, db_per_octave, gain)
+    spec = _prototype_spec(fs, edges, ripple_db, atten_db, crossover_db, db_per_octave, gain)
     return minimax.design(
         spec, numtaps, multiple=channels if numtaps is None else 1, progress=progress
     )
@@ -83,13 +108,36 @@ def resampler(
     fs: float = 1.0,
     progress: Progress = None,
 ) -> Design:
-    """For `rational_resampler`, with the gain that it needs. See `arbitrary_resampler` too.
+    """Designs the filter for a `rational_resampler` block. Its gain is `interpolation`.
+
+    For a ratio that is not a simple fraction, see `arbitrary_resampler`.
 
     Args:
-        fractional_bw: the passband's edge, as a share of the lower of the two rates. The stopband
-            begins as far above half that rate, so that nothing aliases into the passband.
-        crossover_db: how far down the gain is at half that rate. By default it is free.
-        fs: the input's rate.
+        interpolation: the factor by which the rate is raised.
+        decimation: the factor by which the rate is then lowered.
+        fractional_bw: the passband edge, as a fraction of the lower of the input and output rates;
+            below 0.5. The stopband begins at 1 - fractional_bw times that rate, so that nothing
+            aliases into the passband.
+        ripple_db: the largest passband ripple, in decibels peak to peak.
+        atten_db: the least attenuation at the stopband's edge, in decibels.
+        crossover_db: the attenuation at half the lower rate, in decibels. By default it is
+            unconstrained.
+        db_per_octave: how fast the attenuation grows beyond the stopband's edge.
+        numtaps: the length. By default, the shortest multiple of `interpolation` that meets the
+            limits.
+        fs: the input's sample rate, in hertz. The result's spec is at `interpolation` times that.
+        progress: whether to draw a progress bar, or a function to call, as for `design`.
+
+    Returns:
+        A `Design`, to pass to the block as its taps.
+
+    Raises:
+        SpecError: an argument is out of range, both factors are 1, or the filter would be too long.
+        DesignError: the solver failed.
+
+    >>> taps = families.resampler(3, 2, fs=32e3)
+    >>> len(taps), round(sum(taps), 1)
+    (54, 3.0)
     """
     up, down = (
         whole("interpolation", interpolation, 1, MAX_ARMS),
@@ -99,10 +147,16 @@ def resampler(
         raise SpecError(
             "interpolation and decimation are both 1, which needs no filter. Change one."
         )
-    share, fs = between("fractional_bw", fractional_bw, 0, 0.5), positive("fs", fs) * up
+    bandwidth, fs = between("fractional_bw", fractional_bw, 0, 0.5), positive("fs", fs) * up
     rate = fs / max(up, down)
-    spec = _prototype(
-        fs, (share * rate, (1 - share) * rate), ripple_db, atten_db, crossover_db, db_per_octave, up
+    spec = _prototype_spec(
+        fs,
+        (bandwidth * rate, (1 - bandwidth) * rate),
+        ripple_db,
+        atten_db,
+        crossover_db,
+        db_per_octave,
+        up,
     )
     return minimax.design(spec, numtaps, multiple=up if numtaps is None else 1, progress=progress)
 
@@ -129,40 +183,60 @@ def arbitrary_resampler(
     fs: float = 1.0,
     progress: Progress = None,
 ) -> Design:
-    """For `pfb.arb_resampler_ccf(rate, taps, taps.arms)` and its kin.
+    """Designs the filter for `pfb.arb_resampler_ccf(rate, taps, taps.arms)` and its variants.
 
-    That block draws a straight line between two of its filters. For a tone at f cycles per input
-    sample, this leaves spurs of about 2 (f / arms)^2, whatever the taps are.
+    That block interpolates linearly between two adjacent polyphase filters, or arms. For a tone at
+    f cycles per input sample, this leaves spurs of relative amplitude about 2 (f / arms)^2,
+    whatever the taps are. So this function chooses the number of arms too.
 
     Args:
-        rate: the output's over the input's. The taps suit any higher rate too.
-        arms: the block's number of filters. By default, enough for spurs `atten_db` down.
-        fractional_bw, fs: as for `resampler`.
+        rate: the output's sample rate divided by the input's. The taps also suit any higher rate.
+        arms: the block's number of filters. By default, enough to keep the spurs `atten_db` down.
+        fractional_bw: the passband edge, as a fraction of the lower of the input and output rates;
+            below 0.5. The stopband begins at 1 - fractional_bw times that rate.
+        ripple_db: the largest passband ripple, in decibels peak to peak.
+        atten_db: the least attenuation of images and spurs together, in decibels; at most 120.
+        db_per_octave: how fast the attenuation grows beyond the stopband's edge.
+        numtaps: the length. By default, the shortest multiple of `arms` that meets the limits.
+        fs: the input's sample rate, in hertz. The result's spec is at `arms` times that.
+        progress: whether to draw a progress bar, or a function to call, as for `design`.
+
+    Returns:
+        A `Design`, whose `arms` is the number of filters to give the block.
+
+    Raises:
+        SpecError: an argument is out of range, or `arms` is too few for `atten_db`.
+        DesignError: the solver failed.
+
+    >>> families.arbitrary_resampler(0.75, atten_db=60).arms
+    19
     """
     rate, fs = between("rate", rate, 1 / MAX_ARMS, MAX_ARMS), positive("fs", fs)
-    share, lower = between("fractional_bw", fractional_bw, 0, 0.5), min(rate, 1.0)
-    if positive("atten_db", atten_db) > _MOST_ARBITRARY_DB:
+    bandwidth, lower_rate = between("fractional_bw", fractional_bw, 0, 0.5), min(rate, 1.0)
+    if positive("atten_db", atten_db) > _MAX_ARBITRARY_ATTEN_DB:
         raise SpecError(
             f"atten_db is {shown(atten_db)}, and the arbitrary resampler's own round-off is about "
-            f"{_MOST_ARBITRARY_DB} dB down. Give at most that, or use a rational resampler."
+            f"{_MAX_ARBITRARY_ATTEN_DB} dB down. Give at most that, or use a rational resampler."
         )
-    # The spurs and the taps' images add up, so each gets half of the amplitude.
+    # The spurs add to the images that the stopband lets through, so each gets half the limit.
     allowed = attenuation_to_deviation(atten_db) / 2
-    needed = max(math.ceil(share * lower * math.sqrt(2 / allowed)), _LEAST_ARMS)
+    needed = max(math.ceil(bandwidth * lower_rate * math.sqrt(2 / allowed)), _MIN_ARMS)
     arms = needed if arms is None else whole("arms", arms, 1, MAX_ARMS)
     if arms < needed:
         raise SpecError(
             f"arms is {arms}, which leaves spurs that are not {atten_db:g} dB down. Give at least "
             f"{needed}, or leave it out."
         )
-    edges = share * lower * fs, (1 - share) * lower * fs
-    spec = _prototype(arms * fs, edges, ripple_db, -decibels(allowed), None, db_per_octave, arms)
+    edges = bandwidth * lower_rate * fs, (1 - bandwidth) * lower_rate * fs
+    spec = _prototype_spec(
+        arms * fs, edges, ripple_db, -decibels(allowed), None, db_per_octave, arms
+    )
     design = minimax.design(spec, numtaps, multiple=1 if numtaps else arms, progress=progress)
-    remark = f"For an arbitrary resampler with {arms} filters, at a rate of {lower:g} or more."
+    remark = f"For an arbitrary resampler with {arms} filters, at a rate of {lower_rate:g} or more."
     return replace(design, arms=arms, remarks=(remark,))
 
 
-def _prototype(
+def _prototype_spec(
     fs: float,
     edges: tuple[float, float],
     ripple_db: float,
@@ -171,10 +245,13 @@ def _prototype(
     db_per_octave: float,
     gain: float,
 ) -> Spec:
+    """A low-pass spec. `crossover_db` forces the gain in the middle of the transition band."""
     spec = Spec.lowpass(fs, edges, ripple_db, atten_db, gain=gain, db_per_octave=db_per_octave)
     if crossover_db is None:
         return spec
-    down = between(
+    crossover_atten_db = between(
         "crossover_db", crossover_db, ripple_db, atten_db, ", the ripple and the attenuation"
     )
-    return replace(spec, forced=((sum(edges) / 2, gain * attenuation_to_deviation(down)),))
+    return replace(
+        spec, forced=((sum(edges) / 2, gain * attenuation_to_deviation(crossover_atten_db)),)
+    )

@@ -1,4 +1,4 @@
-"""The cheapest chain of filters for a large change of rate."""
+"""Splits a large change of rate into the chain of filters with the fewest multiplications."""
 
 from __future__ import annotations
 
@@ -28,10 +28,22 @@ from .common import between
 from .nyquist import halfband
 from .table import family
 
-_MOST_STAGE_TAPS = 1 << 17
-_MOST_IMAGES = 32  # a stage with more has one stopband, and no don't-care bands
-_MOST_RIPPLING = 4  # stages that are not half-bands
-_OPTIMISM = 0.6  # no stage has fewer taps than this share of the estimate for one stopband
+# A general stage is one that is not a half-band. These three limits bound the search's time.
+_MAX_STAGE_TAPS = 1 << 17
+_MAX_GENERAL_STAGES = 4
+# A stage with more alias bands than this gets one wide stopband, with no don't-care bands.
+_MAX_ALIAS_BANDS = 32
+
+# A stage is assumed to need at least this fraction of the taps estimated for one wide stopband,
+# less a few. A higher guess would design fewer stages, but might miss the cheapest chain.
+_OPTIMISM, _OPTIMISM_TAPS = 0.6, 4
+# The stages share this fraction of the ripple, so that round-off cannot take their sum above it.
+_USABLE_RIPPLE = 1 - 1e-9
+# A split that leaves the general stages less than this fraction of the ripple is not tried.
+_MIN_SPARE_RIPPLE = 1e-3
+# Chains with fewer half-bands get their own split of the ripple only if the half-bands could use
+# more than this fraction of it. Each split means designing the general stages again.
+_SIGNIFICANT_RIPPLE = 0.3
 
 
 @family(
@@ -47,23 +59,40 @@ def multistage(
     atten_db: float,
     interpolating: bool = False,
 ) -> Multistage:
-    """The chain with the fewest taps that are not 0, for each sample at `fs`.
+    """Designs the chain of decimators, or interpolators, that needs the fewest multiplications.
 
-    It is flat to `ripple_db` up to `passband`, and all that aliases into that is `atten_db` down.
-    What aliases beyond the passband is not rejected.
+    The cost is the number of non-zero taps for each sample at `fs`. The chain rejects only the
+    frequencies that would alias into the passband, and not those that alias above it.
 
     Args:
-        fs: the highest rate.
-        interpolating: gives the chain that leads up to `fs`, and rejects the passband's images.
+        fs: the highest sample rate, in hertz: a decimator's input, or an interpolator's output.
+        decimation: the total factor by which the rate changes, 2 or more.
+        passband: the passband edge, in hertz. It must be below half the lowest rate.
+        ripple_db: the largest ripple of the whole chain, in decibels peak to peak.
+        atten_db: the least attenuation of aliases into the passband, in decibels.
+        interpolating: whether the chain raises the rate to `fs`. It then attenuates the passband's
+            images by `atten_db`.
+
+    Returns:
+        A `Multistage`, whose `stages` are `(factor, Design)` pairs in signal order.
+
+    Raises:
+        SpecError: an argument is out of range, or every chain has a stage that is too long.
+
+    >>> chain = families.multistage(384e3, 8, passband=18e3, ripple_db=0.1, atten_db=70)
+    >>> [(factor, len(taps)) for factor, taps in chain.stages]
+    [(2, 7), (2, 11), (2, 35)]
     """
     fs, factor = positive("fs", fs), whole("decimation", decimation, 2, MAX_FACTOR)
     passband = between("passband", passband, 0, fs / factor / 2, ", which is half the lowest rate")
+    # The spec of a single stage is built only to check the limits.
     Spec.lowpass(fs, (passband, fs / factor - passband), ripple_db, atten_db)
-    search = _Search(fs, factor, passband, ripple_db, atten_db)
+    search = _ChainSearch(fs, factor, passband, ripple_db, atten_db)
     with collect_warnings():
         chain = search.cheapest()
     if not interpolating:
         return Multistage(chain, False, float(ripple_db), float(atten_db))
+    # Inserting zeros divides the gain by each stage's factor, so its taps are scaled up to match.
     stages = [(step, step * design) for step, design in chain[::-1]]
     return Multistage(stages, True, float(ripple_db), float(atten_db))
 
@@ -74,101 +103,130 @@ class _Stage(NamedTuple):
     ripple_db: float | None  # None for a half-band
 
 
-class _Search:
-    """Shortest paths through the divisors. A stage is designed only once it lies on one."""
+class _ChainSearch:
+    """Finds the cheapest chain as a shortest path through the divisors of the total factor.
+
+    A node is the decimation so far, and an edge is a stage. A stage's cost begins as an optimistic
+    estimate. The stage is designed, and gets its true cost, only once it lies on a shortest path.
+    """
 
     def __init__(
         self, fs: float, factor: int, passband: float, ripple_db: float, atten_db: float
     ) -> None:
         self._fs, self._passband, self._ripple_db = fs, passband, ripple_db
-        self._atten_db = atten_db + ripple_db / 2  # the other stages may lift an alias that much
-        self._divisors = [one for one in range(1, factor + 1) if factor % one == 0]
-        self._halfband_db = deviation_to_ripple(attenuation_to_deviation(self._atten_db))
+        # The ripple of the other stages can amplify an alias by up to half of `ripple_db`.
+        self._atten_db = atten_db + ripple_db / 2
+        self._divisors = [divisor for divisor in range(1, factor + 1) if factor % divisor == 0]
+        # A half-band's passband deviation equals its stopband's, which fixes its ripple.
+        self._halfband_ripple_db = deviation_to_ripple(attenuation_to_deviation(self._atten_db))
         self._designs: dict[_Stage, Design | None] = {}
-        self._hopes: dict[_Stage, float] = {}
+        self._estimated_costs: dict[_Stage, float] = {}
         self._best: tuple[float, list[_Stage]] = math.inf, []
 
     def cheapest(self) -> list[tuple[int, Design]]:
-        twos = sum(one & (one - 1) == 0 for one in self._divisors) - 1
-        for rippling in range(1, _MOST_RIPPLING + 1):
-            for halfbands in self._halfband_limits(twos):
-                spare = self._ripple_db * (1 - 1e-9) - halfbands * self._halfband_db
-                if spare > 1e-3 * self._ripple_db:
-                    self._try(rippling, halfbands, spare / rippling)
+        """Tries each split of the ripple among the stages, and returns the cheapest chain."""
+        # Each factor of 2 can be a half-band.
+        factors_of_two = sum(divisor & (divisor - 1) == 0 for divisor in self._divisors) - 1
+        for general in range(1, _MAX_GENERAL_STAGES + 1):
+            for halfbands in self._halfband_limits(factors_of_two):
+                spare_db = self._ripple_db * _USABLE_RIPPLE - halfbands * self._halfband_ripple_db
+                if spare_db > _MIN_SPARE_RIPPLE * self._ripple_db:
+                    self._improve_best(general, halfbands, spare_db / general)
         if not self._best[1]:
             raise SpecError(
-                f"No chain was found whose stages have at most {_MOST_STAGE_TAPS:,} taps. Lower "
+                f"No chain was found whose stages have at most {_MAX_STAGE_TAPS:,} taps. Lower "
                 "passband, or choose a decimation with smaller factors."
             )
-        chain = [(stage.factor, self._designs[stage]) for stage in self._reshared(self._best[1])]
+        chain = [
+            (stage.factor, self._designs[stage])
+            for stage in self._redistribute_ripple(self._best[1])
+        ]
         return [(factor, design) for factor, design in chain if design]
 
-    def _halfband_limits(self, most: int) -> range:
-        """Each limit leaves another ripple to design for, which is worth it only if that counts."""
-        return range(0 if most * self._halfband_db > 0.3 * self._ripple_db else most, most + 1)
+    def _halfband_limits(self, max_halfbands: int) -> range:
+        """The numbers of half-bands for which to reserve ripple."""
+        if max_halfbands * self._halfband_ripple_db > _SIGNIFICANT_RIPPLE * self._ripple_db:
+            return range(max_halfbands + 1)
+        return range(max_halfbands, max_halfbands + 1)
 
-    def _try(self, rippling: int, halfbands: int, ripple_db: float) -> None:
-        while (path := self._path(rippling, halfbands, ripple_db))[0] < self._best[0]:
-            if all(stage in self._designs for stage in path[1]):
-                self._best = path
+    def _improve_best(self, max_general: int, max_halfbands: int, ripple_db: float) -> None:
+        """Designs the stages on the shortest path until its cost is exact, or it cannot win."""
+        while True:
+            cost, stages = self._shortest_path(max_general, max_halfbands, ripple_db)
+            if cost >= self._best[0]:
                 return
-            for stage in path[1]:
+            if all(stage in self._designs for stage in stages):
+                self._best = cost, stages
+                return
+            for stage in stages:
                 self._design(stage)
 
-    def _path(self, rippling: int, halfbands: int, ripple_db: float) -> tuple[float, list[_Stage]]:
-        """With no more than that many half-bands, and that many other stages."""
-        nowhere: tuple[float, list[_Stage]] = math.inf, []
-        paths = {1: {(0, 0): (0.0, nowhere[1])}}
+    def _shortest_path(
+        self, max_general: int, max_halfbands: int, ripple_db: float
+    ) -> tuple[float, list[_Stage]]:
+        """The cost and stages of the cheapest chain. Each general stage gets `ripple_db`."""
+        no_path: tuple[float, list[_Stage]] = math.inf, []
+        # paths[decimation so far][general stages, half-bands] is the best (cost, stages) to there.
+        paths = {1: {(0, 0): (0.0, no_path[1])}}
         for after in self._divisors[1:]:
             reached = paths[after] = {}
-            for before in (one for one in paths if after % one == 0 and one < after):
-                kinds = [(ripple_db, 1, 0)] + [(None, 0, 1)] * (after == 2 * before)
-                for ripple, more, halves in kinds:
-                    stage = _Stage(before, after // before, ripple)
-                    for (used, halved), (cost, stages) in paths[before].items():
-                        key = used + more, halved + halves
-                        if key[0] <= rippling and key[1] <= halfbands:
+            for before in (node for node in paths if after % node == 0 and node < after):
+                choices = [_Stage(before, after // before, ripple_db)]
+                if after == 2 * before:
+                    choices.append(_Stage(before, 2, None))
+                for stage in choices:
+                    for (general, halfbands), (cost, stages) in paths[before].items():
+                        if stage.ripple_db is None:
+                            counts = general, halfbands + 1
+                        else:
+                            counts = general + 1, halfbands
+                        if counts[0] <= max_general and counts[1] <= max_halfbands:
                             total = cost + self._cost(stage)
-                            if total < reached.get(key, nowhere)[0]:
-                                reached[key] = total, [*stages, stage]
-        return min(paths[self._divisors[-1]].values(), default=nowhere, key=lambda path: path[0])
+                            if total < reached.get(counts, no_path)[0]:
+                                reached[counts] = total, [*stages, stage]
+        return min(paths[self._divisors[-1]].values(), default=no_path, key=lambda path: path[0])
 
-    def _reshared(self, stages: list[_Stage]) -> list[_Stage]:
-        """Each stage in turn tries for fewer taps, on the ripple that the others leave."""
+    def _redistribute_ripple(self, stages: list[_Stage]) -> list[_Stage]:
+        """Redesigns each stage, costliest first, with the ripple that the others leave unused."""
         for index in sorted(range(len(stages)), key=lambda index: -self._cost(stages[index])):
             others = (self._designs[stage] for stage in stages[:index] + stages[index + 1 :])
-            spare = self._ripple_db * (1 - 1e-9) - sum(
-                deviation_to_ripple(one.band_errors[0]) for one in others if one
+            spare_db = self._ripple_db * _USABLE_RIPPLE - sum(
+                deviation_to_ripple(design.band_errors[0]) for design in others if design
             )
-            self._design(roomier := stages[index]._replace(ripple_db=spare))
-            if self._cost(roomier) < self._cost(stages[index]):
-                stages[index] = roomier
+            self._design(relaxed := stages[index]._replace(ripple_db=spare_db))
+            if self._cost(relaxed) < self._cost(stages[index]):
+                stages[index] = relaxed
         return stages
 
     def _cost(self, stage: _Stage) -> float:
+        """Non-zero taps for each input sample of the chain: exact if designed, or else a guess."""
         after = stage.before * stage.factor
         if stage in self._designs:
             design = self._designs[stage]
             return math.inf if design is None else np.count_nonzero(design.taps) / after
-        if stage not in self._hopes:
+        if stage not in self._estimated_costs:
             taps = estimate(self._spec(stage, images=False), 1).numtaps
-            hope = max(_OPTIMISM * taps / (1 if stage.ripple_db else 2) - 4, stage.factor)
-            self._hopes[stage] = hope / after if taps < _MOST_STAGE_TAPS else math.inf
-        return self._hopes[stage]
+            taps_per_product = 1 if stage.ripple_db else 2  # half of a half-band's taps are 0
+            guess = max(_OPTIMISM * taps / taps_per_product - _OPTIMISM_TAPS, stage.factor)
+            self._estimated_costs[stage] = guess / after if taps < _MAX_STAGE_TAPS else math.inf
+        return self._estimated_costs[stage]
 
     def _spec(self, stage: _Stage, images: bool) -> Spec:
+        """With `images`, only the bands that alias into the passband are stopbands."""
         fs, passband = self._fs / stage.before, self._passband
         rate = fs / stage.factor
         edges = [(rate - passband, fs / 2)]
-        if images and stage.factor // 2 <= _MOST_IMAGES:
+        if images and stage.factor // 2 <= _MAX_ALIAS_BANDS:
             centres = (rate * image for image in range(1, stage.factor // 2 + 1))
             edges = [(centre - passband, min(centre + passband, fs / 2)) for centre in centres]
         stops = [Band(lo, hi, 0, atten_db=self._atten_db) for lo, hi in edges]
         return Spec(
-            fs, [Band(0, passband, 1, ripple_db=stage.ripple_db or self._halfband_db), *stops]
+            fs,
+            [Band(0, passband, 1, ripple_db=stage.ripple_db or self._halfband_ripple_db), *stops],
         )
 
     def _design(self, stage: _Stage) -> None:
+        """Designs the stage and caches it. The cache holds None if it cannot meet its spec."""
         if stage in self._designs:
             return
         try:
@@ -176,7 +234,7 @@ class _Search:
                 design = halfband(self._fs / stage.before, self._passband, atten_db=self._atten_db)
             else:
                 design = minimax.design(
-                    self._spec(stage, images=True), max_taps=2 * _MOST_STAGE_TAPS
+                    self._spec(stage, images=True), max_taps=2 * _MAX_STAGE_TAPS
                 )
             self._designs[stage] = design if design.meets_spec else None
         except (SpecError, DesignError):

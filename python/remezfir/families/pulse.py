@@ -1,4 +1,4 @@
-"""Pulse shapes that give next to no intersymbol interference after their own matched filter."""
+"""Root-Nyquist pulses: almost no intersymbol interference (ISI) after the matched filter."""
 
 from __future__ import annotations
 
@@ -28,18 +28,50 @@ from .table import family
 
 MAX_PULSE_TAPS = 1025
 
-_MOST_STEPS = 60
-_LEAST_INTERFERENCE = 1e-8
-_MARGIN = 0.98  # of the limit, for what each linear step leaves out
+# The tightest limit on the ISI, as a ratio and in decibels.
+_MIN_ISI, _MAX_ISI_DB = 1e-8, 160
+# Each step aims at this fraction of the ISI limit, to leave room for the error of linearising.
+_ISI_MARGIN = 0.98
+
+# The trust region: the most that a tap of a unit-energy pulse may change in one step. After the
+# first steps it shrinks by a factor each time. A larger one moves faster, but is less linear.
+_FIRST_RADIUS, _FULL_SIZE_STEPS, _SHRINKAGE = 0.01, 12, 0.7
+# The search ends when a step changes the stopband's peak by less than this fraction, or after this
+# many steps.
+_CONVERGED, _MAX_STEPS = 1e-3, 60
+# The relative accuracy of each linear program, and its grid points from one peak to the next.
+_STEP_ACCURACY, _DENSITY = 1e-6, 6
+# The most that a step may change the pulse's energy, to first order.
+_ENERGY_TOLERANCE = 1e-4
+# The constraints are soft, so that the program is always feasible. Each is relaxed by this fraction
+# when the program's level equals the present stopband peak.
+_SOFTNESS = 1e-3
 
 
 def intersymbol_interference(taps: Iterable[float], sps: int) -> Floats:
-    """What one symbol adds to each later one, as a share of itself, after a matched filter."""
+    """Measures a pulse's intersymbol interference (ISI) after its own matched filter.
+
+    Args:
+        taps: the real taps of the pulse.
+        sps: the number of samples per symbol.
+
+    Returns:
+        An array of what a symbol adds to the symbols 1, 2, ... periods later, as a fraction of its
+        own amplitude. Earlier symbols get the same. This is r[k * sps] / r[0] for k = 1, 2, ...,
+        where r is the autocorrelation of the taps.
+
+    Raises:
+        SpecError: the taps are not finite real numbers or are all 0, or `sps` is not a positive
+            whole number.
+
+    >>> families.intersymbol_interference([1, 2, 2, 1], sps=2).round(3).tolist()
+    [0.4]
+    """
     values, step = np.array(reals("taps", taps, MAX_TAPS)), whole("sps", sps, 1, MAX_TAPS)
     if not values.any():
         raise SpecError("Every tap is 0. Give a pulse.")
-    matched = np.fft.irfft(np.abs(np.fft.rfft(values, 2 * len(values))) ** 2)[: len(values)]
-    return np.asarray(matched[step::step] / matched[0])
+    autocorrelation = np.fft.irfft(np.abs(np.fft.rfft(values, 2 * len(values))) ** 2)[: len(values)]
+    return np.asarray(autocorrelation[step::step] / autocorrelation[0])
 
 
 @family(
@@ -51,104 +83,147 @@ def intersymbol_interference(taps: Iterable[float], sps: int) -> Floats:
 def root_nyquist(
     sps: int, rolloff: float, *, numtaps: int, isi_db: float | None = None, gain: float = 1.0
 ) -> Design:
-    """A pulse to use in place of a root-raised cosine, with a far deeper stopband.
+    """Designs a pulse to use in place of a root-raised cosine, with a much deeper stopband.
 
-    That begins at (1 + rolloff) / 2 times the symbol rate, which is 1 in the result's spec. The
-    problem is not convex: linear programs lead from the root-raised cosine to a local optimum.
+    Use the same taps in the transmitter and as the matched filter. The problem is not convex, so
+    the result is a local optimum, found by starting from the root-raised cosine.
 
     Args:
-        isi_db: how far below a symbol its interference with any other is. By default, neither the
-            largest nor their sum is above that of a root-raised cosine of the same length.
-        gain: at DC, as for `firdes.root_raised_cosine`.
+        sps: the number of samples per symbol, 2 or more.
+        rolloff: the excess bandwidth, above 0 and up to 1. The stopband begins at (1 + rolloff) / 2
+            times the symbol rate, which must be below Nyquist.
+        numtaps: the length, from 2 * sps to 1,025.
+        isi_db: how far each term of the intersymbol interference must be below the symbol, in
+            decibels; at most 160. By default, neither the largest term nor the sum of the terms is
+            above that of a root-raised cosine of the same length.
+        gain: the gain at DC, as for `firdes.root_raised_cosine`.
+
+    Returns:
+        A `Design` with no lower bound. Its frequencies are in units of the symbol rate.
+
+    Raises:
+        SpecError: an argument is out of range.
+        DesignError: `isi_db` was not reached. The error's `best` is the best pulse found.
+
+    >>> pulse = families.root_nyquist(sps=4, rolloff=0.3, numtaps=49)
+    >>> stopband = pulse.amplitude(np.linspace(0.65, 2, 1000))
+    >>> 20 * math.log10(abs(stopband).max()) < -50
+    True
     """
     sps = whole("sps", sps, 2, MAX_PULSE_TAPS // 2)
     rolloff = between("rolloff", rolloff, 0, min(1 + 1e-9, sps - 1))
     numtaps, gain = whole("numtaps", numtaps, 2 * sps, MAX_PULSE_TAPS), checked_gain(gain)
     start = _root_raised_cosine(sps, rolloff, numtaps)
-    theirs = np.abs(intersymbol_interference(start, sps))
-    limits = np.full(len(theirs), theirs.mean())
+    start_isi = np.abs(intersymbol_interference(start, sps))
+    limits = np.full(len(start_isi), start_isi.mean())
     if isi_db is not None:
-        limits[:] = attenuation_to_deviation(between("isi_db", isi_db, 0, 160 + 1e-9))
-    limits = np.maximum(limits, _LEAST_INTERFERENCE)
+        limits[:] = attenuation_to_deviation(between("isi_db", isi_db, 0, _MAX_ISI_DB + 1e-9))
+    limits = np.maximum(limits, _MIN_ISI)
     stop = Band((1 + rolloff) / 2, sps / 2, 0)
-    search = _Search(Spec(sps, [stop], transitions="free"), sps, numtaps)
-    taps, steps = search.from_(start, limits)
-    reached = np.abs(intersymbol_interference(taps, sps))
-    if isi_db is None and (reached > limits).any():
-        taps, reached = start, np.zeros(1)
+    search = _PulseSearch(Spec(sps, [stop], transitions="free"), sps, numtaps)
+    taps, steps = search.run(start, limits)
+    isi = np.abs(intersymbol_interference(taps, sps))
+    if isi_db is None and (isi > limits).any():
+        # The search did not get within the default limits, so use the root-raised cosine itself.
+        taps, isi = start, np.zeros(1)
     taps = taps * (gain / taps.sum())
-    # So that integer taps do not buy their stopband with interference.
-    weight = max(4 * search.peak(taps) / abs(gain) / float(limits[0]), 1)
-    shape = Band(0, stop.lo * (1 - 1e-6), OwnGain(taps.tobytes(), sps), weight=weight)
+    # The result's spec asks for the pulse's own response below the stopband. The weight there keeps
+    # quantisation from improving the stopband at the cost of more ISI.
+    weight = max(4 * search.stopband_peak(taps) / abs(gain) / float(limits[0]), 1)
+    own_response = Band(0, stop.lo * (1 - 1e-6), OwnGain(taps.tobytes(), sps), weight=weight)
     design = design_from_taps(
-        Spec(sps, [shape, stop], transitions="free"), taps, Status.SEARCHED, iterations=steps
+        Spec(sps, [own_response, stop], transitions="free"), taps, Status.SEARCHED, iterations=steps
     )
-    if (reached > limits).any():
+    if (isi > limits).any():
         raise DesignError(
             f"isi_db is {shown(real('isi_db', isi_db))}, and {numtaps} taps reached only "
-            f"{-decibels(reached.max()):.1f}. Lower it, or use more taps.",
+            f"{-decibels(isi.max()):.1f}. Lower it, or use more taps.",
             design,
         )
     return design
 
 
 def _root_raised_cosine(sps: int, rolloff: float, numtaps: int) -> Floats:
-    """As two sincs and the flat part between them, which has no 0 / 0 but at the centre."""
+    """The root-raised cosine, with unit energy.
+
+    It is written as a sum of three sincs: one for the flat part of the spectrum, and two for the
+    roll-off. Unlike the usual quotient, this form has no special cases where it is 0 / 0.
+    """
     t = (np.arange(numtaps) - (numtaps - 1) / 2) / sps
-    edges = sum(
+    roll_off_terms = sum(
         np.sinc(rolloff * t + side / 4) * np.cos(np.pi * (t + side / 4)) for side in (1, -1)
     )
-    pulse = (1 - rolloff) * np.sinc((1 - rolloff) * t) + rolloff * edges
+    pulse = (1 - rolloff) * np.sinc((1 - rolloff) * t) + rolloff * roll_off_terms
     return np.asarray(pulse / np.linalg.norm(pulse))
 
 
-class _Search:
-    """Steps within a region in which the interference is close to linear in the taps."""
+class _PulseSearch:
+    """Minimises the stopband's peak under limits on the ISI, by sequential linear programming.
+
+    The ISI is the autocorrelation r[k] = sum over n of h[n] h[n + k], which is quadratic in the
+    taps h. Each step linearises it, and finds a symmetric change d of the taps:
+
+        minimise    max over the stopband of |A(f)|, for the taps h + d
+        subject to  |r[k] + g[k] @ d| <= limit,   for k = sps, 2 sps, ...
+                    g[0] @ d = 0, nearly,         which keeps the energy at 1
+                    |d[n]| <= radius,             the trust region
+
+    A is the amplitude, and g[k][n] = h[n + k] + h[n - k] is the gradient of r[k].
+    """
 
     def __init__(self, spec: Spec, sps: int, numtaps: int) -> None:
-        self._axis, self._sps = FrequencyGrid(spec, numtaps), sps
-        first = np.eye(numtaps, (numtaps + 1) // 2)
-        self._mirror = np.maximum(first, first[::-1])  # from a half to all the taps
+        self._grid, self._sps = FrequencyGrid(spec, numtaps), sps
+        first_half = np.eye(numtaps, (numtaps + 1) // 2)
+        self._mirror = np.maximum(
+            first_half, first_half[::-1]
+        )  # maps the first half to all the taps
         self._lags = (numtaps - 1) / 2 - np.arange(numtaps)
 
-    def from_(self, taps: Floats, limits: Floats) -> tuple[Floats, int]:
-        reach, best = 0.01, (self._cost(taps, limits), taps)
-        for steps in range(1, _MOST_STEPS + 1):
-            level = max(self.peak(taps), 1e-12)
-            least = minimise_level(self._rows(taps, limits * _MARGIN, reach, level), level, 1e-6)
-            moved = taps + self._mirror @ least.point
+    def run(self, taps: Floats, limits: Floats) -> tuple[Floats, int]:
+        """Returns the best taps found from this start, and the number of steps taken."""
+        radius, best_cost, best_taps = _FIRST_RADIUS, self._cost(taps, limits), taps
+        for steps in range(1, _MAX_STEPS + 1):
+            level = max(self.stopband_peak(taps), 1e-12)
+            rows = self._rows(taps, limits * _ISI_MARGIN, radius, level)
+            moved = taps + self._mirror @ minimise_level(rows, level, _STEP_ACCURACY).point
             taps = moved / np.linalg.norm(moved)
             cost = self._cost(taps, limits)
-            if cost[0] == 1 == best[0][0] and abs(cost[1] / best[0][1] - 1) < 1e-3:
-                return min(best, (cost, taps), key=lambda one: one[0])[1], steps
-            best = min(best, (cost, taps), key=lambda one: one[0])
-            reach *= 1 if steps < 12 else 0.7
-        return best[1], steps
+            both_within_limits = cost[0] == 1 == best_cost[0]
+            converged = both_within_limits and abs(cost[1] / best_cost[1] - 1) < _CONVERGED
+            if cost < best_cost:
+                best_cost, best_taps = cost, taps
+            if converged:
+                break
+            if steps >= _FULL_SIZE_STEPS:
+                radius *= _SHRINKAGE
+        return best_taps, steps
 
-    def peak(self, taps: Floats) -> float:
-        return float(self._axis.peaks(amplitude_of(taps), gaps=False)[1].max())
+    def stopband_peak(self, taps: Floats) -> float:
+        return float(self._grid.peaks(amplitude_of(taps), gaps=False)[1].max())
 
     def _cost(self, taps: Floats, limits: Floats) -> tuple[float, float]:
+        """A key for ranking pulses: the ISI over its limit, but at least 1; then the stopband."""
         excess = float((np.abs(intersymbol_interference(taps, self._sps)) / limits).max())
-        return max(excess, 1), self.peak(taps) / abs(taps.sum())
+        return max(excess, 1), self.stopband_peak(taps) / abs(taps.sum())
 
-    def _rows(self, taps: Floats, limits: Floats, reach: float, level: float) -> Constraints:
-        """Of a step from taps of unit energy."""
+    def _rows(self, taps: Floats, limits: Floats, radius: float, level: float) -> Constraints:
+        """The linear program for one step from `taps`, which must have unit energy."""
         f = np.append(
-            self._axis.mesh(6, gaps=False).f, self._axis.peaks(amplitude_of(taps), gaps=False)[0].f
+            self._grid.mesh(_DENSITY, gaps=False).f,
+            self._grid.peaks(amplitude_of(taps), gaps=False)[0].f,
         )
-        waves = np.cos(np.pi * np.outer(f, self._lags))
+        cosines = np.cos(np.pi * np.outer(f, self._lags))
         padded, count = np.pad(taps, len(taps)), len(taps)
         shifts = range(0, count, self._sps)
-        slopes = np.array(
-            [padded[count + at :][:count] + padded[count - at :][:count] for at in shifts]
+        gradients = np.array(
+            [padded[count + shift :][:count] + padded[count - shift :][:count] for shift in shifts]
         )
         stopband = Constraints(
-            waves @ self._mirror, -waves @ taps, np.zeros(len(f)), np.ones(len(f))
+            cosines @ self._mirror, -cosines @ taps, np.zeros(len(f)), np.ones(len(f))
         )
-        # The energy stays, the interference is held, and the step is short. Each can give way.
+        # The remaining rows are the energy, the ISI and the trust region. Note r[k] = g[k] @ h / 2.
         size = self._mirror.shape[1]
-        base = np.concatenate([[1e-4], limits, np.full(size, reach)])
-        matrix = np.vstack([slopes @ self._mirror, np.eye(size)])
-        target = np.concatenate([[0], -slopes[1:] @ taps / 2, np.zeros(size)])
-        return stopband.joined(Constraints(matrix, target, base, 1e-3 * base / level))
+        base = np.concatenate([[_ENERGY_TOLERANCE], limits, np.full(size, radius)])
+        matrix = np.vstack([gradients @ self._mirror, np.eye(size)])
+        target = np.concatenate([[0], -gradients[1:] @ taps / 2, np.zeros(size)])
+        return stopband.joined(Constraints(matrix, target, base, _SOFTNESS * base / level))
