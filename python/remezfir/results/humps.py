@@ -1,4 +1,4 @@
-"""Finds where a response is not monotonic between two bands."""
+"""Finds humps: places in a transition band where the gain is not monotonic."""
 
 from __future__ import annotations
 
@@ -12,20 +12,33 @@ from ..spec import Floats, Gap, Spec, gaps_of, weight_at
 from .fir import Design
 from .iir import IirDesign
 
+# The grid across a gap. A denser one finds smaller humps, and takes longer.
 _POINTS_PER_LOBE = 24
-_LEAST_POINTS = 65
+_MIN_POINTS = 65
 
-# Of the allowed rise, for a lobe near the stopband. Integer taps and other grids need the rest.
-_MARGIN = 0.5
-# The lobes of integer taps vary: one in a gap may be this much above those of its stopband.
-_SAME_LEVEL = 1.25
-# Of the highest gain. What happens below this is round-off.
-_NOISE = 1e-11
+# The skirt is the part of a transition that is more than this far below the passband's edge.
+_SKIRT_DB = 6
+# In the skirt, the gain may rise by only this fraction of the passband ripple. The rest is a margin
+# for quantising the taps, and for measuring them on another grid.
+_SKIRT_RISE = 0.5
+# The lobes of integer taps vary, so a lobe in a gap may be this many times its stopband's highest.
+_LOBE_SPREAD = 1.25
+# Between two passbands, the gain may overshoot by this many times their deviation, so that a ripple
+# of the same height as theirs is not a hump.
+_OVERSHOOT_MARGIN = 1.01
+# Changes below this fraction of the highest gain are round-off.
+_ROUND_OFF = 1e-11
 
 
 class Hump(NamedTuple):
-    """`first_turn` is how far from the passband the gain first stops falling, in hertz. It is 0
-    if the hump comes before the gain is 6 dB down."""
+    """A transition band in which the gain is not monotonic.
+
+    Attributes:
+        gap: the transition band.
+        rise_db: the height of its highest hump, in decibels.
+        first_turn: the distance in hertz from the passband to where the gain first stops falling.
+            It is 0 if the hump comes before the skirt, or lies between two passbands.
+    """
 
     gap: Gap
     rise_db: float
@@ -33,7 +46,7 @@ class Hump(NamedTuple):
 
 
 def shaped_gaps(spec: Spec) -> list[Gap]:
-    """Those with a passband on one side and any band on the other."""
+    """The gaps that must be monotonic: those between two bands, of which one is a passband."""
     return [
         gap
         for gap in gaps_of(spec)
@@ -45,7 +58,7 @@ def shaped_gaps(spec: Spec) -> list[Gap]:
 
 
 def _is_forced_to_turn(spec: Spec, gap: Gap) -> bool:
-    """As by a null between two passbands, which is then what was asked for."""
+    """Whether a forced point rules out a monotonic gain, as a null between two passbands does."""
     ends = spec.bands[gap.below or 0].edge_gains[1], spec.bands[gap.above or 0].edge_gains[0]
     return any(
         gap.lo < f < gap.hi and not min(ends) <= gain <= max(ends) for f, gain in spec.forced
@@ -53,15 +66,15 @@ def _is_forced_to_turn(spec: Spec, gap: Gap) -> bool:
 
 
 def points_across(result: Design | IirDesign, gap: Gap) -> Floats:
-    """Frequencies in the gap, close enough for an FIR filter's lobes or an IIR one's resonances."""
+    """Frequencies in the gap, dense enough to resolve FIR lobes or IIR resonances."""
     if isinstance(result, IirDesign):
         return iir_points_across(gap)
     lobes = (gap.hi - gap.lo) / result.spec.fs * len(result)
-    return np.linspace(gap.lo, gap.hi, _LEAST_POINTS + int(_POINTS_PER_LOBE * lobes))
+    return np.linspace(gap.lo, gap.hi, _MIN_POINTS + int(_POINTS_PER_LOBE * lobes))
 
 
 def gains_at(result: Design | IirDesign, f: Floats) -> Floats:
-    """The gain on the scale of the spec's gains. It has a sign only if the spec can have one."""
+    """The gain on the scale of the spec's gains. Only real linear-phase taps give it a sign."""
     if isinstance(result, IirDesign):
         return result.amplitude(f)
     gains = result.amplitude(f) / result.tap_scale
@@ -72,26 +85,32 @@ def _harmless_gain(result: Design | IirDesign) -> float:
     return result.harmless_gain if isinstance(result, Design) else 0.0
 
 
-def deviation_at(result: Design | IirDesign, index: int, edge: float) -> float:
-    """What the result deviates by in that band, as it would be at that edge."""
+def tolerated_deviation(result: Design | IirDesign, index: int, edge: float) -> float:
+    """The deviation to tolerate next to `edge`, which is an edge of the band `index`.
+
+    It is the larger of what the band's limit allows and what the design achieves, converted to a
+    deviation with the weight at that edge.
+    """
     band = result.spec.bands[index]
     level = result.weighted_band_errors[index]
     is_held = isinstance(result, Design) and index in result.held
     if band.stopband and not is_held:
-        level = max(level, min(result.error, _SAME_LEVEL * level))
+        level = max(level, min(result.error, _LOBE_SPREAD * level))
     level = max(level, 1) if band.limited else level
-    return float(max(level / weight_at(result.spec, band, edge), _NOISE * result.spec.peak_gain))
+    return float(
+        max(level / weight_at(result.spec, band, edge), _ROUND_OFF * result.spec.peak_gain)
+    )
 
 
 def humps_of(result: Design | IirDesign) -> list[Hump]:
-    """For an FIR or IIR design.
+    """Finds the transition bands that have humps.
 
     From a passband to a stopband, the gain must not rise again by more than the passband's ripple
     until it is below the stopband's limit. Between two passbands, it must stay between their gains,
-    give or take the ripple. A band that misses its limit counts with what it achieves.
+    to within the ripple. If a band misses its limit, its actual deviation is used instead.
 
-    In a family whose gain is still rising at the passband's edge, it may go on to one peak, of at
-    most its `harmless_gain`.
+    In some families the gain is still rising at the passband's edge. It may then continue to one
+    peak, no higher than the design's `harmless_gain`.
     """
     if result.spec.transitions != "monotonic" and not _harmless_gain(result):
         return []
@@ -99,43 +118,46 @@ def humps_of(result: Design | IirDesign) -> list[Hump]:
 
 
 def highest_hump_db(result: Design | IirDesign) -> float:
+    """The height of the highest hump in decibels, or 0 if there is none."""
     return max((hump.rise_db for hump in humps_of(result)), default=0.0)
 
 
 def _humps_in(result: Design | IirDesign, gap: Gap) -> Iterator[Hump]:
+    """Yields one `Hump` if the gap breaks the rules in `humps_of`, and otherwise nothing."""
     assert gap.below is not None and gap.above is not None
     spec, f = result.spec, points_across(result, gap)
     gains = gains_at(result, f)
     sides = [(gap.below, gap.lo), (gap.above, gap.hi)]
-    if spec.bands[gap.below].stopband:
+    if spec.bands[gap.below].stopband:  # always walk away from a passband
         sides, f, gains = sides[::-1], f[::-1], gains[::-1]
     (passband, edge), (other, other_edge) = sides
     gain = float(spec.bands[passband].gain_at(np.array([edge]))[0])
-    deviation, other_deviation = (deviation_at(result, *side) for side in sides)
+    deviation, other_deviation = (tolerated_deviation(result, *side) for side in sides)
     if not spec.bands[other].stopband:
         ends = gain, float(spec.bands[other].gain_at(np.array([other_edge]))[0])
         excess = max(gains.max() - max(ends), min(ends) - gains.min())
-        if excess > 1.01 * (room := max(deviation, other_deviation)):
-            yield Hump(gap, float(20 * np.log10(1 + excess / max(*map(abs, ends), room))), 0.0)
-    elif deviation < abs(gain):  # or else it is no passband to speak of
-        db = 20 * np.log10(np.maximum(_with_true_peaks(np.abs(gains)), other_deviation))
+        if excess > _OVERSHOOT_MARGIN * (allowed := max(deviation, other_deviation)):
+            yield Hump(gap, float(20 * np.log10(1 + excess / max(*map(abs, ends), allowed))), 0.0)
+    elif deviation < abs(gain):  # otherwise the ripple in decibels is infinite
+        db = 20 * np.log10(np.maximum(_interpolate_peaks(np.abs(gains)), other_deviation))
         if harmless_gain := _harmless_gain(result):
+            # Flatten the expected rise to the first peak, so that only an excess counts.
             peak = int((np.diff(db) < 0).argmax())
             db[:peak] = min(db[peak], 20 * np.log10(harmless_gain))
         rises = db - np.minimum.accumulate(db)
         ripple_db = 20 * np.log10((abs(gain) + deviation) / (abs(gain) - deviation))
-        in_skirt = db < db[0] - 6
-        too_high = rises > np.where(in_skirt, _MARGIN, 1) * ripple_db + 1e-9
+        in_skirt = db < db[0] - _SKIRT_DB
+        too_high = rises > np.where(in_skirt, _SKIRT_RISE, 1) * ripple_db + 1e-9
         if too_high.any():
             turns = (np.diff(db) >= 0) & in_skirt[:-1]
             turn = int(turns.argmax()) if turns[: too_high.argmax()].any() else 0
             yield Hump(gap, float(rises.max()), abs(float(f[turn]) - edge))
 
 
-def _with_true_peaks(sizes: Floats) -> Floats:
-    """Each local maximum is raised to the top of the parabola through it and its neighbours."""
-    before, at, after = sizes[:-2], sizes[1:-1], sizes[2:]
+def _interpolate_peaks(magnitudes: Floats) -> Floats:
+    """Raises each local maximum, in place, to the top of the parabola through its three points."""
+    before, at, after = magnitudes[:-2], magnitudes[1:-1], magnitudes[2:]
     peaks = np.flatnonzero((at > before) & (at > after))
-    slope, bend = (after - before)[peaks] / 2, (2 * at - before - after)[peaks]
-    sizes[peaks + 1] += slope**2 / (2 * bend)
-    return sizes
+    slope, curvature = (after - before)[peaks] / 2, (2 * at - before - after)[peaks]
+    magnitudes[peaks + 1] += slope**2 / (2 * curvature)
+    return magnitudes

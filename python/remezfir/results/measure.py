@@ -13,16 +13,38 @@ from .conclude import design_from_taps
 from .errors import symmetric_errors
 from .fir import Design
 
+# Taps with no symmetry are measured by a slower method, so their length is limited.
 MAX_UNMIRRORED_TAPS = 16_384
 
 # Taps that went through float32, or were printed to seven digits, are symmetric to about this.
-_SYMMETRIC = 2e-7
+_NEARLY_SYMMETRIC = 2e-7
+# Taps that are symmetric to this fraction of the largest tap differ only by float64 round-off.
+_EXACTLY_SYMMETRIC = 1e-15
 
 
 def measure(taps: ArrayLike, spec: Spec) -> Design:
-    """Any taps as a `Design`, with their errors against `spec` and no lower bound.
+    """Measures any FIR taps against a spec, such as taps from another design tool.
 
-    Symmetric taps may have either sign. Of any others, only the magnitude counts.
+    Symmetric taps are also tried with their sign inverted, and the smaller error is reported. For
+    taps with no symmetry, only the magnitude of the response is compared with the spec.
+
+    Args:
+        taps: the taps, as a list or an array. Complex taps need a spec with negative frequencies.
+        spec: the bands and limits to measure against.
+
+    Returns:
+        A `Design` with the status "measured". It has the errors, `meets_spec` and `report()`, but
+        no lower bound.
+
+    Raises:
+        SpecError: the taps are not finite numbers, or do not suit the spec. A Hilbert transformer
+            or a differentiator needs antisymmetric taps. Taps with no symmetry are limited to
+            16,384, and to specs with no negative gain.
+
+    >>> spec = Spec.lowpass(48e3, (500, 12e3), ripple_db=0.5, atten_db=20)
+    >>> moving_average = measure([0.25] * 4, spec)
+    >>> moving_average.meets_spec, [round(error, 3) for error in moving_average.band_errors]
+    (False, [0.003, 0.272])
     """
     if not isinstance(spec, Spec):
         raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
@@ -30,10 +52,15 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
     if np.iscomplexobj(values) and not spec.two_sided:
         raise SpecError("The taps are complex. Give a spec with negative frequencies too.")
     mirror = -values[::-1] if spec.odd_symmetry else values[::-1]
-    if not (spec.two_sided or spec.complex_gains) and _near(values, mirror, 1e-15):
-        return min((_symmetric(values, sign, spec) for sign in (1, -1)), key=lambda one: one.error)
+    if not (spec.two_sided or spec.complex_gains) and _are_close(
+        values, mirror, _EXACTLY_SYMMETRIC
+    ):
+        return min(
+            (_measure_symmetric(values, sign, spec) for sign in (1, -1)),
+            key=lambda design: design.error,
+        )
     if spec.odd_symmetry:
-        if _near(values, mirror, _SYMMETRIC):
+        if _are_close(values, mirror, _NEARLY_SYMMETRIC):
             return measure((values + mirror) / 2, spec)
         raise SpecError(f"The taps are not antisymmetric, as a {spec.kind}'s are.")
     if len(values) > MAX_UNMIRRORED_TAPS or any(band.gain_range[0] < 0 for band in spec.bands):
@@ -50,26 +77,33 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
 
 
 def checked_taps(taps: Any) -> TapArray:
+    """Checks the taps, and returns a float64 copy, or complex128 if any has an imaginary part."""
     values = array_of(taps)
-    sound = values.dtype.kind in "iufc" and values.ndim == 1 and 1 <= values.size <= MAX_TAPS
-    if not (sound and (np.abs(values) <= LARGEST).all()):
+    is_vector = values.dtype.kind in "iufc" and values.ndim == 1 and 1 <= values.size <= MAX_TAPS
+    if not (is_vector and (np.abs(values) <= LARGEST).all()):
         raise SpecError(f"taps is {shown(taps)}. Give 1 to {MAX_TAPS:,} finite numbers.")
     return np.array(values, complex) if values.imag.any() else np.array(values.real, float)
 
 
 def symmetrised(taps: TapArray) -> tuple[TapArray, bool | None]:
-    """Real taps made exactly symmetric if they nearly are, and whether that is odd. Else None."""
-    for odd in () if np.iscomplexobj(taps) else (False, True):
+    """Makes nearly symmetric or antisymmetric real taps exactly so.
+
+    Returns the taps, and True if they are antisymmetric, False if symmetric, or None if neither.
+    """
+    if np.iscomplexobj(taps):
+        return taps, None
+    for odd in False, True:
         mirror = -taps[::-1] if odd else taps[::-1]
-        if _near(taps, mirror, _SYMMETRIC):
+        if _are_close(taps, mirror, _NEARLY_SYMMETRIC):
             return (taps + mirror) / 2, odd
     return taps, None
 
 
-def _near(taps: TapArray, other: TapArray, share: float) -> bool:
-    return bool(np.abs(taps - other).max() <= share * np.abs(taps).max())
+def _are_close(taps: TapArray, other: TapArray, tolerance: float) -> bool:
+    return bool(np.abs(taps - other).max() <= tolerance * np.abs(taps).max())
 
 
-def _symmetric(taps: Floats, sign: int, spec: Spec) -> Design:
+def _measure_symmetric(taps: Floats, sign: int, spec: Spec) -> Design:
+    """A design with these taps, and with the errors of `sign` times the taps."""
     errors = symmetric_errors(exchange_problem(spec), sign * taps, spec.fs)
     return Design(taps, spec=spec, status=Status.MEASURED, **errors)

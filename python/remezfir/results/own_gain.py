@@ -1,4 +1,4 @@
-"""A spec that asks for the response of given taps."""
+"""A desired gain that is the response of given taps."""
 
 from __future__ import annotations
 
@@ -12,14 +12,24 @@ from ..spec import Floats, SmoothFunction
 
 @dataclass(frozen=True)
 class OwnGain(SmoothFunction):
-    """The gain of some symmetric taps, as the spec that their quantised form is held to. Odd ones
-    count as a Hilbert transformer."""
+    """The amplitude of linear-phase taps, as a function to use for a band's gain.
+
+    A filter that was not designed for an ideal response gets this gain in its spec, so that
+    quantisation keeps it close to its own response.
+
+    Attributes:
+        taps: the bytes of a float64 array.
+        fs: the sample rate, in hertz.
+        odd: whether the taps are antisymmetric. The sign is then that of a Hilbert transformer.
+    """
 
     taps: bytes = field(repr=False)
     fs: float
     odd: bool = False
 
     def __call__(self, f: Floats) -> Floats:
-        at = np.asarray(f, float) / (self.fs / 2)
-        values = np.frombuffer(core.amplitude(np.frombuffer(self.taps), self.odd, at.ravel()))
-        return np.asarray((-values if self.odd else values).reshape(at.shape))
+        normalised = np.asarray(f, float) / (self.fs / 2)
+        values = np.frombuffer(
+            core.amplitude(np.frombuffer(self.taps), self.odd, normalised.ravel())
+        )
+        return np.asarray((-values if self.odd else values).reshape(normalised.shape))

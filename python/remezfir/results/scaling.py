@@ -12,6 +12,8 @@ from ..spec import Band, Function, Spec
 
 @dataclass(frozen=True)
 class _Times:
+    """A function multiplied by a constant. Unlike a lambda, it can be pickled."""
+
     function: Function
     factor: float
 
@@ -19,24 +21,26 @@ class _Times:
         return self.factor * np.asarray(self.function(f))[()]
 
 
-def _times(value: Any, factor: float) -> Any:
+def _scaled(value: Any, factor: float) -> Any:
+    """Scales a gain or weight: a function, a pair or a number. Adding 0.0 turns -0.0 into 0.0."""
     if callable(value):
         return _Times(value, factor)
     if isinstance(value, tuple):
-        return tuple(factor * one + 0.0 for one in value)
+        return tuple(factor * gain + 0.0 for gain in value)
     return factor * value + 0.0
 
 
 def scaled_spec(spec: Spec, factor: float) -> Spec:
     """The spec with every gain multiplied by `factor`. Limits in decibels stay as they are."""
-    # Beside a limit in decibels, a band that has only a weight must keep its weighted error too.
+    # Scaling leaves the weighted error of a band with a limit unchanged. If there is such a band,
+    # the weights of the bands without limits are scaled inversely, so that theirs is unchanged too.
     any_limited = any(band.limited for band in spec.bands)
     bands = tuple(
         Band(
             band.lo,
             band.hi,
-            _times(band.gain, factor),
-            weight=_times(band.weight, 1 / abs(factor))
+            _scaled(band.gain, factor),
+            weight=_scaled(band.weight, 1 / abs(factor))
             if any_limited and not band.limited
             else band.weight,
             ripple_db=band.ripple_db,
@@ -45,11 +49,11 @@ def scaled_spec(spec: Spec, factor: float) -> Spec:
         )
         for band in spec.bands
     )
-    return replace(spec, bands=bands, forced=tuple((f, factor * one) for f, one in spec.forced))
+    return replace(spec, bands=bands, forced=tuple((f, factor * gain) for f, gain in spec.forced))
 
 
 def silent_spec(spec: Spec) -> Spec:
-    """A gain of 0 everywhere, which a gain slider may well reach.
+    """The spec for a factor of 0, which a gain slider may well reach: a gain of 0 everywhere.
 
     It has no limits, since decibels would have nothing to refer to.
     """
