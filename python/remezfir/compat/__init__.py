@@ -1,4 +1,7 @@
-"""Drop-ins: other tools' calls and conventions, with our filters behind them."""
+"""Drop-in replacements for the filter design functions of GNU Radio and scipy.
+
+They take the same arguments as the originals. "Stock" means the version that comes with GNU Radio.
+"""
 
 from . import optfir
 from .firdes import firdes

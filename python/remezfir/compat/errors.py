@@ -1,4 +1,7 @@
-"""Our errors, as the types that callers of the originals catch."""
+"""Errors that are both our own type and the type that the replaced function raises.
+
+Code that was written for the original function therefore still catches them.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +25,7 @@ class DesignValueError(DesignError, ValueError):
 
 @contextmanager
 def spec_errors_as(kind: type[SpecError]) -> Iterator[None]:
+    """Re-raises any `SpecError` from the `with` block as `kind`, with the same message."""
     try:
         yield
     except SpecError as error:

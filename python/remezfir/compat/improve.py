@@ -1,4 +1,9 @@
-"""Better taps than a window's, for each trade on offer. Nyquist is 1, and so is the gain."""
+"""The three ways in which firdes improves on a window-method filter.
+
+`never_worse` is the default, `best_of_length` is for `ripple_db`, and `shortest` is for
+length="shortest". Each takes the ideal `shape`, the transition `width` and the `stock` taps.
+Frequencies are fractions of Nyquist, and the passband gain is 1.
+"""
 
 from __future__ import annotations
 
@@ -9,118 +14,170 @@ import numpy as np
 from ..bindings import core
 from ..numerics import Status, on_main_thread, shortest_that_works
 from ..spec import Floats
-from .promises import FLOAT32_NOISE, Promises
-from .windowed import Brickwall, as_float32, lags
+from .promises import FLOAT32_NOISE, Guarantees
+from .windowed import Brickwall, as_float32, centred_indices
 from .windows import Window, window
 
-# The call used to take no time at all, so it must not take more than a few seconds now.
-LONGEST_EXACT = 12_001
-LONGEST_EXACT_IN_SEARCH = 6001
-LONGEST_CHECKED = 1 << 19
+# Stock returns at once, so these limits on the number of taps keep a call to a few seconds. They
+# apply to one Remez exchange, to each exchange in a search for the length, and to any improvement.
+_MAX_EXCHANGE_TAPS = 12_001
+_MAX_EXCHANGE_TAPS_IN_SEARCH = 6001
+_MAX_IMPROVED_TAPS = 1 << 19
+# A shorter filter has too few free taps to improve.
+_MIN_IMPROVED_TAPS = 5
 
-_LEAST_STRETCHED = 2001
-_HIGHEST_STRETCHED_EDGE = 0.15
+# A longer filter is interpolated from a prototype with at least this many taps, and with its band
+# edges below this frequency. A longer prototype interpolates more accurately, but takes more time.
+_MIN_PROTOTYPE_TAPS = 2001
+_MAX_PROTOTYPE_EDGE = 0.15
 
-# Taps times the distance from the cutoff at which a stopband gets to float32's floor.
+# A stopband can reach float32's noise floor at this distance from the cutoff, divided by numtaps.
 _SPAN_TO_FLOOR = 8
+# If that distance is below this share of the width, a Kaiser window with this beta reaches the
+# floor before the stopband begins, so there is nothing to optimise.
+_KAISER_MAX_SPAN = 0.37
+_KAISER_BETA = 16.5
+# The far zone begins at least this many widths from the cutoff, so that a near zone remains.
+_MIN_FAR_START = 0.501
 
-# Just under two lobes, at the far end of a band, in which stock's envelope counts as flat.
+# Stock's error envelope counts as flat over this many lobes at the far end of a band. Otherwise a
+# null there would force the envelope to zero.
 _LAST_LOBES = 1.95
 
+# These trade the exchange's accuracy for time. An error 1% above the optimum costs under 0.1 dB.
 _TOLERANCE = 0.01
 _MAX_ITERATIONS = 60
-_CARES = 0.99, 0.9, 0.7  # how much of each promise's room to use, try by try
-_MISSED = 3.0  # the error to report when there is no filter to measure it on
+# Each attempt may use this share of the allowed deviations. A smaller share costs attenuation, but
+# leaves more margin for interpolation and for rounding to float32.
+_LIMIT_SHARES = 0.99, 0.9, 0.7
+
+# The search for the length steers by the error, so a failed length reports one in this range.
+_MIN_FAILED_ERROR = 1.01
+_MAX_FAILED_ERROR = 3.0
+# The search starts at this share of stock's length, and expects the logarithm of the error to fall
+# by this much for each tap and unit of width. Better guesses mean fewer trials.
+_FIRST_GUESS = 0.83
+_ERROR_DECAY = 1.5
+# For a long filter, the search tries lengths about 1% apart: 2 taps for each 200.
+_TAPS_PER_SEARCH_STEP = 200
+# No search is made for a stopband this close to float32's noise.
+_MIN_STOP_LEVEL = 3 * FLOAT32_NOISE
 
 
 def never_worse(
-    shape: Brickwall, width: float, stock: Floats, padded_length: int = 0, skirt_error: float = 1.0
+    shape: Brickwall,
+    width: float,
+    stock: Floats,
+    padded_length: int = 0,
+    complementarity_error: float = 1.0,
 ) -> Floats:
-    """The deepest stopband of any taps that are as good as stock's at every frequency.
+    """The taps with the deepest stopband whose error stays within the envelope of stock's error.
 
-    The last two arguments are for complex filters, which stock may pad and shifts inexactly.
+    The last two arguments are for complex filters. Stock may append zeros up to `padded_length`,
+    and its inexact frequency shift causes `complementarity_error` (see windowed.py).
     """
-    if not 5 <= len(stock) <= LONGEST_CHECKED:
+    if not _MIN_IMPROVED_TAPS <= len(stock) <= _MAX_IMPROVED_TAPS:
         return stock
     last_lobes = _LAST_LOBES * 2 / max(len(stock), padded_length)
     return np.frombuffer(
-        core.deepened(stock, *shape, width, last_lobes, skirt_error, on_main_thread())
+        core.deepened(stock, *shape, width, last_lobes, complementarity_error, on_main_thread())
     )
 
 
 def best_of_length(shape: Brickwall, width: float, stock: Floats, ripple_db: float) -> Floats:
-    """As many taps as stock's; stock's own if nothing better keeps the promises."""
+    """The deepest stopband at stock's length, or the stock taps if the guarantees cannot be met."""
     numtaps = len(stock)
-    if not 5 <= numtaps <= LONGEST_CHECKED:
+    if not _MIN_IMPROVED_TAPS <= numtaps <= _MAX_IMPROVED_TAPS:
         return stock
-    promises = Promises(shape, width, stock, ripple_db)
-    if not promises.has_stopband:
+    guarantees = Guarantees(shape, width, stock, ripple_db)
+    if not guarantees.has_stopband:
         return stock
-    floor_from = _SPAN_TO_FLOOR / numtaps
-    if floor_from < 0.37 * width:  # a window gets there before the stopband even begins
-        taps = shape.windowed(window(Window.KAISER, numtaps, 16.5))
-        return taps if promises.kept_by(as_float32(taps)) else stock
-    # Depth past the floor would be lost, so it is traded for a stopband that begins sooner.
-    aims = promises
-    if floor_from < width:
-        aims = Promises(shape, width, stock, ripple_db, far_from=max(floor_from, 0.501 * width))
-    better = _optimised(aims, promises, numtaps, LONGEST_EXACT)[1]
+    distance_to_floor = _SPAN_TO_FLOOR / numtaps
+    if distance_to_floor < _KAISER_MAX_SPAN * width:
+        taps = shape.windowed(window(Window.KAISER, numtaps, _KAISER_BETA))
+        return taps if guarantees.are_met_by(as_float32(taps)) else stock
+    # Attenuation below float32's floor would be lost, so aim for an earlier stopband instead.
+    targets = guarantees
+    if distance_to_floor < width:
+        targets = Guarantees(
+            shape, width, stock, ripple_db, far_start=max(distance_to_floor, _MIN_FAR_START * width)
+        )
+    better = _optimised(targets, guarantees, numtaps, _MAX_EXCHANGE_TAPS)[1]
     return stock if better is None else better
 
 
 def shortest(
     shape: Brickwall, width: float, stock: Floats, ripple_db: float, stop_level: float
 ) -> Floats | None:
-    """The fewest taps, an odd number, that keep the promises with far stopbands at `stop_level`."""
-    if len(stock) > LONGEST_CHECKED or stop_level < 3 * FLOAT32_NOISE:
+    """The shortest odd-length filter that meets the guarantees, or None if none is found.
+
+    `stop_level` is the largest linear gain allowed in the far stopbands.
+    """
+    if len(stock) > _MAX_IMPROVED_TAPS or stop_level < _MIN_STOP_LEVEL:
         return None
-    promises = Promises(shape, width, stock, ripple_db, stop_level=stop_level)
-    if not promises.has_stopband:
+    guarantees = Guarantees(shape, width, stock, ripple_db, stop_level=stop_level)
+    if not guarantees.has_stopband:
         return stock
-    step = 2 if len(stock) < LONGEST_EXACT_IN_SEARCH else 2 * (len(stock) // 200)
+    step = (
+        2
+        if len(stock) < _MAX_EXCHANGE_TAPS_IN_SEARCH
+        else 2 * (len(stock) // _TAPS_PER_SEARCH_STEP)
+    )
     return shortest_that_works(
-        lambda numtaps: _optimised(promises, promises, numtaps, LONGEST_EXACT_IN_SEARCH),
+        lambda numtaps: _optimised(guarantees, guarantees, numtaps, _MAX_EXCHANGE_TAPS_IN_SEARCH),
         range(3, 2 * len(stock) + 16, step),
-        guess=0.83 * len(stock),
-        decay=1.5 * width,
+        guess=_FIRST_GUESS * len(stock),
+        decay=_ERROR_DECAY * width,
     )
 
 
 def _optimised(
-    aims: Promises, promises: Promises, numtaps: int, longest_exact: int
+    targets: Guarantees, guarantees: Guarantees, numtaps: int, max_exchange_taps: int
 ) -> tuple[float, Floats | None]:
-    """The far stopbands' level as a share of what is promised, and the taps if they will do."""
-    designed = _length_to_design(aims, numtaps, longest_exact)
-    if designed is None:
-        return _MISSED, None
-    for care in _CARES:
-        solution = aims.problem(care, numtaps / designed).solve(
-            designed, _TOLERANCE, max_iterations=_MAX_ITERATIONS, give_up_above=aims.worst_useful
+    """Runs the exchange on `targets`, and checks the float32 taps against `guarantees`.
+
+    Returns the far stopbands' level as a share of the guaranteed level, and the taps. The taps are
+    None if they fail the check.
+    """
+    prototype_length = _prototype_length(targets, numtaps, max_exchange_taps)
+    if prototype_length is None:
+        return _MAX_FAILED_ERROR, None
+    for limit_share in _LIMIT_SHARES:
+        solution = targets.problem(limit_share, numtaps / prototype_length).solve(
+            prototype_length,
+            _TOLERANCE,
+            max_iterations=_MAX_ITERATIONS,
+            give_up_above=targets.max_useful_error,
         )
         if solution.status is Status.UNREACHABLE:
-            return min(solution.lower_bound, _MISSED), None
+            return min(solution.lower_bound, _MAX_FAILED_ERROR), None
         taps = np.frombuffer(solution.taps)
-        if designed < numtaps:
-            taps = promises.shape.with_unit_gain(_stretched(taps, numtaps))
-        if promises.kept_by(as_float32(taps)):
+        if prototype_length < numtaps:
+            taps = guarantees.shape.with_unit_gain(_interpolated(taps, numtaps))
+        if guarantees.are_met_by(as_float32(taps)):
             return min(solution.error, 1.0), taps
         if solution.status is Status.FAILED or solution.error > 1:
             break
-    return min(max(solution.error, 1.01), _MISSED), None
+    return min(max(solution.error, _MIN_FAILED_ERROR), _MAX_FAILED_ERROR), None
 
 
-def _length_to_design(promises: Promises, numtaps: int, longest_exact: int) -> int | None:
-    """A long filter with all its edges near DC is a shorter one, stretched."""
-    if numtaps <= longest_exact:
+def _prototype_length(guarantees: Guarantees, numtaps: int, max_exchange_taps: int) -> int | None:
+    """The length to run the exchange at, or None if the filter is too long to design.
+
+    Stretching an impulse response in time compresses its frequency response. So a long filter that
+    passes only low frequencies can be interpolated from a shorter prototype with higher band edges.
+    """
+    if numtaps <= max_exchange_taps:
         return numtaps
-    shape = promises.shape
-    highest = shape.cutoffs[-1] + 4 * promises.width
-    length = max(math.ceil(numtaps * highest / _HIGHEST_STRETCHED_EDGE) | 1, _LEAST_STRETCHED)
-    return length if length <= longest_exact and not shape.passes(len(shape.cutoffs)) else None
+    shape = guarantees.shape
+    highest_edge = shape.cutoffs[-1] + 4 * guarantees.width
+    length = max(math.ceil(numtaps * highest_edge / _MAX_PROTOTYPE_EDGE) | 1, _MIN_PROTOTYPE_TAPS)
+    return length if length <= max_exchange_taps and not shape.passes(len(shape.cutoffs)) else None
 
 
-def _stretched(taps: Floats, numtaps: int) -> Floats:
+def _interpolated(taps: Floats, numtaps: int) -> Floats:
+    """Stretches a symmetric impulse response to `numtaps` taps, with a quintic spline."""
     from scipy.interpolate import make_interp_spline
 
-    curve = make_interp_spline(lags(len(taps)) / len(taps), taps, k=5)
-    return np.asarray(curve(np.abs(lags(numtaps)) / numtaps))
+    curve = make_interp_spline(centred_indices(len(taps)) / len(taps), taps, k=5)
+    return np.asarray(curve(np.abs(centred_indices(numtaps)) / numtaps))

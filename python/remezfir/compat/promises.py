@@ -1,7 +1,14 @@
-"""What firdes keeps of the stock filter when its passband may ripple. Nyquist is 1.
+"""The guarantees that firdes gives with `ripple_db` or length="shortest", and a check of them.
 
-Each side of each cutoff has a near zone, from half a transition width to one width away, and a
-far zone beyond that. The far stopbands are minimised, and all else is held to stock's figures.
+Each side of a cutoff is divided into zones, by the distance from the cutoff:
+
+    up to width / 2        the transition band
+    width / 2 to width     the near zone
+    beyond width           the far zone
+
+The exchange minimises the gain in the far stopbands. It holds every other zone to the stock
+filter's figures, or to the requested ripple if that is larger. Frequencies are fractions of
+Nyquist.
 """
 
 from __future__ import annotations
@@ -14,36 +21,52 @@ import numpy as np
 
 from ..numerics import ExchangeBand, ExchangeProblem
 from ..spec import Floats, ripple_to_deviation
-from .windowed import Brickwall, gain_of
+from .windowed import Brickwall, amplitude
 
-# The share of the promised ripple that is used, to leave room for rounding to float32.
+# The design uses this share of the allowed ripple, to leave a margin for rounding to float32.
 _RIPPLE_USED = 0.995
 
-DEVIATION = 1 - 10 ** (-0.0995 / 20)  # at a cutoff, and of the peak
-CUTOFF_DEVIATION = 1 - 10 ** (-0.08 / 20)
+# The gain at a cutoff, and the peak gain, must be within 0.1 dB of stock's. The check allows nearly
+# all of that. The design allows less at a cutoff, so that its taps pass the check.
+_CHECKED_DEVIATION = 1 - 10 ** (-0.0995 / 20)
+_CUTOFF_DEVIATION = 1 - 10 ** (-0.08 / 20)
+# The weight at a cutoff is relative to the gain there, so a gain below this is not constrained.
+_MIN_CUTOFF_GAIN = 1e-3
 
-# Rounding taps to float32 adds about this much to a unit gain's response, at the most.
+# Rounding the taps to float32 changes the response of a unit-gain filter by at most about this.
 FLOAT32_NOISE = 1e-7
+# The envelope is raised to this floor, so that its logarithm and the weights stay finite.
+_ENVELOPE_FLOOR = FLOAT32_NOISE / 100
 
+# The grid's density from DC to Nyquist, and the fewest points in a zone. A denser grid finds the
+# peaks more accurately, but takes longer.
 _SAMPLES_PER_TAP = 8
+_MIN_SAMPLES = 65
 
-# In widths from the cutoff. A weight that rose from the start would cost 4 dB next to the band.
+# A stopband narrower than this many transition widths counts as a single point.
+_MIN_STOPBAND_WIDTH = 1e-3
+
+# The far stopband's weight starts to rise this many widths from the cutoff. If it rose from the
+# band's edge, the attenuation there would be 4 dB less.
 _KNEE = 3
 
 
 @dataclass(frozen=True)
 class Zone:
-    """Samples, ascending, of one zone on one side of a cutoff."""
+    """A near or far zone on one side of a cutoff. `indices` selects its points of the grid."""
 
     cutoff: float
     passes: bool
     near: bool
-    where: slice
+    indices: slice
 
 
-class Promises:
-    """`stop_level` is promised for the far stopbands in place of stock's level. `far_from` makes
-    them begin nearer to the cutoff than one width."""
+class Guarantees:
+    """The limits that a filter must meet in each zone, measured from the `stock` taps.
+
+    `stop_level` is the linear gain allowed in the far stopbands; by default it is stock's.
+    `far_start` is the distance from the cutoff at which they begin; by default it is `width`.
+    """
 
     def __init__(
         self,
@@ -53,156 +76,178 @@ class Promises:
         ripple_db: float,
         *,
         stop_level: float | None = None,
-        far_from: float | None = None,
+        far_start: float | None = None,
     ) -> None:
         self.shape, self.width = shape, width
-        self._ripple = ripple_to_deviation(_RIPPLE_USED * ripple_db)
-        self._deviation = 1 - 10 ** (-_RIPPLE_USED * ripple_db / 20)
-        self._stop_level, self._far_from = stop_level, far_from or width
-        # Past this error the problem's filter cannot keep the promises. Stock's own stopband may
-        # not fall as the weight rises, so its level can be met with an error above 1.
-        self.worst_useful = 1.0 if stop_level else 2.0
+        self._ripple_deviation = ripple_to_deviation(_RIPPLE_USED * ripple_db)
+        self._droop = 1 - 10 ** (-_RIPPLE_USED * ripple_db / 20)
+        self._stop_level, self._far_start = stop_level, far_start or width
+        # The exchange gives up above this weighted error. The weight rises away from the cutoff,
+        # but stock's stopband need not fall, so an error above 1 may still meet stock's level.
+        self.max_useful_error = 1.0 if stop_level else 2.0
         self._zones: list[Zone] = []
-        self._f = self._lay_out(len(stock))
-        self._stock = gain_of(stock, self._f)
-        self._at_cutoffs = self._stock[: len(shape.cutoffs)]
+        self._f = self._build_grid(len(stock))
+        self._stock_gains = amplitude(stock, self._f)
+        self._cutoff_gains = self._stock_gains[: len(shape.cutoffs)]
 
     @property
     def has_stopband(self) -> bool:
         return bool(self._wide_stopbands())
 
     def _wide_stopbands(self) -> list[Zone]:
-        """A single point is no use to minimise: it can be made zero in any number of ways."""
+        """The stopbands worth minimising. A single point is not, as many filters make it zero."""
         stopbands = [zone for zone in self._zones if not zone.passes]
-        return [zone for zone in stopbands if np.ptp(self._f[zone.where]) > 1e-3 * self.width]
-
-    def problem(self, care: float, region: float) -> ExchangeProblem:
-        """Its error is 1 where the far stopbands just reach their promised level.
-
-        All that is held is held to `care` times what is promised. It is for a filter that is
-        `region` times shorter, with all its frequencies that much higher.
-        """
-        rows = [
-            ExchangeBand(
-                f * region, f * region, gain, gain, 1 / abs(gain * CUTOFF_DEVIATION), limit=care
-            )
-            for f, gain in zip(self.shape.cutoffs, self._at_cutoffs.tolist(), strict=True)
-            if f != self.shape.unit_gain_at and abs(gain) > 1e-3
+        return [
+            zone
+            for zone in stopbands
+            if np.ptp(self._f[zone.indices]) > _MIN_STOPBAND_WIDTH * self.width
         ]
-        # Where the axis ends before any far stopband, the near ones are minimised instead.
-        hold_skirts = any(not zone.near for zone in self._wide_stopbands())
+
+    def problem(self, limit_share: float, stretch: float) -> ExchangeProblem:
+        """The exchange problem whose error is 1 when the far stopbands just meet their level.
+
+        The held bands may use `limit_share` of their allowed deviation. The problem is for a
+        prototype that is `stretch` times shorter, so its frequencies are that many times higher.
+        """
+        bands = [
+            ExchangeBand(
+                f * stretch,
+                f * stretch,
+                gain,
+                gain,
+                1 / abs(gain * _CUTOFF_DEVIATION),
+                limit=limit_share,
+            )
+            for f, gain in zip(self.shape.cutoffs, self._cutoff_gains.tolist(), strict=True)
+            if f != self.shape.unit_gain_at and abs(gain) > _MIN_CUTOFF_GAIN
+        ]
+        # If no far stopband fits between DC and Nyquist, the near ones are minimised instead.
+        hold_near_stopbands = any(not zone.near for zone in self._wide_stopbands())
         for zone in self._zones:
-            lo, hi = (min(f * region, 1.0) for f in self._f[zone.where][[0, -1]].tolist())
+            lo, hi = (min(f * stretch, 1.0) for f in self._f[zone.indices][[0, -1]].tolist())
             if zone.passes:
-                rows.append(ExchangeBand(lo, hi, 1, 1, 1 / self._allowed(zone), limit=care))
+                bands.append(
+                    ExchangeBand(lo, hi, 1, 1, 1 / self._allowed_deviation(zone), limit=limit_share)
+                )
             elif zone.near:
-                skirt = self._skirt(zone, region)
-                rows.append(
-                    ExchangeBand(lo, hi, 0, 0, limit=care * hold_skirts, weight_function=skirt)
-                )
+                weight = self._near_stopband_weight(zone, stretch)
+                limit = limit_share if hold_near_stopbands else 0.0
+                bands.append(ExchangeBand(lo, hi, 0, 0, limit=limit, weight_function=weight))
             else:
-                rows.append(
-                    ExchangeBand(
-                        lo,
-                        hi,
-                        0,
-                        0,
-                        1 / self._level(zone),
-                        weight_function=self._rise(zone, region),
-                    )
-                )
-        rows.sort(key=lambda row: row[:2])
-        # With no passband to follow, a ceiling would sit right on the forced point.
+                weight = self._far_stopband_weight(zone, stretch)
+                level = self._allowed_level(zone)
+                bands.append(ExchangeBand(lo, hi, 0, 0, 1 / level, weight_function=weight))
+        bands.sort(key=lambda band: band[:2])
+        # Without a passband, the bound on the gain in the gaps would coincide with the forced gain.
         bounded = any(zone.passes for zone in self._zones)
-        return ExchangeProblem(rows, False, [(self.shape.unit_gain_at * region, 1.0)], bounded)
+        return ExchangeProblem(bands, False, [(self.shape.unit_gain_at * stretch, 1.0)], bounded)
 
-    def kept_by(self, taps: Floats) -> bool:
-        gains = gain_of(taps, self._f)
-        shift = np.abs(gains[: len(self._at_cutoffs)] - self._at_cutoffs)
-        deviations = [self._allowed(zone) for zone in self._zones if zone.passes]
-        highest = max(np.abs(self._stock).max(), 1 + max(deviations, default=0))
+    def are_met_by(self, taps: Floats) -> bool:
+        """Whether the taps meet the guarantees at the cutoffs, at the peak and in every zone."""
+        gains = amplitude(taps, self._f)
+        cutoff_errors = np.abs(gains[: len(self._cutoff_gains)] - self._cutoff_gains)
+        deviations = [self._allowed_deviation(zone) for zone in self._zones if zone.passes]
+        allowed_peak = max(np.abs(self._stock_gains).max(), 1 + max(deviations, default=0))
+        allowed_errors = _CHECKED_DEVIATION * np.abs(self._cutoff_gains) + FLOAT32_NOISE
         return (
-            bool((shift <= DEVIATION * np.abs(self._at_cutoffs) + FLOAT32_NOISE).all())
-            and np.abs(gains).max() <= highest + DEVIATION
-            and all(self._zone_kept(zone, gains) for zone in self._zones)
+            bool((cutoff_errors <= allowed_errors).all())
+            and np.abs(gains).max() <= allowed_peak + _CHECKED_DEVIATION
+            and all(self._zone_is_met(zone, gains) for zone in self._zones)
         )
 
-    def _zone_kept(self, zone: Zone, gains: Floats) -> bool:
+    def _zone_is_met(self, zone: Zone, gains: Floats) -> bool:
         if zone.passes:
-            return self._largest(gains - 1, zone) <= self._allowed(zone) + FLOAT32_NOISE
+            return self._peak(gains - 1, zone) <= self._allowed_deviation(zone) + FLOAT32_NOISE
         if not zone.near:
-            return self._largest(gains, zone) <= self._level(zone)
-        side = self._side(zone)
+            return self._peak(gains, zone) <= self._allowed_level(zone)
+        side = self._zones_on_side(zone)
         return all(
-            measure(gains, *side) <= measure(self._stock, *side)
-            for measure in (self._largest, self._energy)
+            measure(gains, *side) <= measure(self._stock_gains, *side)
+            for measure in (self._peak, self._energy)
         )
 
-    def _lay_out(self, numtaps: int) -> Floats:
-        """The cutoffs, then each zone, then the transitions."""
+    def _build_grid(self, numtaps: int) -> Floats:
+        """Fills `_zones`, and returns the grid: the cutoffs, each zone, then the transitions."""
         cutoffs = self.shape.cutoffs
         borders = [0.0, *((a + b) / 2 for a, b in pairwise(cutoffs)), 1.0]
         pieces, count = [np.array(cutoffs)], len(cutoffs)
         for (index, cutoff), side in product(enumerate(cutoffs), (-1, 1)):
             border, passes = borders[index + (side > 0)], self.shape.passes(index + (side > 0))
-            room, far_from = abs(border - cutoff), self.width if passes else self._far_from
-            for near, start, end in (True, self.width / 2, far_from), (False, far_from, room):
-                if room >= start:
+            to_border = abs(border - cutoff)
+            far_start = self.width if passes else self._far_start
+            spans = (True, self.width / 2, far_start), (False, far_start, to_border)
+            for near, start, end in spans:
+                if to_border >= start:
                     lo, hi = sorted(
-                        border if far >= room else cutoff + side * far for far in (start, end)
+                        border if distance >= to_border else cutoff + side * distance
+                        for distance in (start, end)
                     )
-                    pieces.append(
-                        np.linspace(lo, hi, 65 + int((hi - lo) * numtaps * _SAMPLES_PER_TAP))
-                    )
-                    self._zones.append(
-                        Zone(cutoff, passes, near, slice(count, count + len(pieces[-1])))
-                    )
-                    count += len(pieces[-1])
-        across = np.linspace(-self.width / 2, self.width / 2, 65)
-        pieces += [cutoff + across for cutoff in cutoffs]
+                    points = _MIN_SAMPLES + int((hi - lo) * numtaps * _SAMPLES_PER_TAP)
+                    pieces.append(np.linspace(lo, hi, points))
+                    self._zones.append(Zone(cutoff, passes, near, slice(count, count + points)))
+                    count += points
+        transition = np.linspace(-self.width / 2, self.width / 2, _MIN_SAMPLES)
+        pieces += [cutoff + transition for cutoff in cutoffs]
         return np.asarray(np.clip(np.concatenate(pieces), 0, 1))
 
-    def _side(self, zone: Zone) -> list[Zone]:
-        """The near and the far zone that `zone` is one of."""
+    def _zones_on_side(self, zone: Zone) -> list[Zone]:
+        """The near and far zones on the same side of the same cutoff as `zone`."""
         return [z for z in self._zones if (z.cutoff, z.passes) == (zone.cutoff, zone.passes)]
 
     def _values(self, gains: Floats, *zones: Zone) -> Floats:
-        return np.concatenate([gains[zone.where] for zone in zones])
+        return np.concatenate([gains[zone.indices] for zone in zones])
 
-    def _largest(self, gains: Floats, *zones: Zone) -> float:
+    def _peak(self, gains: Floats, *zones: Zone) -> float:
         return float(np.abs(self._values(gains, *zones)).max())
 
     def _energy(self, gains: Floats, *zones: Zone) -> float:
-        powers = [(gains[zone.where] ** 2, np.diff(self._f[zone.where])) for zone in zones]
+        """Twice the integral of the squared gain over the zones, by the trapezoidal rule."""
+        powers = [(gains[zone.indices] ** 2, np.diff(self._f[zone.indices])) for zone in zones]
         return sum(float((power[1:] + power[:-1]) @ steps) for power, steps in powers)
 
-    def _level(self, far: Zone) -> float:
-        return self._stop_level or self._largest(self._stock, far) or FLOAT32_NOISE
+    def _allowed_level(self, far: Zone) -> float:
+        """The largest gain allowed in a far stopband."""
+        return self._stop_level or self._peak(self._stock_gains, far) or FLOAT32_NOISE
 
-    def _allowed(self, zone: Zone) -> float:
-        """A passband's deviation: within stock's, whether in decibels or as a difference."""
-        side = self._values(self._stock, *self._side(zone))
-        deviation = max(1 - float(side.min()), 1 - 1 / max(float(side.max()), 1), self._deviation)
-        own = self._stock[zone.where]
-        ripple = max(float(np.ptp(own) / abs(own.max() + own.min())), self._ripple)
+    def _allowed_deviation(self, zone: Zone) -> float:
+        """The largest |gain - 1| allowed in a passband zone.
+
+        It is within stock's deviation both in decibels and as a difference, unless `ripple_db`
+        allows more. A far zone must also keep within the peak-to-peak ripple.
+        """
+        side_gains = self._values(self._stock_gains, *self._zones_on_side(zone))
+        deviation = max(
+            1 - float(side_gains.min()), 1 - 1 / max(float(side_gains.max()), 1), self._droop
+        )
+        zone_gains = self._stock_gains[zone.indices]
+        ripple = max(
+            float(np.ptp(zone_gains) / abs(zone_gains.max() + zone_gains.min())),
+            self._ripple_deviation,
+        )
         return deviation if zone.near else min(ripple, deviation)
 
-    def _skirt(self, zone: Zone, region: float) -> Callable[[Floats], Floats]:
-        """One over the envelope of stock's response: the most that it has from here outwards."""
-        at, size = self._f[zone.where], np.abs(self._stock[zone.where])
-        outwards = slice(None, None, 1 if at[0] > zone.cutoff else -1)
-        beyond = [
-            max(self._largest(self._stock, far), self._level(far))
-            for far in self._side(zone)
+    def _near_stopband_weight(self, zone: Zone, stretch: float) -> Callable[[Floats], Floats]:
+        """The weight 1 / envelope, which keeps a near stopband under stock's response.
+
+        The envelope at a frequency is stock's largest gain there or further from the cutoff.
+        """
+        grid, magnitude = self._f[zone.indices], np.abs(self._stock_gains[zone.indices])
+        outwards = slice(None, None, 1 if grid[0] > zone.cutoff else -1)
+        far_levels = [
+            max(self._peak(self._stock_gains, far), self._allowed_level(far))
+            for far in self._zones_on_side(zone)
             if not far.near
         ]
-        envelope = np.maximum.accumulate(size[outwards][::-1])[::-1][outwards]
-        logarithm = np.log(np.maximum(envelope, max([*beyond, FLOAT32_NOISE / 100])))
-        return lambda f: np.exp(-np.interp(f / region, at, logarithm))
+        envelope = np.maximum.accumulate(magnitude[outwards][::-1])[::-1][outwards]
+        log_envelope = np.log(np.maximum(envelope, max([*far_levels, _ENVELOPE_FLOOR])))
+        return lambda f: np.exp(-np.interp(f / stretch, grid, log_envelope))
 
-    def _rise(self, zone: Zone, region: float) -> Callable[[Floats], Floats]:
-        """Past a knee, 6 dB for each doubling of the distance, so that aliases don't pile up. As
-        a sine, since that is how taps with no spike at their ends fall off."""
-        at_knee = np.sin(np.pi / 2 * min(_KNEE * self._far_from * region, 1))
-        cutoff = zone.cutoff * region
+    def _far_stopband_weight(self, zone: Zone, stretch: float) -> Callable[[Floats], Floats]:
+        """The weight max(1, sin(pi d / 2) / sin(pi knee / 2)), at distance d from the cutoff.
+
+        Beyond the knee, the stopband then falls by 6 dB for each doubling of d, so that aliases do
+        not add up. The sine matches how the response falls if the taps have no spike at their ends.
+        """
+        at_knee = np.sin(np.pi / 2 * min(_KNEE * self._far_start * stretch, 1))
+        cutoff = zone.cutoff * stretch
         return lambda f: np.maximum(np.sin(np.pi / 2 * np.abs(f - cutoff)) / at_knee, 1)

@@ -1,4 +1,4 @@
-"""GNU Radio's pm_remez and scipy's remez."""
+"""Drop-ins for GNU Radio's `pm_remez` and scipy's `remez`. Both call `firpm`."""
 
 from __future__ import annotations
 
@@ -31,10 +31,32 @@ def pm_remez(
     filter_type: str = "bandpass",
     grid_density: int = 16,
 ) -> list[float]:
-    """As `gnuradio.filter.pm_remez`: `order + 1` taps, Nyquist at 1, and a gain for each edge.
+    """Designs a minimax FIR filter. This is a drop-in for `gnuradio.filter.pm_remez`.
 
-    Hilbert transformers and differentiators both give -j times `ampl`. There is no grid, so
-    `grid_density` changes nothing. Errors are RuntimeErrors.
+    Args:
+        order: one less than the number of taps; at least 3.
+        bands: two edges for each band, ascending, as fractions of the Nyquist frequency.
+        ampl: the linear gain at each edge. The desired gain is a straight line across each band.
+        error_weight: one weight for each band, or an empty list for equal weights.
+        filter_type: "bandpass" for symmetric taps of any shape, "hilbert" or "differentiator". The
+            last two both have the response -j times `ampl`.
+        grid_density: has no effect, because the error is minimised over the continuous bands. As in
+            stock, it must be at least 16.
+
+    Returns:
+        A list of `order + 1` taps.
+
+    Raises:
+        RuntimeError: the request is invalid (also a `SpecError`), or the exchange failed (also a
+            `DesignError`).
+        TypeError: `order` or `grid_density` is not an integer.
+
+    Warns:
+        DesignWarning: the gain peaks between the bands.
+
+    >>> taps = pm_remez(30, [0, 0.4, 0.6, 1], [1, 1, 0, 0], [1, 1])
+    >>> len(taps), round(taps[15], 3)
+    (31, 0.5)
     """
     order, grid_density = operator.index(order), operator.index(grid_density)
     with spec_errors_as(SpecRuntimeError):
@@ -57,29 +79,60 @@ def remez(
     grid_density: int = 16,
     fs: float | None = None,
 ) -> NDArray[np.float64]:
-    """As `scipy.signal.remez`, old or new: Nyquist at 0.5 by default, and a gain for each band.
+    """Designs a minimax FIR filter. This is a drop-in for `scipy.signal.remez`, old or new.
 
-    A Hilbert transformer gives +j times `desired`, and a differentiator +j times
-    `desired * f / fs`. It always converges on the continuous bands, so `maxiter` and
-    `grid_density` change nothing. Errors are ValueErrors.
+    Args:
+        numtaps: the length; at least 2.
+        bands: two edges for each band, ascending, in the unit of `fs`.
+        desired: one linear gain for each band.
+        weight: one weight for each band; all 1 by default.
+        Hz: older scipy's name for `fs`. Give at most one of the two.
+        type: "bandpass" gives symmetric taps of any shape. "hilbert" gives the response +j times
+            `desired`, and "differentiator" gives +j times `desired * f / fs`.
+        maxiter, grid_density: have no effect. The exchange uses no grid, and has its own limit on
+            the iterations.
+        fs: the sample rate. It is 1 by default, which puts the Nyquist frequency at 0.5.
+
+    Returns:
+        A float64 array of `numtaps` taps.
+
+    Raises:
+        ValueError: the request is invalid (also a `SpecError`), or the exchange failed (also a
+            `DesignError`).
+        TypeError: `numtaps`, `maxiter` or `grid_density` is not an integer.
+
+    Warns:
+        DesignWarning: the gain peaks between the bands.
+
+    >>> taps = remez(31, [0, 9600, 14400, 24000], [1, 0], fs=48000)
+    >>> len(taps), round(float(taps[15]), 3)
+    (31, 0.5)
     """
     numtaps = whole("numtaps", operator.index(numtaps), 2, MAX_TAPS)
+    # These two are unused, but they must still be integers.
     operator.index(maxiter), operator.index(grid_density)
     if Hz is not None and fs is not None:
         raise SpecError("Both Hz and fs are given. They mean the same: keep fs.")
-    rate = positive("fs", 1.0 if fs is None and Hz is None else Hz if fs is None else fs)
-    edges, levels = reals("bands", bands, 2 * MAX_BANDS), reals("desired", desired, 2 * MAX_BANDS)
-    if len(edges) != 2 * len(levels):
+    if fs is None:
+        fs = 1.0 if Hz is None else Hz
+    rate = positive("fs", fs)
+    edges, band_gains = (
+        reals("bands", bands, 2 * MAX_BANDS),
+        reals("desired", desired, 2 * MAX_BANDS),
+    )
+    if len(edges) != 2 * len(band_gains):
         raise SpecError(
-            f"bands has {len(edges)} edges and desired has {len(levels)} values. Give two edges "
-            "and one value for each band."
+            f"bands has {len(edges)} edges and desired has {len(band_gains)} values. Give two "
+            "edges and one value for each band."
         )
-    gains = [
-        levels[i // 2] * (edge / rate if type == "differentiator" else 1)
+    edge_gains = [
+        band_gains[i // 2] * (edge / rate if type == "differentiator" else 1)
         for i, edge in enumerate(edges)
     ]
     try:
-        taps = firpm(numtaps - 1, edges, gains, weight, one_of("type", type, KINDS), fs=rate).taps
+        taps = firpm(
+            numtaps - 1, edges, edge_gains, weight, one_of("type", type, KINDS), fs=rate
+        ).taps
     except DesignError as error:
         raise DesignValueError(str(error), error.best) from None
     return -taps if type == "hilbert" else taps.copy()

@@ -1,4 +1,4 @@
-"""GNU Radio's windows, by its numbers for them.
+"""GNU Radio's window functions, numbered as in `gnuradio.fft.window`.
 
 Harris, "On the use of windows for harmonic analysis with the discrete Fourier transform";
 Nuttall, "Some windows with very good sidelobe behavior".
@@ -34,6 +34,7 @@ class Window(IntEnum):
     TUKEY = 15
 
 
+# The a[k] in w(x) = sum of a[k] cos(pi k x), where x is 0 at the middle and 1 at the end samples.
 _COSINE_SUMS = {
     Window.HAMMING: (0.54, 0.46),
     Window.HANN: (0.5, 0.5),
@@ -45,6 +46,7 @@ _COSINE_SUMS = {
     Window.NUTTALL_CFD: (0.355768, 0.487396, 0.144232, 0.012604),
 }
 
+# The stopband attenuation that stock assumes for each window. It sets the number of taps.
 _NOMINAL_DB = {
     Window.HAMMING: 53,
     Window.HANN: 44,
@@ -81,42 +83,48 @@ def checked_window(number: SupportsIndex, param: float) -> Window:
 
 
 def nominal_attenuation(kind: Window, param: float) -> float:
-    """The decibels from which stock firdes works out a length."""
+    """The attenuation, in decibels, from which stock firdes calculates the number of taps."""
     if kind == Window.KAISER:
+        # Kaiser's formula, beta = 0.1102 (attenuation - 8.7), solved for the attenuation.
         return param / 0.1102 + 8.7
     if kind == Window.TUKEY:
+        # These three straight lines must match stock's, so that the lengths do.
         if param > 0.9:
             return (param - 0.9) * 135 + 30.5
-        return param * 20 + 12 if param > 0.7 else param * 5 + 21
+        if param > 0.7:
+            return param * 20 + 12
+        return param * 5 + 21
     return _NOMINAL_DB[kind]
 
 
 def window(kind: Window, count: int, param: float) -> Floats:
+    """`count` samples of a symmetric window. `param` is its shape parameter, if it has one."""
     if count < 2:
         return np.ones(count)
-    lag = np.abs(np.arange(count) - (count - 1) / 2)
-    to_last = lag / ((count - 1) / 2)
-    to_border = lag / (count / 2)
+    distance = np.abs(np.arange(count) - (count - 1) / 2)
+    # x is 1 at the end samples, and x_outer is 1 half a sample beyond them.
+    x = distance / ((count - 1) / 2)
+    x_outer = distance / (count / 2)
     match kind:
         case Window.KAISER:
-            values = np.i0(param * np.sqrt(1 - to_last**2)) / np.i0(param)
+            values = np.i0(param * np.sqrt(1 - x**2)) / np.i0(param)
         case Window.BARTLETT:
-            values = 1 - to_last
+            values = 1 - x
         case Window.WELCH:
-            values = 1 - (lag / ((count + 1) / 2)) ** 2
+            values = 1 - (distance / ((count + 1) / 2)) ** 2
         case Window.PARZEN:
-            inner = 1 - 6 * to_border**2 * (1 - to_border)
-            values = np.where(to_last < 0.5, inner, 2 * (1 - to_border) ** 3)
+            inner = 1 - 6 * x_outer**2 * (1 - x_outer)
+            values = np.where(x < 0.5, inner, 2 * (1 - x_outer) ** 3)
         case Window.EXPONENTIAL:
-            values = np.exp(-to_border * param / 8.69)
+            values = np.exp(-x_outer * param / 8.69)  # 8.69 dB is one neper
         case Window.RIEMANN:
-            values = np.sinc(to_border + 1 / count)
+            values = np.sinc(x_outer + 1 / count)
         case Window.GAUSSIAN:
-            values = np.exp(-0.5 * (lag / param) ** 2)
+            values = np.exp(-0.5 * (distance / param) ** 2)
         case Window.TUKEY:
-            taper = np.maximum(to_last - (1 - param), 0) / (param or 1)
+            taper = np.maximum(x - (1 - param), 0) / (param or 1)
             values = 0.5 + 0.5 * np.cos(np.pi * taper)
         case _:
             terms = _COSINE_SUMS[kind]
-            values = np.cos(np.pi * np.outer(to_last, range(len(terms)))) @ terms
+            values = np.cos(np.pi * np.outer(x, range(len(terms)))) @ terms
     return np.asarray(values, dtype=np.float64)
