@@ -1,4 +1,8 @@
-"""Noise shaping: a few bits for each sample, with the error moved to where it does no harm."""
+"""Noise shaping: quantising to a few levels, with the error moved out of the signal band.
+
+`design` chooses the best sigma-delta modulator for a band and a word length. `standard`,
+`exponential`, `optimal` and `custom` each build one kind. `frames` codes blocks of samples.
+"""
 
 from . import frames
 from .choice import design

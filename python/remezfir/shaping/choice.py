@@ -1,4 +1,4 @@
-"""The front door: a band or a filter, and the bits, in; the best modulator out."""
+"""`shaping.design`: builds modulators of each kind for a band or a filter, and picks the best."""
 
 from __future__ import annotations
 
@@ -12,19 +12,70 @@ import numpy as np
 
 from ..spec import DesignError, Floats, SpecError, positive, reals, shown, whole
 from . import classic, stability
-from .modulator import Modulator, quantiser
-from .optimal_feedback import DEEPEST, MAX_ORDER, least_distortion
+from .modulator import Modulator, checked_quantiser
+from .optimal_feedback import MAX_ORDER, MIN_FLOOR, least_distortion
 from .plant import MAX_OVERSAMPLING, Plant, band_plant, checked_oversampling, plant_of
 from .whitening import Whitener, polynomials
 
 MAX_BITS = 24
 
-_ORDERS = 2, 4, 6, 8
-_WORTH_DB = 0.5  # what a higher order, or giving up a proof, must gain
-_NOISY_DB = 2.0  # how far a quick rating may be off
-_ROOMY = 0.35  # of full scale
-_ENOUGH_DB = 200.0  # far past float32 samples
+# The orders that are tried by default.
+_OPTIMAL_ORDERS = 2, 4, 6, 8
+_CLASSIC_ORDERS = range(1, 9)
+
+# A higher order, or the loss of a stability proof, must gain this much SNR to be preferred.
+_MIN_IMPROVEMENT_DB = 0.5
+# A quick rating of the SNR may be wrong by this much.
+_RATING_ERROR_DB = 2.0
+# More SNR than this is of no use: it is far beyond the precision of float32 samples.
+_ENOUGH_SNR_DB = 200.0
+# The linear model only estimates the SNR, so it needs a margin to count as enough.
+_ENOUGH_LINEAR_DB = _ENOUGH_SNR_DB + 3
+# An unproven loop whose safe input is below this share of full scale is close to instability. Its
+# merit loses this many decibels for each factor of 10 by which it falls short.
+_PREFERRED_INPUT = 0.35
+_PENALTY_DB_PER_DECADE = 120
+# If this share of full scale is provably safe, a simulation could add little.
+_SUFFICIENT_PROVEN_INPUT = 0.9
+
+# These trade the time of the search for the chance of missing the best modulator: how many classic
+# modulators are simulated, and how many leaders are rated thoroughly.
+_CLASSIC_FINALISTS = 2
 _FINALISTS = 6
+
+# The sweep of `_candidates_of_order` starts from the ideal filter for a small gamma, which shapes
+# gently. The first floor is no lower than the given share of the plant's peak power.
+_FIRST_PROVEN_GAMMA = 0.02
+_FIRST_GAMMA_PER_LEVEL = 0.1
+_MIN_FIRST_FLOOR = 1e-4
+# Each step aims to raise the logarithm of the noise gain by this much for each output bit. Smaller
+# steps land closer to the best loop, but take longer. A smaller rise than _MIN_RISE is a stall.
+_RISE_PER_BIT = 0.05
+_MIN_RISE = 1e-3
+# The steps, in the logarithm of the floor.
+_FIRST_STEP = 2.0
+_MIN_STEP = 0.5
+_MAX_STEP = 5.0
+# The floor is divided by this to get past a filter that float64 cannot represent.
+_SKIP_FACTOR = 100
+# A full search is slower than refining the last filter, so it runs once in this many candidates.
+_FULL_SEARCH_PERIOD = 4
+# The sweep ends after this many candidates in a row that are unstable or clearly worse.
+_MAX_MISSES = 2
+
+# The base-2 logarithms of a simulation's samples for each unit of oversampling, and of their upper
+# limit. More samples give a more accurate SNR, but take longer.
+_QUICK_LOG_SAMPLES = 9, 17
+_THOROUGH_LOG_SAMPLES = 12, 20
+_MIN_SAMPLES = 1 << 14
+# With this few levels, these smaller inputs are tried too, as shares of full scale.
+_FEW_LEVELS = 4
+_TRIAL_INPUTS = 0.6, 0.7, 0.8
+# Below this oversampling ratio, the noise is averaged over more tones, at these places in the band.
+_LOW_OVERSAMPLING = 12
+_EXTRA_TONES = 0.17, 0.29, 0.61, 0.83
+# The SNR is integrated on cells that are narrow where the power exceeds this share of its peak.
+_CELL_FLOOR = 1e-12
 
 
 def design(
@@ -40,38 +91,57 @@ def design(
     proven: bool = False,
     full_scale: float = 1.0,
 ) -> Modulator:
-    """The modulator with the highest SNR, `snr_db`, for a tone at its `max_input`.
+    """Finds the modulator with the highest SNR for a signal band and a word length.
 
-    Of those with no proof, it prefers the ones that take at least 0.35 of full scale.
+    It compares standard, exponential and optimised modulators, each with a tone at its own largest
+    safe input. Among those with no stability proof, it prefers the ones that accept at least 0.35
+    of full scale. The search usually takes 1 to 5 s.
 
     Args:
-        band, fs: where the signal is, in hertz: (low, high), or the top alone.
-        oversampling: in place of those, the sample rate over twice the top of the band.
-        filter: in place of those, what follows the quantiser: a `Design`, taps or a function of w
-            from 0 to pi. With `oversampling`, it runs that much slower than the quantiser.
-        bits, levels: of the output; give one. The highest level is `full_scale`.
-        order: by default, the lowest that is about as good as any up to 8. One above 6 gives way
-            to a lower one that is as good.
-        dither: the peak of triangular dither, in steps. With 1, the noise is free of tones.
-        proven: take only modulators that no signal up to `max_input` can overload.
+        band: the signal band in hertz, as (low, high), or as its upper edge alone.
+        fs: the modulator's sample rate, in hertz. It goes with `band`.
+        oversampling: instead of `band` and `fs`, the sample rate divided by twice the band's upper
+            edge. With `filter`, how many times faster the modulator runs than that filter.
+        filter: instead of `band` and `fs`, the filter that follows the modulator: a `Design`, an
+            `IirDesign`, taps, or a function of w from 0 to pi radians per sample.
+        bits, levels: the output word length, up to 24, or the number of output levels. Give one.
+        order: from 1 to 16. By default, the lowest order that is within 0.5 dB of the best up to 8.
+            An order above 6 is lowered to 6 or 8 if that is as good.
+        dither: the peak of the triangular dither, in steps, from 0 to 1. With 1, the noise has no
+            tones.
+        proven: whether to allow only modulators that no signal up to `max_input` can overload.
+        full_scale: the highest output level.
+
+    Returns:
+        A `Modulator`. Its `snr_db` is the SNR for a tone of amplitude `max_input`.
+
+    Raises:
+        SpecError: an argument is out of range, or the arguments are missing or conflict.
+        DesignError: no modulator is stable with these levels and this dither.
+
+    >>> modulator = shaping.design(band=24e3, fs=768e3, bits=8, order=1, proven=True)
+    >>> modulator.levels, modulator.max_input > 0.8, modulator.snr_db > 75
+    (256, True, True)
     """
     if (bits is None) == (levels is None):
         raise SpecError("Give either bits or levels.")
     levels = 1 << whole("bits", bits, 1, MAX_BITS) if levels is None else levels
     levels = whole("levels", levels, 2, 1 << MAX_BITS)
-    settings = quantiser(levels, 2 * positive("full_scale", full_scale) / (levels - 1), dither)
-    orders: Sequence[int] = _ORDERS
-    if order is not None:  # float64 cannot hold every high order at a high oversampling ratio
+    step = 2 * positive("full_scale", full_scale) / (levels - 1)
+    settings = checked_quantiser(levels, step, dither)
+    orders: Sequence[int] = _OPTIMAL_ORDERS
+    if order is not None:
+        # At a high oversampling ratio, float64 may not represent a high order. Try lower ones too.
         order = whole("order", order, 1, MAX_ORDER)
         orders = (order, *(lower for lower in (8, 6) if lower < order))
-    search = _Search(_plant(band, fs, oversampling, filter), settings, bool(proven))
-    found = [*search.classics(order), *search.optimal(orders)]
-    # A quick rating of a loop with no proof is noisy, so the leaders are rated again.
+    search = _Search(_checked_plant(band, fs, oversampling, filter), settings, bool(proven))
+    candidates = [*search.classic_candidates(order), *search.optimal_candidates(orders)]
+    # The quick rating of an unproven loop is noisy, so the leaders are rated again, thoroughly.
     confirmed: list[Modulator] = []
-    while found and len(confirmed) < _FINALISTS:
-        leader = _preferred(found)
-        found.remove(leader)
-        if _merit(leader) < max(map(_merit, confirmed), default=-math.inf) - _WORTH_DB:
+    while candidates and len(confirmed) < _FINALISTS:
+        leader = _preferred(candidates)
+        candidates.remove(leader)
+        if _merit(leader) < max(map(_merit, confirmed), default=-math.inf) - _MIN_IMPROVEMENT_DB:
             break
         if rated := search.rated(leader, thorough=True):
             confirmed.append(rated)
@@ -79,13 +149,14 @@ def design(
             break
     if confirmed:
         return _preferred(confirmed)
+    stable = "sure to be stable" if proven else "stable"
     raise DesignError(
-        f"No modulator is {'sure to be ' * bool(proven)}stable with {levels:,} levels and a dither "
+        f"No modulator is {stable} with {levels:,} levels and a dither "
         f"of {dither:g}. Give more levels, or less dither: 1 takes three levels."
     )
 
 
-def _plant(band: Any, fs: Any, oversampling: Any, filter: Any) -> Plant:
+def _checked_plant(band: Any, fs: Any, oversampling: Any, filter: Any) -> Plant:
     if band is None:
         if filter is not None:
             return plant_of(filter, 1 if oversampling is None else oversampling)
@@ -109,69 +180,82 @@ def _plant(band: Any, fs: Any, oversampling: Any, filter: Any) -> Plant:
 
 
 def _merit(modulator: Modulator | None) -> float:
-    """The SNR, less a penalty for a loop that is so near instability that it takes little input."""
+    """The SNR in decibels, minus a penalty for an unproven loop with a small safe input."""
     if modulator is None or modulator.snr_db is None:
         return -math.inf
-    share = 1 if modulator.proven else modulator.max_input / (_ROOMY * modulator.full_scale)
-    return modulator.snr_db + 120 * math.log10(min(share, 1))
+    preferred_input = _PREFERRED_INPUT * modulator.full_scale
+    share = 1 if modulator.proven else modulator.max_input / preferred_input
+    return modulator.snr_db + _PENALTY_DB_PER_DECADE * math.log10(min(share, 1))
 
 
-def _preferred(found: list[Modulator]) -> Modulator:
-    best = min(max(map(_merit, found)), _ENOUGH_DB)
-    near = [one for one in found if _merit(one) >= best - _WORTH_DB]
-    return min(near, key=lambda one: (not one.proven, one.order, -_merit(one)))
+def _preferred(candidates: list[Modulator]) -> Modulator:
+    """Among the candidates that are nearly the best, prefers a proof, then the lowest order."""
+    best = min(max(map(_merit, candidates)), _ENOUGH_SNR_DB)
+    near_best = [m for m in candidates if _merit(m) >= best - _MIN_IMPROVEMENT_DB]
+    return min(near_best, key=lambda m: (not m.proven, m.order, -_merit(m)))
 
 
 class _Search:
+    """Builds and rates the candidate modulators for one plant and one quantiser."""
+
     def __init__(self, plant: Plant, settings: dict[str, Any], proven: bool) -> None:
         self._plant, self._settings, self._proven = plant, settings, proven
-        self._tones = stability.tones_for(plant)
-        self._top = float(plant.power.max())
-        self._oversampling = self._top / plant.mean(plant.power)
-        self._cells = plant.coarse(1e-12 * self._top)
+        self._band = stability.band_frequencies(plant)
+        self._peak_power = float(plant.power.max())
+        self._oversampling = self._peak_power / plant.mean(plant.power)
+        self._cells = plant.coarsened(_CELL_FLOOR * self._peak_power)
 
-    def classics(self, order: int | None) -> Iterator[Modulator]:
-        """Plain rounding, and the families with a proof. They only suit a band at DC."""
-        made = []
+    def classic_candidates(self, order: int | None) -> Iterator[Modulator]:
+        """The best of plain rounding and the provably stable families, which suit a band at DC."""
+        candidates = []
         if order is None:
-            one = np.ones(1)
-            made.append(
-                Modulator(kind="plain", order=0, numerator=one, denominator=one, **self._settings)
+            unity = np.ones(1)
+            candidates.append(
+                Modulator(
+                    kind="plain", order=0, numerator=unity, denominator=unity, **self._settings
+                )
             )
-        least = classic.exponential_rate(self._settings["levels"]).sigma
-        for each in range(1, 9) if order is None else [order]:
+        min_sigma = classic.exponential_rate(self._settings["levels"]).sigma
+        for trial_order in _CLASSIC_ORDERS if order is None else [order]:
             with suppress(SpecError):
-                made.append(classic.standard(each, **self._settings))
-            for sigma in least, 2 * least, 4 * least:
+                candidates.append(classic.standard(trial_order, **self._settings))
+            for sigma in min_sigma, 2 * min_sigma, 4 * min_sigma:
                 with suppress(SpecError):
-                    made.append(classic.exponential(each, sigma, **self._settings))
-        made = [one for one in made if one.max_input > 0]
-        made.sort(key=lambda one: (min(self._linear_snr_db(one), _ENOUGH_DB + 3), -one.order))
-        yield from filter(None, map(self.rated, made[-2:]))
+                    candidates.append(classic.exponential(trial_order, sigma, **self._settings))
+        candidates = [candidate for candidate in candidates if candidate.max_input > 0]
+        # The best come last. Among those with more than enough SNR, a lower order is better.
+        candidates.sort(key=lambda m: (min(self._linear_snr_db(m), _ENOUGH_LINEAR_DB), -m.order))
+        yield from filter(None, map(self.rated, candidates[-_CLASSIC_FINALISTS:]))
 
-    def optimal(self, orders: Sequence[int]) -> Iterator[Modulator]:
+    def optimal_candidates(self, orders: Sequence[int]) -> Iterator[Modulator]:
+        """The optimised modulators of each order in turn, until one has enough SNR."""
         for order in orders:
-            found = self._of_order(order)
-            yield from found
-            if max(map(_merit, found), default=0) >= _ENOUGH_DB:
+            candidates = self._candidates_of_order(order)
+            yield from candidates
+            if max(map(_merit, candidates), default=0) >= _ENOUGH_SNR_DB:
                 return
 
-    def _of_order(self, order: int) -> list[Modulator]:
-        """Shapes harder and harder, until the input has to shrink by more than the noise does."""
-        found: list[Modulator] = []
-        last: list[Floats] = []
-        levels, gain, misses = self._settings["levels"], 1.0, 0
-        deepest = DEEPEST * self._top
-        floor = max(least_distortion(self._cells, 0.02 if self._proven else 0.1 * levels), deepest)
-        floor, stride = max(floor, 1e-4 * self._top), 4.0
-        while misses < 2 and floor >= deepest:
+    def _candidates_of_order(self, order: int) -> list[Modulator]:
+        """Sweeps from gentle to aggressive shaping, and returns the stable modulators, rated.
+
+        Each noise transfer function R minimises the mean of (plant power + floor) |R|^2. A lower
+        floor leaves less noise in the band, but raises the noise gain, which reduces the safe
+        input. The sweep ends when the input shrinks faster than the noise.
+        """
+        candidates: list[Modulator] = []
+        starts: list[Floats] = []
+        levels, previous_gain, misses = self._settings["levels"], 1.0, 0
+        min_floor = MIN_FLOOR * self._peak_power
+        gamma = _FIRST_PROVEN_GAMMA if self._proven else _FIRST_GAMMA_PER_LEVEL * levels
+        floor = max(least_distortion(self._cells, gamma), min_floor)
+        floor, step_length = max(floor, _MIN_FIRST_FLOOR * self._peak_power), _FIRST_STEP
+        while misses < _MAX_MISSES and floor >= min_floor:
             whitener = Whitener(self._plant, floor)
-            last = [
-                whitener.polished(last[0])
-                if len(found) % 4 != 3 and last
-                else whitener.best(order, *last)
-            ]
-            numerator, denominator = polynomials(last[0])
+            if starts and (len(candidates) + 1) % _FULL_SEARCH_PERIOD:
+                starts = [whitener.refine(starts[0])]
+            else:
+                starts = [whitener.search(order, *starts)]
+            numerator, denominator = polynomials(starts[0])
             trial = Modulator(
                 kind="optimal",
                 order=order,
@@ -179,76 +263,90 @@ class _Search:
                 denominator=denominator,
                 **self._settings,
             )
-            if trial.noise_gain == math.inf:  # poles that crowd the band are lost in float64
-                floor /= 100
+            if trial.noise_gain == math.inf:  # rounding the crowded poles made it unstable
+                floor /= _SKIP_FACTOR
                 continue
             rated = self.rated(trial)
-            best = max(map(_merit, found), default=-math.inf)
-            misses = 0 if _merit(rated) > best - _NOISY_DB and rated else misses + 1
-            found += [rated] if rated else []
-            if _merit(rated) >= _ENOUGH_DB:
+            best = max(map(_merit, candidates), default=-math.inf)
+            misses = 0 if _merit(rated) > best - _RATING_ERROR_DB and rated else misses + 1
+            if rated:
+                candidates.append(rated)
+            if _merit(rated) >= _ENOUGH_SNR_DB:
                 break
-            # Aim at a few per cent more noise gain each time, and more with many levels.
-            rise, gain = math.log(trial.noise_gain / gain), trial.noise_gain
-            if rise < 1e-3 and len(found) > 2:  # this order can shape no harder
+            rise, previous_gain = math.log(trial.noise_gain / previous_gain), trial.noise_gain
+            if rise < _MIN_RISE and len(candidates) > 2:  # this order has reached its limit
                 break
-            aim = 0.05 * math.log2(levels)
-            stride = min(max(stride * aim / max(rise, 1e-3), 0.5), 5.0) if len(found) > 1 else 2.0
-            floor /= math.exp(stride)
-        return found
+            if len(candidates) > 1:
+                wanted_rise = _RISE_PER_BIT * math.log2(levels)
+                step_length = step_length * wanted_rise / max(rise, _MIN_RISE)
+                step_length = min(max(step_length, _MIN_STEP), _MAX_STEP)
+            else:
+                step_length = _FIRST_STEP
+            floor /= math.exp(step_length)
+        return candidates
 
     def rated(self, modulator: Modulator, thorough: bool = False) -> Modulator | None:
-        """With its safe input and its SNR, or None if it is unstable."""
-        count = 1 << min(
-            round(math.log2(self._oversampling)) + (12 if thorough else 9), 20 if thorough else 17
-        )
-        proof_is_cheap = modulator.proven_input > 0.9 * modulator.full_scale
-        if modulator.kind == "optimal" and not (self._proven or proof_is_cheap):
-            modulator = (stability.measured if thorough else stability.guessed)(
-                modulator, self._tones
-            )
+        """A copy of the modulator with its safe input and its SNR, or None if it is unstable."""
+        log_samples, log_limit = _THOROUGH_LOG_SAMPLES if thorough else _QUICK_LOG_SAMPLES
+        count = 1 << min(round(math.log2(self._oversampling)) + log_samples, log_limit)
+        proof_suffices = modulator.proven_input > _SUFFICIENT_PROVEN_INPUT * modulator.full_scale
+        if modulator.kind == "optimal" and not (self._proven or proof_suffices):
+            if thorough:
+                modulator = stability.with_simulated_input(modulator, self._band)
+            else:
+                modulator = stability.with_estimated_input(modulator, self._band)
         if modulator.max_input <= 0:
             return None
-        if modulator.max_input > modulator.full_scale:  # plain rounding has half a step more
+        if modulator.max_input > modulator.full_scale:  # plain rounding allows half a step more
             return replace(modulator, snr_db=self._linear_snr_db(modulator))
         # A loop of low order stays stable well past the input at which its SNR is best.
         trials = [modulator]
-        if not modulator.proven and modulator.levels <= 4:
-            sizes = [share * modulator.full_scale for share in (0.6, 0.7, 0.8)]
+        if not modulator.proven and modulator.levels <= _FEW_LEVELS:
+            amplitudes = [share * modulator.full_scale for share in _TRIAL_INPUTS]
             trials += [
-                replace(modulator, measured_input=s) for s in sizes if s < modulator.max_input
+                replace(modulator, measured_input=s) for s in amplitudes if s < modulator.max_input
             ]
-        count = max(count, 1 << 14)
+        count = max(count, _MIN_SAMPLES)
         return max(
             (replace(t, snr_db=self._simulated_snr_db(t, count)) for t in trials), key=_merit
         )
 
     def _linear_snr_db(self, modulator: Modulator) -> float:
-        """If the quantiser's error were white."""
+        """The SNR by the linear model, which takes the quantiser's error to be white."""
         gain = np.abs(modulator.response(self._cells.w, 2 * np.pi)) ** 2
         error = modulator.step**2 / 12 * (1 + 2 * modulator.dither**2)
         return self._snr_db(modulator, error * self._cells.mean(self._cells.power * gain))
 
     def _simulated_snr_db(self, modulator: Modulator, count: int) -> float:
-        """A coarse quantiser's error is not white. In a wide band it depends much on the tone."""
-        foot, middle, top = self._tones
-        others = (0.17, 0.29, 0.61, 0.83) if self._oversampling < 12 else ()
-        tones = [middle, *(foot + share * (top - foot) for share in others)]
+        """The SNR from simulations of `count` samples.
+
+        A coarse quantiser's error is not white. In a wide band, it also depends strongly on the
+        tone's frequency, so several tones are averaged.
+        """
+        bottom, middle, top = self._band
+        positions = _EXTRA_TONES if self._oversampling < _LOW_OVERSAMPLING else ()
+        tones = [middle, *(bottom + share * (top - bottom) for share in positions)]
         return self._snr_db(
-            modulator, float(np.mean([self._noise(modulator, w, count) for w in tones]))
+            modulator, float(np.mean([self._simulated_noise(modulator, w, count) for w in tones]))
         )
 
-    def _noise(self, modulator: Modulator, w: float, count: int) -> float:
-        line = min(round(w / (2 * np.pi) * count) | 1, count // 2 - 3)
-        tone = modulator.max_input * np.sin(2 * np.pi * line / count * np.arange(count))
+    def _simulated_noise(self, modulator: Modulator, w: float, count: int) -> float:
+        """The noise power after the plant, for a tone at `max_input` near the frequency `w`.
+
+        The spectrum is measured on the quantiser's error, and then multiplied by the noise transfer
+        function. In a spectrum of the output, leakage would hide the low noise in the band.
+        """
+        tone_bin = min(round(w / (2 * np.pi) * count) | 1, count // 2 - 3)
+        tone = modulator.max_input * np.sin(2 * np.pi * tone_bin / count * np.arange(count))
         state = modulator.trace(tone).state * (modulator.step / 2)
-        if modulator.dither:
+        if modulator.dither:  # dither whitens the error, so model it as noise of the same power
             state = np.random.default_rng(0).normal(0, 1, count) * math.sqrt(
                 state.var() + (modulator.dither * modulator.step) ** 2 / 6
             )
         window = np.hanning(count)
         power = np.abs(np.fft.rfft(state * window)) ** 2 / np.square(window).sum()
-        power[max(line - 1, 0) : line + 2] = power[line + 2]  # an error of gain is no noise
+        # Error at the tone's own frequency only changes the gain, so it does not count as noise.
+        power[max(tone_bin - 1, 0) : tone_bin + 2] = power[tone_bin + 2]
         edges = np.clip((np.arange(len(power) + 1) - 0.5) * (2 * np.pi / count), 0, np.pi)
         cells = self._cells
         gain = np.abs(modulator.response(cells.w, 2 * np.pi)) ** 2
@@ -256,4 +354,4 @@ class _Search:
         return cells.mean(cells.power * gain * error)
 
     def _snr_db(self, modulator: Modulator, noise: float) -> float:
-        return 10 * math.log10(modulator.max_input**2 / 2 * self._top / max(noise, 1e-300))
+        return 10 * math.log10(modulator.max_input**2 / 2 * self._peak_power / max(noise, 1e-300))

@@ -1,4 +1,8 @@
-"""The largest safe input of a loop that has no proof, found by running it."""
+"""Finds the largest safe input of a modulator by simulation, when too little can be proven.
+
+A runaway is a sample at which the quantiser's error shows that the loop has become unstable. The
+kernel then resets the loop. A probe is a test signal in the band, with a peak of 1.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..spec import DesignError, Floats, SpecError, reals, shown
-from .modulator import RUNAWAY_STEPS, Modulator, quantiser
+from .modulator import RUNAWAY_STEPS, Modulator, checked_quantiser
 from .plant import Plant
 
 AnyModulator = TypeVar("AnyModulator", bound=Modulator)
@@ -20,11 +24,36 @@ _Probe = NDArray[np.float32]
 
 MAX_CUSTOM_LENGTH = 1024
 
-_SAMPLES = 1 << 21
-_BURST = 400  # runaways closer than this are one that the restart did not cure
-_SHAKING = 0.13
+# A longer probe finds rarer runaways, but takes longer. The quick one is only for ranking loops.
+_PROBE_SAMPLES = 1 << 21
+_QUICK_PROBE_SAMPLES = _PROBE_SAMPLES // 64
+# Runaways closer together than this count as one, which the reset did not cure.
+_BURST_SAMPLES = 400
+# A safe input below this share of full scale is reported as 0.
+_MIN_USEFUL_INPUT = 0.02
+
+# The rest of these trade the input range against the risk of a runaway in use.
+# The safe input is at most this share of the amplitude of the first runaway.
 _MARGIN = 0.9
-_LEAST_USEFUL = 0.02
+# The slow ramp starts at this share of the amplitude at which the fast ramp ran away.
+_SLOW_RAMP_START = 0.7
+# The stress test adds this dither, in steps, and ramps between these shares of the safe input.
+_EXTRA_DITHER = 0.13
+_STRESS_RAMP = 0.98, 1.02
+# An error of this many steps, plus the dither, is a near miss.
+_NEAR_MISS_STEPS = 0.7
+# The first failed stress test lowers the safe input by this share.
+_FIRST_REDUCTION = 0.06
+# The start-up test ramps from this share of the safe input, and each failure scales that input.
+_START_UP_RAMP_START = 0.8
+_START_UP_BACKOFF = 0.95
+# The quick estimate backs off by this share of the gap between the first runaway and full scale.
+_QUICK_BACKOFF = 0.4
+
+# The bottom, middle and top of a band are where these shares of the plant's power lie below.
+_BAND_QUANTILES = 0.01, 0.4, 0.97
+# The number of cells on which `custom` looks for the signal band.
+_CUSTOM_CELLS = 4096
 
 
 def custom(
@@ -35,128 +64,178 @@ def custom(
     *,
     dither: float = 0.0,
 ) -> Modulator:
-    """A modulator with your own noise transfer function, in powers of 1/z."""
-    above, below = _monic("numerator", numerator), _monic("denominator", denominator)
+    """Builds a modulator with your own noise transfer function, and finds its safe input.
+
+    If less than half of full scale is provably safe, the safe input is simulated. The simulation
+    takes the signal band to be where the noise is attenuated most.
+
+    Args:
+        numerator, denominator: the noise transfer function, as up to 1,024 coefficients of the
+            powers of 1/z. Both must begin with 1.
+        levels: the number of output levels.
+        step: the spacing of the output levels.
+        dither: the peak of the triangular dither, in steps, from 0 to 1.
+
+    Returns:
+        A `Modulator`. Its `proven` says whether `max_input` is proven or simulated.
+
+    Raises:
+        SpecError: an argument is out of range, or the denominator is unstable.
+        DesignError: the loop overloads at any input with this number of levels.
+
+    >>> modulator = shaping.custom([1, -1.5, 0.75], levels=8)
+    >>> modulator.max_input, modulator.proven
+    (5.75, True)
+    """
+    numerator_taps, denominator_taps = (
+        _monic("numerator", numerator),
+        _monic("denominator", denominator),
+    )
     modulator = Modulator(
         kind="custom",
-        order=max(len(above), len(below)) - 1,
-        numerator=above,
-        denominator=below,
-        **quantiser(levels, step, dither),
+        order=max(len(numerator_taps), len(denominator_taps)) - 1,
+        numerator=numerator_taps,
+        denominator=denominator_taps,
+        **checked_quantiser(levels, step, dither),
     )
     if not modulator.noise_gain < math.inf:
         raise SpecError(
             f"denominator is {shown(denominator)}, which is unstable or nearly so. Give one whose "
             "roots are inside the unit circle."
         )
-    edges = np.linspace(0, np.pi, 4097)
+    edges = np.linspace(0, np.pi, _CUSTOM_CELLS + 1)
     gain = np.abs(modulator.response(edges[1:] - edges[1] / 2, 2 * np.pi)) + 1e-150
-    quiet = gain <= np.exp(np.log(gain.min()) / 2) * (1 + 1e-9)
-    found = made_safe(modulator, tones_for(Plant(edges, 1.0 * (quiet | (gain == gain.min())))))
-    if found.max_input <= 0:
-        raise DesignError(why_unstable(modulator))
-    return found
+    # Take the signal band to be where the noise is attenuated by at least half of the deepest
+    # attenuation, in decibels.
+    in_band = gain <= np.exp(np.log(gain.min()) / 2) * (1 + 1e-9)
+    rated = with_safe_input(
+        modulator, band_frequencies(Plant(edges, 1.0 * (in_band | (gain == gain.min()))))
+    )
+    if rated.max_input <= 0:
+        raise DesignError(instability_message(modulator))
+    return rated
 
 
-def tones_for(plant: Plant) -> list[float]:
-    """The foot, the middle and the top of the band that holds the plant's power, in radians."""
-    held = np.cumsum(plant.power * plant.shares)
-    return [
-        float(w) for w in plant.w[np.searchsorted(held, held[-1] * np.array([0.01, 0.4, 0.97]))]
-    ]
+def band_frequencies(plant: Plant) -> list[float]:
+    """The bottom, middle and top of the plant's passband, in radians per sample."""
+    energy = np.cumsum(plant.power * plant.widths)
+    cells = np.searchsorted(energy, energy[-1] * np.array(_BAND_QUANTILES))
+    return [float(w) for w in plant.w[cells]]
 
 
-def why_unstable(modulator: Modulator) -> str:
+def instability_message(modulator: Modulator) -> str:
     return (
         f"The loop overloads at any input with {modulator.levels:,} levels. It is sure not to with "
         f"{math.floor(modulator.levels_for_feedback) + 1:,}; or lower its order or noise gain."
     )
 
 
-def made_safe(modulator: AnyModulator, tones: Sequence[float]) -> AnyModulator:
-    """It keeps its proof unless that would cost over half of the range."""
+def with_safe_input(modulator: AnyModulator, band: Sequence[float]) -> AnyModulator:
+    """Keeps the proven safe input if it is at least half of full scale. Otherwise simulates."""
     if modulator.proven_input >= modulator.full_scale / 2:
         return modulator
-    return measured(modulator, tones)
+    return with_simulated_input(modulator, band)
 
 
-def measured(modulator: AnyModulator, tones: Sequence[float]) -> AnyModulator:
-    """With the input that simulation finds safe, which may be 0, unless more is proven."""
+def with_simulated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyModulator:
+    """A copy with the safe input that simulation finds, unless a larger one is proven.
+
+    The input is lowered until each probe passes three tests: a rising ramp, a long run with extra
+    dither, and repeated start-ups. The result may be 0.
+    """
     trial, safe = replace(modulator, measured_input=0.0), modulator.full_scale
-    probes = _probes(tuple(tones), _SAMPLES)
+    probes = _probes(tuple(band), _PROBE_SAMPLES)
     for signal in probes:
         if safe > 0:
             safe = min(safe, _MARGIN * _first_runaway(trial, signal))
-    # Near its limit a loop runs away only now and then, so a run of any length overrates it. A
-    # little more dither makes that far more frequent.
-    shaken = replace(trial, dither=min(math.hypot(trial.dither, _SHAKING), 1))
-    least = _LEAST_USEFUL * modulator.full_scale
-    # With more levels, the loop is shaped so hard that a near miss must count too.
-    brittle = modulator.order > 4 and modulator.levels > 2
-    error = 0.7 + modulator.dither if brittle else RUNAWAY_STEPS
+    # Near its limit a loop runs away only rarely, so any finite run overestimates the limit. A
+    # little extra dither makes the runaways much more frequent.
+    dithered = replace(trial, dither=min(math.hypot(trial.dither, _EXTRA_DITHER), 1))
+    min_useful = _MIN_USEFUL_INPUT * modulator.full_scale
+    # A high-order loop with several levels shapes so aggressively that a near miss must count too.
+    counts_near_misses = modulator.order > 4 and modulator.levels > 2
+    threshold = _NEAR_MISS_STEPS + modulator.dither if counts_near_misses else RUNAWAY_STEPS
+    low, high = _STRESS_RAMP
     for signal in probes:
-        # Each failure costs more than the last, or a loop could pass by luck after a few tries.
-        cut = 0.06
-        while safe > least and len(_runaways(shaken, 0.98 * safe, 1.02 * safe, signal, error)):
-            safe, cut = safe * (1 - cut), 2 * cut
-        while safe > least and not _starts(trial, safe, signal):
-            safe *= 0.95
-    return _with_safe_input(modulator, safe)
+        # The reduction doubles at each failure. Otherwise a loop could pass by luck on a retry.
+        reduction = _FIRST_REDUCTION
+        while safe > min_useful and len(
+            _runaway_amplitudes(dithered, low * safe, high * safe, signal, threshold)
+        ):
+            safe, reduction = safe * (1 - reduction), 2 * reduction
+        while safe > min_useful and not _starts_cleanly(trial, safe, signal):
+            safe *= _START_UP_BACKOFF
+    return _with_input_limit(modulator, safe)
 
 
-def guessed(modulator: AnyModulator, tones: Sequence[float]) -> AnyModulator:
-    """As `measured`, from a short run and a rule of thumb: only good for ranking loops."""
-    trial, top = replace(modulator, measured_input=0.0), modulator.full_scale
-    probes = _probes(tuple(tones), _SAMPLES // 64)
-    limit = min(min([top, *_runaways(trial, 0, top, signal)[:1]]) for signal in probes)
-    return _with_safe_input(modulator, min(limit - 0.4 * (top - limit), _MARGIN * limit))
+def with_estimated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyModulator:
+    """Like `with_simulated_input`, but from one short ramp. It is only fit for ranking loops."""
+    trial, full_scale = replace(modulator, measured_input=0.0), modulator.full_scale
+    probes = _probes(tuple(band), _QUICK_PROBE_SAMPLES)
+    limit = min(
+        min([full_scale, *_runaway_amplitudes(trial, 0, full_scale, signal)[:1]])
+        for signal in probes
+    )
+    return _with_input_limit(
+        modulator, min(limit - _QUICK_BACKOFF * (full_scale - limit), _MARGIN * limit)
+    )
 
 
-def _with_safe_input(modulator: AnyModulator, safe: float) -> AnyModulator:
-    safe = float(safe) if safe > _LEAST_USEFUL * modulator.full_scale else 0.0
+def _with_input_limit(modulator: AnyModulator, safe: float) -> AnyModulator:
+    """A copy whose `max_input` is the simulated `safe` input, or the proven one if larger."""
+    safe = float(safe) if safe > _MIN_USEFUL_INPUT * modulator.full_scale else 0.0
     return replace(modulator, measured_input=None if modulator.proven_input > safe else safe)
 
 
 def _first_runaway(modulator: Modulator, signal: _Probe) -> float:
-    """A quick ramp finds it roughly, and a slow one dwells just below that."""
+    """The amplitude of the first runaway. A fast ramp locates it, and a slow one refines it."""
     limit = modulator.full_scale
-    for foot, ramp in (0.0, signal[: len(signal) // 8]), (0.7, signal[: len(signal) // 2]):
-        limit = min([limit, *_runaways(modulator, foot * limit, limit, ramp)[:1]])
+    for start, ramp in (
+        (0.0, signal[: len(signal) // 8]),
+        (_SLOW_RAMP_START, signal[: len(signal) // 2]),
+    ):
+        limit = min([limit, *_runaway_amplitudes(modulator, start * limit, limit, ramp)[:1]])
     return float(limit)
 
 
-def _runaways(
-    modulator: Modulator, foot: float, top: float, signal: _Probe, error: float = RUNAWAY_STEPS
+def _runaway_amplitudes(
+    modulator: Modulator, start: float, end: float, signal: _Probe, threshold: float = RUNAWAY_STEPS
 ) -> Floats:
-    """The sizes at which the loop runs away, as `signal` grows from `foot` to `top`."""
-    sizes = np.linspace(foot, top, len(signal))
-    samples, errors = sizes * signal, np.empty(len(signal))
+    """The amplitudes at which the error exceeds `threshold` steps, on a ramp from start to end."""
+    amplitudes = np.linspace(start, end, len(signal))
+    samples, errors = amplitudes * signal, np.empty(len(signal))
     modulator.kernel(0).run(samples, samples, 0, 0, errors)
-    at = np.flatnonzero(np.abs(errors, out=errors) > error)
-    at = at[at > _BURST] if error < RUNAWAY_STEPS else at  # the start is no near miss
-    return np.take(sizes, at[np.diff(at, prepend=-2 * _BURST) > _BURST])
+    at = np.flatnonzero(np.abs(errors, out=errors) > threshold)
+    if threshold < RUNAWAY_STEPS:  # the start-up transient does not count as a near miss
+        at = at[at > _BURST_SAMPLES]
+    return np.take(amplitudes, at[np.diff(at, prepend=-2 * _BURST_SAMPLES) > _BURST_SAMPLES])
 
 
-def _starts(modulator: Modulator, size: float, signal: _Probe) -> bool:
-    """Whether it bears the step from rest to such a signal, as it must after every overload."""
+def _starts_cleanly(modulator: Modulator, amplitude: float, signal: _Probe) -> bool:
+    """Whether the loop survives repeated starts from a zero state, as it must after a reset."""
     count = len(signal) // 8
-    samples = signal[:count] * np.linspace(0.8 * size, size, count)
-    return not modulator.kernel(0).run(samples, samples, 0, _BURST, None)
+    samples = signal[:count] * np.linspace(_START_UP_RAMP_START * amplitude, amplitude, count)
+    return not modulator.kernel(0).run(samples, samples, 0, _BURST_SAMPLES, None)
 
 
 @lru_cache(maxsize=2)
-def _probes(tones: tuple[float, ...], count: int) -> list[_Probe]:
-    """Signals of peak 1. The hardest of them stay there: DC, and its like at Nyquist."""
-    width, one = tones[-1] - tones[0], np.ones(1, np.float32)
-    # A sweep that goes to and fro meets every frequency at every size.
+def _probes(band: tuple[float, ...], count: int) -> list[_Probe]:
+    """The test signals: a sweep of the band, and DC or Nyquist if the band comes close to them.
+
+    Those two are the hardest inputs, because their magnitude stays at its peak.
+    """
+    width, one = band[-1] - band[0], np.ones(1, np.float32)
+    # The sweep goes down and up many times, so a ramp meets every frequency at every amplitude.
     period = max(count // 128, 2048)
-    steps = tones[0] + width * np.abs(np.arange(period) * (2 / period) - 1)
-    # The second half dwells at the band's edges, where the gain of the loop is least.
-    edges = np.repeat([tones[0], tones[-1], tones[-1], tones[-1]], period // 4)
-    phases = np.cumsum(np.tile(np.append(steps, edges), count // (2 * period)))
+    sweep = band[0] + width * np.abs(np.arange(period) * (2 / period) - 1)
+    # After each sweep, the tone dwells at the band's edges, where the loop gain is lowest.
+    dwell = np.repeat([band[0], band[-1], band[-1], band[-1]], period // 4)
+    phases = np.cumsum(np.tile(np.append(sweep, dwell), count // (2 * period)))
     probes = [np.cos((phases % (2 * np.pi)).astype(np.float32))]
-    probes += [one] * (tones[0] < width / 4)
-    probes += [np.append(one, -one)] * (np.pi - tones[-1] < width / 4)
+    if band[0] < width / 4:
+        probes.append(one)
+    if np.pi - band[-1] < width / 4:
+        probes.append(np.append(one, -one))
     return [np.tile(probe, count // len(probe)) for probe in probes]
 
 

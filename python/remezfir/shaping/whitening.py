@@ -1,8 +1,14 @@
-"""The stable monic filter R of a given order that makes the mean of S |R|^2 least.
+"""Finds the noise transfer function of a given order that best whitens a spectrum.
 
-R is a product of sections s^2 + 2 zeta omega s + omega^2, with s = (z - 1) / (z + 1), and for an
-odd order one s + omega. The unknowns are the logarithms of omega and zeta. So every trial is
-stable and of minimum phase, and roots that crowd at z = 1 are as well resolved as any others.
+    minimise  cost = log(mean of S |R|^2) - mean of log |R|^2
+
+S is the spectrum, R is the noise transfer function, and the means are over frequency. The second
+term is 0 for a monic, minimum-phase R. Including it makes the cost independent of R's scale.
+
+R's numerator and denominator are each a product of sections s^2 + 2 zeta omega s + omega^2, where
+s = (z - 1) / (z + 1). An odd order adds one section s + omega. On the unit circle, s = j t with
+t = tan(w / 2). The unknowns are the logarithms of omega and zeta. Every trial is therefore stable
+and minimum-phase, and roots that crowd near z = 1 are resolved as well as any others.
 """
 
 from __future__ import annotations
@@ -12,133 +18,189 @@ import numpy as np
 from ..spec import Floats
 from .plant import Plant
 
-_ITERATIONS = 200
+# The logarithms of omega and zeta stay within +/- this, to keep the roots off the unit circle.
 _LOG_RANGE = 14.0
+# A pole's zeta is at least this many times the width, in log t, of the widest cell nearby.
+_MIN_ZETA_IN_CELLS = 0.6
+
+# A new section is tried at about this many frequencies, and with each of these dampings. The best
+# few trials are refined. More trials take longer, but are less likely to miss the best minimum.
+_FIRST_ORDER_TRIALS = 16
+_SECOND_ORDER_TRIALS = 48
+_TRIAL_ZETAS = 0.003, 0.02, 0.1, 0.4, 1.5
+_TRIALS_REFINED = 3
+
+# Newton's method raises its damping after a step that fails, and lowers it after one that succeeds.
+# More damping gives shorter and safer steps.
+_FIRST_DAMPING = 1e-3
+_MIN_DAMPING = 1e-10
+_MAX_DAMPING = 1e6
+_DAMPING_RISE = 5
+_DAMPING_FALL = 8
+# It stops when a lightly damped step lowers the cost by less than this.
+_COST_TOLERANCE = 1e-7
+_MAX_ITERATIONS = 200
+# This is added to the Hessian's diagonal for scaling, so that a flat direction has a finite scale.
+_MIN_CURVATURE = 1e-6
 
 
 class Whitener:
-    """Parameters are two rows, for the zeros and the poles. The odd section comes last."""
+    """The minimisation above, where S is the plant's power plus `floor`.
+
+    `parameters` has a row for the zeros and a row for the poles. Each row holds log omega and log
+    zeta for each second-order section, and then log omega for any first-order section.
+    """
 
     def __init__(self, plant: Plant, floor: float) -> None:
-        """S is the plant's power plus `floor`."""
-        self._cells = plant.coarse(floor)
-        self._shares = self._cells.shares
+        self._cells = plant.coarsened(floor)
+        self._widths = self._cells.widths
         self._log_t = np.log(np.tan(self._cells.w / 2))
         self._log_spectrum = np.log(self._cells.power + floor)
         spacing = np.pad(np.diff(self._log_t), 2, "edge")
         widest = np.lib.stride_tricks.sliding_window_view(spacing, 4).max(axis=1)
-        self._log_least_zeta = np.log(0.6 * widest)
+        self._log_min_zeta = np.log(_MIN_ZETA_IN_CELLS * widest)
 
-    def best(self, order: int, *starts: Floats) -> Floats:
-        """Grows the filter by a section at a time, put where it helps most."""
-        found = np.empty((2, 0))
+    def search(self, order: int, *starts: Floats) -> Floats:
+        """Finds the best parameters by adding one section at a time, or by refining `starts`."""
+        parameters = np.empty((2, 0))
         if order % 2:
-            trials = [np.array([[at - 1], [at]]) for at in self._log_t[:: len(self._log_t) // 16]]
-            found = self.polished(min(trials, key=self.cost))
-        while found.shape[1] < order:
-            found = min(map(self.polished, self._grown(found)), key=self.cost)
-        return min([found, *map(self.polished, starts)], key=self.cost)
+            centres = self._log_t[:: len(self._log_t) // _FIRST_ORDER_TRIALS]
+            trials = [np.array([[at - 1], [at]]) for at in centres]
+            parameters = self.refine(min(trials, key=self.cost))
+        while parameters.shape[1] < order:
+            parameters = min(
+                map(self.refine, self._with_one_more_section(parameters)), key=self.cost
+            )
+        return min([parameters, *map(self.refine, starts)], key=self.cost)
 
     def cost(self, parameters: Floats) -> float:
-        return self._weighed(self._log_gain(parameters))[0]
+        return self._cost_and_shares(self._log_gain(parameters))[0]
 
-    def polished(self, parameters: Floats) -> Floats:
-        """Newton's method, damped, with the sizes of the curvatures in place of their values."""
-        parameters = self._allowed(parameters)
-        cost, damping = self.cost(parameters), 1e-3
-        for _ in range(_ITERATIONS):
-            gradient, hessian = self._slopes(parameters)
-            pinned = (parameters <= self._least(parameters) + 1e-9).ravel() & (gradient > 0)
-            scale = ~pinned / np.sqrt(np.abs(np.diag(hessian)) + 1e-6)
-            curvatures, axes = np.linalg.eigh(hessian * scale * scale[:, None])
-            along = axes.T @ (gradient * scale)
-            while damping < 1e6:
-                step = scale * (axes @ (along / (np.abs(curvatures) + damping)))
+    def refine(self, parameters: Floats) -> Floats:
+        """Descends to a local minimum by a damped Newton's method.
+
+        The Hessian's eigenvalues are replaced by their magnitudes, so that the step points downhill
+        even where the cost is not convex.
+        """
+        parameters = self._clipped(parameters)
+        cost, damping = self.cost(parameters), _FIRST_DAMPING
+        for _ in range(_MAX_ITERATIONS):
+            gradient, hessian = self._gradient_and_hessian(parameters)
+            # A parameter stays fixed while the gradient pushes it against its lower limit.
+            limits = self._lower_limits(parameters)
+            at_limit = (parameters <= limits + 1e-9).ravel() & (gradient > 0)
+            scale = ~at_limit / np.sqrt(np.abs(np.diag(hessian)) + _MIN_CURVATURE)
+            eigenvalues, eigenvectors = np.linalg.eigh(hessian * scale * scale[:, None])
+            rotated_gradient = eigenvectors.T @ (gradient * scale)
+            while damping < _MAX_DAMPING:
+                step = scale * (eigenvectors @ (rotated_gradient / (np.abs(eigenvalues) + damping)))
                 step /= max(1, np.abs(step).max())
-                trial = self._allowed(parameters - step.reshape(2, -1))
-                gain = cost - self.cost(trial)
-                if gain > 0:
+                trial = self._clipped(parameters - step.reshape(2, -1))
+                decrease = cost - self.cost(trial)
+                if decrease > 0:
                     break
-                damping *= 5
+                damping *= _DAMPING_RISE
             else:
                 break
-            parameters, cost, damping = trial, cost - gain, max(damping / 8, 1e-10)
-            if gain < 1e-7 and damping < 1e-3:
+            parameters, cost = trial, cost - decrease
+            damping = max(damping / _DAMPING_FALL, _MIN_DAMPING)
+            if decrease < _COST_TOLERANCE and damping < _FIRST_DAMPING:
                 break
         return parameters
 
-    def _least(self, parameters: Floats) -> Floats:
-        """A peak that is narrower than the cells would hide between them."""
-        least, pairs = np.full_like(parameters, -_LOG_RANGE), parameters.shape[1] // 2 * 2
-        least[1, 1:pairs:2] = np.interp(parameters[1, 0:pairs:2], self._log_t, self._log_least_zeta)
-        return least
+    def _lower_limits(self, parameters: Floats) -> Floats:
+        """Each parameter's lower limit. No pole may be so sharp that it hides between cells."""
+        limits, paired = np.full_like(parameters, -_LOG_RANGE), parameters.shape[1] // 2 * 2
+        limits[1, 1:paired:2] = np.interp(
+            parameters[1, 0:paired:2], self._log_t, self._log_min_zeta
+        )
+        return limits
 
-    def _allowed(self, parameters: Floats) -> Floats:
-        return np.clip(parameters, self._least(parameters), _LOG_RANGE)
+    def _clipped(self, parameters: Floats) -> Floats:
+        return np.clip(parameters, self._lower_limits(parameters), _LOG_RANGE)
 
-    def _grown(self, parameters: Floats) -> list[Floats]:
-        """For each width of a dip or a peak, the filter with one more at the best place."""
-        before, places = self._log_gain(parameters), self._log_t[:: len(self._log_t) // 48]
+    def _with_one_more_section(self, parameters: Floats) -> list[Floats]:
+        """The most promising filters with one more section. Each has a different damping."""
+        present_log_gain = self._log_gain(parameters)
+        centres = self._log_t[:: len(self._log_t) // _SECOND_ORDER_TRIALS]
         ranked = []
-        for zeta in np.log([0.003, 0.02, 0.1, 0.4, 1.5]):
-            at, side = np.repeat(places, 2), np.tile([-0.5, 0.5], len(places))
-            pairs = np.stack([[at, at], [zeta + side, zeta - side]], axis=-1)
-            sections = self._allowed(pairs.reshape(2, -1))
-            above, below = np.log(self._sections(sections)[2])
-            gains = before + above - below
-            logs = self._log_spectrum + gains
-            costs = np.log(np.exp(logs - logs.max()) @ self._shares + 1e-300) - gains @ self._shares
+        for log_zeta in np.log(_TRIAL_ZETAS):
+            # A zero with less damping than its pole makes a dip, and one with more makes a peak.
+            at, offset = np.repeat(centres, 2), np.tile([-0.5, 0.5], len(centres))
+            candidates = np.stack([[at, at], [log_zeta + offset, log_zeta - offset]], axis=-1)
+            sections = self._clipped(candidates.reshape(2, -1))
+            log_numerator, log_denominator = np.log(self._sections(sections)[2])
+            log_gains = present_log_gain + log_numerator - log_denominator
+            logs = self._log_spectrum + log_gains
+            costs = (
+                np.log(np.exp(logs - logs.max()) @ self._widths + 1e-300) - log_gains @ self._widths
+            )
             best = 2 * int(np.argmin(costs))
             ranked.append((costs.min() + logs.max(), sections[:, best : best + 2]))
         ranked.sort(key=lambda pair: pair[0])
-        return [np.hstack([section, parameters]) for _, section in ranked[:3]]
+        return [np.hstack([section, parameters]) for _, section in ranked[:_TRIALS_REFINED]]
 
-    def _weighed(self, log_gain: Floats) -> tuple[float, Floats]:
-        """The cost, and each cell's part in it. A monic R has a mean log gain of zero. Taking that
-        mean on the cells too leaves nothing to be won by hiding a pole between them."""
+    def _cost_and_shares(self, log_gain: Floats) -> tuple[float, Floats]:
+        """The cost, and each cell's share of the mean of S |R|^2.
+
+        The mean of log |R|^2 is taken on the same cells, so the search gains nothing by hiding a
+        pole between them.
+        """
         logs = self._log_spectrum + log_gain
-        parts = self._shares * np.exp(logs - logs.max())
-        return float(
-            np.log(parts.sum()) + logs.max() - self._shares @ log_gain
-        ), parts / parts.sum()
+        shares = self._widths * np.exp(logs - logs.max())
+        cost = float(np.log(shares.sum()) + logs.max() - self._widths @ log_gain)
+        return cost, shares / shares.sum()
 
     def _sections(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
-        """A section's power is (omega t)^2 (4 sinh^2 x + 4 zeta^2), with x = log(omega / t)."""
-        pairs = parameters.shape[1] // 2 * 2
-        x = parameters[:, 0:pairs:2, None] - self._log_t
-        damping = np.exp(2 * parameters[:, 1:pairs:2, None])
-        return x, damping, np.sinh(x) ** 2 + damping
+        """Returns x = log(omega / t), zeta^2 and sinh^2 x + zeta^2, for each section and cell.
+
+        A section's power is the last of these times (2 omega t)^2. The factor can be left out: t
+        cancels between the numerator and the denominator, and the cost ignores R's scale.
+        """
+        paired = parameters.shape[1] // 2 * 2
+        x = parameters[:, 0:paired:2, None] - self._log_t
+        zeta_squared = np.exp(2 * parameters[:, 1:paired:2, None])
+        return x, zeta_squared, np.sinh(x) ** 2 + zeta_squared
 
     def _log_gain(self, parameters: Floats) -> Floats:
+        """log |R|^2 in each cell, apart from a constant."""
         logs = np.log(self._sections(parameters)[2]).sum(axis=1)
         if parameters.shape[1] % 2:
             logs += np.log(np.cosh(parameters[:, -1:] - self._log_t))
         return np.asarray(logs[0] - logs[1])
 
-    def _slopes(self, parameters: Floats) -> tuple[Floats, Floats]:
-        order, parts = parameters.shape[1], self._weighed(self._log_gain(parameters))[1]
-        pairs, excess = order // 2 * 2, parts - self._shares
-        x, damping, power = self._sections(parameters)
-        first = np.empty((2, order, len(parts)))
-        by_omega = first[:, 0:pairs:2] = np.sinh(2 * x) / power
-        by_zeta = first[:, 1:pairs:2] = 2 * damping / power
-        own, mixed = np.empty((2, order)), np.zeros((2, order))
-        own[:, 0:pairs:2] = (2 * np.cosh(2 * x) / power - by_omega**2) @ excess
-        own[:, 1:pairs:2] = (2 * by_zeta - by_zeta**2) @ excess
-        mixed[:, 0:pairs:2] = -(by_omega * by_zeta) @ excess
+    def _gradient_and_hessian(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The cost's derivatives with respect to the flattened parameters.
+
+        With g = log |R|^2, q each cell's share of the mean of S |R|^2, and c each cell's width:
+
+            gradient = sum of (q - c) g'
+            Hessian  = sum of (q - c) g''  +  the covariance of g' under the weights q
+        """
+        order, shares = parameters.shape[1], self._cost_and_shares(self._log_gain(parameters))[1]
+        paired, excess = order // 2 * 2, shares - self._widths
+        x, zeta_squared, power = self._sections(parameters)
+        # `first` is g'. `second` and `mixed` sum g'' on the diagonal and between omega and zeta.
+        first = np.empty((2, order, len(shares)))
+        by_omega = first[:, 0:paired:2] = np.sinh(2 * x) / power
+        by_zeta = first[:, 1:paired:2] = 2 * zeta_squared / power
+        second, mixed = np.empty((2, order)), np.zeros((2, order))
+        second[:, 0:paired:2] = (2 * np.cosh(2 * x) / power - by_omega**2) @ excess
+        second[:, 1:paired:2] = (2 * by_zeta - by_zeta**2) @ excess
+        mixed[:, 0:paired:2] = -(by_omega * by_zeta) @ excess
         if order % 2:
             first[:, -1] = np.tanh(parameters[:, -1:] - self._log_t)
-            own[:, -1] = (1 - first[:, -1] ** 2) @ excess
-        for one in first, own, mixed:
-            one[1] *= -1
-        rows, beside = first.reshape(2 * order, -1), np.diag(mixed.ravel()[:-1], 1)
-        centred = rows - (rows @ parts)[:, None]
-        spread = np.einsum("ik,jk->ij", centred * parts, centred)
-        return rows @ excess, spread + np.diag(own.ravel()) + beside + beside.T
+            second[:, -1] = (1 - first[:, -1] ** 2) @ excess
+        for derivatives in first, second, mixed:
+            derivatives[1] *= -1
+        rows, off_diagonal = first.reshape(2 * order, -1), np.diag(mixed.ravel()[:-1], 1)
+        centred = rows - (rows @ shares)[:, None]
+        covariance = np.einsum("ik,jk->ij", centred * shares, centred)
+        return rows @ excess, covariance + np.diag(second.ravel()) + off_diagonal + off_diagonal.T
 
 
 def polynomials(parameters: Floats) -> tuple[Floats, Floats]:
-    """The numerator and denominator, in powers of 1/z."""
+    """Converts the parameters to R's monic numerator and denominator, in powers of 1/z."""
 
     def product(row: Floats) -> Floats:
         p = np.array([1, (row[-1] - 1) / (row[-1] + 1)] if len(row) % 2 else [1.0])
