@@ -1,4 +1,7 @@
-"""What runs inside a flowgraph. This is the only part that needs GNU Radio."""
+"""The flowgraph blocks, and the functions that GRC's blocks call.
+
+This is the only package that needs GNU Radio's runtime.
+"""
 
 from .designer import filter_designer
 from .editor import chain_can_be_met, spec_can_be_met

@@ -19,29 +19,49 @@ from .variables import starting_from
 
 _TAPS = pmt.intern("taps")
 _SYSTEM = pmt.intern("system")
-_WORD_KEYS = tuple(name for name in INTEGER_OPTIONS if name != "seed")
+_QUANTIZE_KEYS = tuple(name for name in INTEGER_OPTIONS if name != "seed")
 _MOST_BITS = 32  # the integers go out as an s32vector
+# The search time grows with the effort, so this limits how long one message can occupy the block.
 _MOST_EFFORT = 10
 
 
-class _Order(NamedTuple):
+class _Job(NamedTuple):
     request: Request
-    word: dict[str, Any]  # arguments of `quantize`; none for real taps
+    quantize_options: dict[str, Any]  # with no bits or fraction_bits, the taps are not quantised
 
 
-class filter_designer(LiveBlock[_Order]):
-    """A dictionary on `spec` gives one on `taps`, or one on `error`. Of a burst, the last wins.
+class filter_designer(LiveBlock[_Job]):
+    """A message block that designs a filter for each request on its `spec` port.
 
-    `defaults` stand in for keys that a request leaves out. Requests do not affect one another.
-    The keys are those of `spec_filter`, and `bits`, `fraction_bits`, `method` and `effort` ask
-    for integers, as in `quantize`; 0 bits means the fewest that meet the spec.
+    A request is a PMT dictionary, and does not affect later requests. If several arrive during a
+    design, only the last is answered. A request that fails goes to the log and the `error` port.
+
+    The reply is a dictionary on the `taps` port, ready for a `spec_filter`. Its keys are
+    `taps`, `numtaps`, `fs`, `meets_spec`, `weighted_error`, `lower_bound`, `band_errors`,
+    `achieved_db` and the request's `id`. Quantised taps add `integers`, `bits` and `fraction_bits`.
+
+    Args:
+        max_taps: the longest filter that a request may ask for.
+        defaults: values for the keys that a request leaves out. The keys are `shape` and the fields
+            of `spec_filter`. For integer taps, add `bits` (up to 32, or 0 for the fewest that meet
+            the spec) or `fraction_bits`. `method` ("lattice" or "round") and `effort` (up to 10)
+            are as for `quantize`.
+
+    Raises:
+        SpecError: a key is unknown, or its value is malformed.
+
+    >>> from gnuradio import gr
+    >>> designer = blocks.filter_designer(shape="lowpass", fs=48e3, ripple_db=0.1, atten_db=60)
+    >>> lowpass = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+    >>> graph = gr.top_block()
+    >>> graph.msg_connect(designer, "taps", lowpass, "taps")  # a request now needs only `edges`
     """
 
     def __init__(self, *, max_taps: int = DEFAULT_MAX_TAPS, **defaults: Any) -> None:
         defaults = {key: value for key, value in defaults.items() if value is not None}
-        word = _checked_word(defaults)
+        quantize_options = _pop_quantize_options(defaults)
         request = Request(max_taps=max_taps).with_defaults(defaults)
-        self._defaults = _Order(request, word)
+        self._defaults = _Job(request, quantize_options)
         self._last: Design | None = None
         super().__init__("remezfir filter_designer", None, None, self._defaults)
         self.message_port_register_out(_TAPS)
@@ -49,64 +69,84 @@ class filter_designer(LiveBlock[_Order]):
         self.set_msg_handler(_SYSTEM, self._on_system)
 
     def set_defaults(self, **defaults: Any) -> bool:
-        """For later requests. A bad value goes to the log and the `error` port."""
+        """Changes the defaults for later requests. A bad value does not raise an exception.
+
+        Args:
+            defaults: as for the constructor. None removes an optional default, such as `bits`.
+
+        Returns:
+            False if a value was refused. The reason then goes to the log and the `error` port.
+
+        >>> designer = blocks.filter_designer(shape="lowpass", fs=48e3, ripple_db=0.1)
+        >>> designer.set_defaults(atten_db=80, bits=16)
+        True
+        """
 
         def change() -> None:
             given = {key: value for key, value in defaults.items() if value is not None}
-            kept = {key: one for key, one in self._defaults.word.items() if key not in defaults}
-            word = kept | _checked_word(given)
-            self._defaults = _Order(self._defaults.request.with_defaults(given), word)
+            current = self._defaults.quantize_options
+            kept = {key: value for key, value in current.items() if key not in defaults}
+            quantize_options = kept | _pop_quantize_options(given)
+            self._defaults = _Job(self._defaults.request.with_defaults(given), quantize_options)
 
-        return self._or_keep(change)
+        return self._try_setter(change)
 
     def _on_spec(self, message: Pmt) -> None:
         defaults = self._defaults
 
-        def order(entries: dict[str, Pmt], _: _Order) -> _Order:
-            values = {key: messages.plain(key, value) for key, value in entries.items()}
-            word = defaults.word | _checked_word(values)
-            return _Order(defaults.request.changed(values), word)
+        def make_job(entries: dict[str, Pmt], _: _Job) -> _Job:
+            values = {key: messages.to_python(key, value) for key, value in entries.items()}
+            quantize_options = defaults.quantize_options | _pop_quantize_options(values)
+            return _Job(defaults.request.changed(values), quantize_options)
 
-        self._receive(message, order)
+        self._receive(message, make_job)
 
     def _on_system(self, message: Pmt) -> None:
-        """A requester has finished, which ends this block and its listeners. Answer first."""
+        """Answers the outstanding requests before GNU Radio handles a `system` message.
+
+        That message says that a requester has finished, which ends this block and its listeners.
+        """
         while (request := self.gateway.delete_head_nowait(pmt.intern("spec"))) is not None:
             self._on_spec(request)
         self.wait()
         self.gateway.system_handler(message)
 
-    def _fulfil(self, wanted: _Order, message: Pmt | None) -> None:
+    def _apply_settings(self, job: _Job, message: Pmt | None) -> None:
         with starting_from(self._last):
-            design = self._last = wanted.request.design()
-        word = wanted.word
-        if "bits" in word or "fraction_bits" in word:
-            options: dict[str, Any] = word | {"bits": word.get("bits") or None}
+            design = self._last = job.request.design()
+        quantize_options = job.quantize_options
+        if "bits" in quantize_options or "fraction_bits" in quantize_options:
+            options: dict[str, Any] = quantize_options | {
+                "bits": quantize_options.get("bits") or None
+            }
             design = quantize(design, **options, progress=False)
             if design.bits > _MOST_BITS:
                 raise SpecError(
                     f"The taps need {design.bits} bits, and a message holds {_MOST_BITS}. Relax "
                     "the spec, or give bits."
                 )
-        self._publish(_TAPS, _figures(design), message)
+        self._publish(_TAPS, _reply(design), message)
 
 
-def _checked_word(values: dict[str, Any]) -> dict[str, Any]:
-    """Takes the keys that are about integers out of `values`."""
-    word = {key: values.pop(key) for key in _WORD_KEYS if key in values}
-    if "bits" in word:
-        word["bits"] = whole("bits", word["bits"], 0, _MOST_BITS)
-    if "fraction_bits" in word:
-        checked_fraction_bits(word["fraction_bits"])
-    one_of("method", word.get("method", "lattice"), ("lattice", "round"))
-    if positive("effort", word.get("effort", 1)) > _MOST_EFFORT:
-        raise SpecError(f"effort is {shown(word['effort'])}. Give at most {_MOST_EFFORT}.")
-    return word
+def _pop_quantize_options(values: dict[str, Any]) -> dict[str, Any]:
+    """Removes the options of `quantize` from `values`, checks them, and returns them."""
+    quantize_options = {key: values.pop(key) for key in _QUANTIZE_KEYS if key in values}
+    if "bits" in quantize_options:
+        quantize_options["bits"] = whole("bits", quantize_options["bits"], 0, _MOST_BITS)
+    if "fraction_bits" in quantize_options:
+        checked_fraction_bits(quantize_options["fraction_bits"])
+    one_of("method", quantize_options.get("method", "lattice"), ("lattice", "round"))
+    if positive("effort", quantize_options.get("effort", 1)) > _MOST_EFFORT:
+        raise SpecError(
+            f"effort is {shown(quantize_options['effort'])}. Give at most {_MOST_EFFORT}."
+        )
+    return quantize_options
 
 
-def _figures(design: Design) -> dict[str, Any]:
+def _reply(design: Design) -> dict[str, Any]:
+    """The entries of the message on the `taps` port."""
     check_float32(design)
-    figures: dict[str, Any] = {
+    reply: dict[str, Any] = {
         "taps": design.taps.astype(np.complex64 if design.spec.two_sided else np.float32),
         "numtaps": len(design),
         "fs": design.spec.fs,
@@ -117,6 +157,6 @@ def _figures(design: Design) -> dict[str, Any]:
         "achieved_db": np.array([band.achieved_db for band in design.figures.bands], float),
     }
     if isinstance(design, FixedDesign):
-        figures["integers"] = np.array(design.real_integers(), np.int32)
-        figures |= {"bits": design.bits, "fraction_bits": design.fraction_bits}
-    return figures
+        reply["integers"] = np.array(design.real_integers(), np.int32)
+        reply |= {"bits": design.bits, "fraction_bits": design.fraction_bits}
+    return reply

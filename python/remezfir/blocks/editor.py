@@ -1,4 +1,4 @@
-"""What the filter blocks' assertions call, so that GRC finds a bad spec while it is edited.
+"""The checks behind the filter blocks' GRC assertions, which find a bad spec during editing.
 
 GRC shows only that an assertion failed, so the reason goes to the log.
 """
@@ -19,20 +19,47 @@ from .request import Request, check_float32
 def spec_can_be_met(
     shape: str, decimation: int, interpolation: int, max_taps: int, **fields: Any
 ) -> bool:
-    """For the arguments of a `spec_filter`. The design is remembered."""
+    """Checks that a `spec_filter` with these arguments can be designed. It raises no `SpecError`.
+
+    The design is cached, so making the block afterwards does not repeat it. Aliasing, or a given
+    `numtaps` that misses the limits, is logged but does not fail the check.
+
+    Args:
+        shape: "lowpass", "highpass", "bandpass", "bandstop" or "multiband".
+        decimation, interpolation: the block's rate change.
+        max_taps: the longest filter that is allowed.
+        fields: `fs`, `edges` and the other fields of `spec_filter`.
+
+    Returns:
+        False if the arguments are malformed or the design fails. The reason goes to the log.
+
+    >>> fields = dict(fs=48e3, edges=(8e3, 12e3), ripple_db=0.1, atten_db=60)
+    >>> blocks.spec_can_be_met("lowpass", 1, 1, 1000, **fields)
+    True
+    """
 
     def check() -> None:
         blank = Request(interpolation=interpolation, max_taps=max_taps)
         design = blank.changed(fields | {"shape": shape}).design()
         check_float32(design)
-        if decimation > 1 and (doubt := aliasing_warning(design.spec, decimation)):
-            _log_once(doubt)
+        if decimation > 1 and (warning := aliasing_warning(design.spec, decimation)):
+            _log_once(warning)
 
     return _passes(check)
 
 
 def chain_can_be_met(**arguments: Any) -> bool:
-    """For the arguments of `families.multistage`."""
+    """Checks that a multistage chain can be designed. It raises no `SpecError`.
+
+    Args:
+        arguments: the arguments of `families.multistage`, by name.
+
+    Returns:
+        False if a value is malformed or the design fails. The reason goes to the log.
+
+    >>> blocks.chain_can_be_met(fs=96e3, decimation=4, passband=8e3, ripple_db=0.1, atten_db=60)
+    True
+    """
     return _passes(lambda: family_taps("multistage", arguments))
 
 
@@ -47,5 +74,5 @@ def _passes(check: Callable[[], object]) -> bool:
 
 @lru_cache(maxsize=16)
 def _log_once(text: str) -> None:
-    """GRC checks every block at every edit."""
+    """GRC checks every block at every edit, so the cache keeps a message from being repeated."""
     gr.logger("remezfir").warn(text)

@@ -1,4 +1,7 @@
-"""What GRC's export options call as a flowgraph starts. A failure is logged, and it runs on."""
+"""The functions that GRC's export options call when a flowgraph starts.
+
+A failed export is logged, and does not stop the flowgraph.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,21 @@ from ..spec import SpecError
 
 
 def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
-    return _logged(lambda: all_tap_files(taps, folder, name))
+    """Writes `<name>.coe`, `<name>_pkg.vhd` and `<name>.h`. It logs a failure, and does not raise.
+
+    Args:
+        taps: a result of `quantize` or `quantized_taps`, or a `FixedFir`.
+        folder: where to write. It is created if necessary.
+        name: the stem of the file names, and the prefix of the constants in them.
+
+    Returns:
+        Whether the files were written.
+
+    >>> fixed = quantize(firpm(14, [0, 0.3, 0.6, 1], [1, 1, 0, 0]), bits=8)
+    >>> blocks.export_taps(fixed, "hdl", "lowpass")
+    True
+    """
+    return _write_and_log(lambda: all_tap_files(taps, folder, name))
 
 
 def export_filter(
@@ -26,12 +43,32 @@ def export_filter(
     iq: bool = False,
     formats: Sequence[Sequence[int]] = (),
 ) -> bool:
-    """`formats` are the input's and the output's, for taps that are not yet a filter."""
+    """Writes a filter's VHDL, test bench and tap files. It logs a failure, and does not raise.
+
+    Args:
+        fir: a `FixedFir`, or a result of `quantize` together with `formats`.
+        folder: where to write. It is created if necessary.
+        name: the name of the entity, and the stem of the file names.
+        architecture: "shift_add", "systolic" or "folded", as for `export.vhdl`.
+        clocks_per_sample: the clock cycles that each input may take, or 0 for as many as one
+            multiplier needs. Only "folded" uses it.
+        iq: whether each word holds an I/Q pair.
+        formats: (bits, fraction_bits) of the input and of the output. A `FixedFir` has its own.
+
+    Returns:
+        Whether the files were written.
+
+    >>> fixed = quantize(firpm(14, [0, 0.3, 0.6, 1], [1, 1, 0, 0]), bits=8)
+    >>> blocks.export_filter(fixed, "hdl", "lowpass", "systolic", 0, formats=[(12, 11), (16, 14)])
+    True
+    """
 
     def write() -> Sequence[Path]:
-        words = [Format(*numbers) for numbers in formats]
+        sample_formats = [Format(*numbers) for numbers in formats]
         return export.vhdl(
-            fir if isinstance(fir, FixedFir) else FixedFir(fir, words[0], words[1]),
+            fir
+            if isinstance(fir, FixedFir)
+            else FixedFir(fir, sample_formats[0], sample_formats[1]),
             folder,
             name,
             architecture=architecture,
@@ -40,10 +77,10 @@ def export_filter(
             tap_files=True,
         ).files
 
-    return _logged(write)
+    return _write_and_log(write)
 
 
-def _logged(write: Callable[[], Sequence[Path]]) -> bool:
+def _write_and_log(write: Callable[[], Sequence[Path]]) -> bool:
     log = gr.logger("remezfir")
     try:
         files = write()
@@ -59,4 +96,5 @@ def _logged(write: Callable[[], Sequence[Path]]) -> bool:
 
 
 def _encodable(text: str) -> str:
+    """Replaces what UTF-8 cannot encode, as in some paths, because the logger would refuse it."""
     return text.encode(errors="replace").decode()

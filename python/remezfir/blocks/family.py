@@ -1,4 +1,4 @@
-"""The families in a flowgraph."""
+"""The filter families in a flowgraph: their taps for GRC, and a block for multistage chains."""
 
 from __future__ import annotations
 
@@ -13,47 +13,88 @@ from ..spec import OPTIONS, Spec, SpecError, one_of, shown
 
 
 def family_taps(name: str, arguments: dict[str, Any]) -> Any:
-    """For GRC's blocks: remembered, and with 0 in a field for what is left out."""
+    """Designs a filter of one of the families, for GRC's taps blocks. The result is cached.
+
+    Args:
+        name: the name of a function in `remezfir.families`, or "complex_bandpass".
+        arguments: that function's arguments, by name. Lists must be given as tuples. A GRC field
+            cannot be empty, so 0 leaves out an optional argument such as `numtaps`. For
+            "minimum_phase", give a `Design` under "taps" in place of the spec.
+
+    Returns:
+        What the family returns, usually a `Design`. If it misses its spec, its report is logged.
+
+    Raises:
+        SpecError: the name is unknown, or a value is malformed.
+        DesignError: the design failed.
+
+    >>> len(blocks.family_taps("halfband", dict(fs=48e3, passband=8e3, atten_db=60, numtaps=0)))
+    23
+    """
     name, options = one_of("name", name, (*families.__all__, "complex_bandpass")), dict(OPTIONS)
     if name in families.ALL_SHAPES:
         options |= families.ALL_SHAPES[name].options
-    unset = {key for key, option in options.items() if option.zero_is_unset}
-    given = {key: value for key, value in arguments.items() if not (key in unset and value == 0)}
+    zero_is_unset = {key for key, option in options.items() if option.zero_is_unset}
+    given = {
+        key: value for key, value in arguments.items() if not (key in zero_is_unset and value == 0)
+    }
     if name == "minimum_phase":
         if not isinstance(taps := given.pop("taps"), Design):
             raise SpecError(f"Taps is {shown(taps)}. Give the bare ID of an Optimal taps block.")
         given["spec"] = taps.spec
-    return _remembered(name, **given)
+    return _cached_design(name, **given)
 
 
 @lru_cache(maxsize=64)
-def _remembered(name: str, **arguments: Any) -> Any:
+def _cached_design(name: str, **arguments: Any) -> Any:
     if name == "complex_bandpass":
         numtaps = arguments.pop("numtaps", None)
-        made = minimax.design(Spec.complex_bandpass(**arguments), numtaps, progress=False)
+        result = minimax.design(Spec.complex_bandpass(**arguments), numtaps, progress=False)
     else:
-        made = getattr(families, name)(**arguments)
-    if isinstance(made, Design) and not made.meets_spec:
-        gr.logger("remezfir").warn(made.report())
-    return made
+        result = getattr(families, name)(**arguments)
+    if isinstance(result, Design) and not result.meets_spec:
+        gr.logger("remezfir").warn(result.report())
+    return result
 
 
 class multistage_filter(gr.hier_block2):  # type: ignore[misc]
-    """Runs a `families.multistage` chain on GNU Radio's FIR filters.
+    """Runs a multistage decimator or interpolator, with one GNU Radio FIR filter for each stage.
 
     Args:
-        type: of the stream: "complex" or "float".
+        chain: a result of `families.multistage`.
+        type: the stream's sample type, "complex" or "float".
+
+    Raises:
+        SpecError: `chain` is not a `Multistage`, or the type is unknown.
+
+    >>> from gnuradio import gr, blocks as gr_blocks
+    >>> chain = families.multistage(96e3, 4, 8e3, ripple_db=0.1, atten_db=60)
+    >>> graph, sink = gr.top_block(), gr_blocks.vector_sink_c()
+    >>> graph.connect(gr_blocks.vector_source_c([1] * 400), blocks.multistage_filter(chain), sink)
+    >>> graph.run()
+    >>> len(sink.data())
+    100
     """
 
     def __init__(self, chain: Multistage, type: str = "complex") -> None:
         if not isinstance(chain, Multistage):
             raise SpecError(f"chain is {shown(chain)}. Give what families.multistage returns.")
-        floats = one_of("type", type, ("complex", "float")) == "float"
-        signature = gr.io_signature(1, 1, gr.sizeof_float if floats else gr.sizeof_gr_complex)
+        is_float = one_of("type", type, ("complex", "float")) == "float"
+        signature = gr.io_signature(1, 1, gr.sizeof_float if is_float else gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "remezfir multistage", signature, signature)
-        stock = f"{'interp_' * chain.interpolating}fir_filter_{'fff' if floats else 'ccf'}"
+        prefix = "interp_" if chain.interpolating else ""
+        block_name = f"{prefix}fir_filter_{'fff' if is_float else 'ccf'}"
         self._chain = chain
-        self.connect(self, *(getattr(filter, stock)(*stage) for stage in chain.stages), self)
+        self.connect(self, *(getattr(filter, block_name)(*stage) for stage in chain.stages), self)
 
     def chain(self) -> Multistage:
+        """The chain that the block runs.
+
+        Returns:
+            The `Multistage` that the block was made with.
+
+        >>> chain = families.multistage(96e3, 4, 8e3, ripple_db=0.1, atten_db=60)
+        >>> blocks.multistage_filter(chain).chain().meets_spec
+        True
+        """
         return self._chain

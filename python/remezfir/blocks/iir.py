@@ -17,8 +17,9 @@ from .variables import multiband_spec
 
 MAX_SECTIONS = 256
 
-# A state that decays further becomes subnormal, which is a hundred times slower.
-_SILENCE = 1e-150
+# A state below this is set to 0. Left to decay, it would become a subnormal number, and arithmetic
+# on those is a hundred times slower.
+_FLUSH_TO_ZERO = 1e-150
 
 
 def iir_design(
@@ -30,19 +31,41 @@ def iir_design(
     orders: Any,
     for_stock: bool,
 ) -> Any:
-    """For GRC's block. `limits_db` is (ripple, attenuation); or like `gain`, one for each band."""
+    """Designs an IIR filter from the fields of GRC's block. The result is cached.
+
+    Args:
+        shape: "lowpass", "highpass", "bandpass", "bandstop" or "multiband".
+        fs: the sample rate, in hertz.
+        edges: the band edges, in hertz, in ascending order. A multiband has two for each band.
+        gain: the linear passband gain. For a multiband, a list with each band's gain.
+        limits_db: (ripple, attenuation), in decibels. For a multiband, one limit for each band.
+        orders: (numerator, denominator), one order for both, or 0 for the lowest that meets the
+            spec.
+        for_stock: whether the filter must work in the direct form of GNU Radio's IIR blocks.
+
+    Returns:
+        An `IirDesign`. If it misses the spec, its report is logged.
+
+    Raises:
+        SpecError: an argument is malformed.
+        DesignError: no order meets the spec, or `for_stock` is set and round-off would spoil the
+            direct form.
+
+    >>> blocks.iir_design("lowpass", 48e3, (8e3, 12e3), 1, (1, 40), 0, False).orders
+    (4, 4)
+    """
     if one_of("shape", shape, REAL_SHAPES) == "multiband":
         spec = multiband_spec(fs, edges, gain, limits_db, 0)
     else:
         spec = SHAPES[shape].make(fs, edges, *limits_db, gain=gain)
-    design = _remembered(spec, tuple(orders) if np.iterable(orders) else orders or None)
+    design = _cached_design(spec, tuple(orders) if np.iterable(orders) else orders or None)
     if for_stock:
-        _ = design.taps  # refuses a filter that they would spoil
+        _ = design.taps  # raises if round-off would spoil the filter in direct form
     return design
 
 
 @lru_cache(maxsize=32)
-def _remembered(spec: Spec, orders: Any) -> Any:
+def _cached_design(spec: Spec, orders: Any) -> Any:
     from ..iir import design_iir
 
     design = design_iir(spec, orders)
@@ -52,73 +75,121 @@ def _remembered(spec: Spec, orders: Any) -> Any:
 
 
 class iir_cascade(StreamBlock[Floats, Floats]):
-    """Runs second-order sections in float64. An input that is not finite is taken as 0.
+    """An IIR filter that runs as a cascade of second-order sections, in float64.
+
+    An input that is not finite is taken as 0, so that it cannot corrupt the filter's state.
 
     Args:
-        design: an `IirDesign`, or rows of (b0, b1, b2, 1, a1, a2).
-        type: of the stream: "float" or "complex".
-        chunk: the most samples that are filtered at a time. The buffers hold twice that.
+        design: an `IirDesign`, or up to 256 rows of (b0, b1, b2, 1, a1, a2).
+        type: the stream's sample type, "float" or "complex".
+        chunk: the most samples that are filtered at a time. The buffers hold twice as many.
+
+    Raises:
+        SpecError: an argument is malformed, or a section is unstable.
+
+    >>> from gnuradio import gr, blocks as gr_blocks
+    >>> one_pole = blocks.iir_cascade([[1, 0, 0, 1, -0.5, 0]])
+    >>> graph, sink = gr.top_block(), gr_blocks.vector_sink_f()
+    >>> graph.connect(gr_blocks.vector_source_f([1, 0, 0, 0]), one_pole, sink)
+    >>> graph.run()
+    >>> list(sink.data())
+    [1.0, 0.5, 0.25, 0.125]
     """
 
     def __init__(self, design: Any, type: str = "float", *, chunk: float = 32_768) -> None:
         from scipy.signal import sosfilt
 
         self._sosfilt: Callable[..., Any] = sosfilt
-        self._engine = self._sos = _sections(design)
-        pairs = one_of("type", type, ("float", "complex")) == "complex"
-        values = np.complex64 if pairs else np.float32
+        self._engine = self._sos = _checked_sections(design)
+        is_complex = one_of("type", type, ("float", "complex")) == "complex"
+        sample_type = np.complex64 if is_complex else np.float32
         super().__init__(
-            "remezfir iir_cascade", (values, values), (1, 1), checked_chunk(chunk, 1, 1), self._sos
+            "remezfir iir_cascade",
+            (sample_type, sample_type),
+            (1, 1),
+            checked_chunk(chunk, 1, 1),
+            self._sos,
         )
         self._reset()
 
     def sos(self) -> Floats:
-        """The latest sections, which the next sample goes through."""
+        """The second-order sections that the next sample will go through.
+
+        Returns:
+            A new array, with a row of (b0, b1, b2, 1, a1, a2) for each section.
+
+        >>> blocks.iir_cascade([[1, 0, 0, 1, -0.5, 0]]).sos().tolist()
+        [[1.0, 0.0, 0.0, 1.0, -0.5, 0.0]]
+        """
         return self._sos.copy()
 
     def set_design(self, design: Any) -> None:
-        """The new filter starts from rest, under a `new_taps` tag."""
-        sos = _sections(design)
-        self._set(lambda _: sos, ())
+        """Changes the filter. It starts from a zero state, and a `new_taps` tag marks the change.
+
+        Args:
+            design: an `IirDesign`, or up to 256 rows of (b0, b1, b2, 1, a1, a2).
+
+        Raises:
+            SpecError: the sections are malformed or unstable.
+
+        >>> block = blocks.iir_cascade([[1, 0, 0, 1, -0.5, 0]])
+        >>> block.set_design([[0.1, 0, 0, 1, -0.9, 0]])
+        >>> block.sos().tolist()
+        [[0.1, 0.0, 0.0, 1.0, -0.9, 0.0]]
+        """
+        sos = _checked_sections(design)
+        self._submit_change(lambda _: sos, ())
 
     def request(self, design: Any) -> bool:
-        """As `set_design`, but a bad value goes to the log and the `error` port."""
-        return self._or_keep(lambda: self.set_design(design))
+        """Like `set_design`, but a bad value does not raise an exception. Use it in Qt callbacks.
 
-    def _fulfil(self, wanted: Floats, message: Pmt | None) -> None:
-        if not np.array_equal(wanted, self._sos):
-            self._hand_over(wanted, wanted.size, message)
-            self._sos = wanted
+        Args:
+            design: as for `set_design`.
+
+        Returns:
+            False if the design was refused. The reason then goes to the log and the `error` port.
+
+        >>> block = blocks.iir_cascade([[1, 0, 0, 1, -0.5, 0]])
+        >>> block.request([[1, 0, 0, 1, -2, 0]])  # its pole is outside the unit circle
+        False
+        """
+        return self._try_setter(lambda: self.set_design(design))
+
+    def _apply_settings(self, sos: Floats, message: Pmt | None) -> None:
+        if not np.array_equal(sos, self._sos):
+            self._queue_engine(sos, sos.size, message)
+            self._sos = sos
 
     def _reset(self) -> None:
-        self._state_of: Floats | None = None
+        self._sos_of_state: Floats | None = None
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:
         count, sos = min(len(samples), len(out), self._chunk), self._engine
-        # I and Q are two real signals, which is quicker than one complex one.
+        # I and Q are filtered as two real signals, which is quicker than one complex signal.
         x = samples[:count].view(np.float32).reshape(count, -1 if count else 1).T.astype(float)
-        if self._state_of is not sos:
-            self._state_of, self._state = sos, np.zeros((len(sos), len(x), 2))
+        if self._sos_of_state is not sos:
+            self._sos_of_state, self._state = sos, np.zeros((len(sos), len(x), 2))
         if count:
             x[~np.isfinite(x)] = 0
             y, self._state = self._sosfilt(sos, x, zi=self._state)
-            self._state[np.abs(self._state) < _SILENCE] = 0
+            self._state[np.abs(self._state) < _FLUSH_TO_ZERO] = 0
             with np.errstate(all="ignore"):
                 out[:count].view(np.float32).reshape(count, -1)[:] = y.T
         return count, count
 
 
-def _sections(design: Any) -> Floats:
+def _checked_sections(design: Any) -> Floats:
     try:
         sos = np.array(design.sos if isinstance(design, IirDesign) else design, float)
     except (TypeError, ValueError):
         sos = np.empty(0)
-    shaped = sos.ndim == 2 and sos.shape[1] == 6 and 1 <= len(sos) <= MAX_SECTIONS
-    if not (shaped and np.isfinite(sos).all() and (sos[:, 3] == 1).all()):
+    has_sos_shape = sos.ndim == 2 and sos.shape[1] == 6 and 1 <= len(sos) <= MAX_SECTIONS
+    if not (has_sos_shape and np.isfinite(sos).all() and (sos[:, 3] == 1).all()):
         raise SpecError(
             f"design is {shown(design)}. Give what design_iir returns, or up to {MAX_SECTIONS} "
             "rows of (b0, b1, b2, 1, a1, a2)."
         )
+    # The poles of 1 + a1/z + a2/z^2 are inside the unit circle if a2 < 1 and |a1| < 1 + a2.
     unstable = np.flatnonzero((sos[:, 5] >= 1) | (np.abs(sos[:, 4]) >= 1 + sos[:, 5]))
     if unstable.size:
         raise SpecError(f"Section {unstable[0]} is unstable. Give poles inside the unit circle.")

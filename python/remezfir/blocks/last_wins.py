@@ -1,4 +1,4 @@
-"""Does slow work off the stream's thread, and skips what a later request makes needless."""
+"""Applies changes to a block's settings on a worker thread, and merges those that pile up."""
 
 from __future__ import annotations
 
@@ -8,108 +8,128 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-Wanted = TypeVar("Wanted")
+Settings = TypeVar("Settings")
 
+# Beyond this many queued changes, those that later ones overwrite are dropped. A longer queue has
+# more to fall back on if the latest change fails, but takes more memory and more retries.
 _MOST_WAITING = 64
 
 
 @dataclass(frozen=True)
-class Change(Generic[Wanted]):
-    apply: Callable[[Wanted], Wanted]  # raises if it is malformed
-    keys: Set[str]  # what it overwrites
-    origin: Any = None  # for `fulfil` and `fail`
+class Change(Generic[Settings]):
+    """One edit of a block's settings, from a setter or a message."""
+
+    apply: Callable[
+        [Settings], Settings
+    ]  # returns the new settings, or raises if they are malformed
+    keys: Set[str]  # the names of the settings that it overwrites
+    origin: Any = None  # the message that asked for it, which is passed to the callbacks
 
 
-class LastWins(Generic[Wanted]):
-    """Fulfils all the changes that are waiting in one go.
+class LastWins(Generic[Settings]):
+    """Merges all the waiting changes, so that a burst of them costs only one design.
 
-    If that fails, it halves them until the one at fault is found, so the others still count.
-    The thread lives only while there is work.
+    If the merged settings fail, the changes are bisected to find the faulty ones, so that the
+    others still take effect. The worker thread exists only while there is work.
+
+    Args:
+        initial: the settings to start from.
+        commit: puts settings into effect. It may be slow, and may raise.
+        on_error: reports a change that failed.
     """
 
     def __init__(
         self,
-        first: Wanted,
-        fulfil: Callable[[Wanted, Any], None],
-        fail: Callable[[Exception, Any], None],
+        initial: Settings,
+        commit: Callable[[Settings, Any], None],
+        on_error: Callable[[Exception, Any], None],
     ) -> None:
-        self._latest = self._fulfilled = first
-        self._fulfil, self._fail = fulfil, fail
-        self._waiting: list[Change[Wanted]] = []
-        self._before: list[Wanted] = []  # what each of those is applied to
+        # `_committed` is in effect now. `_latest` also includes the changes that are still to come.
+        self._latest = self._committed = initial
+        self._commit, self._on_error = commit, on_error
+        self._waiting: list[Change[Settings]] = []
+        self._settings_before: list[Settings] = []  # the settings before each waiting change
         self._lock = threading.Condition()
         self._busy = False
 
-    def submit(self, change: Change[Wanted]) -> None:
-        """A malformed change raises here."""
+    def submit(self, change: Change[Settings]) -> None:
+        """Queues a change. A malformed one raises here; later failures go to `on_error`."""
         with self._lock:
             before, self._latest = self._latest, change.apply(self._latest)
             self._waiting.append(change)
-            self._before.append(before)
+            self._settings_before.append(before)
             if len(self._waiting) > _MOST_WAITING:
                 self._drop_one_that_is_overwritten()
             if not self._busy:
                 threading.Thread(target=self._work, name="remezfir design", daemon=True).start()
                 self._busy = True
 
-    def do_now(self, change: Change[Wanted]) -> None:
-        """On this thread, after all that is waiting. Every failure is raised."""
+    def do_now(self, change: Change[Settings]) -> None:
+        """Commits a change on this thread, after all those in the queue. Any failure raises."""
         with self._lock:
             self.wait()
-            wanted = change.apply(self._latest)
-            self._fulfil(wanted, change.origin)
-            self._latest = self._fulfilled = wanted
+            settings = change.apply(self._latest)
+            self._commit(settings, change.origin)
+            self._latest = self._committed = settings
 
     def wait(self, timeout: float | None = None) -> bool:
         with self._lock:
             return self._lock.wait_for(lambda: not self._busy, timeout)
 
     def _drop_one_that_is_overwritten(self) -> None:
-        """Those up to the one that overwrites it must be valid without it: a lower sample rate,
-        say, may need the lower edges that came first."""
+        """Drops the oldest change whose keys are all overwritten by later changes, if it is safe.
+
+        The changes in between must still be valid without it. For example, a lower sample rate may
+        be valid only with the lower band edges that came before it.
+        """
         for index in range(len(self._waiting) - 1):
-            alive, state, states = set(self._waiting[index].keys), self._before[index], []
+            live_keys, state, states = (
+                set(self._waiting[index].keys),
+                self._settings_before[index],
+                [],
+            )
             rest = self._waiting[index + 1 :]
-            if not all(any(key in later.keys for later in rest) for key in alive):
+            if not all(any(key in later.keys for later in rest) for key in live_keys):
                 continue
             with suppress(Exception):
                 for later in rest:
                     states.append(state)
                     state = later.apply(state)
-                    if not (alive := alive - later.keys):
+                    if not (live_keys := live_keys - later.keys):
                         del self._waiting[index]
-                        self._before[index : index + len(states) + 1] = states
+                        self._settings_before[index : index + len(states) + 1] = states
                         return
 
     def _work(self) -> None:
         while True:
             with self._lock:
-                changes, self._waiting, self._before = self._waiting, [], []
+                changes, self._waiting, self._settings_before = self._waiting, [], []
                 if not changes:
-                    self._latest, self._busy = self._fulfilled, False
+                    self._latest, self._busy = self._committed, False
                     self._lock.notify_all()
                     return
-            if not self._settle(changes):
+            if not self._commit_batch(changes):
+                # The changes that arrived meanwhile were built on one that failed. Rebuild them.
                 with self._lock:
-                    self._latest = self._fulfilled
+                    self._latest = self._committed
                     for index, change in enumerate(self._waiting):
-                        self._before[index] = self._latest
-                        with suppress(Exception):  # it is reported when its turn comes
+                        self._settings_before[index] = self._latest
+                        with suppress(Exception):  # the next batch will report this failure
                             self._latest = change.apply(self._latest)
 
-    def _settle(self, changes: list[Change[Wanted]]) -> bool:
-        """Whether they all worked."""
+    def _commit_batch(self, changes: list[Change[Settings]]) -> bool:
+        """Commits the changes together, or else in halves. Returns whether the first try worked."""
         try:
-            wanted = self._fulfilled
+            settings = self._committed
             for change in changes:
-                wanted = change.apply(wanted)
-            self._fulfil(wanted, changes[-1].origin)
-            self._fulfilled = wanted
+                settings = change.apply(settings)
+            self._commit(settings, changes[-1].origin)
+            self._committed = settings
             return True
-        except Exception as error:  # whatever it is, the flowgraph goes on
+        except Exception as error:  # no failure may stop the flowgraph
             if len(changes) == 1:
-                self._fail(error, changes[0].origin)
+                self._on_error(error, changes[0].origin)
                 return False
-        self._settle(changes[: len(changes) // 2])
-        self._settle(changes[len(changes) // 2 :])
+        self._commit_batch(changes[: len(changes) // 2])
+        self._commit_batch(changes[len(changes) // 2 :])
         return False

@@ -1,4 +1,7 @@
-"""PMT messages to and from plain values. Anything at all may arrive on a port."""
+"""Converts between PMT messages and Python values.
+
+A port can receive any PMT at all, so the type and size of every value are checked.
+"""
 
 from __future__ import annotations
 
@@ -13,37 +16,43 @@ from ..spec import MAX_TAPS, SpecError
 Pmt = Any
 
 _UNIFORM_KINDS = ["f32", "f64", "c32", "c64", *(f"{s}{n}" for s in "su" for n in (8, 16, 32, 64))]
+# No valid request has this many keys. The limit also ends the walk along a circular list.
 _MOST_KEYS = 64
-_MOST_LISTED = 1 << 16  # values in a vector that is not uniform, which is slow to read
+# A tuple or a generic vector is read one item at a time, which is slow, so it has a lower limit.
+_MOST_LISTED = 1 << 16
 
 
 def entries(message: Pmt) -> dict[str, Pmt]:
-    """Of a dictionary or one (key . value) pair. A vector, or a PDU's, goes under "taps"."""
+    """The keys and values of a dictionary, or of a single (key . value) pair.
+
+    A bare vector, or the vector of a PDU, is returned under the key "taps".
+    """
     if _is_entry(message):
         return {pmt.symbol_to_string(pmt.car(message)): pmt.cdr(message)}
     if _is_vector(message):
         return {"taps": message}
     if pmt.is_pair(message) and _is_vector(pmt.cdr(message)):
-        return _dictionary(pmt.car(message)) | {"taps": pmt.cdr(message)}
-    return _dictionary(message)
+        return _read_dict(pmt.car(message)) | {"taps": pmt.cdr(message)}
+    return _read_dict(message)
 
 
-def identifier(message: Pmt) -> Pmt | None:
+def request_id(message: Pmt) -> Pmt | None:
+    """The message's `id`, or None if it has none or is malformed."""
     try:
         return entries(message).get("id")
     except ValueError:
         return None
 
 
-def plain(key: str, value: Pmt) -> Any:
-    """A string, a number, or a list or an array of numbers."""
+def to_python(key: str, value: Pmt) -> Any:
+    """Converts a PMT to a string, a number, or a list or array of numbers. Errors name `key`."""
     if pmt.is_symbol(value):
         return pmt.symbol_to_string(value)
     if not _is_vector(value):
         return _number(key, value)
     uniform, count = pmt.is_uniform_vector(value), pmt.length(value)
-    if count > (most := MAX_TAPS if uniform else _MOST_LISTED):
-        raise SpecError(f"{key} has {count:,} values, and the limit is {most:,}. Give fewer.")
+    if count > (limit := MAX_TAPS if uniform else _MOST_LISTED):
+        raise SpecError(f"{key} has {count:,} values, and the limit is {limit:,}. Give fewer.")
     if uniform:
         for kind in _UNIFORM_KINDS:
             if getattr(pmt, f"is_{kind}vector")(value):
@@ -52,8 +61,8 @@ def plain(key: str, value: Pmt) -> Any:
     return [_number(f"{key}[{index}]", item(value, index)) for index in range(count)]
 
 
-def dictionary(values: Mapping[str, Any]) -> Pmt:
-    """None is left out."""
+def to_pmt_dict(values: Mapping[str, Any]) -> Pmt:
+    """Makes a PMT dictionary, and leaves out the values that are None."""
     message = pmt.make_dict()
     for key, value in values.items():
         if value is not None:
@@ -84,16 +93,17 @@ def _is_vector(value: Pmt) -> bool:
     return bool(pmt.is_uniform_vector(value) or pmt.is_vector(value) or pmt.is_tuple(value))
 
 
-def _dictionary(message: Pmt) -> dict[str, Pmt]:
-    found: dict[str, Pmt] = {}
+def _read_dict(message: Pmt) -> dict[str, Pmt]:
+    """Reads a PMT dictionary, which is a list of (key . value) pairs."""
+    result: dict[str, Pmt] = {}
     for _ in range(_MOST_KEYS + 1):
         if pmt.is_null(message):
-            return found
+            return result
         if not (pmt.is_pair(message) and _is_entry(entry := pmt.car(message))):
             raise SpecError(
                 f"The message holds {_described(message)}. Give a dictionary with symbols as keys."
             )
-        found.setdefault(pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry))
+        result.setdefault(pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry))
         message = pmt.cdr(message)
     raise SpecError(
         f"The message has more than {_MOST_KEYS} keys. Give only those that are needed."
@@ -115,7 +125,7 @@ def _number(key: str, value: Pmt) -> int | float | complex:
 
 
 def _described(value: Pmt) -> str:
-    """A container may be huge, or hold itself, so only its kind is named."""
+    """Describes a value for an error. A container may be huge or circular, so it is not printed."""
     if pmt.is_pair(value) or _is_vector(value):
         return "a pair, a list or a dictionary" if pmt.is_pair(value) else "a vector"
     return repr(pmt.write_string(value)[:40])

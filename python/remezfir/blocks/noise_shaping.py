@@ -1,4 +1,4 @@
-"""A `Modulator` as a block."""
+"""A block that runs a noise-shaping `Modulator`."""
 
 from __future__ import annotations
 
@@ -20,25 +20,45 @@ from .stream import Samples, StreamBlock, checked_chunk
 
 KINDS = ("band", "filter", "exponential", "standard")
 
-_CODES: dict[str, Any] = {"short": np.int16, "int": np.int32}
+_CODE_TYPES: dict[str, Any] = {"short": np.int16, "int": np.int32}
 _SECONDS_BETWEEN_WARNINGS = 10
+# The significand of float32, which limits how many levels a float output can tell apart.
+_FLOAT32_BITS = 24
 
-_Maker = Callable[[], Modulator]
+_ModulatorFactory = Callable[[], Modulator]
 
 
 def modulator_for(kind: str, fields: dict[str, Any]) -> Modulator:
-    """From the fields of GRC's block, where an order of 0 means the best. It is remembered."""
+    """Makes a modulator from the fields of GRC's Noise Shaper block. The result is cached.
+
+    Args:
+        kind: "band" or "filter" calls `shaping.design` for a signal band, or for the filter that
+            follows the quantiser. "exponential" and "standard" call the functions of those names.
+        fields: `levels` is required. The others are `band` and `fs` (in hertz), `filter`, `order`,
+            `sigma`, `dither`, `proven` and `full_scale` (the highest level), as for those
+            functions. For "band" and "filter", an order of 0 selects the best one.
+
+    Returns:
+        The `Modulator`.
+
+    Raises:
+        SpecError: the kind is unknown, or a value is malformed.
+
+    >>> modulator = blocks.modulator_for("standard", {"levels": 5, "order": 2})
+    >>> modulator.order, modulator.step
+    (2, 0.5)
+    """
     fields = dict(fields)
     taps = fields.pop("filter", None)
     if not (taps is None or callable(taps) or isinstance(taps, IirDesign)):
         taps = tuple(samples("filter", taps).ravel())
     band = fields.pop("band", None)
     band = tuple(band) if np.iterable(band) else band
-    return _remembered(one_of("kind", kind, KINDS), band=band, taps=taps, **fields)
+    return _cached_modulator(one_of("kind", kind, KINDS), band=band, taps=taps, **fields)
 
 
 @lru_cache(maxsize=32)
-def _remembered(
+def _cached_modulator(
     kind: str,
     *,
     band: Any,
@@ -51,31 +71,46 @@ def _remembered(
     proven: bool = False,
     full_scale: float = 1,
 ) -> Modulator:
-    step = 2 * positive("full_scale", full_scale) / (whole("levels", levels, 2, 1 << 24) - 1)
+    span = 2 * positive("full_scale", full_scale)
+    step = span / (whole("levels", levels, 2, 1 << _FLOAT32_BITS) - 1)
     if kind == "standard":
         return shaping.standard(order, levels, step, dither=dither)
     if kind == "exponential":
         return shaping.exponential(order, sigma, levels, step=step, dither=dither)
-    where = {"band": band, "fs": fs} if kind == "band" else {"filter": taps}
+    target = {"band": band, "fs": fs} if kind == "band" else {"filter": taps}
     return shaping.design(
         levels=levels,
         order=order or None,
         dither=dither,
         proven=proven,
         full_scale=full_scale,
-        **where,
+        **target,
     )
 
 
-class noise_shaper(StreamBlock[_Maker, Stream]):
-    """Gives what `modulator.run` does, however the samples are split between calls.
+class noise_shaper(StreamBlock[_ModulatorFactory, Stream]):
+    """A sigma-delta modulator: it quantises a stream, and moves the noise out of the signal band.
+
+    The output is that of `modulator.run`, however the scheduler divides the stream.
 
     Args:
-        type: of the input: "float" or "complex". I and Q are quantised apart.
-        output: "levels" for their values, in the input's type; "short" or "int" for
-            `modulator.codes` of them, in pairs if the input is complex.
-        seed: of the dither.
-        chunk: the most samples that are quantised at a time. The buffers hold twice that.
+        modulator: a `Modulator` from `remezfir.shaping`.
+        type: the input's sample type, "float" or "complex". I and Q are quantised separately.
+        output: "levels" gives the quantised values, in the input's type. "short" and "int" give the
+            integers of `modulator.codes`, in I/Q pairs if the input is complex.
+        seed: the seed of the dither.
+        chunk: the most samples that are quantised at a time. The buffers hold twice as many.
+
+    Raises:
+        SpecError: an argument is malformed, or the output type cannot hold all the levels.
+
+    >>> from gnuradio import gr, blocks as gr_blocks
+    >>> shaper = blocks.noise_shaper(shaping.standard(1))
+    >>> graph, sink = gr.top_block(), gr_blocks.vector_sink_f()
+    >>> graph.connect(gr_blocks.vector_source_f([0.25] * 800), shaper, sink)
+    >>> graph.run()
+    >>> sorted(set(sink.data())), sum(sink.data()) / 800
+    ([-1.0, 1.0], 0.25)
     """
 
     _CHANGE_TAG = pmt.intern("new_modulator")
@@ -89,15 +124,16 @@ class noise_shaper(StreamBlock[_Maker, Stream]):
         seed: int = 0,
         chunk: float = 32_768,
     ) -> None:
-        pairs = one_of("type", type, ("float", "complex")) == "complex"
-        self._code = _CODES.get(one_of("output", output, ("levels", *_CODES)))
+        is_complex = one_of("type", type, ("float", "complex")) == "complex"
+        self._code_type = _CODE_TYPES.get(one_of("output", output, ("levels", *_CODE_TYPES)))
         self._modulator, self._seed = self._checked(modulator), seed
         self._engine = modulator.stream(seed)
-        values = np.complex64 if pairs else np.float32
-        out = values if self._code is None else np.dtype((self._code, (2,) * pairs))
+        in_type = np.complex64 if is_complex else np.float32
+        item_shape = (2,) if is_complex else ()
+        out_type = in_type if self._code_type is None else np.dtype((self._code_type, item_shape))
         super().__init__(
             "remezfir noise_shaper",
-            (values, out),
+            (in_type, out_type),
             (1, 1),
             checked_chunk(chunk, 1, 1),
             lambda: modulator,
@@ -105,43 +141,84 @@ class noise_shaper(StreamBlock[_Maker, Stream]):
         self._overloads, self._quiet_until = 0, 0.0
 
     def modulator(self) -> Modulator:
-        """The latest one, which the next sample goes through."""
+        """The modulator that the next sample will go through.
+
+        Returns:
+            The latest `Modulator`.
+
+        >>> blocks.noise_shaper(shaping.standard(2)).modulator().levels
+        4
+        """
         return self._modulator
 
     def overloads(self) -> int:
-        """How many overloads and NaNs there have been in this run. I and Q count apart."""
+        """Counts the quantiser's overloads, and the inputs that were NaN.
+
+        Returns:
+            The count since the flowgraph started. I and Q are counted separately.
+
+        >>> from gnuradio import gr, blocks as gr_blocks
+        >>> graph, shaper = gr.top_block(), blocks.noise_shaper(shaping.standard(1))
+        >>> graph.connect(gr_blocks.vector_source_f([0.5, 5]), shaper, gr_blocks.null_sink(4))
+        >>> graph.run()
+        >>> shaper.overloads()
+        1
+        """
         return self._overloads
 
     def set_modulator(self, modulator: Modulator) -> None:
-        """It starts from rest, under a `new_modulator` tag."""
-        self._checked(modulator)
-        self._set(lambda _: lambda: modulator, ())
+        """Changes the modulator. It starts from a zero state, at a `new_modulator` tag.
 
-    def request(self, make: _Maker) -> bool:
-        """Calls `make` for the next modulator, in the background if the flowgraph is running. A
-        failure goes to the log and the `error` port."""
-        return self._or_keep(lambda: self._set(lambda _: make, ()))
+        Args:
+            modulator: a `Modulator` from `remezfir.shaping`.
+
+        Raises:
+            SpecError: it is not a `Modulator`, or the output type cannot hold all its levels.
+
+        >>> shaper = blocks.noise_shaper(shaping.standard(1))
+        >>> shaper.set_modulator(shaping.standard(2))
+        >>> shaper.modulator().order
+        2
+        """
+        self._checked(modulator)
+        self._submit_change(lambda _: lambda: modulator, ())
+
+    def request(self, make: _ModulatorFactory) -> bool:
+        """Changes the modulator from a Qt callback. A failed design does not raise.
+
+        Args:
+            make: a function with no arguments that returns the new modulator. While the flowgraph
+                runs, it is called in the background.
+
+        Returns:
+            False if it failed at once. Any failure goes to the log and the `error` port.
+
+        >>> shaper = blocks.noise_shaper(shaping.standard(1))
+        >>> shaper.request(lambda: shaping.standard(3)), shaper.modulator().order
+        (True, 3)
+        """
+        return self._try_setter(lambda: self._submit_change(lambda _: make, ()))
 
     def _checked(self, modulator: Modulator) -> Modulator:
         if not isinstance(modulator, Modulator):
             raise SpecError(f"modulator is {shown(modulator)}. Give one from remezfir.shaping.")
-        most = 1 << (24 if self._code is None else np.iinfo(self._code).bits)
-        if modulator.levels > most:
+        limit = 1 << (_FLOAT32_BITS if self._code_type is None else np.iinfo(self._code_type).bits)
+        if modulator.levels > limit:
             raise SpecError(
-                f"The modulator has {modulator.levels:,} levels, and this output holds {most:,}. "
+                f"The modulator has {modulator.levels:,} levels, and this output holds {limit:,}. "
                 "Give fewer, or a wider output."
             )
         return modulator
 
-    def _fulfil(self, wanted: _Maker, message: Pmt | None) -> None:
-        modulator = self._checked(wanted())
+    def _apply_settings(self, make: _ModulatorFactory, message: Pmt | None) -> None:
+        modulator = self._checked(make())
         if modulator is not self._modulator:
-            note = {"max_input": modulator.max_input, "order": modulator.order}
-            self._next.append((modulator.stream(self._seed), messages.dictionary(note)))
+            tag_value = {"max_input": modulator.max_input, "order": modulator.order}
+            self._pending.append((modulator.stream(self._seed), messages.to_pmt_dict(tag_value)))
             self._modulator = modulator
 
     def _reset(self) -> None:
-        self._next.clear()
+        self._pending.clear()
         self._engine, self._overloads = self._modulator.stream(self._seed), 0
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:

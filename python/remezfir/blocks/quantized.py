@@ -1,4 +1,4 @@
-"""What GRC's Quantized Taps and Fixed-Point FIR blocks call."""
+"""The functions behind GRC's Quantized Taps and Fixed-Point FIR blocks."""
 
 from __future__ import annotations
 
@@ -24,7 +24,30 @@ def quantized_taps(
     gain: str = "fixed",
     time_limit: float = 10.0,
 ) -> FixedDesign | IntegerTaps:
-    """`quantize`, remembered. 0 bits means the fewest that meet the spec."""
+    """Quantises a design with the fields of GRC's Quantized Taps block. The result is cached.
+
+    Args:
+        taps: a `Design`. If it is already quantised, its unquantised taps are used.
+        bits: the word length, including the sign, or 0 for the fewest bits that meet the spec.
+        fraction_bits: the bits after the binary point. By default, the most for which the taps fit.
+        output: "float" for the values that the integers represent, or "int" for the integers.
+        method: "lattice", "round" or "exact", as for `quantize`.
+        effort: a factor that scales the work of the search.
+        gain: "fixed" keeps the design's gain, and "free" lets the search scale it.
+        time_limit: the seconds that "exact" may spend on one word length.
+
+    Returns:
+        A `FixedDesign`; or for "int", a tuple of integers that has the `FixedDesign` as `.design`.
+        If the taps miss the spec, their report is logged.
+
+    Raises:
+        SpecError: `taps` is not a design, or a value is malformed.
+        DesignError: `bits` is 0, and no word length meets the spec.
+
+    >>> taps = firpm(6, [0, 0.2, 0.7, 1], [1, 1, 0, 0])
+    >>> list(blocks.quantized_taps(taps, 8, output="int", method="round"))
+    [-11, 7, 75, 118, 75, 7, -11]
+    """
     design = taps.design if isinstance(taps, IntegerTaps) else taps
     if not isinstance(design, Design):
         raise SpecError(
@@ -32,7 +55,7 @@ def quantized_taps(
             "its bands."
         )
     design = design.unquantized
-    fixed = _remembered(
+    fixed = _cached_quantize(
         design,
         (design.spec, design.held, design.linear_phase, design.delay),
         whole("Bits", bits, 0, MAX_BITS) or None,
@@ -55,11 +78,24 @@ def quantized_taps(
 
 
 @lru_cache(maxsize=64)
-def _remembered(design: Design, asked: object, bits: int | None, **options: Any) -> FixedDesign:
-    """Designs compare by their taps alone, so `asked` tells apart those with other specs."""
+def _cached_quantize(
+    design: Design, cache_key: object, bits: int | None, **options: Any
+) -> FixedDesign:
+    """Designs compare equal if their taps do, so `cache_key` separates those with other specs."""
     return quantize(design, bits, **options)
 
 
 def bare_fraction_bits(taps: object, fraction_bits: int) -> int | None:
-    """For GRC's Fixed-Point FIR, whose field counts only if the taps do not bring their own."""
+    """Decides whether the fraction bits field of GRC's Fixed-Point FIR applies. It never raises.
+
+    Args:
+        taps: the value of the block's taps field.
+        fraction_bits: the value of its field for the taps' fraction bits.
+
+    Returns:
+        `fraction_bits` for plain integers. None for quantised designs, which have their own.
+
+    >>> blocks.bare_fraction_bits([1, 2, 1], 2)
+    2
+    """
     return None if isinstance(taps, FixedDesign | IntegerTaps) else fraction_bits

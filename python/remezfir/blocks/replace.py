@@ -1,4 +1,4 @@
-"""Puts our drop-ins in the place of GNU Radio's own, for the whole process."""
+"""Replaces GNU Radio's filter design functions with our drop-ins, for the whole process."""
 
 from __future__ import annotations
 
@@ -15,20 +15,27 @@ from .. import compat
 _OPTFIR = "gnuradio.filter.optfir"
 _OURS = {name: getattr(compat, name) for name in ("firdes", "optfir", "pm_remez")}
 _STOCK = {name: getattr(import_module("gnuradio.filter"), name) for name in _OURS}
-# `from gnuradio.filter.optfir import low_pass` takes one function.
+# A module may import a single function, as in `from gnuradio.filter.optfir import low_pass`.
 for _name, _function in inspect.getmembers(compat.optfir, inspect.isfunction):
     if hasattr(_STOCK["optfir"], _name):
         _OURS[_name], _STOCK[_name] = _function, getattr(_STOCK["optfir"], _name)
 
+# The module globals that install() has replaced.
 _swapped: set[tuple[ModuleType, str]] = set()
 
 
 def install() -> None:
-    """Replaces `gnuradio.filter`'s firdes, optfir and pm_remez.
+    """Replaces `firdes`, `optfir` and `pm_remez` in `gnuradio.filter` with this module's versions.
 
-    That holds for every Python module, even one that has imported them already, and for all later
-    imports. A copy that a module keeps under another name stays stock's, and so do the filters
-    of blocks that are written in C++.
+    The change applies to every Python module, including those that have already imported these
+    names. It does not reach a copy that a module keeps under another name, or the filters that C++
+    blocks design internally. `uninstall` reverses it.
+
+    >>> import gnuradio.filter
+    >>> install()
+    >>> gnuradio.filter.firdes is remezfir.firdes
+    True
+    >>> uninstall()
     """
     for module, names in _modules():
         for name in (name for name, stock in _STOCK.items() if names.get(name) is stock):
@@ -38,7 +45,16 @@ def install() -> None:
 
 
 def uninstall() -> None:
-    """Puts stock's back, except in modules that imported ours by name."""
+    """Restores GNU Radio's own `firdes`, `optfir` and `pm_remez` after `install`.
+
+    A module that imported these names from `remezfir` itself keeps them.
+
+    >>> import gnuradio.filter
+    >>> install()
+    >>> uninstall()
+    >>> gnuradio.filter.firdes is remezfir.firdes
+    False
+    """
     stock_of = {id(ours): _STOCK[name] for name, ours in _OURS.items()}
     for module, names in _modules():
         for name in [name for name, value in list(names.items()) if id(value) in stock_of]:
@@ -49,19 +65,23 @@ def uninstall() -> None:
 
 
 def _modules() -> Iterator[tuple[ModuleType, dict[str, Any]]]:
-    """All but ours and optfir itself, each with its globals."""
+    """Yields each loaded module with its globals, except our own modules and the stock optfir."""
     # A module that was swapped may have left sys.modules since, and still be in use.
     for module in [*sys.modules.values(), *(module for module, _ in _swapped)]:
         if not issubclass(type(module), ModuleType) or module is _STOCK["optfir"]:
             continue
-        # Any ordinary look at a lazy module would load it.
+        # Ordinary attribute access would make a lazily imported module load itself.
         names = object.__getattribute__(module, "__dict__")
         if not str(names.get("__name__")).startswith("gnuradio.remezfir"):
             yield module, names
 
 
 def _asked_for_stock(module: ModuleType, name: str) -> bool:
-    """A module that was imported after install() has ours either way. Only its source tells."""
+    """Whether the module's last import of `name` was from `gnuradio.filter`.
+
+    A module that was loaded after install() has our version wherever it imported the name from, so
+    only its source code can tell.
+    """
     if module.__name__.startswith("gnuradio."):
         return True
     try:

@@ -1,4 +1,4 @@
-"""A filter as a block's fields, its setters and its messages ask for it."""
+"""The description of a filter that a block builds up from its arguments, setters and messages."""
 
 from __future__ import annotations
 
@@ -19,10 +19,15 @@ from ..spec import (
     shown,
     whole,
 )
-from .variables import designed, multiband_spec
+from .variables import design_from_fields, multiband_spec
 
-# What every live block has room for, unless it is told otherwise.
+# The longest filter that a block reserves space for by default. A higher limit costs memory.
 DEFAULT_MAX_TAPS = 32_768
+
+# The range allowed for the largest tap. float32 covers about 1e-38 to 3e38, and the margin leaves
+# room for the smaller taps and for the sums.
+MIN_PEAK_TAP = 1e-30
+MAX_PEAK_TAP = 1e30
 
 _CHECKS = {name: option.check_message for name, option in OPTIONS.items() if option.check_message}
 KEYS = ("shape", *_CHECKS)
@@ -32,11 +37,11 @@ _DEFAULTS = {"gain": 1.0, "db_per_octave": 0.0, "numtaps": 0, "parity": "any", "
 
 @dataclass(frozen=True)
 class Request:
-    """Changing one checks all that can be checked without designing.
+    """The fields of a filter's spec. Each change is checked as far as possible without designing.
 
     Attributes:
-        interpolation, max_taps: the block's own, which no request can change.
-        values: by key. "shape" is the name of a shape, or a whole `Spec`.
+        interpolation, max_taps: fixed when the block is made.
+        values: the fields, by name. "shape" holds the name of a shape, or a complete `Spec`.
     """
 
     interpolation: int = 1
@@ -47,7 +52,7 @@ class Request:
         self.__dict__["max_taps"] = whole("max_taps", self.max_taps, 1, MAX_TAPS)
 
     def with_defaults(self, changes: Mapping[str, Any]) -> Request:
-        """With these changes. The result need not be complete. None takes a value out."""
+        """A copy with these changes, which may still be incomplete. None removes a field."""
         for key in changes:
             if key not in KEYS:
                 raise SpecError(f"There is no key {shown(key)}. Use {', '.join(KEYS)}.")
@@ -59,14 +64,14 @@ class Request:
                 values[key] = value if isinstance(value, Spec) else one_of(key, value, REAL_SHAPES)
             else:
                 values[key] = _CHECKS[key](key, value)
-        check_room(values["numtaps"], self.max_taps)
+        check_max_taps(values["numtaps"], self.max_taps)
         return replace(self, values=values)
 
     def changed(self, changes: Mapping[str, Any]) -> Request:
-        """With these changes, which must all have a meaning, and must leave it complete."""
+        """A copy with these changes. Raises if one does not suit the shape, or one is missing."""
         changed = self.with_defaults(changes)
         if (shape := changed.values.get("shape")) is not None:
-            # The gain scales any shape, a multiband too.
+            # `gain` applies to every shape, including a multiband.
             used = () if isinstance(shape, Spec) else ("gain", *SHAPES[shape].options)
             for key in changes:
                 if key in RESPONSE_OPTIONS and key not in used:
@@ -78,7 +83,7 @@ class Request:
         return changed
 
     def spec(self) -> Spec:
-        """At the rate of the convolution, with the gain that makes up for the inserted zeros."""
+        """The spec at the interpolated rate, with extra gain to make up for the inserted zeros."""
         values, shape = self.values, self.values.get("shape", "")
         if isinstance(shape, Spec):
             return shape
@@ -88,7 +93,7 @@ class Request:
         fs, gain = values["fs"] * self.interpolation, values["gain"] * self.interpolation
         edges, slope = values["edges"], values["db_per_octave"]
         if shape == "multiband":
-            gains = [gain * one for one in values["gains"]]
+            gains = [gain * band_gain for band_gain in values["gains"]]
             return multiband_spec(fs, edges, gains, values["limits_db"], slope)
         spec: Spec = SHAPES[shape].make(
             fs, edges, values["ripple_db"], values["atten_db"], gain=gain, db_per_octave=slope
@@ -97,10 +102,10 @@ class Request:
 
     def design(self) -> Design:
         numtaps, parity, multiple = (self.values[key] for key in ("numtaps", "parity", "multiple"))
-        return designed(self.spec(), numtaps, parity, multiple, self.max_taps)
+        return design_from_fields(self.spec(), numtaps, parity, multiple, self.max_taps)
 
 
-def check_room(numtaps: int, max_taps: int) -> None:
+def check_max_taps(numtaps: int, max_taps: int) -> None:
     if numtaps > max_taps:
         raise SpecError(
             f"{numtaps:,} taps are more than this block's max_taps, which is {max_taps:,}. Give "
@@ -109,7 +114,9 @@ def check_room(numtaps: int, max_taps: int) -> None:
 
 
 def check_float32(design: Design) -> None:
-    if not 1e-30 < (largest := abs(design.taps).max()) < 1e30 and largest:
+    """Raises if the taps would overflow or underflow in float32. All-zero taps are allowed."""
+    largest = abs(design.taps).max()
+    if largest and not MIN_PEAK_TAP < largest < MAX_PEAK_TAP:
         raise SpecError(
             f"The largest tap is {largest:.3g}, too large or too small for float32. Give a gain "
             "between 1e-20 and 1e20."

@@ -1,4 +1,4 @@
-"""A filter block that is designed from a spec, and again whenever that changes."""
+"""A filter block that designs its taps from a spec, and redesigns them when the spec changes."""
 
 from __future__ import annotations
 
@@ -25,44 +25,71 @@ from ..spec import (
 )
 from . import messages, stock
 from .messages import Pmt
-from .request import DEFAULT_MAX_TAPS, Request, check_float32, check_room
+from .request import DEFAULT_MAX_TAPS, MAX_PEAK_TAP, Request, check_float32, check_max_taps
 from .stream import History, Samples, StreamBlock, checked_chunk
 from .variables import starting_from
 
-_FAST_CHUNK = 65_536  # hides the cost of the calls into Python
-_MIXER_STEPS = 8192
-_SYNONYMS = {"freq": "center_freq"}  # as the Qt sinks and stock's translating filter have it
+# With this many samples for each call, the overhead of calling into Python is negligible.
+_FAST_CHUNK = 65_536
+# The length of the mixer's table. A longer one needs fewer numpy calls, but is slower to retune.
+_MIXER_TABLE_LENGTH = 8192
+# The Qt sinks and GNU Radio's frequency-translating filter use the key "freq".
+_SYNONYMS = {"freq": "center_freq"}
 
 
-class _Wanted(NamedTuple):
+class _Settings(NamedTuple):
     request: Request
     center_freq: float | None
-    taps: Samples | None = None  # in place of the request's design
+    taps: Samples | None = None  # if given, they are used instead of the request's design
 
 
 class _Engine(NamedTuple):
     filter: stock.Fir | stock.Fft
-    turns: float  # of the mixer, for each output
-    mixer: Samples | None
+    phase_step: float  # the mixer's phase step, in cycles per output sample
+    mixer: Samples | None  # a table of its phasors; None if the block does not translate
 
 
-class spec_filter(StreamBlock[_Wanted, _Engine]):
-    """The shortest filter that meets a spec, run by GNU Radio's FIR or FFT filter.
+class spec_filter(StreamBlock[_Settings, _Engine]):
+    """A block that runs the shortest FIR filter that meets a spec, and can be retuned as it runs.
 
-    A `spec` message or a setter redesigns it while it runs, and a `taps` message replaces the
-    taps. Setters raise `SpecError` for a bad value; `request` is for callbacks, which must not.
+    It uses GNU Radio's FIR or FFT filter, whichever is faster. A setter, or a dictionary on the
+    `spec` port, changes the spec. A vector on the `taps` port replaces the taps. No samples are
+    lost, and a `new_taps` tag marks the first output of the new filter.
+
+    Before the flowgraph starts, a setter designs the filter at once. While it runs, the design is
+    done in the background; if that fails, the old taps stay, and the reason goes to the log and the
+    `error` port.
 
     Args:
-        spec: a `Spec`, or a shape: "lowpass", "highpass", "bandpass", "bandstop" or "multiband".
-            A `Spec` is used as it is, so an interpolator's has the output's rate and gain.
-        type: of the input: "complex" or "float".
-        center_freq: the frequency that is moved to 0 before filtering. The output is then complex.
-        max_taps: the longest filter that the block has room for.
-        chunk: the most samples that are filtered at a time. The buffers hold twice that, so give
-            a few thousand ahead of an audio sink. By default, enough for full speed.
-        fields: for a shape: `fs` (the input's), `edges`, `ripple_db`, `atten_db`, `gain` and
-            `db_per_octave`; a multiband has `gains` and `limits_db`. For both: `numtaps`,
-            `parity` and `multiple`.
+        spec: a `Spec`, or a shape: "lowpass", "highpass", "bandpass", "bandstop" or "multiband". A
+            `Spec` is used unchanged, so for an interpolator it must have the output rate, and a
+            gain that makes up for the inserted zeros.
+        type: the input's sample type, "complex" or "float".
+        decimation: keeps one output in this many.
+        interpolation: gives this many outputs for each input. It cannot be combined with
+            `decimation` or `center_freq`.
+        center_freq: the frequency, in hertz, that is shifted to 0 before filtering. The output is
+            then complex.
+        max_taps: the longest filter that the block reserves space for.
+        chunk: the most samples that are filtered at a time. The buffers hold twice as many, so give
+            a few thousand before an audio sink. The default gives full throughput.
+        fields: a shape needs `fs` (the input rate) and `edges`, in hertz, and `ripple_db` and
+            `atten_db`; a multiband has `gains` and `limits_db` in place of the last two. `gain` and
+            `db_per_octave` are optional, as for `Spec.lowpass`. A shape or a `Spec` may also have
+            `numtaps` (0 for the fewest), `parity` and `multiple`, as for `design`.
+
+    Raises:
+        SpecError: an argument is missing or malformed.
+        DesignError: no filter of up to `max_taps` taps meets the spec.
+
+    >>> from gnuradio import gr, blocks as gr_blocks
+    >>> spec = Spec.lowpass(48e3, (4e3, 8e3), ripple_db=0.1, atten_db=60)
+    >>> decimator = blocks.spec_filter(spec, type="float", decimation=4)
+    >>> graph, sink = gr.top_block(), gr_blocks.vector_sink_f()
+    >>> graph.connect(gr_blocks.vector_source_f([1] * 400), decimator, sink)
+    >>> graph.run()
+    >>> len(sink.data()), round(sink.data()[-1], 1)
+    (100, 1.0)
     """
 
     def __init__(
@@ -77,95 +104,250 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         chunk: float | None = None,
         **fields: Any,
     ) -> None:
-        self._complex = one_of("type", type, ("complex", "float")) == "complex"
-        self._mixes = center_freq is not None
+        self._is_complex = one_of("type", type, ("complex", "float")) == "complex"
+        self._translates = center_freq is not None
         down = whole("decimation", decimation, 1, MAX_RATE)
         up = whole("interpolation", interpolation, 1, MAX_RATE)
-        if up > 1 and (down > 1 or self._mixes):
+        if up > 1 and (down > 1 or self._translates):
             raise SpecError(
                 f"interpolation is {up}, so the block can have no decimation or center_freq. Use "
                 "a second block for that."
             )
-        blank = _Wanted(Request(interpolation=up, max_taps=max_taps), None)
-        first = self._changed(
-            blank, fields | {"shape": spec} | ({"center_freq": center_freq} if self._mixes else {})
+        blank = _Settings(Request(interpolation=up, max_taps=max_taps), None)
+        initial = self._changed(
+            blank,
+            fields | {"shape": spec} | ({"center_freq": center_freq} if self._translates else {}),
         )
-        in_type = np.complex64 if self._complex else np.float32
-        self._designed = first.request, first.request.design()
-        if chunk is None:  # a filter that is long from the start gets whole FFT blocks
+        in_type = np.complex64 if self._is_complex else np.float32
+        self._designed = initial.request, initial.request.design()
+        if chunk is None:  # make room for whole FFT blocks, if the first filter is long
             chunk = max(_FAST_CHUNK, 2 * stock.longest_block(len(self._designed[1])))
         chunk = checked_chunk(chunk, up, down)
-        types = in_type, np.complex64 if self._mixes else in_type
-        super().__init__("remezfir filter", types, (up, down), chunk, first)
-        longest = stock.longest_block(first.request.max_taps)
+        types = in_type, np.complex64 if self._translates else in_type
+        super().__init__("remezfir filter", types, (up, down), chunk, initial)
+        longest = stock.longest_block(initial.request.max_taps)
         self._history = History(longest + 64, chunk, longest, in_type)
         self._phase = 0.0
-        self._aliasing: str | None = None
-        self._fulfil(first, None)
-        self._engine = self._next.pop()[0]
+        self._aliasing_warning: str | None = None
+        self._apply_settings(initial, None)
+        self._engine = self._pending.pop()[0]
         self._listen("spec", self._on_spec)
         self._listen("taps", self._on_taps)
 
     def design(self) -> Design | None:
-        """The latest one. None if taps were given in its place."""
-        return self._designed[1] if self._wanted.taps is None else None
+        """The latest design, with its figures and report.
+
+        Returns:
+            The `Design`, or None if `set_taps` or a message has replaced its taps.
+
+        >>> blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60).design().meets_spec
+        True
+        """
+        return self._designed[1] if self._settings.taps is None else None
 
     def taps(self) -> list[float] | list[complex]:
-        """The latest ones, which the next sample goes through."""
+        """The taps that the next sample will go through.
+
+        Returns:
+            A list of the taps, without the frequency shift for `center_freq`.
+
+        >>> len(blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60).taps())
+        34
+        """
         return list(self._taps.tolist())
 
     def center_freq(self) -> float | None:
-        return self._wanted.center_freq
+        """The frequency that is shifted to 0 before filtering.
+
+        Returns:
+            The frequency in hertz, or None if the block was made without one.
+
+        >>> blocks.low_pass_filter(48e3, (2e3, 6e3), 0.1, 60, center_freq=10e3).center_freq()
+        10000.0
+        """
+        return self._settings.center_freq
 
     def update(self, **changes: Any) -> None:
-        """Changes any of the fields, `shape` or `center_freq`, all at once."""
-        changes = {key: _kept(value) for key, value in changes.items()}
-        self._set(lambda wanted: self._changed(wanted, changes), changes)
+        """Changes several settings together, with one redesign.
+
+        Args:
+            changes: new values for `shape`, `center_freq` or any of the fields of `spec_filter`.
+
+        Raises:
+            SpecError: a key is unknown or does not suit the shape, or a value is malformed.
+            DesignError: the flowgraph is not running, and the new spec cannot be met.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.update(fs=8e3, edges=(1e3, 2e3))
+        >>> len(block.taps())
+        25
+        """
+        changes = {key: _snapshot(value) for key, value in changes.items()}
+        self._submit_change(lambda settings: self._changed(settings, changes), changes)
 
     def request(self, **changes: Any) -> bool:
-        """As `update`, but a bad value goes to the log and the `error` port."""
-        return self._or_keep(lambda: self.update(**changes))
+        """Like `update`, but a bad value does not raise an exception. Use it in Qt callbacks.
+
+        Args:
+            changes: as for `update`.
+
+        Returns:
+            False if the change was refused at once. Any failure goes to the log and the `error`
+            port.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.request(atten_db=70), block.request(edges=(8e3, 30e3))
+        (True, False)
+        """
+        return self._try_setter(lambda: self.update(**changes))
 
     def set_spec(self, spec: Spec) -> None:
+        """Redesigns the filter for a complete `Spec`.
+
+        Args:
+            spec: the new spec. For an interpolator, it must have the output rate and gain.
+
+        Raises:
+            SpecError, DesignError: as for `update`.
+
+        >>> block = blocks.spec_filter(Spec.lowpass(48e3, (8e3, 12e3), 0.1, 60))
+        >>> block.set_spec(Spec.highpass(48e3, (8e3, 12e3), 0.1, 60))
+        >>> round(float(block.design().amplitude(20e3)), 1)
+        1.0
+        """
         self.update(shape=spec)
 
     def set_sample_rate(self, fs: float) -> None:
+        """Redesigns the filter for a new sample rate, with the same band edges in hertz.
+
+        Args:
+            fs: the input's sample rate, in hertz.
+
+        Raises:
+            SpecError, DesignError: as for `update`.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.set_sample_rate(32e3)
+        >>> block.design().spec.fs
+        32000.0
+        """
         self.update(fs=fs)
 
     def set_edges(self, edges: Iterable[float]) -> None:
+        """Redesigns the filter for new band edges.
+
+        Args:
+            edges: all the edges, in hertz, in ascending order.
+
+        Raises:
+            SpecError, DesignError: as for `update`.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.set_edges((8e3, 10e3))
+        >>> len(block.taps())
+        69
+        """
         self.update(edges=edges)
 
     def set_ripple_db(self, ripple_db: float) -> None:
+        """Redesigns the filter for a new passband ripple.
+
+        Args:
+            ripple_db: the largest peak-to-peak ripple, in decibels.
+
+        Raises:
+            SpecError, DesignError: as for `update`.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.set_ripple_db(1)
+        >>> len(block.taps())
+        27
+        """
         self.update(ripple_db=ripple_db)
 
     def set_atten_db(self, atten_db: float) -> None:
+        """Redesigns the filter for a new stopband attenuation.
+
+        Args:
+            atten_db: the least attenuation, in decibels.
+
+        Raises:
+            SpecError, DesignError: as for `update`.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.set_atten_db(80)
+        >>> len(block.taps())
+        42
+        """
         self.update(atten_db=atten_db)
 
     def set_gain(self, gain: float) -> None:
+        """Redesigns the filter for a new passband gain.
+
+        Args:
+            gain: the linear gain. The block adds the gain that interpolation needs.
+
+        Raises:
+            SpecError, DesignError: as for `update`.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.set_gain(2)
+        >>> round(sum(block.taps()), 1)
+        2.0
+        """
         self.update(gain=gain)
 
     def set_center_freq(self, center_freq: float) -> None:
+        """Retunes the block, without a redesign. The mixer's phase stays continuous.
+
+        Args:
+            center_freq: the frequency to shift to 0, in hertz.
+
+        Raises:
+            SpecError: the block was made without a `center_freq`, or the value is not a number.
+
+        >>> block = blocks.low_pass_filter(48e3, (2e3, 6e3), 0.1, 60, center_freq=0)
+        >>> block.set_center_freq(-5e3)
+        >>> block.center_freq()
+        -5000.0
+        """
         self.update(center_freq=center_freq)
 
     def set_taps(self, taps: Iterable[complex]) -> None:
-        """They stay until the spec is next changed."""
-        taps = _array(taps)
-        self._set(lambda wanted: self._with_taps(wanted, taps), ["taps"])
+        """Replaces the designed taps, until the spec next changes.
+
+        Args:
+            taps: the new taps, which are used unchanged. They may be complex if the output is.
+
+        Raises:
+            SpecError: the taps are not finite numbers, are complex for a float output, or are more
+                than `max_taps`.
+
+        >>> block = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
+        >>> block.set_taps([0.25, 0.5, 0.25])
+        >>> block.taps(), block.design()
+        ([0.25, 0.5, 0.25], None)
+        """
+        taps = _copied_array(taps)
+        self._submit_change(lambda settings: self._with_taps(settings, taps), ["taps"])
 
     def _on_spec(self, message: Pmt) -> None:
-        def change(entries: dict[str, Pmt], wanted: _Wanted) -> _Wanted:
+        def change(entries: dict[str, Pmt], settings: _Settings) -> _Settings:
             values = {
-                _SYNONYMS.get(key, key): messages.plain(key, one) for key, one in entries.items()
+                _SYNONYMS.get(key, key): messages.to_python(key, value)
+                for key, value in entries.items()
             }
-            return self._changed(wanted, values)
+            return self._changed(settings, values)
 
         self._receive(message, change)
 
     def _on_taps(self, message: Pmt) -> None:
-        def change(entries: dict[str, Pmt], wanted: _Wanted) -> _Wanted:
+        def change(entries: dict[str, Pmt], settings: _Settings) -> _Settings:
             if "taps" not in entries:
                 raise SpecError('The message has no taps. Give a vector, or one under "taps".')
-            return self._with_taps(wanted, _array(messages.plain("taps", entries["taps"])))
+            return self._with_taps(
+                settings, _copied_array(messages.to_python("taps", entries["taps"]))
+            )
 
         self._receive(message, change)
 
@@ -173,65 +355,79 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
         named = {_SYNONYMS.get(key, key) for key in keys}
         return {"taps"} if "taps" in named else named
 
-    def _changed(self, wanted: _Wanted, changes: dict[str, Any]) -> _Wanted:
+    def _changed(self, settings: _Settings, changes: dict[str, Any]) -> _Settings:
         if not changes:
             raise SpecError("The request is empty. Give what is to change, such as edges.")
         changes = dict(changes)
         if "center_freq" in changes:
-            if not self._mixes:
+            if not self._translates:
                 raise SpecError("This filter does not translate. Make it with a center_freq.")
-            wanted = wanted._replace(center_freq=real("center_freq", changes.pop("center_freq")))
-        return (
-            wanted._replace(request=wanted.request.changed(changes), taps=None)
-            if changes
-            else wanted
-        )
+            settings = settings._replace(
+                center_freq=real("center_freq", changes.pop("center_freq"))
+            )
+        if not changes:
+            return settings
+        return settings._replace(request=settings.request.changed(changes), taps=None)
 
-    def _with_taps(self, wanted: _Wanted, taps: Samples) -> _Wanted:
-        numbers = taps.ndim == 1 and taps.size and taps.dtype.kind in "iufc"
-        if not (numbers and (np.abs(taps) < 1e30).all()):
+    def _with_taps(self, settings: _Settings, taps: Samples) -> _Settings:
+        is_numeric_vector = taps.ndim == 1 and taps.size and taps.dtype.kind in "iufc"
+        if not (is_numeric_vector and (np.abs(taps) < MAX_PEAK_TAP).all()):
             raise SpecError(
                 f"taps is {shown(taps.tolist())}. Give a list of finite numbers, below 1e30."
             )
-        check_room(len(taps), wanted.request.max_taps)
+        check_max_taps(len(taps), settings.request.max_taps)
         taps = taps if taps.imag.any() else taps.real.astype(np.float64)
         self._check_real(taps)
-        return wanted._replace(taps=taps)
+        return settings._replace(taps=taps)
 
     def _check_real(self, taps: Samples) -> None:
-        if taps.dtype.kind == "c" and not (self._complex or self._mixes):
+        if taps.dtype.kind == "c" and not (self._is_complex or self._translates):
             raise SpecError("The taps are complex, but the stream is float. Give real taps.")
 
-    def _fulfil(self, wanted: _Wanted, message: Pmt | None) -> None:
-        # Also under given taps, or a request that can't be met would spoil every later one.
-        known, design = self._designed
-        with starting_from(design):
-            design = design if wanted.request == known else wanted.request.design()
-        check_float32(design)
-        taps = shifted = design.taps if wanted.taps is None else wanted.taps
-        self._check_real(taps)
-        turns, mixer = 0.0, None
-        if wanted.center_freq is not None:
-            cycles = wanted.center_freq / wanted.request.spec().fs % 1
-            shifted = taps * np.exp(2j * np.pi * cycles * np.arange(len(taps)))
-            turns = cycles * self._down % 1
-            mixer = np.exp(-2j * np.pi * turns * np.arange(_MIXER_STEPS)).astype(np.complex64)
-        kind = ("cc" if self._complex else "fc" if self._mixes else "ff") + shifted.dtype.kind
-        fastest = stock.fastest(kind, shifted, self._up, self._down, self._running)
-        self._hand_over(_Engine(fastest, turns, mixer), len(taps), message)
-        if wanted.taps is not None and message is not None:
-            self._doubt_rate(messages.entries(message).get("fs"), design.spec.fs)
-        doubt = aliasing_warning(design.spec, self._down) if wanted.taps is None else None
-        if doubt and doubt != self._aliasing:
-            self._warn(doubt)
-        self._aliasing = doubt
-        self._designed, self._taps, self._wanted = (wanted.request, design), taps, wanted
+    def _apply_settings(self, settings: _Settings, message: Pmt | None) -> None:
+        """Designs the filter, and queues an engine that runs it.
 
-    def _doubt_rate(self, designed_for: Pmt | None, fs: float) -> None:
+        With f = center_freq / fs and decimation D, mixing and then filtering with h is done as
+
+            y[m] = exp(-2 pi j f D m) * sum over n of h[n] exp(2 pi j f n) x[m D - n]
+
+        The taps are shifted up to the channel, so that the mixer runs at the lower, output rate.
+        """
+        # Design the request even if explicit taps override it. Otherwise a request that cannot be
+        # met would be accepted, and would make every later change fail.
+        designed_request, design = self._designed
+        with starting_from(design):
+            design = design if settings.request == designed_request else settings.request.design()
+        check_float32(design)
+        taps = shifted = design.taps if settings.taps is None else settings.taps
+        self._check_real(taps)
+        phase_step, mixer = 0.0, None
+        if settings.center_freq is not None:
+            cycles = settings.center_freq / settings.request.spec().fs % 1
+            shifted = taps * np.exp(2j * np.pi * cycles * np.arange(len(taps)))
+            phase_step = cycles * self._down % 1
+            mixer = np.exp(-2j * np.pi * phase_step * np.arange(_MIXER_TABLE_LENGTH)).astype(
+                np.complex64
+            )
+        input_kind = "c" if self._is_complex else "f"
+        output_kind = "c" if self._is_complex or self._translates else "f"
+        kind = input_kind + output_kind + shifted.dtype.kind
+        stock_filter = stock.fastest_filter(kind, shifted, self._up, self._down, self._running)
+        self._queue_engine(_Engine(stock_filter, phase_step, mixer), len(taps), message)
+        if settings.taps is not None and message is not None:
+            self._warn_if_other_rate(messages.entries(message).get("fs"), design.spec.fs)
+        warning = aliasing_warning(design.spec, self._down) if settings.taps is None else None
+        if warning and warning != self._aliasing_warning:
+            self._warn(warning)
+        self._aliasing_warning = warning
+        self._designed, self._taps, self._settings = (settings.request, design), taps, settings
+
+    def _warn_if_other_rate(self, designed_for: Pmt | None, fs: float) -> None:
+        """Warns if a `taps` message says that its taps were designed for another sample rate."""
         if designed_for is None or not pmt.is_real(designed_for):
             return
         if not math.isclose(given := pmt.to_double(designed_for), fs):
-            gain = f", and {self._up} times the gain" * (self._up > 1)
+            gain = f", and {self._up} times the gain" if self._up > 1 else ""
             self._warn(
                 f"The new taps are for {given:g} Hz but run at {fs:g} Hz, so their edges have "
                 f"moved. Ask the Filter Designer for fs = {fs:g}{gain}."
@@ -244,30 +440,35 @@ class spec_filter(StreamBlock[_Wanted, _Engine]):
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:
         up, down, engine = self._up, self._down, self._engine
-        if engine.filter.waits(len(samples) * up):
+        if engine.filter.pause_for_input(len(samples) * up):
             return 0, 0
         offered = min(len(samples) * up, len(out) * down, self._chunk)
+        # The history is at the interpolated rate, so `count` includes the inserted zeros.
         count = max(engine.filter.best_count(offered) // (up * down), 1) * up * down
-        place = self._history.extended(count)
+        new_samples = self._history.extend(count)
         if up > 1:
-            place[:] = 0
-        place[::up] = samples[: count // up]
+            new_samples[:] = 0
+        new_samples[::up] = samples[: count // up]
         out = out[: count // down]
         engine.filter.filter(self._history, count, out)
         if engine.mixer is not None:
-            for first in range(0, len(out), _MIXER_STEPS):
-                part = out[first : first + _MIXER_STEPS]
+            for first in range(0, len(out), _MIXER_TABLE_LENGTH):
+                part = out[first : first + _MIXER_TABLE_LENGTH]
                 part *= engine.mixer[: len(part)]
                 part *= np.complex64(np.exp(-2j * np.pi * self._phase))
-                self._phase = (self._phase + engine.turns * len(part)) % 1
+                self._phase = (self._phase + engine.phase_step * len(part)) % 1
         return count // up, len(out)
 
 
-def _kept(value: Any) -> Any:
-    """A change is applied again later, when an iterator is spent and a list may have changed."""
-    listed = isinstance(value, list | Iterator) or getattr(value, "ndim", 0) == 1
-    return tuple(items("A value", value, 2 * MAX_BANDS)) if listed else value
+def _snapshot(value: Any) -> Any:
+    """Copies a list, 1-D array or iterator into a tuple.
+
+    A change is applied again later, when an iterator would be exhausted and a list may have
+    changed.
+    """
+    is_sequence = isinstance(value, list | Iterator) or getattr(value, "ndim", 0) == 1
+    return tuple(items("A value", value, 2 * MAX_BANDS)) if is_sequence else value
 
 
-def _array(taps: Any) -> Samples:
+def _copied_array(taps: Any) -> Samples:
     return array_of(taps).copy()

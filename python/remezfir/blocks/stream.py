@@ -1,4 +1,4 @@
-"""What all stream blocks that can be changed while they run share."""
+"""The base class of the stream blocks, and the input history that their filters share."""
 
 from __future__ import annotations
 
@@ -12,34 +12,45 @@ from numpy.typing import NDArray
 from ..bindings import core
 from ..spec import positive
 from . import messages
-from .last_wins import Wanted
+from .last_wins import Settings
 from .live import LiveBlock
 from .messages import Pmt
 
 Engine = TypeVar("Engine")
 Samples = NDArray[Any]
 
+# The limits on the samples for each call. Small chunks spend their time in Python's overhead, and
+# large ones take memory.
+_LEAST_CHUNK = 256
 _MOST_CHUNK = 1 << 22
 
 
 def checked_chunk(chunk: float, up: int, down: int) -> int:
-    """It need not be whole, so that it can be a share of the sample rate."""
-    return max(min(int(positive("chunk", chunk)), _MOST_CHUNK), 256, up, down)
+    """Limits the samples for each call to a usable range. `chunk` may be a float, like fs / 100."""
+    return max(min(int(positive("chunk", chunk)), _MOST_CHUNK), _LEAST_CHUNK, up, down)
 
 
 class History:
-    """The latest samples, in one piece, so that longer taps find the true past.
+    """The recent input samples, in one contiguous array, which is valid up to the index `end`.
 
-    GNU Radio's own history is fixed once the buffers are made.
+    New, longer taps need more of the past, and GNU Radio's own history cannot grow once the buffers
+    are allocated.
+
+    Args:
+        past: how many old samples are always kept.
+        most_added: the most samples that are added at a time.
+        slack: how much space is kept free after `end`, for zero padding.
+        dtype: the sample type.
     """
 
     def __init__(self, past: int, most_added: int, slack: int, dtype: Any) -> None:
         self._past, self._slack = past, slack
+        # The spare space makes it rare that the past has to be copied back to the start.
         self.samples: Samples = np.zeros(past + max(4 * past, 2 * most_added) + slack, dtype)
         self.end = past
 
-    def extended(self, count: int) -> Samples:
-        """The place for the next samples, for the caller to fill."""
+    def extend(self, count: int) -> Samples:
+        """Appends space for `count` samples, and returns it for the caller to fill."""
         if self.end + count + self._slack > len(self.samples):
             self.samples[: self._past] = self.samples[self.end - self._past : self.end]
             self.end = self._past
@@ -51,8 +62,20 @@ class History:
         self.end = self._past
 
 
-class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
-    """An engine holds one set of taps. New ones take over between two samples, under a tag."""
+class StreamBlock(LiveBlock[Settings], Generic[Settings, Engine]):
+    """A block with one input and one output stream, whose processing can be replaced as it runs.
+
+    An engine is the object that processes samples for one set of settings, such as a filter with
+    its taps. A new engine takes over between two samples, and a tag marks its first output.
+
+    Args:
+        name: the block's name, for the log.
+        types: the numpy types of the input and output items.
+        rate: (interpolation, decimation).
+        chunk: the most samples that are processed at a time.
+        initial: the first settings.
+        output_multiple: the fewest outputs that one call can produce.
+    """
 
     _CHANGE_TAG = pmt.intern("new_taps")
 
@@ -65,28 +88,32 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         types: tuple[Any, Any],
         rate: tuple[int, int],
         chunk: int,
-        first: Wanted,
+        initial: Settings,
         output_multiple: int = 1,
     ) -> None:
-        super().__init__(name, *types, first)
+        super().__init__(name, *types, initial)
         self._up, self._down = rate
         self._types = np.dtype(types[0]), np.dtype(types[1])
         self._chunk = chunk
-        self._next: deque[tuple[Engine, Pmt]] = deque(maxlen=1)
-        self._run: object = None
-        self._begun = False
-        self._least_room = max(-(-self._up // self._down), output_multiple)
-        self.set_output_multiple(self._least_room)
+        # The worker thread leaves the next engine and its tag here. A newer one displaces it.
+        self._pending: deque[tuple[Engine, Pmt]] = deque(maxlen=1)
+        self._run_detail: object = None
+        self._has_output = False
+        self._min_outputs = max(-(-self._up // self._down), output_multiple)
+        self.set_output_multiple(self._min_outputs)
         self.set_min_output_buffer(
-            0, 2 * max(chunk * min(rate) // self._down, 2 * self._least_room)
+            0, 2 * max(chunk * min(rate) // self._down, 2 * self._min_outputs)
         )
         self._ask_for_a_large_input_buffer()
 
     def start(self) -> bool:
         self.set_relative_rate(self._up, self._down)
-        if self.detail() is not self._run:  # a new run, and not the end of a lock()
-            self._run, self._begun = self.detail(), False
+        if (
+            self.detail() is not self._run_detail
+        ):  # unlock() also calls start(), but keeps the detail
+            self._run_detail, self._has_output = self.detail(), False
             self._reset()
+        # Otherwise Python would create and free a thread state for every call from the scheduler.
         core.keep_thread_state(True)
         return super().start()
 
@@ -99,36 +126,41 @@ class StreamBlock(LiveBlock[Wanted], Generic[Wanted, Engine]):
         return [self._down]
 
     def handle_general_work(
-        self, room: int, available: list[int], inputs: list[object], outputs: list[object]
+        self, output_space: int, available: list[int], inputs: list[object], outputs: list[object]
     ) -> int:
-        """In place of the gateway's own, which is slow to make its arrays."""
+        """Overrides the method of GNU Radio's gateway, which is slow to wrap buffers as arrays."""
         in_type, out_type = self._types
         samples = np.frombuffer(core.memory_at(inputs[0], available[0] * in_type.itemsize), in_type)
-        out = np.frombuffer(core.memory_at(outputs[0], room * out_type.itemsize), out_type)
+        out = np.frombuffer(core.memory_at(outputs[0], output_space * out_type.itemsize), out_type)
         return self.general_work([samples], [out])
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        if self._next:
-            self._engine, note = self._next.pop()
-            if self._begun:
+        if self._pending:
+            self._engine, tag_value = self._pending.pop()
+            if self._has_output:
                 self.add_item_tag(
-                    0, self.nitems_written(0), self._CHANGE_TAG, note, self.alias_pmt()
+                    0, self.nitems_written(0), self._CHANGE_TAG, tag_value, self.alias_pmt()
                 )
         consumed, produced = self._filter(inputs[0], outputs[0])
         self.gateway.consume(0, consumed)
-        self._begun |= produced > 0
+        self._has_output |= produced > 0
         return produced
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:
+        """Processes samples into `out`, and returns the numbers consumed and produced."""
         raise NotImplementedError
 
     def _reset(self) -> None:
         self._history.clear()
 
-    def _hand_over(self, engine: Engine, numtaps: int, message: Pmt | None) -> None:
-        asked = None if message is None else messages.identifier(message)
-        self._next.append((engine, messages.dictionary({"numtaps": numtaps, "id": asked})))
+    def _queue_engine(self, engine: Engine, numtaps: int, message: Pmt | None) -> None:
+        """Queues an engine to take over at the next call, with the value of its `new_taps` tag."""
+        request_id = None if message is None else messages.request_id(message)
+        self._pending.append((engine, messages.to_pmt_dict({"numtaps": numtaps, "id": request_id})))
 
     def _ask_for_a_large_input_buffer(self) -> None:
-        """The scheduler sizes it by the rate that is claimed before the start."""
-        self.set_relative_rate(self._least_room, max(self._chunk // self._up, self._down))
+        """Claims a high decimation while the block is stopped, to get an input buffer for a chunk.
+
+        The scheduler sizes that buffer from the relative rate. `start` then sets the true rate.
+        """
+        self.set_relative_rate(self._min_outputs, max(self._chunk // self._up, self._down))

@@ -1,7 +1,6 @@
-"""What GRC's variable blocks call.
+"""The functions behind GRC's variable blocks, which design taps.
 
-GRC evaluates every variable block twice for each edit, wherever in the flowgraph that is, so the
-designs are remembered.
+GRC evaluates every variable block twice after any edit of the flowgraph, so the designs are cached.
 """
 
 from __future__ import annotations
@@ -35,23 +34,24 @@ Taps = TypeVar("Taps")
 
 _SHAPES_WITH_TWO_LIMITS = [name for name in REAL_SHAPES if "ripple_db" in SHAPES[name].options]
 
-# What a slider is moving away from. It is no part of what a design is remembered by.
+# The design to warm-start from, such as the one before a slider moved. It is not passed as an
+# argument, because it must not be part of the cache's key.
 _previous: ContextVar[Design | None] = ContextVar("previous", default=None)
 
 
 @lru_cache(maxsize=32)
-def _remembered_firpm(*arguments: Any, **options: Any) -> Design:
+def _cached_firpm(*arguments: Any, **options: Any) -> Design:
     return firpm(*arguments, **options, previous=_previous.get(), progress=False)
 
 
 @lru_cache(maxsize=64)
-def _remembered_design(*arguments: Any, **options: Any) -> Design:
+def _cached_design(*arguments: Any, **options: Any) -> Design:
     return design(*arguments, **options, previous=_previous.get(), progress=False)
 
 
 @contextmanager
 def starting_from(previous: object) -> Iterator[None]:
-    """Designs that are made meanwhile, on this thread, start from that one."""
+    """In this context, this thread's designs warm-start from `previous`, if it is a `Design`."""
     token = _previous.set(previous if isinstance(previous, Design) else None)
     try:
         yield
@@ -68,13 +68,34 @@ def equiripple_taps(
     kind: str = "bandpass",
     tol: float = 1e-4,
 ) -> Design:
-    """`firpm` in taps and hertz. No weights at all means equal ones."""
-    at = _field("Band Edges", edges)
-    return _remembered_firpm(
+    """Calls `firpm` with a number of taps, and with frequencies in hertz. The result is cached.
+
+    Args:
+        numtaps: the number of taps.
+        fs: the sample rate, in hertz.
+        edges: two edges for each band, in hertz, in ascending order.
+        gains: the linear gain at each edge.
+        weights: one weight for each band. An empty list gives equal weights.
+        kind: "bandpass" for symmetric taps of any shape, "hilbert" or "differentiator".
+        tol: how far the error may be above the proven lower bound, as a fraction of it.
+
+    Returns:
+        The `Design`, which is a tuple of its taps.
+
+    Raises:
+        SpecError: an argument is malformed. The message uses the name of the GRC field.
+        DesignError: the design failed.
+
+    >>> taps = blocks.equiripple_taps(31, 48e3, [0, 8e3, 12e3, 24e3], [1, 1, 0, 0], [])
+    >>> len(taps), round(taps.error, 4)
+    (31, 0.0043)
+    """
+    band_edges = _checked_list("Band Edges", edges)
+    return _cached_firpm(
         whole("Number of Taps", numtaps, 2, MAX_TAPS) - 1,
-        at,
-        _field("Gain at Each Edge", gains, len(at)),
-        _field("Weight of Each Band", weights) or None,
+        band_edges,
+        _checked_list("Gain at Each Edge", gains, len(band_edges)),
+        _checked_list("Weight of Each Band", weights) or None,
         kind,
         real("Tolerance", tol),
         fs=real("Sample Rate", fs),
@@ -94,10 +115,34 @@ def shape_taps(
     multiple: int,
     max_taps: int,
 ) -> Design:
-    """`shape` names one of `Spec`'s shorthands."""
+    """Designs a low-pass, high-pass, band-pass or band-stop filter. The result is cached.
+
+    Args:
+        shape: "lowpass", "highpass", "bandpass" or "bandstop".
+        fs: the sample rate, in hertz.
+        gain: the linear passband gain.
+        edges: the edges of the transition bands, in hertz, in ascending order.
+        ripple_db: the largest peak-to-peak passband ripple, in decibels.
+        atten_db: the least stopband attenuation, in decibels.
+        db_per_octave: the slope of the stopbands, as for `Spec.lowpass`. 0 keeps them flat.
+        numtaps: the length, or 0 for the fewest taps that meet the spec.
+        parity: "odd" or "even" allows only such lengths, and "any" allows both.
+        multiple: allows only lengths that are multiples of this.
+        max_taps: the longest filter to try.
+
+    Returns:
+        The `Design`. If a given length misses the spec, its report is logged.
+
+    Raises:
+        SpecError: an argument is malformed.
+        DesignError: no filter of up to `max_taps` taps meets the spec.
+
+    >>> len(blocks.shape_taps("lowpass", 48e3, 1, (8e3, 12e3), 0.1, 60, 0, 0, "odd", 1, 1000))
+    35
+    """
     make = SHAPES[one_of("shape", shape, _SHAPES_WITH_TWO_LIMITS)].make
     spec = make(fs, edges, ripple_db, atten_db, gain=gain, db_per_octave=db_per_octave)
-    return designed(spec, numtaps, parity, multiple, max_taps)
+    return design_from_fields(spec, numtaps, parity, multiple, max_taps)
 
 
 def multiband_taps(
@@ -111,8 +156,28 @@ def multiband_taps(
     multiple: int,
     max_taps: int,
 ) -> Design:
+    """Designs a filter with any number of bands. The result is cached.
+
+    Args:
+        fs: the sample rate, in hertz.
+        edges: two edges for each band, in hertz, in ascending order.
+        gains: the linear gain of each band.
+        limits_db: each band's ripple, or its attenuation if its gain is 0, in decibels.
+        db_per_octave, numtaps, parity, multiple, max_taps: as for `shape_taps`.
+
+    Returns:
+        The `Design`. If a given length misses the spec, its report is logged.
+
+    Raises:
+        SpecError: an argument is malformed, or the lengths of the lists do not match.
+        DesignError: no filter of up to `max_taps` taps meets the spec.
+
+    >>> edges, gains, limits_db = [0, 4e3, 8e3, 12e3, 16e3, 24e3], [1, 0, 0.5], [0.5, 50, 0.5]
+    >>> len(blocks.multiband_taps(48e3, edges, gains, limits_db, 0, 0, "any", 1, 1000))
+    25
+    """
     spec = multiband_spec(fs, edges, gains, limits_db, db_per_octave)
-    return designed(spec, numtaps, parity, multiple, max_taps)
+    return design_from_fields(spec, numtaps, parity, multiple, max_taps)
 
 
 def multiband_spec(
@@ -122,15 +187,30 @@ def multiband_spec(
     limits_db: Iterable[float],
     db_per_octave: float,
 ) -> Spec:
-    levels = _field("Gain of Each Band", gains)
-    at = _field("Band Edges", edges, 2 * len(levels))
-    limits = _field("Ripple or Attenuation", limits_db, len(levels))
-    return Spec(fs, bands_of(at, levels, limits, db_per_octave=db_per_octave))
+    band_gains = _checked_list("Gain of Each Band", gains)
+    band_edges = _checked_list("Band Edges", edges, 2 * len(band_gains))
+    limits = _checked_list("Ripple or Attenuation", limits_db, len(band_gains))
+    return Spec(fs, bands_of(band_edges, band_gains, limits, db_per_octave=db_per_octave))
 
 
 def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:
-    """The new taps, or the current ones if there are none: an exception in a Qt slider's
-    callback would abort the program."""
+    """Redesigns taps in a callback, and keeps the current ones if the design fails.
+
+    An exception in a Qt slider's callback would abort the program. So a bad spec or a failed design
+    is logged, and is not raised.
+
+    Args:
+        current: the taps that are in use. `shape_taps`, `multiband_taps` and `equiripple_taps`
+            warm-start from them.
+        redesign: a function with no arguments that returns the new taps.
+
+    Returns:
+        The new taps, or `current` after a failure.
+
+    >>> taps = design(Spec.lowpass(48e3, (8e3, 12e3), 0.1, 60))
+    >>> blocks.or_keep(taps, lambda: design(Spec.lowpass(48e3, (8e3, 30e3), 0.1, 60))) is taps
+    True
+    """
     try:
         with starting_from(current):
             return redesign()
@@ -139,16 +219,23 @@ def or_keep(current: Taps, redesign: Callable[[], Taps]) -> Taps:
         return current
 
 
-def _field(label: str, values: Iterable[float], count: int | None = None) -> tuple[float, ...]:
-    found = tuple(reals(label, values, 2 * MAX_BANDS))
-    if count is not None and len(found) != count:
-        raise SpecError(f"{label} has {len(found)} values. Give {count}, to match the other lists.")
-    return found
+def _checked_list(
+    label: str, values: Iterable[float], count: int | None = None
+) -> tuple[float, ...]:
+    """Checks a GRC field that holds a list of numbers, and returns a tuple, which can be hashed."""
+    numbers = tuple(reals(label, values, 2 * MAX_BANDS))
+    if count is not None and len(numbers) != count:
+        raise SpecError(
+            f"{label} has {len(numbers)} values. Give {count}, to match the other lists."
+        )
+    return numbers
 
 
-def designed(spec: Spec, numtaps: int, parity: str, multiple: int, max_taps: int) -> Design:
-    """0 taps means the fewest that meet the spec."""
-    result = _remembered_design(
+def design_from_fields(
+    spec: Spec, numtaps: int, parity: str, multiple: int, max_taps: int
+) -> Design:
+    """Designs a filter through the cache, and logs a missed spec. 0 taps means the fewest."""
+    result = _cached_design(
         spec,
         whole("Number of Taps", numtaps, 0, MAX_TAPS) or None,
         parity=None if parity == "any" else parity,
