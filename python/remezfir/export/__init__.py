@@ -1,4 +1,4 @@
-"""Writes filters as hardware, and their taps for other tools."""
+"""Writes fixed-point filters as VHDL, and their taps in the formats that other tools read."""
 
 from ..files import ExportError, Hardware, c_header, coe, vhdl, vhdl_package
 from ..hdl import ARCHITECTURES, is_name

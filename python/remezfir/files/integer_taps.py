@@ -15,6 +15,8 @@ QuantizedTaps = FixedDesign | FixedFir | IntegerTaps
 
 
 class _Table(NamedTuple):
+    """What every format needs: the taps, their number format, and the header comment's lines."""
+
     integers: tuple[int, ...]
     bits: int
     fraction_bits: int
@@ -22,33 +24,92 @@ class _Table(NamedTuple):
 
 
 def coe(taps: QuantizedTaps, folder: Folder, name: str = "fir", *, comment: str = "") -> Path:
-    """Writes `<name>.coe`, for Xilinx's FIR Compiler."""
+    """Writes `<name>.coe`, a coefficient file for Xilinx's FIR Compiler.
+
+    Args:
+        taps: a result of `quantize`, or a `FixedFir`.
+        folder: where to write. It is created if necessary.
+        name: the name of the filter, which `export.is_name` must accept.
+        comment: text to add to the file's header comment.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        SpecError: the taps are not quantised, or another argument is malformed.
+        ExportError: the file cannot be written. An existing file is left unchanged.
+
+    >>> fir = FixedFir([1, 2, 1], Format(12, 11), tap_fraction_bits=2)
+    >>> path = export.coe(fir, "hdl", "smooth")
+    >>> path.name, path.read_text().split("coefdata =")[1].split()
+    ('smooth.coe', ['1,', '2,', '1;'])
+    """
     return _write(folder, _coe_text(taps, name, comment))
 
 
 def vhdl_package(
     taps: QuantizedTaps, folder: Folder, name: str = "fir", *, comment: str = ""
 ) -> Path:
-    """Writes `<name>_pkg.vhd`, which has the constant `<NAME>_TAPS`."""
+    """Writes `<name>_pkg.vhd`, a VHDL package that has the taps as the constant `<NAME>_TAPS`.
+
+    Args:
+        taps: a result of `quantize`, or a `FixedFir`.
+        folder: where to write. It is created if necessary.
+        name: the name of the filter, which `export.is_name` must accept.
+        comment: text to add to the file's header comment.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        SpecError: the taps are not quantised, or another argument is malformed.
+        ExportError: the file cannot be written. An existing file is left unchanged.
+
+    >>> fir = FixedFir([1, 2, 1], Format(12, 11), tap_fraction_bits=2)
+    >>> path = export.vhdl_package(fir, "hdl", "smooth")
+    >>> path.name, "constant SMOOTH_TAPS" in path.read_text()
+    ('smooth_pkg.vhd', True)
+    """
     return _write(folder, _package_text(taps, name, comment))
 
 
 def c_header(taps: QuantizedTaps, folder: Folder, name: str = "fir", *, comment: str = "") -> Path:
-    """Writes `<name>.h`, which has the array `<name>_taps`."""
+    """Writes `<name>.h`, a C header that has the taps as the array `<name>_taps`.
+
+    Args:
+        taps: a result of `quantize`, or a `FixedFir`.
+        folder: where to write. It is created if necessary.
+        name: the name of the filter, which `export.is_name` must accept.
+        comment: text to add to the file's header comment.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        SpecError: the taps are not quantised, or another argument is malformed.
+        ExportError: the file cannot be written. An existing file is left unchanged.
+
+    >>> fir = FixedFir([1, 2, 1], Format(12, 11), tap_fraction_bits=2)
+    >>> path = export.c_header(fir, "include", "smooth")
+    >>> path.name, "static const int8_t smooth_taps[" in path.read_text()
+    ('smooth.h', True)
+    """
     return _write(folder, _header_text(taps, name, comment))
 
 
 def all_tap_files(taps: QuantizedTaps, folder: Folder, name: str) -> tuple[Path, ...]:
+    """Writes the .coe file, the VHDL package and the C header, all or none."""
     return write_all(checked_folder(folder), all_texts(taps, name, ""))
 
 
 def all_texts(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
-    kinds = _coe_text, _package_text, _header_text
-    return {file: text for kind in kinds for file, text in kind(taps, name, comment).items()}
+    """The text of the .coe file, the VHDL package and the C header, by file name."""
+    writers = _coe_text, _package_text, _header_text
+    return {file: text for writer in writers for file, text in writer(taps, name, comment).items()}
 
 
 def text_for(taps: QuantizedTaps, suffix: str, stem: str) -> str:
-    """A .coe or .h file, whose names follow its own as far as they can."""
+    """The text of a .coe or .h file. Its identifiers come from `stem` if that is a valid name."""
     name = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_")
     make = _coe_text if suffix == ".coe" else _header_text
     return make(taps, name if is_name(name) else "fir", "").popitem()[1]
@@ -63,6 +124,7 @@ def _coe_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
 def _package_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
     table = _table(taps, name, comment)
     prefix, bits = name.upper(), table.bits
+    # A VHDL integer need not hold every 32-bit value, so wider taps are written as bit strings.
     values = (
         f"to_signed({tap}, {bits})" if bits < 32 else bits_of(tap, bits) for tap in table.integers
     )
@@ -90,8 +152,10 @@ def _header_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]
     table = _table(taps, name, comment)
     prefix, size = name.upper(), next(size for size in (8, 16, 32, 64) if table.bits <= size)
     remarks = commented(" *", table.header)
-    for active in "*/", "/*", "??", "??":  # twice, for a run of three
-        remarks = remarks.replace(active, " ".join(active))
+    # Break up comment delimiters and trigraphs. "??" needs a second pass for a run of three.
+    for sequence in "*/", "/*", "??", "??":
+        remarks = remarks.replace(sequence, " ".join(sequence))
+    # C has no literal for -2^63: it would negate 2^63, which overflows.
     values = ("INT64_MIN" if tap == -(2**63) else tap for tap in table.integers)
     text = f"""\
 /*

@@ -1,4 +1,4 @@
-"""Telling what a file is, by its contents."""
+"""Loads a saved design, a spec or taps, and recognises the file's format from its contents."""
 
 from __future__ import annotations
 
@@ -21,13 +21,24 @@ from .tap_arrays import mat_taps, npy_taps
 from .tap_text import stated_fraction_bits, text_taps
 from .writing import checked_path
 
+# How much of a text is searched for the signs of JSON or TOML.
+_HEAD_CHARACTERS = 9999
+
 
 class Taps(tuple[Any, ...]):
-    """The numbers in a file of taps. Stock blocks take it as it is.
+    """The taps that `load` read from a file, as a tuple that stock blocks accept.
+
+    Multiplying it by a number scales the taps.
 
     Attributes:
-        taps: a read-only float64 or complex128 array.
-        fraction_bits: of integer taps, if the file says. They are not scaled by it.
+        taps: the values, as a read-only float64 or complex128 array.
+        fraction_bits: the fraction bits of integer taps if the file states them, otherwise None.
+            The values are left as integers, and are not scaled.
+
+    >>> np.savetxt("taps.txt", [0.25, 0.5, 0.25])
+    >>> taps = load("taps.txt")
+    >>> taps, 4 * taps
+    ((0.25, 0.5, 0.25), (1.0, 2.0, 1.0))
     """
 
     taps: NDArray[Any]
@@ -38,10 +49,10 @@ class Taps(tuple[Any, ...]):
             raise SpecError(f"It has {len(values):,} taps. Give 1 to {MAX_TAPS:,}.")
         with np.errstate(all="ignore"):
             taps = np.array(values, complex if np.iscomplexobj(values) else float)
-            sound = np.abs(taps) <= LARGEST
-        if not sound.all():
+            valid = np.abs(taps) <= LARGEST
+        if not valid.all():
             raise SpecError(
-                f"Tap {sound.argmin()} is {shown(taps[sound.argmin()])}. Give a finite number."
+                f"Tap {valid.argmin()} is {shown(taps[valid.argmin()])}. Give a finite number."
             )
         taps.setflags(write=False)
         self = super().__new__(cls, taps.tolist())
@@ -49,35 +60,50 @@ class Taps(tuple[Any, ...]):
         return self
 
     def __mul__(self, factor: Any) -> Taps:
-        """It scales the taps, where a plain tuple would repeat them."""
+        """Scales the taps, whereas a plain tuple would repeat them."""
         return Taps(real("The factor of the taps", factor) * self.taps, self.fraction_bits)
 
     __rmul__ = __mul__
 
 
 def load(path: Any, *, column: str | int | None = None, decimal: str | None = None) -> Any:
-    """A saved design as it was; the `Spec` in a spec file; or the `Taps` in any file of them.
+    """Reads a saved design, a spec file, or a file of taps from any tool.
 
-    No code is run. A file that could be read in two ways is an error, which these settle.
+    Taps may be in a text table, a Python, MATLAB, C or VHDL list, or a .json, .coe, .npy or .mat
+    file. No code in the file is run. A file that could be read in two ways raises an error, which
+    `column` or `decimal` resolves.
 
     Args:
-        column: the name, or the number from 0, of the column that has the taps; or the name of
-            the variable.
-        decimal: the decimal mark: "." or ",".
+        path: the file's path.
+        column: the name, or the number from 0, of the column that has the taps. In a file with
+            several variables or lists, the name of the one to read.
+        decimal: the decimal mark, "." or ",". By default, it is inferred.
+
+    Returns:
+        The design that `save` wrote to a .json file, the `Spec` of a spec file, or else `Taps`. If
+        a saved design's taps were edited, it warns and returns only the `Taps`.
 
     Raises:
         SpecError: the file is missing, larger than 256 MiB, damaged or ambiguous.
+
+    >>> lowpass = design(Spec.lowpass(48e3, (8e3, 12e3), ripple_db=0.1, atten_db=60))
+    >>> _ = lowpass.save("fir.json")
+    >>> load("fir.json").error == lowpass.error
+    True
+    >>> np.savetxt("table.csv", [[0.25, 0.1], [0.5, 0.8], [0.25, 0.1]], delimiter=",")
+    >>> load("table.csv", column=1)
+    (0.1, 0.8, 0.1)
     """
     path = checked_path(path)
     decimal = None if decimal is None else one_of("decimal", decimal, (".", ","))
     with about(path):
-        found = parsed(path, column, decimal)
-        return spec_in(found) if isinstance(found, dict) else found
+        loaded = parsed(path, column, decimal)
+        return spec_in(loaded) if isinstance(loaded, dict) else loaded
 
 
 @contextmanager
 def about(path: Path) -> Iterator[None]:
-    """Puts the file's name before every complaint."""
+    """Puts the file's path before the message of a `SpecError`. A `ReadError` already has it."""
     try:
         yield
     except ReadError:
@@ -87,16 +113,17 @@ def about(path: Path) -> Iterator[None]:
 
 
 def parsed(path: Path, column: str | int | None = None, decimal: str | None = None) -> Any:
-    """As `load`, but a spec file's entries are left as they are, in a dict."""
+    """Like `load`, but returns a spec file's entries as a dict, without making a `Spec` of them."""
     data, suffix = contents(path), path.suffix.lower()
     if data.startswith(b"\x93NUMPY"):
         return Taps(npy_taps(data, column))
-    if (data.startswith(b"MATLAB ") and b"\0" in data[:400]) or (
-        suffix == ".mat" and b"\0" in data[:20] and data[:2] not in (b"\xff\xfe", b"\xfe\xff")
-    ):
+    if _is_binary_mat(data, suffix):
         return Taps(mat_taps(data, column))
     text = text_of(data)
-    head = re.sub(r"(?m)^[ \t]*(?:#|//).*|/\*[\s\S]*?(?:\*/|\Z)", "", text[:9999]).lstrip()
+    # Comments are removed, so that they cannot hide or imitate the start of a spec.
+    head = re.sub(
+        r"(?m)^[ \t]*(?:#|//).*|/\*[\s\S]*?(?:\*/|\Z)", "", text[:_HEAD_CHARACTERS]
+    ).lstrip()
     if suffix == ".json" or re.match(r'\{\s*"', head):
         return _from_json(text, column)
     if suffix == ".toml" or re.search(r"(?im)^[ \t]*(?:shape[ \t]*=|\[\[bands?\]\])", head):
@@ -108,6 +135,14 @@ def parsed(path: Path, column: str | int | None = None, decimal: str | None = No
     return Taps(text_taps(text, column, decimal), stated_fraction_bits(text))
 
 
+def _is_binary_mat(data: bytes, suffix: str) -> bool:
+    """Zero bytes tell a binary .mat file from text that has the same name or first word."""
+    if data.startswith(b"MATLAB ") and b"\0" in data[:400]:
+        return True
+    # Version 4 has no signature. UTF-16 text has zero bytes too, but starts with a byte order mark.
+    return suffix == ".mat" and b"\0" in data[:20] and data[:2] not in (b"\xff\xfe", b"\xfe\xff")
+
+
 def _within_spec_limit(text: str) -> str:
     if len(text) > MAX_SPEC_BYTES:
         raise SpecError(f"A spec file has at most {MAX_SPEC_BYTES >> 20} MiB.")
@@ -115,37 +150,42 @@ def _within_spec_limit(text: str) -> str:
 
 
 def _from_json(text: str, column: str | int | None) -> Any:
+    """Returns a saved design, `Taps`, or the dict of a spec file."""
     try:
-        found = json_of(text)
+        document = json_of(text)
     except json.JSONDecodeError as error:
         raise SpecError(f"It is not valid JSON: {error}.") from None
-    if isinstance(found, dict) and (found.get("format") == FORMAT or "figures" in found):
+    if isinstance(document, dict) and (document.get("format") == FORMAT or "figures" in document):
         try:
-            return saved_design(found)
+            return saved_design(document)
         except EditedError as error:
             warn(f"{error} Only the taps are loaded.")
             return Taps(error.taps)
-    if isinstance(found, dict):
+    if isinstance(document, dict):
         pattern = r"taps|coef\w*|h|b" if column is None else re.escape(str(column).lower())
-        lists = [
+        tap_keys = [
             key
-            for key, one in found.items()
-            if isinstance(one, list) and re.fullmatch(pattern, key.lower())
+            for key, value in document.items()
+            if isinstance(value, list) and re.fullmatch(pattern, key.lower())
         ]
-        if len(lists) > 1 or (lists and column is None and found.get("a", 1) not in (1, [1])):
+        # A denominator "a" other than 1 means an IIR filter, whose "b" alone would be misleading.
+        if len(tap_keys) > 1 or (
+            tap_keys and column is None and document.get("a", 1) not in (1, [1])
+        ):
             raise SpecError("It has several lists of coefficients. Give one's name as column.")
-        if not lists:
+        if not tap_keys:
             _within_spec_limit(text)
-            return found
-        found = found[lists[0]]
-    if not isinstance(found, list):
-        raise SpecError(f"It holds {shown(found)}. Give a list of taps, or a spec.")
-    found = found[0] if len(found) == 1 and isinstance(found[0], list) else found
+            return document
+        document = document[tap_keys[0]]
+    if not isinstance(document, list):
+        raise SpecError(f"It holds {shown(document)}. Give a list of taps, or a spec.")
+    # Accept a matrix with one row, [[1, 2]], or with one column, [[1], [2]].
+    document = document[0] if len(document) == 1 and isinstance(document[0], list) else document
     cells = [
-        str(one[0] if isinstance(one, list) and len(one) == 1 else one).strip("() ")
-        for one in found[: MAX_TAPS + 1]
+        str(value[0] if isinstance(value, list) and len(value) == 1 else value).strip("() ")
+        for value in document[: MAX_TAPS + 1]
     ]
     for index, cell in enumerate(cells):
         if not is_number(cell) or "," in cell:
-            raise SpecError(f"Tap {index} is {shown(found[index])}. Give a finite number.")
+            raise SpecError(f"Tap {index} is {shown(document[index])}. Give a finite number.")
     return Taps([number(cell) for cell in cells])

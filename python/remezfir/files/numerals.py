@@ -1,4 +1,4 @@
-"""Single numbers, as programs and people write them."""
+"""Parses numbers in the many forms that programs and people write them."""
 
 from __future__ import annotations
 
@@ -9,14 +9,18 @@ from typing import Any
 
 from ..spec import SpecError, items, real, shown
 
+# A number with a decimal point or comma. Fortran writes its exponent with a D.
 UNSIGNED = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
 
 _REAL = re.compile(rf"[+-]?{UNSIGNED}f?", re.ASCII)
 _COMPLEX = re.compile(rf"(?:[+-]?{UNSIGNED}(?=[+-]))?[+-]?{UNSIGNED}[ijIJ]", re.ASCII)
+# The groups are the number, an SI prefix and a unit.
 _QUANTITY = re.compile(rf"([+-]?{UNSIGNED}) ?([kKMG]?) ?((?i:hz|s/s|sps|db|bits?|taps)?)", re.ASCII)
+# A number such as 1,234, whose mark (the %s) could be a decimal mark or a thousands separator.
 _GROUPED = r"[+-]?[1-9]\d{0,2}%s\d{3}"
 _PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
-# By a word in the quantity's name.
+# The units that a quantity may have, by a word in its name. The first match applies, and the empty
+# word matches every other name.
 _UNITS: dict[str, tuple[str, ...]] = {
     "db": ("db",),
     "bits": ("bit", "bits"),
@@ -25,8 +29,10 @@ _UNITS: dict[str, tuple[str, ...]] = {
     "weight": (),
 }
 _UNITS |= {"": ("hz", "s/s", "sps")}
+# Translates to Python's syntax: decimal commas, D exponents, the imaginary i and C's suffix f.
 _CANONICAL = str.maketrans({",": ".", "d": "e", "D": "e", "i": "j", "I": "j", "f": ""})
-_LONGEST = 1100  # a float64's exact decimals
+_LONGEST = 1100  # characters; enough for the exact decimal expansion of any float64
+_MOST_GAIN_DB = 2000  # keeps the linear gain far from overflow and underflow
 
 
 def is_number(cell: str) -> bool:
@@ -34,24 +40,25 @@ def is_number(cell: str) -> bool:
 
 
 def number(cell: str) -> float | complex:
-    """Of a cell that `is_number`. A comma in it is a decimal one."""
-    plain = cell.translate(_CANONICAL)
-    return complex(plain) if plain[-1] in "jJ" else float(plain)
+    """The value of a cell that passes `is_number`. A comma is read as a decimal mark."""
+    canonical = cell.translate(_CANONICAL)
+    return complex(canonical) if canonical[-1] in "jJ" else float(canonical)
 
 
 def with_complex_joined(text: str) -> str:
-    """`(1 + 2i)` becomes one word."""
+    """Removes the spaces and brackets from complex numbers, so that `(1 + 2i)` is one cell."""
     if not re.search(r"[\d.][ijIJ]\b", text):
         return text
     text = re.sub(r"\+ ?-(?=[\d.])", "-", text)
-    # numpy pads its 0.5 -2j, but in MATLAB that is two values.
+    # Join "0.5 - 2i". With no space after the sign, join only the j form: numpy prints one value as
+    # "0.5 -2j", but in MATLAB "0.5 -2i" is two values.
     text = re.sub(rf"(?<=[\d.]) {{0,20}}([+-]) {{1,20}}(?={UNSIGNED}[ijIJ]\b)", r"\1", text)
     text = re.sub(rf"(?<=[\d.]) {{1,20}}(?=[+-]{UNSIGNED}j\b)", "", text)
     return re.sub(r"\( ?([-+\d.eE]{1,99}[ijIJ]) ?\)", r"\1", text)
 
 
 def check_radix(cells: Sequence[str]) -> None:
-    """Raises for what looks like the words of a memory file."""
+    """Raises if the cells look like binary or hexadecimal words instead of decimal numbers."""
     padded = next((cell for cell in cells if re.fullmatch(r"[+-]?0\d+", cell)), None)
     if padded or (cells and all(re.fullmatch("[01]{6,}", cell) for cell in cells)):
         raise SpecError(
@@ -61,23 +68,29 @@ def check_radix(cells: Sequence[str]) -> None:
 
 
 def check_separators(cells: Iterable[str], decimal: str | None) -> None:
-    """Raises if a comma or a point in these numbers might be grouping thousands."""
-    commas, points, whole = [], [], False
+    """Raises if the decimal marks are inconsistent, or might be thousands separators."""
+    commas, points, has_integers = [], [], False
     for cell in cells:
         if "," in cell:
             commas.append(cell)
         elif "." in cell:
             points.append(cell)
         else:
-            whole = True
-    wrong = commas if decimal == "." else points if decimal == "," else commas and points
+            has_integers = True
+    if decimal == ".":
+        wrong = commas
+    elif decimal == ",":
+        wrong = points
+    else:
+        wrong = points if commas else []
     if wrong:
         raise SpecError(
             f"{shown(wrong[0])} has another decimal mark than the rest. Use one throughout, and "
             "no marks between thousands."
         )
-    for marked, mark in (commas, ","), (points if whole else [], r"\."):
-        if not decimal and marked and all(re.fullmatch(_GROUPED % mark, one) for one in marked):
+    # 1,234 is always ambiguous. 1.234 is ambiguous only beside numbers that have no mark.
+    for marked, mark in (commas, ","), (points if has_integers else [], r"\."):
+        if not decimal and marked and all(re.fullmatch(_GROUPED % mark, cell) for cell in marked):
             raise SpecError(
                 f"{shown(marked[0])} is ambiguous: the mark may be a decimal one, or may group "
                 f"thousands. If it groups them, take it out; if not, give decimal={mark[-1]!r}."
@@ -85,10 +98,15 @@ def check_separators(cells: Iterable[str], decimal: str | None) -> None:
 
 
 def quantity(name: str, value: Any) -> float:
-    """Such as 48000, "48k", "2.4 MHz", "0,1 dB" or "48_000". A gain may be in decibels."""
+    """Parses a value such as 48000, "48k", "2.4 MHz", "0,1 dB" or "48_000".
+
+    `name` decides which units are allowed, and appears in errors. A gain in decibels is converted
+    to a linear gain.
+    """
     if not isinstance(value, str):
         return real(name, value)
     text = re.sub(r"(?<=\d)[_ '](?=\d{3}(?!\d))", "", value.strip()[:_LONGEST])
+    # As on a circuit diagram, 4k7 means 4.7k.
     match = _QUANTITY.fullmatch(re.sub(r"^(\d+)([kM])(\d+)$", r"\1.\3\2", text))
     if not match:
         raise SpecError(f"{name} is {shown(value)}. Give a number, such as 48000, 48k or 2.4M.")
@@ -97,11 +115,11 @@ def quantity(name: str, value: Any) -> float:
             f"{name} is {shown(value)}, which is ambiguous. Write {match[1].replace(',', '')} or "
             f"{match[1].replace(',', '.')}."
         )
-    # In decimal, so that 1.1k is exactly 1100.
+    # The prefix is added to the decimal exponent, so that 1.1k is exactly 1100.
     digits, _, exponent = match[1].translate(_CANONICAL).lower().partition("e")
     scaled = float(f"{digits}e{int(exponent or 0) + _PREFIXES[match[2]]}")
     number, unit = real(name, scaled if math.isfinite(scaled) else value), match[3].lower()
-    if unit == "db" and name in ("gain", "gains") and abs(number) < 2000:
+    if unit == "db" and name in ("gain", "gains") and abs(number) < _MOST_GAIN_DB:
         return math.pow(10, number / 20)
     if unit and unit not in next(units for word, units in _UNITS.items() if word in name):
         raise SpecError(
@@ -111,13 +129,23 @@ def quantity(name: str, value: Any) -> float:
 
 
 def quantities(name: str, values: Any, most: int) -> list[float]:
-    """A list, one number, or text such as "8k,10k". With semicolons, commas are decimal ones."""
+    """Parses up to `most` quantities from a list, a single number, or text such as "8k,10k".
+
+    If the text has semicolons, they separate the values, and commas are decimal marks.
+    """
     if isinstance(values, str):
         text = values.strip().strip("[]()").strip()
-        mark = ";" if ";" in text else r",\s" if re.search(r",\s", text) else ","
+        if ";" in text:
+            separator = ";"
+        elif re.search(r",\s", text):
+            separator = r",\s"
+        else:
+            separator = ","
         values = re.split(
-            mark if re.search(mark, text) else r"\s+(?=[-+.\d])", text.rstrip(",;"), maxsplit=most
+            separator if re.search(separator, text) else r"\s+(?=[-+.\d])",
+            text.rstrip(",;"),
+            maxsplit=most,
         )
     elif isinstance(values, int | float):
         values = [values]
-    return [quantity(name, one) for one in items(name, values, most)]
+    return [quantity(name, value) for value in items(name, values, most)]

@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to plain text or JSON."""
+"""Reads a file's bytes, and decodes them as text or JSON."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from typing import Any
 
 from ..spec import SpecError, shown
 
-MAX_FILE_BYTES = 256 << 20  # the longest saved design fits
+MAX_FILE_BYTES = 256 << 20  # enough for the longest saved design
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What word processors and web pages put in place of the plain signs.
-_PLAIN = (
+# The ASCII equivalents of the dashes, spaces and quotes that word processors and web pages use.
+_TO_ASCII = (
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
     | dict.fromkeys("\xa0\u2009\u202f\u3000\f", " ")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
@@ -28,6 +28,9 @@ _PLAIN = (
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
     | {"\u2026": "...", "\r": "\n"}
 )
+# ASCII text in UTF-16 has a zero in every high byte. This fraction allows for other characters.
+_UTF16_ZERO_FRACTION = 0.6
+# A JSON string. Patterns match it first, so that they leave its contents alone.
 _STRING = r'"(?:[^"\\\n]|\\.)*"?'
 
 
@@ -36,7 +39,7 @@ class ReadError(SpecError, OSError):
 
 
 def contents(path: Path) -> bytes:
-    """A pipe has no size, so it is read up to the limit."""
+    """Reads a file of up to `MAX_FILE_BYTES`. A pipe has no size, so the read is limited too."""
     try:
         with open(path, "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
@@ -49,10 +52,15 @@ def contents(path: Path) -> bytes:
 
 
 def text_of(data: bytes) -> str:
-    """Numbers are the same in every Windows code page, so any of them will do for the rest."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    """Decodes text in any common encoding, and normalises its line ends and punctuation.
+
+    Text that is not Unicode is read as cp1252, since numbers are the same in all Windows code
+    pages.
+    """
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
+    # Recognise UTF-16 that has no byte order mark.
     for name, high_bytes in ("utf-16-le", data[1:400:2]), ("utf-16-be", data[:400:2]):
-        if encoding == "utf-8" and high_bytes.count(0) > 0.6 * len(high_bytes):
+        if encoding == "utf-8" and high_bytes.count(0) > _UTF16_ZERO_FRACTION * len(high_bytes):
             encoding = name
     try:
         text = data.decode(encoding)
@@ -66,23 +74,28 @@ def text_of(data: bytes) -> str:
         )
     if text.isascii():
         return text.replace("\r", "\n")
-    # A fixed space may group thousands, so it must not split a number in two.
+    # A no-break space may separate thousands. As an ordinary space it would split the number in
+    # two, so it becomes an apostrophe.
     text = re.sub(r"(?<![\d.,])(\d{1,3})[\xa0\u202f](?=\d{3}(?!\d))", r"\1'", text)
-    return text.translate(str.maketrans(_PLAIN))
+    return text.translate(str.maketrans(_TO_ASCII))
 
 
 def json_of(text: str) -> Any:
-    """It may have comments and trailing commas. Raises `json.JSONDecodeError`."""
+    """Parses JSON that may have comments and trailing commas.
 
-    def kept(match: re.Match[str]) -> str:
+    Bad syntax raises `json.JSONDecodeError`. Conflicting keys or deep nesting raise `SpecError`.
+    """
+
+    def keep_strings(match: re.Match[str]) -> str:
+        # Other matches leave their newlines, so that errors have the right line numbers.
         return match[0] if match[0][0] == '"' else "\n" * match[0].count("\n")
 
     try:
         try:
             return json.loads(text, object_pairs_hook=_without_repeats)
         except json.JSONDecodeError:
-            text = re.sub(rf"{_STRING}|(?://|#).*|/\*[\s\S]*?(?:\*/|\Z)", kept, text)
-            text = re.sub(rf"{_STRING}|,(?=\s*[\]}}])", kept, text)
+            text = re.sub(rf"{_STRING}|(?://|#).*|/\*[\s\S]*?(?:\*/|\Z)", keep_strings, text)
+            text = re.sub(rf"{_STRING}|,(?=\s*[\]}}])", keep_strings, text)
             return json.loads(text, object_pairs_hook=_without_repeats)
     except (SpecError, json.JSONDecodeError):
         raise
@@ -93,9 +106,9 @@ def json_of(text: str) -> Any:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    entries: dict[str, Any] = {}
     for key, value in pairs:
-        if key in found and found[key] != value:
+        if key in entries and entries[key] != value:
             raise SpecError(f"{shown(key)} is given twice. Keep one.")
-        found[key] = value
-    return found
+        entries[key] = value
+    return entries

@@ -1,4 +1,4 @@
-"""Taps in numpy's and MATLAB's binary files."""
+"""Reads taps from numpy's .npy and MATLAB's .mat files."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 
 from ..spec import MAX_TAPS, SpecError, shown
 
-# scipy's reader can crash on a damaged file, so it gets a process of its own.
+# scipy's reader can crash on a damaged file, so this program runs it in a separate process. It
+# converts a .mat file on stdin to an .npz file on stdout, with up to 16 numeric variables. Structs
+# and cells become empty arrays, so that an error can name them. Each name gets the prefix "_", so
+# that it cannot clash with an argument of savez.
 _READ_MAT = f"""
 import io, math, sys, numpy, scipy.io
 source, out = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
@@ -28,18 +31,20 @@ unread = {{name: [] for name, _, kind in listed if kind in ("struct", "cell", "o
 numpy.savez(out, **{{"_" + name: found.get(name, []) for name in [*names, *unread]}})
 sys.stdout.buffer.write(out.getvalue())
 """
+_MAT_TIMEOUT_SECONDS = 60
 
 
 def npy_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
+    """Views the array in place, so that a false size in the header cannot allocate memory."""
     file = io.BytesIO(data)
     try:
         version = np.lib.format.read_magic(file)
-        read: Any = (
+        read_header: Any = (
             np.lib.format.read_array_header_1_0
             if version[0] == 1
             else np.lib.format.read_array_header_2_0
         )
-        shape, fortran, dtype = read(file)
+        shape, fortran, dtype = read_header(file)
         if dtype.kind not in "iufc":
             raise SpecError(f"It holds values of type {dtype}. Give an array of numbers.")
         values = np.frombuffer(data, dtype, math.prod(shape), file.tell())
@@ -51,6 +56,7 @@ def npy_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
 
 
 def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
+    """Reads the variable that `column` names, or else the only one that is not a scalar."""
     if data.startswith(b"MATLAB 7.3"):
         raise SpecError("It is a version 7.3 .mat file. Save it again with save -v7.")
     try:
@@ -59,8 +65,10 @@ def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
             "-c",
             f"import sys; sys.path[:] = {[*filter(None, sys.path)]!r}{_READ_MAT}",
         ]
-        done = subprocess.run(command, input=data, capture_output=True, timeout=60, check=True)
-        with np.load(io.BytesIO(done.stdout), allow_pickle=False) as archive:
+        process = subprocess.run(
+            command, input=data, capture_output=True, timeout=_MAT_TIMEOUT_SECONDS, check=True
+        )
+        with np.load(io.BytesIO(process.stdout), allow_pickle=False) as archive:
             arrays = {name[1:]: archive[name] for name in archive.files}
     except (subprocess.SubprocessError, ValueError):
         raise SpecError("It is a damaged .mat file. Save it again.") from None
@@ -79,6 +87,7 @@ def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
 
 
 def _vector(values: NDArray[Any], column: str | int | None) -> NDArray[Any]:
+    """Flattens a row or column vector, or selects the given column of a matrix."""
     if values.size == max(values.shape, default=1) or not values.size:
         return values.ravel()
     if values.ndim == 2 and str(column) in map(str, range(min(values.shape[1], 999))):

@@ -1,4 +1,4 @@
-"""Which of a table's rows or columns are the taps."""
+"""Decides which of a table's rows or columns holds the taps."""
 
 from __future__ import annotations
 
@@ -11,11 +11,17 @@ from ..spec import SpecError, shown, warn
 from .numerals import check_radix, check_separators, number
 from .tap_rows import NAMES_OF_TAPS, Row, is_index, rows_of
 
+# The headings of an index column.
 _INDEX = r"(?:tap )?(?:index|idx|n|k|no\.?|nr\.?|number|sample|#)"
-_PARTS = r"(?:\w+[ _])?(?:re|real|i)(?:[ _]\w+)?", r"(?:\w+[ _])?(?:im|imag\w*|q)(?:[ _]\w+)?"
+# The headings of the real part, and of the imaginary part.
+_COMPLEX_PARTS = (
+    r"(?:\w+[ _])?(?:re|real|i)(?:[ _]\w+)?",
+    r"(?:\w+[ _])?(?:im|imag\w*|q)(?:[ _]\w+)?",
+)
 
 
 def table_taps(text: str, column: str | int | None, decimal: str | None) -> list[Any]:
+    """Reads the taps from a row, a row wrapped over several lines, or a column of a table."""
     header, body = rows_of(text, column, decimal)
     check_separators((cell for row in body for cell in row.cells if cell), decimal)
     wrapped = _is_wrapped(body) and len(header) < 2
@@ -34,19 +40,21 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
         if (
             name
             and k not in used
-            and any(re.fullmatch(one, name) for one in (NAMES_OF_TAPS, *_PARTS))
+            and any(re.fullmatch(pattern, name) for pattern in (NAMES_OF_TAPS, *_COMPLEX_PARTS))
             and len(header) < 4
         ):
             raise SpecError(f"The column {shown(name)} has no values. Give every tap a number.")
+    # A single row is the list of taps, unless it is a table of one tap under two headings.
     if len(body) == 1 and not (len(header) == len(used) == 2):
         if used[-1] - used[0] >= len(used):
-            raise Row(body[0].line, body[0].cells[used[0] :]).fault("Give every tap a number.")
+            raise Row(body[0].line, body[0].cells[used[0] :]).error("Give every tap a number.")
         return [number(body[0].cells[k]) for k in used]
     columns = [[number(row.cells[k]) for row in body] for k in used]
     names = [header[k] if k < len(header) else "" for k in used]
     for k, values in zip(used, columns, strict=True):
         if not is_index(values):
             check_radix([row.cells[k] for row in body])
+    # pandas heads an unnamed column with 0. Suspect that if the taps are symmetric without it.
     rest = columns[0][1:]
     if (
         body[0].cells == ["0"]
@@ -55,13 +63,18 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
         and np.allclose(rest, rest[::-1], 1e-6, 0)
     ):
         warn("The 0 on the first line is read as a tap. If it is pandas' heading, take it out.")
-    if len(body) == 2 < len(columns) and is_index([one[0] for one in columns]):
-        return [one[1] for one in columns]
-    return _chosen(columns, names, column)
+    # The table may be transposed: a row of indices above a row of taps.
+    if len(body) == 2 < len(columns) and is_index([values[0] for values in columns]):
+        return [values[1] for values in columns]
+    return _select_taps(columns, names, column)
 
 
 def _is_wrapped(body: list[Row]) -> bool:
-    """One long row, broken into lines: commas lead on to the next, or the last of many is short."""
+    """Whether the lines are one long row that has been wrapped.
+
+    Either every line but the last ends in a comma, or the lines are equally wide and the last is
+    short.
+    """
     if len(body) < 2 or not all(all(row.cells) for row in body):
         return False
     width = len(body[0].cells)
@@ -72,14 +85,18 @@ def _is_wrapped(body: list[Row]) -> bool:
     return full and width > max(3, len(body[-1].cells)) and len(body) > 2 and not indexed
 
 
-def _are_parts(real: str, imaginary: str) -> bool:
-    """h_real and h_q are more likely to be the taps before and after quantising."""
+def _are_complex_parts(real: str, imaginary: str) -> bool:
+    """Whether two headings name the parts of complex taps: "q" pairs only with "i".
+
+    For example, h_real and h_q are more likely to be the taps before and after quantisation.
+    """
     return bool(re.search(r"(?:^|[ _])i(?:$|[ _])", real)) == bool(
         re.search(r"(?:^|[ _])q(?:$|[ _])", imaginary)
     )
 
 
-def _chosen(columns: list[list[Any]], names: list[str], column: str | int | None) -> list[Any]:
+def _select_taps(columns: list[list[Any]], names: list[str], column: str | int | None) -> list[Any]:
+    """Selects the column of taps, or joins real and imaginary ones. An index sets their order."""
     if len(columns) == 1 and column in (None, 0, names[0]):
         taps = columns[0]
         if len(taps) > 2 and re.fullmatch(_INDEX, names[0]) and is_index(taps):
@@ -89,37 +106,42 @@ def _chosen(columns: list[list[Any]], names: list[str], column: str | int | None
                 f"The first number, {len(taps) - 1}, may be a tap or their count. Take a count out."
             )
         return taps
-    places = range(len(columns))
-    indices = [k for k in places if is_index(sorted(columns[k], key=lambda one: one.real))]
-    for k in places:
-        if k not in indices and re.fullmatch(_INDEX, names[k]):
+    column_numbers = range(len(columns))
+    index_columns = [
+        k for k in column_numbers if is_index(sorted(columns[k], key=lambda value: value.real))
+    ]
+    for k in column_numbers:
+        if k not in index_columns and re.fullmatch(_INDEX, names[k]):
             raise SpecError(
                 f"The column {shown(names[k])} skips or repeats a number. Give every tap once."
             )
-    rest = [k for k in places if k not in indices[:1]]
-    by_name = [
-        [k for k in rest if re.fullmatch(pattern, names[k])] for pattern in (*_PARTS, NAMES_OF_TAPS)
+    candidates = [k for k in column_numbers if k not in index_columns[:1]]
+    real_columns, imag_columns, tap_columns = [
+        [k for k in candidates if re.fullmatch(pattern, names[k])]
+        for pattern in (*_COMPLEX_PARTS, NAMES_OF_TAPS)
     ]
     order = sorted(
-        range(len(columns[0])), key=lambda row: columns[indices[0]][row].real if indices else 0
+        range(len(columns[0])),
+        key=lambda row: columns[index_columns[0]][row].real if index_columns else 0,
     )
     if column is not None:
-        rest = [k for k in places if str(column).lower() in (str(k), names[k])]
-    elif len(by_name[0]) == len(by_name[1]) == 1 and _are_parts(
-        *(names[k] for (k,) in by_name[:2])
+        candidates = [k for k in column_numbers if str(column).lower() in (str(k), names[k])]
+    elif len(real_columns) == len(imag_columns) == 1 and _are_complex_parts(
+        names[real_columns[0]], names[imag_columns[0]]
     ):
-        return [columns[by_name[0][0]][row] + 1j * columns[by_name[1][0]][row] for row in order]
+        real, imag = columns[real_columns[0]], columns[imag_columns[0]]
+        return [real[row] + 1j * imag[row] for row in order]
     elif (
-        len(rest) > 1
-        and (indices or names[0] in ("t", "time"))
-        and len(by_name[2]) == 1
-        and not by_name[1]
+        len(candidates) > 1
+        and (index_columns or names[0] in ("t", "time"))
+        and len(tap_columns) == 1
+        and not imag_columns
     ):
-        rest = by_name[2]
-    if len(rest) != 1:
+        candidates = tap_columns
+    if len(candidates) != 1:
         raise SpecError(
-            f"It has the columns {shown([names[k] or k for k in places])}, and which holds "
+            f"It has the columns {shown([names[k] or k for k in column_numbers])}, and which holds "
             "the taps is ambiguous. Give its name or number as column; or head two of them 'real' "
             "and 'imag'."
         )
-    return [columns[rest[0]][row] for row in order]
+    return [columns[candidates[0]][row] for row in order]

@@ -1,4 +1,4 @@
-"""Writes a set of files, all or none."""
+"""Writes a set of files so that either all of them change, or none does."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ Folder = str | os.PathLike[str]
 
 
 class ExportError(SpecError, OSError):
-    """The files could not be written. Those that were there are unchanged."""
+    """The files could not be written. Existing files are left unchanged."""
 
 
 def checked_folder(folder: Folder) -> Path:
@@ -23,6 +23,7 @@ def checked_folder(folder: Folder) -> Path:
 
 
 def checked_path(path: Folder, name: str = "path", example: str = '"fir.json"') -> Path:
+    """Checks a path, and expands `~`. `name` and `example` are for the error message."""
     text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
     if not isinstance(text, str) or not text or "\0" in text:
         raise SpecError(f"{name} is {shown(path)}. Give a path, such as {example}.")
@@ -34,7 +35,11 @@ def write_all(folder: Path, texts: Mapping[str, str]) -> tuple[Path, ...]:
 
 
 def write_files(files: Mapping[Path, bytes]) -> tuple[Path, ...]:
-    """A file that would not change keeps its date, so that no build starts over."""
+    """Writes all the files or none, and returns their paths.
+
+    A file that already has the right contents is not touched, so that it does not trigger a
+    rebuild.
+    """
     try:
         for path in files:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -57,29 +62,31 @@ def _differs(path: Path, data: bytes) -> bool:
 
 
 def _replace(files: Mapping[Path, bytes]) -> None:
+    """Stages each file beside its target, then renames them all. A failure undoes the renames."""
     with ExitStack() as cleanup:
         staged = {}
         for path, data in files.items():
             scratch = tempfile.TemporaryDirectory(prefix=".remezfir-", dir=path.parent)
-            staged[path] = place = Path(cleanup.enter_context(scratch))
-            with open(place / "new", "wb") as file:
+            staged[path] = staging = Path(cleanup.enter_context(scratch))
+            with open(staging / "new", "wb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if path.exists():
-                shutil.copy2(path, place / "old")
-                shutil.copymode(path, place / "new")
+                shutil.copy2(path, staging / "old")
+                shutil.copymode(path, staging / "new")
         with ExitStack() as undo:
-            for path, place in staged.items():
-                undo.callback(_put_back, path, place)
-                os.replace(place / "new", path)
+            for path, staging in staged.items():
+                undo.callback(_roll_back, path, staging)
+                os.replace(staging / "new", path)
             undo.pop_all()
 
 
-def _put_back(path: Path, place: Path) -> None:
+def _roll_back(path: Path, staging: Path) -> None:
+    """Undoes one rename, if it took place: restores the old file, or deletes a new one."""
     with suppress(OSError):
-        if not (place / "new").exists():
-            if (place / "old").exists():
-                os.replace(place / "old", path)
+        if not (staging / "new").exists():
+            if (staging / "old").exists():
+                os.replace(staging / "old", path)
             else:
                 path.unlink()
