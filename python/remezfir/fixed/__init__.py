@@ -1,4 +1,13 @@
-"""Filters with integer taps."""
+"""Filters with integer taps: the searches that choose them, and the bit-true model that runs them.
+
+These terms are used throughout the package:
+
+    word       the number format of the taps: a word length and a number of fraction bits
+    real       unquantised, as in "the real taps"
+    half taps  one half of a symmetric filter's taps, from the centre outwards (see `Layout`)
+    gain       the factor by which the quantised filter exceeds the gains of the spec
+    level      the largest weighted error, raised if a constraint is broken (see numerics/lattice)
+"""
 
 from .adder_graph import adder_graph, trailing_zeros
 from .few_adders.search import multiplierless

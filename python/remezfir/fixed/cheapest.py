@@ -1,4 +1,4 @@
-"""The length and the word that meet a spec at the least cost."""
+"""Finds the filter length and the word length that meet a spec at the least cost."""
 
 from __future__ import annotations
 
@@ -13,7 +13,11 @@ from .tradeoffs import tradeoffs
 
 # For a longer filter, the search along the lengths takes minutes and saves little.
 _MOST_TRADED_TAPS = 100
+# A longer filter gets this fraction of extra taps instead, as margin for the quantisation error.
 _SPARE_TAPS = 0.03
+# The default efforts are below `quantize`'s, which trades some quality for a quicker answer.
+_TRADEOFF_EFFORT = 0.5
+_LONG_FILTER_EFFORT = 0.1
 
 
 def cheapest(
@@ -27,28 +31,32 @@ def cheapest(
     gain: float | str = 1.0,
     progress: Progress = None,
 ) -> FixedDesign:
-    """The cost is taps times bits."""
+    """The filter that meets `spec` with the least product of taps and bits that is found.
+
+    The arguments are those of `tradeoffs`.
+    """
     limit = DEFAULT_MAX_TAPS if max_taps is None else max_taps
     shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
     if len(shortest) <= _MOST_TRADED_TAPS:
-        found = tradeoffs(
+        # Try an eighth more taps than the fewest, and at least a few more allowed lengths.
+        candidates = tradeoffs(
             spec,
             max_taps=min(int(limit), len(shortest) + max(len(shortest) // 8, 4, 2 * multiple)),
             parity=parity,
             multiple=multiple,
-            effort=0.5 if effort is None else effort,
+            effort=_TRADEOFF_EFFORT if effort is None else effort,
             seed=seed,
             gain=gain,
             progress=progress,
         )
-        return min(found, key=lambda one: len(one) * one.bits)
+        return min(candidates, key=lambda candidate: len(candidate) * candidate.bits)
     step = int(2 * multiple)
     spare = min(round(_SPARE_TAPS * len(shortest) / step), (int(limit) - len(shortest)) // step)
     design = minimax.design(spec, len(shortest) + spare * step)
     return quantize(
         design,
         method="lattice" if len(design) <= MAX_SEARCHED_TAPS else "round",
-        effort=0.1 if effort is None else effort,
+        effort=_LONG_FILTER_EFFORT if effort is None else effort,
         seed=seed,
         gain=gain,
         progress=progress,

@@ -1,4 +1,4 @@
-"""Chooses the integer taps for one word."""
+"""Chooses the integer taps of a real, symmetric filter in a given word."""
 
 from __future__ import annotations
 
@@ -17,128 +17,185 @@ from .layout import Layout
 from .tap_problem import TapProblem
 from .word import full_scale_gain, lowest_tap
 
-# The ranges in which a free gain is sought, as shares of the gain that fills the word, and the
-# share of the effort for each. Below half, the integers could be doubled.
+# A free gain is sought in these ranges. Each is (lowest, highest, fraction of the effort), with the
+# gains relative to the full-scale gain, at which the largest tap just fills the word. Gains below a
+# half need no search, because doubling the integers gives the same filter.
 _GAIN_RANGES = ((0.88, 1.02, 1.0), (0.76, 0.88, 0.5), (0.64, 0.76, 0.1), (0.5, 0.64, 0.1))
 
-# A short filter can often do without the whole of its largest tap.
-_OVERFULL_RANGES = ((1.02, 1.2, 0.1), (1.2, 1.5, 0.1), (1.5, 2.0, 0.1))
-_MOST_OVERFULL_TAPS = 256
+# A short filter often tolerates clipping of its largest tap, so it also tries higher gains.
+_CLIPPING_RANGES = ((1.02, 1.2, 0.1), (1.2, 1.5, 0.1), (1.5, 2.0, 0.1))
+_MOST_CLIPPING_TAPS = 256
+
+# Rounding tries this many free gains. Each costs one measurement of the error.
+_ROUNDED_GAINS = 256
+# If rounding raises the error by less than this factor, the real taps are solved for again, to this
+# tighter tolerance.
+_REFINE_BELOW = 1.5
+_REFINED_TOLERANCE = 1e-10
+
+# These only divide up the progress bar: the exact method's share for its lattice search, and the
+# fixed cost of searching one range of gains, in units of effort.
+_SEARCH_PROGRESS = 0.1
+_RANGE_OVERHEAD = 0.3
 
 
 class Choice(NamedTuple):
-    half: Floats  # of the integers
+    """Integer half taps, their gain and their level, and a lower bound if one was proven."""
+
+    half_taps: Floats
     gain: float
     level: float
     lower_bound: float = 0.0
 
 
 class Chooser:
-    """`gain` is None if it is free."""
+    """Rounds or searches for one design's integer taps. A `gain` of None is chosen with them."""
 
     def __init__(self, design: Design, layout: Layout, word: Format, gain: float | None) -> None:
         self._design, self._layout, self._word, self._gain = design, layout, word, gain
-        self._real = layout.half(design.taps) * ~layout.zero
-        self._fullest = full_scale_gain(word, design.taps) if gain is None else gain
-        # The gain of the plain search, which a free gain must not do worse than.
-        fits = word.highest + 1 > word.highest / self._fullest
-        self._plain_gain = gain if gain is not None else 1.0 if fits else self._fullest
-        self._forced = forced_points(layout, self._real, word.step / self._plain_gain)
+        self._real_taps = layout.half_taps(design.taps) * ~layout.zero
+        self._full_scale_gain = full_scale_gain(word, design.taps) if gain is None else gain
+        # A free gain must do no worse than a fixed one, so the baseline gain is always tried.
+        fits_at_unit_gain = word.highest + 1 > word.highest / self._full_scale_gain
+        if gain is not None:
+            self._baseline_gain = gain
+        elif fits_at_unit_gain:
+            self._baseline_gain = 1.0
+        else:
+            self._baseline_gain = self._full_scale_gain
+        self._forced = forced_points(layout, self._real_taps, word.step / self._baseline_gain)
 
     def rounded(self) -> Choice:
-        """With a free gain, the best rounding at many gains. Its level ignores forced points."""
-        gains = np.array([self._plain_gain])
-        if self._gain is None:
-            gains = np.append(gains, self._fullest * np.linspace(1, 0.5, 256))
-        word, layout = self._word, self._layout
-        halves = np.rint(np.outer(gains / word.step, self._real))
-        halves = np.clip(halves, lowest_tap(word, layout.odd), word.highest)
-        if self._gain is None:
-            pairs = zip(halves * word.step, gains, strict=True)
-            gains = np.array([self._forced.gain_of(*pair) for pair in pairs])
-        levels = layout.levels(halves * (word.step / gains)[:, None])
-        best = levels.argmin()
-        return Choice(halves[best], float(gains[best]), float(levels[best]))
+        """Rounds each tap. With a free gain, it tries many gains and returns the best.
 
-    def searched(self, budget: Budget, exact: bool) -> Choice | None:
-        """None if no integers were found that keep the held bands."""
+        The level of the result ignores the forced points.
+        """
+        gains = np.array([self._baseline_gain])
+        if self._gain is None:
+            gains = np.append(gains, self._full_scale_gain * np.linspace(1, 0.5, _ROUNDED_GAINS))
+        word, layout = self._word, self._layout
+        candidates = np.rint(np.outer(gains / word.step, self._real_taps))
+        candidates = np.clip(candidates, lowest_tap(word, layout.odd), word.highest)
+        if self._gain is None:
+            pairs = zip(candidates * word.step, gains, strict=True)
+            gains = np.array([self._forced.gain_of(*pair) for pair in pairs])
+        levels = layout.levels(candidates * (word.step / gains)[:, None])
+        best = levels.argmin()
+        return Choice(candidates[best], float(gains[best]), float(levels[best]))
+
+    def search(self, budget: Budget, exact: bool) -> Choice | None:
+        """Runs the lattice search, followed by the proof if `exact` is true.
+
+        The forced points' tolerances are relaxed in stages until a usable result is found. Returns
+        None if no integers were found that keep the held bands within their limits.
+        """
         rounded = self.rounded()
-        if not self._real.any():
+        if not self._real_taps.any():
             return rounded
-        self._sharpen_real(rounded.level)
-        fallback = rounded.half * self._word.step / rounded.gain
-        for forced in self._forced.giving_way(fallback):
-            make = partial(TapProblem, self._layout, self._real, self._word, forced)
-            worst = make(self._plain_gain).worst
-            best = self._search_all(make, rounded, budget.part(0, 0.1) if exact else budget)
-            dense_ones_bind = (forced.misses(fallback) > forced.tolerances)[forced.units == 0].any()
-            if best.level <= worst and not (dense_ones_bind and best.level > rounded.level):
+        self._refine_real_taps(rounded.level)
+        rounded_taps = rounded.half_taps * self._word.step / rounded.gain
+        for forced in self._forced.relaxations(rounded_taps):
+            make_problem = partial(TapProblem, self._layout, self._real_taps, self._word, forced)
+            worst = make_problem(self._baseline_gain).worst
+            search_budget = budget.part(0, _SEARCH_PROGRESS) if exact else budget
+            best = self._search_gains(make_problem, rounded, search_budget)
+            # A point that integers can only approximate is not worth more error than rounding has.
+            rounding_misses_inexact_point = (forced.errors(rounded_taps) > forced.tolerances)[
+                forced.units == 0
+            ].any()
+            if best.level <= worst and not (
+                rounding_misses_inexact_point and best.level > rounded.level
+            ):
                 break
         if exact:
-            best = self._prove(make, best, budget.part(0.1, 1))
-        if best.level <= worst and (best.half.any() or not self._design.held):
+            best = self._prove(make_problem, best, budget.part(_SEARCH_PROGRESS, 1))
+        if best.level <= worst and (best.half_taps.any() or not self._design.held):
             return best
         return None if self._design.held else rounded
 
-    def _sharpen_real(self, rounded_level: float) -> None:
-        """With many bits, the exchange's tolerance would be most of what there is to gain."""
+    def _refine_real_taps(self, rounded_level: float) -> None:
+        """Solves for the real taps more accurately, if rounding already comes close to their error.
+
+        With many bits, the exchange's tolerance would otherwise hide most of what the search can
+        gain.
+        """
         design, layout = self._design, self._layout
-        if design.status is Status.OPTIMAL and rounded_level < 1.5 * design.error:
-            solution = layout.problem.solve(len(design), 1e-10)
+        if design.status is Status.OPTIMAL and rounded_level < _REFINE_BELOW * design.error:
+            solution = layout.problem.solve(len(design), _REFINED_TOLERANCE)
             if solution.status is Status.OPTIMAL:
-                sharper = layout.half(np.frombuffer(solution.taps)) * ~layout.zero
-                before, after = layout.levels(np.array([self._real, sharper]))
-                self._real = sharper if after < before else self._real
+                refined = layout.half_taps(np.frombuffer(solution.taps)) * ~layout.zero
+                before, after = layout.levels(np.array([self._real_taps, refined]))
+                self._real_taps = refined if after < before else self._real_taps
 
-    def _level(self, goal: TapProblem, choice: Choice) -> float:
-        return float(goal.levels_of(choice.half[None] * self._word.step / choice.gain)[0])
+    def _level(self, problem: TapProblem, choice: Choice) -> float:
+        return float(problem.levels_of(choice.half_taps[None] * self._word.step / choice.gain)[0])
 
-    def _search_all(
-        self, make: Callable[..., TapProblem], rounded: Choice, budget: Budget
+    def _search_gains(
+        self, make_problem: Callable[..., TapProblem], rounded: Choice, budget: Budget
     ) -> Choice:
+        """Searches at the fixed gain, or else at the baseline gain and in each range of gains."""
         if self._gain is not None:
-            goal = make(self._gain)
-            return _search(goal, goal.point(rounded.half), budget)
-        goals = [(make(self._plain_gain), 1.0)]
-        short = len(self._design) <= _MOST_OVERFULL_TAPS
-        for lo, hi, effort in _GAIN_RANGES + _OVERFULL_RANGES * short:
-            middle, spread = self._fullest * (lo + hi) / 2, self._fullest * (hi - lo) / 2
-            goals.append((make(middle, spread=spread, any_gain=True), effort))
-        best = rounded._replace(level=self._level(goals[1][0], rounded))
-        ends = np.cumsum([0] + [effort + 0.3 for _, effort in goals])
-        for index, (goal, effort) in enumerate(goals):
+            problem = make_problem(self._gain)
+            return _search(problem, problem.point(rounded.half_taps), budget)
+        problems = [(make_problem(self._baseline_gain), 1.0)]
+        ranges = list(_GAIN_RANGES)
+        if len(self._design) <= _MOST_CLIPPING_TAPS:
+            ranges += _CLIPPING_RANGES
+        for lo, hi, effort in ranges:
+            middle, spread = (
+                self._full_scale_gain * (lo + hi) / 2,
+                self._full_scale_gain * (hi - lo) / 2,
+            )
+            problems.append((make_problem(middle, spread=spread, any_gain=True), effort))
+        # All candidates are compared in one problem, which leaves the gain free.
+        free_gain_problem = problems[1][0]
+        best = rounded._replace(level=self._level(free_gain_problem, rounded))
+        ends = np.cumsum([0] + [effort + _RANGE_OVERHEAD for _, effort in problems])
+        for index, (problem, effort) in enumerate(problems):
             if best.level > budget.good_enough:
                 begin, end = ends[index : index + 2] / ends[-1]
                 part = budget.part(begin, end, effort=effort * budget.effort)
-                found = _at_best_gain(goals[1][0], _search(goal, goal.rounded(), part))
-                best = found if found.level < best.level else best
+                candidate = _at_best_gain(
+                    free_gain_problem, _search(problem, problem.rounded(), part)
+                )
+                best = candidate if candidate.level < best.level else best
         return best
 
-    def _prove(self, make: Callable[..., TapProblem], best: Choice, budget: Budget) -> Choice:
-        free = self._gain is None
-        goal = make(self._fullest, any_gain=free)
-        if self._layout.problem.forced:  # taps that miss them a little can get below the real ones
+    def _prove(
+        self, make_problem: Callable[..., TapProblem], best: Choice, budget: Budget
+    ) -> Choice:
+        """Runs the exact method. A free gain ranges from half to twice the full-scale gain."""
+        free_gain = self._gain is None
+        problem = make_problem(self._full_scale_gain, any_gain=free_gain)
+        if self._layout.problem.forced:
+            # Integers may miss a forced point slightly, and so have less error than the real taps.
             unforced = self._layout.problem._replace(forced=[]).solve(len(self._design))
-            goal.floor = min(goal.floor, unforced.lower_bound)
-        found = IntegerPoint(goal.point(best.half), best.level)
+            problem.floor = min(problem.floor, unforced.lower_bound)
+        candidate = IntegerPoint(problem.point(best.half_taps), best.level)
         proof = prove_optimum(
-            goal, found, budget, best.gain / self._fullest, (0.5, 2) if free else (1, 1)
+            problem,
+            candidate,
+            budget,
+            best.gain / self._full_scale_gain,
+            (0.5, 2) if free_gain else (1, 1),
         )
-        half, gain = goal.halves(proof.best.point), proof.scale * self._fullest
-        choice = Choice(half, gain, proof.best.level, proof.lower_bound)
-        choice = _at_best_gain(goal, choice) if free else choice
+        half_taps, gain = problem.half_taps(proof.best.point), proof.scale * self._full_scale_gain
+        choice = Choice(half_taps, gain, proof.best.level, proof.lower_bound)
+        choice = _at_best_gain(problem, choice) if free_gain else choice
         return (
             choice if choice.level <= best.level else best._replace(lower_bound=proof.lower_bound)
         )
 
 
-def _at_best_gain(goal: TapProblem, choice: Choice) -> Choice:
-    gain, level = goal.best_gain(choice.half, choice.gain)
+def _at_best_gain(problem: TapProblem, choice: Choice) -> Choice:
+    gain, level = problem.best_gain(choice.half_taps, choice.gain)
     return choice._replace(gain=gain, level=level)
 
 
-def _search(goal: TapProblem, point: Floats, budget: Budget) -> Choice:
-    found = IntegerPoint(point, float(goal.levels(point[None])[0]))
+def _search(problem: TapProblem, point: Floats, budget: Budget) -> Choice:
+    candidate = IntegerPoint(point, float(problem.levels(point[None])[0]))
     if point.size:
-        found = lattice_search(goal, found, budget)
-    return Choice(goal.halves(found.point), float(goal.gains(found.point)), found.level)
+        candidate = lattice_search(problem, candidate, budget)
+    return Choice(
+        problem.half_taps(candidate.point), float(problem.gains(candidate.point)), candidate.level
+    )

@@ -1,4 +1,4 @@
-"""The one definition of fixed-point behaviour, which the blocks and the hardware match."""
+"""The bit-true model of a fixed-point FIR filter, which the blocks and the hardware must match."""
 
 from __future__ import annotations
 
@@ -23,25 +23,41 @@ ROUNDINGS = ("nearest", "truncate", "convergent")
 MAX_RATE = 1 << 16
 MAX_ACCUMULATOR_BITS = 126
 
-_PRODUCTS_PER_CALL = 1 << 28  # Ctrl-C gets through between calls
+# `simulate` calls the C++ kernel in chunks, because Ctrl-C only gets through between calls. Smaller
+# chunks respond sooner, but add overhead.
+_PRODUCTS_PER_CALL = 1 << 28
+_LEAST_OUTPUTS_PER_CALL = 64
 
 
 @dataclass(frozen=True, init=False)
 class FixedFir:
-    """Integer taps between two number formats.
+    """A bit-true FIR filter: integer taps, with number formats for the input and the output.
 
-    The input gets `interpolation - 1` zeros after each sample and is convolved with the taps,
-    exactly. Every `decimation`-th sum, from the first on, is rounded and saturated to the output.
+    The input gets `interpolation - 1` zeros after each sample, and is convolved exactly with the
+    taps. Every `decimation`-th sum, starting with the first, is rounded and saturated to the output
+    format.
 
     Args:
-        design: what `quantize` returns; or bare integers, with their `tap_fraction_bits`.
-        output: by default, the narrowest format that holds every sum exactly.
-        rounding: "nearest" (ties go up), "truncate" (towards minus infinity) or "convergent"
-            (ties go to even).
+        design: a `FixedDesign` with real taps, as `quantize` returns it, or a sequence of integers.
+        input: the `Format` of the input samples.
+        output: the `Format` of the output samples. By default, the narrowest that holds every sum
+            exactly.
+        decimation, interpolation: the rate factors, each from 1 to 65,536.
+        rounding: "nearest" (ties go up), "truncate" (towards minus infinity) or "convergent" (ties
+            go to even).
+        tap_fraction_bits: the taps' number of fraction bits. It is required with plain integers.
 
     Attributes:
-        design: None for bare integers.
-        integers: the taps.
+        design: the `FixedDesign`, or None if plain integers were given.
+        integers: the taps, as a tuple.
+
+    Raises:
+        SpecError: an argument is malformed, the taps are complex, the sum needs more than 126 bits,
+            or the default output needs more than 64.
+
+    >>> fir = FixedFir([1, 2, 1], Format(8, 7), Format(8, 7), tap_fraction_bits=2)
+    >>> fir.simulate([100, 0, 0, 0]).tolist(), fir.accumulator_bits
+    ([25, 50, 25, 0], 10)
     """
 
     design: FixedDesign | None = field(compare=False)
@@ -96,16 +112,32 @@ class FixedFir:
         rounding: str = "nearest",
         **options: Any,
     ) -> FixedFir:
-        """Meets the spec with the length and word whose product is least.
+        """Designs and quantises a filter for `spec`, with the least product of taps and bits found.
 
-        The flow is that of Filip, "Robust tools for weighted Chebyshev approximation and
-        applications to digital filter design", chapter 5. The spec is at the rate of the
-        convolution: the input's, times `interpolation`. `error_bound` has the output's accuracy.
+        The design flow follows Filip, "Robust tools for weighted Chebyshev approximation and
+        applications to digital filter design", chapter 5.
 
         Args:
-            options: `parity`, `multiple`, `max_taps`, `effort`, `seed`, `gain` and `progress`,
-                as for `tradeoffs`.
+            spec: the bands, each with a limit in decibels. Its sample rate is the rate of the
+                convolution: the input rate times `interpolation`.
+            input, output, decimation, interpolation, rounding: as for `FixedFir`.
+            options: `parity`, `multiple`, `max_taps`, `effort`, `seed`, `gain` and `progress`, as
+                for `tradeoffs`.
+
+        Returns:
+            A `FixedFir`. Its `design` holds the taps, and `error_bound` is the output's accuracy.
+
+        Raises:
+            SpecError: an argument is malformed, a band has no limit, or the spec needs more than
+                `max_taps` taps.
+            DesignError: no word length meets the spec.
+
+        >>> spec = Spec.lowpass(48e3, (6e3, 16e3), ripple_db=1, atten_db=30)
+        >>> fir = FixedFir.from_spec(spec, Format(16, 15), Format(16, 15), effort=0.1)
+        >>> len(fir.integers), fir.design.bits, fir.design.meets_spec
+        (8, 5, True)
         """
+        # A one-tap filter checks the other arguments before the slow search starts.
         cls([1], input, output, decimation, interpolation, rounding=rounding, tap_fraction_bits=0)
         return cls(
             cheapest(spec, **options), input, output, decimation, interpolation, rounding=rounding
@@ -121,40 +153,42 @@ class FixedFir:
         lowest = highest = 0
         up, (low, high) = self.interpolation, (self.input.lowest, self.input.highest)
         for phase in {step * self.decimation % up for step in range(up)}:
-            rising = sum(tap for tap in self.integers[phase::up] if tap > 0)
-            falling = sum(tap for tap in self.integers[phase::up] if tap < 0)
-            lowest = min(lowest, rising * low + falling * high)
-            highest = max(highest, rising * high + falling * low)
+            positive_sum = sum(tap for tap in self.integers[phase::up] if tap > 0)
+            negative_sum = sum(tap for tap in self.integers[phase::up] if tap < 0)
+            lowest = min(lowest, positive_sum * low + negative_sum * high)
+            highest = max(highest, positive_sum * high + negative_sum * low)
         return lowest, highest
 
     @property
     def accumulator_bits(self) -> int:
-        """With the sign. An accumulator of this width cannot overflow."""
+        """The width, including the sign bit, of an accumulator that cannot overflow."""
         return bits_for(*self.sum_range)
 
     @property
     def shift(self) -> int:
-        """How many of the sum's bits are rounded away. If negative, zeros are appended."""
+        """How many low bits of the sum are rounded away. If it is negative, zeros are appended."""
         return self.input.fraction_bits + self.tap_fraction_bits - self.output.fraction_bits
 
     @property
     def error_bound(self) -> float:
-        """No output that is not saturated is further than this from the exact sum's value.
+        """The largest difference in value between an unsaturated output and the exact sum.
 
-        It is at most half of the output's last bit, or under one if that is truncated.
+        It is at most half of the output's LSB, or less than one LSB with truncation.
         """
-        lost = self.shift - self._idle_bits
-        if lost <= 0:
+        lost_bits = self.shift - self._zero_low_bits
+        if lost_bits <= 0:
             return 0.0
-        return self.output.step * (1 - 0.5**lost if self.rounding == "truncate" else 0.5)
+        return self.output.step * (1 - 0.5**lost_bits if self.rounding == "truncate" else 0.5)
 
     @property
     def can_saturate(self) -> bool:
+        """Whether any input can drive the output beyond the range of its format."""
         lowest, highest = (self.rounded(total) for total in self.sum_range)
         return lowest < self.output.lowest or highest > self.output.highest
 
     @cached_property
     def kernel(self) -> core.FixedFir:
+        """The C++ object that does the arithmetic, for `simulate` and for the stream blocks."""
         return core.FixedFir(
             self.integers,
             self.input.bits,
@@ -166,23 +200,45 @@ class FixedFir:
         )
 
     def simulate(self, integers: ArrayLike) -> NDArray[np.int64]:
-        """The outputs for these inputs, from a zero state and with no added delay.
+        """Filters the input bit for bit as the hardware does, from a zero state and with no
+        latency.
 
-        n inputs give n * interpolation / decimation outputs, rounded up. An array of shape
-        (n, 2) holds I/Q pairs.
+        Args:
+            integers: n samples as integers in the input format, or an array of shape (n, 2) of (I,
+                Q) pairs. `Format.integers` makes them from values.
+
+        Returns:
+            An int64 array of ceil(n * interpolation / decimation) samples or pairs, as integers in
+                the output format.
+
+        Raises:
+            SpecError: the input is not integers, has another shape, or is outside the input
+                format's range.
+
+        >>> fir = FixedFir([1, 1], Format(8, 0), decimation=2, tap_fraction_bits=0)
+        >>> fir.simulate([1, 2, 3, 4, 5]).tolist()
+        [1, 5, 9]
         """
         samples = _checked_samples(integers, self.input)
-        up, down, past = self.interpolation, self.decimation, len(self.integers)
-        padded = np.zeros((past + len(samples), *samples.shape[1:]), self.input.dtype)
-        padded[past:] = samples
+        up, down, history = self.interpolation, self.decimation, len(self.integers)
+        padded = np.zeros((history + len(samples), *samples.shape[1:]), self.input.dtype)
+        padded[history:] = samples
         outputs = np.empty((-(-len(samples) * up // down), *samples.shape[1:]), np.int64)
-        step = max(_PRODUCTS_PER_CALL * up // max(past, up), 64)
-        for first in range(0, len(outputs), step):
-            self.kernel.run(padded, past, first, outputs[first : first + step])
+        chunk = max(_PRODUCTS_PER_CALL * up // max(history, up), _LEAST_OUTPUTS_PER_CALL)
+        for first in range(0, len(outputs), chunk):
+            self.kernel.run(padded, history, first, outputs[first : first + chunk])
         return outputs
 
     def report(self) -> str:
-        """The formats and the accuracy, after the design's own report."""
+        """Describes the number formats and the accuracy of the output.
+
+        Returns:
+            Several lines of text. They begin with the design's own report, if there is a design.
+
+        >>> print(FixedFir([1, 2, 1], Format(8, 7), tap_fraction_bits=2).report())
+        Input 8 bits (7 fractional), accumulator 10, output 10 (9 fractional).
+        The output is the exact sum, and cannot saturate.
+        """
         lines = [self.design.report()] if self.design else []
         return "\n".join([*lines, *self._format_lines()])
 
@@ -202,8 +258,11 @@ class FixedFir:
         return [f"Length: {taps}", *self._format_lines()]
 
     def _format_lines(self) -> list[str]:
-        rates = [f"interpolating by {self.interpolation}"] * (self.interpolation > 1)
-        rates += [f"decimating by {self.decimation}"] * (self.decimation > 1)
+        rates = []
+        if self.interpolation > 1:
+            rates.append(f"interpolating by {self.interpolation}")
+        if self.decimation > 1:
+            rates.append(f"decimating by {self.decimation}")
         formats = (
             f"Input {self.input.bits} bits ({self.input.fraction_bits} fractional), accumulator "
             f"{self.accumulator_bits}, output {self.output.bits} ({self.output.fraction_bits} "
@@ -226,40 +285,57 @@ class FixedFir:
         return [*lines, ", ".join([formats, *rates]) + ".", accuracy]
 
     @property
-    def _idle_bits(self) -> int:
-        """The last bits of the sum that are always zero."""
+    def _zero_low_bits(self) -> int:
+        """How many low bits are zero in every tap, and therefore in every sum."""
         return min((trailing_zeros(tap) for tap in self.integers if tap), default=0)
 
     def _exact_output(self) -> Format:
-        idle = self._idle_bits
-        bits = bits_for(*(total >> idle for total in self.sum_range))
+        """The narrowest format that holds every sum with no rounding or saturation."""
+        zero_bits = self._zero_low_bits
+        bits = bits_for(*(total >> zero_bits for total in self.sum_range))
         if bits > MAX_FORMAT_BITS:
             raise SpecError(
                 f"The exact output needs {bits} bits, and the limit is {MAX_FORMAT_BITS}. Give an "
                 "output format."
             )
-        return Format(bits, self.input.fraction_bits + self.tap_fraction_bits - idle)
+        return Format(bits, self.input.fraction_bits + self.tap_fraction_bits - zero_bits)
 
     def rounded(self, total: int) -> int:
-        """A sum in the output's last bits, before it is saturated."""
+        """Rounds one accumulator value to the output's precision, without saturating it.
+
+        Args:
+            total: a sum of products of integer taps and integer samples.
+
+        Returns:
+            total / 2**shift, rounded to an integer by the filter's `rounding`.
+
+        Raises:
+            TypeError: `total` is not an integer.
+
+        >>> fir = FixedFir([1, 2, 1], Format(8, 7), Format(8, 7), tap_fraction_bits=2)
+        >>> fir.shift, fir.rounded(9), fir.rounded(10)
+        (2, 2, 3)
+        """
         if self.shift <= 0:
             return total << -self.shift
-        half = 0 if self.rounding == "truncate" else 1 << (self.shift - 1)
+        offset = 0 if self.rounding == "truncate" else 1 << (self.shift - 1)
         down_on_tie = self.rounding == "convergent" and (total >> self.shift) % 2 == 0
-        return (total + half - down_on_tie) >> self.shift
+        return (total + offset - down_on_tie) >> self.shift
 
 
 def bits_for(lowest: int, highest: int) -> int:
+    """The width of the shortest two's complement word that holds both integers."""
     return 1 + max(highest, -lowest - 1, 0).bit_length()
 
 
 def _check_formats(input: Format, output: Format | None) -> None:
-    for name, given in ("input", input), ("output", input if output is None else output):
-        if not isinstance(given, Format):
-            raise SpecError(f"{name} is {shown(given)}. Give a Format, such as Format(16, 15).")
+    for name, value in ("input", input), ("output", input if output is None else output):
+        if not isinstance(value, Format):
+            raise SpecError(f"{name} is {shown(value)}. Give a Format, such as Format(16, 15).")
 
 
 def _taps_of(design: Any, fraction_bits: int | None) -> tuple[tuple[int, ...], int]:
+    """The integer taps and their fraction bits, from a `FixedDesign` or from plain integers."""
     if isinstance(design, FixedDesign):
         if fraction_bits not in (None, design.fraction_bits):
             raise SpecError(
@@ -275,18 +351,18 @@ def _taps_of(design: Any, fraction_bits: int | None) -> tuple[tuple[int, ...], i
     taps = items("The taps", design, MAX_TAPS)
     if not taps:
         raise SpecError("There are no taps. Give at least one.")
-    plain = (int(tap) if isinstance(tap, np.integer) else tap for tap in taps)
-    integers = tuple(whole("A tap", tap, -(2**63), 2**63 - 1) for tap in plain)
+    python_numbers = (int(tap) if isinstance(tap, np.integer) else tap for tap in taps)
+    integers = tuple(whole("A tap", tap, -(2**63), 2**63 - 1) for tap in python_numbers)
     return integers, checked_fraction_bits(fraction_bits)
 
 
 def _checked_samples(integers: ArrayLike, word: Format) -> NDArray[Any]:
     samples = array_of(integers)
     kind = samples.dtype.kind
-    numbers = kind in "iu" or (
+    all_integers = kind in "iu" or (
         kind == "f" and np.isfinite(samples).all() and not (samples % 1).any()
     )
-    if not numbers or samples.ndim == 0 or samples.shape[1:] not in ((), (2,)):
+    if not all_integers or samples.ndim == 0 or samples.shape[1:] not in ((), (2,)):
         raise SpecError(
             f"The input is {shown(integers)}. Give integers of up to 64 bits, or (I, Q) pairs of "
             "them; Format.integers makes those from values."

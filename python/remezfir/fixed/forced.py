@@ -1,4 +1,9 @@
-"""How closely integer taps are held to the spec's forced points."""
+"""Sets how closely integer taps must meet the spec's forced points.
+
+At DC, fs/4, Nyquist and a few other frequencies, the amplitudes that integer taps can give are
+evenly spaced, so a forced gain can be met exactly. These are called exact points here. At other
+frequencies the amplitudes are dense, and a forced gain can only be approximated.
+"""
 
 from __future__ import annotations
 
@@ -10,68 +15,97 @@ import numpy as np
 from ..spec import Floats
 from .layout import Layout
 
-# A point that integers can meet is held to this share of the least miss that there is.
+# An exact point's tolerance, as a fraction of the spacing of its amplitudes.
 _EXACT = 5e-5
+# A point is no longer treated as exact once its tolerance is relaxed to this fraction.
+_STILL_EXACT = 0.01
+# A dense point's tolerance is at most this many bits below a tap's LSB.
+_MOST_EXTRA_BITS = 12
+# The dense points' tolerances grow by these factors. Each stage costs another search.
+_RELAXATIONS = (4, 32, np.inf)
+# The loosest tolerances are this factor above the fallback's errors, so that it surely meets them.
+_FALLBACK_MARGIN = 1.001
+# A smaller value of a basis function, or distance from a whole number, is only round-off.
+_NEGLIGIBLE = 1e-9
+# The round-off in an amplitude, as a fraction of the sum of the half taps' magnitudes.
+_ROUND_OFF = 1e-15
 
 
 class ForcedPoints(NamedTuple):
-    """|waves @ half - gains| <= tolerances, for a half at a gain of 1.
+    """The constraints |basis @ half_taps - gains| <= tolerances, for taps at a gain of 1.
 
-    A unit is the spacing of the amplitudes that integers give at a point, or 0 if they are dense.
+    Attributes:
+        basis: the basis functions, with a row for each point.
+        gains: the amplitude that each point requires.
+        units: the spacing of the amplitudes that integers give at each point, or 0 if it is dense.
+        tolerances: the error that each point allows.
     """
 
-    waves: Floats
+    basis: Floats
     gains: Floats
     units: Floats
     tolerances: Floats
 
-    def misses(self, halves: Floats) -> Floats:
-        return np.asarray(np.abs(halves @ self.waves.T - self.gains))
+    def errors(self, half_taps: Floats) -> Floats:
+        """The absolute error at each point, for one set of half taps or for each row of them."""
+        return np.asarray(np.abs(half_taps @ self.basis.T - self.gains))
 
-    def gain_of(self, half: Floats, otherwise: float) -> float:
-        """The gain at which the first of them that is not a null is met."""
+    def gain_of(self, half_taps: Floats, otherwise: float) -> float:
+        """The overall gain at which the taps meet the first forced point that is not a null.
+
+        It returns `otherwise` if there is no such point, or if that gain is not positive.
+        """
         for first in np.flatnonzero(self.gains)[:1]:
-            if (gain := self.waves[first] @ half / self.gains[first]) > 0:
+            if (gain := self.basis[first] @ half_taps / self.gains[first]) > 0:
                 return float(gain)
         return otherwise
 
-    def nearest(self, pinned: Floats, step: float) -> ForcedPoints:
-        """With the gains that free taps of that step can give, beside the pinned ones."""
-        offsets, spacings = self.waves @ pinned, np.where(self.units, self.units, 1) * step
+    def with_reachable_gains(self, pinned: Floats, step: float) -> ForcedPoints:
+        """Moves each exact point's gain to the nearest one that quantised taps can give.
+
+        `pinned` holds the taps whose values are fixed, and `step` is the LSB of the others.
+        """
+        offsets, spacings = self.basis @ pinned, np.where(self.units, self.units, 1) * step
         reached = offsets + np.rint((self.gains - offsets) / spacings) * spacings
-        exact = (self.units > 0) & (self.tolerances < 0.01 * spacings)
+        exact = (self.units > 0) & (self.tolerances < _STILL_EXACT * spacings)
         return self._replace(gains=np.where(exact, reached, self.gains))
 
-    def giving_way(self, fallback: Floats) -> Iterator[ForcedPoints]:
-        """Ever looser, until the half `fallback` meets them. Exact points give way last."""
+    def relaxations(self, fallback: Floats) -> Iterator[ForcedPoints]:
+        """Yields these constraints, and then looser ones until the half taps `fallback` meet them.
+
+        The exact points are relaxed last.
+        """
         yield self
-        enough = np.maximum(1.001 * self.misses(fallback), self.tolerances)
+        enough = np.maximum(_FALLBACK_MARGIN * self.errors(fallback), self.tolerances)
         last = self.tolerances
-        stages = [np.where(self.units, last, np.minimum(last * k, enough)) for k in (4, 32, np.inf)]
+        stages = [np.where(self.units, last, np.minimum(last * k, enough)) for k in _RELAXATIONS]
         for tolerances in *stages, enough:
             if (tolerances > last).any():
                 yield self._replace(tolerances=tolerances)
             last = tolerances
 
 
-def forced_points(layout: Layout, real: Floats, step: float) -> ForcedPoints:
-    """`step` is the worth of a tap's last bit at a gain of 1.
+def forced_points(layout: Layout, real_taps: Floats, step: float) -> ForcedPoints:
+    """The constraints for a design's forced points. `step` is a tap's LSB at a gain of 1.
 
-    Each halving of the miss at a dense point takes one bit from the taps together, so those
-    points share a quarter of a bit from each tap.
+    Each halving of the error at a dense point costs the taps one bit between them. The dense points
+    may use a quarter of a bit from each free tap, so each has the tolerance
+
+        step * 2**-(free taps / (4 * dense points))
     """
     f, gains = np.reshape(layout.problem.forced, (-1, 2)).T
-    waves = layout.waves(f)
-    movable = (np.abs(waves[:, ~layout.zero]) > 1e-9).any(axis=1)  # or it is zero by symmetry
-    waves, gains = waves[movable], gains[movable]
-    units = np.array([_common_unit(row) for row in waves[:, ~layout.zero]])
+    basis = layout.basis_functions(f)
+    # Where symmetry makes the amplitude zero, no choice of taps can change it.
+    movable = (np.abs(basis[:, ~layout.zero]) > _NEGLIGIBLE).any(axis=1)
+    basis, gains = basis[movable], gains[movable]
+    units = np.array([_common_unit(row) for row in basis[:, ~layout.zero]])
     bits = np.count_nonzero(~layout.zero) / (4 * max(np.count_nonzero(units == 0), 1))
-    tolerances = step * np.where(units, _EXACT * units, 2.0 ** -min(bits, 12))
-    return ForcedPoints(waves, gains, units, tolerances + 1e-15 * np.abs(real).sum())
+    tolerances = step * np.where(units, _EXACT * units, 2.0 ** -min(bits, _MOST_EXTRA_BITS))
+    return ForcedPoints(basis, gains, units, tolerances + _ROUND_OFF * np.abs(real_taps).sum())
 
 
 def _common_unit(values: Floats) -> float:
-    """What they are all whole multiples of, as at DC, fs/4 and Nyquist; 0 if there is nothing."""
-    sizes = np.abs(values[np.abs(values) > 1e-9])
+    """The smallest non-zero magnitude, if all the values are whole multiples of it. Otherwise 0."""
+    sizes = np.abs(values[np.abs(values) > _NEGLIGIBLE])
     multiples = sizes / sizes.min()
-    return float(sizes.min()) if np.abs(multiples - np.rint(multiples)).max() < 1e-9 else 0.0
+    return float(sizes.min()) if np.abs(multiples - np.rint(multiples)).max() < _NEGLIGIBLE else 0.0

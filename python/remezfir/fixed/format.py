@@ -17,7 +17,19 @@ MAX_FORMAT_BITS = 64
 
 @dataclass(frozen=True)
 class Format:
-    """Two's complement. `bits` counts the sign; a value is its integer / 2**fraction_bits."""
+    """A two's complement fixed-point format. A number's value is its integer / 2**fraction_bits.
+
+    Args:
+        bits: the word length, including the sign bit, from 1 to 64.
+        fraction_bits: the number of bits after the binary point, from -500 to 500.
+
+    Raises:
+        SpecError: an argument is not a whole number in its range.
+
+    >>> q15 = Format(16, 15)
+    >>> q15.lowest, q15.highest, q15.step == 2**-15
+    (-32768, 32767, True)
+    """
 
     bits: int
     fraction_bits: int
@@ -30,41 +42,78 @@ class Format:
 
     @property
     def lowest(self) -> int:
+        """The most negative integer that the format holds."""
         return -(1 << (self.bits - 1))
 
     @property
     def highest(self) -> int:
+        """The largest integer that the format holds."""
         return (1 << (self.bits - 1)) - 1
 
     @property
     def step(self) -> float:
-        """The value of the last bit."""
+        """The value of the least significant bit."""
         return math.ldexp(1, -self.fraction_bits)
 
     @property
     def dtype(self) -> type[np.int16 | np.int32 | np.int64]:
-        """The narrowest of the streams' integer types that holds it."""
-        return np.int16 if self.bits <= 16 else np.int32 if self.bits <= 32 else np.int64
+        """The narrowest of int16, int32 and int64 that holds the format's integers."""
+        if self.bits <= 16:
+            return np.int16
+        return np.int32 if self.bits <= 32 else np.int64
 
     def integers(self, values: ArrayLike) -> NDArray[np.int64]:
-        """Rounds to nearest, with ties up, and saturates. Complex values give (I, Q) pairs."""
-        given = array_of(values)
-        if given.dtype.kind not in "iufc" or np.isnan(given).any():
+        """Converts values to this format's integers. It rounds to nearest, ties up, and saturates.
+
+        Args:
+            values: real or complex numbers, in an array of any shape.
+
+        Returns:
+            An int64 array of the same shape. Complex values add a last axis of (I, Q) pairs.
+
+        Raises:
+            SpecError: a value is NaN, or is not a number.
+
+        >>> Format(8, 7).integers([0.5, -0.3, 1.0]).tolist()
+        [64, -38, 127]
+        """
+        array = array_of(values)
+        if array.dtype.kind not in "iufc" or np.isnan(array).any():
             raise SpecError(f"values is {shown(values)}. Give numbers, and no NaN.")
-        if given.dtype.kind == "c":
-            given = np.stack([given.real, given.imag], axis=-1)
-        if given.dtype.kind in "iu":  # float64 would lose the last bits of long ones
+        if array.dtype.kind == "c":
+            array = np.stack([array.real, array.imag], axis=-1)
+        if array.dtype.kind in "iu":  # float64 would lose the low bits of large integers
             scale = Fraction(2) ** self.fraction_bits
-            exact = (given.astype(object) * 2 * scale.numerator + scale.denominator) // (
+            exact = (array.astype(object) * 2 * scale.numerator + scale.denominator) // (
                 2 * scale.denominator
             )
             return np.asarray(
                 np.clip(np.asarray(exact, object), self.lowest, self.highest), np.int64
             )
-        end = -float(self.lowest)
-        scaled = np.clip(given.astype(np.float64), -end * self.step, end * self.step) / self.step
+        full_scale = -float(self.lowest)
+        scaled = (
+            np.clip(array.astype(np.float64), -full_scale * self.step, full_scale * self.step)
+            / self.step
+        )
         rounded = np.floor(scaled) + (scaled % 1 >= 0.5)
-        return np.where(rounded < end, (rounded * (rounded < end)).astype(np.int64), self.highest)
+        # Values that saturate are zeroed before the cast, because 2**63 would overflow int64.
+        return np.where(
+            rounded < full_scale, (rounded * (rounded < full_scale)).astype(np.int64), self.highest
+        )
 
     def values(self, integers: ArrayLike) -> NDArray[np.float64]:
+        """Converts this format's integers to the values that they stand for.
+
+        Args:
+            integers: an array of any shape. It is not checked against the format's range.
+
+        Returns:
+            integers / 2**fraction_bits, as a float64 array of the same shape.
+
+        Raises:
+            ValueError, TypeError: numpy cannot convert `integers` to floats.
+
+        >>> Format(8, 7).values([64, -128]).tolist()
+        [0.5, -1.0]
+        """
         return np.asarray(integers, dtype=np.float64) * self.step

@@ -1,4 +1,4 @@
-"""One way of quantising, checked once and then used on any design and word."""
+"""Runs the chosen method of quantisation on a design, and measures the result."""
 
 from __future__ import annotations
 
@@ -25,21 +25,44 @@ from .choice import Choice, Chooser
 from .format import Format
 from .layout import Layout
 from .result import FixedDesign, fixed_design
-from .shape import is_spoilt, with_shape_kept
-from .unmirrored import MAX_UNMIRRORED_TAPS, mirrored, unmirrored_in_word
+from .shape import is_spoilt, restore_shape
+from .unmirrored import MAX_UNMIRRORED_TAPS, mirrored, quantise_unmirrored
 from .word import finest_word, full_scale_gain
 
 METHODS = OPTIONS["method"].choices
 MAX_SEARCHED_TAPS = 4096
 DEFAULT_TIME_LIMIT = 120.0
 
-_MOST_PRESSED = 0.92  # of the largest tap
-_MOST_PRESSED_TAPS = 512
+# A longer time limit, in seconds, is cut to this, which is over eleven days.
+_LONGEST_TIME_LIMIT = 1e6
+
+# One more fraction bit is tried if the word then still holds this fraction of the largest tap.
+_LEAST_CLIPPED_FRACTION = 0.92
+# That trial costs two quick searches, so longer filters skip it.
+_MOST_CLIPPING_TAPS = 512
+# The finer word is taken only if it clearly wins, by bringing the level below this fraction.
+_CLIPPING_MUST_REACH = 0.9
+
+# A level of 1 just meets the spec. This one meets it with a margin for round-off.
+MEETS_SPEC_LEVEL = 1 - 1e-9
+# A result is optimal if its lower bound is within this fraction of its error.
+_OPTIMALITY_GAP = 1e-4
+# A forced point's error is only round-off below this fraction of the sum of the taps' magnitudes.
+_ROUND_OFF = 1e-14
+# The number of words to try is not known, so each leaves this fraction of the remaining progress.
+_PROGRESS_LEFT = 0.8
 
 _UNPROVEN = {"lattice": Status.SEARCHED, "round": Status.ROUNDED, "exact": Status.TIME_LIMIT}
 
 
 class Quantiser:
+    """The options of `quantize`, checked once and then applied to any design and word.
+
+    Attributes:
+        gain: the fixed gain, or None if the search chooses it.
+        most_taps: the longest filter that the method accepts.
+    """
+
     def __init__(
         self, method: str, effort: float, seed: int, gain: float | str, time_limit: float | None
     ) -> None:
@@ -56,8 +79,8 @@ class Quantiser:
         self.most_taps = MAX_TAPS if method == "round" else MAX_SEARCHED_TAPS
         self._seconds = math.inf
         if method == "exact" and not (isinstance(time_limit, float) and time_limit == math.inf):
-            given = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-            self._seconds = min(positive("time_limit", given), 1e6)
+            seconds = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
+            self._seconds = min(positive("time_limit", seconds), _LONGEST_TIME_LIMIT)
 
     def check_length(self, numtaps: int) -> None:
         if numtaps > self.most_taps:
@@ -66,122 +89,142 @@ class Quantiser:
                 f'{MAX_SEARCHED_TAPS:,}. Use method="round", or split the filter into stages.'
             )
 
-    def word(self, design: Design, bits: int) -> Format:
-        """A tap that is just too large for one more fraction bit can often be pressed into it."""
+    def choose_word(self, design: Design, bits: int) -> Format:
+        """Chooses the fraction bits for a word length of `bits`.
+
+        It takes the most at which the taps fit. If the largest tap is only just too large for one
+        more, the search can often make up for clipping that tap, so quick searches compare the two
+        words.
+        """
         taps = design.taps.view(float) * (self.gain or 1)
         if not mirrored(design):
             return finest_word(np.abs(taps), bits)
         word = finest_word(taps, bits)
         finer = Format(bits, word.fraction_bits + 1)
-        if self._method == "round" or self.gain is None or len(taps) > _MOST_PRESSED_TAPS:
+        if self._method == "round" or self.gain is None or len(taps) > _MOST_CLIPPING_TAPS:
             return word
-        if not taps.any() or full_scale_gain(finer, taps) < _MOST_PRESSED:
+        if not taps.any() or full_scale_gain(finer, taps) < _LEAST_CLIPPED_FRACTION:
             return word
         design = as_solved(design)
         layout = Layout(design)
         if layout.pinned_centre:
             return word
-        plain, pressed = (
-            Chooser(design, layout, one, self.gain).searched(Budget(effort=0), exact=False)
-            for one in (word, finer)
+        unclipped, clipped = (
+            Chooser(design, layout, trial_word, self.gain).search(Budget(effort=0), exact=False)
+            for trial_word in (word, finer)
         )
-        return finer if pressed and (not plain or pressed.level < 0.9 * plain.level) else word
+        if clipped and (not unclipped or clipped.level < _CLIPPING_MUST_REACH * unclipped.level):
+            return finer
+        return word
 
-    def in_word(
+    def quantise(
         self,
         design: Design,
         word: Format,
         on_progress: OnProgress = ignore_progress,
         good_enough: float = 0.0,
     ) -> FixedDesign:
-        """Searches again, with more to keep to, if the first search spoils the filter's shape."""
+        """Quantises `design` to `word`. The search stops early at the level `good_enough`.
 
-        def searched(posed: Design, on_progress: OnProgress = ignore_progress) -> FixedDesign:
-            found = self._searched(posed, word, on_progress, good_enough)
-            return found if posed is design else judged_as(found, design, posed is solved)
+        If the first result gives up a passband or has a new hump, the search runs again with more
+        constraints: see shape.py.
+        """
+
+        def search(modified: Design, on_progress: OnProgress = ignore_progress) -> FixedDesign:
+            result = self._quantise_once(modified, word, on_progress, good_enough)
+            return result if modified is design else _remeasure(result, design, modified is solved)
 
         solved = as_solved(design)
-        found = searched(solved, on_progress)
-        if self._method == "round" or (good_enough and not found.meets_spec):
-            return found
-        if not is_spoilt(found):
-            return found
+        result = search(solved, on_progress)
+        if self._method == "round" or (good_enough and not result.meets_spec):
+            return result
+        if not is_spoilt(result):
+            return result
         rounding = Quantiser("round", 1, 0, "free" if self.gain is None else self.gain, None)
 
-        def kept() -> FixedDesign:
-            return with_shape_kept(solved, found, rounding.in_word(design, word), searched)
+        def repair_shape() -> FixedDesign:
+            return restore_shape(solved, result, rounding.quantise(design, word), search)
 
         scaled = design.taps.view(float) * (self.gain or 0)
         is_clipped = self.gain and full_scale_gain(word, scaled) < 1
-        if not is_clipped or (roomier := finest_word(np.abs(scaled), word.bits)) == word:
-            return kept()
+        if not is_clipped or (coarser := finest_word(np.abs(scaled), word.bits)) == word:
+            return repair_shape()
         # Clipping the largest tap may be what spoils the shape, so try a word that it fits.
-        unclipped = self.in_word(design, roomier, good_enough=good_enough)
-        if unclipped.meets_spec or not found.meets_spec:
+        unclipped = self.quantise(design, coarser, good_enough=good_enough)
+        if unclipped.meets_spec or not result.meets_spec:
             return unclipped
-        clipped = kept()
+        clipped = repair_shape()
         return clipped if clipped.meets_spec and not clipped.hump_db else unclipped
 
-    def _searched(
+    def _quantise_once(
         self, design: Design, word: Format, on_progress: OnProgress, good_enough: float
     ) -> FixedDesign:
+        """Runs the method once, with no check on the filter's shape."""
         if not mirrored(design):
-            return self._unmirrored(
+            return self._quantise_unmirrored(
                 design,
                 word,
                 replace(self._budget, good_enough=good_enough, on_progress=on_progress),
             )
         layout = Layout(design)
         chooser = Chooser(design, layout, word, self.gain if design.taps.any() else self.gain or 1)
-        rounded = measured(design, layout, word, chooser.rounded(), self._method)
+        rounded = measured_result(design, layout, word, chooser.rounded(), self._method)
         if self._method == "round":
             return rounded
         deadline = time.monotonic() + self._seconds
         budget = replace(
             self._budget, good_enough=good_enough, deadline=deadline, on_progress=on_progress
         )
-        choice = chooser.searched(budget, exact=self._method == "exact")
+        choice = chooser.search(budget, exact=self._method == "exact")
         if choice is None:
             names = " and ".join(str(design.spec.bands[index]) for index in design.held[:3])
             raise DesignError(
                 f"No taps of {word.bits} bits were found that hold {names} within the limits "
                 "given. Give more bits, or relax those limits.",
-                measured(design, layout, word, chooser.rounded(), "round"),
+                measured_result(design, layout, word, chooser.rounded(), "round"),
                 "the rounded filter",
             )
-        found = measured(design, layout, word, choice, self._method)
-        # The search counts a hair's breadth over a gap's ceiling as error, and `error` does not.
-        harmless = not (design.held or design.spec.forced or rounded.transition_peaks)
-        return rounded if harmless and rounded.error < found.error else found
+        result = measured_result(design, layout, word, choice, self._method)
+        # The search's level counts even a tiny excess over a gap's ceiling, but `error` does not.
+        # So rounding may have the smaller error, and then wins if it breaks no constraint.
+        rounding_is_valid = not (design.held or design.spec.forced or rounded.transition_peaks)
+        return rounded if rounding_is_valid and rounded.error < result.error else result
 
-    def _unmirrored(self, design: Design, word: Format, budget: Budget) -> FixedDesign:
-        searched = self._method == "lattice" and len(design) <= MAX_UNMIRRORED_TAPS
-        if self.gain is None or not (searched or self._method == "round"):
+    def _quantise_unmirrored(self, design: Design, word: Format, budget: Budget) -> FixedDesign:
+        """Quantises taps that are complex or not symmetric, for which fewer options exist."""
+        can_search = self._method == "lattice" and len(design) <= MAX_UNMIRRORED_TAPS
+        if self.gain is None or not (can_search or self._method == "round"):
             raise SpecError(
                 "Taps that are complex or not symmetric take a fixed gain, and no exact method; "
                 f"the lattice search takes {MAX_UNMIRRORED_TAPS} of them. "
                 + ("Give a number for gain." if self.gain is None else 'Use method="round".')
             )
-        return unmirrored_in_word(design, word, self.gain, self._method, budget)
+        return quantise_unmirrored(design, word, self.gain, self._method, budget)
 
-    def meeting(
+    def try_to_meet_spec(
         self, design: Design, bits: int, on_progress: OnProgress = ignore_progress
     ) -> FixedDesign:
-        """Stops as soon as the spec is met. If it is not, the result says by how much."""
+        """Searches in `bits` bits until the spec is met. If it is not, returns the best attempt."""
         try:
-            return self.in_word(design, self.word(design, bits), on_progress, good_enough=1 - 1e-9)
+            return self.quantise(
+                design, self.choose_word(design, bits), on_progress, good_enough=MEETS_SPEC_LEVEL
+            )
         except DesignError as error:
             if not isinstance(error.best, FixedDesign):
                 raise
             return error.best
 
     def fewest_bits(self, design: Design, on_progress: OnProgress = ignore_progress) -> int:
-        """Starts from the word that rounding needs: all that is longer is quickly done."""
+        """The shortest word length at which the method meets the spec.
+
+        It starts at the word length that rounding needs, and removes one bit at a time. Searches
+        that succeed stop early, so only the last one, which fails, takes the whole effort.
+        """
         rounding = Quantiser("round", 1, 0, self.gain or 1, None)
         words = range(MIN_BITS, MAX_BITS + 1)
-        enough = (bits for bits in words if rounding.meeting(design, bits).meets_spec)
+        enough = (bits for bits in words if rounding.try_to_meet_spec(design, bits).meets_spec)
         first = bits = next(enough, MAX_BITS)
-        while not (last := self.meeting(design, bits)).meets_spec:
+        while not (last := self.try_to_meet_spec(design, bits)).meets_spec:
             if bits == MAX_BITS:
                 raise DesignError(
                     f"No word of up to {MAX_BITS} bits meets the spec with {len(design)} taps, "
@@ -193,37 +236,44 @@ class Quantiser:
             bits += 1
         while first >= bits > MIN_BITS:
             part = progress_between(
-                on_progress, 1 - 0.8 ** (first - bits), 1 - 0.8 ** (first - bits + 1)
+                on_progress,
+                1 - _PROGRESS_LEFT ** (first - bits),
+                1 - _PROGRESS_LEFT ** (first - bits + 1),
             )
-            if not self.meeting(design, bits - 1, part).meets_spec:
+            if not self.try_to_meet_spec(design, bits - 1, part).meets_spec:
                 break
             bits -= 1
         return bits
 
 
-def judged_as(found: FixedDesign, design: Design, proof_holds: bool) -> FixedDesign:
-    """Gives integers that were found for a changed problem their figures for `design`'s own."""
-    found = replace(found, held=design.held, solved_edges=design.solved_edges, real=design)
-    found = fir_against(found, design.spec)
-    bound, status = found.lower_bound, found.status
+def _remeasure(result: FixedDesign, design: Design, proof_holds: bool) -> FixedDesign:
+    """Measures taps that were found for a modified problem against the spec of `design`.
+
+    Their status and lower bound are kept only if `proof_holds`.
+    """
+    result = replace(result, held=design.held, solved_edges=design.solved_edges, real=design)
+    result = fir_against(result, design.spec)
+    bound, status = result.lower_bound, result.status
     if not proof_holds:
-        bound, status = 0.0 if any(found.forced_errors) else design.lower_bound, Status.SEARCHED
-    return replace(found, status=status, lower_bound=min(bound, found.error))
+        bound, status = 0.0 if any(result.forced_errors) else design.lower_bound, Status.SEARCHED
+    return replace(result, status=status, lower_bound=min(bound, result.error))
 
 
-def measured(
+def measured_result(
     design: Design, layout: Layout, word: Format, choice: Choice, method: str
 ) -> FixedDesign:
-    taps = layout.taps(choice.half * word.step)
+    """Measures the chosen integers on the continuous bands, and returns them as a `FixedDesign`."""
+    taps = layout.taps(choice.half_taps * word.step)
     errors = symmetric_errors(layout.problem, taps / choice.gain, design.spec.fs)
     error = errors["error"]
     f, gains = np.reshape(layout.problem.forced, (-1, 2)).T
-    misses = np.abs(layout.waves(f) @ layout.half(taps) / choice.gain - gains)
-    misses[misses < 1e-14 * np.abs(taps).sum() / choice.gain] = 0
-    # The real filter's bound does not cover taps that miss a forced point or pass a ceiling.
-    covered = not misses.any() and design.lower_bound <= error * (1 + 1e-9)
-    lower_bound = min(max(design.lower_bound * covered, choice.lower_bound), error)
-    proven = lower_bound >= error * (1 - 1e-4)
+    forced_errors = np.abs(layout.basis_functions(f) @ layout.half_taps(taps) / choice.gain - gains)
+    forced_errors[forced_errors < _ROUND_OFF * np.abs(taps).sum() / choice.gain] = 0
+    # The real filter's bound does not cover taps that miss a forced point or exceed a ceiling.
+    covered = not forced_errors.any() and design.lower_bound <= error * (1 + 1e-9)
+    real_bound = design.lower_bound if covered else 0.0
+    lower_bound = min(max(real_bound, choice.lower_bound), error)
+    proven = lower_bound >= error * (1 - _OPTIMALITY_GAP)
     return fixed_design(
         design,
         taps,
@@ -233,5 +283,5 @@ def measured(
         method=method,
         status=Status.OPTIMAL if proven and method != "round" else _UNPROVEN[method],
         lower_bound=lower_bound,
-        forced_errors=tuple(misses.tolist()),
+        forced_errors=tuple(forced_errors.tolist()),
     )

@@ -1,4 +1,4 @@
-"""From real taps to the best integer ones."""
+"""Turns a design's real taps into the best integer taps that can be found."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ from ..spec import DesignError, SpecError, shown
 from .format import Format
 from .quantiser import Quantiser
 from .result import FixedDesign
-from .word import check_resolution, check_room, shortest_word
+from .word import check_resolution, check_taps_fit, shortest_word
+
+# The share of the progress bar for choosing the word length, ahead of the final search.
+_WORD_SEARCH_PROGRESS = 0.7
 
 
 def quantize(
@@ -34,40 +37,58 @@ def quantize(
     time_limit: float | None = None,
     progress: Progress = None,
 ) -> FixedDesign:
-    """The filter of the same length and spec whose taps fit in a word of `bits` bits.
+    """Finds integer taps for a design, with the same length and the least weighted error found.
 
-    >>> quantize(firpm(34, [0, 0.4, 0.5, 1], [1, 1, 0, 0]), bits=8, fraction_bits=7)
-    <FixedDesign: 35 taps of 8 bits (7 fractional), error 0.03001, searched>
+    The result is never worse than rounding each tap, except to keep held bands, forced points, or
+    bounded or monotonic transitions that rounding breaks.
 
-    It is never worse than rounding, except to keep held bands, forced points or monotonic
-    transitions that rounding breaks. A given word that misses the spec is no error: the passbands
-    then stay at their limits, or as good as rounding's, and `report()` has the attenuation left.
+    If a given word is too short for the spec, that is not an error: check `meets_spec`. The
+    passbands then stay within their limits, or as good as rounding leaves them, and `report()`
+    shows the attenuation that remains.
 
     Args:
-        bits: with the sign. By default, the fewest that meet the spec.
-        fraction_bits: by default, the most for which the taps fit. Alone, it sets `bits` too.
-        method: "lattice" searches, "round" rounds each tap, and "exact" proves the optimum.
-        effort: scales the search's work. More is never worse.
-        seed: another one gives another search.
-        gain: multiplies the filter. "free" chooses that factor too; the result's `gain` has it.
-        hold, transitions: as for `design`. By default, as the design has them.
-        time_limit: the seconds that "exact" may spend on one word length; 120 by default.
-        progress: whether to draw a bar, or a function to call with the share that is done. By
-            default a long run draws one on a terminal.
+        design: an FIR `Design`. A polynomial or a combination from `approx` is accepted too,
+            without `gain`, `hold`, `transitions` or `time_limit`.
+        bits: the word length, including the sign bit, from 2 to 48. By default, the fewest bits
+            that meet the spec.
+        fraction_bits: the number of bits after the binary point. By default, the most for which the
+            taps fit. If it is given without `bits`, the word is the shortest that holds the taps.
+        method: "lattice" searches for the best combination of integers, and "round" rounds each
+            tap. "exact" searches, and then proves the result optimal or improves it.
+        effort: scales the search's work, up to 1,000. More effort never gives a worse result.
+        seed: the random seed. A different seed gives a different search.
+        gain: a linear factor that multiplies the filter. With "free", the search chooses the factor
+            too, and the result's `gain` holds it.
+        hold, transitions: as for `design`. By default, the design's own settings apply.
+        time_limit: the seconds that "exact" may spend on each word length; 120 by default.
+        progress: whether to draw a progress bar, or a function to call with the share that is done.
+            By default, a long search draws a bar on a terminal.
+
+    Returns:
+        A `FixedDesign`, whose `integers` are the taps. An approximation gives a
+            `FixedApproximation`.
 
     Raises:
-        SpecError: an argument is malformed, or the taps do not fit the word.
-        DesignError: no word meets the spec, or this one cannot keep the held bands.
+        SpecError: an argument is malformed, the taps do not fit the word, or the word length is
+            left open and a band has no limit.
+        DesignError: no word length meets the spec, or the given word cannot keep the held bands.
+
+    Warns:
+        DesignWarning: the gain peaks or has a hump between the bands, a forced point is missed, or
+            every tap is 0.
+
+    >>> quantize(firpm(34, [0, 0.4, 0.5, 1], [1, 1, 0, 0]), bits=8, fraction_bits=7)
+    <FixedDesign: 35 taps of 8 bits (7 fractional), error 0.03..., searched>
     """
     if not isinstance(design, Design) and _is_approximation(design):
-        for_filters = {
+        filter_options = {
             "gain": gain != 1,
             "hold": hold,
             "transitions": transitions,
             "time_limit": time_limit,
         }
-        for name, given in for_filters.items():
-            if given is not None and given is not False:
+        for name, value in filter_options.items():
+            if value is not None and value is not False:
                 raise SpecError(
                     f"{name} is for filters, and not for an approximation. Leave it out."
                 )
@@ -83,25 +104,30 @@ def quantize(
             "itself and not its `taps`: the search needs the bands."
         )
     quantiser.check_length(len(design))
-    real = design.unquantized
+    real_design = design.unquantized
     if hold is not None or transitions is not None:
-        if not real.linear_phase:
+        if not real_design.linear_phase:
             raise SpecError("hold and transitions would undo this design's phase. Leave them out.")
-        held = real.held if hold is None else hold
-        real = minimax.design(real.spec, len(real), hold=held, transitions=transitions)
+        held = real_design.held if hold is None else hold
+        real_design = minimax.design(
+            real_design.spec, len(real_design), hold=held, transitions=transitions
+        )
 
     with progress_display(progress, "Quantising") as on_progress:
         if fraction_bits is not None:
-            word = _word_with(real, bits, fraction_bits, quantiser.gain)
+            word = _word_with(real_design, bits, fraction_bits, quantiser.gain)
         elif bits is not None:
-            word = quantiser.word(real, bits)
+            word = quantiser.choose_word(real_design, bits)
         else:
-            _check_some_word_will_do(real)
-            word = quantiser.word(
-                real, quantiser.fewest_bits(real, progress_between(on_progress, 0, 0.7))
+            _check_spec_is_reachable(real_design)
+            word = quantiser.choose_word(
+                real_design,
+                quantiser.fewest_bits(
+                    real_design, progress_between(on_progress, 0, _WORD_SEARCH_PROGRESS)
+                ),
             )
-            on_progress = progress_between(on_progress, 0.7, 1)
-        fixed = quantiser.in_word(real, word, on_progress)
+            on_progress = progress_between(on_progress, _WORD_SEARCH_PROGRESS, 1)
+        fixed = quantiser.quantise(real_design, word, on_progress)
     raise_or_warn(fixed)
     return fixed
 
@@ -113,16 +139,18 @@ def _is_approximation(value: object) -> bool:
 
 
 def _word_with(design: Design, bits: int | None, fraction_bits: int, gain: float | None) -> Format:
+    """The word for a given number of fraction bits, checked against the taps."""
     taps = design.taps.view(float) * (gain or 1)
     word = shortest_word(taps, fraction_bits) if bits is None else Format(bits, fraction_bits)
     if gain is not None:
-        check_room(taps, word)
+        check_taps_fit(taps, word)
     if gain is not None or bits is None:
         check_resolution(taps, word)
     return word
 
 
-def _check_some_word_will_do(design: Design) -> None:
+def _check_spec_is_reachable(design: Design) -> None:
+    """Raises an error unless the spec has limits, and the real taps meet them."""
     for band in design.spec.bands:
         if not band.limited:
             raise SpecError(

@@ -15,6 +15,9 @@ from ..spec import SpecError, real
 from .adder_graph import adder_graph, transposed_adders
 from .format import Format
 
+# A forced point gives a warning if it is missed by more than one LSB, with a little margin.
+_MOST_MISSED_LSBS = 1.01
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FixedDesign(Design):
@@ -60,12 +63,12 @@ class FixedDesign(Design):
 
     def __mul__(self, factor: Any) -> Design:
         factor = real("The factor of a design", factor)
-        plain = Design(**_fields_of_a_design(self))
+        as_design = Design(**_fields_of_a_design(self))
         if math.frexp(factor)[0] != 0.5:  # not a power of two
-            scaled: Design = replace(plain * factor, status=Status.MEASURED, lower_bound=0.0)
+            scaled: Design = replace(as_design * factor, status=Status.MEASURED, lower_bound=0.0)
             return scaled._for_gain(self.gain, scaled.taps)
         return FixedDesign(
-            **_fields_of_a_design(plain * factor),
+            **_fields_of_a_design(as_design * factor),
             bits=self.bits,
             fraction_bits=checked_fraction_bits(self.fraction_bits - int(math.log2(factor))),
             gain=self.gain,
@@ -76,12 +79,12 @@ class FixedDesign(Design):
 
     @property
     def unquantized(self) -> Design:
-        """The same as `real`."""
+        """The design before quantisation, which is the same as `real`."""
         return self.real
 
     @property
     def tap_scale(self) -> float:
-        """The same as `gain`."""
+        """The factor by which the taps exceed the spec's gains, which is the same as `gain`."""
         return self.gain
 
     @property
@@ -91,7 +94,10 @@ class FixedDesign(Design):
 
     @property
     def adders(self) -> int:
-        """Those for the fundamentals, and one between each two taps that are not zero."""
+        """The number of adders in a transposed shift-and-add filter with these taps.
+
+        There is one for each fundamental, and one fewer than the non-zero taps to sum the products.
+        """
         return transposed_adders(self.real_integers())
 
     def real_integers(self) -> tuple[int, ...]:
@@ -136,7 +142,8 @@ class FixedDesign(Design):
         harmless_gain = max(self.harmless_gain, HARMLESS_PEAK * top_of_ripple)
         if self.real.transition_peaks:
             remedy = PEAK_REMEDY
-        elif self.spec.kind == "differentiator":  # whose gain a ceiling would cut short
+        elif self.spec.kind == "differentiator":
+            # Its gain rises into the gap, so bounding the gap is no remedy.
             remedy = "The real taps do not. Use fewer taps, or add a stopband there."
         else:
             remedy = 'The real taps do not. Give quantize transitions="bounded".'
@@ -146,7 +153,7 @@ class FixedDesign(Design):
             finding = f"Every tap is 0: no better filter was found in {self.bits} bits."
             doubts.append(Doubt((finding,), "Give more bits."))
         missed_lsbs = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
-        if missed_lsbs > 1.01 and self.method != "round":
+        if missed_lsbs > _MOST_MISSED_LSBS and self.method != "round":
             finding = f"A forced point is missed by {missed_lsbs:.3g} times a tap's last bit."
             doubts.append(Doubt((finding,), "Use more taps, or force fewer points."))
         return doubts
@@ -198,8 +205,8 @@ def _gain_note(gain: float) -> str:
 
 
 def _fields_of_a_design(design: Design) -> dict[str, Any]:
-    """Without those that only a `FixedDesign` has."""
-    return {one.name: getattr(design, one.name) for one in fields(Design)}
+    """The fields that `Design` declares, without those that a `FixedDesign` adds."""
+    return {member.name: getattr(design, member.name) for member in fields(Design)}
 
 
 class IntegerTaps(tuple[int, ...]):
@@ -216,7 +223,7 @@ class IntegerTaps(tuple[int, ...]):
         return IntegerTaps, (self.design,)
 
     def __mul__(self, factor: Any) -> tuple[Any, ...]:
-        """It scales the integers, where a plain tuple would repeat them."""
+        """Scales the integers, whereas a plain tuple would repeat them."""
         real("The factor of the taps", factor)
         return tuple(factor * tap for tap in self)
 

@@ -1,6 +1,8 @@
-"""Keeps a search for integers from spoiling the filter's shape to gain on its stopband.
+"""Keeps the search for integers from spoiling the filter's shape to improve its stopband.
 
-The search is run again on a changed problem: the real design, with another spec.
+The integers with the least weighted error may break a passband's ripple limit, or have a hump in a
+transition band. The search then runs again on a modified problem, which is the same real design
+with a stricter spec.
 """
 
 from __future__ import annotations
@@ -18,79 +20,102 @@ from ..spec import Band, DesignError, Floats, Spec, edges_of, weight_at, weighti
 from .result import FixedDesign
 from .unmirrored import mirrored
 
-# How closely a transition must follow the real filter's, try by try.
+# Successive attempts hold the transitions ever closer to the real filter's. A closer hold removes
+# more humps, but leaves the search less freedom. See `_near_real_transitions` for the unit.
 _SHARES_OF_TRANSITION = 0.5, 0.2, 0.05
 
+# A transition is held at this many points for each fs / numtaps of its width, up to a limit for
+# each gap. More points catch narrower humps, but slow the search.
 _POINTS_PER_LOBE = 3
-_MOST_POINTS = 200  # in one gap
+_MOST_POINTS = 200
+
+# A passband may have this factor more error than with rounding, so the rounded taps surely pass.
+_ROUNDING_MARGIN = 1.001
 
 
-def is_spoilt(found: FixedDesign) -> bool:
-    return bool(_missed_passbands(found) or _new_hump_db(found))
+def is_spoilt(result: FixedDesign) -> bool:
+    """Whether the integers miss a passband's limit, or have a hump that the real taps lack."""
+    return bool(_missed_passbands(result) or _new_hump_db(result))
 
 
-def _new_hump_db(found: FixedDesign) -> float:
-    return 0.0 if found.real.hump_db else highest_hump_db(found)
+def _new_hump_db(result: FixedDesign) -> float:
+    """The height of the highest hump, or 0 if the real filter has a hump too."""
+    return 0.0 if result.real.hump_db else highest_hump_db(result)
 
 
-def with_shape_kept(
+def restore_shape(
     solved: Design,
     first: FixedDesign,
     rounded: FixedDesign,
     search: Callable[[Design], FixedDesign],
 ) -> FixedDesign:
-    """The best integers whose passbands are at their limits, or as good as rounding's, and whose
-    transitions have no hump that the real filter's lack.
+    """Searches again until the passbands are acceptable and there is no new hump.
+
+    A passband is acceptable if it is within its limit, or as good as rounding leaves it. If no
+    attempt achieves both aims, the passbands come first, then the hump, and then the error.
 
     Args:
         solved: the real design, with the spec for which it is the optimum.
-        first: what the search found for that.
-        search: gives the taps for a changed problem.
+        first: the result of the first search on that design.
+        rounded: the result of rounding each tap.
+        search: quantises a modified design.
     """
     levels = {
-        index: max(1.001 * rounded.weighted_band_errors[index], 1.0)
+        index: max(_ROUNDING_MARGIN * rounded.weighted_band_errors[index], 1.0)
         for index, band in enumerate(first.spec.bands)
         if band.ripple_db
     }
 
-    def loses_passband(found: FixedDesign) -> bool:
-        return any(found.weighted_band_errors[k] > levels[k] for k in _missed_passbands(found))
+    def loses_passband(result: FixedDesign) -> bool:
+        return any(result.weighted_band_errors[k] > levels[k] for k in _missed_passbands(result))
 
-    def rank(found: FixedDesign) -> tuple[bool, float, float]:
-        return loses_passband(found), _new_hump_db(found), found.error
+    def rank(result: FixedDesign) -> tuple[bool, float, float]:
+        return loses_passband(result), _new_hump_db(result), result.error
 
-    # Rounding may break what the search keeps.
-    breaks = rounded.held or rounded.spec.forced or rounded.transition_peaks
-    fallback = [] if breaks else [rounded]
+    # The rounded taps compete only if there is no constraint that they may have broken.
+    rounding_may_be_invalid = rounded.held or rounded.spec.forced or rounded.transition_peaks
+    fallback = [] if rounding_may_be_invalid else [rounded]
     best = latest = first
-    holds, shares = False, [0.0, *_SHARES_OF_TRANSITION]
-    while shares and (any(rank(best)[:2]) or any(one.error < best.error for one in fallback)):
-        if loses_passband(latest) and not holds:
-            holds = True
+    hold_passbands, shares = False, [0.0, *_SHARES_OF_TRANSITION]
+    while shares and (
+        any(rank(best)[:2]) or any(candidate.error < best.error for candidate in fallback)
+    ):
+        if loses_passband(latest) and not hold_passbands:
+            hold_passbands = True
         elif not (shares := shares[1:]):
             break
+        # The best result with acceptable passbands shows what error to expect.
         guide = min(
-            (one for one in (rounded, latest) if not loses_passband(one)), key=lambda one: one.error
+            (candidate for candidate in (rounded, latest) if not loses_passband(candidate)),
+            key=lambda candidate: candidate.error,
         )
-        posed = _with_passbands_kept(solved, levels, guide.error) if holds else solved
+        modified = _with_passbands_kept(solved, levels, guide.error) if hold_passbands else solved
         with suppress(DesignError):  # no integers hold the bands
-            latest = search(_near_real_transitions(posed, guide, shares[0]) if shares[0] else posed)
+            latest = search(
+                _near_real_transitions(modified, guide, shares[0]) if shares[0] else modified
+            )
             best = min(best, latest, key=rank)
     best = min([best, *fallback], key=rank)
     return replace(best, hump_db=_new_hump_db(best) or best.hump_db)
 
 
-def _missed_passbands(found: Design) -> list[int]:
-    """Weights alone, or held bands, say themselves what a passband is worth."""
-    if found.held or not any(band.stopband for band in found.spec.bands):
+def _missed_passbands(result: Design) -> list[int]:
+    """The indices of the passbands that exceed their ripple limit.
+
+    It is empty if no band is a stopband, or if the user has set the priorities by holding bands.
+    """
+    if result.held or not any(band.stopband for band in result.spec.bands):
         return []
-    pairs = enumerate(zip(found.spec.bands, found.weighted_band_errors, strict=True))
+    pairs = enumerate(zip(result.spec.bands, result.weighted_band_errors, strict=True))
     return [index for index, (band, error) in pairs if band.ripple_db and error > 1]
 
 
 def _with_passbands_kept(design: Design, levels: Mapping[int, float], error: float) -> Design:
-    """They are held to those weighted errors. The searches for other than symmetric real taps hold
-    no band, so there the weights put each at its level when the weighted error is `error`."""
+    """Modifies the design so that each passband in `levels` is held to that weighted error.
+
+    Only the search for real, symmetric taps can hold a band. For other taps, the passbands are
+    reweighted so that each reaches its level when the overall weighted error is `error`.
+    """
     spec, bands, can_hold = design.spec, list(design.spec.bands), mirrored(design)
     for index, level in levels.items():
         band, factor = bands[index], (1 if can_hold else error) / level
@@ -101,63 +126,74 @@ def _with_passbands_kept(design: Design, levels: Mapping[int, float], error: flo
     return replace(design, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
-def reached_edges(real: Design, spec: Spec, levels: Mapping[int, float]) -> list[float]:
-    """The edges of `spec`, with each flat band reaching out as far as the real filter stays within
-    that band's weighted error in `levels`."""
+def widened_edges(real_design: Design, spec: Spec, levels: Mapping[int, float]) -> list[float]:
+    """The band edges of `spec`, with each flat band widened into its gaps.
+
+    A band extends for as long as the real filter stays within that band's weighted error in
+    `levels`. It is not widened if it would then cover a forced point.
+    """
     edges = list(edges_of(spec))
     for gap in shaped_gaps(spec):
-        f = points_across(real, gap)
-        forced = [at for at, _ in spec.forced if gap.lo < at < gap.hi]
-        gains = gains_at(real, f)
-        for index, side, step in (gap.below or 0, 1, 1), (gap.above or 0, 0, -1):
-            band, place = spec.bands[index], 2 * index + side
-            allowed = levels[index] / weight_at(spec, band, edges[place])
-            outside = np.abs(gains[::step] - band.edge_gains[side]) > allowed
-            edge = float(f[::step][max(int(outside.argmax()) - 1, 0)])
-            if band.flat and not band.complex_gain and all(step * (at - edge) > 0 for at in forced):
-                edges[place] = edge
+        f = points_across(real_design, gap)
+        forced = [frequency for frequency, _ in spec.forced if gap.lo < frequency < gap.hi]
+        gains = gains_at(real_design, f)
+        for index, side, direction in (gap.below or 0, 1, 1), (gap.above or 0, 0, -1):
+            band, edge_index = spec.bands[index], 2 * index + side
+            allowed = levels[index] / weight_at(spec, band, edges[edge_index])
+            outside = np.abs(gains[::direction] - band.edge_gains[side]) > allowed
+            edge = float(f[::direction][max(int(outside.argmax()) - 1, 0)])
+            if (
+                band.flat
+                and not band.complex_gain
+                and all(direction * (frequency - edge) > 0 for frequency in forced)
+            ):
+                edges[edge_index] = edge
     return edges
 
 
-def _near_real_transitions(posed: Design, guide: Design, share: float) -> Design:
-    """Holds each transition near the real filter's, which is monotonic.
+def _near_real_transitions(design: Design, guide: Design, share: float) -> Design:
+    """Modifies the design so that each transition stays near the real filter's monotonic one.
 
-    `guide` has about the errors that are to be expected. The bands are widened as far as the real
-    filter is within those. Points in what is left of a gap allow `share` of the real filter's
-    distance from the nearer band's gain.
+    `guide` is a result with about the errors that can be expected. The bands are first widened as
+    far as the real filter stays within those errors. In the rest of each gap, single-frequency
+    bands allow the gain to differ from the real gain A(f) by
+
+        min over the two adjacent bands of  max(share * |A(f) - band's gain|, band's deviation / 2)
     """
-    spec, count = posed.spec, len(posed.spec.bands)
-    levels = {index: 1.0 if index in posed.held else guide.error for index in range(count)}
-    wide = widened(spec, reached_edges(posed, spec, levels))
+    spec, count = design.spec, len(design.spec.bands)
+    levels = {index: 1.0 if index in design.held else guide.error for index in range(count)}
+    wide = widened(spec, widened_edges(design, spec, levels))
     points = []
     for gap in shaped_gaps(wide):
-        lobes = (gap.hi - gap.lo) / spec.fs * len(posed)
+        lobes = (gap.hi - gap.lo) / spec.fs * len(design)
         f = np.linspace(gap.lo, gap.hi, min(int(_POINTS_PER_LOBE * lobes), _MOST_POINTS) + 3)[1:-1]
-        f = f[~np.isin(f, [at for at, _ in spec.forced])]
-        gains, room = gains_at(posed, f), np.full(len(f), np.inf)
+        f = f[~np.isin(f, [frequency for frequency, _ in spec.forced])]
+        gains, tolerances = gains_at(design, f), np.full(len(f), np.inf)
         for index, side in (gap.below or 0, 1), (gap.above or 0, 0):
             band = spec.bands[index]
-            least = levels[index] / weight_at(spec, band, (band.lo, band.hi)[side]) / 2
+            half_deviation = levels[index] / weight_at(spec, band, (band.lo, band.hi)[side]) / 2
             distances = np.abs(gains - band.edge_gains[side])
-            room = np.minimum(room, np.maximum(share * distances, least))
+            tolerances = np.minimum(tolerances, np.maximum(share * distances, half_deviation))
         points += [
-            Band(at, at, gain, weight=guide.error / one)
-            for at, gain, one in zip(f, _wanted(posed, f, gains).tolist(), room, strict=True)
+            Band(frequency, frequency, gain, weight=guide.error / tolerance)
+            for frequency, gain, tolerance in zip(
+                f, _target_gains(design, f, gains).tolist(), tolerances, strict=True
+            )
         ]
     bands = sorted([*wide.bands, *points], key=lambda band: (band.lo, band.hi))
-    held = tuple(bands.index(wide.bands[index]) for index in posed.held)
-    return replace(posed, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
+    held = tuple(bands.index(wide.bands[index]) for index in design.held)
+    return replace(design, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
-def _wanted(design: Design, f: Floats, gains: Floats) -> Any:
-    """A design for a delay follows the phase too."""
+def _target_gains(design: Design, f: Floats, gains: Floats) -> Any:
+    """The target gains at `f`. For a design with a chosen delay they include the phase."""
     if design.delay is None:
         return gains
     return design.response(f) * np.exp(2j * np.pi * f / design.spec.fs * design.delay)
 
 
 def _with_bands(spec: Spec, bands: list[Band]) -> Spec:
-    """Points in a gap must not move the gain that attenuations refer to."""
+    """Replaces the bands, but keeps the peak gain to which the attenuations refer."""
     changed = replace(spec, bands=bands)  # type: ignore[arg-type]
     vars(changed)["peak_gain"] = spec.peak_gain
     return changed

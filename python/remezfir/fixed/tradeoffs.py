@@ -1,4 +1,4 @@
-"""What more taps save in bits."""
+"""Lists how many bits a longer filter saves."""
 
 from __future__ import annotations
 
@@ -11,6 +11,9 @@ from ..results import Design, raise_or_warn
 from ..spec import MAX_TAPS, Spec, whole
 from .quantiser import Quantiser
 from .result import FixedDesign
+
+# The number of words to try is not known, so each leaves this fraction of the remaining progress.
+_PROGRESS_LEFT = 0.7
 
 
 def tradeoffs(
@@ -25,10 +28,30 @@ def tradeoffs(
     gain: float | str = 1.0,
     progress: Progress = None,
 ) -> list[FixedDesign]:
-    """Filters that all meet `spec`, from the one with the fewest taps to that with the fewest bits.
+    """Lists the combinations of filter length and word length that meet `spec`.
 
-    Each has more taps and fewer bits than the one before. `max_taps` is by default a quarter more
-    than the fewest. The other arguments are as for `design` and `quantize`.
+    The shortest filter has little margin for quantisation error, so a few more taps often allow a
+    shorter word.
+
+    Args:
+        spec: the bands, each with a limit in decibels.
+        max_taps: the longest filter to try. By default, a quarter more than the fewest taps, and at
+            least 8 more.
+        parity, multiple: which lengths are allowed, as for `design`.
+        method, effort, seed, gain, progress: as for `quantize`.
+
+    Returns:
+        A list of `FixedDesign`s, starting with the shortest filter. Each has more taps and fewer
+            bits than the one before.
+
+    Raises:
+        SpecError: an argument is malformed, a band has no limit, or the spec needs more than
+            `max_taps` taps or more than the method accepts.
+        DesignError: no word length meets the spec with the fewest taps.
+
+    >>> spec = Spec.lowpass(48e3, (6e3, 16e3), ripple_db=1, atten_db=30)
+    >>> [(len(taps), taps.bits) for taps in tradeoffs(spec, effort=0.1)]
+    [(7, 9), (8, 5)]
     """
     quantiser = Quantiser(method, effort, seed, gain, None)
     limit = DEFAULT_MAX_TAPS if max_taps is None else whole("max_taps", max_taps, 1, MAX_TAPS)
@@ -38,16 +61,18 @@ def tradeoffs(
     longest = min(longest, quantiser.most_taps)
 
     @cache
-    def real(numtaps: int) -> Design:
+    def real_design(numtaps: int) -> Design:
         return best_of_length(spec, numtaps)
 
     def attempt(bits: int, numtaps: int) -> tuple[float, FixedDesign | None]:
-        if not real(numtaps).meets_spec:
-            return real(numtaps).error, None
-        fixed = quantiser.meeting(real(numtaps), bits)
+        """The weighted error at this size, and the filter if it meets the spec."""
+        if not real_design(numtaps).meets_spec:
+            return real_design(numtaps).error, None
+        fixed = quantiser.try_to_meet_spec(real_design(numtaps), bits)
         return max(fixed.weighted_band_errors), fixed if fixed.meets_spec else None
 
-    def shortest_in(bits: int, least: int) -> FixedDesign | None:
+    def shortest_with_bits(bits: int, least: int) -> FixedDesign | None:
+        """The shortest filter of at least `least` taps that meets the spec in `bits` bits."""
         best = None
         for lengths in allowed_lengths(spec, parity, multiple, longest):
             first = max(lengths.start, least + (lengths.start - least) % lengths.step)
@@ -57,13 +82,17 @@ def tradeoffs(
         return best
 
     with progress_display(progress, "Trading taps for bits") as on_progress:
-        found = [quantiser.meeting(shortest, quantiser.fewest_bits(shortest))]
-        while found[-1].bits > MIN_BITS:
-            on_progress(1 - 0.7 ** len(found))
-            if not (narrower := shortest_in(found[-1].bits - 1, len(found[-1]))):
+        results = [quantiser.try_to_meet_spec(shortest, quantiser.fewest_bits(shortest))]
+        while results[-1].bits > MIN_BITS:
+            on_progress(1 - _PROGRESS_LEFT ** len(results))
+            if not (narrower := shortest_with_bits(results[-1].bits - 1, len(results[-1]))):
                 break
-            found = [one for one in found if len(one) < len(narrower)] + [narrower]
-        found = [quantiser.in_word(one.real, quantiser.word(one.real, one.bits)) for one in found]
-    for one in found:
-        raise_or_warn(one)
-    return found
+            results = [result for result in results if len(result) < len(narrower)] + [narrower]
+        # Those searches stopped as soon as they met the spec. Now give each the whole effort.
+        results = [
+            quantiser.quantise(result.real, quantiser.choose_word(result.real, result.bits))
+            for result in results
+        ]
+    for result in results:
+        raise_or_warn(result)
+    return results

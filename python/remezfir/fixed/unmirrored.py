@@ -1,4 +1,4 @@
-"""Integer taps for filters that are not real and mirrored: complex ones, and any other phase."""
+"""Finds integer taps for filters that are complex, or that do not have linear phase."""
 
 from __future__ import annotations
 
@@ -27,24 +27,34 @@ from .word import lowest_tap
 
 MAX_UNMIRRORED_TAPS = 512  # for the lattice search
 
+# Successive multiples of this angle cover the circle evenly.
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
-_MEASURED = 6  # of a search's candidates, on the continuum
+# Candidates are ranked on a mesh with this density, and only the best few are measured on the
+# continuous bands. Larger values miss the best candidate less often, but take longer.
+_MESH_DENSITY = 8
+_MEASURED = 6
+# A level is useless if it is this many times that of the all-zero filter, or of the real one.
+_USELESS_FACTOR = 10
 
 
 def mirrored(design: Design) -> bool:
+    """Whether the taps are real, with even or odd symmetry, so that half of them define
+    the rest.
+    """
     return design.linear_phase and not design.spec.two_sided
 
 
-def unmirrored_in_word(
+def quantise_unmirrored(
     design: Design, word: Format, gain: float, method: str, budget: Budget
 ) -> FixedDesign:
-    goal = _Goal(design, word, gain)
-    point = np.clip(np.rint(goal.start), goal.lowest, goal.highest)
+    """Rounds or searches for the taps in `word` at a fixed gain, and measures the result."""
+    problem = _UnmirroredProblem(design, word, gain)
+    point = np.clip(np.rint(problem.start), problem.lowest, problem.highest)
     if method != "round":
         point = lattice_search(
-            goal, IntegerPoint(point, float(goal.levels(point[None])[0])), budget
+            problem, IntegerPoint(point, float(problem.levels(point[None])[0])), budget
         ).point
-    taps = goal.taps(point) * word.step
+    taps = problem.taps(point) * word.step
     errors = general_errors(design.spec, taps / gain, design.linear_phase, design.delay)
     return fixed_design(
         design,
@@ -58,62 +68,79 @@ def unmirrored_in_word(
     )
 
 
-class _Goal:
-    """A magnitude is not linear in the taps. Where the error may have any phase, the rows take it
-    along a direction that turns from row to row, and elsewhere along the real filter's phase."""
+class _UnmirroredProblem:
+    """The `IntegerProblem` for taps that are complex or not symmetric.
+
+    Without linear phase the error E(f) is complex, and its magnitude is not linear in the taps. So
+    row k bounds only one projection of it:
+
+        Re(E(f[k]) * exp(-j * angle[k]))
+
+    Where only the magnitude of the response matters, the angle is the real filter's phase. In a
+    stopband, or with a chosen delay, the error can have any phase. There the angle also advances by
+    the golden angle from row to row, so that neighbouring rows cover all directions.
+    """
 
     def __init__(self, design: Design, word: Format, gain: float) -> None:
-        self._design, self._unit = design, word.step / gain
-        self._axis, self._bounded = (
+        self._design, self._lsb = design, word.step / gain
+        self._grid, self._bounded = (
             FrequencyGrid(design.spec, len(design), design.delay),
             design.spec.transitions != "free",
         )
-        real, two_sided = design.taps, design.spec.two_sided
+        real_taps, two_sided = design.taps, design.spec.two_sided
         if design.linear_phase:
-            self._family = conjugate_basis(len(design))
-            real = np.append(real[: (len(real) + 1) // 2].real, real[: len(real) // 2].imag)
+            self._basis = conjugate_basis(len(design))
+            real_taps = np.append(
+                real_taps[: (len(real_taps) + 1) // 2].real, real_taps[: len(real_taps) // 2].imag
+            )
         else:
-            self._family = unconstrained_basis(len(design), two_sided, design.delay or 0)
-            real = np.append(real.real, real.imag) if two_sided else real
-        self.start = real / self._unit
-        self.highest = np.full(len(real), float(word.highest))
-        self.lowest = np.full(len(real), float(lowest_tap(word, design.linear_phase)))
-        self._mesh = self._axis.mesh(8, self._bounded)
+            self._basis = unconstrained_basis(len(design), two_sided, design.delay or 0)
+            real_taps = np.append(real_taps.real, real_taps.imag) if two_sided else real_taps
+        self.start = real_taps / self._lsb
+        self.highest = np.full(len(real_taps), float(word.highest))
+        self.lowest = np.full(len(real_taps), float(lowest_tap(word, design.linear_phase)))
+        self._mesh = self._grid.mesh(_MESH_DENSITY, self._bounded)
         self.floor = float(self.levels(self.start[None])[0])
-        self.worst = 10 * max(design.spec.peak_gain * float(self._mesh.weight.max()), self.floor)
+        self.worst = _USELESS_FACTOR * max(
+            design.spec.peak_gain * float(self._mesh.weight.max()), self.floor
+        )
 
     def taps(self, point: Floats) -> TapArray:
-        return self._family.taps(point)
+        return self._basis.taps(point)
 
     def rows(self, density: float) -> Constraints:
-        return self._rows(self._axis.mesh(density, self._bounded))
+        return self._rows(self._grid.mesh(density, self._bounded))
 
     def rows_at_peaks(self, point: Floats) -> Constraints:
-        return self._rows(self._axis.peaks(self._amplitude(point), self._bounded)[0])
+        return self._rows(self._grid.peaks(self._amplitude(point), self._bounded)[0])
 
     def levels(self, points: Floats) -> Floats:
-        """All but the best few on the mesh count as useless, which saves measuring them."""
+        """Measures the few points that are best on the mesh. The rest get an infinite level."""
         mesh = self._mesh
-        rough = [
+        mesh_levels = [
             (np.abs(mesh.gain - self._amplitude(point)(mesh.f)) * mesh.weight - mesh.base).max()
             for point in points
         ]
-        found = np.full(len(points), np.inf)
-        for index in np.argsort(rough, kind="stable")[:_MEASURED]:
-            found[index] = self._axis.peaks(self._amplitude(points[index]), self._bounded)[1].max()
-        return found
+        levels = np.full(len(points), np.inf)
+        for index in np.argsort(mesh_levels, kind="stable")[:_MEASURED]:
+            levels[index] = self._grid.peaks(self._amplitude(points[index]), self._bounded)[1].max()
+        return levels
 
     def _amplitude(self, point: Floats) -> Callable[[Floats], TapArray]:
         return amplitude_of(
-            self.taps(point) * self._unit, self._design.linear_phase, self._design.delay
+            self.taps(point) * self._lsb, self._design.linear_phase, self._design.delay
         )
 
-    def _rows(self, at: Targets) -> Constraints:
-        rows = self._family.rows(at)
+    def _rows(self, targets: Targets) -> Constraints:
+        rows = self._basis.rows(targets)
         if not self._design.linear_phase:
-            phases = np.angle(centred_response(self._design.taps, at.f))
-            turning = (at.base == 0) & ((at.gain == 0) | (self._design.delay is not None))
-            along = np.exp(-1j * (phases + turning * _GOLDEN_ANGLE * np.arange(len(at.f))))
-            target = rows.target if self._design.delay is None else (rows.target * along).real
-            rows = rows._replace(matrix=(rows.matrix * along[:, None]).real, target=target)
-        return rows._replace(matrix=rows.matrix * self._unit)
+            phases = np.angle(centred_response(self._design.taps, targets.f))
+            any_phase = (targets.base == 0) & (
+                (targets.gain == 0) | (self._design.delay is not None)
+            )
+            rotation = np.exp(
+                -1j * (phases + any_phase * _GOLDEN_ANGLE * np.arange(len(targets.f)))
+            )
+            target = rows.target if self._design.delay is None else (rows.target * rotation).real
+            rows = rows._replace(matrix=(rows.matrix * rotation[:, None]).real, target=target)
+        return rows._replace(matrix=rows.matrix * self._lsb)

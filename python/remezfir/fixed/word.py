@@ -35,10 +35,10 @@ def shortest_word(taps: Floats, fraction_bits: int) -> Format:
     return Format(bits, fraction_bits)
 
 
-def check_room(taps: Floats, word: Format) -> None:
-    """A tap may need clipping by less than one step, and no more."""
-    end = (word.highest + 1) * word.step
-    if taps.max() >= end or taps.min() < -end - word.step / 2:
+def check_taps_fit(taps: Floats, word: Format) -> None:
+    """Raises `SpecError` unless the taps fit in the word, with at most one LSB of clipping."""
+    full_scale = (word.highest + 1) * word.step
+    if taps.max() >= full_scale or taps.min() < -full_scale - word.step / 2:
         largest = taps[np.abs(taps).argmax()]
         needed = bits_needed(taps, word.fraction_bits)
         longer = f"bits={needed}, or " if needed <= MAX_BITS else ""
@@ -51,6 +51,7 @@ def check_room(taps: Floats, word: Format) -> None:
 
 
 def check_resolution(taps: Floats, word: Format) -> None:
+    """Raises `SpecError` if the word is so coarse that every tap rounds to zero."""
     largest = float(np.abs(taps).max())
     if 0 < largest <= word.step / 2:
         raise SpecError(

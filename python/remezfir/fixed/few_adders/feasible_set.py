@@ -1,4 +1,13 @@
-"""With a free gain, the integer taps of one length that meet a spec fill a cone."""
+"""The set of integer taps of one length that meet a spec at some gain.
+
+Integer half taps x meet the spec at the gain g if, in every row,
+
+    |matrix[row] @ x - g * target[row]| <= g
+
+where each row is divided by the error that it allows. Scaling x and g together keeps this true, so
+the set is a cone. It widens as the gain rises: higher gains offer more integer points, but those
+have more bits.
+"""
 
 from __future__ import annotations
 
@@ -13,94 +22,128 @@ from ...spec import Floats
 from ..forced import ForcedPoints, forced_points
 from ..format import Format
 from ..layout import Layout
+from ..quantiser import MEETS_SPEC_LEVEL
 from ..tap_problem import TapProblem
 from .moves import short_moves
 
+# The word is so long that it does not constrain the search. The real one is chosen afterwards.
 _WORD = Format(38, 0)
+# The largest tap ranges from a value that just rounds to 1, up to this many times below full scale.
+_LEAST_LARGEST_TAP = 0.7
+_HEADROOM = 8
+# The cone's width is measured where the largest tap has this value, and scaled from there.
+_PROBE_TAP = 256
+
+# Rows per ripple. With more rows a walk is slower, but fewer of its points fail `verify`.
 _DENSITY = 16
-_GAIN_REACH = 1.15  # of one walk
+# One walk may change its gain by this factor, up or down.
+_GAIN_RANGE = 1.15
+# A walk allows an exact forced point this fraction of the spacing of its amplitudes.
+_FORCED_TOLERANCE = 0.1
+# A walk gets one move of the gain alone for this many other moves. The sizes of those moves span
+# this range, as fractions of the error that the most sensitive row allows.
+_MOVES_PER_GAIN_MOVE = 30
+_GAIN_MOVE_SIZES = (0.01, 0.2)
 
 
 class Point(NamedTuple):
-    half: Floats  # of the integers
-    gain: float  # they are this many times the filter
+    """Integer half taps, which are `gain` times a filter with the gains of the spec."""
+
+    half_taps: Floats
+    gain: float
 
 
 class FeasibleSet:
-    """
+    """The cone for one real design, with the means to enter it and to walk in it.
+
     Attributes:
-        likely_gain: about the least at which it holds integer points.
-        gains: the least and the most that make sense.
+        likely_gain: an estimate of the least gain at which the cone holds integer points.
+        gains: the least and the greatest gain that are worth searching.
     """
 
     def __init__(self, design: Design) -> None:
         self.design, self._layout = design, Layout(design)
         self._free = ~self._layout.zero
-        self._real = self._layout.half(design.taps) * self._free
-        largest = float(np.abs(self._real).max())
-        self.gains = 0.7 / largest, _WORD.highest / largest / 8
+        self._real_taps = self._layout.half_taps(design.taps) * self._free
+        largest = float(np.abs(self._real_taps).max())
+        self.gains = _LEAST_LARGEST_TAP / largest, _WORD.highest / largest / _HEADROOM
 
         forced = self._forced(1)
         unforced = ForcedPoints(*(part[:0] for part in forced))
-        frame = ReducedBasis(self._goal(256 / largest, unforced), _DENSITY, Budget())
-        frame.centre_at(1.0)
+        basis = ReducedBasis(self._problem(_PROBE_TAP / largest, unforced), _DENSITY, Budget())
+        basis.centre_at(1.0)
         self.likely_gain = float(
-            np.clip(256 / largest * frame.tightness() / TIGHTNESS, *self.gains)
+            np.clip(_PROBE_TAP / largest * basis.tightness() / TIGHTNESS, *self.gains)
         )
 
-        # Integers meet such a point or miss it by a whole unit, so its row need not be stiff.
+        # Integers either meet an exact forced point or miss it by a whole unit, so its tolerance
+        # can be loose.
         gain = 2 * self.likely_gain
         forced = self._forced(gain)
-        loose = forced._replace(tolerances=np.maximum(forced.tolerances, 0.1 * forced.units / gain))
-        rows = self._goal(gain, loose).rows(_DENSITY)
-        # In this order, a walk that has left the cone sees that from the first few rows.
+        loose = forced._replace(
+            tolerances=np.maximum(forced.tolerances, _FORCED_TOLERANCE * forced.units / gain)
+        )
+        rows = self._problem(gain, loose).rows(_DENSITY)
+        # With the rows shuffled, the first few usually reveal that a move has left the cone.
         rows = rows.chosen(np.random.default_rng(0).permutation(len(rows.target)))
         allowed = rows.allowed(1.0)
         matrix, self._target = rows.matrix * (gain / allowed[:, None]), rows.target / allowed
         self._effects = matrix.T.ravel()
+        # Each move also changes the gain, by the amount that best absorbs its effect on the rows.
         gain_per_tap = self._target @ matrix / (self._target @ self._target)
         moves = short_moves(matrix - np.outer(self._target, gain_per_tap))
         self._moves = np.column_stack([moves, moves @ gain_per_tap])
 
-    def entrance(self, gain: float, seed: int) -> Point:
-        """By the lattice search. It is just outside if that finds nothing inside."""
-        goal = self._goal(gain, self._forced(gain))
-        rounded = IntegerPoint(goal.rounded(), float(goal.levels(goal.rounded()[None])[0]))
-        found = lattice_search(goal, rounded, Budget(effort=0, seed=seed, good_enough=1))
-        return Point(goal.halves(found.point), gain)
+    def find_start(self, gain: float, seed: int) -> Point:
+        """Finds a point at this gain by a quick lattice search. It may lie outside the cone."""
+        problem = self._problem(gain, self._forced(gain))
+        rounded = IntegerPoint(problem.rounded(), float(problem.levels(problem.rounded()[None])[0]))
+        best = lattice_search(problem, rounded, Budget(effort=0, seed=seed, good_enough=1))
+        return Point(problem.half_taps(best.point), gain)
 
     def walk(
         self, start: Point, temperature: float, most_adders: int, steps: int, seed: int
     ) -> list[Point]:
-        """The cheapest first. They are inside on a sample of the rows: see `proven`."""
+        """Runs a Metropolis random walk, and returns its cheapest points in the cone, best first.
+
+        `temperature` is in adders, and points with more than `most_adders` are left out. The walk
+        sees only a sample of the rows, so its points still have to pass `verify`.
+        """
         gain = start.gain
-        nudges = np.zeros((max(len(self._moves) // 30, 2), self._moves.shape[1]))
-        nudges[:, -1] = (
-            gain / (1 + np.abs(self._target).max()) * np.geomspace(0.01, 0.2, len(nudges))
+        gain_moves = np.zeros(
+            (max(len(self._moves) // _MOVES_PER_GAIN_MOVE, 2), self._moves.shape[1])
+        )
+        gain_moves[:, -1] = (
+            gain
+            / (1 + np.abs(self._target).max())
+            * np.geomspace(*_GAIN_MOVE_SIZES, len(gain_moves))
         )
         copies = np.where(self._layout.lags, 2.0, 1.0)[self._free]
         moves, first = (
-            np.vstack([self._moves, nudges]).ravel(),
-            np.append(start.half[self._free], gain),
+            np.vstack([self._moves, gain_moves]).ravel(),
+            np.append(start.half_taps[self._free], gain),
         )
         arrays = self._effects, self._target, copies, moves, first
-        gains = gain / _GAIN_REACH, min(gain * _GAIN_REACH, 2 * self.gains[1])
-        found = core.cheap_taps(arrays, gains, temperature, most_adders, steps, seed)
-        rows = np.frombuffer(found).reshape(-1, len(copies) + 2)[::-1]
-        halves = np.zeros((len(rows), len(self._free)))
-        halves[:, self._free] = rows[:, :-2]
-        return [Point(half, float(row[-2])) for half, row in zip(halves, rows, strict=True)]
+        gains = gain / _GAIN_RANGE, min(gain * _GAIN_RANGE, 2 * self.gains[1])
+        packed_points = core.cheap_taps(arrays, gains, temperature, most_adders, steps, seed)
+        rows = np.frombuffer(packed_points).reshape(-1, len(copies) + 2)[::-1]
+        candidates = np.zeros((len(rows), len(self._free)))
+        candidates[:, self._free] = rows[:, :-2]
+        return [
+            Point(half_taps, float(row[-2]))
+            for half_taps, row in zip(candidates, rows, strict=True)
+        ]
 
-    def proven(self, point: Point) -> Point | None:
-        """At its best gain, if it meets the spec over the continuous bands."""
-        gain, level = self._goal(point.gain, self._forced(point.gain)).best_gain(*point)
-        return Point(point.half, gain) if level < 1 - 1e-9 else None
+    def verify(self, point: Point) -> Point | None:
+        """The point at its best gain, or None if it misses the spec on the continuous bands."""
+        gain, level = self._problem(point.gain, self._forced(point.gain)).best_gain(*point)
+        return Point(point.half_taps, gain) if level < MEETS_SPEC_LEVEL else None
 
     def taps(self, point: Point) -> list[int]:
-        return [int(tap) for tap in self._layout.taps(point.half)]
+        return [int(tap) for tap in self._layout.taps(point.half_taps)]
 
     def _forced(self, gain: float) -> ForcedPoints:
-        return forced_points(self._layout, self._real, 1 / gain)
+        return forced_points(self._layout, self._real_taps, 1 / gain)
 
-    def _goal(self, gain: float, forced: ForcedPoints) -> TapProblem:
-        return TapProblem(self._layout, self._real, _WORD, forced, gain, any_gain=True)
+    def _problem(self, gain: float, forced: ForcedPoints) -> TapProblem:
+        return TapProblem(self._layout, self._real_taps, _WORD, forced, gain, any_gain=True)

@@ -1,4 +1,4 @@
-"""What the searches are asked to do."""
+"""The problem that the integer searches solve, and the limits on their work."""
 
 from __future__ import annotations
 
@@ -14,19 +14,26 @@ from ...spec import Floats, SpecError, positive, shown, whole
 from ..linear_program import Constraints
 from ..progress import OnProgress, ignore_progress, progress_between
 
-# Passing a row that must hold by this share of its base is as bad as the worst sensible level.
+# Hard constraints are rows with a very small `share`. A point that exceeds such a row by this
+# fraction of its `base` gets the level `IntegerProblem.worst`.
 STIFFNESS = 1e-9
 
 MAX_EFFORT = 1000
 
+# A level within this factor of the real optimum's differs from it only by round-off.
+AT_REAL_OPTIMUM = 1 + 1e-9
+
+# Each pass of `best_scale` narrows its range by 4, so more passes buy accuracy with time.
+_SCALE_PASSES = 14
+
 
 class IntegerProblem(Protocol):
-    """A continuum of rows. Points are integers, held as floats.
+    """A minimax problem in integers, with a continuum of rows. Integers are stored as floats.
 
     Attributes:
-        start: the best real point.
-        floor: its level.
-        worst: a point of a higher level is useless, or breaks a row that must hold.
+        start: the optimal point if the coordinates may be real.
+        floor: the level of `start`. The searches treat it as the best possible level.
+        worst: the highest useful level. A point above it is useless, or breaks a hard constraint.
         lowest, highest: the range of each coordinate.
     """
 
@@ -37,15 +44,18 @@ class IntegerProblem(Protocol):
     highest: Floats
 
     def rows(self, density: float) -> Constraints:
-        """A sample, with about `density` rows from one peak of the error to the next."""
+        """Samples the rows, with about `density` of them between adjacent peaks of the error."""
 
-    def rows_at_peaks(self, point: Floats) -> Constraints: ...
+    def rows_at_peaks(self, point: Floats) -> Constraints:
+        """The rows at which the error of `point` has its peaks."""
 
     def levels(self, points: Floats) -> Floats:
-        """Over the whole continuum, for each of the points."""
+        """The level of each of the points, measured over the whole continuum."""
 
 
 class IntegerPoint(NamedTuple):
+    """An integer point and its level."""
+
     point: Floats
     level: float
 
@@ -53,23 +63,34 @@ class IntegerPoint(NamedTuple):
 def best_scale(
     levels: Callable[[Floats], Floats], point: Floats, scale: float
 ) -> tuple[float, float]:
-    """What to divide the point by, near `scale`, and the level then: it has just one minimum."""
-    reach = 0.5 / max(float(np.abs(point).max()), 2)
-    for _ in range(14):
-        scales = scale * (1 + reach * np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4)
-        found = levels(point / scales[:, None])
-        scale, reach = float(scales[found.argmin()]), reach / 4
-    return scale, float(found.min())
+    """Finds the s near `scale` that minimises the level of point / s. Returns s and that level.
+
+    The level has a single minimum in s, so a grid that shrinks around its best value finds it.
+    """
+    radius = 0.5 / max(float(np.abs(point).max()), 2)
+    for _ in range(_SCALE_PASSES):
+        scales = scale * (1 + radius * np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4)
+        trial_levels = levels(point / scales[:, None])
+        scale, radius = float(scales[trial_levels.argmin()]), radius / 4
+    return scale, float(trial_levels.min())
 
 
 @dataclass(frozen=True)
 class Budget:
-    """When a search stops."""
+    """How much work a search may do, and when it stops early.
+
+    Attributes:
+        effort: scales the amount of work. It counts operations, so that results repeat.
+        seed: seeds the random choices.
+        good_enough: the search stops once it finds a point with this level or less.
+        deadline: the search stops at this value of `time.monotonic()`.
+        on_progress: is called with the fraction of the work that is done.
+    """
 
     effort: float = 1.0
     seed: int = 0
-    good_enough: float = 0.0  # a level
-    deadline: float = math.inf  # by time.monotonic
+    good_enough: float = 0.0
+    deadline: float = math.inf
     on_progress: OnProgress = ignore_progress
 
     @property
@@ -77,11 +98,12 @@ class Budget:
         return self.deadline - time.monotonic()
 
     def part(self, begin: float, end: float, **changes: Any) -> Budget:
-        """For the stage of the work that runs between those shares of it."""
+        """The budget for one stage, whose progress runs from the fraction `begin` to `end`."""
         return replace(self, on_progress=progress_between(self.on_progress, begin, end), **changes)
 
 
 def checked_budget(effort: float, seed: int) -> Budget:
+    """Makes a budget from a user's arguments, or raises `SpecError` if they are out of range."""
     if positive("effort", effort) > MAX_EFFORT:
         raise SpecError(f"effort is {shown(effort)}. Give at most {MAX_EFFORT:,}.")
     return Budget(float(effort), whole("seed", seed, 0, 2**64 - 1))

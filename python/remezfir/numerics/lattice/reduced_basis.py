@@ -1,4 +1,10 @@
-"""The points below a level form a polytope. This finds its middle, its shape and a basis for it."""
+"""Finds the centre and the shape of the polytope of points below a level, and a basis that suits
+it.
+
+The Hessian of a logarithmic barrier at the centre defines a norm in which the polytope is roughly a
+ball. Lattice reduction in that norm gives short, nearly orthogonal integer steps, so rounding in
+the reduced basis adds much less error than rounding each of the original coordinates.
+"""
 
 from __future__ import annotations
 
@@ -12,69 +18,94 @@ from ..linear_program import Constraints
 from . import worker
 from .problem import STIFFNESS, Budget, IntegerProblem
 
-# Only the first coordinates are reduced. In a filter the rest are as good as they get, and size
-# reduction would make the basis ill-conditioned, exponentially in their number.
+# Only this many leading coordinates are reduced. In a filter, reduction does not help the others,
+# and size reduction would worsen the basis's condition exponentially in their number.
 MOST_REDUCED = 160
 
 # No point is sought further than this from the start, so that sums of coordinates stay exact.
 _FARTHEST = 2.0**26
 
+# The Gram matrix's diagonal grows by this fraction, so that Cholesky does not break down.
 _RIDGE = 1e-13
+# The reduction is repeated, a few times at most, until the factor's condition number is below this.
+_WELL_CONDITIONED = 1e5
+_MOST_REDUCTIONS = 4
+# fpylll takes integers, so the factor is scaled until its smallest pivot is this large. A larger
+# value rounds the lattice less, but makes the integers longer.
+_SMALLEST_PIVOT = 2.0**16
+
+# The centring starts with at least this fraction of the real optimum's slack in each row, because
+# an interior-point method needs positive slacks even where its start is outside the polytope.
+_STARTING_SLACK = 0.3
+# The final slacks are kept above this fraction of those least slacks, so that weights stay finite.
+_SLACK_FLOOR = 1e-4
 _MOST_NEWTON_STEPS = 30
 
 # The centre need only be rough, since it is where a search starts. These were found by trial.
 _REWEIGHTINGS = 2  # how often the barrier weights are updated
 _LEAST_LEVERAGE = 0.02  # as a share of the mean, so that no row is ignored
 _LEVERAGE_POWER = 0.6  # below 1, so that the weights do not oscillate
-_SETTLED_CHANGE = 0.2  # it has converged once no slack changes by more than this share
+_SETTLED_CHANGE = 0.2  # the centre has converged once no slack changes by more than this share
 _STALLED_STEP = 1e-4  # a step this short means that the polytope is empty
 
 
 class ReducedBasis:
-    """A goal's rows, seen from an integer origin and in a reduced basis.
+    """A problem's rows, expressed in a reduced lattice basis around an integer origin.
+
+        point = origin + basis @ coordinates
+
+    The basis is unimodular, so integer coordinates and integer points correspond one to one.
 
     Attributes:
-        rows: in the frame's coordinates. The last ones, one for each coordinate, keep its range.
-        centre: the middle of the polytope, in the frame's coordinates.
-        factor: upper triangular. The polytope is round in the norm |factor @ step|.
-        weights: that norm's square sums these times the square of each row's change.
+        origin: the real optimum, rounded.
+        reduced_count: how many leading coordinates the basis mixes. The others are only shifted.
+        rows: the sampled rows, in reduced coordinates. The last ones keep each of the problem's
+            coordinates within its range.
+        centre: the centre of the polytope, in reduced coordinates.
+        factor: the upper Cholesky factor of rows.matrix.T @ diag(weights) @ rows.matrix. The
+            polytope is roughly a ball in the norm |factor @ step|.
+        weights: each row's weight in that norm.
+        barrier_weights: each row's weight in the barrier function of `_AnalyticCentre`.
     """
 
-    def __init__(self, goal: IntegerProblem, density: float, budget: Budget) -> None:
-        size = len(goal.start)
-        self._floor, self._budget = goal.floor, budget
-        self.reduced = min(size, MOST_REDUCED)
-        self.origin = np.rint(goal.start)
-        self._basis = np.eye(self.reduced)  # in columns
-        inside = np.clip(self.origin, goal.lowest, goal.highest)
-        lowest = np.maximum(goal.lowest, inside - _FARTHEST)
-        highest = np.minimum(goal.highest, inside + _FARTHEST)
-        half = (highest - lowest + 1) / 2
-        box = Constraints(np.eye(size), (lowest + highest) / 2, half, half * STIFFNESS / goal.worst)
-        self.rows = self.own(goal.rows(density).joined(box))
-        self.centre = goal.start - self.origin
+    def __init__(self, problem: IntegerProblem, density: float, budget: Budget) -> None:
+        size = len(problem.start)
+        self._floor, self._budget = problem.floor, budget
+        self.reduced_count = min(size, MOST_REDUCED)
+        self.origin = np.rint(problem.start)
+        self._basis = np.eye(self.reduced_count)  # each column is a basis vector
+        inside = np.clip(self.origin, problem.lowest, problem.highest)
+        lowest = np.maximum(problem.lowest, inside - _FARTHEST)
+        highest = np.minimum(problem.highest, inside + _FARTHEST)
+        half_range = (highest - lowest + 1) / 2
+        box = Constraints(
+            np.eye(size), (lowest + highest) / 2, half_range, half_range * STIFFNESS / problem.worst
+        )
+        self.rows = self.to_reduced(problem.rows(density).joined(box))
+        self.centre = problem.start - self.origin
         self.weights = self.barrier_weights = np.ones(len(self.rows.target))
         self.factor = np.empty(0)
 
-    def own(self, rows: Constraints) -> Constraints:
-        """The rows of the goal, in the frame's coordinates."""
+    def to_reduced(self, rows: Constraints) -> Constraints:
+        """Converts rows from the problem's coordinates to reduced coordinates."""
         matrix = rows.matrix.copy()
-        matrix[:, : self.reduced] = matrix[:, : self.reduced] @ self._basis
+        matrix[:, : self.reduced_count] = matrix[:, : self.reduced_count] @ self._basis
         return rows._replace(matrix=matrix, target=rows.target - rows.matrix @ self.origin)
 
     def points(self, coordinates: Floats) -> Floats:
-        """In the goal's coordinates."""
+        """Converts reduced coordinates to points in the problem's coordinates."""
         moved = coordinates.copy()
-        moved[..., : self.reduced] = coordinates[..., : self.reduced] @ self._basis.T
+        moved[..., : self.reduced_count] = coordinates[..., : self.reduced_count] @ self._basis.T
         return np.asarray(self.origin + moved)
 
     def errors(self, coordinates: Floats) -> Floats:
+        """The signed error in each row, at the point with these reduced coordinates."""
         return np.asarray(self.rows.target - self.rows.matrix @ coordinates)
 
     def centre_at(self, level: float) -> None:
-        """Moves to the middle of the polytope of that level, and takes on its shape."""
+        """Sets `centre` and `factor` to the centre and the shape of the polytope at `level`."""
         allowed = self.rows.allowed(level)
-        least_slack = 0.3 * (1 - self._floor / level) * allowed
+        least_slack = _STARTING_SLACK * (1 - self._floor / level) * allowed
         if not self.factor.size:
             self.set_weights(
                 np.maximum(allowed - np.abs(self.errors(self.centre)), least_slack) ** -2
@@ -83,20 +114,23 @@ class ReducedBasis:
         solver = _AnalyticCentre(self, allowed, least_slack)
         solver.iterate(_MOST_NEWTON_STEPS)
         self.centre, self.barrier_weights = solver.x, solver.barrier_weights
-        slack = np.maximum(solver.slack, 1e-4 * least_slack)
+        slack = np.maximum(solver.slack, _SLACK_FLOOR * least_slack)
         self.set_weights((self.barrier_weights * slack**-2).sum(axis=0))
         self._reduce_until_conditioned()
 
     def tightness(self) -> float:
-        """The rounding noise of an ideal basis, as a share of the slack in a typical row."""
+        """The rounding noise of an ideal basis, as a fraction of the slack in a typical row.
+
+            tightness = det(factor)**(1 / n) * sqrt(n / 12 / sum(barrier_weights))
+
+        n is the dimension, and 1/12 is the variance of rounding. The lower the tightness, the more
+        integer points the polytope is likely to hold.
+        """
         step = math.exp(np.log(self.factor.diagonal()).mean())
         return step * math.sqrt(len(self.centre) / 12 / self.barrier_weights.sum())
 
     def orthogonalised(self) -> tuple[Floats, Floats, Floats]:
-        """The Gram-Schmidt vectors, their effects on the rows, and each row's leverage.
-
-        That is how many dimensions of the polytope the row decides.
-        """
+        """The Gram-Schmidt vectors of the basis, their effects on the rows, and the leverages."""
         from scipy.linalg import solve_triangular
 
         lengths = self.factor.diagonal()
@@ -106,33 +140,41 @@ class ReducedBasis:
         return solve_triangular(self.factor, np.diag(lengths)).T, effects, leverages
 
     def shuffle(self, rng: np.random.Generator) -> None:
-        """So that the next reduction ends in another basis."""
-        self._change_basis(np.eye(self.reduced)[:, rng.permutation(self.reduced)])
+        """Permutes the basis vectors, so that the next reduction ends in a different basis."""
+        self._change_basis(np.eye(self.reduced_count)[:, rng.permutation(self.reduced_count)])
 
     def reduce(self, block_size: int = 0) -> None:
-        block = self.factor[: self.reduced, : self.reduced]
+        """Reduces the basis in the current norm: by LLL, and by BKZ if `block_size` is above 2."""
+        block = self.factor[: self.reduced_count, : self.reduced_count]
         self._change_basis(reducing_change(block, block_size, self._budget.seconds_left))
 
     def _change_basis(self, change: Floats) -> None:
-        count, matrix = self.reduced, self.rows.matrix
+        """Multiplies the basis by the unimodular `change`. The centre stays the same point."""
+        count, matrix = self.reduced_count, self.rows.matrix
         at_centre = matrix @ self.centre
         matrix[:, :count] = matrix[:, :count] @ change
         self._basis = self._basis @ change
         self.set_weights(self.weights)
         self.centre[:count] = 0
-        for _ in range(2):  # least squares, because `change` may be too ill-conditioned to invert
+        # `change` may be too ill-conditioned to invert, so the centre's new coordinates come from
+        # least squares, with one step of iterative refinement.
+        for _ in range(2):
             self.centre += self.solve_normal_equations(
                 self.weights * (at_centre - matrix @ self.centre)
             )
 
     def _reduce_until_conditioned(self) -> None:
-        """The ridge hides all but six digits of the lattice's shape from one reduction."""
-        for _ in range(4):
-            if np.linalg.cond(self.factor[: self.reduced, : self.reduced], 1) < 1e5:
+        """Repeats the reduction, because the ridge lets each see only six digits of the shape."""
+        for _ in range(_MOST_REDUCTIONS):
+            if (
+                np.linalg.cond(self.factor[: self.reduced_count, : self.reduced_count], 1)
+                < _WELL_CONDITIONED
+            ):
                 return
             self.reduce()
 
     def set_weights(self, weights: Floats) -> None:
+        """Sets the rows' weights and recomputes `factor`. Raises `OutOfTime` after the deadline."""
         from scipy.linalg import cholesky
 
         if self._budget.seconds_left < 0:
@@ -149,14 +191,17 @@ class ReducedBasis:
                 ridge *= 10
 
     def solve_normal_equations(self, per_row: Floats) -> Floats:
+        """Solves (A.T @ diag(weights) @ A) @ x = A.T @ per_row, where A is `rows.matrix`."""
         from scipy.linalg import cho_solve
 
         return np.asarray(cho_solve((self.factor, False), per_row @ self.rows.matrix))
 
     def leverages(self) -> Floats:
+        """How many dimensions of the polytope each row decides. The sum is the dimension."""
         return self._leverages(self._whitened())
 
     def _whitened(self) -> Floats:
+        """The rows, as columns, in the coordinates in which the norm is Euclidean."""
         from scipy.linalg import solve_triangular
 
         rows = self.rows.matrix.T
@@ -216,8 +261,12 @@ class _AnalyticCentre(LinearPrimalDual):
 
 
 def reducing_change(factor: Floats, block_size: int, seconds: float = math.inf) -> Floats:
-    """Its columns are a short basis in the norm |factor @ step|: by LLL, and BKZ for a block."""
-    scaled = np.rint(factor.T * (2.0**16 / factor.diagonal().min()))
+    """A unimodular matrix whose columns are short integer steps in the norm |factor @ step|.
+
+    It uses LLL reduction, followed by BKZ if `block_size` is above 2. It raises `OutOfTime` if that
+    takes more than `seconds`.
+    """
+    scaled = np.rint(factor.T * (_SMALLEST_PIVOT / factor.diagonal().min()))
     vectors = [[int(entry) for entry in vector] for vector in scaled.tolist()]
     change = worker.call("reduce", vectors, min(block_size, len(factor)), seconds=seconds)
     return np.array(change, dtype=float).T

@@ -1,7 +1,7 @@
-"""Calls fpylll and HiGHS in a process of their own.
+"""Calls fpylll and HiGHS in a separate worker process.
 
-In this one, fpylll would take over Ctrl-C and the other signals, fail to load off the main
-thread, and hold the GIL, which stalls Python blocks. HiGHS could not be interrupted.
+In the caller's process, fpylll would take over Ctrl-C and the other signals, fail to load off the
+main thread, and hold the GIL, which stalls Python blocks. HiGHS could not be interrupted there.
 """
 
 from __future__ import annotations
@@ -19,14 +19,17 @@ from typing import Any
 from ...portability import SHIELDED_FROM_CTRL_C, after_fork_in_child, wait_for_input
 from ...spec import DesignError
 
+# Idle workers are kept for reuse. Each saves the time to start a process, and costs its memory.
 _MOST_IDLE = 4
 
 
 class OutOfTime(Exception):
-    pass
+    """The deadline has passed. The searches catch this, and return their best result so far."""
 
 
-class _Helper:
+class _Worker:
+    """One running worker_process.py, which exchanges pickles over its standard input and output."""
+
     def __init__(self) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-I", str(Path(__file__).with_name("worker_process.py"))],
@@ -43,6 +46,7 @@ class _Helper:
         return self._process.poll() is None
 
     def ask(self, job: str, arguments: tuple[Any, ...], seconds: float) -> Any:
+        """Runs a job, and returns (True, its result) or (False, an error message)."""
         assert self._process.stdout
         self._send((job, arguments))
         if seconds < math.inf and not wait_for_input(self._process.stdout, seconds):
@@ -60,25 +64,32 @@ class _Helper:
         self._process.stdin.flush()
 
 
-_idle: list[_Helper] = []
-_parents_helpers: list[_Helper] = []
+_idle: list[_Worker] = []
+_inherited_workers: list[_Worker] = []
 
 
 def call(job: str, *arguments: Any, seconds: float = math.inf) -> Any:
-    """Runs a function of worker_process.py. Each thread that calls gets a helper to itself."""
-    helper = None
+    """Runs the function of worker_process.py that is named `job`, and returns its result.
+
+    Concurrent calls each get their own worker. A worker whose call is interrupted is stopped.
+
+    Raises:
+        OutOfTime: no reply came within `seconds`.
+        DesignError: the worker or its job failed.
+    """
+    worker = None
     try:
-        helper = _take()
-        worked, reply = helper.ask(job, arguments, seconds)
+        worker = _acquire_worker()
+        succeeded, reply = worker.ask(job, arguments, seconds)
         if len(_idle) < _MOST_IDLE:
-            _idle.append(helper)
-            helper = None
+            _idle.append(worker)
+            worker = None
     except (OSError, EOFError, pickle.UnpicklingError) as error:
-        worked, reply = False, f"{type(error).__name__}: {error}"
+        succeeded, reply = False, f"{type(error).__name__}: {error}"
     finally:
-        if helper:
-            helper.stop()
-    if not worked:
+        if worker:
+            worker.stop()
+    if not succeeded:
         raise DesignError(
             f"The process that runs fpylll and HiGHS failed ({reply}). Check that "
             f'{sys.executable} can import fpylll, or use method="round".'
@@ -86,12 +97,13 @@ def call(job: str, *arguments: Any, seconds: float = math.inf) -> Any:
     return reply
 
 
-def _take() -> _Helper:
+def _acquire_worker() -> _Worker:
+    """Takes an idle worker that is still alive, or starts a new one."""
     with suppress(IndexError):
-        while not (helper := _idle.pop()).alive:
-            helper.stop()
-        return helper
-    return _Helper()
+        while not (worker := _idle.pop()).alive:
+            worker.stop()
+        return worker
+    return _Worker()
 
 
 @atexit.register
@@ -101,8 +113,8 @@ def _stop_all() -> None:
 
 
 def _disown() -> None:
-    """A forked child must not talk to its parent's helpers, nor wait for them."""
-    _parents_helpers.extend(_idle)
+    """Sets the parent's workers aside in a forked child, which must not use or wait for them."""
+    _inherited_workers.extend(_idle)
     _idle.clear()
 
 
