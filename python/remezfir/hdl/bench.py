@@ -6,12 +6,13 @@ import numpy as np
 
 from ..fixed import FixedFir
 from .circuit import Circuit
-from .rendering import rendered
+from .rendering import render
 from .stimulus import stimulus
 from .text import commented
 
 
 def bench_text(fir: FixedFir, name: str, circuit: Circuit, command: str) -> str:
+    """The test bench's VHDL. A Q lane gets the I lane's samples with every bit inverted."""
     ports = circuit.ports
     samples = stimulus(fir)
     lanes = [samples, [~sample for sample in samples]][: ports.lanes]
@@ -25,7 +26,7 @@ def bench_text(fir: FixedFir, name: str, circuit: Circuit, command: str) -> str:
         "",
         "To run it:",
     ]
-    return rendered(
+    return render(
         "bench",
         name=name,
         header=commented("--", header) + f"\n--   {command}",
@@ -35,11 +36,11 @@ def bench_text(fir: FixedFir, name: str, circuit: Circuit, command: str) -> str:
     )
 
 
-def _words(lanes: list[list[int]], slot: int) -> list[str]:
-    """In whole digits, which VHDL-93 needs."""
-    digits = -(-len(lanes) * slot // 4)
+def _words(lanes: list[list[int]], slot_bits: int) -> list[str]:
+    """Packs the lanes into tdata words, as hexadecimal literals. VHDL-93 needs whole digits."""
+    digits = -(-len(lanes) * slot_bits // 4)
     words = (
-        sum(one % (1 << slot) << (slot * lane) for lane, one in enumerate(word))
+        sum(sample % (1 << slot_bits) << (slot_bits * lane) for lane, sample in enumerate(word))
         for word in zip(*lanes, strict=True)
     )
     return [f'x"{word:0{digits}X}"' for word in words]

@@ -1,6 +1,6 @@
 <%
-    ports, clocking = circuit.ports, circuit.path.clocking
-    taken, given = ports.lanes * ports.input_slot, ports.lanes * ports.output_slot
+    ports, clocking = circuit.ports, circuit.datapath.clocking
+    in_bits, out_bits = ports.lanes * ports.input_slot, ports.lanes * ports.output_slot
 %>\
 ${header}
 
@@ -21,8 +21,8 @@ architecture bench of ${name}_tb is
 
   constant PATIENCE : natural := 4 * PERIOD_CLOCKS + LATENCY + 200;
 
-  type inputs_t is array (natural range <>) of std_logic_vector(${taken + -taken % 4 - 1} downto 0);
-  type outputs_t is array (natural range <>) of std_logic_vector(${given + -given % 4 - 1} downto 0);
+  type inputs_t is array (natural range <>) of std_logic_vector(${in_bits + -in_bits % 4 - 1} downto 0);
+  type outputs_t is array (natural range <>) of std_logic_vector(${out_bits + -out_bits % 4 - 1} downto 0);
 
   constant INPUTS : inputs_t := ${aggregate(inputs, 4)};
 
@@ -31,10 +31,10 @@ architecture bench of ${name}_tb is
   signal done    : boolean := false;
   signal clk     : std_logic := '0';
   signal rst     : std_logic := '1';
-  signal s_data  : std_logic_vector(${taken - 1} downto 0) := (others => '0');
+  signal s_data  : std_logic_vector(${in_bits - 1} downto 0) := (others => '0');
   signal s_valid : std_logic := '0';
   signal s_ready : std_logic;
-  signal m_data  : std_logic_vector(${given - 1} downto 0);
+  signal m_data  : std_logic_vector(${out_bits - 1} downto 0);
   signal m_valid : std_logic;
   signal m_ready : std_logic := '0';
 

@@ -1,22 +1,25 @@
-"""A whole datapath, from the input port to the output's."""
+"""Builds the whole datapath, from the input port to the output port."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from ..fixed import FixedFir
-from .chain import summed
+from .chain import build_sum_chain
 from .datapath import Datapath
-from .multiply import multiplied_products
-from .rounding import output_of
-from .schedule import for_multipliers, for_shared_products
-from .shift_add import shared_products
-from .transposed import transposed_sum
+from .multiply import build_multipliers
+from .rounding import build_output
+from .schedule import schedule_multipliers, schedule_shift_add
+from .shift_add import build_shift_add_products
+from .transposed import build_transposed_sum
 from .value import Value
 
 
 class Ports(NamedTuple):
-    """A word of tdata has a slot for each lane, and a sample in the lowest bits of each."""
+    """The layout of tdata. Each lane has a slot, whose lowest bits hold its sample.
+
+    `input_slot` and `output_slot` are the slots' widths in bits, including any padding.
+    """
 
     lanes: int
     input_bits: int
@@ -26,8 +29,10 @@ class Ports(NamedTuple):
 
     @classmethod
     def of(cls, fir: FixedFir, iq: bool, whole_bytes: bool) -> Ports:
-        unit, taken, given = 8 if whole_bytes else 1, fir.input.bits, fir.output.bits
-        return cls(2 if iq else 1, taken, taken + -taken % unit, given, given + -given % unit)
+        unit = 8 if whole_bytes else 1
+        input_slot = fir.input.bits + -fir.input.bits % unit
+        output_slot = fir.output.bits + -fir.output.bits % unit
+        return cls(2 if iq else 1, fir.input.bits, input_slot, fir.output.bits, output_slot)
 
     @property
     def padded(self) -> bool:
@@ -35,35 +40,54 @@ class Ports(NamedTuple):
 
 
 class Circuit(NamedTuple):
-    """`takes` and `gives` are conditions on the step, or None if they always hold."""
+    """Everything that the templates need to know about the hardware.
+
+    Attributes:
+        result: the VHDL expression for one lane's output.
+        input_condition: the VHDL condition that a step takes an input, or None if all steps do.
+        output_condition: the same, for a step that completes an output.
+        sum_stage: the pipeline stage of the chain's registers.
+    """
 
     ports: Ports
-    path: Datapath
+    datapath: Datapath
     result: str
-    takes: str | None
-    gives: str | None
+    input_condition: str | None
+    output_condition: str | None
     sum_stage: int
 
     @property
     def latency(self) -> int:
-        return self.path.stage + 1
+        """The clocks from an input to its output: one for each stage, and the output register."""
+        return self.datapath.stage + 1
 
 
-def circuit_of(
+def build_circuit(
     fir: FixedFir, ports: Ports, shift_add: bool, clocks_per_sample: int | None
 ) -> Circuit:
-    schedule = for_shared_products(fir) if shift_add else for_multipliers(fir, clocks_per_sample)
-    clocking, path = schedule.clocking, Datapath(schedule.clocking)
+    """Builds the products, the chain that sums them, and then the rounding and saturation."""
+    schedule = (
+        schedule_shift_add(fir) if shift_add else schedule_multipliers(fir, clocks_per_sample)
+    )
+    clocking, datapath = schedule.clocking, Datapath(schedule.clocking)
     sample = Value("sample", fir.input.lowest, fir.input.highest)
-    products = (shared_products if shift_add else multiplied_products)(path, schedule, sample)
-    sum_stage, takes, gives = path.stage + 1, None, None
-    steady = shift_add and clocking.period == 1
-    total = transposed_sum(path, products) if steady else summed(path, schedule, products)
+    products = (build_shift_add_products if shift_add else build_multipliers)(
+        datapath, schedule, sample
+    )
+    sum_stage, input_condition, output_condition = datapath.stage + 1, None, None
+    same_at_every_step = shift_add and clocking.period == 1
+    total = (
+        build_transposed_sum(datapath, products)
+        if same_at_every_step
+        else build_sum_chain(datapath, schedule, products)
+    )
     if clocking.down < clocking.period:
-        takes = path.is_one_of("TAKING_STEPS", clocking.takes, 0)
-    if clocking.waits:
-        gives = path.is_one_of("GIVING_STEPS", clocking.gives, sum_stage - 1)
-    result = output_of(path, fir, total)
+        input_condition = datapath.step_condition("TAKING_STEPS", clocking.input_steps, 0)
+    if clocking.accumulates:
+        output_condition = datapath.step_condition(
+            "GIVING_STEPS", clocking.output_steps, sum_stage - 1
+        )
+    result = build_output(datapath, fir, total)
     if ports.output_slot > ports.output_bits:
         result = f"resize({result}, {ports.output_slot})"
-    return Circuit(ports, path, result, takes, gives, sum_stage)
+    return Circuit(ports, datapath, result, input_condition, output_condition, sum_stage)

@@ -1,4 +1,4 @@
-"""Puts a filter's entity together, with its test bench."""
+"""Checks a request for VHDL, and renders the filter's entity and its test bench."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from ..fixed import FixedFir
 from ..numerics import MAX_BITS
 from ..spec import OPTIONS, SpecError, one_of, shown, true_or_false, whole
 from .bench import bench_text
-from .circuit import Circuit, Ports, circuit_of
-from .rendering import rendered
+from .circuit import Circuit, Ports, build_circuit
+from .rendering import render
 from .text import checked_name, commented, quoted
 
 ARCHITECTURES = OPTIONS["architecture"].choices
@@ -25,7 +25,11 @@ _DESCRIPTIONS = {
 
 
 class VhdlSource(NamedTuple):
-    """`texts` holds the entity and its test bench by file name. `export.Hardware` has the rest."""
+    """The generated VHDL and its figures.
+
+    `texts` maps file names to the entity and its test bench. `export.Hardware` describes the other
+    fields.
+    """
 
     texts: dict[str, str]
     command: str
@@ -45,12 +49,14 @@ def vhdl_source(
     whole_bytes: bool = False,
     comment: str = "",
 ) -> VhdlSource:
-    """The arguments are those of `export.vhdl`, which writes these texts to files."""
+    """Generates the VHDL without writing files. The arguments are those of `export.vhdl`."""
     _check_filter(fir, one_of("architecture", architecture, ARCHITECTURES))
     name, remarks = checked_name(name), quoted(comment)
     iq, whole_bytes = true_or_false("iq", iq), true_or_false("whole_bytes", whole_bytes)
     clocks = _checked_clocks(fir, architecture, clocks_per_sample)
-    circuit = circuit_of(fir, Ports.of(fir, iq, whole_bytes), architecture == "shift_add", clocks)
+    circuit = build_circuit(
+        fir, Ports.of(fir, iq, whole_bytes), architecture == "shift_add", clocks
+    )
     command = f"ghdl -a {name}.vhd {name}_tb.vhd && ghdl --elab-run {name}_tb"
     header = [
         f"{name}: an FIR filter, written by gr-remezfir.",
@@ -63,7 +69,7 @@ def vhdl_source(
         "To test it:",
     ]
     texts = {
-        f"{name}.vhd": rendered(
+        f"{name}.vhd": render(
             "entity",
             name=name,
             architecture=architecture,
@@ -72,14 +78,14 @@ def vhdl_source(
         ),
         f"{name}_tb.vhd": bench_text(fir, name, circuit, command),
     }
-    lanes, path, clocking = circuit.ports.lanes, circuit.path, circuit.path.clocking
+    lanes, datapath, clocking = circuit.ports.lanes, circuit.datapath, circuit.datapath.clocking
     return VhdlSource(
         texts,
         command,
         circuit.latency,
         clocking.period / clocking.down,
-        lanes * path.adders,
-        lanes * path.multipliers,
+        lanes * datapath.adders,
+        lanes * datapath.multipliers,
     )
 
 
@@ -104,6 +110,10 @@ def _check_filter(fir: FixedFir, architecture: str) -> None:
 
 
 def _checked_clocks(fir: FixedFir, architecture: str, clocks: int | None) -> int | None:
+    """The clocks that each input may take, or None for the full rate.
+
+    The default for a folded filter is the limit, which folds it onto one multiplier.
+    """
     if clocks is None:
         return MAX_CLOCKS_PER_SAMPLE if architecture == "folded" else None
     if architecture != "folded":
@@ -121,10 +131,11 @@ def _checked_clocks(fir: FixedFir, architecture: str, clocks: int | None) -> int
 
 
 def _summary(circuit: Circuit, architecture: str) -> list[str]:
-    ports, path, (up, down, period) = circuit.ports, circuit.path, circuit.path.clocking
+    ports, datapath, (up, down, period) = circuit.ports, circuit.datapath, circuit.datapath.clocking
+    per_lane = " for each of I and Q" if ports.lanes > 1 else ""
     lines = [
-        f"Architecture: {_DESCRIPTIONS[architecture]}; {_counted(path.adders, 'adder')} and "
-        f"{_counted(path.multipliers, 'multiplier')}{' for each of I and Q' * (ports.lanes > 1)}.",
+        f"Architecture: {_DESCRIPTIONS[architecture]}; {_counted(datapath.adders, 'adder')} and "
+        f"{_counted(datapath.multipliers, 'multiplier')}{per_lane}.",
         f"Rate: {_counted(down, 'input')} and {_counted(up, 'output')} in "
         f"{_counted(period, 'clock')}, if nothing stalls.",
         f"Latency: {circuit.latency} clocks from an input to the first output that it completes, "
@@ -143,4 +154,4 @@ def _summary(circuit: Circuit, architecture: str) -> list[str]:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

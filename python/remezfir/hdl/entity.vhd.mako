@@ -2,15 +2,15 @@
     from textwrap import indent
 %>\
 <%
-    ports, path = circuit.ports, circuit.path
-    period, last = path.period, path.stage
-    processes = [one for one in path.processes if one.body]
-    uses_take = any(one.enable.startswith("take") for one in processes)
-    step_names = ["step"] + [f"step_{stage}" for stage in range(1, path.steps_needed + 1)]
+    ports, datapath = circuit.ports, circuit.datapath
+    period, last = datapath.period, datapath.stage
+    processes = [process for process in datapath.processes if process.body]
+    uses_take = any(process.enable.startswith("take") for process in processes)
+    step_names = ["step"] + [f"step_{stage}" for stage in range(1, datapath.steps_needed + 1)]
 %>\
 ##
 <%def name="lane_signals()">\
-<% column = max(len(key) for one in processes for key, _ in one.signals) %>\
+<% column = max(len(key) for process in processes for key, _ in process.signals) %>\
 signal ${"sample".ljust(column)} : signed(${ports.input_bits - 1} downto 0);
 % for process in processes:
 
@@ -20,8 +20,8 @@ signal ${key.ljust(column)} : ${rest}
 % endfor
 </%def>\
 ##
-<%def name="lane_statements(taken, given)">\
-sample <= signed(s_axis_tdata${taken});
+<%def name="lane_statements(input_slice, output_slice)">\
+sample <= signed(s_axis_tdata${input_slice});
 
 % for process in processes:
 ${commented("--", [process.comment])}
@@ -47,7 +47,7 @@ ${indent(aligned(process.body), " " * 6)}
 end process ${process.label};
 
 % endfor
-last_data${given} <= std_logic_vector(${circuit.result});
+last_data${output_slice} <= std_logic_vector(${circuit.result});
 </%def>\
 ##
 ${header}
@@ -80,11 +80,11 @@ architecture ${architecture} of ${name} is
   subtype step_t is natural range 0 to STEPS - 1;
 % endif
   subtype word_t is std_logic_vector(m_axis_tdata'range);
-% for key, definition in sorted(path.types.items()):
+% for key, definition in sorted(datapath.types.items()):
   type ${key} is ${definition};
 % endfor
 
-% for constant in path.constants:
+% for constant in datapath.constants:
   ${constant}
 
 % endfor
@@ -93,11 +93,11 @@ architecture ${architecture} of ${name} is
 % if uses_take:
   signal take    : std_logic;
 % endif
-% if circuit.takes:
+% if circuit.input_condition:
   signal wanted  : std_logic;  -- this step needs an input
   signal start   : std_logic;
 % endif
-% if circuit.gives:
+% if circuit.output_condition:
   signal whole   : std_logic;  -- this step completes a sum
 % endif
   signal valid   : std_logic_vector(1 to ${last}) := (others => '0');  -- for each stage
@@ -115,8 +115,8 @@ ${indent(capture(lane_signals), "  ")}
 % endif
 begin
 
-% if circuit.takes:
-  wanted  <= '1' when ${circuit.takes} else '0';
+% if circuit.input_condition:
+  wanted  <= '1' when ${circuit.input_condition} else '0';
   ready   <= advance and wanted and not rst;
   start   <= s_axis_tvalid or not wanted;
 % else:
@@ -125,21 +125,21 @@ begin
 % if uses_take:
   take    <= ready and s_axis_tvalid;
 % endif
-% if circuit.gives:
-  whole   <= '1' when ${circuit.gives} else '0';
+% if circuit.output_condition:
+  whole   <= '1' when ${circuit.output_condition} else '0';
 % endif
 
   s_axis_tready <= ready;
   m_axis_tdata  <= out_data;
   m_axis_tvalid <= out_valid;
 
-<% start = "start" if circuit.takes else "s_axis_tvalid" %>\
+<% start = "start" if circuit.input_condition else "s_axis_tvalid" %>\
   control : process (clk)
   begin
     if rising_edge(clk) then
       if advance = '1' then
         valid <= ${start} & valid(1 to ${last - 1});
-% if circuit.gives:
+% if circuit.output_condition:
         valid(${circuit.sum_stage}) <= valid(${circuit.sum_stage - 1}) and whole;
 % endif
 % if period > 1:
@@ -165,17 +165,17 @@ begin
   end process control;
 
 % if ports.lanes == 1:
-<% taken = f"({ports.input_bits - 1} downto 0)" * (ports.input_slot > ports.input_bits) %>\
-${indent(capture(lane_statements, taken, ""), "  ")}
+<% input_slice = f"({ports.input_bits - 1} downto 0)" if ports.input_slot > ports.input_bits else "" %>\
+${indent(capture(lane_statements, input_slice, ""), "  ")}
 % else:
 <%
-    taken = f"({ports.input_slot} * lane + {ports.input_bits - 1} downto {ports.input_slot} * lane)"
-    given = f"({ports.output_slot} * lane + {ports.output_slot - 1} downto {ports.output_slot} * lane)"
+    input_slice = f"({ports.input_slot} * lane + {ports.input_bits - 1} downto {ports.input_slot} * lane)"
+    output_slice = f"({ports.output_slot} * lane + {ports.output_slot - 1} downto {ports.output_slot} * lane)"
 %>\
   i_and_q : for lane in 0 to 1 generate
 ${indent(capture(lane_signals), "    ")}\
   begin
-${indent(capture(lane_statements, taken, given), "    ")}\
+${indent(capture(lane_statements, input_slice, output_slice), "    ")}\
   end generate i_and_q;
 
 % endif

@@ -1,56 +1,72 @@
-"""Each cell's product from a pre-adder and a multiplier, registered as a DSP slice has them."""
+"""Builds each cell's pre-adder and multiplier, with registers where a DSP slice has them."""
 
 from __future__ import annotations
 
 from .chain import Product
 from .datapath import Datapath, Process
-from .samples import Port, fetched
+from .samples import ReadPort, build_sample_store
 from .schedule import Cell, Schedule
-from .value import Value, added, literal
+from .value import INTEGER_BITS, Value, literal, sum_expression
 
 
-def multiplied_products(path: Datapath, schedule: Schedule, sample: Value) -> dict[int, Product]:
-    ports: dict[str, Port] = {}
-    for at, cell in schedule.cells.items():
-        ports[f"near_{at}"] = {step: term.lag for step, term in cell.terms.items()}
+def build_multipliers(datapath: Datapath, schedule: Schedule, sample: Value) -> dict[int, Product]:
+    """Builds tap * (near +- far) for each cell, and returns the products by position.
+
+    `near` is the newer of two samples whose taps mirror each other, and `far` is the older. A cell
+    with no such pair has no pre-adder.
+    """
+    ports: dict[str, ReadPort] = {}
+    for position, cell in schedule.cells.items():
+        ports[f"near_{position}"] = {step: term.lag for step, term in cell.terms.items()}
         if any(term.mirror is not None for term in cell.terms.values()):
-            ports[f"far_{at}"] = {step: term.mirror for step, term in cell.terms.items()}
-    samples = fetched(path, sample, ports)
+            ports[f"far_{position}"] = {step: term.mirror for step, term in cell.terms.items()}
+    samples = build_sample_store(datapath, sample, ports)
 
     sign = schedule.mirror_sign
     comment = "Two samples whose taps mirror each other share a multiplier."
-    operands = path.process("operands", comment if sign else "The multipliers' input registers.")
-    multipliers = path.process("products", "One multiplier for each cell.")
+    operands = datapath.add_process(
+        "operands", comment if sign else "The multipliers' input registers."
+    )
+    multipliers = datapath.add_process("products", "One multiplier for each cell.")
     products = {}
-    for at, cell in schedule.cells.items():
-        near, far = samples[f"near_{at}"], samples.get(f"far_{at}")
-        factor = near._replace(name=f"operand_{at}")
+    for position, cell in schedule.cells.items():
+        near, far = samples[f"near_{position}"], samples.get(f"far_{position}")
+        factor = near._replace(name=f"operand_{position}")
         if far is None:
-            operands.register(factor, near.name)
+            operands.add_register(factor, near.name)
         else:
             other = far.times(sign, far.name)
             factor = Value(factor.name, near.lowest + other.lowest, near.highest + other.highest)
-            operands.register(factor, added(factor, near, sign, far))
-            path.adders += 1
-        tap = _tap(path, operands, at, cell)
-        ends = [a * b for a in (factor.lowest, factor.highest) for b in (tap.lowest, tap.highest)]
-        product = Value(f"product_{at}", min(ends), max(ends))
+            operands.add_register(factor, sum_expression(factor, near, sign, far))
+            datapath.adders += 1
+        tap = _build_coefficient(datapath, operands, position, cell)
+        extremes = [
+            a * b for a in (factor.lowest, factor.highest) for b in (tap.lowest, tap.highest)
+        ]
+        product = Value(f"product_{position}", min(extremes), max(extremes))
         expression = f"{factor.name} * {tap.name}"
         if product.width != factor.width + tap.width:
             expression = f"resize({expression}, {product.width})"
-        products[at] = Product(multipliers.register(product, expression))
-    path.stage += 2
-    path.multipliers += len(products)
+        products[position] = Product(multipliers.add_register(product, expression))
+    datapath.stage += 2
+    datapath.multipliers += len(products)
     return products
 
 
-def _tap(path: Datapath, process: Process, at: int, cell: Cell) -> Value:
-    taps = [cell.terms[step].tap if step in cell.terms else 0 for step in range(path.period)]
-    tap = Value(f"tap_{at}", min(taps), max(taps))
+def _build_coefficient(datapath: Datapath, process: Process, position: int, cell: Cell) -> Value:
+    """The multiplier's coefficient: a constant, or a register that is loaded from a table."""
+    taps = [cell.terms[step].tap if step in cell.terms else 0 for step in range(datapath.period)]
+    tap = Value(f"tap_{position}", min(taps), max(taps))
     if tap.lowest == tap.highest:
         constant = literal(tap.lowest, tap.width)
         # GHDL 2.0 cannot synthesise a product with a longer literal.
-        return tap._replace(name=constant) if tap.width < 32 else process.register(tap, constant)
+        return (
+            tap._replace(name=constant)
+            if tap.width < INTEGER_BITS
+            else process.add_register(tap, constant)
+        )
     remark = "By step. Older samples come first; an output's newest is at the step that gives it."
-    entry = path.table(f"TAPS_{at}", taps, path.stage, remark)
-    return process.register(tap, f"to_signed({entry}, {tap.width})" if tap.width < 32 else entry)
+    entry = datapath.add_table(f"TAPS_{position}", taps, datapath.stage, remark)
+    return process.add_register(
+        tap, f"to_signed({entry}, {tap.width})" if tap.width < INTEGER_BITS else entry
+    )

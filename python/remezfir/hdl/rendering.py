@@ -1,4 +1,4 @@
-"""Fills in the templates that lie beside this file."""
+"""Fills in the Mako templates that are stored beside this file."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 from .text import aggregate, commented
 
 
-def rendered(template: str, **values: Any) -> str:
+def render(template: str, **values: Any) -> str:
     return str(
         _template(template).render(
             aggregate=aggregate, aligned=_aligned, commented=commented, **values
@@ -21,17 +21,21 @@ def rendered(template: str, **values: Any) -> str:
 
 def _aligned(lines: list[str]) -> str:
     """Lines up the arrows of neighbouring assignments, and their comments."""
-    done: list[str] = []
-    for assigns, some in groupby(lines, lambda line: bool(re.match(r"\S+ <= ", line))):
-        group = list(some)
-        for mark in (" <= ", "  -- ") if assigns else ():
+    aligned: list[str] = []
+    for are_assignments, neighbours in groupby(
+        lines, lambda line: bool(re.match(r"\S+ <= ", line))
+    ):
+        group = list(neighbours)
+        for mark in (" <= ", "  -- ") if are_assignments else ():
             column = max(line.find(mark) for line in group)
             parts = (line.partition(mark) for line in group)
+            # A line that lacks the mark is left as it is.
             group = [
-                head.ljust(column) + found + tail if found else head for head, found, tail in parts
+                head.ljust(column) + separator + tail if separator else head
+                for head, separator, tail in parts
             ]
-        done += group
-    return "\n".join(done)
+        aligned += group
+    return "\n".join(aligned)
 
 
 @cache

@@ -1,9 +1,8 @@
-"""From the exact sum to the output's format."""
+"""Builds the rounding and saturation from the exact sum to the output format."""
 
 from __future__ import annotations
 
 from ..fixed import FixedFir
-from ..numerics import Status
 from .datapath import Datapath
 from .value import Value, element
 
@@ -13,51 +12,68 @@ _ROUNDINGS = {
 }
 
 
-def output_of(path: Datapath, fir: FixedFir, total: Value) -> str:
-    """An expression of the output's width, on registers of the last stage."""
+def build_output(datapath: Datapath, fir: FixedFir, total: Value) -> str:
+    """Builds the rounding and saturation stages that are needed.
+
+    Returns a VHDL expression with the output's width, which reads registers of the last stage.
+    """
     word = Value("result", fir.output.lowest, fir.output.highest)
     value = total.shifted(-fir.shift)
     if value.scale < 0:
-        value = _rounded(path, fir, value)
+        value = _build_rounding(datapath, fir, value)
     if word.lowest <= value.lowest << value.scale and value.highest << value.scale <= word.highest:
-        return element(value.into(word))
+        return element(value.aligned_to(word))
 
-    process = path.process("saturation", "A value that does not fit becomes the nearest that does.")
-    process.register(word)
+    process = datapath.add_process(
+        "saturation", "A value that does not fit becomes the nearest that does."
+    )
+    process.add_register(word)
     top, sign = value.width - 1, word.width - 1
     first = max(sign - value.scale, 0)
-    spare = f"{value.name}({top} downto {first})"
-    fits = f"{spare} = 0" + f" or {spare} = -1" * (value.scale <= sign)
+    # The value fits if all its bits from the output's sign bit upwards are equal.
+    high_bits = f"{value.name}({top} downto {first})"
+    fits = f"{high_bits} = 0"
+    if value.scale <= sign:
+        fits += f" or {high_bits} = -1"
     process.body += [
         f"if {fits} then",
-        f"  result <= {value.into(word)};",
+        f"  result <= {value.aligned_to(word)};",
         "else",
         f"  result <= (others => not {value.name}({top}));",
         f"  result({sign}) <= {value.name}({top});",
         "end if;",
     ]
-    path.stage += 1
+    datapath.stage += 1
     return word.name
 
 
-def _rounded(path: Datapath, fir: FixedFir, total: Value) -> Value:
-    lost, top, name = -total.scale, total.width - 1, total.name
+def _build_rounding(datapath: Datapath, fir: FixedFir, total: Value) -> Value:
+    """Builds a stage that drops the bits of `total` below the output's LSB.
+
+    Rounding to nearest adds the highest dropped bit as a carry. Convergent rounding leaves that
+    carry out if the other dropped bits are zero and the result is already even.
+    """
+    dropped_bits, top, name = -total.scale, total.width - 1, total.name
     kept = Value(
-        f"{name}({top} downto {min(lost, top)})", total.lowest >> lost, total.highest >> lost
+        f"{name}({top} downto {min(dropped_bits, top)})",
+        total.lowest >> dropped_bits,
+        total.highest >> dropped_bits,
     )
     if fir.rounding == "truncate":
-        truncated = kept._replace(name=Status.ROUNDED)
-        path.stage += 1
-        return path.process("rounding", "Truncates.").register(truncated, kept.name)
-    highest = fir.rounded(total.highest << (fir.shift - lost))
-    result = Value(Status.ROUNDED, min(kept.lowest, -2), highest)  # the carry takes two bits
-    process = path.process("rounding", _ROUNDINGS[fir.rounding])
-    half = f"{name}({min(lost - 1, top)})"
-    carry = f"signed'('0' & {half})"
+        truncated = kept._replace(name="rounded")
+        datapath.stage += 1
+        return datapath.add_process("rounding", "Truncates.").add_register(truncated, kept.name)
+    highest = fir.rounded(total.highest << (fir.shift - dropped_bits))
+    result = Value("rounded", min(kept.lowest, -2), highest)  # at least as wide as the 2-bit carry
+    process = datapath.add_process("rounding", _ROUNDINGS[fir.rounding])
+    half_bit = f"{name}({min(dropped_bits - 1, top)})"
+    carry = f"signed'('0' & {half_bit})"
     if fir.rounding == "convergent":
-        below = f" or {name}({min(lost - 2, top)} downto 0) /= 0" * (lost > 1)
-        condition = f"{half} = '1' and ({name}({min(lost, top)}) = '1'{below})"
+        below = (
+            f" or {name}({min(dropped_bits - 2, top)} downto 0) /= 0" if dropped_bits > 1 else ""
+        )
+        condition = f"{half_bit} = '1' and ({name}({min(dropped_bits, top)}) = '1'{below})"
         carry = "carry"
-        process.wire(carry, "signed(1 downto 0)", f'"01" when {condition} else "00"')
-    path.stage += 1
-    return process.register(result, f"{kept.into(result)} + {carry}")
+        process.add_wire(carry, "signed(1 downto 0)", f'"01" when {condition} else "00"')
+    datapath.stage += 1
+    return process.add_register(result, f"{kept.aligned_to(result)} + {carry}")

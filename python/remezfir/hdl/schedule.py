@@ -1,9 +1,9 @@
-"""Which product each cell of a filter adds at each step.
+"""Decides which product each cell of a filter adds at each step.
 
-Every architecture is a chain of cells, along which partial sums move towards the output, one cell
-for each output that is given. So a cell works ahead, on an output that is not yet due. When that
-output's last input arrives, little is left to do: the latency is short whatever the length, and
-no output waits for a later input to push it out.
+Every architecture is a chain of cells. Each time that an output is given, the partial sums move one
+cell towards the output. So the cell at position N works on the output that is due N outputs later.
+When an output's last input arrives, little is left to do. The latency is therefore short at any
+filter length, and no output waits for a later input to push it out.
 """
 
 from __future__ import annotations
@@ -26,80 +26,104 @@ class Term(NamedTuple):
 
 @dataclass
 class Cell:
+    """One cell's term at each step, and the range of the partial sums that it holds."""
+
     terms: dict[int, Term] = field(default_factory=dict)  # by step
-    lowest: int = 0  # of the sums that it holds
+    lowest: int = 0
     highest: int = 0
 
 
 class Clocking(NamedTuple):
-    """In every `period` steps, `down` inputs are taken and `up` outputs given."""
+    """In every `period` steps, the filter takes `down` inputs and gives `up` outputs.
+
+    Both are spread evenly. Input i arrives at step ceil(i * period / down), and output k is
+    completed at step floor(k * period / up).
+    """
 
     up: int
     down: int
     period: int
 
-    def taken_at(self, index: int) -> int:
+    def input_step(self, index: int) -> int:
         return -(-index * self.period // self.down)
 
-    def given_at(self, index: int) -> int:
+    def output_step(self, index: int) -> int:
         return index * self.period // self.up
 
     def newest_at(self, step: int) -> int:
+        """The index of the newest input that has arrived by `step`."""
         return step * self.down // self.period
 
     def next_output_at(self, step: int) -> int:
+        """The index of the first output that is completed at or after `step`."""
         return -(-step * self.up // self.period)
 
     @property
-    def waits(self) -> bool:
+    def accumulates(self) -> bool:
         """Whether a sum stays in a cell for more than one step."""
         return self.up < self.period
 
     @property
-    def takes(self) -> list[int]:
-        return [self.taken_at(index) for index in range(self.down)]
+    def input_steps(self) -> list[int]:
+        return [self.input_step(index) for index in range(self.down)]
 
     @property
-    def gives(self) -> list[int]:
-        return [self.given_at(index) for index in range(self.up)]
+    def output_steps(self) -> list[int]:
+        return [self.output_step(index) for index in range(self.up)]
 
 
 class Schedule(NamedTuple):
+    """The work of every cell.
+
+    `mirror_sign` is 1 if paired samples are added, -1 if they are subtracted, and 0 if the taps
+    have no symmetry to use.
+    """
+
     clocking: Clocking
-    cells: dict[int, Cell]  # by how many outputs ahead they work, the furthest first
+    cells: dict[int, Cell]  # by position in the chain, the furthest from the output first
     mirror_sign: int = 1
 
 
-def for_shared_products(fir: FixedFir) -> Schedule:
-    """Every term is of the newest input, so that one adder graph serves them all."""
+def schedule_shift_add(fir: FixedFir) -> Schedule:
+    """Schedules the transposed form. Every term uses the newest input, so one adder graph
+    suffices.
+    """
     clocking, branches = _polyphase(fir)
-    stride = max(clocking.up // clocking.down, 1)  # an input stays for at least this many steps
+    steps_per_input = max(
+        clocking.up // clocking.down, 1
+    )  # an input stays for at least this many steps
     leads = []
     for output, branch in enumerate(branches):
-        due, newest = clocking.given_at(output), output * clocking.down // clocking.up
-        arrivals = (clocking.taken_at(newest - term.lag) for term in branch)
-        leads.append([(due - arrival) // stride * stride for arrival in arrivals])
+        due, newest = clocking.output_step(output), output * clocking.down // clocking.up
+        arrivals = (clocking.input_step(newest - term.lag) for term in branch)
+        leads.append([(due - arrival) // steps_per_input * steps_per_input for arrival in arrivals])
     return Schedule(clocking, _cells(fir, clocking, branches, leads, 1))
 
 
-def for_multipliers(fir: FixedFir, clocks_per_sample: int | None) -> Schedule:
-    """A cell does one product at each step. None is the full rate.
+def schedule_multipliers(fir: FixedFir, clocks_per_sample: int | None) -> Schedule:
+    """Schedules one product per cell and step. `clocks_per_sample` is None for the full rate.
 
-    If every polyphase branch is symmetric, a product serves two taps.
+    If every polyphase branch is symmetric, or every one antisymmetric, a product serves two taps.
     """
     clocking, branches = _polyphase(fir)
-    sign = next((sign for sign in (1, -1) if all(_mirrors(one, sign) for one in branches)), 0)
+    sign = next(
+        (sign for sign in (1, -1) if all(_is_symmetric(branch, sign) for branch in branches)), 0
+    )
     if sign:
         branches = [_paired(branch) for branch in branches]
     if clocks_per_sample is not None:
-        enough = -(-max(1, *map(len, branches)) * clocking.up // clocking.down)  # for one cell
+        # With this many clocks for each input, a single cell can do all the work.
+        enough = -(-max(1, *map(len, branches)) * clocking.up // clocking.down)
         clocking = clocking._replace(period=min(clocks_per_sample, enough) * clocking.down)
     leads = [list(range(len(branch))) for branch in branches]
     return Schedule(clocking, _cells(fir, clocking, branches, leads, sign), sign)
 
 
 def _polyphase(fir: FixedFir) -> tuple[Clocking, list[list[Term]]]:
-    """The terms of each output in a period, the newest first. Zero taps have none."""
+    """The full-rate clocking, and the polyphase branch of each output in a period.
+
+    A branch has a term for each non-zero tap, starting with the newest sample's.
+    """
     common = math.gcd(fir.interpolation, fir.decimation)
     up, down, taps = fir.interpolation // common, fir.decimation // common, fir.integers[::common]
     branches = [
@@ -109,37 +133,45 @@ def _polyphase(fir: FixedFir) -> tuple[Clocking, list[list[Term]]]:
     return Clocking(up, down, max(up, down)), branches
 
 
-def _mirrors(branch: list[Term], sign: int) -> bool:
-    return all(one.tap == sign * other.tap for one, other in zip(branch, branch[::-1], strict=True))
+def _is_symmetric(branch: list[Term], sign: int) -> bool:
+    """Whether the branch's non-zero taps equal `sign` times their reverse."""
+    return all(
+        term.tap == sign * mirror.tap for term, mirror in zip(branch, branch[::-1], strict=True)
+    )
 
 
 def _paired(branch: list[Term]) -> list[Term]:
-    half = zip(branch[: (len(branch) + 1) // 2], branch[::-1], strict=False)
-    return [one if one is other else one._replace(mirror=other.lag) for one, other in half]
+    """Merges each term with its mirror image. A centre term stays single."""
+    pairs = zip(branch[: (len(branch) + 1) // 2], branch[::-1], strict=False)
+    return [term if term is mirror else term._replace(mirror=mirror.lag) for term, mirror in pairs]
 
 
 def _cells(
     fir: FixedFir, clocking: Clocking, branches: list[list[Term]], leads: list[list[int]], sign: int
 ) -> dict[int, Cell]:
-    """`leads` says how many steps before its output is due each term is added."""
+    """Assigns each term to a cell and a step, and finds the range of each cell's sums.
+
+    leads[k][i] is how many steps before output k is due its term i is added. The term's lags are
+    changed to count from the input that is the newest at that step.
+    """
     cells: dict[int, Cell] = defaultdict(Cell)
-    ends = fir.input.lowest, fir.input.highest
-    for output, (branch, early) in enumerate(zip(branches, leads, strict=True)):
+    input_extremes = fir.input.lowest, fir.input.highest
+    for output, (branch, branch_leads) in enumerate(zip(branches, leads, strict=True)):
         lowest = highest = 0
-        for (tap, lag, mirror), lead in zip(branch[::-1], early[::-1], strict=True):
-            step = clocking.given_at(output) - lead
+        for (tap, lag, mirror), lead in zip(branch[::-1], branch_leads[::-1], strict=True):
+            step = clocking.output_step(output) - lead
             still_to_come = output * clocking.down // clocking.up - clocking.newest_at(step)
             cell = cells[output - clocking.next_output_at(step)]
             cell.terms[step % clocking.period] = Term(
                 tap, lag - still_to_come, None if mirror is None else mirror - still_to_come
             )
             for factor in [tap] if mirror is None else [tap, sign * tap]:
-                lowest += min(factor * end for end in ends)
-                highest += max(factor * end for end in ends)
+                lowest += min(factor * end for end in input_extremes)
+                highest += max(factor * end for end in input_extremes)
             cell.lowest, cell.highest = min(cell.lowest, lowest), max(cell.highest, highest)
     ordered = dict(sorted(cells.items(), reverse=True))
     lowest = highest = 0
-    for cell in ordered.values():  # sums that it adds nothing to pass through it too
+    for cell in ordered.values():  # a cell must also hold every sum from the cells before it
         cell.lowest = lowest = min(cell.lowest, lowest)
         cell.highest = highest = max(cell.highest, highest)
     return ordered

@@ -1,4 +1,4 @@
-"""Inputs on which a faulty filter shows its fault."""
+"""Makes the test bench's input, which is chosen to expose faults in the hardware."""
 
 from __future__ import annotations
 
@@ -11,27 +11,37 @@ import numpy as np
 
 from ..fixed import FixedFir
 
-_RANDOM_OUTPUTS = 120  # of each kind, beyond the filter's length
-_MOST_RANDOM_INPUTS = 4096
-_WORST_BRANCHES = 2
-_MOST_PROBED_BRANCHES = 64
-_TRIALS = 1 << 15  # for each half of a window
+# These trade the test's coverage against the size of the bench and its simulation time.
+_RANDOM_OUTPUTS = 120  # outputs from each kind of noise, beyond those that fill the filter
+_MOST_RANDOM_INPUTS = 4096  # limits that noise when the decimation is high
+_WORST_BRANCHES = 2  # polyphase branches that are driven to their extreme sums
+_MOST_PROBED_BRANCHES = 64  # polyphase branches that are driven to a rounding threshold
+
+# The random draws for each half of a window. More draws get closer to the threshold. Branches with
+# more taps than this get proportionally fewer, to limit the time and the memory.
+_TRIALS = 1 << 15
+_TAPS_AT_FULL_TRIALS = 32
+_LEAST_TRIALS = 256
 
 
 def stimulus(fir: FixedFir) -> list[int]:
-    """It begins and ends with noise, so that a past that outlives a reset shows."""
+    """The input samples: noise, an impulse, a step, and windows that give critical sums.
+
+    It begins and ends with noise, so that any state which survives a reset changes the output.
+    """
     up, down, low, high = fir.interpolation, fir.decimation, fir.input.lowest, fir.input.highest
     span, rng = -(-len(fir.integers) // up), random.Random(0)
     count = max(min(_RANDOM_OUTPUTS * down // up, _MOST_RANDOM_INPUTS), 2)
 
-    def noise(length: int, quieter: int = 0) -> list[int]:
-        return [rng.randint(low, high) >> quieter for _ in range(length)]
+    def noise(length: int, shift_right: int = 0) -> list[int]:
+        return [rng.randint(low, high) >> shift_right for _ in range(length)]
 
-    # Quiet enough that a wrong tap cannot hide behind saturation.
+    # The first noise is quiet enough that a wrong tap cannot hide behind saturation.
     excess = fir.accumulator_bits - fir.shift - fir.output.bits
     samples = noise(span + count, min(max(excess, 0), fir.input.bits - 1))
     samples += [0] * span + [low] + [0] * span + [high] * span
-    for phase, window in [*_worst_windows(fir), *_windows_on_the_brink(fir)]:
+    for phase, window in [*_worst_windows(fir), *_threshold_windows(fir)]:
+        # Pad with zeros until the window's sum is one that the decimation keeps.
         while ((len(samples) + len(window) - 1) * up + phase) % down:
             samples.append(0)
         samples += window[::-1]
@@ -42,45 +52,54 @@ def stimulus(fir: FixedFir) -> list[int]:
 
 
 def _branches(fir: FixedFir) -> dict[int, tuple[int, ...]]:
+    """The taps of each polyphase branch that reaches the output, by phase."""
     up = fir.interpolation
     phases = range(0, min(up, len(fir.integers)), math.gcd(up, fir.decimation))
     return {phase: fir.integers[phase::up] for phase in phases}
 
 
 def _worst_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
-    """Each is a branch's phase, and a sample for each of its taps."""
+    """Yields the inputs that give the extreme sums of the branches with the largest taps.
+
+    Each is a branch's phase, and a window that has one sample for each of the branch's taps.
+    """
     heaviest = sorted(_branches(fir).items(), key=lambda branch: -sum(map(abs, branch[1])))
     for phase, taps in heaviest[:_WORST_BRANCHES]:
         for sign in 1, -1:
             yield phase, [fir.input.highest if sign * tap > 0 else fir.input.lowest for tap in taps]
 
 
-def _windows_on_the_brink(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
-    """If rounding hides a tap's last bit, noise will not show that it is wrong.
+def _threshold_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
+    """Yields windows whose sums lie just above and just below a rounding threshold.
 
-    These give sums just above and just below a step of the output, from samples of the same signs.
-    A change in any tap then pushes one of the two over. The halves of a window are drawn apart
-    and matched by sorting, which tries the square of their number.
+    Noise may not reveal a wrong LSB in a tap if the output's rounding hides it. These two windows
+    have samples of the same signs, so a change in any tap pushes one of the sums over the
+    threshold.
+
+    The search meets in the middle. It draws the two halves of a window separately and matches them
+    by sorting, so n draws try n**2 windows.
     """
     if not fir.input.bits - 2 <= fir.shift < 63 or fir.shift < 1:
         return
     rng, step = np.random.default_rng(0), 1 << fir.shift
-    brink = 0 if fir.rounding == "truncate" else step // 2
+    threshold = 0 if fir.rounding == "truncate" else step // 2
     for phase, taps in islice(_branches(fir).items(), _MOST_PROBED_BRANCHES):
         signs, total = [], 0
-        for tap in taps:  # so that the sum stays small, and does not saturate
+        for tap in taps:  # choose signs that keep the sum small, so that it does not saturate
             signs.append(-1 if total * tap > 0 else 1)
             total += signs[-1] * tap
-        room = (fir.output.highest << fir.shift) // max(2 * max(map(abs, taps)), 1)
-        top = max(min(fir.input.highest, room), 1) if fir.input.bits > 1 else 0
-        trials = max(_TRIALS * 32 // max(len(taps), 32), 256)
+        largest_unsaturated = (fir.output.highest << fir.shift) // max(2 * max(map(abs, taps)), 1)
+        top = max(min(fir.input.highest, largest_unsaturated), 1) if fir.input.bits > 1 else 0
+        trials = max(
+            _TRIALS * _TAPS_AT_FULL_TRIALS // max(len(taps), _TAPS_AT_FULL_TRIALS), _LEAST_TRIALS
+        )
         draws = rng.integers((top + 1) // 2, top, (trials, len(taps)), endpoint=True) * signs
-        products = draws * np.array(taps, np.int64)  # they may wrap: only the last bits count
-        half = len(taps) // 2
-        firsts, seconds = products[:, :half].sum(axis=1), products[:, half:].sum(axis=1)
+        products = draws * np.array(taps, np.int64)  # overflow is harmless: only low bits count
+        middle = len(taps) // 2
+        firsts, seconds = products[:, :middle].sum(axis=1), products[:, middle:].sum(axis=1)
         for side in 1, -1:
-            offered, wanted = side * seconds % step, (side * (brink - firsts) + 1) % step
+            offered, wanted = side * seconds % step, (side * (threshold - firsts) + 1) % step
             order = np.argsort(offered, kind="stable")
             matches = order[np.searchsorted(offered[order], wanted) % trials]
             best = ((offered[matches] - wanted) % step).argmin()
-            yield phase, [*draws[best, :half].tolist(), *draws[matches[best], half:].tolist()]
+            yield phase, [*draws[best, :middle].tolist(), *draws[matches[best], middle:].tolist()]

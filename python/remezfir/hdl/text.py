@@ -1,4 +1,4 @@
-"""Users' names and remarks, made safe for the files that they go into."""
+"""Formats text for generated files, and makes users' names and comments safe to put in them."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from collections.abc import Iterable
 
 from ..spec import SpecError, shown
 
-WIDTH = 100
+WIDTH = 100  # the length of a generated line
+# The longest name and comment that a user may give, in characters.
 MOST_NAME = 128
 MOST_COMMENT = 100_000
 
-# Of VHDL-93, 2008 and 2019.
+# The reserved words of VHDL-93, 2008 and 2019.
 _RESERVED = """
     abs access after alias all and architecture array assert assume assume_guarantee attribute begin
     block body buffer bus case component configuration constant context cover default disconnect
@@ -24,7 +25,7 @@ _RESERVED = """
     srl strong subtype then to transport type unaffected units until use variable view vmode vpkg
     vprop vunit wait when while with xnor xor
 """
-# An entity of such a name would hide what its own code takes from the libraries.
+# An entity with one of these names would hide a library name that its own code uses.
 _PREDEFINED = """
     ieee integer natural resize rising_edge signed std std_logic std_logic_vector to_integer
     to_signed to_unsigned unsigned work
@@ -32,7 +33,10 @@ _PREDEFINED = """
 
 
 def checked_name(name: str) -> str:
-    """It is a VHDL identifier, and so a safe file name and the start of a C identifier too."""
+    """Returns `name` if it is a usable VHDL identifier, and raises `SpecError` otherwise.
+
+    Such a name is also a safe file name, and a valid start for a C identifier.
+    """
     if (
         not isinstance(name, str)
         or not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name[:1000])
@@ -48,7 +52,18 @@ def checked_name(name: str) -> str:
 
 
 def is_name(name: str) -> bool:
-    """Whether the exports take it."""
+    """Checks whether the exports accept `name` as the name of an entity or a table.
+
+    Args:
+        name: the name to check. Nothing is raised for a bad one.
+
+    Returns:
+        True if it is a VHDL identifier of up to 128 characters that VHDL does not use itself.
+
+    >>> from gnuradio.remezfir.export import is_name
+    >>> is_name("lowpass_48k"), is_name("48k"), is_name("signal")
+    (True, False, False)
+    """
     try:
         return bool(checked_name(name))
     except SpecError:
@@ -56,7 +71,10 @@ def is_name(name: str) -> bool:
 
 
 def quoted(comment: str) -> list[str]:
-    """Lines of printable ASCII. The mark before each keeps a tool from reading it as a pragma."""
+    """Wraps a user's comment into lines of printable ASCII, with other characters escaped.
+
+    Each line starts with ">", so that no tool can read it as a pragma.
+    """
     if not isinstance(comment, str) or len(comment) > MOST_COMMENT:
         raise SpecError(
             f"comment is {shown(comment)}. Give up to {MOST_COMMENT:,} characters of text."
@@ -66,7 +84,7 @@ def quoted(comment: str) -> list[str]:
 
 
 def commented(mark: str, lines: Iterable[str]) -> str:
-    """An indented line goes on further indented."""
+    """Wraps the lines as a comment that starts with `mark`. Indented lines get a hanging indent."""
     parts = []
     for line in lines:
         hanging = "    " if line.startswith(" ") else ""
@@ -75,7 +93,7 @@ def commented(mark: str, lines: Iterable[str]) -> str:
 
 
 def listed(values: Iterable[object], indent: int, width: int = WIDTH) -> str:
-    """Separated by commas, in lines that are all indented."""
+    """Joins the values with commas, in lines of up to `width` that are all indented."""
     lines = [""]
     for value in values:
         if lines[-1] and indent + len(lines[-1]) + len(str(value)) + 2 > width:
@@ -85,13 +103,13 @@ def listed(values: Iterable[object], indent: int, width: int = WIDTH) -> str:
 
 
 def aggregate(values: Iterable[object], indent: int, width: int = WIDTH) -> str:
-    """For a VHDL array that begins at 0. One of a single value has to name it."""
+    """A VHDL aggregate for an array that begins at 0. VHDL requires the index of a lone element."""
     values = list(values)
     return f"(0 => {values[0]})" if len(values) == 1 else f"(\n{listed(values, indent, width)})"
 
 
 def bits_of(value: int, width: int) -> str:
-    """Two's complement, as a VHDL string."""
+    """The `width` two's complement bits of `value`, as a VHDL string literal."""
     return f'"{value % (1 << width):0{width}b}"'
 
 

@@ -8,11 +8,16 @@ from ..fixed import bits_for
 from .text import bits_of
 
 ZERO = "(others => '0')"
-MOST_INTEGER = 2**31 - 1  # that VHDL is sure to have
+# VHDL only guarantees integers up to this magnitude, so a word of 32 bits may not fit in one.
+MOST_INTEGER = 2**31 - 1
+INTEGER_BITS = 32
 
 
 class Value(NamedTuple):
-    """A `signed` that stands for its contents times 2**scale. The range is of the contents."""
+    """A VHDL `signed` signal that stands for its contents times 2**scale.
+
+    `lowest` and `highest` bound the contents, and so set the signal's width.
+    """
 
     name: str
     lowest: int
@@ -28,19 +33,25 @@ class Value(NamedTuple):
         return f"signed({self.width - 1} downto 0)"
 
     def times(self, factor: int, name: str) -> Value:
+        """Describes a signal called `name` that holds `factor` times this one."""
         lowest, highest = sorted((factor * self.lowest, factor * self.highest))
         return Value(name, lowest, highest, self.scale)
 
     def shifted(self, places: int) -> Value:
+        """This signal times 2**places, which needs no hardware."""
         return self._replace(scale=self.scale + places)
 
-    def into(self, target: Value) -> str:
-        """As an expression of the target's width and scale."""
+    def aligned_to(self, target: Value) -> str:
+        """A VHDL expression for this value, with the target's width and scale."""
         text, width = self._aligned(target)
         return text if width == target.width else f"resize({text}, {target.width})"
 
     def _aligned(self, target: Value) -> tuple[str, int]:
-        """Bits above the target's are dropped: a sum that fits may wrap on the way."""
+        """A VHDL expression for this value at the target's scale, and the expression's width.
+
+        Bits above the target's width are dropped. That is safe in two's complement: if the final
+        sum fits, its operands may wrap around.
+        """
         zeros = self.scale - target.scale
         kept = min(self.width, target.width - zeros)
         if kept < 1:
@@ -49,24 +60,29 @@ class Value(NamedTuple):
         return (f'{text} & "{"0" * zeros}"' if zeros else text), kept + zeros
 
 
-def added(target: Value, first: Value, sign: int, second: Value) -> str:
-    """first + sign * second, by one adder of the target's width."""
+def sum_expression(target: Value, first: Value, sign: int, second: Value) -> str:
+    """The VHDL for first + sign * second, as one adder of the target's width."""
     (left, _), (right, width) = first._aligned(target), second._aligned(target)
-    left = left if width == target.width else first.into(target)
+    left = left if width == target.width else first.aligned_to(target)
     return f"{operand(left)} {'+' if sign > 0 else '-'} {operand(right)}"
 
 
 def operand(expression: str) -> str:
-    """VHDL gives & no precedence over + and -."""
+    """Puts a concatenation in parentheses, because VHDL gives & no precedence over + and -."""
     return f"({expression})" if expression.endswith('"') else expression
 
 
 def element(expression: str) -> str:
-    """In an aggregate or a conversion, & could also make an array of samples."""
+    """Qualifies a concatenation as `signed`.
+
+    In an aggregate or a conversion, & would be ambiguous, since it can also make an array of
+    samples.
+    """
     return f"signed'({expression})" if expression.endswith('"') else expression
 
 
 def literal(value: int, width: int) -> str:
+    """A `signed` constant. It is written as bits if it is too large for a VHDL integer."""
     if abs(value) <= MOST_INTEGER:
         return f"to_signed({value}, {width})"
     return f"signed'({bits_of(value, width)})"
