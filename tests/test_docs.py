@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from flowgraphs import grcc
 from helpers import ROOT, python, run
 
 PAGES = [
@@ -39,3 +40,22 @@ def test_every_link_leads_to_a_page_and_a_heading():
             ):
                 broken.append(f"{page.name}: {name}#{anchor}")
     assert broken == []
+
+
+def test_the_tutorial_shows_what_it_prints(tmp_path):
+    """Apart from the numbers, since a search for integers may end elsewhere on another CPU."""
+    page = (ROOT / "docs/tutorial.md").read_text()
+    program = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    shown = re.findall(r"```python\n[^`]*```\n\n```text\n(.*?)```", page, re.DOTALL)
+    printed = re.sub(r"[\d.]+", "#", python(program, cwd=tmp_path))
+    assert len(shown) >= 5
+    assert [text for text in shown if re.sub(r"[\d.]+", "#", text) not in printed] == []
+
+
+@pytest.mark.parametrize(
+    "name, least, most", [("stock", 59, 61), ("optimal", 70, 71), ("bit_true", 70, 74)]
+)
+def test_the_tutorials_flowgraphs_reject_the_neighbour(name, least, most, tmp_path):
+    script = grcc(ROOT / f"examples/tutorial/{name}.grc", tmp_path)
+    output = run(sys.executable, script, cwd=tmp_path)
+    assert least < float(re.search(r"neighbour is (\S+) dB down", output)[1]) < most
