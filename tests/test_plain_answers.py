@@ -203,3 +203,21 @@ def test_a_decimator_that_aliases_into_its_passband_is_warned_of(tmp_path, stop_
     low_pass_graph(tmp_path, pass_edge="4000", stop_edge=str(stop_edge), decimation="4")
     log = python("from graph import graph; graph()", cwd=tmp_path)
     assert ("from 8000 to 9000 aliases" in log) == aliases
+
+
+def test_a_modulator_with_its_own_step_claims_no_bound():
+    modulator = remezfir.shaping.optimal([0.25, 0.5, 0.25], 48, order=2, step=0.1)
+    assert modulator.distortion < remezfir.shaping.distortion([0.25, 0.5, 0.25], 48)
+    assert modulator.optimality.lower_bound is None
+
+
+@pytest.mark.parametrize("radix", [2, 16])
+def test_a_coe_file_of_zeros_needs_no_word_length(radix, tmp_path):
+    (tmp_path / "zeros.coe").write_text(f"radix={radix}; coefdata=0,00;")
+    assert remezfir.load(tmp_path / "zeros.coe") == (0, 0)
+
+
+def test_an_export_with_no_formats_is_logged_and_does_not_raise(tmp_path):
+    taps = remezfir.quantize_taps([0.25, 0.5, 0.25], 8)
+    assert not remezfir.blocks.export_filter(taps, str(tmp_path), "fir", "systolic", 0)
+    assert list(tmp_path.iterdir()) == []

@@ -13,7 +13,7 @@ from gnuradio import gr
 from .. import export
 from ..files import QuantizedTaps, all_tap_files
 from ..fixed import FixedDesign, FixedFir, Format
-from ..spec import SpecError
+from ..spec import SpecError, shown
 
 
 def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
@@ -64,11 +64,11 @@ def export_filter(
     """
 
     def write() -> Sequence[Path]:
-        sample_formats = [Format(*numbers) for numbers in formats]
+        if not isinstance(fir, FixedFir) and len(formats) != 2:
+            raise SpecError(f"formats is {shown(formats)}. Give the input's and the output's.")
+        words = [Format(*numbers) for numbers in formats]
         return export.vhdl(
-            fir
-            if isinstance(fir, FixedFir)
-            else FixedFir(fir, sample_formats[0], sample_formats[1]),
+            fir if isinstance(fir, FixedFir) else FixedFir(fir, words[0], words[1]),
             folder,
             name,
             architecture=architecture,

@@ -130,6 +130,8 @@ def _coe_taps(text: str) -> list[Any]:
         bits = int(width)
     elif len(lengths) > 1 or (radix == "16" and bits - 4 < bits_used < bits):
         bits = 0  # unknown: 3FFFF, for example, is -1 in 18 bits but positive in 20
+    if not bits_used:  # every tap is 0, in a word of any length
+        return [0.0] * len(values)
     if bits_used > bits:
         raise SpecError(
             f"In radix {radix}, the taps' signs depend on the word length, and that is "

@@ -55,6 +55,7 @@ class OptimalModulator(Modulator):
     Attributes:
         distortion: the mean square error after the filter `p`, for an input of unit variance.
         lower_bound: the smallest distortion that any feedback filter can reach for the same gamma.
+            It is 0 if a `step` was given, because the bound assumes the step that gamma implies.
             The other attributes are those of `Modulator`.
 
     >>> modulator = shaping.optimal([0.25, 0.5, 0.25], gamma=48, order=2)
@@ -182,7 +183,7 @@ def optimal(
         numerator=ntf[0],
         denominator=ntf[1],
         distortion=output_power * error_power,
-        lower_bound=lower_bound,
+        lower_bound=lower_bound if step is None else 0.0,
         **checked_quantiser(levels, math.sqrt(12 * error_power) if step is None else step, 0),
     )
     modulator = stability.with_safe_input(modulator, stability.band_frequencies(plant))
