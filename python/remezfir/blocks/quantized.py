@@ -54,7 +54,7 @@ def quantized_taps(
             f"Taps is {shown(taps)}. Give the bare ID of a Remez FIR taps block: the search needs "
             "its bands."
         )
-    design = design.unquantized
+    design = design.unquantized()
     fixed = _cached_quantize(
         design,
         (design.spec, design.held, design.linear_phase, design.delay),

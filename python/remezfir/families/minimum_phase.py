@@ -20,7 +20,14 @@ import numpy as np
 
 from .. import minimax
 from ..minimax import estimate
-from ..numerics import ExchangeBand, Solution, Status, exchange_problem, shortest_that_works
+from ..numerics import (
+    ExchangeBand,
+    Solution,
+    Status,
+    exchange_problem,
+    shortest_that_works,
+    spectral_factor,
+)
 from ..results import Design, design_from_taps, highest_hump_db, raise_or_warn, without_humps
 from ..spec import (
     Band,
@@ -65,13 +72,6 @@ _BOUND_RATIO = 0.98
 _SIMILAR_WIDTH = 1.2
 # The number of points at which a weight or a gain curve is sampled across a band or a gap.
 _POINTS = 65
-
-# The factorisation's FFT starts at this many times the square's length, rounded up to a power of 2.
-# It may grow by the second factor, up to the third value. Longer FFTs alias the cepstrum less.
-_FFT_OVERSAMPLING, _MAX_FFT_GROWTH, _MAX_FFT_SIZE = 64, 256, 1 << 24
-# The factor is accepted when its aliased tail is below the first fraction of the deviation, or is
-# below the second and has stopped shrinking.
-_NEGLIGIBLE_TAIL, _TOLERABLE_TAIL = 1e-4, 0.1
 
 
 def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
@@ -151,7 +151,7 @@ def _from_linear_phase(spec: Spec, numtaps: int | None) -> Design | None:
     deviation = max(deviation, _MIN_DEVIATION * spec.peak_gain)
     lift = _LIFT if numtaps else min(_LIFT, (1 - linear.error**2) / 2)
     square[len(taps) - 1] += lift * deviation**2
-    return _measured(spec, _spectral_factor(square, deviation), linear.iterations, numtaps is None)
+    return _measured(spec, spectral_factor(square, deviation), linear.iterations, numtaps is None)
 
 
 def _measured(
@@ -216,7 +216,7 @@ class _SquaredProblem:
         if solution.status is Status.FAILED:
             return None
         deviation = level / self._min_level * _MIN_DEVIATION * self._spec.peak_gain
-        taps = _spectral_factor(np.frombuffer(solution.taps), deviation)
+        taps = spectral_factor(np.frombuffer(solution.taps), deviation)
         return _measured(self._spec, taps, solution.iterations, numtaps is None, bound)
 
     def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> Solution:
@@ -362,30 +362,3 @@ def _squared_band(row: ExchangeBand, level: float) -> ExchangeBand:
         gain_function=lambda f: limits(f)[0],
         weight_function=lambda f: limits(f)[1],
     )
-
-
-def _spectral_factor(square: Floats, deviation: float) -> Floats | None:
-    """The minimum-phase spectral factor of the square, or None if the square is not positive.
-
-        c = IFFT(log(square's amplitude) / 2)       the real cepstrum of the factor
-        c[n] is doubled for n > 0, and 0 for n < 0  which makes it causal
-        taps = IFFT(exp(FFT(c)))
-
-    The result should be 0 after the factor's last tap. What is left there, the tail, comes from
-    aliasing, so the FFT is doubled until the tail is small compared with `deviation`, the smallest
-    error that matters in the factor's gain.
-    """
-    count, size = (len(square) + 1) // 2, _FFT_OVERSAMPLING << len(square).bit_length()
-    max_size, tail = min(_MAX_FFT_GROWTH * size, _MAX_FFT_SIZE), math.inf
-    while True:
-        gain = np.fft.rfft(np.roll(np.pad(square, (0, size - len(square))), 1 - count)).real
-        if gain.min() <= 0:
-            return None
-        cepstrum = np.fft.irfft(np.log(gain) / 2)[: size // 2]
-        cepstrum[1:] *= 2
-        taps = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))
-        tail, last_tail = float(np.linalg.norm(taps[count:])), tail
-        only_round_off = last_tail / 2 < tail < _TOLERABLE_TAIL * deviation
-        if tail < _NEGLIGIBLE_TAIL * deviation or only_round_off or size >= max_size:
-            return np.asarray(taps[:count])
-        size *= 2

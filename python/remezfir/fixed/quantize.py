@@ -104,7 +104,7 @@ def quantize(
             "itself and not its `taps`: the search needs the bands."
         )
     quantiser.check_length(len(design))
-    real_design = design.unquantized
+    real_design = design.unquantized()
     if hold is not None or transitions is not None:
         if not real_design.linear_phase:
             raise SpecError("hold and transitions would undo this design's phase. Leave them out.")

@@ -77,9 +77,7 @@ class FixedDesign(Design):
             real=factor * self.real,
         )
 
-    @property
     def unquantized(self) -> Design:
-        """The design before quantisation, which is the same as `real`."""
         return self.real
 
     @property

@@ -18,7 +18,7 @@ def checked_previous(previous: Design | None) -> Design | None:
     """Checks the argument `previous`. A quantised design is replaced by its unquantised one."""
     if not (previous is None or isinstance(previous, Design)):
         raise SpecError(f"previous is {shown(previous)}. Give an earlier Design, or leave it out.")
-    return None if previous is None else previous.unquantized
+    return None if previous is None else previous.unquantized()
 
 
 def is_comparable(previous: Design | None, spec: Spec) -> bool:

@@ -48,6 +48,7 @@ from .progress import (
     progress_display,
 )
 from .runtime import simd_variant, simd_variants, thread_count
+from .spectral_factor import spectral_factor
 from .status import Status
 from .word_length import (
     MAX_BITS,

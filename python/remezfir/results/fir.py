@@ -135,11 +135,6 @@ class Design(_TupleOfTaps, SingleRateFilter):
         return super().__add__(other) if isinstance(other, tuple) else NotImplemented
 
     @property
-    def unquantized(self) -> Design:
-        """The design with real taps: this one itself, unless it is a `FixedDesign`."""
-        return self
-
-    @property
     def tap_scale(self) -> float:
         """The taps give this many times the gains of the spec. Only a `FixedDesign`'s is not 1."""
         return 1.0
@@ -245,6 +240,18 @@ class Design(_TupleOfTaps, SingleRateFilter):
         with np.errstate(invalid="ignore"):
             return np.asarray(middle + (ramped / response).real).reshape(at.shape)
 
+    def unquantized(self) -> Design:
+        """Gives the design as it was before any quantising.
+
+        Returns:
+            For a `FixedDesign`, its `real`. For any other design, that design itself.
+
+        >>> taps = firpm(30, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
+        >>> quantize(taps, 10, method="round").unquantized() is taps.unquantized()
+        True
+        """
+        return self
+
     def lebesgue_constant(self) -> float:
         """The condition number of the interpolation in the last exchange.
 
@@ -276,7 +283,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
         if self.delay is not None:
             return f"{name} with delay {self.delay:g}"
         if not self.linear_phase:
-            is_from_elsewhere = self.unquantized.status is Status.MEASURED
+            is_from_elsewhere = self.unquantized().status is Status.MEASURED
             return f"{name} (magnitude only)" if is_from_elsewhere else f"minimum-phase {name}"
         names = {"hilbert": "FIR Hilbert transformer", "differentiator": "FIR differentiator"}
         return names.get(self.spec.kind, f"linear-phase {name}")

@@ -22,6 +22,8 @@ class SmoothFunction:
     The search for the error's peaks then needs no extra grid points in that band.
     """
 
+    smooth = True  # the first release marked these functions with this attribute
+
 
 def sampled(name: str, function: Function, f: Floats, *, positive: bool = False) -> Floats:
     """Evaluates a user's function at each frequency in `f`, and checks the values.

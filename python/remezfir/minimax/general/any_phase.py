@@ -35,6 +35,7 @@ def unconstrained_basis(numtaps: int, complex_taps: bool, delay: float) -> TapBa
 def checked_delay(delay: float | None, numtaps: int) -> float:
     """Checks a delay in samples. None gives the delay of linear phase, (numtaps - 1) / 2."""
     delay = (numtaps - 1) / 2 if delay is None else real("delay", delay)
+    # A delay a little outside the taps asks for a predictor, which is poor but can be designed.
     if not -numtaps <= delay <= 2 * numtaps:
         raise SpecError(f"delay is {shown(delay)}. Give it in samples, from 0 to {numtaps - 1}.")
     return delay
