@@ -1,6 +1,7 @@
-"""Keeps numpy's linear algebra on one thread.
+"""Keeps numpy's and scipy's linear algebra on one thread.
 
-Its round-off depends on the thread count, and a search turns one bit into another filter.
+The round-off in BLAS depends on the number of threads, and a difference in the last bit can lead a
+search to another filter. With one thread, the result does not depend on the number of cores.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import Any
 
 _lock = threading.Lock()
 _limit = ExitStack()
-_users = 0
+_users = 0  # how many `one_blas_thread` blocks are running, on all threads
 
 
 @cache
@@ -26,7 +27,10 @@ def _libraries() -> Any:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit is the whole process's, so it stays until the last search ends."""
+    """Limits BLAS to one thread inside the `with` block.
+
+    The limit applies to the whole process, so it is lifted only when the last such block ends.
+    """
     global _users
     with _lock:
         if not _users:

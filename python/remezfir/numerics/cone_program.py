@@ -27,7 +27,7 @@ _RIDGE = 1e-14
 
 
 class ConeProgram(PrimalDual):
-    """x is the point, followed by the level.
+    """Solves the program above. The vector of unknowns, x, is the point followed by the level.
 
     `matrix` and `target` hold the real parts of all the rows, and then their imaginary parts.
     """
@@ -37,7 +37,7 @@ class ConeProgram(PrimalDual):
     ) -> None:
         count, size = len(base), matrix.shape[1]
         self._count, self._accuracy = count, accuracy
-        self._jacobian = np.zeros((3, count, size + 1))  # of the slacks, with respect to x
+        self._jacobian = np.zeros((3, count, size + 1))  # d(slack) / dx
         self._jacobian[0, :, -1] = share
         self._jacobian[1:, :, :-1] = -matrix.reshape(2, count, size)
         self._cost = np.eye(1, size + 1, size)[0]
@@ -88,8 +88,10 @@ class ConeProgram(PrimalDual):
         step = cho_solve(self._factor, right_side, check_finite=False)
         slack_step = (self._scaled_jacobian @ step).reshape(3, self._count)
         dual_step = target - slack_step
-        nearness = (_inverse_step_limit(self._scaled_slack, one) for one in (slack_step, dual_step))
-        length = _BOUNDARY_SHARE / max(*nearness, _BOUNDARY_SHARE)
+        inverse_limits = (
+            _inverse_step_limit(self._scaled_slack, change) for change in (slack_step, dual_step)
+        )
+        length = _BOUNDARY_SHARE / max(*inverse_limits, _BOUNDARY_SHARE)
         return NewtonStep(step, slack_step, dual_step, length, length)
 
     def corrected_target(self, predictor: NewtonStep) -> Floats:

@@ -1,4 +1,7 @@
-"""A `Spec` in the form that the C++ core takes, with Nyquist at 1."""
+"""Converts a `Spec` to the problem that the C++ core's Remez exchange solves, and runs the core.
+
+Frequencies here are fractions of the Nyquist frequency.
+"""
 
 from __future__ import annotations
 
@@ -26,16 +29,17 @@ from .status import Status
 
 DEFAULT_MAX_ITERATIONS = 250
 
-# The core may pass a held band's limit by 3e-6 of it.
+# The weighted error at which a held band is kept. It is just below 1, because the core may exceed
+# it by 3e-6 of its value.
 HOLD_LIMIT = 1 - 1e-5
 
 
-# A look-up here is quicker than calling the enum, which counts for the shortest filters.
+# A look-up here is quicker than calling the enum. The difference shows in the shortest designs.
 _STATUS_BY_NAME = {status.value: status for status in Status}
 
 
 class ExchangeBand(NamedTuple):
-    """`Band` of include/remezfir/problem.h."""
+    """One band. It mirrors `Band` in include/remezfir/problem.h, which describes the fields."""
 
     lo: float
     hi: float
@@ -49,7 +53,11 @@ class ExchangeBand(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """`Result` of include/remezfir/minimax.h."""
+    """The outcome of an exchange. It mirrors `Result` in include/remezfir/minimax.h.
+
+    `taps` and `reference` (the extremal frequencies) are the bytes of float64 arrays. Each item of
+    `peaks` is a gap's (lo, hi), followed by the frequency and the gain of the peak in that gap.
+    """
 
     status: Status
     taps: bytes
@@ -65,7 +73,15 @@ class Solution(NamedTuple):
 
 
 class ExchangeProblem(NamedTuple):
-    """`ExchangeProblem` of include/remezfir/problem.h, for any length."""
+    """`Problem` in include/remezfir/problem.h, without the number of taps.
+
+    Attributes:
+        rows: the bands, in ascending order.
+        odd_symmetry: whether the taps are antisymmetric.
+        forced: the (frequency, gain) points that the response must pass through.
+        bounded: whether the gain in the gaps has a ceiling.
+        raised_ceilings: (a frequency in the gap, its ceiling) for each gap with a higher ceiling.
+    """
 
     rows: list[ExchangeBand]
     odd_symmetry: bool
@@ -83,6 +99,7 @@ class ExchangeProblem(NamedTuple):
         give_up_above: float = inf,
         on_progress: Callable[[float], None] | None = None,
     ) -> Solution:
+        """Runs the exchange for one length. The options are those of include/remezfir/minimax.h."""
         status, *rest = core.minimax(
             numtaps,
             self,
@@ -102,7 +119,11 @@ def on_main_thread() -> bool:
 
 
 def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
-    """`held` numbers the bands that are kept at their limits while the others are minimised."""
+    """Converts a spec that has real, linear-phase taps.
+
+    `held` has the indices of the bands that are kept at their limits while the error in the other
+    bands is minimised.
+    """
     if spec.two_sided:
         raise SpecError(
             "The spec has negative frequencies, and this takes real taps only. Use design, "
@@ -114,15 +135,15 @@ def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
             "numtaps, and quantize its result."
         )
     sign = -1.0 if spec.kind == "hilbert" else 1.0
-    nyquist, rows, last = spec.fs / 2, [], 0.0
+    nyquist, rows, hi = spec.fs / 2, [], 0.0
     for index, band in enumerate(spec.bands):
-        lo = _snapped(band.lo / nyquist, last)
-        last = _snapped(band.hi / nyquist, lo)
+        lo = _snapped(band.lo / nyquist, hi)
+        hi = _snapped(band.hi / nyquist, lo)
         weight = weighting(spec, band)
         rows.append(
             ExchangeBand(
                 lo,
-                last,
+                hi,
                 sign * band.edge_gains[0],
                 sign * band.edge_gains[1],
                 1.0 if callable(weight) else weight,
@@ -140,19 +161,26 @@ def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
 
 
 def _snapped(f: float, previous: float) -> float:
-    """Edges that differ by a rounding become equal."""
-    return 1.0 if 1 - f < SAME_FREQUENCY else previous if f - previous < SAME_FREQUENCY else f
+    """Moves `f` onto Nyquist, or onto the previous edge, if only round-off separates them."""
+    if 1 - f < SAME_FREQUENCY:
+        return 1.0
+    return previous if f - previous < SAME_FREQUENCY else f
 
 
 def _in_band(
     shape: Callable[[Floats], Floats], band: Band, nyquist: float, sign: float
 ) -> Callable[[Floats], Floats]:
-    """A rounding must not take the frequency past an edge, where the user's function may end."""
+    """Converts a band's gain or weight function of hertz to a function of the core's frequencies.
+
+    The frequency is clipped to the band, because round-off could take it past an edge, where the
+    user's function may be undefined.
+    """
     return lambda f: sign * shape(np.minimum(np.maximum(f * nyquist, band.lo), band.hi))
 
 
 def checked_tolerance(tol: float) -> float:
-    tol = tol if type(tol) is float and 0 < tol < 1 else real("tol", tol)
+    if not (type(tol) is float and 0 < tol < 1):  # the usual case skips the slower check
+        tol = real("tol", tol)
     if not 1e-12 <= tol <= 0.5:
         raise SpecError(f"tol is {shown(tol)}. Give a share from 1e-12 to 0.5, such as 1e-4.")
     return tol

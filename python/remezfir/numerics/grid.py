@@ -1,6 +1,7 @@
-"""What a spec allows along the frequency axis, and where any taps come closest to breaking it.
+"""Samples a spec on a frequency grid, and finds the peaks of an FIR filter's error from it.
 
-Nyquist is at 1 here, and a two-sided spec's axis begins at -1.
+Frequencies here are fractions of the Nyquist frequency. The axis runs from 0 to 1, or from -1 to 1
+for a two-sided spec.
 """
 
 from __future__ import annotations
@@ -28,89 +29,121 @@ from .extrema import extrema
 
 TapArray = NDArray[Any]  # float64 or complex128
 
+# Mesh points per ripple in the search for peaks. More are slower, and fewer could miss a peak.
 _SEARCH_DENSITY = 8
-_CURVE_POINTS = 8192  # a measured response has corners between the ripples
-_TURNS = {"bandpass": 1, "hilbert": -1j, "differentiator": 1j}
+# Extra mesh points for the bands whose gain or weight is a function. Such a function, for example
+# an interpolated measurement, may have corners between the ripples.
+_CURVE_POINTS = 8192
+# The relative accuracy to which the height of each peak is found.
+_PEAK_TOLERANCE = 1e-10
+# Ripples get narrower within about this distance, divided by the number of taps, of a band's edge.
+_EDGE_ZONE = 12
+# The constant phase of each kind of filter's ideal response.
+_PHASE_FACTORS = {"bandpass": 1, "hilbert": -1j, "differentiator": 1j}
 
 
 def centred_response(taps: TapArray, f: Floats) -> NDArray[np.complex128]:
-    """The response without the delay of the taps' middle."""
+    """The frequency response with the delay of (numtaps - 1) / 2 samples removed.
+
+    The core evaluates only real taps with even or odd symmetry, so the taps are split into up to
+    four such components.
+    """
     total = np.zeros(len(f), complex)
     for part, unit in (taps.real, 1), (taps.imag, 1j):
         for odd in False, True:
-            half = (part - part[::-1] if odd else part + part[::-1]) / 2
-            if half.any():
-                total += unit * (1j if odd else 1) * np.frombuffer(core.amplitude(half, odd, f))
+            component = (part - part[::-1] if odd else part + part[::-1]) / 2
+            if component.any():
+                total += (
+                    unit * (1j if odd else 1) * np.frombuffer(core.amplitude(component, odd, f))
+                )
     return total
 
 
 class Targets(NamedTuple):
-    """At each frequency, weight * |gain - amplitude| <= base + level."""
+    """A spec's constraints at the frequencies `f`:
+
+        weight * |gain - amplitude| <= base + level
+
+    `level` is the weighted error that a design minimises. In a band, `base` is 0. In a gap, `gain`
+    is 0 and `base` is the weighted ceiling.
+    """
 
     f: Floats
     gain: Floats
     weight: Floats
     base: Floats
-    region: NDArray[np.int64]  # a band's number; those of the gaps follow
+    region: NDArray[np.int64]  # an index into `FrequencyGrid.regions`
 
 
 class FrequencyGrid:
-    """
-    Attributes:
-        stretches: the bands' edges, and then the gaps'.
-        ceilings: for each of those, the highest gain in a gap, ripple apart; 0 in a band.
+    """Samples a spec's desired gain and weight, for a filter of `numtaps` taps.
 
-    With a `delay`, the gains are complex: those that `centred_response` is to have.
+    With a `delay`, in samples, the gains are complex: they are the desired `centred_response`.
+
+    Attributes:
+        regions: the (lo, hi) of each band, followed by the (lo, hi) of each gap.
+        ceilings: for each region, the highest gain allowed before ripple is added. It is 0 for a
+            band.
     """
 
     def __init__(self, spec: Spec, numtaps: int, delay: float | None = None) -> None:
+        # The wanted delay, in samples, relative to the middle of the taps.
         self._lag = None if delay is None else delay - (numtaps - 1) / 2
         self.spec, self._numtaps, nyquist = spec, numtaps, spec.fs / 2
         edges = [edge / nyquist for band in spec.bands for edge in (band.lo, band.hi)]
-        around = np.clip([-1.0 if spec.two_sided else 0.0, *edges, 1.0], -1, 1).tolist()
+        boundaries = np.clip([-1.0 if spec.two_sided else 0.0, *edges, 1.0], -1, 1).tolist()
         gaps = [
-            (lo, hi) for lo, hi in zip(around[::2], around[1::2], strict=True) if hi - lo > 1e-12
+            (lo, hi)
+            for lo, hi in zip(boundaries[::2], boundaries[1::2], strict=True)
+            if hi - lo > 1e-12
         ]
-        self.regions = [*zip(around[1:-1:2], around[2::2], strict=True), *gaps]
+        self.regions = [*zip(boundaries[1:-1:2], boundaries[2::2], strict=True), *gaps]
         self.ceilings = np.repeat([0, spec.peak_gain], [len(spec.bands), len(gaps)])
         for gap, gain in raised_ceilings(spec):
             middle = (gap.lo + gap.hi) / spec.fs
             self.ceilings[[lo < middle < hi for lo, hi in self.regions]] = gain
         self._weights = [weighting(spec, band) for band in spec.bands]
         self._signs = _signs(spec, numtaps if delay is None else 1)
-        tops = (
-            self._of_band(index, np.linspace(*self.regions[index], 65))
+        samples = (
+            self._gain_and_weight(index, np.linspace(*self.regions[index], 65))
             for index in range(len(spec.bands))
         )
-        gains, weights = np.hstack([np.abs(one) for one in tops])
-        self._top_weight = float(
-            weights[gains >= gains.max() * (1 - 1e-14 * (delay is not None))].min()
-        )
+        gains, weights = np.hstack([np.abs(sample) for sample in samples])
+        # The gaps take the smallest weight that the highest gain has, so that they may exceed their
+        # ceiling by that gain's ripple. The magnitudes of complex gains carry round-off.
+        highest = gains.max() if delay is None else gains.max() * (1 - 1e-14)
+        self._gap_weight = float(weights[gains >= highest].min())
 
     def mesh(self, density: float, gaps: bool = True) -> Targets:
-        """About `density` points from one peak to the next, and more at the edges."""
+        """Samples the bands, and optionally the gaps, at about `density` points per error peak."""
         count = len(self.regions) if gaps else len(self.spec.bands)
-        parts = [self._spread(*self.regions[index], density) for index in range(count)]
+        parts = [self._points_across(*self.regions[index], density) for index in range(count)]
         return self.at(np.concatenate(parts), np.repeat(range(count), list(map(len, parts))))
 
     def at(self, f: Floats, region: NDArray[np.int64]) -> Targets:
+        """Samples the spec at `f`. `region` has the index of the band or gap of each frequency."""
         gain = np.zeros(len(f), float if self._lag is None else complex)
-        weight = np.full(len(f), self._top_weight)
+        weight = np.full(len(f), self._gap_weight)
         for index in np.unique(region[region < len(self.spec.bands)]):
-            own = region == index
-            gain[own], weight[own] = self._of_band(index, f[own])
-        return Targets(f, gain, weight, self._top_weight * self.ceilings[region], region)
+            in_band = region == index
+            gain[in_band], weight[in_band] = self._gain_and_weight(index, f[in_band])
+        return Targets(f, gain, weight, self._gap_weight * self.ceilings[region], region)
 
     def peaks(
         self, amplitude: Callable[[Floats], TapArray], gaps: bool, weighted: bool = True
     ) -> tuple[Targets, Floats]:
-        """Every local maximum of the error's size, and the level that each takes."""
+        """Finds every local maximum of the error's magnitude.
+
+        Returns:
+            The spec at those frequencies, and weight * |gain - amplitude| - base at each. The
+            error is not multiplied by the weight if `weighted` is false.
+        """
 
         def sizes(f: Floats, region: NDArray[np.int64]) -> Floats:
-            at = self.at(f, region)
-            # The search passes over a curve that is exactly zero.
+            targets = self.at(f, region)
+            # The search finds no peak in a curve that is exactly zero, hence the tiny offset.
             return np.asarray(
-                np.abs(at.gain - amplitude(f)) * (at.weight if weighted else 1) + 1e-300
+                np.abs(targets.gain - amplitude(f)) * (targets.weight if weighted else 1) + 1e-300
             )
 
         mesh = self.mesh(_SEARCH_DENSITY, gaps)
@@ -120,11 +153,11 @@ class FrequencyGrid:
             points = np.unique([np.append(mesh.region, np.repeat(curved, count)), f], axis=1)
             mesh = self.at(points[1], points[0].astype(np.int64))
         floor = 1e-16 * self.spec.peak_gain * (float(mesh.weight.min()) if weighted else 1)
-        found = extrema(sizes, mesh.f, mesh.region, 1e-10, floor)
-        at = self.at(found.x, found.piece)
-        return at, found.value - 1e-300 - at.base
+        maxima = extrema(sizes, mesh.f, mesh.region, _PEAK_TOLERANCE, floor)
+        targets = self.at(maxima.x, maxima.piece)
+        return targets, maxima.value - 1e-300 - targets.base
 
-    def _of_band(self, index: int, f: Floats) -> tuple[TapArray, Floats]:
+    def _gain_and_weight(self, index: int, f: Floats) -> tuple[TapArray, Floats]:
         band, weight = self.spec.bands[index], self._weights[index]
         hertz = np.clip(f * (self.spec.fs / 2), band.lo, band.hi)
         weights = weight(hertz) if callable(weight) else np.full(len(f), weight)
@@ -132,52 +165,76 @@ class FrequencyGrid:
             return self._signs[index] * band.gain_at(hertz), weights
         if relative(self.spec, band):
             weights = weights * 2 / np.maximum(f, 1e-4 * self.regions[index][1])
-        turn = _TURNS[self.spec.kind] * np.exp(-1j * np.pi * f * self._lag)
-        return turn * band.complex_gain_at(hertz), weights
+        phase_factor = _PHASE_FACTORS[self.spec.kind] * np.exp(-1j * np.pi * f * self._lag)
+        return phase_factor * band.complex_gain_at(hertz), weights
 
-    def _spread(self, lo: float, hi: float, density: float) -> Floats:
-        """A ripple's phase goes as sqrt(u (u + g)) at u from an edge."""
+    def _points_across(self, lo: float, hi: float, density: float) -> Floats:
+        """Points from `lo` to `hi` that are closer near the edges, as the ripples are.
+
+        At a distance u from the nearer edge, the ripple's phase is modelled as proportional to
+        sqrt(u (u + edge_zone)). The points are evenly spaced in that phase.
+        """
         if lo == hi:
             return np.array([lo])
-        half, reach = (hi - lo) / 2, 12 / self._numtaps
-        phase = np.sqrt(half * (half + reach))
-        steps = np.linspace(0, phase, int(density * max(phase * self._numtaps / 2, 1)) + 2)
-        depths = steps**2 / (np.hypot(reach / 2, steps) + reach / 2)
-        return np.concatenate([lo + depths, (hi - depths)[-2::-1]])
+        half_width, edge_zone = (hi - lo) / 2, _EDGE_ZONE / self._numtaps
+        middle_phase = np.sqrt(half_width * (half_width + edge_zone))
+        phases = np.linspace(
+            0, middle_phase, int(density * max(middle_phase * self._numtaps / 2, 1)) + 2
+        )
+        offsets = phases**2 / (np.hypot(edge_zone / 2, phases) + edge_zone / 2)
+        return np.concatenate([lo + offsets, (hi - offsets)[-2::-1]])
 
 
 def _is_curved(band: Band) -> bool:
-    """Whether its gain or weight is a function that may have corners between the ripples."""
+    """Whether the band's gain or weight is a function that may have corners between the ripples."""
     return any(
-        callable(one) and not isinstance(one, SmoothFunction) for one in (band.gain, band.weight)
+        callable(curve) and not isinstance(curve, SmoothFunction)
+        for curve in (band.gain, band.weight)
     )
 
 
 def wraps(spec: Spec) -> bool:
-    """Whether a passband goes on from one end of a two-sided axis to the other."""
+    """Whether a passband of a two-sided spec continues through Nyquist, from +fs/2 to -fs/2."""
     first, last = spec.bands[0], spec.bands[-1]
     ends = spec.two_sided and last.hi - first.lo > spec.fs * (1 - 1e-9)
     return bool(ends and first.edge_gains[0] and last.edge_gains[1])
 
 
 def _signs(spec: Spec, numtaps: int) -> list[int]:
-    """An even length's amplitude changes sign around the circle. That is left to a stopband."""
+    """The sign to give each band's gain.
+
+    With an even number of taps, the amplitude has opposite signs at -fs/2 and +fs/2. If a two-sided
+    spec has passbands at both ends, the bands below its first stopband are therefore negated, so
+    that the change of sign falls in that stopband.
+    """
     bands: tuple[Band, ...] = spec.bands
     flips = spec.two_sided and numtaps % 2 == 0 and not (bands[0].stopband or bands[-1].stopband)
-    stop = next((index for index, band in enumerate(bands) if band.stopband), 0) if flips else 0
-    return [-1] * stop + [1] * (len(bands) - stop)
+    first_stopband = (
+        next((index for index, band in enumerate(bands) if band.stopband), 0) if flips else 0
+    )
+    return [-1] * first_stopband + [1] * (len(bands) - first_stopband)
 
 
 def amplitude_of(
     taps: TapArray, linear_phase: bool = True, delay: float | None = None
 ) -> Callable[[Floats], TapArray]:
-    """With neither linear phase nor a delay, only the magnitude counts."""
-    part: Any = np.asarray if delay is not None else np.real if linear_phase else np.abs
+    """The function of frequency that is compared with the spec's gain.
+
+    It is the complex `centred_response` if a delay was asked for, its real part for a linear-phase
+    filter, and otherwise its magnitude.
+    """
+    part: Any
+    if delay is not None:
+        part = np.asarray
+    elif linear_phase:
+        part = np.real
+    else:
+        part = np.abs
     return lambda f: part(centred_response(taps, f))
 
 
 def per_nyquist(f: ArrayLike, fs: float) -> Floats:
-    """A user's frequencies in hertz, checked, and scaled so that Nyquist is at 1."""
+    """Checks a user's frequencies in hertz, and converts them to fractions of Nyquist."""
     given = array_of(f)
     if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
         raise SpecError(f"The frequencies are {shown(f)}. Give finite real numbers.")

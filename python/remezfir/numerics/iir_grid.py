@@ -1,6 +1,7 @@
 """The response of second-order sections, and a grid that is fine enough for their resonances.
 
-Nyquist is at 1 here.
+Frequencies here are fractions of the Nyquist frequency. "Marks" are frequencies that a mesh must
+include, such as those near a pole, where the response changes quickly.
 """
 
 from __future__ import annotations
@@ -18,15 +19,22 @@ from .grid import FrequencyGrid
 
 MAX_IIR_BANDS = 50
 
-# Of the highest gain. Even a free gap needs some ceiling, or a pole could reach the unit circle.
+# The ceiling in a free gap, as a multiple of the spec's highest gain. Without any ceiling, a pole
+# could reach the unit circle.
 FREE_CEILING = 1000
 
 _POINTS_IN_A_GAP = 4097
+# Where a mesh puts points between two neighbouring marks, as fractions of the distance.
 QUARTERS = np.array([0.25, 0.5, 0.75])
-_FINELY = np.arange(1, 6) / 6
-_ROUND_OFF = 1e-10  # of the passband's gain
+_SIXTHS = np.arange(1, 6) / 6
+# The search for peaks has this many Chebyshev points in each region, wherever the marks are.
+_SEARCH_POINTS = 129
+# The relative accuracy to which the height of each peak is found.
+_PEAK_TOLERANCE = 1e-9
+# An error below this fraction of the highest gain counts as round-off.
+_ROUND_OFF = 1e-10
 
-Roots = NDArray[Any]
+Roots = NDArray[Any]  # complex poles or zeros in the z-plane
 
 
 def check_iir_spec(spec: Spec) -> None:
@@ -42,12 +50,23 @@ def check_iir_spec(spec: Spec) -> None:
 
 
 def section_responses(sos: Floats, f: Floats) -> NDArray[np.complex128]:
-    """A row for each section. Its terms nearly cancel in a narrow band, so they are regrouped."""
-    half = np.pi / 2 * np.asarray(f, float)
-    sine, cosine = np.sin(half), np.cos(half)
+    """The complex response of each second-order section at `f`, with one row for each section.
 
-    def values(c: NDArray[Any]) -> NDArray[np.complex128]:
-        sums = [(math.fsum((a, b, d)), math.fsum((a, -b, d)), a - d) for a, b, d in c.tolist()]
+    The terms of c0 + c1 / z + c2 / z^2 nearly cancel when its roots are close to DC or Nyquist. At
+    z = exp(j w), z times that polynomial is therefore evaluated as
+
+        (c0 + c1 + c2) cos^2(w/2) - (c0 - c1 + c2) sin^2(w/2) + 2j (c0 - c2) sin(w/2) cos(w/2)
+
+    with correctly rounded sums. The factor z cancels between the numerator and the denominator.
+    """
+    half_angle = np.pi / 2 * np.asarray(f, float)
+    sine, cosine = np.sin(half_angle), np.cos(half_angle)
+
+    def values(polynomials: NDArray[Any]) -> NDArray[np.complex128]:
+        sums = [
+            (math.fsum((c0, c1, c2)), math.fsum((c0, -c1, c2)), c0 - c2)
+            for c0, c1, c2 in polynomials.tolist()
+        ]
         at_dc, at_nyquist, odd = np.array(sums).T[:, :, None]
         return np.asarray(at_dc * cosine**2 - at_nyquist * sine**2 + 2j * odd * sine * cosine)
 
@@ -55,7 +74,13 @@ def section_responses(sos: Floats, f: Floats) -> NDArray[np.complex128]:
 
 
 class IirGrid:
-    """Where to sample an IIR filter's error, given frequencies near its poles and zeros."""
+    """Chooses where to sample an IIR filter's error, and finds the error's peaks.
+
+    Attributes:
+        axis: gives the spec's gain and weight at any frequency.
+        coarse: the spec on a coarse mesh that does not depend on the filter.
+        round_off: a weighted error below this counts as round-off.
+    """
 
     def __init__(self, spec: Spec) -> None:
         self.axis = FrequencyGrid(spec, 1)
@@ -65,55 +90,75 @@ class IirGrid:
         heaviest = float(self.coarse.weight[self.coarse.gain != 0].max())
         self.round_off = _ROUND_OFF * spec.peak_gain * heaviest
 
-    def mesh(self, marks: Floats, shares: Floats, survey: int = 9) -> tuple[Floats, Pieces]:
-        """Points between each two marks, in each band and gap."""
-        parts, ends = [], chebyshev_points(survey)
+    def mesh(
+        self, marks: Floats, fractions: Floats, base_points: int = 9, graded: bool = False
+    ) -> tuple[Floats, Pieces]:
+        """Frequencies in every band and gap, with the index of the region that each is in.
+
+        Args:
+            marks: frequencies to include.
+            fractions: where to add points between each two marks, as fractions of the distance.
+            base_points: how many Chebyshev points to add to each region.
+            graded: whether to add marks towards the edges, and wherever the spacing jumps.
+        """
+        parts, chebyshev = [], chebyshev_points(base_points)
         for lo, hi in self.axis.regions:
-            own = np.unique([lo, hi, *marks[(marks > lo) & (marks < hi)]])
-            if shares is _FINELY:
+            knots = np.unique([lo, hi, *marks[(marks > lo) & (marks < hi)]])
+            if graded:
                 near = (hi - lo) * 3.0 ** -np.arange(2, 18)
-                own = _graded(np.unique([*own, *(lo + near), *(hi - near)]))
-            between = (own[:-1, None] + np.diff(own)[:, None] * shares).ravel()
-            # A band that spans decades has features at every scale.
-            octaves = 2.0 ** np.arange(0, 30, 2 / np.log2(survey))
+                knots = _graded(np.unique([*knots, *(lo + near), *(hi - near)]))
+            between = (knots[:-1, None] + np.diff(knots)[:, None] * fractions).ravel()
+            # A band that spans decades has features at every scale, so it needs logarithmic points.
+            octaves = 2.0 ** np.arange(0, 30, 2 / np.log2(base_points))
             between = np.concatenate([between, lo * octaves, 1 - (1 - hi) * octaves]).clip(lo, hi)
-            parts.append(np.unique([*own, *between, *(lo + (hi - lo) * ends).clip(lo, hi)]))
+            parts.append(np.unique([*knots, *between, *(lo + (hi - lo) * chebyshev).clip(lo, hi)]))
         return np.concatenate(parts), np.repeat(range(len(parts)), list(map(len, parts)))
 
     def peaks(
         self, magnitude: Callable[[Floats], Floats], marks: Floats, weighted: bool = True
     ) -> Extrema:
-        """Of the error's size, less what a gap allows."""
+        """Finds the local maxima of weight * |gain - magnitude| - base, as `Targets` defines those.
+
+        If `weighted` is false, it finds the local maxima of |gain - magnitude|.
+        """
 
         def sizes(f: Floats, region: Pieces) -> Floats:
-            at = self.axis.at(f, region)
-            errors = np.abs(np.abs(at.gain) - magnitude(f)) * (at.weight if weighted else 1)
+            targets = self.axis.at(f, region)
+            errors = np.abs(np.abs(targets.gain) - magnitude(f)) * (
+                targets.weight if weighted else 1
+            )
             return np.asarray(np.nan_to_num(errors, nan=1e300, posinf=1e300) + 1e-300)
 
-        found = extrema(
-            sizes, *self.mesh(marks, _FINELY, 129), 1e-9, 1e-4 * self.round_off * weighted
-        )
-        return found._replace(
-            value=found.value - weighted * self.axis.at(found.x, found.piece).base
-        )
+        mesh = self.mesh(marks, _SIXTHS, _SEARCH_POINTS, graded=True)
+        if not weighted:
+            return extrema(sizes, *mesh, _PEAK_TOLERANCE, 0.0)
+        maxima = extrema(sizes, *mesh, _PEAK_TOLERANCE, 1e-4 * self.round_off)
+        return maxima._replace(value=maxima.value - self.axis.at(maxima.x, maxima.piece).base)
 
 
 def marks_of(*roots: Roots) -> Floats:
-    """Frequencies at and beside each root, as far off as it is from the circle."""
+    """The frequencies at which to sample the resonance or notch of each pole or zero.
+
+    A root at a distance d from the unit circle shapes the response over about d radians. The marks
+    are at the root's angle, and at d and 3 d on each side of it.
+    """
     z = np.concatenate(roots)
     z = z[z.imag >= 0]
-    sides = np.outer(np.abs(1 - np.abs(z)), [-3, -1, 0, 1, 3])
-    return np.asarray(np.abs(np.angle(z)[:, None] + sides).ravel() / np.pi)
+    offsets = np.outer(np.abs(1 - np.abs(z)), [-3, -1, 0, 1, 3])
+    return np.asarray(np.abs(np.angle(z)[:, None] + offsets).ravel() / np.pi)
 
 
 def _graded(marks: Floats) -> Floats:
-    """With more, so that no space between them is over four times its neighbour."""
-    spaces = np.diff(marks)
+    """Adds marks so that the spacing grows by factors of about 4 next to closely spaced marks."""
+    spacings = np.diff(marks)
     steps = 4.0 ** np.arange(1, 16)
-    ahead, behind = spaces[:-1, None] * steps, spaces[1:, None] * steps
+    ahead, behind = spacings[:-1, None] * steps, spacings[1:, None] * steps
     inner = marks[1:-1, None]
-    more = (inner + ahead)[ahead < spaces[1:, None]], (inner - behind)[behind < spaces[:-1, None]]
-    return np.asarray(np.unique(np.concatenate([marks, *more])))
+    added = (
+        (inner + ahead)[ahead < spacings[1:, None]],
+        (inner - behind)[behind < spacings[:-1, None]],
+    )
+    return np.asarray(np.unique(np.concatenate([marks, *added])))
 
 
 def iir_points_across(gap: Gap) -> Floats:

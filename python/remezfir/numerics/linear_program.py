@@ -173,5 +173,5 @@ class _LinearProgram(LinearPrimalDual):
         return np.asarray(self._share * step[-1] + SIDES * (self._matrix @ step[:-1]))
 
     def _gradient(self, duals: Floats) -> Floats:
-        """Of the sum of `duals` times the slacks, with respect to x."""
+        """The gradient of sum(duals * slacks) with respect to x."""
         return np.append((duals[0] - duals[1]) @ self._matrix, duals.sum(axis=0) @ self._share)

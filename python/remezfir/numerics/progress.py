@@ -1,4 +1,4 @@
-"""Tells how far a long job has come."""
+"""Reports the progress of a long job, on a progress bar or to the user's function."""
 
 from __future__ import annotations
 
@@ -8,32 +8,39 @@ from contextlib import contextmanager
 
 from ..spec import SpecError, shown
 
-OnProgress = Callable[[float], None]
-Progress = bool | Callable[[float], object] | None
+OnProgress = Callable[[float], None]  # a solver calls it with the fraction that is done
+Progress = bool | Callable[[float], object] | None  # the user's `progress` argument
 
+# A bar that the user did not ask for appears only after this long.
 _QUIET_SECONDS = 0.5
+# By default, designs up to this length are too quick to need a bar, and skip the cost of one.
 _MOST_UNWATCHED_TAPS = 2000
 
 
 def ignore_progress(share: float) -> None:
-    """For work that nobody watches."""
+    """The callback to use when progress is not shown."""
 
 
 def progress_between(on_progress: OnProgress, begin: float, end: float) -> OnProgress:
+    """A callback for one stage of a job. It maps the stage's 0 to 1 onto `begin` to `end`."""
     return lambda share: on_progress(begin + (end - begin) * share)
 
 
 def needs_progress(progress: Progress, numtaps: float) -> bool:
-    """Whether a design has to report. Even that much is too slow for the shortest."""
+    """Whether a design should set up progress reporting, which slows the shortest designs."""
     return progress is not False and (progress is not None or numtaps > _MOST_UNWATCHED_TAPS)
 
 
 @contextmanager
 def progress_display(progress: Progress, title: str) -> Iterator[OnProgress]:
-    """Yields what to call with the share that is done. The user sees that only rise, up to 1.
+    """Yields a callback for the fraction of the job that is done.
 
-    `progress` is the user's function of the share, or whether to draw a bar. None draws one if
-    stderr is a terminal and the job takes a while.
+    The fraction that the user sees never falls, and reaches 1 when the job succeeds.
+
+    Args:
+        progress: the user's function of that fraction, or whether to draw a bar. None draws a bar
+            if stderr is a terminal and the job takes a while.
+        title: the label of the bar.
     """
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise SpecError(f"progress is {shown(progress)}. Give True, False or a function.")
@@ -42,7 +49,7 @@ def progress_display(progress: Progress, title: str) -> Iterator[OnProgress]:
 
         def on_progress(share: float) -> None:
             nonlocal done
-            if share > done < 1:
+            if done < 1 and share > done:
                 done = min(share, 1.0)
                 show(done)
 
