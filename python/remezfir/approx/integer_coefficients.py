@@ -1,4 +1,4 @@
-"""Fixed-point coefficients for an approximation, by the search that finds integer taps."""
+"""Finds fixed-point coefficients for an approximation, with the lattice search for FIR taps."""
 
 from __future__ import annotations
 
@@ -26,7 +26,12 @@ from .target import Peaks, Target
 
 MAX_COEFFICIENTS = 64
 
-_MEASURED = 4  # of a search's candidates, on the continuum
+# Only this many candidates of each batch, the best on a mesh, get the slow search for error peaks.
+_MEASURED_CANDIDATES = 4
+# The density of that mesh, in points for each coefficient.
+_SCREENING_DENSITY = 30
+# At most this many of the real fit's extrema are added to each mesh, which bounds its size.
+_MOST_EXTREMA = 200
 
 
 class RealFit(NamedTuple):
@@ -48,33 +53,42 @@ class RealFit(NamedTuple):
 def best_integers(
     real: RealFit, bits: int, fraction_bits: int | tuple[int, ...], budget: Budget | None
 ) -> tuple[NDArray[np.int64], Peaks]:
-    """The integer coefficients, and the peaks of their error. With no budget they are rounded."""
-    goal = _Goal(real, bits, np.broadcast_to(fraction_bits, real.coefficients.shape))
+    """Returns the integer coefficients, and the peaks of their error.
+
+    If `budget` is None, the coefficients are only rounded.
+    """
+    problem = _CoefficientProblem(
+        real, bits, np.broadcast_to(fraction_bits, real.coefficients.shape)
+    )
     point = np.zeros(0)
-    if len(goal.start):
-        point = np.clip(np.rint(goal.start), goal.lowest, goal.highest)
+    if len(problem.start):
+        point = np.clip(np.rint(problem.start), problem.lowest, problem.highest)
         if budget:
-            rounded = IntegerPoint(point, float(goal.peaks(point).largest))
-            point = lattice_search(goal, rounded, budget).point
-    return goal.whole(point).astype(np.int64), goal.peaks(point)
+            rounded = IntegerPoint(point, float(problem.peaks(point).largest))
+            point = lattice_search(problem, rounded, budget).point
+    return problem.with_leading_zeros(point).astype(np.int64), problem.peaks(point)
 
 
-def word_for(values: Floats, bits: int | None, given: Any) -> tuple[int, int | tuple[int, ...]]:
-    """The bits and the fraction bits, from whichever of those the user has given."""
+def word_format(
+    values: Floats, bits: int | None, fraction_bits: Any
+) -> tuple[int, int | tuple[int, ...]]:
+    """Checks the user's `bits` and `fraction_bits`, and chooses whichever is missing."""
     if len(values) > MAX_COEFFICIENTS:
         raise SpecError(f"There are {len(values)} coefficients. The limit is {MAX_COEFFICIENTS}.")
     bits = None if bits is None else checked_bits(bits)
-    if given is None:
+    if fraction_bits is None:
         if bits is None:
             raise SpecError("Give bits, fraction_bits or both.")
         return bits, most_fraction_bits(values, bits)
     fractions: int | tuple[int, ...]
-    if np.iterable(given):
-        fractions = tuple(map(checked_fraction_bits, items("fraction_bits", given, 1001)))
+    if np.iterable(fraction_bits):
+        fractions = tuple(map(checked_fraction_bits, items("fraction_bits", fraction_bits, 1001)))
         if len(fractions) != len(values):
-            raise SpecError(f"fraction_bits is {shown(given)}. Give one number, or {len(values)}.")
+            raise SpecError(
+                f"fraction_bits is {shown(fraction_bits)}. Give one number, or {len(values)}."
+            )
     else:
-        fractions = checked_fraction_bits(given)
+        fractions = checked_fraction_bits(fraction_bits)
     sizes = np.ldexp(values, np.array(fractions))
     needed = max(int(max(sizes.max(), -sizes.min() - 0.5, 0)).bit_length() + 1, MIN_BITS)
     if needed > (bits or MAX_BITS):
@@ -82,12 +96,16 @@ def word_for(values: Floats, bits: int | None, given: Any) -> tuple[int, int | t
             f"With those fraction bits the coefficients need {needed} bits, and there are "
             f"{bits or MAX_BITS}. Give fewer fraction bits, or an origin in the domain."
         )
-    # The best integers can be far from the rounded ones.
+    # The default has a spare bit, because the best integers can be far from the rounded ones.
     return bits or min(needed + 1, MAX_BITS), fractions
 
 
-class _Goal:
-    """The coefficients that a zero of the function forces to 0 are left out of its points."""
+class _CoefficientProblem:
+    """The `IntegerProblem` that the lattice search solves for an approximation.
+
+    A point holds the coefficients in units of their least significant bits. It leaves out the
+    leading coefficients that a zero of f forces to 0.
+    """
 
     def __init__(self, real: RealFit, bits: int, fractions: NDArray[Any]) -> None:
         target = real.target
@@ -98,38 +116,40 @@ class _Goal:
         self.highest = -self.lowest - 1
         self.floor = max(float(real.error), target.round_off, 1e-15 * target.scale)
         self.worst = 10 * max(target.scale, float(self.peaks(np.rint(self.start)).largest))
-        self._mesh = self.rows(30)
+        self._mesh = self.rows(_SCREENING_DENSITY)
 
-    def whole(self, point: Floats) -> Floats:
+    def with_leading_zeros(self, point: Floats) -> Floats:
         return np.append(np.zeros(self._first), point)
 
     def peaks(self, point: Floats) -> Peaks:
-        multiples = self._target.arithmetic.numbers(self.whole(point) * self._steps)
+        multiples = self._target.arithmetic.numbers(self.with_leading_zeros(point) * self._steps)
         return self._target.peaks(
-            lambda x: np.dot(self._real.terms(x), multiples), self._real.extrema[:200], 1e-9
+            lambda x: np.dot(self._real.terms(x), multiples),
+            self._real.extrema[:_MOST_EXTREMA],
+            1e-9,
         )
 
     def rows(self, density: float) -> Constraints:
         count, (lo, hi) = int(density * (len(self._steps) + 1)), self._target.intervals.T
-        shares = chebyshev_points(count // len(lo) + 2)
-        x = (lo[:, None] + (hi - lo)[:, None] * shares).clip(lo[:, None], hi[:, None]).ravel()
+        fractions = chebyshev_points(count // len(lo) + 2)
+        x = (lo[:, None] + (hi - lo)[:, None] * fractions).clip(lo[:, None], hi[:, None]).ravel()
         if self._target.infinite:
-            x = self._target.survey[:: max(len(self._target.survey) // (4 * count), 1)]
-        return self._rows(np.union1d(x, self._real.extrema[:200]))
+            x = self._target.base_mesh[:: max(len(self._target.base_mesh) // (4 * count), 1)]
+        return self._rows(np.union1d(x, self._real.extrema[:_MOST_EXTREMA]))
 
     def rows_at_peaks(self, point: Floats) -> Constraints:
         return self._rows(self.peaks(point).x)
 
     def levels(self, points: Floats) -> Floats:
-        rough = np.abs(self._mesh.target - points @ self._mesh.matrix.T).max(axis=1)
-        found = np.full(len(points), np.inf)
-        for index in np.argsort(rough, kind="stable")[:_MEASURED]:
-            found[index] = self.peaks(points[index]).largest
-        return found
+        mesh_errors = np.abs(self._mesh.target - points @ self._mesh.matrix.T).max(axis=1)
+        levels = np.full(len(points), np.inf)
+        for index in np.argsort(mesh_errors, kind="stable")[:_MEASURED_CANDIDATES]:
+            levels[index] = self.peaks(points[index]).largest
+        return levels
 
     def _rows(self, x: Floats) -> Constraints:
-        at = self._target.exact(x)
-        weights = self._target.weight(at)
-        matrix = floats(self._real.terms(at) * weights[:, None]) * self._steps
-        target = floats(self._target.f(at) * weights)
+        points = self._target.working_points(x)
+        weights = self._target.weight(points)
+        matrix = floats(self._real.terms(points) * weights[:, None]) * self._steps
+        target = floats(self._target.f(points) * weights)
         return Constraints(matrix[:, self._first :], target, np.zeros(len(x)), np.ones(len(x)))

@@ -1,4 +1,4 @@
-"""Approximations as users get them: functions that know how good they are."""
+"""The results of `minimax` and `rational`: callable approximations, with their errors."""
 
 from __future__ import annotations
 
@@ -18,30 +18,47 @@ from ..numerics import (
     Numbers,
     Quotient,
     Status,
+    as_mpfr,
     checked_budget,
-    exactly,
     floats,
     from_release_1,
-    like,
-    paired,
+    paired_roots,
+    same_kind_as,
 )
 from ..results import Optimality
 from ..spec import Floats, Function, SpecError, one_of, shown
-from .integer_coefficients import RealFit, best_integers, word_for
+from .integer_coefficients import RealFit, best_integers, word_format
 from .relative import Zero, factor_of
 from .target import Target
+
+# A peak is listed in `extrema` if it reaches this fraction of the largest error.
+EXTREMUM_HEIGHT = 0.9
+# `report` mentions the rounded coefficients if they raise the error by more than this factor.
+_NOTABLE_ROUNDING = 1.1
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Approximation:
-    """Call it on a number or an array. With `digits`, its values and figures are mpmath's numbers.
+    """The base class of what `minimax`, `rational` and `quantize` return.
+
+    Call it on a number or an array to evaluate it. If it was made with `digits`, its values and
+    errors are mpmath numbers.
 
     Attributes:
-        error: its largest weighted error on the domain, before a value's last rounding.
-        lower_bound: nothing of its kind has a smaller error.
-        extrema: where the error peaks at about that size.
-        status: "optimal", or "round-off" if the error is too small to level in these digits;
-            "failed" in a `DesignError`.
+        error: the largest weighted error on the domain, before each value's final rounding.
+        lower_bound: no approximation of the same form has a smaller error.
+        extrema: the values of x at which the error peaks within 10% of `error`.
+        status: "optimal", or "round-off" if the error is too small to make equiripple at this
+            precision. The `best` of a `DesignError` may have "failed".
+        digits: the decimal digits that were asked for, or None for float64.
+        target: the function, weight and domain. It is None after unpickling, because a pickle
+            leaves out the user's f and weight.
+        forced_zeros: with `relative=True`, the zeros of f. Each has its position `at`, its
+            `multiplicity`, and the distance `hole` within which the error is not measured.
+
+    >>> cubic = approx.minimax(np.exp, (0, 1), 3)
+    >>> cubic([0, 1]).round(4).tolist(), round(cubic.error, 6)
+    ([0.9995, 2.7177], 0.000545)
     """
 
     error: Any
@@ -49,7 +66,6 @@ class Approximation:
     extrema: Floats
     status: Status
     digits: int | None
-    # What it was made for. It holds the user's functions, and is left out of a pickle.
     target: Target | None
     forced_zeros: Sequence[Zero] = ()
 
@@ -89,6 +105,15 @@ class Approximation:
         return Optimality("largest error", float(self.error), bound, Status(self.status))
 
     def report(self) -> str:
+        """Describes the approximation, its error, and how close that is to the optimum.
+
+        Returns:
+            A few lines of text.
+
+        >>> print(approx.minimax(np.exp, (0, 1), 3).report())
+        Polynomial, degree 3
+        ...
+        """
         proof = self.optimality.sentence("approximation of this form")
         return f"{type(self).__name__}, {self._size}\n{proof}" + "".join(
             f"\nf is zero at {float(zero.at):.12g}, and the relative error is not measured within "
@@ -97,7 +122,26 @@ class Approximation:
         )
 
     def values(self, x: Numbers) -> Numbers:
-        """In the working precision."""
+        """Evaluates the approximation in the extended working precision.
+
+        For ordinary numbers, call the approximation itself instead.
+
+        Args:
+            x: a one-dimensional array from `target.arithmetic.numbers`.
+
+        Returns:
+            The values, in the same kind of array.
+
+        Raises:
+            SpecError: a `basis` function is not finite at one of the points.
+
+        >>> cubic = approx.minimax(np.exp, (0, 1), 3)
+        >>> arithmetic = cubic.target.arithmetic
+        >>> with arithmetic.working():
+        ...     y = cubic.values(arithmetic.numbers([1.0]))
+        >>> round(float(y[0]), 4)
+        2.7177
+        """
         raise NotImplementedError
 
     @property
@@ -105,22 +149,39 @@ class Approximation:
         raise NotImplementedError
 
     def _for_user(self, values: Numbers) -> NDArray[Any]:
-        arithmetic = Arithmetic(self.digits)
-        found = arithmetic.for_user(values)
-        found.setflags(write=False)
-        return found
+        """Converts working-precision numbers to a read-only array of the user's type."""
+        array = Arithmetic(self.digits).for_user(values)
+        array.setflags(write=False)
+        return array
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Linear(Approximation):
-    """A sum of `coefficients` times functions."""
+    """An approximation that is a sum of `coefficients` times fixed functions."""
 
     @property
     def coefficients(self) -> NDArray[Any]:
         raise NotImplementedError
 
     def terms(self, x: Numbers) -> Numbers:
-        """The functions' values, in a row for each of `x`."""
+        """Evaluates the functions that the coefficients multiply, in the working precision.
+
+        Args:
+            x: a one-dimensional array from `target.arithmetic.numbers`.
+
+        Returns:
+            The same kind of array, with a row for each point and a column for each coefficient.
+
+        Raises:
+            SpecError: a `basis` function is not finite at one of the points.
+
+        >>> cubic = approx.minimax(np.exp, (0, 1), 3)
+        >>> arithmetic = cubic.target.arithmetic
+        >>> with arithmetic.working():
+        ...     powers = cubic.terms(arithmetic.numbers([0.5]))
+        >>> [float(power) for power in powers[0]]
+        [1.0, 0.5, 0.25, 0.125]
+        """
         raise NotImplementedError
 
     def quantize(
@@ -132,12 +193,34 @@ class Linear(Approximation):
         effort: float = 1.0,
         seed: int = 0,
     ) -> FixedApproximation:
-        """The best fixed-point coefficients that the lattice search finds: never worse than
-        rounding, which `method="round"` gives.
+        """Finds fixed-point coefficients with a small peak error.
+
+        Give `bits`, `fraction_bits` or both.
 
         Args:
-            bits: with the sign. By default, as many as the fraction bits need.
-            fraction_bits: one number, or one for each coefficient. By default, the most that fit.
+            bits: the word length, including the sign bit. By default, one bit more than the
+                coefficients need with `fraction_bits`.
+            fraction_bits: the number of bits after the binary point, as one number or as one for
+                each coefficient. By default, the most that fit in `bits`.
+            method: "lattice" searches for all the integers together, and is never worse than
+                rounding. "round" rounds each coefficient.
+            effort: a factor that scales how much work the search does.
+            seed: the seed of the search's random choices.
+
+        Returns:
+            A `FixedApproximation`.
+
+        Raises:
+            SpecError: an argument is malformed, the coefficients do not fit in `bits`, or there are
+                more than 64 of them. It is also raised for an unpickled approximation, and for a
+                relative-error polynomial with a zero that is not at its `origin`.
+
+        >>> cubic = approx.minimax(np.exp, (0, 1), 3)
+        >>> rounded = cubic.quantize(8, method="round")
+        >>> rounded.integers.tolist(), rounded.fraction_bits
+        ([64, 65, 27, 18], 6)
+        >>> bool(cubic.quantize(8, effort=0.1).error <= rounded.error)
+        True
         """
         real = self.real if isinstance(self, FixedApproximation) else self
         method, target = one_of("method", method, ("lattice", "round")), real.target
@@ -145,7 +228,7 @@ class Linear(Approximation):
         if target is None:
             raise SpecError("The function was left out when this was pickled. Make it again.")
         values = floats(real.coefficients)
-        bits, fractions = word_for(values, bits, fraction_bits)
+        bits, fractions = word_format(values, bits, fraction_bits)
         with target.arithmetic.working():
             fit = RealFit(
                 target, real.terms, values, float(real.error), real.extrema, real._leading_zeros()
@@ -160,7 +243,7 @@ class Linear(Approximation):
                 real=real,
                 error=target.arithmetic.for_user(np.abs(peaks.errors)).max(),
                 lower_bound=real.lower_bound,
-                extrema=peaks.x[np.abs(peaks.errors) >= 0.9 * peaks.largest],
+                extrema=peaks.x[np.abs(peaks.errors) >= EXTREMUM_HEIGHT * peaks.largest],
                 status=Status.ROUNDED if method == "round" else Status.SEARCHED,
                 digits=real.digits,
                 target=target,
@@ -173,8 +256,23 @@ class Linear(Approximation):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FixedApproximation(Linear):
-    """Its coefficients are `integers / 2**fraction_bits`. The error is that of exact arithmetic
-    with them, and `lower_bound` that of `real`."""
+    """An approximation with fixed-point coefficients, as `quantize` returns it.
+
+    It also has the attributes of an `Approximation`. Its `error` assumes that it is evaluated in
+    exact arithmetic, and its `lower_bound` is the bound for unquantised coefficients. Its `status`
+    is "searched" or "rounded".
+
+    Attributes:
+        integers: the coefficients as two's complement integers.
+        bits: their word length, including the sign bit.
+        fraction_bits: the bits after the binary point, as one number or one for each coefficient.
+        coefficients: integers / 2**fraction_bits.
+        real: the approximation before quantisation.
+
+    >>> fixed = approx.minimax(np.exp, (0, 1), 3).quantize(8, method="round")
+    >>> fixed.coefficients.tolist()
+    [1.0, 1.015625, 0.421875, 0.28125]
+    """
 
     integers: NDArray[np.int64]
     bits: int
@@ -189,7 +287,7 @@ class FixedApproximation(Linear):
         return self.real.terms(x)
 
     def values(self, x: Numbers) -> Numbers:
-        return np.dot(self.terms(x), like(x, self.coefficients))
+        return np.dot(self.terms(x), same_kind_as(x, self.coefficients))
 
     @property
     def _size(self) -> str:
@@ -198,7 +296,22 @@ class FixedApproximation(Linear):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Polynomial(Linear):
-    """Calling it uses a stable form. Powers of x need not be one: see `coefficient_error`."""
+    """A minimax polynomial, as `minimax` returns it. It has the attributes of an `Approximation`.
+
+    Calling it uses a numerically stable form. Evaluating it from `coefficients` can be much less
+    accurate if the domain is far from `origin`.
+
+    Attributes:
+        degree: the degree that was asked for.
+        origin: the coefficients are for the powers of x - origin.
+        coefficients: the coefficients, with the constant term first.
+        coefficient_error: the largest weighted error when `coefficients` are used.
+        quotient: the internal barycentric form.
+
+    >>> line = approx.minimax(np.square, (0, 1), 1)
+    >>> line.coefficients.round(6).tolist(), round(line.error, 6)
+    ([-0.125, 1.0], 0.125)
+    """
 
     degree: int
     origin: float
@@ -206,21 +319,25 @@ class Polynomial(Linear):
 
     @cached_property
     def coefficients(self) -> NDArray[Any]:
-        """Of (x - origin)^0, (x - origin)^1 and so on."""
+        """The coefficients of the powers of x - origin, with the constant term first."""
         with Arithmetic(self.digits).working():
             p, q = self.quotient.p, self.quotient.q
-            found = p.powers(
+            powers = p.powers(
                 self.origin, [z.at for z in self.forced_zeros for _ in range(z.multiplicity)]
             )
-            found = found / q.powers(0)[0]
+            powers = powers / q.powers(0)[0]
             return self._for_user(
-                np.append(found, like(found, [0]).tolist() * (self.degree + 1 - len(found)))
+                np.append(
+                    powers, same_kind_as(powers, [0]).tolist() * (self.degree + 1 - len(powers))
+                )
             )
 
     @cached_property
     def coefficient_error(self) -> Any:
-        """The error of `coefficients` as they are rounded. If it is well above `error`, give an
-        origin in the domain."""
+        """The largest weighted error of the polynomial with the rounded `coefficients`.
+
+        If it is well above `error`, give `minimax` an origin inside the domain.
+        """
         if self.target is None:
             raise SpecError("The function was left out when this was pickled. Make it again.")
         arithmetic = self.target.arithmetic
@@ -250,7 +367,10 @@ class Polynomial(Linear):
 
     def report(self) -> str:
         lines = [super().report()]
-        if self.target and self.coefficient_error > 1.1 * self.error + self.target.round_off:
+        if (
+            self.target
+            and self.coefficient_error > _NOTABLE_ROUNDING * self.error + self.target.round_off
+        ):
             lines.append(
                 f"Its rounded coefficients have the error {float(self.coefficient_error):.3g}. "
                 "Call it, or give an origin in the domain."
@@ -264,12 +384,26 @@ class Polynomial(Linear):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Combination(Linear):
+    """A minimax linear combination of basis functions, as `minimax` returns it for a `basis`.
+
+    It also has the attributes of an `Approximation`.
+
+    Attributes:
+        basis: the functions.
+        coefficients: the factor by which each function is multiplied.
+        multiples: the same factors, in the internal working precision.
+
+    >>> sine = approx.minimax(np.sin, (0, np.pi / 2), basis=[lambda x: x, lambda x: x**3])
+    >>> sine.coefficients.round(4).tolist()
+    [0.9855, -0.1426]
+    """
+
     basis: Sequence[Function]
     multiples: Numbers
 
     @property
     def coefficients(self) -> NDArray[Any]:
-        """Of the basis's functions."""
+        """The factor by which each basis function is multiplied."""
         with Arithmetic(self.digits).working():
             return self._for_user(self.multiples)
 
@@ -285,16 +419,30 @@ class Combination(Linear):
 
 
 def basis_at(basis: Sequence[Function], arithmetic: Arithmetic, x: Numbers) -> Numbers:
-    return np.stack([arithmetic.call(f"basis[{k}]", one, x) for k, one in enumerate(basis)], axis=1)
+    """Evaluates the user's basis, with a row for each point and a column for each function."""
+    return np.stack(
+        [arithmetic.call(f"basis[{k}]", function, x) for k, function in enumerate(basis)], axis=1
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Rational(Approximation):
-    """It is `gain` times the product of (x - zero) over that of (x - pole).
+    """A minimax ratio of polynomials, as `rational` returns it.
+
+    Its value is gain * product(x - zeros) / product(x - poles). It also has the attributes of an
+    `Approximation`.
 
     Attributes:
-        degrees: of the numerator and denominator, as asked for. A degenerate optimum has fewer
-            poles and zeros.
+        degrees: the degrees of the (numerator, denominator) that were asked for.
+        zeros, poles: complex arrays. If the optimum is degenerate, they are shorter than `degrees`.
+        gain: the constant factor in the formula above.
+        numerator, denominator: coefficients of the powers of x, with the constant term first. They
+            are badly conditioned at high degrees.
+        quotient: the internal barycentric form.
+
+    >>> ratio = approx.rational(lambda x: (x + 1) / (x + 3), (0, 1), (1, 1))
+    >>> ratio.zeros.real.round(6).tolist(), ratio.poles.real.round(6).tolist()
+    ([-1.0], [-3.0])
     """
 
     degrees: tuple[int, int]
@@ -313,23 +461,26 @@ class Rational(Approximation):
     @cached_property
     def gain(self) -> Any:
         with Arithmetic(self.digits).working():
+            # Solve for the gain at the node with the largest value, apart from nodes at infinity.
             x = self.quotient.p.nodes
             x = x[np.abs(x) <= max(np.abs(x).min(), 1e11)]
             values = self.quotient(x)
             best = np.abs(values).argmax()
-            # The products need MPFR's range.
-            at, value = exactly(x)[best], exactly(values)[best]
-            above, below = (math.prod(at - gmpy2.mpc(z) for z in roots) for roots in self._roots)
-            return self._for_user(np.array([(value * below / above).real]))[0]
+            # The products can overflow float64, so they are formed with MPFR.
+            at, value = as_mpfr(x)[best], as_mpfr(values)[best]
+            zero_product, pole_product = (
+                math.prod(at - gmpy2.mpc(z) for z in roots) for roots in self._roots
+            )
+            return self._for_user(np.array([(value * pole_product / zero_product).real]))[0]
 
     @cached_property
     def numerator(self) -> NDArray[Any]:
-        """The coefficients of x^0, x^1 and so on. At high degrees they are badly conditioned."""
+        """The numerator's coefficients, constant term first. High degrees are badly conditioned."""
         return self._powers(self.quotient.p)
 
     @cached_property
     def denominator(self) -> NDArray[Any]:
-        """As `numerator`. The largest is 1."""
+        """The denominator's coefficients, constant term first, scaled so that the largest is 1."""
         return self._powers(self.quotient.q)
 
     def values(self, x: Numbers) -> Numbers:
@@ -341,15 +492,24 @@ class Rational(Approximation):
 
     def _powers(self, polynomial: Lagrange) -> NDArray[Any]:
         with Arithmetic(self.digits).working():
-            below = self.quotient.q.powers(0)
-            return self._for_user(polynomial.powers(0) / below[np.abs(below).argmax()])
+            denominator = self.quotient.q.powers(0)
+            return self._for_user(polynomial.powers(0) / denominator[np.abs(denominator).argmax()])
 
     @cached_property
     def _roots(self) -> tuple[Numbers, Numbers]:
-        """A root that is too far off to change any value stands for a lower degree."""
+        """The zeros and the poles, in the working precision.
+
+        A root that is too far away to affect any value means that the true degree is lower, so it
+        is left out.
+        """
         arithmetic, parts = Arithmetic(self.digits), (self.quotient.p, self.quotient.q)
         span = np.abs(np.append(self.extrema, floats(parts[0].nodes)))
-        reach = span.max() / max(float(self.error) * 1e-9, arithmetic.resolution) + 1e-300
-        above, below = ([] if one.vanishes else paired(one.roots(arithmetic.eps)) for one in parts)
+        limit = span.max() / max(float(self.error) * 1e-9, arithmetic.resolution) + 1e-300
+        zeros, poles = (
+            [] if part.vanishes else paired_roots(part.roots(arithmetic.eps)) for part in parts
+        )
         kind = object if self.digits else complex
-        return tuple(np.array([r for r in one if abs(r) < reach], kind) for one in (above, below))  # type: ignore[return-value]
+        return (
+            np.array([zero for zero in zeros if abs(zero) < limit], kind),
+            np.array([pole for pole in poles if abs(pole) < limit], kind),
+        )

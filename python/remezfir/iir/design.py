@@ -1,4 +1,4 @@
-"""From a spec to the IIR filter of the lowest order, or the best of given orders."""
+"""`design_iir`: the lowest-order IIR filter that meets a spec, or the best one of given orders."""
 
 from __future__ import annotations
 
@@ -29,45 +29,70 @@ from ..spec import (
     warn,
     whole,
 )
-from .search import ON_THE_WAY, Candidate, Search
+from .search import INTERMEDIATE_TOLERANCE, Candidate, Search
 from .sections import balanced
 
 MAX_ORDER = 48
 
-_DOUBTFUL = 0.9  # of the error: a lower bound below this gives a warning
+# The user is warned if the lower bound is below this fraction of the error.
+_DOUBTFUL_BOUND = 0.9
+# A smaller `tol` is raised to this, which is near the accuracy of each step's linear program.
+_LEAST_TOLERANCE = 1e-7
+# The tolerance for an order that misses the spec so narrowly that a closer solve might meet it.
+_BORDERLINE_TOLERANCE = 1e-5
+# A band of zero width is widened on each side by this fraction of the distance to its neighbour,
+# times the deepest stopband's gain. Wider is harder to meet, and narrower rings for longer.
+_POINT_WIDENING = 0.01
+# The attenuation to use for that if no band has one, and the most that is used.
+_DEFAULT_DEPTH_DB = 60
+_MOST_DEPTH_DB = 120
 
 
 def design_iir(
     spec: Spec, orders: int | tuple[int, int] | None = None, *, tol: float = 1e-4
 ) -> IirDesign:
-    """The IIR filter of the lowest order whose magnitude meets `spec`, or the best of `orders`.
+    """Designs the lowest-order IIR filter that meets `spec`, or the best one of given `orders`.
 
-    >>> design_iir(Spec.lowpass(96e3, (20e3, 24e3), ripple_db=0.1, atten_db=80)).orders
-    (9, 9)
-
-    Between and beyond the bands, the gain keeps to the spec's `transitions`.
+    The design minimises the largest weighted error in the magnitude response. The filter is stable
+    and has minimum phase. Outside the bands, its gain follows the spec's `transitions`.
 
     Args:
-        orders: of the numerator and the denominator, or one number for both. Given orders that
-            miss the spec are no error: see the result's `meets_spec`.
-        tol: how far the error may be above the proven lower bound, as a share of it.
+        spec: the bands and their limits. It may have up to 50 bands, but no negative frequencies,
+            complex gains, `kind` or forced points. A band of zero width is widened slightly.
+        orders: the orders of the (numerator, denominator), or one number for both, up to 48. By
+            default, the lowest order that meets every band's limit. If given orders miss the spec,
+            that is not an error: see the result's `meets_spec`.
+        tol: how far the error may be above the proven lower bound, as a fraction of the error.
+
+    Returns:
+        An `IirDesign`. Its `sos` holds the second-order sections.
 
     Raises:
-        SpecError: the request is malformed.
-        DesignError: no order up to the limit meets the spec. Its `best` is the last one tried.
+        SpecError: an argument is malformed, the spec has a feature that IIR designs lack, or a
+            band has no limit and `orders` is not given.
+        DesignError: no order up to 48 meets the spec. Its `best` is the last filter tried.
+
+    Warns:
+        DesignWarning: the gain peaks or has a hump between the bands, or the lower bound is more
+            than 10% below the error.
+
+    >>> iir = design_iir(Spec.lowpass(48e3, (4e3, 8e3), ripple_db=1, atten_db=30))
+    >>> iir.orders, iir.sos.shape, iir.meets_spec
+    ((3, 3), (2, 6), True)
     """
     _check(spec, orders)
-    tol = max(checked_tolerance(tol), 1e-7)
+    tol = max(checked_tolerance(tol), _LEAST_TOLERANCE)
     pair = None if orders is None else _checked_orders(orders)
 
-    def solve(posed: Spec) -> IirDesign:
-        search = Search(posed)
-        m, n = pair or _lowest(search, tol)
+    def solve(trial_spec: Spec) -> IirDesign:
+        search = Search(trial_spec)
+        m, n = pair or _lowest_orders(search, tol)
         return _design_of(search, search.best(m, n, tol), m, n, tol)
 
     with one_blas_thread(), np.errstate(all="ignore"):
-        # Each transition costs an IIR filter its own poles, so a wide one is tried as it is first.
-        design = without_humps(_without_points(spec), solve, start=())
+        # Narrowing a transition band costs an IIR filter extra poles, so the spec's own edges are
+        # tried first.
+        design = without_humps(_with_points_widened(spec), solve, start=())
     if doubts := design.doubts():
         warn(" ".join(doubts))
     if not pair and not design.meets_spec:
@@ -78,7 +103,7 @@ def design_iir(
             design,
             "that filter",
         )
-    if design.status is Status.SEARCHED and design.lower_bound < _DOUBTFUL * design.error:
+    if design.status is Status.SEARCHED and design.lower_bound < _DOUBTFUL_BOUND * design.error:
         warn(
             f"The filter of orders {design.orders} is the best found, and not proven best: its "
             f"error is {design.error:.6g}, and the lower bound {design.lower_bound:.6g}. Lower "
@@ -99,19 +124,23 @@ def _check(spec: Any, orders: Any) -> None:
             )
 
 
-def _without_points(spec: Spec) -> Spec:
-    """A point could be met by poles ever closer to the circle, which never settle. So it gets about
-    the width that the simplest notch or resonator would give it."""
-    depths = [band.atten_db for band in spec.bands if band.atten_db] or [60]
+def _with_points_widened(spec: Spec) -> Spec:
+    """Widens each band that is a single frequency.
+
+    A single frequency could be met by poles ever closer to the unit circle, whose transient would
+    never die away. The band gets about the width that the simplest notch or resonator would have.
+    """
+    depths = [band.atten_db for band in spec.bands if band.atten_db] or [_DEFAULT_DEPTH_DB]
     edges = [-math.inf, *(edge for band in spec.bands for edge in (band.lo, band.hi)), math.inf]
     bands = list(spec.bands)
     for index, band in enumerate(bands):
         gap = min(band.lo - edges[2 * index], edges[2 * index + 3] - band.hi, spec.fs / 2)
         if band.lo == band.hi and gap > 0:
-            reach = 0.01 * gap * attenuation_to_deviation(min(max(depths), 120))
+            deviation = attenuation_to_deviation(min(max(depths), _MOST_DEPTH_DB))
+            half_width = _POINT_WIDENING * gap * deviation
             bands[index] = Band(
-                max(band.lo - reach, 0),
-                min(band.hi + reach, spec.fs / 2),
+                max(band.lo - half_width, 0),
+                min(band.hi + half_width, spec.fs / 2),
                 band.edge_gains[0],
                 weight=float(band.weight_at(np.array([band.lo]))[0]),
                 ripple_db=band.ripple_db,
@@ -124,30 +153,37 @@ def _checked_orders(orders: Any) -> tuple[int, int]:
     pair = items("orders", orders, 99) if np.iterable(orders) else [orders] * 2
     if len(pair) != 2:
         raise SpecError(f"orders is {shown(orders)}. Give (numerator's, denominator's).")
-    m, n = (whole("An order", one, 0, MAX_ORDER) for one in pair)
+    m, n = (whole("An order", order, 0, MAX_ORDER) for order in pair)
     return m, n
 
 
-def _lowest(search: Search, tol: float) -> tuple[int, int]:
-    def level(order: int) -> float:
-        found = search.best(order, order, ON_THE_WAY).level
-        if 1 < found < 1 + 3 * ON_THE_WAY:
-            found = search.best(order, order, min(tol, 1e-5)).level
-        return found
+def _lowest_orders(search: Search, tol: float) -> tuple[int, int]:
+    """The lowest equal orders that meet the spec, or `MAX_ORDER` for both if none do."""
 
-    fails, order, before = -1, 0, math.inf
-    while (now := level(order)) > 1:
+    def error_at(order: int) -> float:
+        peak = search.best(order, order, INTERMEDIATE_TOLERANCE).level
+        if 1 < peak < 1 + 3 * INTERMEDIATE_TOLERANCE:
+            peak = search.best(order, order, min(tol, _BORDERLINE_TOLERANCE)).level
+        return peak
+
+    failed_order, order, failed_error = -1, 0, math.inf
+    while (error := error_at(order)) > 1:
         if order == MAX_ORDER:
             return order, order
-        needed = math.log(now) / max(math.log(before / now) / (order - fails), 1e-3)
-        step = 2 * min(max(round(needed / 2), 1), 4 if order > 4 else 1)
-        fails, order, before = order, min(order + step, MAX_ORDER), now
-    while order - 1 > fails and level(order - 1) <= 1:
+        # Extrapolate ln(error) to the order at which the error is 1. Step towards that order by
+        # whole pole pairs: one pair at low orders, and at most four later.
+        decay_per_order = math.log(failed_error / error) / (order - failed_order)
+        orders_needed = math.log(error) / max(decay_per_order, 1e-3)
+        step = 2 * min(max(round(orders_needed / 2), 1), 4 if order > 4 else 1)
+        failed_order, order, failed_error = order, min(order + step, MAX_ORDER), error
+    # The last step may have overshot.
+    while order - 1 > failed_order and error_at(order - 1) <= 1:
         order -= 1
     return order, order
 
 
 def _design_of(search: Search, best: Candidate, m: int, n: int, tol: float) -> IirDesign:
+    """Scales the sections, measures them, and proves a lower bound for the orders (m, n)."""
     spec, marks = search.axis.spec, marks_of(best.zeros, best.poles)
     f = search.mesh(marks, np.array([0.5]))[0]
     sos = balanced(best.sos, f)
@@ -155,7 +191,7 @@ def _design_of(search: Search, best: Candidate, m: int, n: int, tol: float) -> I
     error = figures["error"]
     bound = 0.0 if error <= search.round_off else min(search.lower_bound(best, m, n, tol), error)
     if np.abs(section_responses(sos, f).prod(axis=0)).max() > 0.9 * FREE_CEILING * spec.peak_gain:
-        bound = 0.0  # a higher peak might do better
+        bound = 0.0  # the gain is near the ceiling, and a higher peak might give a smaller error
     status = Status.OPTIMAL if bound >= error * (1 - 1.01 * tol) else Status.SEARCHED
     return IirDesign(
         spec=spec,

@@ -1,13 +1,22 @@
-"""The best magnitude response of given orders, by differential correction.
+"""Finds the best magnitude response of given orders, by differential correction.
 
-Dudgeon, "Recursive filter design using differential correction". Unlike an exchange, it needs no
-guess at how the ripples are shared among the bands, and it can keep the square above zero.
+The squared magnitude is p(x) / q(x), where x = sin^2(w / 2) and the polynomials have the degrees m
+and n. The weighted error is at most `level` if p / q lies in this corridor at every frequency:
+
+    max(gain - allowed, 0)^2 <= p / q <= (gain + allowed)^2,    allowed = (base + level) / weight
+
+`gain`, `weight` and `base` are those of `numerics.Targets`. Each step chooses a level below the
+best so far, finds a ratio in that corridor on a mesh, and factors the ratio into a filter.
+
+Dudgeon, "Recursive filter design using differential correction". Unlike a Remez exchange, the
+method needs no guess at how many ripples each band has, and it can keep p / q above zero.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +28,7 @@ from ..numerics import (
     IirGrid,
     Quotient,
     Roots,
-    corrected,
+    correction_step,
     fitted_denominator,
     floats,
     long_array,
@@ -30,17 +39,33 @@ from ..numerics import (
 from ..spec import Floats, Spec
 from .sections import roots_in_z, sections_of, x_of
 
-ON_THE_WAY = 0.05  # the tolerance of lower orders
+# The tolerance for orders that are only tried on the way to the final ones.
+INTERMEDIATE_TOLERANCE = 0.05
 
+# A descent ends after this many steps in all, or after this many in a row with no improvement.
 _MOST_STEPS = 100
-_HARD_SHARE = 0.003  # a bound of 0 does not move, but a step should keep clear of it
+_MOST_IDLE_STEPS = 10
+# A step aims at a fraction of the best level so far, at first this one. A smaller fraction gains
+# more when it succeeds, but its corridor is more often empty.
+_FIRST_AIM = 0.3
+# A lower bound of 0 does not move with the level, but a step should still keep clear of it. This
+# is the clearance, as a fraction of the squared magnitude there.
+_ZERO_CLEARANCE = 0.003
+# The mesh keeps the critical frequencies of this many earlier trials. More make each step slower,
+# and fewer let an old fault come back.
+_REMEMBERED_TRIALS = 6
+# Least-squares starts are fitted at these fractions of the current level, each this many times.
+_FIT_AIMS = 0.3, 0.01
+_FIT_ITERATIONS = 4
 
 
 class Candidate(NamedTuple):
+    """A trial filter, with the peaks of its error. Its `level` is its largest weighted error."""
+
     sos: Floats
     zeros: Roots
     poles: Roots
-    peaks: Extrema  # of the level
+    peaks: Extrema  # the local maxima of the weighted error
 
     @property
     def level(self) -> float:
@@ -48,14 +73,23 @@ class Candidate(NamedTuple):
 
 
 class Search(IirGrid):
+    """Designs filters of any orders for one spec, and keeps each result as a start for others.
+
+    Attributes:
+        steps: how many correction steps have been taken, at all orders.
+    """
+
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self._seen: list[Floats] = []
+        self._trial_marks: list[Floats] = []
         self.steps = 0
-        at = self.coarse
-        none = np.empty(0, complex)
-        gain = np.average(np.abs(at.gain), weights=at.weight * (at.base == 0))
-        self._found = {(0, 0): self.measured(np.array([[gain, 0, 0, 1, 0, 0]]), none, none)}
+        # The best filter of orders (0, 0) starts as a constant: the bands' weighted mean gain.
+        targets = self.coarse
+        no_roots = np.empty(0, complex)
+        gain = np.average(np.abs(targets.gain), weights=targets.weight * (targets.base == 0))
+        self._best_by_orders = {
+            (0, 0): self.measured(np.array([[gain, 0, 0, 1, 0, 0]]), no_roots, no_roots)
+        }
 
     def measured(self, sos: Floats, zeros: Roots, poles: Roots) -> Candidate:
         peaks = self.peaks(
@@ -64,34 +98,48 @@ class Search(IirGrid):
         return Candidate(sos, zeros, poles, peaks)
 
     def best(self, m: int, n: int, tol: float) -> Candidate:
-        """It tries one start after another, until the result is proven."""
-        lower = [one for (a, b), one in self._found.items() if a <= m and b <= n]
-        found, known = min(lower, key=lambda one: one.level), (m, n) in self._found
-        for poles in [_padded(found.poles, n)] if known else self._starts(found, m, n):
-            lower = [found, *(one for (a, b), one in self._found.items() if a <= m and b <= n)]
-            found = self._descended(min(lower, key=lambda one: one.level), poles, m, n, tol)
-            if known or self._proven(found, m, n, max(3 * tol, 0.01)):
+        """Finds the best filter with m zeros and n poles, to the relative tolerance `tol`.
+
+        It tries one start after another, until the result is proven to be near the optimum. If
+        these orders were solved before, it only refines that result.
+        """
+
+        def solved_so_far() -> list[Candidate]:
+            return [known for (a, b), known in self._best_by_orders.items() if a <= m and b <= n]
+
+        by_level = attrgetter("level")
+        best, refining = min(solved_so_far(), key=by_level), (m, n) in self._best_by_orders
+        for poles in [_padded(best.poles, n)] if refining else self._starts(best, m, n):
+            # `_starts` may have solved lower orders in the meantime.
+            start = min([best, *solved_so_far()], key=by_level)
+            best = self._descend(start, poles, m, n, tol)
+            if refining or self._proven(best, m, n, max(3 * tol, 0.01)):
                 break
-        self._found[m, n] = found
-        return found
+        self._best_by_orders[m, n] = best
+        return best
 
     def _starts(self, start: Candidate, m: int, n: int) -> Iterator[Roots]:
-        """Poles that suit the gaps; those of a fit by least squares; and those of lower orders."""
-        poles = self._likely_poles(n)
+        """Yields sets of n poles from which to start a descent.
+
+        They are: a guess from the transition bands, least-squares fits, the poles of the best
+        filter of two orders less, and those poles with one more resonance.
+        """
+        poles = self._guessed_poles(n)
         yield poles
-        for depth in (0.3, 0.01) * bool(n):
+        for aim in _FIT_AIMS if n else ():
             with suppress(np.linalg.LinAlgError):
-                for _ in range(4):
-                    corridor = self._corridor(
-                        start._replace(poles=poles), depth * start.level, m + n
-                    )
+                for _ in range(_FIT_ITERATIONS):
+                    corridor = self._corridor(start._replace(poles=poles), aim * start.level, m + n)
                     fitted = roots_in_z(fitted_denominator(corridor, m, n))[0] * (1 - 1e-7)
                     poles = fitted if np.isfinite(fitted).all() else poles
                 yield poles
-        below = max(m - 2, 0), max(n - 2, 0)
-        poles = (self._found.get(below) or self.best(*below, ON_THE_WAY)).poles
+        lower_orders = max(m - 2, 0), max(n - 2, 0)
+        poles = (
+            self._best_by_orders.get(lower_orders)
+            or self.best(*lower_orders, INTERMEDIATE_TOLERANCE)
+        ).poles
         yield _padded(poles, n)
-        # What is still to gain may lie in one narrow resonance, where the spec ends.
+        # The remaining improvement may need one narrow resonance at the outer edge of the bands.
         for edge in (
             self.axis.regions[0][0],
             self.axis.regions[len(self.axis.spec.bands) - 1][1],
@@ -100,115 +148,154 @@ class Search(IirGrid):
                 pole = np.exp(np.pi * (1j * edge - 0.1 * min(edge, 1 - edge)))
                 yield _padded(np.append(poles, [pole, pole.conjugate()]), n)
 
-    def _proven(self, best: Candidate, m: int, n: int, short: float) -> bool:
+    def _proven(self, best: Candidate, m: int, n: int, shortfall: float) -> bool:
+        """Whether it is proven that no filter has a level below best.level * (1 - shortfall).
+
+        A level that is only round-off needs no proof.
+        """
         if best.level <= self.round_off:
             return True
         best = best._replace(poles=_padded(best.poles, n))
-        return proven_empty(self._corridor(best, best.level * (1 - short), m + n), m, n)
+        return proven_empty(self._corridor(best, best.level * (1 - shortfall), m + n), m, n)
 
-    def _descended(self, start: Candidate, poles: Roots, m: int, n: int, tol: float) -> Candidate:
-        """Each step aims below the best level so far. The first is scaled to `poles`."""
+    def _descend(self, start: Candidate, poles: Roots, m: int, n: int, tol: float) -> Candidate:
+        """Takes correction steps from `start`, and returns the best filter that they reach.
+
+        Each step aims at `aim` times the best level so far. The descent has converged when even
+        `final_aim` gives an empty corridor. `poles` only set the scaling of the first step.
+        """
         best = start._replace(poles=poles)
-        first, aim, idle, closest = best, 0.3, 0, 1 - tol / 3
-        self._seen = []
+        first, aim, idle_steps, final_aim = best, _FIRST_AIM, 0, 1 - tol / 3
+        self._trial_marks = []
         for _ in range(_MOST_STEPS):
-            if best.level <= self.round_off or idle > 10:
+            if best.level <= self.round_off or idle_steps > _MOST_IDLE_STEPS:
                 break
             self.steps += 1
             corridor = self._corridor(best, aim * best.level, m + n)
-            square = corrected(corridor, m, n)
-            if square is None:
-                if aim == closest:
+            squared_magnitude = correction_step(corridor, m, n)
+            if squared_magnitude is None:
+                if aim == final_aim:
                     break
-                aim = closest if aim > 0.6 else min(aim**0.25, closest)
+                # The corridor was too narrow, so ask for a smaller improvement.
+                aim = final_aim if aim > 0.6 else min(aim**0.25, final_aim)
                 continue
-            trial = self._factored(square, corridor)
-            idle += 1
+            trial = self._factor_and_record(squared_magnitude, corridor)
+            idle_steps += 1
             if trial and trial.level < best.level:
-                aim = (
-                    min(max(trial.level / best.level, 0.1) ** 1.5, closest)
-                    if aim < closest
-                    else aim
-                )
-                best, idle = trial, 0
+                if aim < final_aim:  # ask for somewhat more than this step gained
+                    aim = min(max(trial.level / best.level, 0.1) ** 1.5, final_aim)
+                best, idle_steps = trial, 0
         return start if best is first else best
 
-    def _likely_poles(self, count: int) -> Roots:
-        """The first steps only need their scale. As in an elliptic filter, they lie on arcs that
-        leave each gap, crowded towards it."""
+    def _guessed_poles(self, count: int) -> Roots:
+        """Guesses `count` poles, which need only give the denominator's rough magnitude.
+
+        As in an elliptic filter, the poles lie on arcs in the s-plane that start at each transition
+        band, and crowd towards it. The bilinear transform then maps them to the z-plane.
+        """
         edges = np.array(self.axis.regions[: len(self.axis.spec.bands)]).ravel()
-        logs = np.log(np.tan(np.pi / 2 * edges.clip(1e-9, 1 - 1e-9)))
-        steps = np.diff(logs)
-        nearest = steps[1::2].clip(1e-6, 1) / 2
-        furthest = np.maximum(np.minimum(steps[:-2:2], steps[2::2]).clip(max=2) * 0.6, nearest)
-        if not len(nearest) or not count:  # a curve's corners may be in any decade of its band
-            lo, hi = (logs[0] if edges[0] else min(logs[-1], 0) - 1), min(logs[-1], 2)
+        log_edges = np.log(np.tan(np.pi / 2 * edges.clip(1e-9, 1 - 1e-9)))
+        widths = np.diff(log_edges)
+        # `nearest` and `furthest` are each arc's range of angles from the imaginary axis.
+        nearest = widths[1::2].clip(1e-6, 1) / 2
+        furthest = np.maximum(np.minimum(widths[:-2:2], widths[2::2]).clip(max=2) * 0.6, nearest)
+        if not len(nearest) or not count:
+            # A single band is a gain curve, whose corner frequencies may be in any decade. Real
+            # poles are spread over it logarithmically.
+            lo = log_edges[0] if edges[0] else min(log_edges[-1], 0) - 1
+            hi = min(log_edges[-1], 2)
             corners = np.exp(np.linspace(lo, max(lo, hi), count + 2)[1:-1])
             return np.asarray((1 - corners) / (1 + corners), complex)
-        # Each gap gets a share of the pairs that grows with its arc.
-        reach = np.append(0, np.cumsum(1 + np.log(furthest / nearest)))
-        places = np.interp(
-            (np.arange(-(-count // 2)) + 0.5) / -(-count // 2), reach / reach[-1], range(len(reach))
+        # A gap with a longer arc gets more of the pole pairs.
+        cumulative_arc = np.append(0, np.cumsum(1 + np.log(furthest / nearest)))
+        pairs = (count + 1) // 2
+        positions = np.interp(
+            (np.arange(pairs) + 0.5) / pairs,
+            cumulative_arc / cumulative_arc[-1],
+            range(len(cumulative_arc)),
         )
-        gap = places.astype(int)
-        angles = nearest[gap] * (furthest / nearest)[gap] ** (places - gap)
-        s = 1j * np.exp((logs[1:-1:2] + logs[2::2])[gap] / 2 + 1j * angles)
+        gap = positions.astype(int)
+        angles = nearest[gap] * (furthest / nearest)[gap] ** (positions - gap)
+        s = 1j * np.exp((log_edges[1:-1:2] + log_edges[2::2])[gap] / 2 + 1j * angles)
         s = np.concatenate([s[: count // 2], s[: count // 2].conj(), -np.abs(s[count // 2 :])])
         return np.asarray((1 + s) / (1 - s))
 
     def lower_bound(self, best: Candidate, m: int, n: int, tol: float) -> float:
-        for short in tol, 10 * tol, 0.01, 0.1, 0.5:
-            if tol <= short < 1 and self._proven(best, m, n, short):
-                return best.level * (1 - short)
+        """The highest of a few levels below `best` that is proven unreachable, or 0 if none is."""
+        for shortfall in tol, 10 * tol, 0.01, 0.1, 0.5:
+            if tol <= shortfall < 1 and self._proven(best, m, n, shortfall):
+                return best.level * (1 - shortfall)
         return 0.0
 
     def _corridor(self, best: Candidate, level: float, order: int) -> Corridor:
+        """The corridor for `level`, on a mesh that follows the error peaks and roots of `best`.
+
+        `order` is m + n, which sets the size of the mesh.
+        """
         marks = np.append(_tallest(best.peaks, order), np.abs(np.angle(best.zeros)) / np.pi)
         f, region = self.mesh(marks, QUARTERS, 9 + 2 * order // len(self.axis.regions))
-        more = self.mesh(np.concatenate([marks_of(best.poles), *self._seen[-6:]]), np.empty(0), 2)
-        at = self.axis.at(np.append(f, more[0]), np.append(region, more[1]))
-        gain, allowed = np.abs(at.gain), (at.base + level) / at.weight
-        top = np.square(long_array(gain) + allowed)
-        foot = np.square(np.maximum(long_array(gain) - allowed, 0))
-        reach, moving = floats(top - foot) / 2, level / at.weight
-        # A gap's foot is 0 and its top is far off, but next to a stopband it needs that precision.
-        now = np.abs(section_responses(best.sos, at.f).prod(axis=0)) ** 2
-        if not len(best.zeros):  # a flat start says nothing, so assume a steep rise
-            now = np.where(at.base > 0, np.maximum(now, self._likely_gap(at.f, level)), now)
-        near = np.where(at.base > 0, np.minimum(np.maximum(now, reach.min()), reach), reach)
-        units = np.stack([reach, np.minimum(100 * near, reach)])
-        clearance = _HARD_SHARE * np.minimum(now, near)
-        margins = np.stack([gain + allowed, gain - allowed]) * moving / 2
-        margins[1] = np.where(foot > 0, margins[1], clearance)
-        log2_q = 2 * np.log2(np.abs(np.exp(1j * np.pi * at.f)[:, None] - best.poles)).sum(axis=1)
-        return Corridor(x_of(at.f), top, foot, log2_q, *map(long_array, (units, margins)))
+        recent_marks = self._trial_marks[-_REMEMBERED_TRIALS:]
+        extra = self.mesh(np.concatenate([marks_of(best.poles), *recent_marks]), np.empty(0), 2)
+        targets = self.axis.at(np.append(f, extra[0]), np.append(region, extra[1]))
+        gain, allowed = np.abs(targets.gain), (targets.base + level) / targets.weight
+        upper = np.square(long_array(gain) + allowed)
+        lower = np.square(np.maximum(long_array(gain) - allowed, 0))
+        half_width, deviation = floats(upper - lower) / 2, level / targets.weight
+        # In a gap the corridor is wide, but next to a stopband the response is very close to its
+        # lower bound of 0. That bound is therefore scaled by the current response.
+        current = np.abs(section_responses(best.sos, targets.f).prod(axis=0)) ** 2
+        in_gap = targets.base > 0
+        if not len(best.zeros):  # a flat start is no guide to that, so assume a steep rise
+            estimate = self._transition_estimate(targets.f, level)
+            current = np.where(in_gap, np.maximum(current, estimate), current)
+        clipped = np.minimum(np.maximum(current, half_width.min()), half_width)
+        distance_to_lower = np.where(in_gap, clipped, half_width)
+        scales = np.stack([half_width, np.minimum(100 * distance_to_lower, half_width)])
+        clearance = _ZERO_CLEARANCE * np.minimum(current, distance_to_lower)
+        margins = np.stack([gain + allowed, gain - allowed]) * deviation / 2
+        margins[1] = np.where(lower > 0, margins[1], clearance)
+        z = np.exp(1j * np.pi * targets.f)
+        log2_q = 2 * np.log2(np.abs(z[:, None] - best.poles)).sum(axis=1)
+        return Corridor(x_of(targets.f), upper, lower, log2_q, *map(long_array, (scales, margins)))
 
-    def _likely_gap(self, f: Floats, level: float) -> Floats:
-        """About the most that the square will be, between two bands."""
+    def _transition_estimate(self, f: Floats, level: float) -> Floats:
+        """A rough upper estimate of the squared magnitude in the transition bands."""
         count = len(self.axis.spec.bands)
         edges = self.axis.at(np.ravel(self.axis.regions[:count]), np.repeat(range(count), 2))
-        tops = 2 * np.log(np.abs(edges.gain) + level / edges.weight)
-        rise = np.interp(f, edges.f, tops - tops.min()) / max(np.ptp(tops), 1e-9)
-        return np.asarray(np.exp(tops.min() + np.ptp(tops) * rise**0.3))
+        log_uppers = 2 * np.log(np.abs(edges.gain) + level / edges.weight)
+        rise = np.interp(f, edges.f, log_uppers - log_uppers.min()) / max(np.ptp(log_uppers), 1e-9)
+        return np.asarray(np.exp(log_uppers.min() + np.ptp(log_uppers) * rise**0.3))
 
-    def _factored(self, square: Quotient, corridor: Corridor) -> Candidate | None:
-        """None if it has a pole on the circle. Either way, the next mesh holds its faults."""
-        (zeros, _), (poles, unstable) = roots_in_z(square.p), roots_in_z(square.q)
-        self._seen.append(np.append(marks_of(poles), np.abs(np.angle(zeros)) / np.pi))
+    def _factor_and_record(
+        self, squared_magnitude: Quotient, corridor: Corridor
+    ) -> Candidate | None:
+        """Factors a squared magnitude into a measured filter. Returns None if that is unstable.
+
+        In both cases, the frequencies of its roots are recorded for the next meshes. So are the
+        error peaks of a stable filter.
+        """
+        zeros, _ = roots_in_z(squared_magnitude.p)
+        poles, unstable = roots_in_z(squared_magnitude.q)
+        self._trial_marks.append(np.append(marks_of(poles), np.abs(np.angle(zeros)) / np.pi))
         if unstable or not np.isfinite([*zeros, *poles]).all() or (np.abs(poles) >= 1).any():
             return None
         sos = sections_of(zeros, poles)
-        values = square(long_array(corridor.x))
+        # Set the gain at the frequency where the response is largest.
+        values = squared_magnitude(long_array(corridor.x))
         f = 2 / np.pi * np.arcsin(np.sqrt(corridor.x[[values.argmax()]]))
         sos[0, :3] *= float(np.sqrt(values.max())) / abs(section_responses(sos, f).prod())
         trial = self.measured(sos, zeros, poles)
-        self._seen[-1] = np.append(self._seen[-1], _tallest(trial.peaks, len(zeros) + len(poles)))
+        self._trial_marks[-1] = np.append(
+            self._trial_marks[-1], _tallest(trial.peaks, len(zeros) + len(poles))
+        )
         return trial
 
 
 def _padded(poles: Roots, count: int) -> Roots:
+    """Adds poles at the origin, which do not change the magnitude, until there are `count`."""
     return np.append(poles, np.zeros(max(count - len(poles), 0)))
 
 
 def _tallest(peaks: Extrema, order: int) -> Floats:
+    """The frequencies of the highest peaks. There are enough for every ripple at this order."""
     return np.take(peaks.x, np.argsort(-peaks.value)[: 3 * order + 20])

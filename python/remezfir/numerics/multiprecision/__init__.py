@@ -5,15 +5,15 @@ from .arithmetic import (
     Arithmetic,
     Factored,
     Numbers,
-    exactly,
+    as_mpfr,
     floats,
     from_release_1,
-    like,
     log2_sizes,
-    not_finite,
-    scaled,
+    not_finite_error,
+    same_kind_as,
     sortable,
+    times_power_of_two,
 )
-from .correction import Corridor, corrected, fitted_denominator, proven_empty
+from .correction import Corridor, correction_step, fitted_denominator, proven_empty
 from .long_array import LongArray, long_array
-from .quotient import Lagrange, Quotient, cardinal, leja, node_products, paired
+from .quotient import Lagrange, Quotient, lagrange_basis, leja_indices, node_products, paired_roots

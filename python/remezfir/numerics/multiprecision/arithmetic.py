@@ -1,6 +1,10 @@
-"""The numbers that approximations are worked out in: a `LongArray`, or an array of MPFR's.
+"""The extended-precision numbers in which approximations are computed.
 
-Users see float64, or mpmath's numbers. Places on the axis are float64 in either case.
+    the user's `digits`    working precision                 what the user gets
+    None                   `LongArray` (double-double)       float64
+    a number               object arrays of MPFR numbers     mpmath numbers
+
+The functions here accept both kinds of working array. Mesh points are float64 in both cases.
 """
 
 from __future__ import annotations
@@ -20,21 +24,29 @@ from ...bindings import core
 from ...spec import Floats, Function, SpecError, shown
 from .long_array import LongArray, from_parts, long_array
 
-Numbers: TypeAlias = Any  # either kind of array, or one number of it
+Numbers: TypeAlias = Any  # an array or a single number, in either working precision
 
 MAX_DIGITS = 250  # so that any error is in float64's range
 
+# The solvers work to this many more digits than the user asks for, to absorb their own round-off.
 _GUARD_DIGITS = 20
-_GUARD_BITS = 11  # past float64. A LongArray has more, but no result needs them.
+# Without `digits`, they rely on this many bits beyond float64. A LongArray has more, but no result
+# needs them.
+_GUARD_BITS = 11
+# With `digits`, a function may return a few exact floats, such as 0.0 in a special case. More
+# distinct floats than this mean that it computes in float64.
+_MOST_FLOAT_VALUES = 16
 
 
 @dataclass(frozen=True)
 class Arithmetic:
+    """A working precision: `digits` decimal digits with MPFR, or double-double if that is None."""
+
     digits: int | None = None
 
     @property
     def resolution(self) -> float:
-        """Of the numbers that the user gets."""
+        """The relative precision of the numbers that the user gets."""
         return 2.0**-52 if self.digits is None else 10.0**-self.digits
 
     @property
@@ -46,47 +58,62 @@ class Arithmetic:
 
     @contextmanager
     def working(self) -> Iterator[None]:
-        """All arithmetic on `Numbers` happens inside this."""
+        """Sets the precision of MPFR and mpmath, and silences numpy's floating-point warnings.
+
+        All arithmetic on `Numbers` must happen inside this context.
+        """
         bits = round(-math.log2(self.eps))
-        theirs = mpmath.workprec(bits) if self.digits else nullcontext()
-        with np.errstate(all="ignore"), precision(bits), theirs:
+        mpmath_precision = mpmath.workprec(bits) if self.digits else nullcontext()
+        with np.errstate(all="ignore"), precision(bits), mpmath_precision:
             yield
 
     def numbers(self, values: Any) -> Numbers:
+        """Converts real numbers to the working precision."""
         if self.digits is not None:
             return _each(_to_mpfr, values)
         given = np.asarray(values)
         return long_array(given.astype(float) if given.dtype == object else given)
 
     def for_user(self, values: Numbers) -> NDArray[Any]:
+        """Converts from the working precision to float64, complex128 or mpmath numbers."""
         if self.digits is None:
             is_complex = isinstance(values, np.ndarray) and values.dtype.kind == "c"
             return np.array(values) if is_complex else floats(values)
         return np.asarray(_each(_to_mpmath, values))
 
     def call(self, name: str, function: Function, x: Numbers) -> Numbers:
-        """A user's function at each of `x`. It must be real and finite."""
+        """Evaluates a user's function at each of `x`, and checks that it is real and finite.
+
+        `name` is what an error message calls the function.
+        """
         values = self._on_array(function, x) if self.digits is None else None
         if values is None:
-            found = [_at(name, function, at) for at in self.for_user(x).tolist()]
-            if self.digits and len({one for one in found if isinstance(one, float)}) > 16:
+            results = [_call_scalar(name, function, point) for point in self.for_user(x).tolist()]
+            if (
+                self.digits
+                and len({y for y in results if isinstance(y, float)}) > _MOST_FLOAT_VALUES
+            ):
                 raise SpecError(
                     f"{name} gives float64 values, which do not have {self.digits} digits. Write "
                     "it with mpmath's functions, or leave digits out."
                 )
-            values = self.numbers(found)
+            values = self.numbers(results)
         finite = np.isfinite(floats(values))
         if not finite.all():
-            at = int(finite.argmin())
-            raise not_finite(name, f"is {floats(values)[at]} at {shown(float(x[at]))}")
+            index = int(finite.argmin())
+            raise not_finite_error(name, f"is {floats(values)[index]} at {shown(float(x[index]))}")
         return values
 
     def _on_array(self, function: Function, x: Numbers) -> Numbers | None:
-        """numpy's common functions keep the extra digits. Others, and scipy's, take float64."""
-        for given in x.copy(), floats(x):
+        """Calls the function on the whole array. Returns None if it only takes single numbers.
+
+        A `LongArray` is tried first, because numpy's common functions then keep the extra digits.
+        Other functions, such as scipy's, need float64.
+        """
+        for argument in x.copy(), floats(x):
             try:
-                values = long_array(function(given))
-            except Exception:  # whatever it makes of an array, it may yet take numbers
+                values = long_array(function(argument))
+            except Exception:  # a function that fails on this array may still take another type
                 continue
             if values.shape == x.shape:
                 return values
@@ -95,7 +122,7 @@ class Arithmetic:
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Of MPFR's numbers, on this thread."""
+    """Sets the precision of MPFR arithmetic on this thread, inside the `with` block."""
     before = gmpy2.get_context()
     gmpy2.set_context(gmpy2.context(precision=bits))
     try:
@@ -104,7 +131,7 @@ def precision(bits: int) -> Iterator[None]:
         gmpy2.set_context(before)
 
 
-def not_finite(name: str, what: str) -> SpecError:
+def not_finite_error(name: str, what: str) -> SpecError:
     return SpecError(
         f"{name} {what}. Give a domain on which it is real and finite, ends included, or make it "
         "return its limit there."
@@ -112,26 +139,27 @@ def not_finite(name: str, what: str) -> SpecError:
 
 
 def floats(values: Numbers) -> Floats:
+    """Rounds to float64."""
     if isinstance(values, LongArray):
         return values.floats()
     with np.errstate(over="ignore"):
         return np.array(values, float)
 
 
-def like(model: Numbers, values: Any) -> Numbers:
-    """`values` as the kind of numbers that `model` holds."""
+def same_kind_as(model: Numbers, values: Any) -> Numbers:
+    """Converts `values` to the same kind of working array as `model`."""
     return long_array(values) if isinstance(model, LongArray) else _each(gmpy2.mpfr, values)
 
 
-def exactly(values: Numbers) -> Numbers:
-    """As MPFR's numbers, at the present precision."""
+def as_mpfr(values: Numbers) -> Numbers:
+    """Converts to MPFR numbers, at MPFR's current precision."""
     if not isinstance(values, LongArray):
         return _each(gmpy2.mpfr, values)
     hi, lo, exponents = values.parts()
-    return scaled(exactly(hi) + exactly(lo), exponents)
+    return times_power_of_two(as_mpfr(hi) + as_mpfr(lo), exponents)
 
 
-def scaled(values: Numbers, exponents: Any) -> Numbers:
+def times_power_of_two(values: Numbers, exponents: Any) -> Numbers:
     """values * 2^exponents, for whole exponents."""
     if isinstance(values, LongArray):
         return values * from_parts(1, 0, exponents)
@@ -139,6 +167,7 @@ def scaled(values: Numbers, exponents: Any) -> Numbers:
 
 
 def log2_sizes(values: Numbers) -> Floats:
+    """log2(|values|) as float64, even for values that are outside float64's range."""
     if isinstance(values, LongArray):
         hi, _, exponents = values.parts()
         return np.asarray(np.log2(np.abs(hi)) + exponents)
@@ -146,7 +175,7 @@ def log2_sizes(values: Numbers) -> Floats:
 
 
 def sortable(values: Numbers) -> NDArray[Any]:
-    """A numpy array that is in the same order, to the digits that the user gets."""
+    """An array that numpy can sort, and that orders as `values` do to the user's precision."""
     return floats(values) if isinstance(values, LongArray) else np.asarray(values)
 
 
@@ -172,8 +201,8 @@ class Factored:
             lu[k + 1 :, k] /= lu[k, k]
             lu[k + 1 :, k + 1 :] -= np.outer(lu[k + 1 :, k], lu[k, k + 1 :])
 
-    def solve(self, right: Numbers) -> Numbers:
-        lu, x = self._lu, right[self._order].copy()
+    def solve(self, right_side: Numbers) -> Numbers:
+        lu, x = self._lu, right_side[self._order].copy()
         if isinstance(lu, LongArray):
             core.long_lu_solve(lu.raw, x.raw)
             return x
@@ -186,7 +215,7 @@ class Factored:
 
 
 def from_release_1(value: Any) -> Any:
-    """The first release pickled numpy's long doubles where there is now a `LongArray`."""
+    """Converts an unpickled value. The first release used long doubles in place of `LongArray`."""
     is_float = isinstance(value, np.ndarray | np.generic) and value.dtype.kind == "f"
     return long_array(value) if is_float else value
 
@@ -195,16 +224,16 @@ def _each(function: Any, values: Any) -> Numbers:
     return np.asarray(np.frompyfunc(function, 1, 1)(np.asarray(values, object)), object)
 
 
-def _at(name: str, function: Function, x: Any) -> Any:
+def _call_scalar(name: str, function: Function, x: Any) -> Any:
     try:
         value = function(x)
     except Exception as error:
-        raise not_finite(name, f"raised {error!r} at {shown(float(x))}") from error
-    value = (
-        value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
-    )
+        raise not_finite_error(name, f"raised {error!r} at {shown(float(x))}") from error
+    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
+        value = value.item()
+    # `_mpf_` is mpmath's protocol for real numbers, which its constants also follow.
     if not isinstance(value, int | float | np.floating) and not hasattr(value, "_mpf_"):
-        raise not_finite(name, f"is {shown(value)} at {shown(float(x))}")
+        raise not_finite_error(name, f"is {shown(value)} at {shown(float(x))}")
     return value if isinstance(x, mpmath.mpf) else float(value)
 
 

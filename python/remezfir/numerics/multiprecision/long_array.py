@@ -1,7 +1,8 @@
-"""Arrays of numbers with more digits and more range than float64, alike on every CPU.
+"""Arrays with more digits and more range than float64, which behave the same on every CPU.
 
-numpy's long double is not: it has 64 bits of precision on x86 Linux, 113 on ARM Linux and 53 on
-Apple Silicon. Each number here is a double-double with an exponent of its own, from the C++ core.
+numpy's long double differs between CPUs: it has 64 bits of precision on x86 Linux, 113 on ARM Linux
+and 53 on Apple Silicon. Each number here is a double-double with its own exponent, and the C++ core
+does the arithmetic.
 """
 
 from __future__ import annotations
@@ -17,15 +18,17 @@ from numpy.typing import NDArray
 from ...bindings import core
 from ...spec import Floats
 
-# The value is (hi + lo) * 2^exponent. numpy copies plain bytes much faster than it does fields.
+# The value is (hi + lo) * 2^exponent. Items are stored as opaque bytes, because numpy copies those
+# much faster than structured items.
 _FIELDS = np.dtype([("hi", float), ("lo", float), ("exponent", float)])
 _ITEM = np.dtype((np.void, _FIELDS.itemsize))
 
 
 class LongArray(NDArrayOperatorsMixin):
-    """It has up to two axes, and works with numpy's operators and commonest functions.
+    """An array of up to two axes that works with numpy's operators and most common functions.
 
-    The others raise TypeError, so digits are never lost in silence: `floats()` rounds it.
+    Any other numpy function raises TypeError, so that digits are never lost silently. Call
+    `floats()` to round the array to float64.
     """
 
     __slots__ = ("raw",)
@@ -130,7 +133,7 @@ class LongArray(NDArrayOperatorsMixin):
 
 
 def long_array(values: Any) -> LongArray:
-    """From real numbers. Those of a type that is wider than float64 keep their digits."""
+    """Converts real numbers. A type that is wider than float64 keeps its extra digits."""
     if isinstance(values, LongArray):
         return values
     given = np.asarray(values)
@@ -196,8 +199,8 @@ def _sign(x: LongArray) -> Floats:
 
 
 def _tanh(x: Any) -> Any:
-    fall = np.expm1(-2 * abs(x))
-    return -_sign(x) * fall / (fall + 2)
+    decay_minus_1 = np.expm1(-2 * abs(x))
+    return -_sign(x) * decay_minus_1 / (decay_minus_1 + 2)
 
 
 def _arcsinh(x: Any) -> Any:
@@ -211,7 +214,8 @@ def _arccos(x: Any) -> Any:
 
 _COMPARISONS = np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal
 
-# The solvers need only arithmetic. The rest lets a user's function keep the extra digits.
+# The solvers need only arithmetic. The elementary functions are here so that a user's function
+# keeps the extra digits.
 _UFUNCS: dict[Any, Callable[..., Any]] = {
     **{
         getattr(np, name): partial(_combined, name)

@@ -1,8 +1,9 @@
-"""Polynomials, and ratios of two, held by their values at well-chosen nodes.
+"""Polynomials in barycentric form, and ratios of two such polynomials.
 
-Filip, Nakatsukasa, Trefethen and Beckermann, "Rational minimax approximation via adaptive
-barycentric representations". Here the numerator and denominator each have their own nodes, so that
-their degrees may differ by any amount.
+A polynomial is stored by its values at well-chosen nodes, which stays well conditioned at degrees
+where coefficients of powers of x do not. See Filip, Nakatsukasa, Trefethen and Beckermann,
+"Rational minimax approximation via adaptive barycentric representations". Here the numerator and
+the denominator each have their own nodes, so that their degrees may differ by any amount.
 """
 
 from __future__ import annotations
@@ -20,23 +21,34 @@ from ...bindings import core
 from ...spec import Floats, SpecError
 from .arithmetic import (
     Numbers,
-    exactly,
+    as_mpfr,
     floats,
     from_release_1,
     log2_sizes,
     precision,
     row_products,
-    scaled,
+    times_power_of_two,
 )
 from .long_array import LongArray
 
+# An evaluation with MPFR forms this many differences x - node at a time, which bounds its memory.
 _ENTRIES_AT_ONCE = 1 << 18
+# Ends a search for roots that does not converge.
 _MOST_ABERTH_STEPS = 500
+# A difference of zero is replaced by 2 to this power, which is far below any working precision.
+_TINY_EXPONENT = -7000
+# Expanding into powers of x cancels many digits, and more at higher degrees. It gets these extra
+# bits, at some cost in time.
+_EXPANSION_BITS = 700
+_EXPANSION_BITS_PER_DEGREE = 8
 
 
-def leja(x: Floats, log2_weight: Floats, count: int) -> NDArray[np.intp]:
-    """Which of `x` to take as nodes, so that a polynomial times the weight is nowhere much larger
-    than at them."""
+def leja_indices(x: Floats, log2_weight: Floats, count: int) -> NDArray[np.intp]:
+    """Chooses `count` of the points `x` as interpolation nodes, and returns their indices.
+
+    These are weighted Leja points: each new node maximises weight(x) * product(|x - node|) over the
+    nodes so far. A polynomial times the weight is then nowhere much larger than it is at the nodes.
+    """
     score, chosen = np.maximum(log2_weight, -1e30), []
     with np.errstate(divide="ignore"):
         for _ in range(count):
@@ -46,43 +58,54 @@ def leja(x: Floats, log2_weight: Floats, count: int) -> NDArray[np.intp]:
 
 
 def differences(x: Numbers, nodes: Numbers) -> Numbers:
-    """None is zero, so that the first barycentric formula holds at its nodes too."""
+    """The matrix x[i] - nodes[j], with a tiny number in place of each zero.
+
+    The first barycentric formula can then be evaluated at the nodes too.
+    """
     gaps = x[:, None] - nodes
-    gaps[gaps == 0] = scaled(nodes[:1] * 0 + 1, -7000)[0]
+    gaps[gaps == 0] = times_power_of_two(nodes[:1] * 0 + 1, _TINY_EXPONENT)[0]
     return gaps
 
 
 def node_products(nodes: Numbers) -> Numbers:
-    """Of each node's differences from the others."""
+    """For each node j, the product of nodes[j] - nodes[k] over all the other nodes k."""
     gaps, index = nodes[:, None] - nodes, np.arange(len(nodes))
     gaps[index, index] = 1
     return row_products(gaps)
 
 
-def cardinal(x: Numbers, which: NDArray[np.intp], exponents: NDArray[np.int64]) -> Numbers:
-    """The Lagrange basis on x[which], at `x`, for polynomials times 2^exponents."""
+def lagrange_basis(x: Numbers, which: NDArray[np.intp], exponents: NDArray[np.int64]) -> Numbers:
+    """The Lagrange basis on the nodes x[which], with a row for each point and a column per node.
+
+    Entry (i, j) is l_j(x[i]) * 2^(exponents[i] - exponents[which[j]]), where the polynomial l_j is
+    1 at node j and 0 at the other nodes. The matrix thus interpolates values that have been
+    multiplied by 2^exponents.
+    """
     gaps = differences(x, x[which])
-    rows = scaled(row_products(gaps), exponents)
-    return rows[:, None] / (gaps * scaled(node_products(x[which]), exponents[which]))
+    rows = times_power_of_two(row_products(gaps), exponents)
+    return rows[:, None] / (gaps * times_power_of_two(node_products(x[which]), exponents[which]))
 
 
 @dataclass(frozen=True, eq=False)
 class Lagrange:
-    """p(x) = product(x - nodes) * sum(weights / (x - nodes))."""
+    """A polynomial in the first barycentric form:
+
+    p(x) = product(x - nodes) * sum(weights / (x - nodes))
+    """
 
     nodes: Numbers
     weights: Numbers
 
     @classmethod
     def through(cls, nodes: Numbers, values: Numbers, exponents: Any = 0) -> Lagrange:
-        """It is values * 2^exponents at the nodes."""
-        return cls(nodes, scaled(values / node_products(nodes), exponents))
+        """The polynomial that equals values * 2^exponents at the nodes."""
+        return cls(nodes, times_power_of_two(values / node_products(nodes), exponents))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The first release kept the weights' common power of two apart."""
+        """Also loads the first release's pickles, which store a common exponent for the weights."""
         nodes, weights = from_release_1(state["nodes"]), from_release_1(state["weights"])
         if state.get("exponent"):
-            weights = scaled(weights, state["exponent"])
+            weights = times_power_of_two(weights, state["exponent"])
         if isinstance(nodes, LongArray) and not (nodes == floats(nodes)).all():
             raise SpecError(
                 "This approximation was pickled with the long doubles of another kind of CPU. "
@@ -103,45 +126,51 @@ class Lagrange:
         if isinstance(x, LongArray):
             core.long_lagrange(self.nodes.raw, self.weights.raw, x.raw, values.raw)
             return values
-        size = _ENTRIES_AT_ONCE // len(self.nodes)
-        for some in (slice(first, first + size) for first in range(0, len(x), size)):
-            gaps = differences(x[some], self.nodes)
-            values[some] = row_products(gaps) * (self.weights / gaps).sum(axis=1)
+        chunk_size = _ENTRIES_AT_ONCE // len(self.nodes)
+        for chunk in (slice(first, first + chunk_size) for first in range(0, len(x), chunk_size)):
+            gaps = differences(x[chunk], self.nodes)
+            values[chunk] = row_products(gaps) * (self.weights / gaps).sum(axis=1)
         return values
 
     def log2_size(self, x: Numbers) -> Floats:
         return log2_sizes(self(x))
 
     def roots(self, eps: float) -> NDArray[Any]:
-        """As complex128, or as MPC's numbers if the nodes are MPFR's.
+        """Finds all the roots, as complex128, or as gmpy2's complex numbers if the nodes are MPFR.
 
         Aberth, "Iteration methods for finding all zeros of a polynomial simultaneously": with
-        Newton's step s = p(z) / p'(z), each root z moves by s / (1 - s sum(1 / (z - others))).
-        A start between each two nodes resolves roots that cluster as the nodes do.
+        Newton's step s = p(z) / p'(z), each root z moves by -s / (1 - s sum(1 / (z - others))).
+        One root starts between each two nodes, which resolves roots that cluster as the nodes do.
+        `eps` is the relative noise of the working precision.
         """
         in_doubles = isinstance(self.nodes, LongArray)
         nodes = floats(self.nodes) if in_doubles else self.nodes
         gaps, index = np.diff(nodes), np.arange(self.degree)
-        if self.degree > 1:  # a node that stands for infinity says nothing of the scale
+        # A node that stands in for infinity would put a starting point much too far out.
+        if self.degree > 1:
             gaps = np.minimum(gaps, np.sort(gaps)[max(self.degree - 3, 0)] * 100)
-        inner = np.where(
+        midpoints = np.where(
             np.abs(nodes[:-1]) < np.abs(nodes[1:]), nodes[:-1] + gaps / 2, nodes[1:] - gaps / 2
         )
-        roots, moving = inner + gaps * (0.1 * np.cos(index) + 1j * (-1.0) ** index), index
+        roots, unconverged = midpoints + gaps * (0.1 * np.cos(index) + 1j * (-1.0) ** index), index
         last_bit = 2.0**-52 if in_doubles else 4 * eps
         for _ in range(0 if self.vanishes else _MOST_ABERTH_STEPS):
-            if not len(moving):
+            if not len(unconverged):
                 break
-            newton = self._newton_steps(roots[moving], 4 * eps)
-            apart = roots[moving, None] - roots
-            repulsion = np.where(apart == 0, 0, 1 / np.where(apart == 0, 1, apart)).sum(axis=1)
+            newton = self._newton_steps(roots[unconverged], 4 * eps)
+            separations = roots[unconverged, None] - roots
+            repulsion = np.where(
+                separations == 0, 0, 1 / np.where(separations == 0, 1, separations)
+            ).sum(axis=1)
             step = newton / (1 - newton * repulsion)
-            roots[moving] -= step
-            moving = moving[floats(np.abs(step) / (np.abs(roots[moving]) + 1e-300)) > last_bit]
+            roots[unconverged] -= step
+            unconverged = unconverged[
+                floats(np.abs(step) / (np.abs(roots[unconverged]) + 1e-300)) > last_bit
+            ]
         return np.asarray(roots)
 
     def _newton_steps(self, z: NDArray[Any], noise: float) -> NDArray[Any]:
-        """p(z) / p'(z); or 0 where the sum has cancelled to `noise` times its terms' size."""
+        """p(z) / p'(z), or 0 where the barycentric sum is below `noise` relative to its terms."""
         if isinstance(self.nodes, LongArray):
             steps = z.copy()
             core.long_newton_steps(self.nodes.raw, self.weights.raw, steps, noise)
@@ -154,36 +183,47 @@ class Lagrange:
         return np.where(done, 0, total / np.where(done, 1, slope))
 
     def powers(self, origin: float, roots: Sequence[Any] = ()) -> Numbers:
-        """The coefficients of (x - origin)^k, once it has these roots too. They cancel, so this
-        works in far more digits."""
-        with precision(gmpy2.get_context().precision + 8 * self.degree + 700):
-            nodes, more = exactly(self.nodes) - origin, [exactly(one) - origin for one in roots]
+        """Expands p(x) * product(x - roots) into coefficients of (x - origin)^k, from k = 0 up."""
+        extra_bits = _EXPANSION_BITS_PER_DEGREE * self.degree + _EXPANSION_BITS
+        with precision(gmpy2.get_context().precision + extra_bits):
+            nodes, extra_roots = (
+                as_mpfr(self.nodes) - origin,
+                [as_mpfr(root) - origin for root in roots],
+            )
             product, total = np.array([gmpy2.mpfr(1)]), np.array([], object)
-            for node, weight in zip(nodes, exactly(self.weights), strict=True):
-                total, product = _times(total, node) + weight * product, _times(product, node)
-            return reduce(_times, more, total)
+            for node, weight in zip(nodes, as_mpfr(self.weights), strict=True):
+                total, product = (
+                    _times_linear_factor(total, node) + weight * product,
+                    _times_linear_factor(product, node),
+                )
+            return reduce(_times_linear_factor, extra_roots, total)
 
 
-def paired(roots: Numbers) -> list[Any]:
-    """The roots of a real polynomial, made exactly real or conjugate, from left to right."""
-    left, found = list(roots), []
-    while left:
-        root = left.pop(max(range(len(left)), key=lambda k: abs(left[k].imag)))
-        nearest = min(range(len(left)), key=lambda k: abs(left[k] - root.conjugate()), default=None)
-        if nearest is None or abs(left[nearest] - root.conjugate()) >= abs(root.imag):
-            found.append(root.real + 0j)
+def paired_roots(roots: Numbers) -> list[Any]:
+    """Makes a real polynomial's computed roots exactly real or conjugate, and sorts them."""
+    remaining, result = list(roots), []
+    while remaining:
+        root = remaining.pop(max(range(len(remaining)), key=lambda k: abs(remaining[k].imag)))
+        nearest = min(
+            range(len(remaining)), key=lambda k: abs(remaining[k] - root.conjugate()), default=None
+        )
+        if nearest is None or abs(remaining[nearest] - root.conjugate()) >= abs(root.imag):
+            result.append(root.real + 0j)
         else:
-            mean = (root + left.pop(nearest).conjugate()) / 2
-            found += [mean, mean.conjugate()]
-    return sorted(found, key=lambda root: (root.real, root.imag))
+            mean = (root + remaining.pop(nearest).conjugate()) / 2
+            result += [mean, mean.conjugate()]
+    return sorted(result, key=lambda root: (root.real, root.imag))
 
 
-def _times(powers: Numbers, root: Any) -> Numbers:
-    return np.asarray(np.append(0, powers) - root * np.append(powers, 0))
+def _times_linear_factor(coefficients: Numbers, root: Any) -> Numbers:
+    """Multiplies a polynomial, given by its coefficients in ascending powers, by x - root."""
+    return np.asarray(np.append(0, coefficients) - root * np.append(coefficients, 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Quotient:
+    """The rational function p(x) / q(x)."""
+
     p: Lagrange
     q: Lagrange
 
