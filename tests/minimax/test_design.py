@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import remezfir
 from gnuradio.remezfir import Band, Spec, design
-from gnuradio.remezfir.minimax.estimate import estimate
+from gnuradio.remezfir.minimax import estimate_length
 from scipy.optimize import linprog
 
 import reference
@@ -351,7 +351,7 @@ def test_a_forced_point_in_a_narrow_gap_sets_the_length(bands):
     spec = Spec(4800, [Band(*edges, 1, ripple_db=0.1) for edges in bands], forced={50: 0})
     best = design(spec)
     assert len(design(spec, max_taps=len(best))) == len(best)
-    assert 0.5 < estimate(spec, 1).numtaps / len(best) < 2
+    assert 0.5 < estimate_length(spec, 1).numtaps / len(best) < 2
 
 
 def test_thesis_example_free_and_bounded():

@@ -9,8 +9,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..numerics import MAX_DIGITS, Arithmetic, Status, floats, one_blas_thread, paired_roots
-from ..spec import DesignError, Function, SpecError, items, real, shown, whole
-from .exchange import DegreeContinuation, Fit, cold_start
+from ..spec import (
+    DesignError,
+    Function,
+    SpecError,
+    checked_int,
+    checked_list,
+    checked_real,
+    format_value,
+)
+from .continuation import DegreeContinuation
+from .exchange import Fit, cold_start
 from .relative import Zero, ends_with_holes, factor_of, zeros_of
 from .result import EXTREMUM_HEIGHT, Approximation, Combination, Polynomial, Rational, basis_at
 from .span import best_in_span
@@ -79,14 +88,14 @@ def minimax(
     """
     if (degree is None) == (basis is None):
         raise SpecError("Give either a degree or a basis.")
-    degree = None if degree is None else whole("degree", degree, 0, MAX_DEGREE)
-    origin, arithmetic = real("origin", origin), _arithmetic(digits)
+    degree = None if degree is None else checked_int("degree", degree, 0, MAX_DEGREE)
+    origin, arithmetic = checked_real("origin", origin), _arithmetic(digits)
     with arithmetic.working(), one_blas_thread():
         target = target_of(f, domain, weight, arithmetic)
         if target.infinite and (relative or (degree and weight is None)):
             raise SpecError(
-                f"domain is {shown(domain)}, on which a polynomial is unbounded. Give finite ends, "
-                "or a weight that falls off and no relative, or use approx.rational."
+                f"domain is {format_value(domain)}, on which a polynomial is unbounded. Give "
+                "finite ends, or a weight that falls off and no relative, or use approx.rational."
             )
         zeros = zeros_of(target) if relative else []
         if degree is None:
@@ -131,10 +140,10 @@ def rational(
     >>> round(ratio.error, 5), ratio.status == "optimal"
     (0.00736, True)
     """
-    pair = items("degrees", degrees, 99) if np.iterable(degrees) else []
+    pair = checked_list("degrees", degrees, 99) if np.iterable(degrees) else []
     if len(pair) != 2:
-        raise SpecError(f"degrees is {shown(degrees)}. Give (numerator's, denominator's).")
-    m, n = (whole("A degree", degree, 0, MAX_RATIONAL_DEGREE) for degree in pair)
+        raise SpecError(f"degrees is {format_value(degrees)}. Give (numerator's, denominator's).")
+    m, n = (checked_int("A degree", degree, 0, MAX_RATIONAL_DEGREE) for degree in pair)
     arithmetic = _arithmetic(digits)
     with arithmetic.working(), one_blas_thread():
         target = target_of(f, domain, weight, arithmetic)
@@ -159,7 +168,7 @@ def rational(
 
 
 def _arithmetic(digits: int | None) -> Arithmetic:
-    return Arithmetic(None if digits is None else whole("digits", digits, 16, MAX_DIGITS))
+    return Arithmetic(None if digits is None else checked_int("digits", digits, 16, MAX_DIGITS))
 
 
 def _tolerance(target: Target) -> float:
@@ -235,9 +244,9 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
 
 
 def _combination(target: Target, basis: Any, zeros: list[Zero]) -> Combination:
-    functions, arithmetic = items("basis", basis, MAX_BASIS), target.arithmetic
+    functions, arithmetic = checked_list("basis", basis, MAX_BASIS), target.arithmetic
     if not functions or not all(map(callable, functions)):
-        raise SpecError(f"basis is {shown(basis)}. Give a list of functions.")
+        raise SpecError(f"basis is {format_value(basis)}. Give a list of functions.")
     terms = partial(basis_at, functions, arithmetic)
     solution = best_in_span(target, terms)
     multiples = arithmetic.numbers(arithmetic.for_user(solution.coefficients))

@@ -21,7 +21,7 @@ from ..numerics import (
     lattice_search,
     most_fraction_bits,
 )
-from ..spec import Floats, SpecError, chebyshev_points, items, shown
+from ..spec import Floats, SpecError, chebyshev_points, checked_list, format_value
 from .target import Peaks, Target
 
 MAX_COEFFICIENTS = 64
@@ -82,10 +82,13 @@ def word_format(
         return bits, most_fraction_bits(values, bits)
     fractions: int | tuple[int, ...]
     if np.iterable(fraction_bits):
-        fractions = tuple(map(checked_fraction_bits, items("fraction_bits", fraction_bits, 1001)))
+        fractions = tuple(
+            map(checked_fraction_bits, checked_list("fraction_bits", fraction_bits, 1001))
+        )
         if len(fractions) != len(values):
             raise SpecError(
-                f"fraction_bits is {shown(fraction_bits)}. Give one number, or {len(values)}."
+                f"fraction_bits is {format_value(fraction_bits)}. Give one number, or "
+                f"{len(values)}."
             )
     else:
         fractions = checked_fraction_bits(fraction_bits)
@@ -114,8 +117,10 @@ class _CoefficientProblem:
         self.start = (real.coefficients / self._steps)[self._first :]
         self.lowest = np.full(len(self.start), -(2.0 ** (bits - 1)))
         self.highest = -self.lowest - 1
-        self.floor = max(float(real.error), target.round_off, 1e-15 * target.scale)
-        self.worst = 10 * max(target.scale, float(self.peaks(np.rint(self.start)).largest))
+        self.real_level = max(float(real.error), target.round_off, 1e-15 * target.scale)
+        self.max_useful_level = 10 * max(
+            target.scale, float(self.peaks(np.rint(self.start)).largest)
+        )
         self._mesh = self.rows(_SCREENING_DENSITY)
 
     def with_leading_zeros(self, point: Floats) -> Floats:

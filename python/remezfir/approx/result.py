@@ -26,7 +26,7 @@ from ..numerics import (
     same_kind_as,
 )
 from ..results import Optimality
-from ..spec import Floats, Function, SpecError, one_of, shown
+from ..spec import Floats, Function, SpecError, format_value, one_of
 from .integer_coefficients import RealFit, best_integers, word_format
 from .relative import Zero, factor_of
 from .target import Target
@@ -78,7 +78,7 @@ class Approximation:
                     raise TypeError
                 at = arithmetic.numbers(given.ravel())
             except (TypeError, ValueError):
-                raise SpecError(f"x is {shown(x)}. Give real numbers.") from None
+                raise SpecError(f"x is {format_value(x)}. Give real numbers.") from None
             at[at == math.inf], at[at == -math.inf] = arithmetic.numbers([1e100, -1e100])
             return arithmetic.for_user(self.values(at)).reshape(given.shape)[()]
 

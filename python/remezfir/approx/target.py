@@ -11,8 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..numerics import Arithmetic, Numbers, Pieces, extrema, floats, not_finite_error, sortable
-from ..spec import Floats, SpecError, chebyshev_points, items, real, shown
+from ..numerics import (
+    Arithmetic,
+    Numbers,
+    RegionIndices,
+    extrema,
+    floats,
+    not_finite_error,
+    sortable,
+)
+from ..spec import Floats, SpecError, chebyshev_points, checked_list, checked_real, format_value
 
 Function = Callable[[Numbers], Numbers]
 
@@ -134,7 +142,7 @@ class Target:
                 numbers[x == float(end)] = self.arithmetic.numbers([end])[0]
         return numbers
 
-    def interval_of(self, x: Floats) -> Pieces:
+    def interval_of(self, x: Floats) -> RegionIndices:
         """The index of the last interval that starts at or below each point, or -1 if none does."""
         return np.asarray(np.searchsorted(self.intervals[:, 0], x, "right") - 1)
 
@@ -161,7 +169,7 @@ class Target:
         `landmarks` are where peaks are expected, such as those of the previous candidate.
         """
 
-        def curve(x: Floats, _: Pieces) -> Floats:
+        def curve(x: Floats, _: RegionIndices) -> Floats:
             return np.asarray(
                 np.nan_to_num(floats(self.errors(candidate, x)), nan=1e300).clip(-1e300, 1e300)
             )
@@ -248,12 +256,12 @@ def target_of(f: Function, domain: Any, weight: Function | None, arithmetic: Ari
         result = arithmetic.call("weight", weight, x)
         if (result < 0).any():
             at = float(x[(result < 0).argmax()])
-            raise SpecError(f"weight is negative at {shown(at)}. Give its absolute value.")
+            raise SpecError(f"weight is negative at {format_value(at)}. Give its absolute value.")
         return result
 
     for name, given in ("f", f), ("weight", f if weight is None else weight):
         if not callable(given):
-            raise SpecError(f"{name} is {shown(given)}. Give a function of one number.")
+            raise SpecError(f"{name} is {format_value(given)}. Give a function of one number.")
     target = Target(values, weights, _ends(domain, arithmetic), arithmetic)
     for end in target.ends[0], target.ends[-1]:
         if target.infinite and abs(end) in _FAR:
@@ -272,25 +280,29 @@ def target_of(f: Function, domain: Any, weight: Function | None, arithmetic: Ari
 
 def _ends(domain: Any, arithmetic: Arithmetic) -> list[Any]:
     """Checks a domain, and returns the ends of its intervals as one ascending list."""
-    parts = items("domain", domain, MAX_INTERVALS)
+    parts = checked_list("domain", domain, MAX_INTERVALS)
     pairs = (
-        [items("An interval", part, 99) for part in parts]
+        [checked_list("An interval", part, 99) for part in parts]
         if any(map(np.iterable, parts))
         else [parts]
     )
     if any(len(pair) != 2 for pair in pairs):
-        raise SpecError(f"domain is {shown(domain)}. Give (lo, hi), or a list of those.")
+        raise SpecError(f"domain is {format_value(domain)}. Give (lo, hi), or a list of those.")
     ends: list[Any] = []
     for pair in pairs:
         for end in pair:
-            number = float(end) if end in (math.inf, -math.inf) else real("An end of domain", end)
+            number = (
+                float(end)
+                if end in (math.inf, -math.inf)
+                else checked_real("An end of domain", end)
+            )
             # An mpmath number keeps its digits. The unary plus evaluates a constant such as pi.
             keep_digits = arithmetic.digits and hasattr(end, "_mpf_") and end != number
             ends.append(+end if keep_digits else number)
     steps = np.diff([float(end) for end in ends]) if ends.count(math.inf) <= 1 else np.zeros(1)
     if not ((steps[::2] > 0).all() and (steps[1::2] >= 0).all()):
         raise SpecError(
-            f"domain is {shown(domain)}. Give intervals that ascend and do not overlap."
+            f"domain is {format_value(domain)}. Give intervals that ascend and do not overlap."
         )
     # Intervals that touch are merged.
     touching = {2 * k + side for k in np.flatnonzero(steps[1::2] == 0) for side in (1, 2)}

@@ -10,7 +10,7 @@ import pmt
 from ..fixed import FixedDesign, quantize
 from ..numerics import checked_fraction_bits
 from ..results import Design
-from ..spec import INTEGER_OPTIONS, SpecError, one_of, positive, shown, whole
+from ..spec import INTEGER_OPTIONS, SpecError, checked_int, checked_positive, format_value, one_of
 from . import messages
 from .live import LiveBlock
 from .messages import Pmt
@@ -132,13 +132,13 @@ def _pop_quantize_options(values: dict[str, Any]) -> dict[str, Any]:
     """Removes the options of `quantize` from `values`, checks them, and returns them."""
     quantize_options = {key: values.pop(key) for key in _QUANTIZE_KEYS if key in values}
     if "bits" in quantize_options:
-        quantize_options["bits"] = whole("bits", quantize_options["bits"], 0, _MOST_BITS)
+        quantize_options["bits"] = checked_int("bits", quantize_options["bits"], 0, _MOST_BITS)
     if "fraction_bits" in quantize_options:
         checked_fraction_bits(quantize_options["fraction_bits"])
     one_of("method", quantize_options.get("method", "lattice"), ("lattice", "round"))
-    if positive("effort", quantize_options.get("effort", 1)) > _MOST_EFFORT:
+    if checked_positive("effort", quantize_options.get("effort", 1)) > _MOST_EFFORT:
         raise SpecError(
-            f"effort is {shown(quantize_options['effort'])}. Give at most {_MOST_EFFORT}."
+            f"effort is {format_value(quantize_options['effort'])}. Give at most {_MOST_EFFORT}."
         )
     return quantize_options
 

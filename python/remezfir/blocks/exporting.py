@@ -11,9 +11,9 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import export
-from ..files import QuantizedTaps, all_tap_files
+from ..files import QuantizedTaps, write_tap_files
 from ..fixed import FixedDesign, FixedFir, Format
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 
 
 def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
@@ -31,7 +31,7 @@ def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
     >>> blocks.export_taps(fixed, "hdl", "lowpass")
     True
     """
-    return _write_and_log(lambda: all_tap_files(taps, folder, name))
+    return _write_and_log(lambda: write_tap_files(taps, folder, name))
 
 
 def export_filter(
@@ -65,7 +65,9 @@ def export_filter(
 
     def write() -> Sequence[Path]:
         if not isinstance(fir, FixedFir) and len(formats) != 2:
-            raise SpecError(f"formats is {shown(formats)}. Give the input's and the output's.")
+            raise SpecError(
+                f"formats is {format_value(formats)}. Give the input's and the output's."
+            )
         words = [Format(*numbers) for numbers in formats]
         return export.vhdl(
             fir if isinstance(fir, FixedFir) else FixedFir(fir, words[0], words[1]),

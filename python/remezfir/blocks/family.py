@@ -9,7 +9,7 @@ from gnuradio import filter, gr
 
 from .. import families, minimax
 from ..results import Design, Multistage
-from ..spec import OPTIONS, Spec, SpecError, one_of, shown
+from ..spec import OPTIONS, Spec, SpecError, format_value, one_of
 
 
 def family_taps(name: str, arguments: dict[str, Any]) -> Any:
@@ -40,7 +40,9 @@ def family_taps(name: str, arguments: dict[str, Any]) -> Any:
     }
     if name == "minimum_phase":
         if not isinstance(taps := given.pop("taps"), Design):
-            raise SpecError(f"Taps is {shown(taps)}. Give the bare ID of an Optimal taps block.")
+            raise SpecError(
+                f"Taps is {format_value(taps)}. Give the bare ID of an Optimal taps block."
+            )
         given["spec"] = taps.spec
     return _cached_design(name, **given)
 
@@ -78,7 +80,9 @@ class multistage_filter(gr.hier_block2):  # type: ignore[misc]
 
     def __init__(self, chain: Multistage, type: str = "complex") -> None:
         if not isinstance(chain, Multistage):
-            raise SpecError(f"chain is {shown(chain)}. Give what families.multistage returns.")
+            raise SpecError(
+                f"chain is {format_value(chain)}. Give what families.multistage returns."
+            )
         is_float = one_of("type", type, ("complex", "float")) == "float"
         signature = gr.io_signature(1, 1, gr.sizeof_float if is_float else gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "remezfir multistage", signature, signature)

@@ -11,7 +11,15 @@ from gnuradio import gr
 
 from ..bindings import core
 from ..fixed import FixedDesign, FixedFir, IntegerTaps
-from ..spec import MAX_TAPS, DesignWarning, SpecError, items, one_of, shown, whole
+from ..spec import (
+    MAX_TAPS,
+    DesignWarning,
+    SpecError,
+    checked_int,
+    checked_list,
+    format_value,
+    one_of,
+)
 from . import messages
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, check_max_taps
@@ -58,7 +66,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
         chunk: float = 32_768,
     ) -> None:
         if not isinstance(fir, FixedFir):
-            raise SpecError(f"fir is {shown(fir)}. Give a FixedFir.")
+            raise SpecError(f"fir is {format_value(fir)}. Give a FixedFir.")
         self._is_iq = one_of("ports", ports, PORTS) in ("iq", "complex")
         self._has_float_ports = ports in ("float", "complex")
         if self._has_float_ports and fir.output.bits > _FLOAT32_BITS:
@@ -68,7 +76,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
                 DesignWarning,
                 stacklevel=2,
             )
-        self._max_taps = max(whole("max_taps", max_taps, 1, MAX_TAPS), len(fir.integers))
+        self._max_taps = max(checked_int("max_taps", max_taps, 1, MAX_TAPS), len(fir.integers))
         item_shape = (2,) if self._is_iq else ()
         word_types = tuple(np.dtype((word.dtype, item_shape)) for word in (fir.input, fir.output))
         value_type = np.complex64 if self._is_iq else np.float32
@@ -145,7 +153,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
         (1, 3, 3, 1)
         """
         if not isinstance(taps, tuple):  # copy it, because the change is applied again later
-            taps = items("taps", taps, MAX_TAPS)
+            taps = checked_list("taps", taps, MAX_TAPS)
         sets_scale = fraction_bits is not None or isinstance(taps, FixedDesign | IntegerTaps)
         keys = ["fraction_bits"] if sets_scale else []
         self._submit_change(lambda fir: self._with_taps(fir, taps, fraction_bits), keys)

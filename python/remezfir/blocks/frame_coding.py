@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..shaping import Frame
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 from .stream import Samples, StreamBlock, checked_chunk
 
 MAX_VECTORS = 1 << 16
@@ -24,7 +24,9 @@ class _FrameBlock(StreamBlock[None, None]):
 
     def __init__(self, name: str, frame: Frame, encodes: bool) -> None:
         if not isinstance(frame, Frame):
-            raise SpecError(f"frame is {shown(frame)}. Give one from remezfir.shaping.frames.")
+            raise SpecError(
+                f"frame is {format_value(frame)}. Give one from remezfir.shaping.frames."
+            )
         n = len(frame.vectors)
         if n > MAX_VECTORS:
             raise SpecError(f"The frame has {n:,} vectors. A block takes up to {MAX_VECTORS:,}.")

@@ -10,7 +10,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..results import IirDesign
-from ..spec import REAL_SHAPES, SHAPES, Floats, Spec, SpecError, one_of, shown
+from ..spec import REAL_SHAPES, SHAPES, Floats, Spec, SpecError, format_value, one_of
 from .messages import Pmt
 from .stream import Samples, StreamBlock, checked_chunk
 from .variables import multiband_spec
@@ -186,8 +186,8 @@ def _checked_sections(design: Any) -> Floats:
     has_sos_shape = sos.ndim == 2 and sos.shape[1] == 6 and 1 <= len(sos) <= MAX_SECTIONS
     if not (has_sos_shape and np.isfinite(sos).all() and (sos[:, 3] == 1).all()):
         raise SpecError(
-            f"design is {shown(design)}. Give what design_iir returns, or up to {MAX_SECTIONS} "
-            "rows of (b0, b1, b2, 1, a1, a2)."
+            f"design is {format_value(design)}. Give what design_iir returns, or up to "
+            f"{MAX_SECTIONS} rows of (b0, b1, b2, 1, a1, a2)."
         )
     # The poles of 1 + a1/z + a2/z^2 are inside the unit circle if a2 < 1 and |a1| < 1 + a2.
     unstable = np.flatnonzero((sos[:, 5] >= 1) | (np.abs(sos[:, 4]) >= 1 + sos[:, 5]))

@@ -13,7 +13,7 @@ import pmt
 from .. import shaping
 from ..results import IirDesign
 from ..shaping import Modulator, Stream, samples
-from ..spec import SpecError, one_of, positive, shown, whole
+from ..spec import SpecError, checked_int, checked_positive, format_value, one_of
 from . import messages
 from .messages import Pmt
 from .stream import Samples, StreamBlock, checked_chunk
@@ -71,8 +71,8 @@ def _cached_modulator(
     proven: bool = False,
     full_scale: float = 1,
 ) -> Modulator:
-    span = 2 * positive("full_scale", full_scale)
-    step = span / (whole("levels", levels, 2, 1 << _FLOAT32_BITS) - 1)
+    span = 2 * checked_positive("full_scale", full_scale)
+    step = span / (checked_int("levels", levels, 2, 1 << _FLOAT32_BITS) - 1)
     if kind == "standard":
         return shaping.standard(order, levels, step, dither=dither)
     if kind == "exponential":
@@ -201,7 +201,9 @@ class noise_shaper(StreamBlock[_ModulatorFactory, Stream]):
 
     def _checked(self, modulator: Modulator) -> Modulator:
         if not isinstance(modulator, Modulator):
-            raise SpecError(f"modulator is {shown(modulator)}. Give one from remezfir.shaping.")
+            raise SpecError(
+                f"modulator is {format_value(modulator)}. Give one from remezfir.shaping."
+            )
         limit = 1 << (_FLOAT32_BITS if self._code_type is None else np.iinfo(self._code_type).bits)
         if modulator.levels > limit:
             raise SpecError(

@@ -11,7 +11,7 @@ from gnuradio import gr
 from ..fixed import FixedDesign, IntegerTaps, quantize
 from ..numerics import MAX_BITS
 from ..results import Design
-from ..spec import OPTIONS, SpecError, one_of, real, shown, whole
+from ..spec import OPTIONS, SpecError, checked_int, checked_real, format_value, one_of
 
 
 def quantized_taps(
@@ -51,19 +51,21 @@ def quantized_taps(
     design = taps.design if isinstance(taps, IntegerTaps) else taps
     if not isinstance(design, Design):
         raise SpecError(
-            f"Taps is {shown(taps)}. Give the bare ID of a Remez FIR taps block: the search needs "
-            "its bands."
+            f"Taps is {format_value(taps)}. Give the bare ID of a Remez FIR taps block: the search "
+            "needs its bands."
         )
     design = design.unquantized()
     fixed = _cached_quantize(
         design,
         (design.spec, design.held, design.linear_phase, design.delay),
-        whole("Bits", bits, 0, MAX_BITS) or None,
-        fraction_bits=None if fraction_bits is None else real("Fraction Bits", fraction_bits),
+        checked_int("Bits", bits, 0, MAX_BITS) or None,
+        fraction_bits=None
+        if fraction_bits is None
+        else checked_real("Fraction Bits", fraction_bits),
         method=one_of("Method", method, OPTIONS["method"].choices),
-        effort=real("Effort", effort),
+        effort=checked_real("Effort", effort),
         gain="free" if one_of("Gain", gain, ("fixed", "free")) == "free" else 1.0,
-        time_limit=real("Time Limit", time_limit) if method == "exact" else None,
+        time_limit=checked_real("Time Limit", time_limit) if method == "exact" else None,
     )
     log = gr.logger("remezfir")
     if not fixed.meets_spec:

@@ -15,9 +15,9 @@ from ..spec import (
     SHAPES,
     Spec,
     SpecError,
+    checked_int,
+    format_value,
     one_of,
-    shown,
-    whole,
 )
 from .variables import design_from_fields, multiband_spec
 
@@ -49,13 +49,13 @@ class Request:
     values: Mapping[str, Any] = field(default_factory=_DEFAULTS.copy)
 
     def __post_init__(self) -> None:
-        self.__dict__["max_taps"] = whole("max_taps", self.max_taps, 1, MAX_TAPS)
+        self.__dict__["max_taps"] = checked_int("max_taps", self.max_taps, 1, MAX_TAPS)
 
     def with_defaults(self, changes: Mapping[str, Any]) -> Request:
         """A copy with these changes, which may still be incomplete. None removes a field."""
         for key in changes:
             if key not in KEYS:
-                raise SpecError(f"There is no key {shown(key)}. Use {', '.join(KEYS)}.")
+                raise SpecError(f"There is no key {format_value(key)}. Use {', '.join(KEYS)}.")
         values = dict(self.values)
         for key, value in changes.items():
             if value is None and key not in _DEFAULTS:

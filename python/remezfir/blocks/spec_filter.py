@@ -17,11 +17,11 @@ from ..spec import (
     SpecError,
     aliasing_warning,
     array_of,
-    items,
+    checked_int,
+    checked_list,
+    checked_real,
+    format_value,
     one_of,
-    real,
-    shown,
-    whole,
 )
 from . import messages, stock
 from .messages import Pmt
@@ -106,8 +106,8 @@ class spec_filter(StreamBlock[_Settings, _Engine]):
     ) -> None:
         self._is_complex = one_of("type", type, ("complex", "float")) == "complex"
         self._translates = center_freq is not None
-        down = whole("decimation", decimation, 1, MAX_RATE)
-        up = whole("interpolation", interpolation, 1, MAX_RATE)
+        down = checked_int("decimation", decimation, 1, MAX_RATE)
+        up = checked_int("interpolation", interpolation, 1, MAX_RATE)
         if up > 1 and (down > 1 or self._translates):
             raise SpecError(
                 f"interpolation is {up}, so the block can have no decimation or center_freq. Use "
@@ -363,7 +363,7 @@ class spec_filter(StreamBlock[_Settings, _Engine]):
             if not self._translates:
                 raise SpecError("This filter does not translate. Make it with a center_freq.")
             settings = settings._replace(
-                center_freq=real("center_freq", changes.pop("center_freq"))
+                center_freq=checked_real("center_freq", changes.pop("center_freq"))
             )
         if not changes:
             return settings
@@ -373,7 +373,7 @@ class spec_filter(StreamBlock[_Settings, _Engine]):
         is_numeric_vector = taps.ndim == 1 and taps.size and taps.dtype.kind in "iufc"
         if not (is_numeric_vector and (np.abs(taps) < MAX_PEAK_TAP).all()):
             raise SpecError(
-                f"taps is {shown(taps.tolist())}. Give a list of finite numbers, below 1e30."
+                f"taps is {format_value(taps.tolist())}. Give a list of finite numbers, below 1e30."
             )
         check_max_taps(len(taps), settings.request.max_taps)
         taps = taps if taps.imag.any() else taps.real.astype(np.float64)
@@ -467,7 +467,7 @@ def _snapshot(value: Any) -> Any:
     changed.
     """
     is_sequence = isinstance(value, list | Iterator) or getattr(value, "ndim", 0) == 1
-    return tuple(items("A value", value, 2 * MAX_BANDS)) if is_sequence else value
+    return tuple(checked_list("A value", value, 2 * MAX_BANDS)) if is_sequence else value
 
 
 def _copied_array(taps: Any) -> Samples:

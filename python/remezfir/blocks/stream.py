@@ -10,7 +10,7 @@ import pmt
 from numpy.typing import NDArray
 
 from ..bindings import core
-from ..spec import positive
+from ..spec import checked_positive
 from . import messages
 from .last_wins import Settings
 from .live import LiveBlock
@@ -27,7 +27,7 @@ _MOST_CHUNK = 1 << 22
 
 def checked_chunk(chunk: float, up: int, down: int) -> int:
     """Limits the samples for each call to a usable range. `chunk` may be a float, like fs / 100."""
-    return max(min(int(positive("chunk", chunk)), _MOST_CHUNK), _LEAST_CHUNK, up, down)
+    return max(min(int(checked_positive("chunk", chunk)), _MOST_CHUNK), _LEAST_CHUNK, up, down)
 
 
 class History:

@@ -24,10 +24,10 @@ from ..spec import (
     Spec,
     SpecError,
     bands_of,
+    checked_int,
+    checked_real,
+    checked_reals,
     one_of,
-    real,
-    reals,
-    whole,
 )
 
 Taps = TypeVar("Taps")
@@ -92,13 +92,13 @@ def equiripple_taps(
     """
     band_edges = _checked_list("Band Edges", edges)
     return _cached_firpm(
-        whole("Number of Taps", numtaps, 2, MAX_TAPS) - 1,
+        checked_int("Number of Taps", numtaps, 2, MAX_TAPS) - 1,
         band_edges,
         _checked_list("Gain at Each Edge", gains, len(band_edges)),
         _checked_list("Weight of Each Band", weights) or None,
         kind,
-        real("Tolerance", tol),
-        fs=real("Sample Rate", fs),
+        checked_real("Tolerance", tol),
+        fs=checked_real("Sample Rate", fs),
     )
 
 
@@ -223,7 +223,7 @@ def _checked_list(
     label: str, values: Iterable[float], count: int | None = None
 ) -> tuple[float, ...]:
     """Checks a GRC field that holds a list of numbers, and returns a tuple, which can be hashed."""
-    numbers = tuple(reals(label, values, 2 * MAX_BANDS))
+    numbers = tuple(checked_reals(label, values, 2 * MAX_BANDS))
     if count is not None and len(numbers) != count:
         raise SpecError(
             f"{label} has {len(numbers)} values. Give {count}, to match the other lists."
@@ -237,10 +237,10 @@ def design_from_fields(
     """Designs a filter through the cache, and logs a missed spec. 0 taps means the fewest."""
     result = _cached_design(
         spec,
-        whole("Number of Taps", numtaps, 0, MAX_TAPS) or None,
+        checked_int("Number of Taps", numtaps, 0, MAX_TAPS) or None,
         parity=None if parity == "any" else parity,
-        multiple=whole("Multiple Of", multiple, 1, MAX_TAPS),
-        max_taps=whole("Max Taps", max_taps, 1, MAX_TAPS),
+        multiple=checked_int("Multiple Of", multiple, 1, MAX_TAPS),
+        max_taps=checked_int("Max Taps", max_taps, 1, MAX_TAPS),
     )
     if not result.meets_spec:
         gr.logger("remezfir").warn(result.report())

@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from .. import families
-from ..files import OF_INTEGERS, VHDL, Taps, about, known_word, shape_of, spec_of
+from ..files import OF_INTEGERS, VHDL, Taps, errors_prefixed_with, known_word, shape_of, spec_of
 from ..numerics import TapArray, checked_fraction_bits
 from ..results import Design, highest_hump_db, measure, response_lines, symmetrised
 from ..spec import OPTIONS, SHAPES, Spec, SpecError, collect_warnings, decibels
@@ -121,7 +121,7 @@ def _spec(name: str | None, entries: dict[str, Any], loaded: Design | Taps) -> S
     stored: dict[str, Any] = {}
     if "." in name or os.sep in name:
         stored = entries_in(Path(name))
-        with about(Path(name)):
+        with errors_prefixed_with(Path(name)):
             shape = shape_of(stored, families.ALL_SHAPES)
         if shape.name == "multistage":
             raise SpecError(CHAIN_HAS_NO_SPEC)

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from .. import families
-from ..files import VHDL, about, known_word, shape_of, spec_of
+from ..files import VHDL, errors_prefixed_with, known_word, shape_of, spec_of
 from ..fixed import MAX_RATE, FixedDesign
 from ..results import Multistage, headline
 from ..spec import (
@@ -21,8 +21,8 @@ from ..spec import (
     Option,
     Shape,
     SpecError,
+    checked_int,
     warn,
-    whole,
 )
 from .designers import design_family, design_for_spec, quantize_family, quantize_stage
 from .options import ALL_OPTIONS, entries_in, flag_of, given, named_values, with_options
@@ -89,7 +89,7 @@ def _command(
         if shape:
             return _design_and_write(shape, given(flags), outputs, [])
         entries = entries_in(Path(name))
-        with about(Path(name)):
+        with errors_prefixed_with(Path(name)):
             shape_in_file = shape_of(entries, families.ALL_SHAPES)
         return _design_and_write(shape_in_file, entries | given(flags), outputs, [Path(name)])
 
@@ -145,7 +145,7 @@ def _with_interpolation_gain(shape: Shape, entries: dict[str, Any]) -> dict[str,
     if not is_gain_free or "interpolation" not in entries:
         return entries
     factor = named_values(entries, "interpolation")["interpolation"]
-    return entries | {"gain": whole("interpolation", factor, 1, MAX_RATE)}
+    return entries | {"gain": checked_int("interpolation", factor, 1, MAX_RATE)}
 
 
 def _check_all_are_used(

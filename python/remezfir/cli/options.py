@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .. import families
-from ..files import SHAPE_OPTION, about, entries_of, parsed, values_of
+from ..files import SHAPE_OPTION, entries_of, errors_prefixed_with, parse_file, values_of
 from ..results import Design, IirDesign, Multistage
 from ..spec import OPTIONS, Form, Option, SpecError, by_name
 
@@ -64,8 +64,8 @@ def named_values(entries: Mapping[str, Any], *names: str) -> dict[str, Any]:
 
 def entries_in(path: Path) -> dict[str, Any]:
     """The entries of a spec file. A saved design gives its spec, under "spec"."""
-    with about(path):
-        found = parsed(path)
+    with errors_prefixed_with(path):
+        found = parse_file(path)
         if isinstance(found, Design | IirDesign):
             return {"shape": "multiband", "spec": found.spec}
         if isinstance(found, Multistage):

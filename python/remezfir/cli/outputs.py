@@ -13,7 +13,7 @@ from ..files import EXTENSIONS, OF_INTEGERS, VHDL, checked_path, file_contents, 
 from ..fixed import FixedFir, Format
 from ..hdl import checked_name, vhdl_source
 from ..results import Design, IirDesign
-from ..spec import HARDWARE_OPTIONS, SpecError, aliasing_warning, warn, whole
+from ..spec import HARDWARE_OPTIONS, SpecError, aliasing_warning, checked_int, warn
 from .options import named_values
 
 output_option = click.option(
@@ -71,8 +71,8 @@ def with_files(text: str, files: list[str]) -> str:
 def sample_bits(entries: Mapping[str, Any]) -> tuple[int, int]:
     """The word lengths of the VHDL's input and output."""
     given = named_values(entries, "input_bits", "output_bits")
-    bits = whole("input_bits", given.get("input_bits", 16), 2, 64)
-    return bits, whole("output_bits", given.get("output_bits", bits), 2, 64)
+    bits = checked_int("input_bits", given.get("input_bits", 16), 2, 64)
+    return bits, checked_int("output_bits", given.get("output_bits", bits), 2, 64)
 
 
 def _vhdl(design: Any, entries: Mapping[str, Any], path: Path) -> dict[Path, bytes]:

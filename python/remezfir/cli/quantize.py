@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from .. import fixed
-from ..files import Taps, quantity, values_of
+from ..files import Taps, parse_quantity, values_of
 from ..fixed import quantize_taps
 from ..results import Design
 from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, OPTIONS, SpecError, by_name, decibels, warn
@@ -49,7 +49,7 @@ def quantize(
             raise SpecError(f"{taps} has its own spec. Leave out --stopband-weight and --fs.")
         made = fixed.quantize(real, **settings)
     else:
-        weight = quantity("stopband_weight", stopband_weight or 1)
+        weight = parse_quantity("stopband_weight", stopband_weight or 1)
         values = real.taps * 2.0 ** -_fraction_bits_of(real)
         made = quantize_taps(
             values, stopband_weight=weight, **settings, **named_values(entries, "fs")

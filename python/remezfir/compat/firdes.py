@@ -10,7 +10,15 @@ from typing import Any, ParamSpec, SupportsIndex, TypeVar
 
 import numpy as np
 
-from ..spec import MAX_TAPS, Floats, SpecError, positive, real, shown, whole
+from ..spec import (
+    MAX_TAPS,
+    Floats,
+    SpecError,
+    checked_int,
+    checked_positive,
+    checked_real,
+    format_value,
+)
 from . import windows
 from .errors import SpecIndexError, spec_errors_as
 from .firdes_call import FirdesCall
@@ -32,7 +40,9 @@ def _with_stock_errors(function: Callable[Arguments, Taps]) -> Callable[Argument
         stock_keywords = (value for name, value in kwargs.items() if name not in _EXTRA_KEYWORDS)
         for value in *args, *stock_keywords:
             if not hasattr(value, "__float__") and not hasattr(value, "__index__"):
-                raise TypeError(f"firdes.{function.__name__} takes numbers, not {shown(value)}.")
+                raise TypeError(
+                    f"firdes.{function.__name__} takes numbers, not {format_value(value)}."
+                )
         with spec_errors_as(SpecIndexError):
             return function(*args, **kwargs)
 
@@ -720,18 +730,18 @@ class firdes:
         >>> len(taps), round(sum(taps), 3)
         (45, 1.0)
         """
-        samples_per_symbol = positive("sampling_freq", sampling_freq) / positive(
+        samples_per_symbol = checked_positive("sampling_freq", sampling_freq) / checked_positive(
             "symbol_rate", symbol_rate
         )
         t, roll_off = (
             centred_indices(_checked_ntaps(ntaps, 0) | 1) / samples_per_symbol,
-            real("alpha", alpha),
+            checked_real("alpha", alpha),
         )
         # The usual formula is 0 / 0 at three values of t. This sum of three sincs never is.
         pulse = (1 - roll_off) * np.sinc((1 - roll_off) * t)
         for shift in -0.25, 0.25:
             pulse += roll_off * np.cos(np.pi * (t + shift)) * np.sinc(roll_off * t + shift)
-        return float32_list(real("gain", gain) * normalised(pulse, pulse.sum()))
+        return float32_list(checked_real("gain", gain) * normalised(pulse, pulse.sum()))
 
     @staticmethod
     @_with_stock_errors
@@ -756,10 +766,10 @@ class firdes:
         >>> [round(tap, 2) for tap in firdes.gaussian(1, 2, 0.5, 4)]
         [0.13, 0.75, 0.13, 0.0]
         """
-        t = (centred_indices(_checked_ntaps(ntaps, 1)) + 0.5) / positive("spb", spb)
-        decay = (2 * np.pi * real("bt", bt) * t) ** 2 / (2 * math.log(2))
+        t = (centred_indices(_checked_ntaps(ntaps, 1)) + 0.5) / checked_positive("spb", spb)
+        decay = (2 * np.pi * checked_real("bt", bt) * t) ** 2 / (2 * math.log(2))
         pulse = np.exp(decay.min() - decay)
-        return float32_list(real("gain", gain) * pulse / pulse.sum())
+        return float32_list(checked_real("gain", gain) * pulse / pulse.sum())
 
     @staticmethod
     @_with_stock_errors
@@ -787,9 +797,9 @@ class firdes:
 
 
 def _checked_ntaps(ntaps: Any, least: int) -> int:
-    return whole("ntaps", operator.index(ntaps), least, MAX_TAPS)
+    return checked_int("ntaps", operator.index(ntaps), least, MAX_TAPS)
 
 
 def _window_values(number: SupportsIndex, count: int, param: float) -> Floats:
-    param = real("param", param)
+    param = checked_real("param", param)
     return windows.window(windows.checked_window(number, param), count, param)

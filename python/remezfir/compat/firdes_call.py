@@ -15,10 +15,10 @@ from ..spec import (
     SpecError,
     attenuation_to_deviation,
     check_frequency,
+    checked_positive,
+    checked_real,
+    format_value,
     one_of,
-    positive,
-    real,
-    shown,
     warn,
 )
 from . import improve, windows
@@ -59,21 +59,23 @@ class FirdesCall:
         length: str,
         ripple_db: float | None,
     ) -> None:
-        self._gain, self._fs = real("gain", gain), positive("sampling_freq", fs)
-        self._width = positive("transition_width", width)
-        self._param = real("param", param)
+        self._gain, self._fs = checked_real("gain", gain), checked_positive("sampling_freq", fs)
+        self._width = checked_positive("transition_width", width)
+        self._param = checked_real("param", param)
         self._window = windows.checked_window(window, self._param)
         self._nominal_db = windows.nominal_attenuation(self._window, self._param)
         self._attenuation_db = (
-            self._nominal_db if attenuation is None else positive("attenuation_dB", attenuation)
+            self._nominal_db
+            if attenuation is None
+            else checked_positive("attenuation_dB", attenuation)
         )
         self._shortest = one_of("length", length, ("stock", "shortest")) == "shortest"
         self._ripple_db = _DEFAULT_SHORTEST_RIPPLE_DB if self._shortest else None
         if ripple_db is not None:
-            self._ripple_db = real("ripple_db", ripple_db)
+            self._ripple_db = checked_real("ripple_db", ripple_db)
             if not 0 < self._ripple_db <= _MAX_RIPPLE_DB:
                 raise SpecError(
-                    f"ripple_db is {shown(ripple_db)}. Give a number above 0 and up to "
+                    f"ripple_db is {format_value(ripple_db)}. Give a number above 0 and up to "
                     f"{_MAX_RIPPLE_DB}, or leave it out for a passband as flat as stock's."
                 )
 
@@ -105,7 +107,7 @@ class FirdesCall:
 
     def _checked_cutoff(self, name: str, f: float) -> float:
         """Converts a cutoff from hertz to a fraction of Nyquist."""
-        check_frequency(name, positive(name, f), self._fs / 2)
+        check_frequency(name, checked_positive(name, f), self._fs / 2)
         return min(2 * float(f) / self._fs, 1.0)
 
     def _checked_cutoffs(self, low: float, high: float) -> tuple[float, float]:
@@ -121,7 +123,7 @@ class FirdesCall:
         self, low: float, high: float, is_band_pass: bool, padded_length: int = 0
     ) -> list[complex]:
         """Designs a real low-pass or high-pass prototype, and shifts it to the band's centre."""
-        low, high = real("low_cutoff_freq", low), real("high_cutoff_freq", high)
+        low, high = checked_real("low_cutoff_freq", low), checked_real("high_cutoff_freq", high)
         if low >= high:
             raise _cutoff_order_error(low, high)
         check_frequency("The size of the cutoff frequency", max(-low, high), self._fs / 2)
@@ -148,8 +150,8 @@ class FirdesCall:
         taps = attenuation * self._fs / (_LENGTH_RULE_DB * self._width)
         if taps >= MAX_TAPS:
             raise SpecError(
-                f"transition_width is {shown(self._width)}, which takes {taps:,.0f} taps at this "
-                f"rate. The limit is {MAX_TAPS:,}: widen it."
+                f"transition_width is {format_value(self._width)}, which takes {taps:,.0f} taps at "
+                f"this rate. The limit is {MAX_TAPS:,}: widen it."
             )
         return int(taps) | 1
 
@@ -175,5 +177,6 @@ class FirdesCall:
 
 def _cutoff_order_error(low: float, high: float) -> SpecError:
     return SpecError(
-        f"low_cutoff_freq is {shown(low)} and high_cutoff_freq {shown(high)}. Give the lower first."
+        f"low_cutoff_freq is {format_value(low)} and high_cutoff_freq {format_value(high)}. Give "
+        "the lower first."
     )

@@ -14,7 +14,7 @@ import numpy as np
 from ..bindings import core
 from ..numerics import Status, on_main_thread, shortest_that_works
 from ..spec import Floats
-from .promises import FLOAT32_NOISE, Guarantees
+from .guarantees import FLOAT32_NOISE, Guarantees
 from .windowed import Brickwall, as_float32, centred_indices
 from .windows import Window, window
 

@@ -18,11 +18,11 @@ from ..spec import (
     Spec,
     SpecError,
     attenuation_to_deviation,
+    checked_positive,
+    checked_reals,
     deviation_to_ripple,
-    positive,
-    reals,
+    format_value,
     ripple_to_deviation,
-    shown,
 )
 from .errors import SpecRuntimeError, spec_errors_as
 
@@ -458,13 +458,13 @@ def _complex_taps(
 ) -> list[complex]:
     """Designs a real low-pass or high-pass prototype, and shifts it to the band's centre."""
     with spec_errors_as(SpecRuntimeError):
-        below, lo, hi, above = edges = reals("The edges", edges, 4)
+        below, lo, hi, above = edges = checked_reals("The edges", edges, 4)
         if not lo <= hi < above:
             raise SpecError(
-                f"The edges are {shown(tuple(edges))}. Give them in ascending order, with a gap "
-                "for the upper transition."
+                f"The edges are {format_value(tuple(edges))}. Give them in ascending order, with a "
+                "gap for the upper transition."
             )
-        fs = positive("Fs", fs)
+        fs = checked_positive("Fs", fs)
     centre = (lo + hi) / 2
     # Stock ignores the lowest edge, so callers may pass one that leaves no lower transition band.
     to_lowest_edge = centre - below if below < lo else math.inf

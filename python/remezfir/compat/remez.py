@@ -15,10 +15,10 @@ from ..spec import (
     MAX_TAPS,
     DesignError,
     SpecError,
+    checked_int,
+    checked_positive,
+    checked_reals,
     one_of,
-    positive,
-    reals,
-    whole,
 )
 from .errors import DesignValueError, SpecRuntimeError, spec_errors_as
 
@@ -60,10 +60,10 @@ def pm_remez(
     """
     order, grid_density = operator.index(order), operator.index(grid_density)
     with spec_errors_as(SpecRuntimeError):
-        whole("order", order, 3, MAX_TAPS - 1)
+        checked_int("order", order, 3, MAX_TAPS - 1)
         if grid_density < 16:
             raise SpecError(f"grid_density is {grid_density}. Give 16 or more, or leave it out.")
-        weights = reals("error_weight", error_weight, MAX_BANDS) or None
+        weights = checked_reals("error_weight", error_weight, MAX_BANDS) or None
         taps = firpm(order, bands, ampl, weights, one_of("filter_type", filter_type, KINDS)).taps
     return list((-taps if filter_type == "differentiator" else taps).tolist())
 
@@ -108,17 +108,17 @@ def remez(
     >>> len(taps), round(float(taps[15]), 3)
     (31, 0.5)
     """
-    numtaps = whole("numtaps", operator.index(numtaps), 2, MAX_TAPS)
+    numtaps = checked_int("numtaps", operator.index(numtaps), 2, MAX_TAPS)
     # These two are unused, but they must still be integers.
     operator.index(maxiter), operator.index(grid_density)
     if Hz is not None and fs is not None:
         raise SpecError("Both Hz and fs are given. They mean the same: keep fs.")
     if fs is None:
         fs = 1.0 if Hz is None else Hz
-    rate = positive("fs", fs)
+    rate = checked_positive("fs", fs)
     edges, band_gains = (
-        reals("bands", bands, 2 * MAX_BANDS),
-        reals("desired", desired, 2 * MAX_BANDS),
+        checked_reals("bands", bands, 2 * MAX_BANDS),
+        checked_reals("desired", desired, 2 * MAX_BANDS),
     )
     if len(edges) != 2 * len(band_gains):
         raise SpecError(

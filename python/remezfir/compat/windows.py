@@ -12,7 +12,7 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ..spec import Floats, SpecError, shown
+from ..spec import Floats, SpecError, format_value
 
 
 class Window(IntEnum):
@@ -74,11 +74,15 @@ _PARAMETER_RANGES = {
 
 def checked_window(number: SupportsIndex, param: float) -> Window:
     if not 0 <= operator.index(number) < len(Window):
-        raise SpecError(f"The window is {shown(int(number))}. Use a gnuradio.fft.window.WIN_ name.")
+        raise SpecError(
+            f"The window is {format_value(int(number))}. Use a gnuradio.fft.window.WIN_ name."
+        )
     kind = Window(int(number))
     least, most = _PARAMETER_RANGES.get(kind, (-np.inf, np.inf))
     if not least <= param <= most:
-        raise SpecError(f"param is {shown(param)}. WIN_{kind.name} takes {least:g} to {most:g}.")
+        raise SpecError(
+            f"param is {format_value(param)}. WIN_{kind.name} takes {least:g} to {most:g}."
+        )
     return kind
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numerics import exchange_problem
 from ..results import Design, raise_or_warn, symmetric_errors
-from ..spec import Floats, Spec, SpecError, collect_warnings, real, shown
+from ..spec import Floats, Spec, SpecError, checked_real, collect_warnings, format_value
 
 # Multiply an exclusive upper bound by this to allow the bound itself, such as an edge at Nyquist.
 INCLUSIVE = 1 + 1e-15
@@ -18,16 +18,17 @@ INCLUSIVE = 1 + 1e-15
 
 def between(name: str, value: Any, least: float, most: float, unit: str = "") -> float:
     """Checks for a number strictly between two bounds. `unit` ends the error message."""
-    number = real(name, value)
+    number = checked_real(name, value)
     if not least < number < most:
         raise SpecError(
-            f"{name} is {shown(value)}. Give a number above {least:g} and below {most:g}{unit}."
+            f"{name} is {format_value(value)}. Give a number above {least:g} and below "
+            f"{most:g}{unit}."
         )
     return number
 
 
 def checked_gain(gain: float) -> float:
-    if real("gain", gain) == 0:
+    if checked_real("gain", gain) == 0:
         raise SpecError("gain is 0. Give the gain of the passband, such as 1.")
     return float(gain)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import minimax
 from ..results import Design
-from ..spec import Band, Floats, Option, Spec, decibels, positive, warn, whole
+from ..spec import Band, Floats, Option, Spec, checked_int, checked_positive, decibels, warn
 from .common import INCLUSIVE, between, checked_gain, design_allowing_peak
 from .table import family
 
@@ -101,9 +101,13 @@ def cic_compensator(
     >>> len(taps), taps.amplitude([0, 10e3]).round(1).tolist()
     (5, [1.0, 1.3])
     """
-    stages, span = whole("stages", stages, 1, 16), whole("delay", delay, 1, 16)
+    stages, span = checked_int("stages", stages, 1, 16), checked_int("delay", delay, 1, 16)
     inverse = _Inverse(
-        stages, span, whole("rate", rate, 2, 1 << 31), positive("fs", fs), checked_gain(gain)
+        stages,
+        span,
+        checked_int("rate", rate, 2, 1 << 31),
+        checked_positive("fs", fs),
+        checked_gain(gain),
     )
     design = _equaliser(inverse, passband, stopband, ripple_db, atten_db, numtaps)
     rejection = _alias_rejection_db(design, inverse)
@@ -160,7 +164,7 @@ def inverse_sinc(
     >>> len(taps), taps.amplitude([0, 40e6]).round(1).tolist()
     (7, [1.0, 1.3])
     """
-    inverse = _Inverse(1, 1, np.inf, positive("fs", fs), checked_gain(gain))
+    inverse = _Inverse(1, 1, np.inf, checked_positive("fs", fs), checked_gain(gain))
     return _equaliser(inverse, passband, stopband, ripple_db, atten_db, numtaps)
 
 
@@ -179,7 +183,9 @@ def _equaliser(
     if stopband is not None:
         stopband = between("stopband", stopband, passband, fs / 2 * INCLUSIVE)
         # A band's attenuation counts from the highest gain, but `atten_db` counts from the DC gain.
-        stop_atten_db = positive("atten_db", atten_db) + decibels(edge_gain / abs(inverse.gain))
+        stop_atten_db = checked_positive("atten_db", atten_db) + decibels(
+            edge_gain / abs(inverse.gain)
+        )
         bands.append(Band(stopband, fs / 2, 0, atten_db=stop_atten_db))
     parity = "odd" if stopband is None and numtaps is None else None
 

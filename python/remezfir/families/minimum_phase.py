@@ -19,10 +19,10 @@ from itertools import pairwise
 import numpy as np
 
 from .. import minimax
-from ..minimax import estimate
+from ..minimax import estimate_length
 from ..numerics import (
     ExchangeBand,
-    Solution,
+    ExchangeResult,
     Status,
     exchange_problem,
     shortest_that_works,
@@ -36,15 +36,15 @@ from ..spec import (
     Gap,
     Spec,
     SpecError,
-    ceiling,
     chebyshev_points,
+    checked_int,
     collect_warnings,
     extrapolated_gain,
+    format_value,
     gain_at_nyquist,
+    gap_ceiling,
     gaps_of,
     ripple_to_deviation,
-    shown,
-    whole,
 )
 
 MAX_MINIMUM_PHASE_TAPS = 8192
@@ -104,7 +104,9 @@ def minimum_phase(spec: Spec, numtaps: int | None = None) -> Design:
     (2, 14.5)
     """
     _check_spec(spec)
-    numtaps = None if numtaps is None else whole("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
+    numtaps = (
+        None if numtaps is None else checked_int("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
+    )
     best = without_humps(spec, lambda widened_spec: _design(widened_spec, numtaps))
     if (best.solved_edges or best.hump_db) and (linear := _from_linear_phase(spec, numtaps)):
         linear = replace(linear, hump_db=highest_hump_db(linear))
@@ -166,7 +168,7 @@ def _measured(
 
 def _check_spec(spec: Spec) -> None:
     if not isinstance(spec, Spec):
-        raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
+        raise SpecError(f"spec is {format_value(spec)}. Give a Spec, such as Spec.lowpass(...).")
     if spec.kind != "bandpass" or spec.forced or spec.two_sided:
         raise SpecError(
             "minimum_phase takes a plain spec of magnitudes. Leave out its kind, forced points and "
@@ -219,7 +221,7 @@ class _SquaredProblem:
         taps = spectral_factor(np.frombuffer(solution.taps), deviation)
         return _measured(self._spec, taps, solution.iterations, numtaps is None, bound)
 
-    def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> Solution:
+    def solve(self, numtaps: int, level: float, give_up_above: float = math.inf) -> ExchangeResult:
         """Runs the exchange. At an error of 1, the square just fits its limits for `level`."""
         rows = [*(_squared_band(row, level) for row in self._rows), *self._gap_rows]
         problem = self._problem._replace(
@@ -239,7 +241,7 @@ class _SquaredProblem:
                 numtaps if error <= 1 and solution.status is not Status.UNREACHABLE else None,
             )
 
-        guess = estimate(self._spec, 1)
+        guess = estimate_length(self._spec, 1)
         lengths = range(1, MAX_MINIMUM_PHASE_TAPS + 1)
         shortest = None
         if guess.numtaps < 2 * lengths.stop:
@@ -253,7 +255,7 @@ class _SquaredProblem:
             )
         return shortest
 
-    def lowest_level(self, numtaps: int, must_meet: bool) -> tuple[Solution, float, float]:
+    def lowest_level(self, numtaps: int, must_meet: bool) -> tuple[ExchangeResult, float, float]:
         """Finds the lowest level at which the square fits its limits with a little room to spare.
 
         Returns the square, that level, and a lower bound: a level at which no square fits.
@@ -319,7 +321,7 @@ def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> ExchangeBand:
     at_edges = [extrapolated_gain(band, np.clip(f, band.lo, band.hi)) for band in beside]
     max_gain = 2 * np.max([*at_edges, *(extrapolated_gain(band, f) for band in beside)], axis=0)
     if spec.transitions != "free":
-        highest = ceiling(spec, gap) if spec.transitions == "monotonic" else spec.peak_gain
+        highest = gap_ceiling(spec, gap) if spec.transitions == "monotonic" else spec.peak_gain
         ripple = max(ripple_to_deviation(band.ripple_db or 0) for band in beside)
         max_gain = np.minimum(max_gain, highest * (1 + ripple))
     normalised = f / (spec.fs / 2)

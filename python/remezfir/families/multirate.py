@@ -16,10 +16,10 @@ from ..spec import (
     Spec,
     SpecError,
     attenuation_to_deviation,
+    checked_int,
+    checked_positive,
     decibels,
-    positive,
-    shown,
-    whole,
+    format_value,
 )
 from .common import between
 from .table import family
@@ -84,8 +84,8 @@ def channelizer(
     >>> len(families.channelizer(16))
     176
     """
-    channels = whole("channels", channels, 2, MAX_ARMS)
-    fs = channels if fs is None else positive("fs", fs)
+    channels = checked_int("channels", channels, 2, MAX_ARMS)
+    fs = channels if fs is None else checked_positive("fs", fs)
     width = between("transition", transition, 0, 1, " of the channels' spacing")
     edges = fs / channels * (1 - width) / 2, fs / channels * (1 + width) / 2
     spec = _prototype_spec(fs, edges, ripple_db, atten_db, crossover_db, db_per_octave, gain)
@@ -140,14 +140,14 @@ def resampler(
     (54, 3.0)
     """
     up, down = (
-        whole("interpolation", interpolation, 1, MAX_ARMS),
-        whole("decimation", decimation, 1, MAX_ARMS),
+        checked_int("interpolation", interpolation, 1, MAX_ARMS),
+        checked_int("decimation", decimation, 1, MAX_ARMS),
     )
     if up == down == 1:
         raise SpecError(
             "interpolation and decimation are both 1, which needs no filter. Change one."
         )
-    bandwidth, fs = between("fractional_bw", fractional_bw, 0, 0.5), positive("fs", fs) * up
+    bandwidth, fs = between("fractional_bw", fractional_bw, 0, 0.5), checked_positive("fs", fs) * up
     rate = fs / max(up, down)
     spec = _prototype_spec(
         fs,
@@ -211,17 +211,18 @@ def arbitrary_resampler(
     >>> families.arbitrary_resampler(0.75, atten_db=60).arms
     19
     """
-    rate, fs = between("rate", rate, 1 / MAX_ARMS, MAX_ARMS), positive("fs", fs)
+    rate, fs = between("rate", rate, 1 / MAX_ARMS, MAX_ARMS), checked_positive("fs", fs)
     bandwidth, lower_rate = between("fractional_bw", fractional_bw, 0, 0.5), min(rate, 1.0)
-    if positive("atten_db", atten_db) > _MAX_ARBITRARY_ATTEN_DB:
+    if checked_positive("atten_db", atten_db) > _MAX_ARBITRARY_ATTEN_DB:
         raise SpecError(
-            f"atten_db is {shown(atten_db)}, and the arbitrary resampler's own round-off is about "
-            f"{_MAX_ARBITRARY_ATTEN_DB} dB down. Give at most that, or use a rational resampler."
+            f"atten_db is {format_value(atten_db)}, and the arbitrary resampler's own round-off is "
+            f"about {_MAX_ARBITRARY_ATTEN_DB} dB down. Give at most that, or use a rational "
+            "resampler."
         )
     # The spurs add to the images that the stopband lets through, so each gets half the limit.
     allowed = attenuation_to_deviation(atten_db) / 2
     needed = max(math.ceil(bandwidth * lower_rate * math.sqrt(2 / allowed)), _MIN_ARMS)
-    arms = needed if arms is None else whole("arms", arms, 1, MAX_ARMS)
+    arms = needed if arms is None else checked_int("arms", arms, 1, MAX_ARMS)
     if arms < needed:
         raise SpecError(
             f"arms is {arms}, which leaves spurs that are not {atten_db:g} dB down. Give at least "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import minimax
-from ..minimax import estimate
+from ..minimax import estimate_length
 from ..results import Design, Multistage
 from ..spec import (
     MAX_FACTOR,
@@ -19,10 +19,10 @@ from ..spec import (
     Spec,
     SpecError,
     attenuation_to_deviation,
+    checked_int,
+    checked_positive,
     collect_warnings,
     deviation_to_ripple,
-    positive,
-    whole,
 )
 from .common import between
 from .nyquist import halfband
@@ -83,7 +83,7 @@ def multistage(
     >>> [(factor, len(taps)) for factor, taps in chain.stages]
     [(2, 7), (2, 11), (2, 35)]
     """
-    fs, factor = positive("fs", fs), whole("decimation", decimation, 2, MAX_FACTOR)
+    fs, factor = checked_positive("fs", fs), checked_int("decimation", decimation, 2, MAX_FACTOR)
     passband = between("passband", passband, 0, fs / factor / 2, ", which is half the lowest rate")
     # The spec of a single stage is built only to check the limits.
     Spec.lowpass(fs, (passband, fs / factor - passband), ripple_db, atten_db)
@@ -205,7 +205,7 @@ class _ChainSearch:
             design = self._designs[stage]
             return math.inf if design is None else np.count_nonzero(design.taps) / after
         if stage not in self._estimated_costs:
-            taps = estimate(self._spec(stage, images=False), 1).numtaps
+            taps = estimate_length(self._spec(stage, images=False), 1).numtaps
             taps_per_product = 1 if stage.ripple_db else 2  # half of a half-band's taps are 0
             guess = max(_OPTIMISM * taps / taps_per_product - _OPTIMISM_TAPS, stage.factor)
             self._estimated_costs[stage] = guess / after if taps < _MAX_STAGE_TAPS else math.inf

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..minimax import MAX_UNKNOWNS, TapBasis, design_from_basis, estimate, minimax_in_basis
+from ..minimax import MAX_UNKNOWNS, TapBasis, design_from_basis, estimate_length, minimax_in_basis
 from ..numerics import exchange_problem, shortest_that_works
 from ..results import Design, design_from_solution, raise_or_warn
 from ..spec import (
@@ -20,10 +20,10 @@ from ..spec import (
     Spec,
     SpecError,
     attenuation_to_deviation,
+    checked_int,
+    checked_positive,
     deviation_to_ripple,
-    positive,
     warn,
-    whole,
 )
 from .common import between, check_limit_or_length, checked_gain, with_derived_taps
 from .table import family
@@ -138,7 +138,7 @@ def nyquist(
     >>> taps[2::3]
     (0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0)
     """
-    if (m := whole("m", m, 2, MAX_UNKNOWNS)) == 2:
+    if (m := checked_int("m", m, 2, MAX_UNKNOWNS)) == 2:
         return halfband(fs, passband, atten_db=atten_db, numtaps=numtaps, gain=gain)
     spec = _spec(m, fs, passband, atten_db, numtaps, gain)
     longest = 2 * (MAX_UNKNOWNS * m // (m - 1)) - 1
@@ -167,7 +167,7 @@ def _spec(
 ) -> Spec:
     """The passband allows m - 1 times the stopband's deviation, so the stopband sets the error."""
     check_limit_or_length("atten_db", atten_db, numtaps)
-    fs, gain = positive("fs", fs), checked_gain(gain)
+    fs, gain = checked_positive("fs", fs), checked_gain(gain)
     passband = between("passband", passband, 0, fs / (2 * m), f", which is fs / {2 * m}")
     stop_band = Band(fs / m - passband, fs / 2, 0, atten_db=atten_db)
     pass_band = Band(0, passband, gain, weight=1 / (m - 1))
@@ -178,7 +178,7 @@ def _spec(
 
 
 def _checked_odd_length(numtaps: int, longest: int) -> int:
-    if (numtaps := whole("numtaps", numtaps, 3, longest)) % 2 == 0:
+    if (numtaps := checked_int("numtaps", numtaps, 3, longest)) % 2 == 0:
         raise SpecError(f"numtaps is {numtaps}, which leaves no centre tap. Give {numtaps - 1}.")
     return numtaps
 
@@ -190,7 +190,7 @@ def _shortest(spec: Spec, design_of_length: Callable[[int], Design], lengths: ra
             return design.error, design
         return max(design.lower_bound, _JUST_FAILING), None
 
-    guess = estimate(spec, 1)
+    guess = estimate_length(spec, 1)
     shortest = None
     if guess.numtaps < _ESTIMATE_MARGIN * lengths.stop:
         shortest = shortest_that_works(attempt, lengths, guess.numtaps, guess.decay)

@@ -17,11 +17,11 @@ from ..spec import (
     Spec,
     SpecError,
     attenuation_to_deviation,
+    checked_int,
+    checked_real,
+    checked_reals,
     decibels,
-    real,
-    reals,
-    shown,
-    whole,
+    format_value,
 )
 from .common import between, checked_gain
 from .table import family
@@ -67,7 +67,10 @@ def intersymbol_interference(taps: Iterable[float], sps: int) -> Floats:
     >>> families.intersymbol_interference([1, 2, 2, 1], sps=2).round(3).tolist()
     [0.4]
     """
-    values, step = np.array(reals("taps", taps, MAX_TAPS)), whole("sps", sps, 1, MAX_TAPS)
+    values, step = (
+        np.array(checked_reals("taps", taps, MAX_TAPS)),
+        checked_int("sps", sps, 1, MAX_TAPS),
+    )
     if not values.any():
         raise SpecError("Every tap is 0. Give a pulse.")
     autocorrelation = np.fft.irfft(np.abs(np.fft.rfft(values, 2 * len(values))) ** 2)[: len(values)]
@@ -110,9 +113,9 @@ def root_nyquist(
     >>> 20 * math.log10(abs(stopband).max()) < -50
     True
     """
-    sps = whole("sps", sps, 2, MAX_PULSE_TAPS // 2)
+    sps = checked_int("sps", sps, 2, MAX_PULSE_TAPS // 2)
     rolloff = between("rolloff", rolloff, 0, min(1 + 1e-9, sps - 1))
-    numtaps, gain = whole("numtaps", numtaps, 2 * sps, MAX_PULSE_TAPS), checked_gain(gain)
+    numtaps, gain = checked_int("numtaps", numtaps, 2 * sps, MAX_PULSE_TAPS), checked_gain(gain)
     start = _root_raised_cosine(sps, rolloff, numtaps)
     start_isi = np.abs(intersymbol_interference(start, sps))
     limits = np.full(len(start_isi), start_isi.mean())
@@ -136,8 +139,8 @@ def root_nyquist(
     )
     if (isi > limits).any():
         raise DesignError(
-            f"isi_db is {shown(real('isi_db', isi_db))}, and {numtaps} taps reached only "
-            f"{-decibels(isi.max()):.1f}. Lower it, or use more taps.",
+            f"isi_db is {format_value(checked_real('isi_db', isi_db))}, and {numtaps} taps "
+            f"reached only {-decibels(isi.max()):.1f}. Lower it, or use more taps.",
             design,
         )
     return design
@@ -226,4 +229,4 @@ class _PulseSearch:
         base = np.concatenate([[_ENERGY_TOLERANCE], limits, np.full(size, radius)])
         matrix = np.vstack([gradients @ self._mirror, np.eye(size)])
         target = np.concatenate([[0], -gradients[1:] @ taps / 2, np.zeros(size)])
-        return stopband.joined(Constraints(matrix, target, base, _SOFTNESS * base / level))
+        return stopband.concatenated(Constraints(matrix, target, base, _SOFTNESS * base / level))

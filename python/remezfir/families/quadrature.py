@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import minimax
 from ..results import Design
-from ..spec import Band, Option, Spec, positive
+from ..spec import Band, Option, Spec, checked_positive
 from .common import (
     INCLUSIVE,
     between,
@@ -62,7 +62,7 @@ def hilbert(
     (35, 18)
     """
     check_limit_or_length("ripple_db", ripple_db, numtaps)
-    fs = positive("fs", fs)
+    fs = checked_positive("fs", fs)
     low = between("low", low, 0, fs / 4 if high is None else fs / 2)
     upper_edge = fs / 2 - low if high is None else between("high", high, low, fs / 2 * INCLUSIVE)
     spec = Spec(fs, [Band(low, upper_edge, 1, ripple_db=ripple_db)], kind="hilbert")
@@ -116,7 +116,7 @@ def differentiator(
     3.0
     """
     check_limit_or_length("ripple_db", ripple_db, numtaps)
-    fs = positive("fs", fs)
+    fs = checked_positive("fs", fs)
     passband = between("passband", passband, 0, fs / 2 * INCLUSIVE)
     slope = 2 * math.pi / fs
     bands = [Band(0, passband, (0, slope * passband), ripple_db=ripple_db)]

@@ -20,10 +20,10 @@ from ..spec import (
     Option,
     Spec,
     SpecError,
-    positive,
-    real,
-    reals,
-    whole,
+    checked_int,
+    checked_positive,
+    checked_real,
+    checked_reals,
 )
 from .table import family
 
@@ -55,12 +55,12 @@ def uncertainty(taps: Iterable[float], centre: float | None = None) -> float:
     >>> round(families.uncertainty([0.25, 0.5, 0.25]), 3)
     0.529
     """
-    values = np.array(reals("taps", taps, MAX_TAPS))
+    values = np.array(checked_reals("taps", taps, MAX_TAPS))
     if not abs(values.sum()) > _MIN_DC_GAIN * np.abs(values).sum():
         raise SpecError("The taps have no gain at DC. Give those of a low-pass.")
     values /= values.sum()
     lags = np.arange(len(values)) - (
-        (len(values) - 1) / 2 if centre is None else real("centre", centre)
+        (len(values) - 1) / 2 if centre is None else checked_real("centre", centre)
     )
     # By Parseval's theorem, both norms are sums over the taps. This is ||H - ideal||^2 / pi.
     squared_distance = 2 * values @ values - 2 * values @ np.sinc(lags / 2) + 1
@@ -97,7 +97,7 @@ def min_uncertainty(n: int, *, explicit: bool = False, fs: float = 2.0) -> Desig
     """
     from scipy.optimize import brentq
 
-    n, fs = whole("n", n, int(bool(explicit)), MAX_ORDER), positive("fs", fs)
+    n, fs = checked_int("n", n, int(bool(explicit)), MAX_ORDER), checked_positive("fs", fs)
     lags = 2 * np.arange(n + 1) + 1
     ideal = np.sinc(lags / 2)
 

@@ -1,8 +1,8 @@
 """Saving designs, and reading them, specs and anyone's taps."""
 
-from .integer_taps import QuantizedTaps, all_tap_files, c_header, coe, vhdl_package
-from .load import Taps, about, load, parsed
-from .numerals import quantity
+from .integer_taps import QuantizedTaps, c_header, coe, vhdl_package, write_tap_files
+from .load import Taps, errors_prefixed_with, load, parse_file
+from .numerals import parse_quantity
 from .reading import MAX_FILE_BYTES
 from .save import EXTENSIONS, OF_INTEGERS, VHDL, file_contents, save
 from .saved import json_value, results_as_json

@@ -50,7 +50,7 @@ class Curve:
         return np.where(position <= 0, self.ends[0], np.where(position >= 1, self.ends[1], inside))
 
 
-def curve_of(
+def fit_curve(
     sample: Callable[[Floats], NDArray[Any]], lo: float, hi: float, relative: bool
 ) -> Curve:
     """Fits a Chebyshev series to `sample` on [lo, hi], or tabulates it if no series is accurate.

@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ..fixed import FixedDesign, FixedFir, IntegerTaps, bits_for, described_taps
-from ..hdl import aggregate, bits_of, checked_name, commented, is_name, listed, quoted
-from ..spec import SpecError, shown
+from ..fixed import FixedDesign, FixedFir, IntegerTaps, header_lines, signed_width
+from ..hdl import aggregate, bit_string, checked_name, commented, is_name, listed, quote_comment
+from ..spec import SpecError, format_value
 from .writing import Folder, checked_folder, write_all
 
 QuantizedTaps = FixedDesign | FixedFir | IntegerTaps
@@ -97,7 +97,7 @@ def c_header(taps: QuantizedTaps, folder: Folder, name: str = "fir", *, comment:
     return _write(folder, _header_text(taps, name, comment))
 
 
-def all_tap_files(taps: QuantizedTaps, folder: Folder, name: str) -> tuple[Path, ...]:
+def write_tap_files(taps: QuantizedTaps, folder: Folder, name: str) -> tuple[Path, ...]:
     """Writes the .coe file, the VHDL package and the C header, all or none."""
     return write_all(checked_folder(folder), all_texts(taps, name, ""))
 
@@ -108,7 +108,7 @@ def all_texts(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
     return {file: text for writer in writers for file, text in writer(taps, name, comment).items()}
 
 
-def text_for(taps: QuantizedTaps, suffix: str, stem: str) -> str:
+def tap_file_text(taps: QuantizedTaps, suffix: str, stem: str) -> str:
     """The text of a .coe or .h file. Its identifiers come from `stem` if that is a valid name."""
     name = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_")
     make = _coe_text if suffix == ".coe" else _header_text
@@ -126,7 +126,8 @@ def _package_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str
     prefix, bits = name.upper(), table.bits
     # A VHDL integer need not hold every 32-bit value, so wider taps are written as bit strings.
     values = (
-        f"to_signed({tap}, {bits})" if bits < 32 else bits_of(tap, bits) for tap in table.integers
+        f"to_signed({tap}, {bits})" if bits < 32 else bit_string(tap, bits)
+        for tap in table.integers
     )
     text = f"""\
 {commented("--", table.header)}
@@ -192,14 +193,14 @@ def _table(taps: QuantizedTaps, name: str, comment: str) -> _Table:
         integers, fraction_bits, design = given.real_integers(), given.fraction_bits, given
     else:
         raise SpecError(
-            f"taps is {shown(taps)}. Give what remezfir.quantize returns, or a FixedFir."
+            f"taps is {format_value(taps)}. Give what remezfir.quantize returns, or a FixedFir."
         )
-    bits = design.bits if design else bits_for(min(integers), max(integers))
+    bits = design.bits if design else signed_width(min(integers), max(integers))
     header = [
         f"{name}: the taps of an FIR filter, written by gr-remezfir.",
-        *quoted(comment),
+        *quote_comment(comment),
         "",
-        *(described_taps(design) if design else []),
+        *(header_lines(design) if design else []),
         f"A tap is its integer, of {bits} bits with the sign, times 2^{-fraction_bits}.",
     ]
     return _Table(integers, bits, fraction_bits, header)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spec import LARGEST, MAX_TAPS, SpecError, one_of, real, shown, warn
+from ..spec import MAX_MAGNITUDE, MAX_TAPS, SpecError, checked_real, format_value, one_of, warn
 from .numerals import is_number, number
 from .reading import ReadError, contents, json_of, text_of
 from .saved import FORMAT, EditedError, saved_design
@@ -49,10 +49,11 @@ class Taps(tuple[Any, ...]):
             raise SpecError(f"It has {len(values):,} taps. Give 1 to {MAX_TAPS:,}.")
         with np.errstate(all="ignore"):
             taps = np.array(values, complex if np.iscomplexobj(values) else float)
-            valid = np.abs(taps) <= LARGEST
+            valid = np.abs(taps) <= MAX_MAGNITUDE
         if not valid.all():
             raise SpecError(
-                f"Tap {valid.argmin()} is {shown(taps[valid.argmin()])}. Give a finite number."
+                f"Tap {valid.argmin()} is {format_value(taps[valid.argmin()])}. Give a finite "
+                "number."
             )
         taps.setflags(write=False)
         self = super().__new__(cls, taps.tolist())
@@ -61,7 +62,7 @@ class Taps(tuple[Any, ...]):
 
     def __mul__(self, factor: Any) -> Taps:
         """Scales the taps, whereas a plain tuple would repeat them."""
-        return Taps(real("The factor of the taps", factor) * self.taps, self.fraction_bits)
+        return Taps(checked_real("The factor of the taps", factor) * self.taps, self.fraction_bits)
 
     __rmul__ = __mul__
 
@@ -96,13 +97,13 @@ def load(path: Any, *, column: str | int | None = None, decimal: str | None = No
     """
     path = checked_path(path)
     decimal = None if decimal is None else one_of("decimal", decimal, (".", ","))
-    with about(path):
-        loaded = parsed(path, column, decimal)
+    with errors_prefixed_with(path):
+        loaded = parse_file(path, column, decimal)
         return spec_in(loaded) if isinstance(loaded, dict) else loaded
 
 
 @contextmanager
-def about(path: Path) -> Iterator[None]:
+def errors_prefixed_with(path: Path) -> Iterator[None]:
     """Puts the file's path before the message of a `SpecError`. A `ReadError` already has it."""
     try:
         yield
@@ -112,7 +113,7 @@ def about(path: Path) -> Iterator[None]:
         raise SpecError(f"{path}: {error}") from None
 
 
-def parsed(path: Path, column: str | int | None = None, decimal: str | None = None) -> Any:
+def parse_file(path: Path, column: str | int | None = None, decimal: str | None = None) -> Any:
     """Like `load`, but returns a spec file's entries as a dict, without making a `Spec` of them."""
     data, suffix = contents(path), path.suffix.lower()
     if data.startswith(b"\x93NUMPY"):
@@ -178,7 +179,7 @@ def _from_json(text: str, column: str | int | None) -> Any:
             return document
         document = document[tap_keys[0]]
     if not isinstance(document, list):
-        raise SpecError(f"It holds {shown(document)}. Give a list of taps, or a spec.")
+        raise SpecError(f"It holds {format_value(document)}. Give a list of taps, or a spec.")
     # Accept a matrix with one row, [[1, 2]], or with one column, [[1], [2]].
     document = document[0] if len(document) == 1 and isinstance(document[0], list) else document
     cells = [
@@ -187,5 +188,7 @@ def _from_json(text: str, column: str | int | None) -> Any:
     ]
     for index, cell in enumerate(cells):
         if not is_number(cell) or "," in cell:
-            raise SpecError(f"Tap {index} is {shown(document[index])}. Give a finite number.")
+            raise SpecError(
+                f"Tap {index} is {format_value(document[index])}. Give a finite number."
+            )
     return Taps([number(cell) for cell in cells])

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..spec import SpecError, items, real, shown
+from ..spec import SpecError, checked_list, checked_real, format_value
 
 # A number with a decimal point or comma. Fortran writes its exponent with a D.
 UNSIGNED = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
@@ -62,8 +62,9 @@ def check_radix(cells: Sequence[str]) -> None:
     padded = next((cell for cell in cells if re.fullmatch(r"[+-]?0\d+", cell)), None)
     if padded or (cells and all(re.fullmatch("[01]{6,}", cell) for cell in cells)):
         raise SpecError(
-            f"{shown(padded or cells[0])} may be binary or hexadecimal, or follow a decimal comma. "
-            "Write decimal numbers with no leading zeros, or make it a .coe file with a radix."
+            f"{format_value(padded or cells[0])} may be binary or hexadecimal, or follow a decimal "
+            "comma. Write decimal numbers with no leading zeros, or make it a .coe file with a "
+            "radix."
         )
 
 
@@ -85,50 +86,53 @@ def check_separators(cells: Iterable[str], decimal: str | None) -> None:
         wrong = points if commas else []
     if wrong:
         raise SpecError(
-            f"{shown(wrong[0])} has another decimal mark than the rest. Use one throughout, and "
-            "no marks between thousands."
+            f"{format_value(wrong[0])} has another decimal mark than the rest. Use one throughout, "
+            "and no marks between thousands."
         )
     # 1,234 is always ambiguous. 1.234 is ambiguous only beside numbers that have no mark.
     for marked, mark in (commas, ","), (points if has_integers else [], r"\."):
         if not decimal and marked and all(re.fullmatch(_GROUPED % mark, cell) for cell in marked):
             raise SpecError(
-                f"{shown(marked[0])} is ambiguous: the mark may be a decimal one, or may group "
-                f"thousands. If it groups them, take it out; if not, give decimal={mark[-1]!r}."
+                f"{format_value(marked[0])} is ambiguous: the mark may be a decimal one, or may "
+                "group thousands. If it groups them, take it out; if not, give "
+                f"decimal={mark[-1]!r}."
             )
 
 
-def quantity(name: str, value: Any) -> float:
+def parse_quantity(name: str, value: Any) -> float:
     """Parses a value such as 48000, "48k", "2.4 MHz", "0,1 dB" or "48_000".
 
     `name` decides which units are allowed, and appears in errors. A gain in decibels is converted
     to a linear gain.
     """
     if not isinstance(value, str):
-        return real(name, value)
+        return checked_real(name, value)
     text = re.sub(r"(?<=\d)[_ '](?=\d{3}(?!\d))", "", value.strip()[:_LONGEST])
     # As on a circuit diagram, 4k7 means 4.7k.
     match = _QUANTITY.fullmatch(re.sub(r"^(\d+)([kM])(\d+)$", r"\1.\3\2", text))
     if not match:
-        raise SpecError(f"{name} is {shown(value)}. Give a number, such as 48000, 48k or 2.4M.")
+        raise SpecError(
+            f"{name} is {format_value(value)}. Give a number, such as 48000, 48k or 2.4M."
+        )
     if re.fullmatch(_GROUPED % ",", match[1]):
         raise SpecError(
-            f"{name} is {shown(value)}, which is ambiguous. Write {match[1].replace(',', '')} or "
-            f"{match[1].replace(',', '.')}."
+            f"{name} is {format_value(value)}, which is ambiguous. Write "
+            f"{match[1].replace(',', '')} or {match[1].replace(',', '.')}."
         )
     # The prefix is added to the decimal exponent, so that 1.1k is exactly 1100.
     digits, _, exponent = match[1].translate(_CANONICAL).lower().partition("e")
     scaled = float(f"{digits}e{int(exponent or 0) + _PREFIXES[match[2]]}")
-    number, unit = real(name, scaled if math.isfinite(scaled) else value), match[3].lower()
+    number, unit = checked_real(name, scaled if math.isfinite(scaled) else value), match[3].lower()
     if unit == "db" and name in ("gain", "gains") and abs(number) < _MOST_GAIN_DB:
         return math.pow(10, number / 20)
     if unit and unit not in next(units for word, units in _UNITS.items() if word in name):
         raise SpecError(
-            f"{name} is {shown(value)}, and is not counted in {match[3]}. Leave that out."
+            f"{name} is {format_value(value)}, and is not counted in {match[3]}. Leave that out."
         )
     return number
 
 
-def quantities(name: str, values: Any, most: int) -> list[float]:
+def parse_quantities(name: str, values: Any, most: int) -> list[float]:
     """Parses up to `most` quantities from a list, a single number, or text such as "8k,10k".
 
     If the text has semicolons, they separate the values, and commas are decimal marks.
@@ -148,4 +152,4 @@ def quantities(name: str, values: Any, most: int) -> list[float]:
         )
     elif isinstance(values, int | float):
         values = [values]
-    return [quantity(name, value) for value in items(name, values, most)]
+    return [parse_quantity(name, value) for value in checked_list(name, values, most)]

@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 
 MAX_FILE_BYTES = 256 << 20  # enough for the longest saved design
 
@@ -109,6 +109,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for key, value in pairs:
         if key in entries and entries[key] != value:
-            raise SpecError(f"{shown(key)} is given twice. Keep one.")
+            raise SpecError(f"{format_value(key)} is given twice. Keep one.")
         entries[key] = value
     return entries

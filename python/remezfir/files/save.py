@@ -11,8 +11,8 @@ import numpy as np
 
 from ..fixed import FixedDesign
 from ..results import Design, Filter, IirDesign, Multistage, later_layer
-from ..spec import SpecError, shown
-from .integer_taps import text_for
+from ..spec import SpecError, format_value
+from .integer_taps import tap_file_text
 from .saved import saved_text
 from .tap_text import SECTIONS_TITLE
 from .writing import checked_path, write_files
@@ -51,7 +51,7 @@ def file_contents(design: Filter, path: Path) -> bytes:
     """What `save` writes, in the format that the path's extension names."""
     if not isinstance(design, Design | IirDesign | Multistage):
         raise SpecError(
-            f"design is {shown(design)}. Give what design, quantize, design_iir or a family "
+            f"design is {format_value(design)}. Give what design, quantize, design_iir or a family "
             "returns."
         )
     suffix = path.suffix.lower()
@@ -69,7 +69,7 @@ def file_contents(design: Filter, path: Path) -> bytes:
     if suffix in OF_INTEGERS:
         if not isinstance(design, FixedDesign):
             raise SpecError(f"{path.name} holds integer taps. Quantise the design first.")
-        return text_for(design, suffix, path.stem).encode()
+        return tap_file_text(design, suffix, path.stem).encode()
     return _csv(design).encode() if suffix == ".csv" else _coefficients(design, suffix)
 
 

@@ -26,14 +26,14 @@ from ..spec import (
     Band,
     Spec,
     SpecError,
-    items,
+    checked_int,
+    checked_list,
+    checked_positive,
+    format_value,
     one_of,
-    positive,
-    shown,
     warn,
-    whole,
 )
-from .curves import FORMS, Curve, curve_of
+from .curves import FORMS, Curve, fit_curve
 from .remeasure import agrees, remeasured, verdict_on
 
 FORMAT = "gr-remezfir"
@@ -45,25 +45,28 @@ _MOST_STAGES = 64
 
 def _float(value: Any) -> float:
     if type(value) not in (int, float) and value not in ("inf", "-inf", "nan"):
-        raise ValueError(f"{shown(value)} is not a number")
+        raise ValueError(f"{format_value(value)} is not a number")
     return float(value)
 
 
 def _floats(values: Any) -> tuple[float, ...]:
-    return tuple(map(_float, items("A list", values, MAX_TAPS + 2)))
+    return tuple(map(_float, checked_list("A list", values, MAX_TAPS + 2)))
 
 
 def _of_type(kind: type) -> Callable[[Any], Any]:
     def checked(value: Any) -> Any:
         if type(value) is not kind:
-            raise ValueError(f"{shown(value)} is no {kind.__name__}")
+            raise ValueError(f"{format_value(value)} is no {kind.__name__}")
         return value
 
     return checked
 
 
 def _counts(values: Any) -> tuple[int, ...]:
-    return tuple(whole("A number", one, 0, MAX_BANDS) for one in items("A list", values, MAX_BANDS))
+    return tuple(
+        checked_int("A number", one, 0, MAX_BANDS)
+        for one in checked_list("A list", values, MAX_BANDS)
+    )
 
 
 _COMMON: dict[str, Callable[[Any], Any]] = {
@@ -72,7 +75,7 @@ _COMMON: dict[str, Callable[[Any], Any]] = {
     "lower_bound": _float,
     "band_errors": _floats,
     "weighted_band_errors": _floats,
-    "iterations": lambda value: whole("iterations", value, 0, 1 << 60),
+    "iterations": lambda value: checked_int("iterations", value, 0, 1 << 60),
     "solved_edges": _floats,
     "hump_db": _float,
 }
@@ -81,8 +84,8 @@ _REAL = _COMMON | {
     "linear_phase": _of_type(bool),
     "delay": lambda value: None if value is None else _float(value),
     "harmless_gain": _float,
-    "remarks": lambda texts: tuple(map(_of_type(str), items("remarks", texts, 100))),
-    "arms": lambda value: None if value is None else whole("arms", value, 1, MAX_TAPS),
+    "remarks": lambda texts: tuple(map(_of_type(str), checked_list("remarks", texts, 100))),
+    "arms": lambda value: None if value is None else checked_int("arms", value, 1, MAX_TAPS),
     "start": _of_type(str),
     "extended_precision": _of_type(bool),
     "transition_peaks": lambda peaks: tuple(TransitionPeak(*_floats(one)) for one in peaks),
@@ -166,7 +169,7 @@ def spec_as_json(spec: Spec) -> dict[str, Any]:
         if not callable(given):
             return json_value(given)
         own = isinstance(given, Curve) and (given.lo, given.hi) == (band.lo, band.hi)
-        curve = given if own else curve_of(sample, band.lo, band.hi, relative)
+        curve = given if own else fit_curve(sample, band.lo, band.hi, relative)
         return {
             "curve": curve.form,
             "ends": json_value(curve.ends),
@@ -197,8 +200,8 @@ def saved_design(entries: dict[str, Any]) -> Design | IirDesign | Multistage:
     version = entries.get("version")
     if version not in (VERSION, str(VERSION)):
         raise SpecError(
-            f"Its format's version is {shown(version)}, and this release reads {VERSION}. Upgrade "
-            "gr-remezfir."
+            f"Its format's version is {format_value(version)}, and this release reads {VERSION}. "
+            "Upgrade gr-remezfir."
         )
     try:
         if entries["type"] == _CHAIN:
@@ -221,16 +224,16 @@ def saved_design(entries: dict[str, Any]) -> Design | IirDesign | Multistage:
 
 def _chain(entries: dict[str, Any]) -> Multistage:
     stages = []
-    for number, stage in enumerate(items("stages", entries["stages"], _MOST_STAGES), 1):
+    for number, stage in enumerate(checked_list("stages", entries["stages"], _MOST_STAGES), 1):
         try:
             design = _with_true_figures(_design(stage), stage)
         except EditedError:
             raise ValueError(f"the taps of stage {number} have been changed") from None
         if not isinstance(design, Design) or design.spec.two_sided:
             raise ValueError(f"stage {number} is not a real FIR filter")
-        stages.append((whole("A stage's factor", stage["factor"], 1, MAX_FACTOR), design))
+        stages.append((checked_int("A stage's factor", stage["factor"], 1, MAX_FACTOR), design))
     limits = (
-        None if entries[name] is None else positive(name, entries[name])
+        None if entries[name] is None else checked_positive(name, entries[name])
         for name in ("ripple_db", "atten_db")
     )
     chain = Multistage(stages, _of_type(bool)(entries["interpolating"]), *limits)
@@ -320,7 +323,7 @@ def _spec(entries: dict[str, Any]) -> Spec:
 
         return Band(lo, hi, shape(gain), weight=shape(weight), **limits)
 
-    bands = [band_of(**one) for one in items("bands", entries["bands"], MAX_BANDS)]
+    bands = [band_of(**one) for one in checked_list("bands", entries["bands"], MAX_BANDS)]
     options = {name: entries[name] for name in ("kind", "transitions", "forced")}
     return Spec(entries["fs"], bands, **options)
 
@@ -328,7 +331,7 @@ def _spec(entries: dict[str, Any]) -> Spec:
 def _values(values: Any, most: int = MAX_TAPS) -> tuple[Any, ...]:
     return tuple(
         complex(_float(one["re"]), _float(one["im"])) if isinstance(one, dict) else _float(one)
-        for one in items("A list", values, most)
+        for one in checked_list("A list", values, most)
     )
 
 

@@ -7,8 +7,19 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..spec import MAX_BANDS, OPTIONS, Band, Form, Option, Shape, SpecError, by_name, items, shown
-from .numerals import quantities, quantity
+from ..spec import (
+    MAX_BANDS,
+    OPTIONS,
+    Band,
+    Form,
+    Option,
+    Shape,
+    SpecError,
+    by_name,
+    checked_list,
+    format_value,
+)
+from .numerals import parse_quantities, parse_quantity
 
 # Entries with these names are notes for people, and are passed over.
 _NOTES = (
@@ -45,14 +56,14 @@ def known_word(what: str, given: Any, known: Mapping[str, Option | Shape]) -> st
         return by_word[word]
     near = difflib.get_close_matches(word[:99], by_word, 1, 0.7)
     remedy = f"Did you mean {by_word[near[0]]}?" if near else f"Use {', '.join(known)}."
-    raise SpecError(f"{shown(given)} is not a known {what}. {remedy}")
+    raise SpecError(f"{format_value(given)} is not a known {what}. {remedy}")
 
 
 def entries_of(given: Any, known: Mapping[str, Option]) -> dict[str, Any]:
     """A file's entries under their proper names, and out of any sections that they were put in."""
     if not isinstance(given, Mapping):
         raise SpecError(
-            f"{shown(given)} is not a table. Give names with values, such as fs = 48000."
+            f"{format_value(given)} is not a table. Give names with values, such as fs = 48000."
         )
     found: dict[str, Any] = {}
     for key, value in given.items():
@@ -77,36 +88,40 @@ def _value(option: Option, given: Any) -> Any:
         case Form.NUMBER_OR_AUTO if word_of(given) == "auto":
             return None
         case Form.NUMBER | Form.NUMBER_OR_AUTO:
-            number = quantity(name, given)
+            number = parse_quantity(name, given)
             return int(number) if number.is_integer() and abs(number) <= 2**64 else number
         case Form.NUMBERS:
-            return quantities(name, given, 2 * MAX_BANDS)
+            return parse_quantities(name, given, 2 * MAX_BANDS)
         case Form.NUMBER_OR_PAIR:
-            numbers = quantities(name, given, 99)
+            numbers = parse_quantities(name, given, 99)
             return numbers[0] if len(numbers) == 1 else numbers
         case Form.WORD:
             choices = {word_of(choice): choice for choice in option.choices}
             return choices.get(word_of(given), str(given).strip().lower().replace("-", "_"))
         case Form.FLAG:
             if word_of(given) not in ("true", "yes", "1", "false", "no", "0"):
-                raise SpecError(f"{name} is {shown(given)}. Give true or false.")
+                raise SpecError(f"{name} is {format_value(given)}. Give true or false.")
             return word_of(given) in ("true", "yes", "1")
         case Form.POINTS:
             return _forced(given)
         case Form.BANDS:
-            return [_band(one) for one in items(name, given, MAX_BANDS)]
+            return [_band(one) for one in checked_list(name, given, MAX_BANDS)]
 
 
 def _band(given: Any) -> Band:
     entries = entries_of(given, _BAND_OPTIONS)
-    edges = quantities("edges", entries.pop("edges", []), 99)
-    edges += [quantity(key, entries.pop(key)) for key in ("lo", "hi") if key in entries]
+    edges = parse_quantities("edges", entries.pop("edges", []), 99)
+    edges += [parse_quantity(key, entries.pop(key)) for key in ("lo", "hi") if key in entries]
     if len(edges) != 2 or ("gain" not in entries and "atten_db" not in entries):
-        raise SpecError(f"A band is {shown(given)}. Give it lo, hi and gain.")
+        raise SpecError(f"A band is {format_value(given)}. Give it lo, hi and gain.")
     gain = entries.pop("gain", 0)
-    gain = quantities("gain", gain, 99) if isinstance(gain, list) else quantity("gain", gain)
+    gain = (
+        parse_quantities("gain", gain, 99)
+        if isinstance(gain, list)
+        else parse_quantity("gain", gain)
+    )
     return Band(
-        edges[0], edges[1], gain, **{key: quantity(key, one) for key, one in entries.items()}
+        edges[0], edges[1], gain, **{key: parse_quantity(key, one) for key, one in entries.items()}
     )
 
 
@@ -114,5 +129,7 @@ def _forced(given: Any) -> list[tuple[float, ...]]:
     """A table, pairs, or text such as "0:1,50:0"."""
     if isinstance(given, str):
         given = [pair.split(":") for pair in re.split("[,;]", given)]
-    pairs = items("forced", iter(given.items()) if isinstance(given, Mapping) else given, 1000)
-    return [tuple(quantities("forced", pair, 99)) for pair in pairs]
+    pairs = checked_list(
+        "forced", iter(given.items()) if isinstance(given, Mapping) else given, 1000
+    )
+    return [tuple(parse_quantities("forced", pair, 99)) for pair in pairs]

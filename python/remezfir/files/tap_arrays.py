@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spec import MAX_TAPS, SpecError, shown
+from ..spec import MAX_TAPS, SpecError, format_value
 
 # scipy's reader can crash on a damaged file, so this program runs it in a separate process. It
 # converts a .mat file on stdin to an .npz file on stdout, with up to 16 numeric variables. Structs
@@ -52,7 +52,7 @@ def npy_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
     except SpecError:
         raise
     except Exception as error:  # a damaged header can raise nearly anything
-        raise SpecError(f"It is a damaged .npy file: {shown(str(error))}.") from None
+        raise SpecError(f"It is a damaged .npy file: {format_value(str(error))}.") from None
 
 
 def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
@@ -78,8 +78,8 @@ def mat_taps(data: bytes, column: str | int | None) -> NDArray[Any]:
         chosen = [name for name, values in arrays.items() if values.size != 1] or list(arrays)
     if len(chosen) != 1 or not arrays[chosen[0]].size:
         raise SpecError(
-            f"Its variables are {shown(list(arrays))}. Give the name of the taps as column. They "
-            f"must be a plain vector of up to {MAX_TAPS:,}, and in no struct."
+            f"Its variables are {format_value(list(arrays))}. Give the name of the taps as column. "
+            f"They must be a plain vector of up to {MAX_TAPS:,}, and in no struct."
         )
     if chosen[0].lower() == "sos":
         raise SpecError("It holds an IIR filter's sections. Only FIR taps are read.")

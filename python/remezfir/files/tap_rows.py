@@ -10,7 +10,7 @@ import re
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 from .numerals import is_number, number
 
 # The headings and labels that mean taps, in lower case.
@@ -44,7 +44,7 @@ class Row(NamedTuple):
         """An error that names the line and its first cell that is not a number."""
         cell = next((cell for cell in self.cells if not is_number(cell)), self.cells[-1])
         return SpecError(
-            f"Line {self.line} has {shown(cell) if cell else 'an empty cell'}. {remedy}"
+            f"Line {self.line} has {format_value(cell) if cell else 'an empty cell'}. {remedy}"
         )
 
 
@@ -93,8 +93,8 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         leading = re.search(r"(?<![\d.eE+-])[+-]?0,0\d+,", unquoted)
         if leading and "." not in unquoted and decimal != ".":
             raise SpecError(
-                f"{shown(leading[0])} has commas both as decimal marks and between numbers. Put "
-                "semicolons between the numbers."
+                f"{format_value(leading[0])} has commas both as decimal marks and between numbers. "
+                "Put semicolons between the numbers."
             )
         return ","
     # Each word is now a valid number with a decimal comma, but "1,5" could also be two integers.
@@ -118,7 +118,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     ):
         return ","
     raise SpecError(
-        f"{shown(','.join(pairs[0]))} is ambiguous: it may be one number or two. Give "
+        f"{format_value(','.join(pairs[0]))} is ambiguous: it may be one number or two. Give "
         "decimal=',' or decimal='.', and take out any marks between thousands."
     )
 
@@ -205,8 +205,8 @@ def _without_labels(rows: list[Row], column: str | int | None) -> list[Row]:
     tap_rows = named or [row for row in labelled if len(row.cells) > 2]
     if len(tap_rows) > 1:
         raise SpecError(
-            f"It has the rows {shown([row.cells[0] for row in tap_rows])}. Keep one, or give its "
-            "name as column."
+            f"It has the rows {format_value([row.cells[0] for row in tap_rows])}. Keep one, or "
+            "give its name as column."
         )
     if not tap_rows:
         return rows
@@ -234,7 +234,7 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
             raise row.error("Give every tap a decimal number, and put # before a remark.")
         if width and index < first and _is_word_then_numbers(row, width):
             raise SpecError(
-                f"Line {row.line}, {shown(row.text)}, may be a title or a tap. Put # before "
+                f"Line {row.line}, {format_value(row.text)}, may be a title or a tap. Put # before "
                 "a title."
             )
     if not numeric:

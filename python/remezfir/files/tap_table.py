@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..spec import SpecError, shown, warn
+from ..spec import SpecError, format_value, warn
 from .numerals import check_radix, check_separators, number
 from .tap_rows import NAMES_OF_TAPS, Row, is_index, rows_of
 
@@ -43,7 +43,9 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
             and any(re.fullmatch(pattern, name) for pattern in (NAMES_OF_TAPS, *_COMPLEX_PARTS))
             and len(header) < 4
         ):
-            raise SpecError(f"The column {shown(name)} has no values. Give every tap a number.")
+            raise SpecError(
+                f"The column {format_value(name)} has no values. Give every tap a number."
+            )
     # A single row is the list of taps, unless it is a table of one tap under two headings.
     if len(body) == 1 and not (len(header) == len(used) == 2):
         if used[-1] - used[0] >= len(used):
@@ -100,7 +102,9 @@ def _select_taps(columns: list[list[Any]], names: list[str], column: str | int |
     if len(columns) == 1 and column in (None, 0, names[0]):
         taps = columns[0]
         if len(taps) > 2 and re.fullmatch(_INDEX, names[0]) and is_index(taps):
-            raise SpecError(f"It has only the index, {shown(names[0])}. Add a column of taps.")
+            raise SpecError(
+                f"It has only the index, {format_value(names[0])}. Add a column of taps."
+            )
         if len(taps) > 3 and taps[0] == len(taps) - 1 and max(map(abs, taps[1:])) < 2:
             raise SpecError(
                 f"The first number, {len(taps) - 1}, may be a tap or their count. Take a count out."
@@ -113,7 +117,8 @@ def _select_taps(columns: list[list[Any]], names: list[str], column: str | int |
     for k in column_numbers:
         if k not in index_columns and re.fullmatch(_INDEX, names[k]):
             raise SpecError(
-                f"The column {shown(names[k])} skips or repeats a number. Give every tap once."
+                f"The column {format_value(names[k])} skips or repeats a number. Give every tap "
+                "once."
             )
     candidates = [k for k in column_numbers if k not in index_columns[:1]]
     real_columns, imag_columns, tap_columns = [
@@ -140,8 +145,8 @@ def _select_taps(columns: list[list[Any]], names: list[str], column: str | int |
         candidates = tap_columns
     if len(candidates) != 1:
         raise SpecError(
-            f"It has the columns {shown([names[k] or k for k in column_numbers])}, and which holds "
-            "the taps is ambiguous. Give its name or number as column; or head two of them 'real' "
-            "and 'imag'."
+            f"It has the columns {format_value([names[k] or k for k in column_numbers])}, and "
+            "which holds the taps is ambiguous. Give its name or number as column; or head two of "
+            "them 'real' and 'imag'."
         )
     return [columns[candidates[0]][row] for row in order]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..spec import MAX_TAPS, SpecError, shown
+from ..spec import MAX_TAPS, SpecError, format_value
 from .numerals import check_radix, is_number, number, with_complex_joined
 from .tap_table import table_taps
 
@@ -55,7 +55,7 @@ def text_taps(text: str, column: str | int | None, decimal: str | None) -> list[
         raise SpecError(f"Line {_line_of(text, error.start())} has {error[0]}. Give it a number.")
     # Octave's text format starts each variable with such a line.
     if len(names := re.findall(r"(?m)^# name: (\w+)", text)) > 1:
-        raise SpecError(f"It holds {shown(names)}. Save the taps alone, or with save -v7.")
+        raise SpecError(f"It holds {format_value(names)}. Save the taps alone, or with save -v7.")
     if text.startswith(SECTIONS_TITLE):
         raise SpecError("It holds an IIR filter's sections. Only FIR taps are read.")
     text = re.sub(r"(?m)^>>.*", "", text)  # commands at a MATLAB or Python prompt
@@ -89,7 +89,7 @@ def _line_of(text: str, offset: int) -> int:
 def _numbers(words: list[str]) -> list[Any]:
     for index, word in enumerate(words):
         if not is_number(word):
-            raise SpecError(f"Tap {index} is {shown(word)}. Give a decimal number.")
+            raise SpecError(f"Tap {index} is {format_value(word)}. Give a decimal number.")
     return [number(word) for word in words]
 
 
@@ -112,17 +112,17 @@ def _coe_taps(text: str) -> list[Any]:
         key, _, value = statement.partition("=")
         key = "".join(key.lower().split()[-1:]).replace("memory_initialization_", "")
         if key in fields and key:
-            raise SpecError(f"{shown(key)} is given twice. Keep one.")
+            raise SpecError(f"{format_value(key)} is given twice. Keep one.")
         fields[key] = value.strip()
     words = fields.get("coefdata", fields.get("vector", "")).replace(",", " ").split()
     radix, width = fields.get("radix"), fields.get("coefficient_width", "")
     if radix == "10":
         return _numbers(words)
     if radix not in ("2", "16"):
-        raise SpecError(f"Its radix is {shown(radix)}. Give 'radix = 10;', or 2 or 16.")
+        raise SpecError(f"Its radix is {format_value(radix)}. Give 'radix = 10;', or 2 or 16.")
     for word in words:
         if not re.fullmatch("[01]{1,64}" if radix == "2" else "[0-9a-fA-F]{1,16}", word):
-            raise SpecError(f"{shown(word)} is no number of up to 64 bits in radix {radix}.")
+            raise SpecError(f"{format_value(word)} is no number of up to 64 bits in radix {radix}.")
     values, lengths = [int(word, int(radix)) for word in words], {len(word) for word in words}
     bits_used = max(values, default=0).bit_length()
     bits = max(lengths, default=1) * (4 if radix == "16" else 1)
@@ -188,7 +188,9 @@ def _list_taps(text: str, column: str | int | None) -> list[Any] | None:
     chosen = [entry for entry in lists if column is None or entry.name == column]
     if len(chosen) != 1:
         names = [entry.name for entry in lists]
-        raise SpecError(f"It has the lists {shown(names)}. Keep one, or give its name as column.")
+        raise SpecError(
+            f"It has the lists {format_value(names)}. Keep one, or give its name as column."
+        )
     name, body, before, after = chosen[0]
     changes = re.findall(rf"(?m)(?:^|;)[ \t]*{name}(?:[(\[].{{0,40}}[)\]])? *[-+*/]?=", text)
     if len(changes) > 1:
@@ -197,12 +199,12 @@ def _list_taps(text: str, column: str | int | None) -> list[Any] | None:
         r"\s*(?:\.?'|\.T)?\s*(?:[;,].*)?", after
     ):
         raise SpecError(
-            f"The list is part of an expression, {shown(before + '[...]' + after)}, and no code is "
-            "run. Save its values."
+            f"The list is part of an expression, {format_value(before + '[...]' + after)}, and no "
+            "code is run. Save its values."
         )
     if gap := re.search(r",\s*,", body):
         raise SpecError(
-            f"A tap is missing after {shown(body[: gap.start()][-20:])}. Give it a number."
+            f"A tap is missing after {format_value(body[: gap.start()][-20:])}. Give it a number."
         )
     rows = [re.sub(r"[\[(,]", " ", row).split() for row in re.split(r"[;\])]", body)]
     rows = [row for row in rows if row]

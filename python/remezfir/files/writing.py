@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 
 Folder = str | os.PathLike[str]
 
@@ -26,7 +26,7 @@ def checked_path(path: Folder, name: str = "path", example: str = '"fir.json"') 
     """Checks a path, and expands `~`. `name` and `example` are for the error message."""
     text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
     if not isinstance(text, str) or not text or "\0" in text:
-        raise SpecError(f"{name} is {shown(path)}. Give a path, such as {example}.")
+        raise SpecError(f"{name} is {format_value(path)}. Give a path, such as {example}.")
     return Path(os.path.expanduser(text))
 
 

@@ -11,11 +11,11 @@ These terms are used throughout the package:
 
 from .adder_graph import adder_graph, trailing_zeros
 from .few_adders.search import multiplierless
-from .fir import MAX_RATE, FixedFir, bits_for
+from .fir import MAX_RATE, FixedFir, signed_width
 from .format import Format
 from .quantize import quantize
 from .quantize_taps import quantize_taps
-from .result import FixedDesign, IntegerTaps, described_taps
+from .result import FixedDesign, IntegerTaps, header_lines
 from .tradeoffs import tradeoffs
 
 __all__ = ["FixedDesign", "FixedFir", "Format", "multiplierless", "quantize", "tradeoffs"]

@@ -96,7 +96,7 @@ class Chooser:
         rounded_taps = rounded.half_taps * self._word.step / rounded.gain
         for forced in self._forced.relaxations(rounded_taps):
             make_problem = partial(TapProblem, self._layout, self._real_taps, self._word, forced)
-            worst = make_problem(self._baseline_gain).worst
+            worst = make_problem(self._baseline_gain).max_useful_level
             search_budget = budget.part(0, _SEARCH_PROGRESS) if exact else budget
             best = self._search_gains(make_problem, rounded, search_budget)
             # A point that integers can only approximate is not worth more error than rounding has.
@@ -152,7 +152,7 @@ class Chooser:
         best = rounded._replace(level=self._level(free_gain_problem, rounded))
         ends = np.cumsum([0] + [effort + _RANGE_OVERHEAD for _, effort in problems])
         for index, (problem, effort) in enumerate(problems):
-            if best.level > budget.good_enough:
+            if best.level > budget.target_level:
                 begin, end = ends[index : index + 2] / ends[-1]
                 part = budget.part(begin, end, effort=effort * budget.effort)
                 candidate = _at_best_gain(
@@ -170,7 +170,7 @@ class Chooser:
         if self._layout.problem.forced:
             # Integers may miss a forced point slightly, and so have less error than the real taps.
             unforced = self._layout.problem._replace(forced=[]).solve(len(self._design))
-            problem.floor = min(problem.floor, unforced.lower_bound)
+            problem.real_level = min(problem.real_level, unforced.lower_bound)
         candidate = IntegerPoint(problem.point(best.half_taps), best.level)
         proof = prove_optimum(
             problem,

@@ -13,11 +13,20 @@ from numpy.typing import ArrayLike, NDArray
 from ..bindings import core
 from ..numerics import checked_fraction_bits
 from ..results import Design
-from ..spec import MAX_TAPS, Spec, SpecError, array_of, items, one_of, shown, whole
+from ..spec import (
+    MAX_TAPS,
+    Spec,
+    SpecError,
+    array_of,
+    checked_int,
+    checked_list,
+    format_value,
+    one_of,
+)
 from .adder_graph import trailing_zeros
 from .cheapest import cheapest
 from .format import MAX_FORMAT_BITS, Format
-from .result import FixedDesign, IntegerTaps, described_taps
+from .result import FixedDesign, IntegerTaps, header_lines
 
 ROUNDINGS = ("nearest", "truncate", "convergent")
 MAX_RATE = 1 << 16
@@ -86,8 +95,8 @@ class FixedFir:
         self.__dict__.update(
             design=design if isinstance(design, FixedDesign) else None,
             input=input,
-            decimation=whole("decimation", decimation, 1, MAX_RATE),
-            interpolation=whole("interpolation", interpolation, 1, MAX_RATE),
+            decimation=checked_int("decimation", decimation, 1, MAX_RATE),
+            interpolation=checked_int("interpolation", interpolation, 1, MAX_RATE),
             rounding=one_of("rounding", rounding, ROUNDINGS),
             integers=integers,
             tap_fraction_bits=fraction_bits,
@@ -162,7 +171,7 @@ class FixedFir:
     @property
     def accumulator_bits(self) -> int:
         """The width, including the sign bit, of an accumulator that cannot overflow."""
-        return bits_for(*self.sum_range)
+        return signed_width(*self.sum_range)
 
     @property
     def shift(self) -> int:
@@ -252,8 +261,8 @@ class FixedFir:
         'Length: 3 taps of 3 bits (2 fractional)'
         """
         if self.design:
-            return [*described_taps(self.design), *self._format_lines()]
-        bits = bits_for(min(self.integers), max(self.integers))
+            return [*header_lines(self.design), *self._format_lines()]
+        bits = signed_width(min(self.integers), max(self.integers))
         taps = f"{len(self.integers)} taps of {bits} bits ({self.tap_fraction_bits} fractional)"
         return [f"Length: {taps}", *self._format_lines()]
 
@@ -292,7 +301,7 @@ class FixedFir:
     def _exact_output(self) -> Format:
         """The narrowest format that holds every sum with no rounding or saturation."""
         zero_bits = self._zero_low_bits
-        bits = bits_for(*(total >> zero_bits for total in self.sum_range))
+        bits = signed_width(*(total >> zero_bits for total in self.sum_range))
         if bits > MAX_FORMAT_BITS:
             raise SpecError(
                 f"The exact output needs {bits} bits, and the limit is {MAX_FORMAT_BITS}. Give an "
@@ -323,7 +332,7 @@ class FixedFir:
         return (total + offset - down_on_tie) >> self.shift
 
 
-def bits_for(lowest: int, highest: int) -> int:
+def signed_width(lowest: int, highest: int) -> int:
     """The width of the shortest two's complement word that holds both integers."""
     return 1 + max(highest, -lowest - 1, 0).bit_length()
 
@@ -331,7 +340,9 @@ def bits_for(lowest: int, highest: int) -> int:
 def _check_formats(input: Format, output: Format | None) -> None:
     for name, value in ("input", input), ("output", input if output is None else output):
         if not isinstance(value, Format):
-            raise SpecError(f"{name} is {shown(value)}. Give a Format, such as Format(16, 15).")
+            raise SpecError(
+                f"{name} is {format_value(value)}. Give a Format, such as Format(16, 15)."
+            )
 
 
 def _taps_of(design: Any, fraction_bits: int | None) -> tuple[tuple[int, ...], int]:
@@ -339,20 +350,20 @@ def _taps_of(design: Any, fraction_bits: int | None) -> tuple[tuple[int, ...], i
     if isinstance(design, FixedDesign):
         if fraction_bits not in (None, design.fraction_bits):
             raise SpecError(
-                f"tap_fraction_bits is {shown(fraction_bits)}, but the design has "
+                f"tap_fraction_bits is {format_value(fraction_bits)}, but the design has "
                 f"{design.fraction_bits}. Leave it out."
             )
         return design.real_integers(), design.fraction_bits
     if isinstance(design, Design) or fraction_bits is None:
         raise SpecError(
-            f"design is {shown(design)}. Give what remezfir.quantize returns, or integers and "
-            "their tap_fraction_bits."
+            f"design is {format_value(design)}. Give what remezfir.quantize returns, or integers "
+            "and their tap_fraction_bits."
         )
-    taps = items("The taps", design, MAX_TAPS)
+    taps = checked_list("The taps", design, MAX_TAPS)
     if not taps:
         raise SpecError("There are no taps. Give at least one.")
     python_numbers = (int(tap) if isinstance(tap, np.integer) else tap for tap in taps)
-    integers = tuple(whole("A tap", tap, -(2**63), 2**63 - 1) for tap in python_numbers)
+    integers = tuple(checked_int("A tap", tap, -(2**63), 2**63 - 1) for tap in python_numbers)
     return integers, checked_fraction_bits(fraction_bits)
 
 
@@ -364,13 +375,13 @@ def _checked_samples(integers: ArrayLike, word: Format) -> NDArray[Any]:
     )
     if not all_integers or samples.ndim == 0 or samples.shape[1:] not in ((), (2,)):
         raise SpecError(
-            f"The input is {shown(integers)}. Give integers of up to 64 bits, or (I, Q) pairs of "
-            "them; Format.integers makes those from values."
+            f"The input is {format_value(integers)}. Give integers of up to 64 bits, or (I, Q) "
+            "pairs of them; Format.integers makes those from values."
         )
     for end in (samples.min(), samples.max()) if samples.size else ():
         if not word.lowest <= int(end) <= word.highest:
             raise SpecError(
-                f"The input holds {shown(end)}, but {word.bits} bits run from {word.lowest} to "
-                f"{word.highest}. Scale it, or give a wider input format."
+                f"The input holds {format_value(end)}, but {word.bits} bits run from {word.lowest} "
+                f"to {word.highest}. Scale it, or give a wider input format."
             )
     return samples

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..numerics import checked_fraction_bits
-from ..spec import SpecError, array_of, shown, whole
+from ..spec import SpecError, array_of, checked_int, format_value
 
 MAX_FORMAT_BITS = 64
 
@@ -36,7 +36,7 @@ class Format:
 
     def __post_init__(self) -> None:
         self.__dict__.update(
-            bits=whole("A format's bits", self.bits, 1, MAX_FORMAT_BITS),
+            bits=checked_int("A format's bits", self.bits, 1, MAX_FORMAT_BITS),
             fraction_bits=checked_fraction_bits(self.fraction_bits),
         )
 
@@ -79,7 +79,7 @@ class Format:
         """
         array = array_of(values)
         if array.dtype.kind not in "iufc" or np.isnan(array).any():
-            raise SpecError(f"values is {shown(values)}. Give numbers, and no NaN.")
+            raise SpecError(f"values is {format_value(values)}. Give numbers, and no NaN.")
         if array.dtype.kind == "c":
             array = np.stack([array.real, array.imag], axis=-1)
         if array.dtype.kind in "iu":  # float64 would lose the low bits of large integers

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..minimax import as_solved
+from ..minimax import with_solved_spec
 from ..numerics import (
     MAX_BITS,
     MIN_BITS,
@@ -20,13 +20,13 @@ from ..numerics import (
     progress_between,
 )
 from ..results import Design, fir_against, symmetric_errors
-from ..spec import MAX_TAPS, OPTIONS, DesignError, SpecError, one_of, positive, shown
+from ..spec import MAX_TAPS, OPTIONS, DesignError, SpecError, checked_positive, format_value, one_of
 from .choice import Choice, Chooser
 from .format import Format
+from .general_taps import MAX_ASYMMETRIC_TAPS, is_real_symmetric, quantise_unmirrored
 from .layout import Layout
+from .restore_shape import is_spoilt, restore_shape
 from .result import FixedDesign, fixed_design
-from .shape import is_spoilt, restore_shape
-from .unmirrored import MAX_UNMIRRORED_TAPS, mirrored, quantise_unmirrored
 from .word import finest_word, full_scale_gain
 
 METHODS = OPTIONS["method"].choices
@@ -69,18 +69,18 @@ class Quantiser:
         self._method = one_of("method", method, METHODS)
         self._budget = checked_budget(effort, seed)
         if isinstance(gain, str) and gain != "free":
-            raise SpecError(f'gain is {shown(gain)}. Give a number above zero, or "free".')
-        self.gain = None if isinstance(gain, str) else positive("gain", gain, ', or "free"')
+            raise SpecError(f'gain is {format_value(gain)}. Give a number above zero, or "free".')
+        self.gain = None if isinstance(gain, str) else checked_positive("gain", gain, ', or "free"')
         if time_limit is not None and method != "exact":
             raise SpecError(
-                f'time_limit is {shown(time_limit)}, but only method="exact" has one. Set effort '
-                "instead: it counts work, so that results repeat."
+                f'time_limit is {format_value(time_limit)}, but only method="exact" has one. Set '
+                "effort instead: it counts work, so that results repeat."
             )
         self.most_taps = MAX_TAPS if method == "round" else MAX_SEARCHED_TAPS
         self._seconds = math.inf
         if method == "exact" and not (isinstance(time_limit, float) and time_limit == math.inf):
             seconds = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-            self._seconds = min(positive("time_limit", seconds), _LONGEST_TIME_LIMIT)
+            self._seconds = min(checked_positive("time_limit", seconds), _LONGEST_TIME_LIMIT)
 
     def check_length(self, numtaps: int) -> None:
         if numtaps > self.most_taps:
@@ -97,7 +97,7 @@ class Quantiser:
         words.
         """
         taps = design.taps.view(float) * (self.gain or 1)
-        if not mirrored(design):
+        if not is_real_symmetric(design):
             return finest_word(np.abs(taps), bits)
         word = finest_word(taps, bits)
         finer = Format(bits, word.fraction_bits + 1)
@@ -105,7 +105,7 @@ class Quantiser:
             return word
         if not taps.any() or full_scale_gain(finer, taps) < _LEAST_CLIPPED_FRACTION:
             return word
-        design = as_solved(design)
+        design = with_solved_spec(design)
         layout = Layout(design)
         if layout.pinned_centre:
             return word
@@ -122,21 +122,21 @@ class Quantiser:
         design: Design,
         word: Format,
         on_progress: OnProgress = ignore_progress,
-        good_enough: float = 0.0,
+        target_level: float = 0.0,
     ) -> FixedDesign:
-        """Quantises `design` to `word`. The search stops early at the level `good_enough`.
+        """Quantises `design` to `word`. The search stops early at the level `target_level`.
 
         If the first result gives up a passband or has a new hump, the search runs again with more
-        constraints: see shape.py.
+        constraints: see restore_shape.py.
         """
 
         def search(modified: Design, on_progress: OnProgress = ignore_progress) -> FixedDesign:
-            result = self._quantise_once(modified, word, on_progress, good_enough)
+            result = self._quantise_once(modified, word, on_progress, target_level)
             return result if modified is design else _remeasure(result, design, modified is solved)
 
-        solved = as_solved(design)
+        solved = with_solved_spec(design)
         result = search(solved, on_progress)
-        if self._method == "round" or (good_enough and not result.meets_spec):
+        if self._method == "round" or (target_level and not result.meets_spec):
             return result
         if not is_spoilt(result):
             return result
@@ -150,21 +150,21 @@ class Quantiser:
         if not is_clipped or (coarser := finest_word(np.abs(scaled), word.bits)) == word:
             return repair_shape()
         # Clipping the largest tap may be what spoils the shape, so try a word that it fits.
-        unclipped = self.quantise(design, coarser, good_enough=good_enough)
+        unclipped = self.quantise(design, coarser, target_level=target_level)
         if unclipped.meets_spec or not result.meets_spec:
             return unclipped
         clipped = repair_shape()
         return clipped if clipped.meets_spec and not clipped.hump_db else unclipped
 
     def _quantise_once(
-        self, design: Design, word: Format, on_progress: OnProgress, good_enough: float
+        self, design: Design, word: Format, on_progress: OnProgress, target_level: float
     ) -> FixedDesign:
         """Runs the method once, with no check on the filter's shape."""
-        if not mirrored(design):
+        if not is_real_symmetric(design):
             return self._quantise_unmirrored(
                 design,
                 word,
-                replace(self._budget, good_enough=good_enough, on_progress=on_progress),
+                replace(self._budget, target_level=target_level, on_progress=on_progress),
             )
         layout = Layout(design)
         chooser = Chooser(design, layout, word, self.gain if design.taps.any() else self.gain or 1)
@@ -173,7 +173,7 @@ class Quantiser:
             return rounded
         deadline = time.monotonic() + self._seconds
         budget = replace(
-            self._budget, good_enough=good_enough, deadline=deadline, on_progress=on_progress
+            self._budget, target_level=target_level, deadline=deadline, on_progress=on_progress
         )
         choice = chooser.search(budget, exact=self._method == "exact")
         if choice is None:
@@ -192,11 +192,11 @@ class Quantiser:
 
     def _quantise_unmirrored(self, design: Design, word: Format, budget: Budget) -> FixedDesign:
         """Quantises taps that are complex or not symmetric, for which fewer options exist."""
-        can_search = self._method == "lattice" and len(design) <= MAX_UNMIRRORED_TAPS
+        can_search = self._method == "lattice" and len(design) <= MAX_ASYMMETRIC_TAPS
         if self.gain is None or not (can_search or self._method == "round"):
             raise SpecError(
                 "Taps that are complex or not symmetric take a fixed gain, and no exact method; "
-                f"the lattice search takes {MAX_UNMIRRORED_TAPS} of them. "
+                f"the lattice search takes {MAX_ASYMMETRIC_TAPS} of them. "
                 + ("Give a number for gain." if self.gain is None else 'Use method="round".')
             )
         return quantise_unmirrored(design, word, self.gain, self._method, budget)
@@ -207,7 +207,7 @@ class Quantiser:
         """Searches in `bits` bits until the spec is met. If it is not, returns the best attempt."""
         try:
             return self.quantise(
-                design, self.choose_word(design, bits), on_progress, good_enough=MEETS_SPEC_LEVEL
+                design, self.choose_word(design, bits), on_progress, target_level=MEETS_SPEC_LEVEL
             )
         except DesignError as error:
             if not isinstance(error.best, FixedDesign):

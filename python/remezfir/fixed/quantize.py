@@ -13,7 +13,7 @@ from ..numerics import (
     progress_display,
 )
 from ..results import Design, raise_or_warn
-from ..spec import DesignError, SpecError, shown
+from ..spec import DesignError, SpecError, format_value
 from .format import Format
 from .quantiser import Quantiser
 from .result import FixedDesign
@@ -100,8 +100,8 @@ def quantize(
     fraction_bits = None if fraction_bits is None else checked_fraction_bits(fraction_bits)
     if not isinstance(design, Design):
         raise SpecError(
-            f"design is {shown(design)}. Give what remezfir.design or remezfir.firpm returns, "
-            "itself and not its `taps`: the search needs the bands."
+            f"design is {format_value(design)}. Give what remezfir.design or remezfir.firpm "
+            "returns, itself and not its `taps`: the search needs the bands."
         )
     quantiser.check_length(len(design))
     real_design = design.unquantized()

@@ -16,9 +16,9 @@ from ..spec import (
     SmoothFunction,
     Spec,
     SpecError,
+    checked_real,
     collect_warnings,
-    real,
-    shown,
+    format_value,
     warn,
 )
 from .quantize import quantize
@@ -72,8 +72,8 @@ def quantize_taps(
     >>> fixed.integers.tolist(), fixed.fraction_bits
     ([28, 61, 77, 61, 28], 8)
     """
-    if not 1 <= real("stopband_weight", stopband_weight) <= _MOST_STOPBAND_WEIGHT:
-        raise SpecError(f"stopband_weight is {shown(stopband_weight)}. Give 1 to 10,000.")
+    if not 1 <= checked_real("stopband_weight", stopband_weight) <= _MOST_STOPBAND_WEIGHT:
+        raise SpecError(f"stopband_weight is {format_value(stopband_weight)}. Give 1 to 10,000.")
     if bits is None and options.get("fraction_bits") is None:
         raise SpecError("Taps with no spec have no fewest bits. Give bits.")
     values = checked_taps(taps)

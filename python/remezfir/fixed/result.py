@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..numerics import Status, TapArray, checked_fraction_bits
 from ..results import HARMLESS_PEAK, PEAK_REMEDY, Design, Doubt, FirErrors, response_lines
-from ..spec import SpecError, real
+from ..spec import SpecError, checked_real
 from .adder_graph import adder_graph, transposed_adders
 from .format import Format
 
@@ -62,7 +62,7 @@ class FixedDesign(Design):
         self.__dict__["integers"] = integers
 
     def __mul__(self, factor: Any) -> Design:
-        factor = real("The factor of a design", factor)
+        factor = checked_real("The factor of a design", factor)
         as_design = Design(**_fields_of_a_design(self))
         if math.frexp(factor)[0] != 0.5:  # not a power of two
             scaled: Design = replace(as_design * factor, status=Status.MEASURED, lower_bound=0.0)
@@ -190,7 +190,7 @@ def fixed_design(
     )
 
 
-def described_taps(design: FixedDesign) -> list[str]:
+def header_lines(design: FixedDesign) -> list[str]:
     """The part of the report that belongs in the header of a generated file."""
     lines = response_lines(design.figures)
     if design.gain != 1:
@@ -222,7 +222,7 @@ class IntegerTaps(tuple[int, ...]):
 
     def __mul__(self, factor: Any) -> tuple[Any, ...]:
         """Scales the integers, whereas a plain tuple would repeat them."""
-        real("The factor of the taps", factor)
+        checked_real("The factor of the taps", factor)
         return tuple(factor * tap for tap in self)
 
     __rmul__ = __mul__

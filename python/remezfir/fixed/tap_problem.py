@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..bindings import core
-from ..numerics import STIFFNESS, Constraints, best_scale
+from ..numerics import HARD_ROW_TOLERANCE, Constraints, best_scale
 from ..spec import Floats
 from .forced import ForcedPoints
 from .format import Format
@@ -58,14 +58,16 @@ class TapProblem:
             self._free[0] = False
             self._pinned[0] = min(np.rint(real_taps[0] * gain / word.step), word.highest)
         self._demands_at_real_peaks = core.demands_at_peaks(layout.problem, layout.taps(real_taps))
-        self.floor = float(layout.levels(real_taps[None])[0])
+        self.real_level = float(layout.levels(real_taps[None])[0])
         # The all-zero filter's level is at most the peak gain times the largest minimised weight.
         _, gains, weights, _, shares = _columns(
             core.demands_on_mesh(layout.numtaps, layout.problem, 1)
         )
         peak = float(np.abs(gains).max()) or float(np.abs(real_taps).max()) or 1.0
         largest_weight = float(weights[shares == 1].max(initial=0))
-        self.worst = max(_USELESS_FACTOR * peak * largest_weight, _USELESS_FACTOR * self.floor)
+        self.max_useful_level = max(
+            _USELESS_FACTOR * peak * largest_weight, _USELESS_FACTOR * self.real_level
+        )
 
         self._forced = forced
         if not any_gain:
@@ -130,7 +132,7 @@ class TapProblem:
         A forced point that is outside its tolerance raises the level steeply.
         """
         excess = self._forced.errors(filters) / self._forced.tolerances - 1
-        forced = excess.max(axis=1, initial=0) * self.worst / STIFFNESS
+        forced = excess.max(axis=1, initial=0) * self.max_useful_level / HARD_ROW_TOLERANCE
         return np.asarray(np.maximum(self._layout.levels(filters), forced))
 
     def best_gain(self, half_taps: Floats, gain: float) -> tuple[float, float]:
@@ -162,7 +164,7 @@ class TapProblem:
             np.ascontiguousarray(matrix),
             np.append(gains * weights, self._forced.gains) - basis @ self._pinned * scale,
             np.append(base, self._forced.tolerances),
-            np.append(share, self._forced.tolerances * STIFFNESS / self.worst),
+            np.append(share, self._forced.tolerances * HARD_ROW_TOLERANCE / self.max_useful_level),
         )
 
 

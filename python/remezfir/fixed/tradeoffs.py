@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cache, partial
 
 from .. import minimax
-from ..minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate
+from ..minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate_length
 from ..numerics import MIN_BITS, Progress, progress_display, shortest_that_works
 from ..results import Design, raise_or_warn
-from ..spec import MAX_TAPS, Spec, whole
+from ..spec import MAX_TAPS, Spec, checked_int
 from .quantiser import Quantiser
 from .result import FixedDesign
 
@@ -54,7 +54,7 @@ def tradeoffs(
     [(7, 9), (8, 5)]
     """
     quantiser = Quantiser(method, effort, seed, gain, None)
-    limit = DEFAULT_MAX_TAPS if max_taps is None else whole("max_taps", max_taps, 1, MAX_TAPS)
+    limit = DEFAULT_MAX_TAPS if max_taps is None else checked_int("max_taps", max_taps, 1, MAX_TAPS)
     shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
     quantiser.check_length(len(shortest))
     longest = limit if max_taps else len(shortest) + max(len(shortest) // 4, 8, 2 * multiple)
@@ -77,7 +77,7 @@ def tradeoffs(
         for lengths in allowed_lengths(spec, parity, multiple, longest):
             first = max(lengths.start, least + (lengths.start - least) % lengths.step)
             lengths = range(first, len(best) if best else lengths.stop, lengths.step)
-            decay = estimate(spec, first % 2).decay
+            decay = estimate_length(spec, first % 2).decay
             best = shortest_that_works(partial(attempt, bits), lengths, first, decay) or best
         return best
 

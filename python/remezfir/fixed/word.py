@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..numerics import MAX_BITS, bits_needed, most_fraction_bits
-from ..spec import Floats, SpecError, shown
+from ..spec import Floats, SpecError, format_value
 from .format import Format
 
 
@@ -44,7 +44,7 @@ def check_taps_fit(taps: Floats, word: Format) -> None:
         longer = f"bits={needed}, or " if needed <= MAX_BITS else ""
         raise SpecError(
             f"A tap of {largest:.6g} does not fit in {word.bits} bits with {word.fraction_bits} "
-            f"fraction bits, which end at {shown(word.highest * word.step)}. Give {longer}"
+            f"fraction bits, which end at {format_value(word.highest * word.step)}. Give {longer}"
             f"fraction_bits={finest_word(taps, word.bits).fraction_bits}, or leave fraction_bits "
             "out."
         )

@@ -10,4 +10,4 @@ schedule.py decides which product is added where and when. circuit.py then build
 """
 
 from .entity import ARCHITECTURES, vhdl_source
-from .text import aggregate, bits_of, checked_name, commented, is_name, listed, quoted
+from .text import aggregate, bit_string, checked_name, commented, is_name, listed, quote_comment

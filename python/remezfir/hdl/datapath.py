@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from ..fixed import bits_for
+from ..fixed import signed_width
 from .schedule import Clocking
-from .text import WIDTH, aggregate, bits_of, listed
+from .text import WIDTH, aggregate, bit_string, listed
 from .value import INTEGER_BITS, ZERO, Value, element
 
 # These only choose the more readable of two forms of VHDL. A condition on more steps than this uses
@@ -97,7 +97,7 @@ class Datapath:
 
     def add_table(self, name: str, values: Sequence[int], stage: int, remark: str) -> str:
         """Declares a constant with a value for each step, and returns its lookup at `stage`."""
-        width = bits_for(min(values), max(values))
+        width = signed_width(min(values), max(values))
         if width < INTEGER_BITS:
             subtype, end = f"table_{width}_t", 1 << (width - 1)
             self.types[subtype] = f"array (step_t) of integer range {-end} to {end - 1}"
@@ -105,7 +105,7 @@ class Datapath:
         else:
             subtype, entries = (
                 self.declare_array(width, len(values)),
-                [bits_of(value, width) for value in values],
+                [bit_string(value, width) for value in values],
             )
         self.constants.append(
             f"-- {remark}\n  constant {name} : {subtype} := {_by_step(entries, 4)};"

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ..fixed import FixedFir
 from ..numerics import MAX_BITS
-from ..spec import OPTIONS, SpecError, one_of, shown, true_or_false, whole
+from ..spec import OPTIONS, SpecError, checked_int, format_value, one_of, true_or_false
 from .bench import bench_text
 from .circuit import Circuit, Ports, build_circuit
 from .rendering import render
-from .text import checked_name, commented, quoted
+from .text import checked_name, commented, quote_comment
 
 ARCHITECTURES = OPTIONS["architecture"].choices
 MAX_HARDWARE_TAPS = 16_384
@@ -51,7 +51,7 @@ def vhdl_source(
 ) -> VhdlSource:
     """Generates the VHDL without writing files. The arguments are those of `export.vhdl`."""
     _check_filter(fir, one_of("architecture", architecture, ARCHITECTURES))
-    name, remarks = checked_name(name), quoted(comment)
+    name, remarks = checked_name(name), quote_comment(comment)
     iq, whole_bytes = true_or_false("iq", iq), true_or_false("whole_bytes", whole_bytes)
     clocks = _checked_clocks(fir, architecture, clocks_per_sample)
     circuit = build_circuit(
@@ -92,7 +92,7 @@ def vhdl_source(
 def _check_filter(fir: FixedFir, architecture: str) -> None:
     if not isinstance(fir, FixedFir):
         raise SpecError(
-            f"fir is {shown(fir)}. Give a FixedFir, such as FixedFir(taps, Format(16, 15), "
+            f"fir is {format_value(fir)}. Give a FixedFir, such as FixedFir(taps, Format(16, 15), "
             "Format(16, 15))."
         )
     if len(fir.integers) > MAX_HARDWARE_TAPS:
@@ -118,10 +118,11 @@ def _checked_clocks(fir: FixedFir, architecture: str, clocks: int | None) -> int
         return MAX_CLOCKS_PER_SAMPLE if architecture == "folded" else None
     if architecture != "folded":
         raise SpecError(
-            f"clocks_per_sample is {shown(clocks)}, but {architecture} always runs at the full "
+            f"clocks_per_sample is {format_value(clocks)}, but {architecture} always runs at the "
+            "full "
             'rate. Leave it out, or give architecture="folded".'
         )
-    clocks = whole("clocks_per_sample", clocks, 1, MAX_CLOCKS_PER_SAMPLE)
+    clocks = checked_int("clocks_per_sample", clocks, 1, MAX_CLOCKS_PER_SAMPLE)
     if clocks < (least := -(-fir.interpolation // fir.decimation)):
         raise SpecError(
             f"clocks_per_sample is {clocks}, but an input gives up to {least} outputs, and each "

@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 
 WIDTH = 100  # the length of a generated line
 # The longest name and comment that a user may give, in characters.
@@ -43,8 +43,9 @@ def checked_name(name: str) -> str:
         or len(name) > MOST_NAME
     ):
         raise SpecError(
-            f"name is {shown(name)}, which is no VHDL identifier. Give up to {MOST_NAME} ASCII "
-            "letters, digits and single underscores, with a letter first and no underscore last."
+            f"name is {format_value(name)}, which is no VHDL identifier. Give up to {MOST_NAME} "
+            "ASCII letters, digits and single underscores, with a letter first and no underscore "
+            "last."
         )
     if name.lower() in _RESERVED.split() + _PREDEFINED.split():
         raise SpecError(f"name is {name!r}, which VHDL uses itself. Try '{name}_fir'.")
@@ -70,14 +71,14 @@ def is_name(name: str) -> bool:
         return False
 
 
-def quoted(comment: str) -> list[str]:
+def quote_comment(comment: str) -> list[str]:
     """Wraps a user's comment into lines of printable ASCII, with other characters escaped.
 
     Each line starts with ">", so that no tool can read it as a pragma.
     """
     if not isinstance(comment, str) or len(comment) > MOST_COMMENT:
         raise SpecError(
-            f"comment is {shown(comment)}. Give up to {MOST_COMMENT:,} characters of text."
+            f"comment is {format_value(comment)}. Give up to {MOST_COMMENT:,} characters of text."
         )
     lines = (re.sub(r"[^ -~]", _escaped, line.expandtabs(4)) for line in comment.splitlines())
     return [f"> {part}" for line in lines for part in textwrap.wrap(line, WIDTH - 9) or [""]]
@@ -108,7 +109,7 @@ def aggregate(values: Iterable[object], indent: int, width: int = WIDTH) -> str:
     return f"(0 => {values[0]})" if len(values) == 1 else f"(\n{listed(values, indent, width)})"
 
 
-def bits_of(value: int, width: int) -> str:
+def bit_string(value: int, width: int) -> str:
     """The `width` two's complement bits of `value`, as a VHDL string literal."""
     return f'"{value % (1 << width):0{width}b}"'
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..fixed import bits_for
-from .text import bits_of
+from ..fixed import signed_width
+from .text import bit_string
 
 ZERO = "(others => '0')"
 # VHDL only guarantees integers up to this magnitude, so a word of 32 bits may not fit in one.
@@ -26,7 +26,7 @@ class Value(NamedTuple):
 
     @property
     def width(self) -> int:
-        return bits_for(self.lowest, self.highest)
+        return signed_width(self.lowest, self.highest)
 
     @property
     def subtype(self) -> str:
@@ -85,4 +85,4 @@ def literal(value: int, width: int) -> str:
     """A `signed` constant. It is written as bits if it is too large for a VHDL integer."""
     if abs(value) <= MOST_INTEGER:
         return f"to_signed({value}, {width})"
-    return f"signed'({bits_of(value, width)})"
+    return f"signed'({bit_string(value, width)})"

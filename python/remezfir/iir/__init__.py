@@ -1,6 +1,6 @@
 """IIR filters with the minimax magnitude response."""
 
-from ..numerics import marks_of, section_responses
+from ..numerics import frequencies_near_roots, section_responses
 from ..results import IirDesign, StockTaps
 from .design import MAX_ORDER, design_iir
 from .search import Search

@@ -13,7 +13,7 @@ from ..numerics import (
     Status,
     check_iir_spec,
     checked_tolerance,
-    marks_of,
+    frequencies_near_roots,
     one_blas_thread,
     section_responses,
 )
@@ -24,10 +24,10 @@ from ..spec import (
     Spec,
     SpecError,
     attenuation_to_deviation,
-    items,
-    shown,
+    checked_int,
+    checked_list,
+    format_value,
     warn,
-    whole,
 )
 from .search import INTERMEDIATE_TOLERANCE, Candidate, Search
 from .sections import balanced
@@ -114,7 +114,7 @@ def design_iir(
 
 def _check(spec: Any, orders: Any) -> None:
     if not isinstance(spec, Spec):
-        raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
+        raise SpecError(f"spec is {format_value(spec)}. Give a Spec, such as Spec.lowpass(...).")
     check_iir_spec(spec)
     for band in spec.bands:
         if orders is None and not band.limited:
@@ -150,10 +150,10 @@ def _with_points_widened(spec: Spec) -> Spec:
 
 
 def _checked_orders(orders: Any) -> tuple[int, int]:
-    pair = items("orders", orders, 99) if np.iterable(orders) else [orders] * 2
+    pair = checked_list("orders", orders, 99) if np.iterable(orders) else [orders] * 2
     if len(pair) != 2:
-        raise SpecError(f"orders is {shown(orders)}. Give (numerator's, denominator's).")
-    m, n = (whole("An order", order, 0, MAX_ORDER) for order in pair)
+        raise SpecError(f"orders is {format_value(orders)}. Give (numerator's, denominator's).")
+    m, n = (checked_int("An order", order, 0, MAX_ORDER) for order in pair)
     return m, n
 
 
@@ -184,7 +184,7 @@ def _lowest_orders(search: Search, tol: float) -> tuple[int, int]:
 
 def _design_of(search: Search, best: Candidate, m: int, n: int, tol: float) -> IirDesign:
     """Scales the sections, measures them, and proves a lower bound for the orders (m, n)."""
-    spec, marks = search.axis.spec, marks_of(best.zeros, best.poles)
+    spec, marks = search.axis.spec, frequencies_near_roots(best.zeros, best.poles)
     f = search.mesh(marks, np.array([0.5]))[0]
     sos = balanced(best.sos, f)
     figures = iir_errors(search, sos, marks)

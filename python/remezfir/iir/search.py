@@ -31,8 +31,8 @@ from ..numerics import (
     correction_step,
     fitted_denominator,
     floats,
+    frequencies_near_roots,
     long_array,
-    marks_of,
     proven_empty,
     section_responses,
 )
@@ -93,7 +93,8 @@ class Search(IirGrid):
 
     def measured(self, sos: Floats, zeros: Roots, poles: Roots) -> Candidate:
         peaks = self.peaks(
-            lambda f: np.abs(section_responses(sos, f).prod(axis=0)), marks_of(zeros, poles)
+            lambda f: np.abs(section_responses(sos, f).prod(axis=0)),
+            frequencies_near_roots(zeros, poles),
         )
         return Candidate(sos, zeros, poles, peaks)
 
@@ -235,7 +236,9 @@ class Search(IirGrid):
         marks = np.append(_tallest(best.peaks, order), np.abs(np.angle(best.zeros)) / np.pi)
         f, region = self.mesh(marks, QUARTERS, 9 + 2 * order // len(self.axis.regions))
         recent_marks = self._trial_marks[-_REMEMBERED_TRIALS:]
-        extra = self.mesh(np.concatenate([marks_of(best.poles), *recent_marks]), np.empty(0), 2)
+        extra = self.mesh(
+            np.concatenate([frequencies_near_roots(best.poles), *recent_marks]), np.empty(0), 2
+        )
         targets = self.axis.at(np.append(f, extra[0]), np.append(region, extra[1]))
         gain, allowed = np.abs(targets.gain), (targets.base + level) / targets.weight
         upper = np.square(long_array(gain) + allowed)
@@ -276,7 +279,9 @@ class Search(IirGrid):
         """
         zeros, _ = roots_in_z(squared_magnitude.p)
         poles, unstable = roots_in_z(squared_magnitude.q)
-        self._trial_marks.append(np.append(marks_of(poles), np.abs(np.angle(zeros)) / np.pi))
+        self._trial_marks.append(
+            np.append(frequencies_near_roots(poles), np.abs(np.angle(zeros)) / np.pi)
+        )
         if unstable or not np.isfinite([*zeros, *poles]).all() or (np.abs(poles) >= 1).any():
             return None
         sos = sections_of(zeros, poles)

@@ -2,12 +2,12 @@
 
 from ..results import Design, TransitionPeak
 from .design import DEFAULT_MAX_TAPS, design
-from .estimate import bandpass_length, estimate, lowpass_length
+from .estimate import bandpass_length, estimate_length, lowpass_length
 from .firpm import firpm
 from .general.any_phase import unconstrained_basis
 from .general.complex_taps import conjugate_basis
 from .general.solve import MAX_UNKNOWNS, TapBasis, design_from_basis, minimax_in_basis
-from .linear_phase import as_solved, best_of_length
+from .linear_phase import best_of_length, with_solved_spec
 from .many import design_many
 from .request import allowed_lengths
 

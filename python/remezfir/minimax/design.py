@@ -8,7 +8,17 @@ from numbers import Integral
 
 from ..numerics import Progress, checked_tolerance
 from ..results import Design, raise_or_warn
-from ..spec import MAX_BANDS, MAX_TAPS, OPTIONS, Spec, SpecError, items, one_of, shown, whole
+from ..spec import (
+    MAX_BANDS,
+    MAX_TAPS,
+    OPTIONS,
+    Spec,
+    SpecError,
+    checked_int,
+    checked_list,
+    format_value,
+    one_of,
+)
 from .request import DesignRequest
 from .solver import minimax_design
 from .warm_start import checked_previous
@@ -74,11 +84,11 @@ def design(
     83
     """
     if not isinstance(spec, Spec):
-        raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
+        raise SpecError(f"spec is {format_value(spec)}. Give a Spec, such as Spec.lowpass(...).")
     if transitions is not None:
         spec = replace(spec, transitions=transitions)
     tol, held = checked_tolerance(tol), _held_bands(spec, hold)
-    multiple = whole("multiple", multiple, 1, MAX_TAPS)
+    multiple = checked_int("multiple", multiple, 1, MAX_TAPS)
     if parity is not None:
         one_of("parity", parity, OPTIONS["parity"].choices)
     previous = checked_previous(previous)
@@ -86,7 +96,7 @@ def design(
     if numtaps is not None:
         numtaps = _checked_length(numtaps, parity, multiple)
     else:
-        max_taps = whole("max_taps", max_taps, 1, MAX_TAPS)
+        max_taps = checked_int("max_taps", max_taps, 1, MAX_TAPS)
     request = DesignRequest(
         spec, numtaps, delay, parity, multiple, held, max_taps, tol, previous, progress
     )
@@ -94,7 +104,7 @@ def design(
 
 
 def _checked_length(numtaps: int, parity: str | None, multiple: int) -> int:
-    numtaps = whole("numtaps", numtaps, 1, MAX_TAPS)
+    numtaps = checked_int("numtaps", numtaps, 1, MAX_TAPS)
     if numtaps % multiple or parity == ("even" if numtaps % 2 else "odd"):
         wanted = f"a multiple of {multiple}" if numtaps % multiple else parity
         raise SpecError(f"numtaps is {numtaps}, which is not {wanted}. Change it, or leave it out.")
@@ -106,8 +116,10 @@ def _held_bands(spec: Spec, hold: int | Iterable[int]) -> tuple[int, ...]:
 
     If some bands have no limit, every band that has one is held, whatever `hold` says.
     """
-    given = [hold] if isinstance(hold, Integral) else items("hold", hold, MAX_BANDS)
-    held = {whole("A band's number in hold", index, 0, len(spec.bands) - 1) for index in given}
+    given = [hold] if isinstance(hold, Integral) else checked_list("hold", hold, MAX_BANDS)
+    held = {
+        checked_int("A band's number in hold", index, 0, len(spec.bands) - 1) for index in given
+    }
     limited = {index for index, band in enumerate(spec.bands) if band.limited}
     if held - limited:
         band = spec.bands[min(held - limited)]

@@ -51,7 +51,7 @@ def bandpass_length(width: float, pass_deviation: float, stop_deviation: float) 
     return length_times_width / width - (14.6 * (p - s) + 16.9) * width + 1
 
 
-def estimate(spec: Spec, parity: int) -> Estimate:
+def estimate_length(spec: Spec, parity: int) -> Estimate:
     """Treats each transition as a low-pass of its own, and returns the longest estimate.
 
     `parity` is 1 for odd lengths and 0 for even ones. Every band must have a limit in decibels for

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..numerics import (
+    ExchangeResult,
     OnProgress,
-    Solution,
     Status,
     Trial,
     exchange_problem,
@@ -18,8 +18,8 @@ from ..numerics import (
     shortest_that_works,
 )
 from ..results import Design, design_from_solution
-from ..spec import MAX_TAPS, Spec, SpecError, check_length, raised_ceilings, shown, warn
-from .estimate import Estimate, estimate
+from ..spec import MAX_TAPS, Spec, SpecError, check_length, format_value, raised_ceilings, warn
+from .estimate import Estimate, estimate_length
 from .warm_start import is_comparable, lengths_are_close, starting_reference
 
 # A spec is refused untried if its estimated length is above this many times max_taps. The margin
@@ -81,7 +81,7 @@ class FewestTaps:
     ) -> None:
         self._spec, self._tol, self._max_taps = spec, tol, max_taps
         self._problem = exchange_problem(spec)
-        self._last: Solution | None = None
+        self._last: ExchangeResult | None = None
         self._last_length = 0
         self._last_failure: Trial | None = None
         self._estimate = Estimate(0, 1, None)
@@ -116,14 +116,14 @@ class FewestTaps:
 
     def _guess(self, parity: int) -> Estimate:
         """Estimates the length, and corrects the estimate by how far off it was for `previous`."""
-        guess, previous = estimate(self._spec, parity), self._previous
+        guess, previous = estimate_length(self._spec, parity), self._previous
         if (
             previous is None
             or previous.held
             or not all(band.limited for band in previous.spec.bands)
         ):
             return guess
-        change = guess.numtaps - estimate(previous.spec, parity).numtaps
+        change = guess.numtaps - estimate_length(previous.spec, parity).numtaps
         is_similar = abs(change) < _MAX_LENGTH_CHANGE * len(previous) + 2
         if not (is_similar and 1 / _MAX_ERROR_RATIO < previous.error < _MAX_ERROR_RATIO):
             return guess
@@ -131,7 +131,7 @@ class FewestTaps:
         # if the spec has hardly changed.
         return guess._replace(numtaps=len(previous) + change - 0.5 + (parity != len(previous) % 2))
 
-    def _attempt(self, numtaps: int) -> tuple[float, Solution | None]:
+    def _attempt(self, numtaps: int) -> tuple[float, ExchangeResult | None]:
         """Returns the error at this length, with the solution unless the length is too short.
 
         A length that is too short costs little: the exchange stops once its lower bound exceeds 1.
@@ -210,7 +210,7 @@ class FewestTaps:
 
     def _too_long_error(self, guess: Estimate) -> SpecError:
         about = f"about {guess.numtaps:,.0f} taps, " if guess.numtaps > self._max_taps else ""
-        gap = f" {shown(guess.gap[0])} to {shown(guess.gap[1])}" if guess.gap else "s"
+        gap = f" {format_value(guess.gap[0])} to {format_value(guess.gap[1])}" if guess.gap else "s"
         return SpecError(
             f"This spec needs {about}more than max_taps, which is {self._max_taps:,}. Widen the "
             f"transition band{gap}, relax ripple_db or atten_db, or raise max_taps (to at most "

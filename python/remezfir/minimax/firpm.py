@@ -21,10 +21,10 @@ from ..spec import (
     SpecError,
     check_frequency,
     check_length,
+    checked_int,
+    checked_positive,
+    checked_reals,
     one_of,
-    positive,
-    reals,
-    whole,
 )
 from .fast_path import fast_problem
 from .warm_start import checked_previous, starting_reference
@@ -82,7 +82,7 @@ def firpm(
     >>> firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
     <Design: 101 taps, error 5.114e-05, optimal>
     """
-    numtaps = whole("order", order, 1, MAX_TAPS - 1) + 1
+    numtaps = checked_int("order", order, 1, MAX_TAPS - 1) + 1
     symmetric = type(kind) is str and kind == "bandpass"
     if symmetric and (prepared := fast_problem(numtaps, edges, desired, weights, fs)):
         spec, problem = prepared
@@ -93,7 +93,7 @@ def firpm(
     settings = (
         checked_tolerance(tol),
         one_of("start", start, STARTS),
-        whole("max_iterations", max_iterations, 1, 100_000),
+        checked_int("max_iterations", max_iterations, 1, 100_000),
         b"" if previous is None else starting_reference(checked_previous(previous), spec, numtaps),
     )
     if needs_progress(progress, numtaps):
@@ -107,20 +107,22 @@ def firpm(
 def _bands(
     edges: Iterable[float], desired: Iterable[float], weights: Iterable[float] | None
 ) -> list[Band]:
-    freqs = reals("edges", edges, 2 * MAX_BANDS)
+    freqs = checked_reals("edges", edges, 2 * MAX_BANDS)
     if not freqs or len(freqs) % 2:
         raise SpecError(
             f"edges has {len(freqs)} values. Give two for each band, such as [0, 0.4, 0.5, 1]."
         )
     check_frequency("The edge", min(freqs[0], 0), 1)
     count = len(freqs) // 2
-    gains = reals("desired", desired, 2 * MAX_BANDS)
+    gains = checked_reals("desired", desired, 2 * MAX_BANDS)
     if len(gains) != len(freqs):
         raise SpecError(
             f"desired has {len(gains)} values for {len(freqs)} edges. Give the gain at every "
             "edge, such as [1, 1, 0, 0] for a low-pass."
         )
-    band_weights = [1.0] * count if weights is None else reals("weights", weights, MAX_BANDS)
+    band_weights = (
+        [1.0] * count if weights is None else checked_reals("weights", weights, MAX_BANDS)
+    )
     if len(band_weights) != count:
         raise SpecError(
             f"weights has {len(band_weights)} values for {count} bands. Give one per band."
@@ -130,7 +132,7 @@ def _bands(
             freqs[2 * i],
             freqs[2 * i + 1],
             (gains[2 * i], gains[2 * i + 1]),
-            weight=positive(f"weights[{i}]", band_weights[i], ", or leave the band out"),
+            weight=checked_positive(f"weights[{i}]", band_weights[i], ", or leave the band out"),
         )
         for i in range(count)
     ]

@@ -10,7 +10,7 @@ from functools import cache
 from ..numerics import OnProgress, Status, exchange_problem, shortest_that_works
 from ..results import Design, design_from_solution, without_humps
 from ..spec import DesignError, Spec, check_length, widened
-from .estimate import estimate
+from .estimate import estimate_length
 from .fewest_taps import FewestTaps
 from .warm_start import starting_reference
 
@@ -41,7 +41,7 @@ def best_of_length(
     to try first, as for `without_humps`.
     """
     check_length(spec, numtaps)
-    last = as_solved(previous) if previous and previous.held == held else None
+    last = with_solved_spec(previous) if previous and previous.held == held else None
     iterations = 0
 
     def solve(widened_spec: Spec) -> Design:
@@ -93,7 +93,9 @@ def shortest(
     """
 
     def solve(widened_spec: Spec) -> Design:
-        search = FewestTaps(widened_spec, tol, max_taps, ranges, previous and as_solved(previous))
+        search = FewestTaps(
+            widened_spec, tol, max_taps, ranges, previous and with_solved_spec(previous)
+        )
         return search.find(on_progress)
 
     best = without_humps(spec, solve)
@@ -122,7 +124,7 @@ def _fewest_near(
     The gap widths that suit one length nearly suit the next. So one quick exchange with the widths
     of `first` screens each length, and only the promising lengths are refined.
     """
-    solved = as_solved(first)
+    solved = with_solved_spec(first)
 
     def attempt(numtaps: int) -> tuple[float, int | None]:
         solution = exchange_problem(solved.spec).solve(
@@ -138,7 +140,7 @@ def _fewest_near(
 
     fewest = len(first)
     for lengths in sorted(ranges, key=lambda lengths: len(first) not in lengths):
-        decay = estimate(first.spec, lengths.start % 2).decay
+        decay = estimate_length(first.spec, lengths.start % 2).decay
         guess = len(solved) + math.log(max(solved.error, 1e-9)) / decay
         shorter = range(lengths.start, fewest, lengths.step)
         fewest = shortest_that_works(attempt, shorter, guess, decay) or fewest
@@ -149,7 +151,7 @@ def _is_acceptable(design: Design) -> bool:
     return design.error <= 1 and design.status is not Status.FAILED and not design.hump_db
 
 
-def as_solved(design: Design) -> Design:
+def with_solved_spec(design: Design) -> Design:
     """The design with the spec that was actually solved, in which bands may have been widened."""
     if not design.solved_edges:
         return design

@@ -11,7 +11,7 @@ from typing import Any
 from ..bindings import core
 from ..numerics import Progress, progress_display
 from ..results import Design
-from ..spec import Spec, SpecError, collect_warnings, items, shown, warn
+from ..spec import Spec, SpecError, checked_list, collect_warnings, format_value, warn
 from .design import design
 
 MAX_SPECS = 1_000_000
@@ -51,12 +51,14 @@ def design_many(
     >>> [len(taps) for taps in design_many(specs)]
     [53, 67, 83]
     """
-    jobs = items("specs", specs, MAX_SPECS)
+    jobs = checked_list("specs", specs, MAX_SPECS)
     if unknown := sorted(options.keys() - set(list(signature(design).parameters)[1:])):
         raise SpecError(f"design has no option {unknown[0]!r}. Leave it out.")
     executor = getattr(executor, "get_executor", lambda: executor)()
     if not (executor is None or callable(getattr(executor, "submit", None))):
-        raise SpecError(f"executor is {shown(executor)}. Give a concurrent.futures executor.")
+        raise SpecError(
+            f"executor is {format_value(executor)}. Give a concurrent.futures executor."
+        )
     with ExitStack() as cleanup:
         on_progress = cleanup.enter_context(progress_display(progress, "Designing"))
         if executor is None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..numerics import Progress
 from ..results import Design
-from ..spec import Spec, SpecError, gain_at_nyquist, min_length, shown
+from ..spec import Spec, SpecError, format_value, gain_at_nyquist, min_length
 
 
 class DesignRequest(NamedTuple):
@@ -43,7 +43,7 @@ def allowed_lengths(spec: Spec, parity: str | None, multiple: int, max_taps: int
     possible = [n for n in starts if not (spec.zero_at_nyquist(n) and gain_at_nyquist(spec))]
     if not possible:
         raise SpecError(
-            f"The gain at Nyquist is to be {shown(gain_at_nyquist(spec))}, but a "
+            f"The gain at Nyquist is to be {format_value(gain_at_nyquist(spec))}, but a "
             f"{spec.kind} filter of {'odd' if starts[0] % 2 else 'even'} length always has 0 "
             "there. Change parity or multiple, or end the band below Nyquist."
         )

@@ -13,7 +13,7 @@ from functools import partial
 from ..numerics import OnProgress, Status, needs_progress, progress_display
 from ..results import Design, raise_or_warn, without_humps
 from ..spec import Spec, SpecError, gain_at_nyquist
-from .estimate import estimate
+from .estimate import estimate_length
 from .fewest_taps import check_limited
 from .general.any_phase import checked_delay, delayed_design
 from .general.complex_taps import complex_design
@@ -76,7 +76,7 @@ def _design_real_taps(request: DesignRequest) -> Design:
             return result
         return best_of_length(spec, len(result), held, tol, previous, start=result.solved_edges)
 
-    likely_length = numtaps or estimate(spec, lengths[0].start % 2).numtaps
+    likely_length = numtaps or estimate_length(spec, lengths[0].start % 2).numtaps
     if not needs_progress(request.progress, likely_length):
         return solve(None)
     with progress_display(request.progress, "Designing") as on_progress:

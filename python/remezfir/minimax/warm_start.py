@@ -7,7 +7,7 @@ from operator import sub
 from ..bindings import core
 from ..numerics import Status
 from ..results import Design
-from ..spec import Spec, SpecError, shown
+from ..spec import Spec, SpecError, format_value
 
 # The furthest that an edge may move, in units of Nyquist / numtaps. A larger move can change the
 # number of ripples in a band, and a fresh start is then faster.
@@ -17,7 +17,9 @@ _MAX_EDGE_SHIFT = 0.35
 def checked_previous(previous: Design | None) -> Design | None:
     """Checks the argument `previous`. A quantised design is replaced by its unquantised one."""
     if not (previous is None or isinstance(previous, Design)):
-        raise SpecError(f"previous is {shown(previous)}. Give an earlier Design, or leave it out.")
+        raise SpecError(
+            f"previous is {format_value(previous)}. Give an earlier Design, or leave it out."
+        )
     return None if previous is None else previous.unquantized()
 
 

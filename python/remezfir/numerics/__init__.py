@@ -8,20 +8,20 @@ from .exchange import (
     DEFAULT_MAX_ITERATIONS,
     ExchangeBand,
     ExchangeProblem,
-    Solution,
+    ExchangeResult,
     checked_tolerance,
     exchange_problem,
     on_main_thread,
 )
-from .extrema import Extrema, Pieces, extrema
+from .extrema import Extrema, RegionIndices, extrema
 from .grid import (
     FrequencyGrid,
+    SpecSamples,
     TapArray,
-    Targets,
     amplitude_of,
     centred_response,
-    per_nyquist,
-    wraps,
+    normalised_frequencies,
+    passband_wraps,
 )
 from .iir_grid import (
     FREE_CEILING,
@@ -29,14 +29,14 @@ from .iir_grid import (
     IirGrid,
     Roots,
     check_iir_spec,
+    frequencies_near_roots,
     iir_points_across,
-    marks_of,
     section_responses,
 )
 from .lattice.exact import prove_optimum
-from .lattice.problem import STIFFNESS, Budget, IntegerPoint, best_scale, checked_budget
-from .lattice.reduced_basis import ReducedBasis, reducing_change
-from .lattice.search import TIGHTNESS, lattice_search
+from .lattice.problem import HARD_ROW_TOLERANCE, Budget, IntegerPoint, best_scale, checked_budget
+from .lattice.reduced_basis import ReducedBasis, reduction_matrix
+from .lattice.search import TARGET_TIGHTNESS, lattice_search
 from .length_search import Trial, shortest_that_works
 from .linear_program import Constraints, minimise_level
 from .progress import (

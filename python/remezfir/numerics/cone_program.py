@@ -21,7 +21,7 @@ _REFLECTION = np.array([[1.0], [-1.0], [-1.0]])
 # Convergence takes 10 to 30 steps. The limit only ends a solve that round-off has stalled.
 _MOST_STEPS = 60
 # A step goes at most this share of the way to a cone's surface.
-_BOUNDARY_SHARE = 0.99
+_BOUNDARY_FRACTION = 0.99
 # The normal equations get this share more on their diagonal, so that Cholesky does not break down.
 _RIDGE = 1e-14
 
@@ -91,7 +91,7 @@ class ConeProgram(PrimalDual):
         inverse_limits = (
             _inverse_step_limit(self._scaled_slack, change) for change in (slack_step, dual_step)
         )
-        length = _BOUNDARY_SHARE / max(*inverse_limits, _BOUNDARY_SHARE)
+        length = _BOUNDARY_FRACTION / max(*inverse_limits, _BOUNDARY_FRACTION)
         return NewtonStep(step, slack_step, dual_step, length, length)
 
     def corrected_target(self, predictor: NewtonStep) -> Floats:

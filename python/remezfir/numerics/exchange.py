@@ -19,11 +19,11 @@ from ..spec import (
     Floats,
     Spec,
     SpecError,
+    band_weight,
+    checked_real,
+    format_value,
+    has_relative_error,
     raised_ceilings,
-    real,
-    relative,
-    shown,
-    weighting,
 )
 from .status import Status
 
@@ -52,7 +52,7 @@ class ExchangeBand(NamedTuple):
     weight_function: Callable[[Floats], Floats] | None = None
 
 
-class Solution(NamedTuple):
+class ExchangeResult(NamedTuple):
     """The outcome of an exchange. It mirrors `Result` in include/remezfir/minimax.h.
 
     `taps` and `reference` (the extremal frequencies) are the bytes of float64 arrays. Each item of
@@ -98,7 +98,7 @@ class ExchangeProblem(NamedTuple):
         warm_start: bytes = b"",
         give_up_above: float = inf,
         on_progress: Callable[[float], None] | None = None,
-    ) -> Solution:
+    ) -> ExchangeResult:
         """Runs the exchange for one length. The options are those of include/remezfir/minimax.h."""
         status, *rest = core.minimax(
             numtaps,
@@ -111,7 +111,7 @@ class ExchangeProblem(NamedTuple):
             on_progress,
             on_main_thread(),
         )
-        return Solution._make((_STATUS_BY_NAME[status], *rest))
+        return ExchangeResult._make((_STATUS_BY_NAME[status], *rest))
 
 
 def on_main_thread() -> bool:
@@ -139,7 +139,7 @@ def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
     for index, band in enumerate(spec.bands):
         lo = _snapped(band.lo / nyquist, hi)
         hi = _snapped(band.hi / nyquist, lo)
-        weight = weighting(spec, band)
+        weight = band_weight(spec, band)
         rows.append(
             ExchangeBand(
                 lo,
@@ -147,7 +147,7 @@ def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
                 sign * band.edge_gains[0],
                 sign * band.edge_gains[1],
                 1.0 if callable(weight) else weight,
-                relative(spec, band),
+                has_relative_error(spec, band),
                 HOLD_LIMIT if index in held else 0.0,
                 _in_band(band.gain_at, band, nyquist, sign) if callable(band.gain) else None,
                 _in_band(weight, band, nyquist, 1.0) if callable(weight) else None,
@@ -180,7 +180,9 @@ def _in_band(
 
 def checked_tolerance(tol: float) -> float:
     if not (type(tol) is float and 0 < tol < 1):  # the usual case skips the slower check
-        tol = real("tol", tol)
+        tol = checked_real("tol", tol)
     if not 1e-12 <= tol <= 0.5:
-        raise SpecError(f"tol is {shown(tol)}. Give a share from 1e-12 to 0.5, such as 1e-4.")
+        raise SpecError(
+            f"tol is {format_value(tol)}. Give a share from 1e-12 to 0.5, such as 1e-4."
+        )
     return tol

@@ -12,7 +12,7 @@ from ..bindings import core
 from ..spec import Floats
 
 # For each point, the index of the band or interval ("piece") that it lies in.
-Pieces = NDArray[np.int64]
+RegionIndices = NDArray[np.int64]
 
 # Two points are near-duplicates if their spacing is below this fraction of a neighbouring spacing.
 _DUPLICATE_SPACING = 1e-7
@@ -24,14 +24,14 @@ class Extrema(NamedTuple):
     """The position of each extremum, the index of its piece, and the curve's value there."""
 
     x: Floats
-    piece: Pieces
+    piece: RegionIndices
     value: Floats
 
 
 def extrema(
-    curve: Callable[[Floats, Pieces], Floats],
+    curve: Callable[[Floats, RegionIndices], Floats],
     x: Floats,
-    piece: Pieces,
+    piece: RegionIndices,
     relative_tol: float,
     absolute_tol: float,
 ) -> Extrema:
@@ -58,7 +58,7 @@ def extrema(
     return Extrema(at, pieces.astype(np.int64), heights)
 
 
-def _distinct_points(x: Floats, piece: Pieces) -> NDArray[np.bool_]:
+def _distinct_points(x: Floats, piece: RegionIndices) -> NDArray[np.bool_]:
     """A mask that drops one point of each near-duplicate pair, but not the end of a piece.
 
     Between two such points, round-off decides the sign of the slope, which can hide a peak.

@@ -20,10 +20,10 @@ from ..spec import (
     Spec,
     SpecError,
     array_of,
+    band_weight,
+    format_value,
+    has_relative_error,
     raised_ceilings,
-    relative,
-    shown,
-    weighting,
 )
 from .extrema import extrema
 
@@ -59,7 +59,7 @@ def centred_response(taps: TapArray, f: Floats) -> NDArray[np.complex128]:
     return total
 
 
-class Targets(NamedTuple):
+class SpecSamples(NamedTuple):
     """A spec's constraints at the frequencies `f`:
 
         weight * |gain - amplitude| <= base + level
@@ -102,7 +102,7 @@ class FrequencyGrid:
         for gap, gain in raised_ceilings(spec):
             middle = (gap.lo + gap.hi) / spec.fs
             self.ceilings[[lo < middle < hi for lo, hi in self.regions]] = gain
-        self._weights = [weighting(spec, band) for band in spec.bands]
+        self._weights = [band_weight(spec, band) for band in spec.bands]
         self._signs = _signs(spec, numtaps if delay is None else 1)
         samples = (
             self._gain_and_weight(index, np.linspace(*self.regions[index], 65))
@@ -114,24 +114,24 @@ class FrequencyGrid:
         highest = gains.max() if delay is None else gains.max() * (1 - 1e-14)
         self._gap_weight = float(weights[gains >= highest].min())
 
-    def mesh(self, density: float, gaps: bool = True) -> Targets:
+    def mesh(self, density: float, gaps: bool = True) -> SpecSamples:
         """Samples the bands, and optionally the gaps, at about `density` points per error peak."""
         count = len(self.regions) if gaps else len(self.spec.bands)
         parts = [self._points_across(*self.regions[index], density) for index in range(count)]
         return self.at(np.concatenate(parts), np.repeat(range(count), list(map(len, parts))))
 
-    def at(self, f: Floats, region: NDArray[np.int64]) -> Targets:
+    def at(self, f: Floats, region: NDArray[np.int64]) -> SpecSamples:
         """Samples the spec at `f`. `region` has the index of the band or gap of each frequency."""
         gain = np.zeros(len(f), float if self._lag is None else complex)
         weight = np.full(len(f), self._gap_weight)
         for index in np.unique(region[region < len(self.spec.bands)]):
             in_band = region == index
             gain[in_band], weight[in_band] = self._gain_and_weight(index, f[in_band])
-        return Targets(f, gain, weight, self._gap_weight * self.ceilings[region], region)
+        return SpecSamples(f, gain, weight, self._gap_weight * self.ceilings[region], region)
 
     def peaks(
         self, amplitude: Callable[[Floats], TapArray], gaps: bool, weighted: bool = True
-    ) -> tuple[Targets, Floats]:
+    ) -> tuple[SpecSamples, Floats]:
         """Finds every local maximum of the error's magnitude.
 
         Returns:
@@ -163,7 +163,7 @@ class FrequencyGrid:
         weights = weight(hertz) if callable(weight) else np.full(len(f), weight)
         if self._lag is None:
             return self._signs[index] * band.gain_at(hertz), weights
-        if relative(self.spec, band):
+        if has_relative_error(self.spec, band):
             weights = weights * 2 / np.maximum(f, 1e-4 * self.regions[index][1])
         phase_factor = _PHASE_FACTORS[self.spec.kind] * np.exp(-1j * np.pi * f * self._lag)
         return phase_factor * band.complex_gain_at(hertz), weights
@@ -193,7 +193,7 @@ def _is_curved(band: Band) -> bool:
     )
 
 
-def wraps(spec: Spec) -> bool:
+def passband_wraps(spec: Spec) -> bool:
     """Whether a passband of a two-sided spec continues through Nyquist, from +fs/2 to -fs/2."""
     first, last = spec.bands[0], spec.bands[-1]
     ends = spec.two_sided and last.hi - first.lo > spec.fs * (1 - 1e-9)
@@ -233,10 +233,10 @@ def amplitude_of(
     return lambda f: part(centred_response(taps, f))
 
 
-def per_nyquist(f: ArrayLike, fs: float) -> Floats:
+def normalised_frequencies(f: ArrayLike, fs: float) -> Floats:
     """Checks a user's frequencies in hertz, and converts them to fractions of Nyquist."""
     given = array_of(f)
     if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
-        raise SpecError(f"The frequencies are {shown(f)}. Give finite real numbers.")
+        raise SpecError(f"The frequencies are {format_value(f)}. Give finite real numbers.")
     # The response repeats every two sample rates, whatever the length.
     return np.asarray(np.fmod(given.astype(np.float64), 2 * fs) / (fs / 2))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..spec import Floats, Gap, Spec, SpecError, chebyshev_points
-from .extrema import Extrema, Pieces, extrema
+from .extrema import Extrema, RegionIndices, extrema
 from .grid import FrequencyGrid
 
 MAX_IIR_BANDS = 50
@@ -92,7 +92,7 @@ class IirGrid:
 
     def mesh(
         self, marks: Floats, fractions: Floats, base_points: int = 9, graded: bool = False
-    ) -> tuple[Floats, Pieces]:
+    ) -> tuple[Floats, RegionIndices]:
         """Frequencies in every band and gap, with the index of the region that each is in.
 
         Args:
@@ -117,12 +117,12 @@ class IirGrid:
     def peaks(
         self, magnitude: Callable[[Floats], Floats], marks: Floats, weighted: bool = True
     ) -> Extrema:
-        """Finds the local maxima of weight * |gain - magnitude| - base, as `Targets` defines those.
+        """Finds the local maxima of weight * |gain - magnitude| - base: see `SpecSamples`.
 
         If `weighted` is false, it finds the local maxima of |gain - magnitude|.
         """
 
-        def sizes(f: Floats, region: Pieces) -> Floats:
+        def sizes(f: Floats, region: RegionIndices) -> Floats:
             targets = self.axis.at(f, region)
             errors = np.abs(np.abs(targets.gain) - magnitude(f)) * (
                 targets.weight if weighted else 1
@@ -136,7 +136,7 @@ class IirGrid:
         return maxima._replace(value=maxima.value - self.axis.at(maxima.x, maxima.piece).base)
 
 
-def marks_of(*roots: Roots) -> Floats:
+def frequencies_near_roots(*roots: Roots) -> Floats:
     """The frequencies at which to sample the resonance or notch of each pole or zero.
 
     A root at a distance d from the unit circle shapes the response over about d radians. The marks

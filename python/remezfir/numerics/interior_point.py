@@ -86,7 +86,7 @@ class LinearPrimalDual(PrimalDual):
     dual: Floats
     residual: Floats
     curvature: Floats
-    boundary_share: float
+    boundary_fraction: float
 
     @abstractmethod
     def step_in_x(self, target: Floats) -> Floats:
@@ -110,4 +110,4 @@ class LinearPrimalDual(PrimalDual):
         return True
 
     def _step_length(self, values: Floats, step: Floats) -> float:
-        return self.boundary_share / max(float((-step / values).max()), self.boundary_share)
+        return self.boundary_fraction / max(float((-step / values).max()), self.boundary_fraction)

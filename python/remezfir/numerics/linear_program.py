@@ -52,10 +52,10 @@ class Constraints(NamedTuple):
         """The level at which each row just allows this point."""
         return np.asarray((np.abs(self.target - self.matrix @ point) - self.base) / self.share)
 
-    def joined(self, *others: Constraints) -> Constraints:
+    def concatenated(self, *others: Constraints) -> Constraints:
         return Constraints(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
 
-    def chosen(self, which: NDArray[Any]) -> Constraints:
+    def subset(self, which: NDArray[Any]) -> Constraints:
         return Constraints(*(part[which] for part in self))
 
 
@@ -106,7 +106,7 @@ def minimise_level(rows: Constraints, likely_level: float, accuracy: float) -> L
 class _LinearProgram(LinearPrimalDual):
     """The program for real rows. x is the point, followed by the level."""
 
-    boundary_share = 0.99
+    boundary_fraction = 0.99
 
     def __init__(
         self, matrix: Floats, target: Floats, base: Floats, share: Floats, accuracy: float

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..spec import SpecError, shown
+from ..spec import SpecError, format_value
 
 OnProgress = Callable[[float], None]  # a solver calls it with the fraction that is done
 Progress = bool | Callable[[float], object] | None  # the user's `progress` argument
@@ -43,7 +43,7 @@ def progress_display(progress: Progress, title: str) -> Iterator[OnProgress]:
         title: the label of the bar.
     """
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise SpecError(f"progress is {shown(progress)}. Give True, False or a function.")
+        raise SpecError(f"progress is {format_value(progress)}. Give True, False or a function.")
     done = 0.0
     with _display(progress, title) as show:
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..spec import Floats, whole
+from ..spec import Floats, checked_int
 
 MIN_BITS = 2
 MAX_BITS = 48  # beyond this, float64's round-off in the response hides the last bit
@@ -14,11 +14,11 @@ MAX_FRACTION_BITS = 500
 
 
 def checked_bits(bits: int) -> int:
-    return whole("bits", bits, MIN_BITS, MAX_BITS)
+    return checked_int("bits", bits, MIN_BITS, MAX_BITS)
 
 
 def checked_fraction_bits(fraction_bits: int) -> int:
-    return whole("fraction_bits", fraction_bits, -MAX_FRACTION_BITS, MAX_FRACTION_BITS)
+    return checked_int("fraction_bits", fraction_bits, -MAX_FRACTION_BITS, MAX_FRACTION_BITS)
 
 
 def bits_needed(values: Floats, fraction_bits: int) -> int:

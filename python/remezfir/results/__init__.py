@@ -6,7 +6,7 @@ from .errors import FirErrors, TransitionPeak, general_errors, iir_errors, symme
 from .figures import BandFigures, Doubt, Figures, ForcedFigures
 from .filter import Filter, later_layer
 from .fir import Design
-from .humps import gains_at, highest_hump_db, points_across, shaped_gaps
+from .humps import gains_at, highest_hump_db, monotonic_gaps, points_across
 from .iir import IirDesign, StockTaps
 from .measure import checked_taps, measure, symmetrised
 from .monotonic import without_humps

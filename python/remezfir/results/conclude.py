@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..numerics import Solution, Status, TapArray
+from ..numerics import ExchangeResult, Status, TapArray
 from ..spec import DesignError, Spec, warn
 from .errors import general_errors, peaks_in_hertz
 from .fir import Design
 
 
-def design_from_solution(spec: Spec, solution: Solution, held: tuple[int, ...] = ()) -> Design:
+def design_from_solution(
+    spec: Spec, solution: ExchangeResult, held: tuple[int, ...] = ()
+) -> Design:
     """For what the C++ exchange returns, which has its figures already."""
     nyquist, reference = spec.fs / 2, np.frombuffer(solution.reference)
     return Design(

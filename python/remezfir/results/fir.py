@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
-from ..numerics import Status, TapArray, centred_response, on_main_thread, per_nyquist
-from ..spec import Floats, Spec, decibels, real
+from ..numerics import Status, TapArray, centred_response, normalised_frequencies, on_main_thread
+from ..spec import Floats, Spec, checked_real, decibels
 from .errors import TransitionPeak
 from .figures import Doubt, Figures, ForcedFigures
 from .optimality import Optimality
@@ -112,14 +112,14 @@ class Design(_TupleOfTaps, SingleRateFilter):
         return f"<{type(self).__name__}: {self._length}, error {self.error:.4g}, {self.status}>"
 
     def __mul__(self, factor: Any) -> Design:
-        factor = real("The factor of a design", factor)
+        factor = checked_real("The factor of a design", factor)
         return self._for_gain(factor, factor * self.taps)
 
     def __rmul__(self, factor: Any) -> Design:
         return self.__mul__(factor)
 
     def __truediv__(self, divisor: Any) -> Design:
-        return self * (1 / real("The divisor of a design", divisor))
+        return self * (1 / checked_real("The divisor of a design", divisor))
 
     def __neg__(self) -> Design:
         return self * -1
@@ -191,7 +191,9 @@ class Design(_TupleOfTaps, SingleRateFilter):
         if not self.linear_phase:
             return np.abs(self.response(f))
         sign = -1 if self.spec.kind == "hilbert" else 1
-        return np.asarray(sign * self._centred_response(per_nyquist(f, self.spec.fs)).real)
+        return np.asarray(
+            sign * self._centred_response(normalised_frequencies(f, self.spec.fs)).real
+        )
 
     def response(self, f: ArrayLike) -> NDArray[np.complex128]:
         """The complex frequency response, H(f) = sum of taps[n] exp(-2 pi j f n / fs).
@@ -208,7 +210,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
         >>> abs(firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0]).response([0.2, 0.8])).round(3).tolist()
         [1.0, 0.0]
         """
-        at = per_nyquist(f, self.spec.fs)
+        at = normalised_frequencies(f, self.spec.fs)
         delay = np.exp(-1j * np.pi * np.remainder(at * ((len(self) - 1) / 2), 2))
         quarter_turn = 1j if self.spec.odd_symmetry and self.linear_phase else 1
         response: NDArray[np.complex128] = quarter_turn * delay * self._centred_response(at)
@@ -230,7 +232,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
         >>> firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0]).group_delay([0.1, 0.3]).tolist()
         [50.0, 50.0]
         """
-        at, middle = per_nyquist(f, self.spec.fs), (len(self) - 1) / 2
+        at, middle = normalised_frequencies(f, self.spec.fs), (len(self) - 1) / 2
         if self.linear_phase:
             return np.full(at.shape, middle)
         # The delay is Re(G / H), where G is the response of the taps n * taps[n].
@@ -264,7 +266,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
         """
         if not self.extremal_frequencies.size:
             return math.nan
-        reference = per_nyquist(self.extremal_frequencies, self.spec.fs)
+        reference = normalised_frequencies(self.extremal_frequencies, self.spec.fs)
         return core.lebesgue_constant(reference, on_main_thread())
 
     @property

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics import iir_points_across
-from ..spec import Floats, Gap, Spec, gaps_of, weight_at
+from ..spec import Floats, Gap, Spec, effective_weight_at, gaps_of
 from .fir import Design
 from .iir import IirDesign
 
@@ -45,7 +45,7 @@ class Hump(NamedTuple):
     first_turn: float
 
 
-def shaped_gaps(spec: Spec) -> list[Gap]:
+def monotonic_gaps(spec: Spec) -> list[Gap]:
     """The gaps that must be monotonic: those between two bands, of which one is a passband."""
     return [
         gap
@@ -98,7 +98,9 @@ def tolerated_deviation(result: Design | IirDesign, index: int, edge: float) -> 
         level = max(level, min(result.error, _LOBE_SPREAD * level))
     level = max(level, 1) if band.limited else level
     return float(
-        max(level / weight_at(result.spec, band, edge), _ROUND_OFF * result.spec.peak_gain)
+        max(
+            level / effective_weight_at(result.spec, band, edge), _ROUND_OFF * result.spec.peak_gain
+        )
     )
 
 
@@ -114,7 +116,7 @@ def humps_of(result: Design | IirDesign) -> list[Hump]:
     """
     if result.spec.transitions != "monotonic" and not _harmless_gain(result):
         return []
-    return [hump for gap in shaped_gaps(result.spec) for hump in _humps_in(result, gap)]
+    return [hump for gap in monotonic_gaps(result.spec) for hump in _humps_in(result, gap)]
 
 
 def highest_hump_db(result: Design | IirDesign) -> float:

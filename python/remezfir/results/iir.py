@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike, NDArray
 from ..numerics import (
     FrequencyGrid,
     IirGrid,
+    frequencies_near_roots,
     iir_points_across,
-    marks_of,
-    per_nyquist,
+    normalised_frequencies,
     section_responses,
 )
-from ..spec import DesignError, Floats, ceiling, decibels, gaps_of
+from ..spec import DesignError, Floats, decibels, gap_ceiling, gaps_of
 from .figures import Doubt, Figures
 from .peaks import HARMLESS_PEAK
 from .single_rate import SingleRateFilter
@@ -80,7 +80,9 @@ class IirDesign(SingleRateFilter):
     @cached_property
     def direct_form_safe(self) -> bool:
         """Whether float64's round-off in one long recursion stays far below the filter's error."""
-        f, region = IirGrid(self.spec).mesh(marks_of(self.zeros, self.poles), np.array([0.5]))
+        f, region = IirGrid(self.spec).mesh(
+            frequencies_near_roots(self.zeros, self.poles), np.array([0.5])
+        )
         weights = FrequencyGrid(self.spec, 1).at(f, region).weight
         below = np.abs(np.exp(1j * np.pi * f)[:, None] - self.poles).prod(axis=1)
         above_noise, below_noise = (
@@ -150,7 +152,7 @@ class IirDesign(SingleRateFilter):
         >>> abs(iir.response([1e3, 20e3])).round(1).tolist()
         [1.0, 0.0]
         """
-        at = per_nyquist(f, self.spec.fs)
+        at = normalised_frequencies(f, self.spec.fs)
         return np.asarray(section_responses(self.sos, at.ravel()).prod(axis=0).reshape(at.shape))
 
     def amplitude(self, f: ArrayLike) -> Floats:
@@ -187,7 +189,7 @@ class IirDesign(SingleRateFilter):
         >>> iir.group_delay([0]).round().tolist()
         [3.0]
         """
-        z = np.exp(1j * np.pi * per_nyquist(f, self.spec.fs))[..., None]
+        z = np.exp(1j * np.pi * normalised_frequencies(f, self.spec.fs))[..., None]
 
         def delay_of(roots: NDArray[np.complex128]) -> Floats:
             """A factor 1 / (1 - r / z) delays by Re(r / (z - r)) samples."""
@@ -217,7 +219,7 @@ class IirDesign(SingleRateFilter):
         doubts = self._hump_doubts()
         for gap in gaps_of(self.spec) if self.spec.transitions == "free" else ():
             peak = float(self.amplitude(iir_points_across(gap)).max())
-            if peak > HARMLESS_PEAK * ceiling(self.spec, gap) + max(self.band_errors):
+            if peak > HARMLESS_PEAK * gap_ceiling(self.spec, gap) + max(self.band_errors):
                 where = f"between {gap.lo:g} and {gap.hi:g}"
                 finding = f"The response peaks at {decibels(peak):+.1f} dB {where}."
                 doubts.append(Doubt((finding,), 'Use transitions="monotonic" to hold it down.'))

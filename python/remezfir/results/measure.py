@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import Status, TapArray, exchange_problem
-from ..spec import LARGEST, MAX_TAPS, Floats, Spec, SpecError, array_of, shown
+from ..spec import MAX_MAGNITUDE, MAX_TAPS, Floats, Spec, SpecError, array_of, format_value
 from .conclude import design_from_taps
 from .errors import symmetric_errors
 from .fir import Design
 
 # Taps with no symmetry are measured by a slower method, so their length is limited.
-MAX_UNMIRRORED_TAPS = 16_384
+MAX_ASYMMETRIC_TAPS = 16_384
 
 # Taps that went through float32, or were printed to seven digits, are symmetric to about this.
 _NEARLY_SYMMETRIC = 2e-7
@@ -47,7 +47,7 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
     (False, [0.003, 0.272])
     """
     if not isinstance(spec, Spec):
-        raise SpecError(f"spec is {shown(spec)}. Give a Spec, such as Spec.lowpass(...).")
+        raise SpecError(f"spec is {format_value(spec)}. Give a Spec, such as Spec.lowpass(...).")
     values = checked_taps(taps)
     if np.iscomplexobj(values) and not spec.two_sided:
         raise SpecError("The taps are complex. Give a spec with negative frequencies too.")
@@ -63,9 +63,9 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
         if _are_close(values, mirror, _NEARLY_SYMMETRIC):
             return measure((values + mirror) / 2, spec)
         raise SpecError(f"The taps are not antisymmetric, as a {spec.kind}'s are.")
-    if len(values) > MAX_UNMIRRORED_TAPS or any(band.gain_range[0] < 0 for band in spec.bands):
+    if len(values) > MAX_ASYMMETRIC_TAPS or any(band.gain_range[0] < 0 for band in spec.bands):
         raise SpecError(
-            f"The taps are not symmetric. Give at most {MAX_UNMIRRORED_TAPS:,} of those, and no "
+            f"The taps are not symmetric. Give at most {MAX_ASYMMETRIC_TAPS:,} of those, and no "
             "gain below 0."
         )
     return design_from_taps(
@@ -80,8 +80,8 @@ def checked_taps(taps: Any) -> TapArray:
     """Checks the taps, and returns a float64 copy, or complex128 if any has an imaginary part."""
     values = array_of(taps)
     is_vector = values.dtype.kind in "iufc" and values.ndim == 1 and 1 <= values.size <= MAX_TAPS
-    if not (is_vector and (np.abs(values) <= LARGEST).all()):
-        raise SpecError(f"taps is {shown(taps)}. Give 1 to {MAX_TAPS:,} finite numbers.")
+    if not (is_vector and (np.abs(values) <= MAX_MAGNITUDE).all()):
+        raise SpecError(f"taps is {format_value(taps)}. Give 1 to {MAX_TAPS:,} finite numbers.")
     return np.array(values, complex) if values.imag.any() else np.array(values.real, float)
 
 

@@ -20,8 +20,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..numerics import Status
-from ..spec import DesignError, Gap, Spec, edges_of, weight_at, widened
-from .humps import Hump, humps_of, shaped_gaps
+from ..spec import DesignError, Gap, Spec, edges_of, effective_weight_at, widened
+from .humps import Hump, humps_of, monotonic_gaps
 from .remeasure import AnyDesign, for_original_spec
 
 # These three are in natural widths. A gap wider than the first is sure to have humps, so the search
@@ -78,7 +78,7 @@ def without_humps(
         start: the band edges to try first; if empty, the spec's own. By default, the gaps that are
             sure to have humps are narrowed from the beginning.
     """
-    if spec.transitions != "monotonic" or not shaped_gaps(spec):
+    if spec.transitions != "monotonic" or not monotonic_gaps(spec):
         return solve(spec)
     search = _WidthSearch(spec, solve)
     if start:
@@ -126,7 +126,7 @@ class _WidthSearch:
     def __init__(self, spec: Spec, solve: Callable[[Spec], Any]) -> None:
         self._spec, self._solve = spec, solve
         self.from_passbands: set[Gap] = set()
-        self._full_widths = {gap: gap.hi - gap.lo for gap in shaped_gaps(spec)}
+        self._full_widths = {gap: gap.hi - gap.lo for gap in monotonic_gaps(spec)}
         self.depths = {gap: _depth_db(spec, gap) for gap in self._full_widths}
         self._last: tuple[dict[Gap, float], Any] = {}, None
         self.succeeded = False
@@ -293,8 +293,8 @@ def _depth_db(spec: Spec, gap: Gap) -> float:
     step = abs(below.edge_gains[1] - above.edge_gains[0])
     if not step:
         return 0.0
-    weights = weight_at(spec, below, gap.lo) * weight_at(spec, above, gap.hi)
+    weights = effective_weight_at(spec, below, gap.lo) * effective_weight_at(spec, above, gap.hi)
     if not (below.limited and above.limited):
-        min_weight = min(weight_at(spec, band, band.hi) for band in spec.bands)
+        min_weight = min(effective_weight_at(spec, band, band.hi) for band in spec.bands)
         weights /= (_TYPICAL_DEVIATION * spec.peak_gain * min_weight) ** 2
     return max(10 * math.log10(step**2 * weights) - 13, _MIN_DEPTH_DB)

@@ -42,7 +42,7 @@ class Optimality:
     status: Status
 
     def sentence(self, competitors: str = "result of this kind") -> str:
-        """Puts it into words. Every report gives its verdict through this method.
+        """Puts it into words. Every report gives its verdict through this method. It never raises.
 
         Args:
             competitors: what the lower bound covers, as a noun that can follow "no".

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..numerics import IirGrid, check_iir_spec, exchange_problem, marks_of
+from ..numerics import IirGrid, check_iir_spec, exchange_problem, frequencies_near_roots
 from ..spec import Spec, edges_of
 from .errors import general_errors, iir_errors, symmetric_errors
 from .fir import Design
@@ -34,7 +34,9 @@ def iir_against(design: IirDesign, spec: Spec) -> IirDesign:
     """As `fir_against`, for second-order sections."""
     check_iir_spec(spec)
     with np.errstate(all="ignore"):
-        errors = iir_errors(IirGrid(spec), design.sos, marks_of(design.zeros, design.poles))
+        errors = iir_errors(
+            IirGrid(spec), design.sos, frequencies_near_roots(design.zeros, design.poles)
+        )
     return replace(design, spec=spec, **errors)
 
 

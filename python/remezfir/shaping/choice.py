@@ -10,7 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..spec import DesignError, Floats, SpecError, positive, reals, shown, whole
+from ..spec import (
+    DesignError,
+    Floats,
+    SpecError,
+    checked_int,
+    checked_positive,
+    checked_reals,
+    format_value,
+)
 from . import classic, stability
 from .modulator import Modulator, checked_quantiser
 from .optimal_feedback import MAX_ORDER, MIN_FLOOR, least_distortion
@@ -125,14 +133,14 @@ def design(
     """
     if (bits is None) == (levels is None):
         raise SpecError("Give either bits or levels.")
-    levels = 1 << whole("bits", bits, 1, MAX_BITS) if levels is None else levels
-    levels = whole("levels", levels, 2, 1 << MAX_BITS)
-    step = 2 * positive("full_scale", full_scale) / (levels - 1)
+    levels = 1 << checked_int("bits", bits, 1, MAX_BITS) if levels is None else levels
+    levels = checked_int("levels", levels, 2, 1 << MAX_BITS)
+    step = 2 * checked_positive("full_scale", full_scale) / (levels - 1)
     settings = checked_quantiser(levels, step, dither)
     orders: Sequence[int] = _OPTIMAL_ORDERS
     if order is not None:
         # At a high oversampling ratio, float64 may not represent a high order. Try lower ones too.
-        order = whole("order", order, 1, MAX_ORDER)
+        order = checked_int("order", order, 1, MAX_ORDER)
         orders = (order, *(lower for lower in (8, 6) if lower < order))
     search = _Search(_checked_plant(band, fs, oversampling, filter), settings, bool(proven))
     candidates = [*search.classic_candidates(order), *search.optimal_candidates(orders)]
@@ -165,16 +173,16 @@ def _checked_plant(band: Any, fs: Any, oversampling: Any, filter: Any) -> Plant:
         return band_plant(0, np.pi / checked_oversampling(oversampling))
     if filter is not None or oversampling is not None or fs is None:
         raise SpecError("Give band with fs, and with no filter or oversampling.")
-    nyquist = positive("fs", fs) / 2
-    edges = reals("band", band if np.iterable(band) else (0, band), 100)
+    nyquist = checked_positive("fs", fs) / 2
+    edges = checked_reals("band", band if np.iterable(band) else (0, band), 100)
     if len(edges) != 2 or not 0 <= edges[0] < edges[1] <= nyquist:
         raise SpecError(
-            f"band is {shown(band)}. Give its top, or (low, high), from 0 to {nyquist:g}. A "
+            f"band is {format_value(band)}. Give its top, or (low, high), from 0 to {nyquist:g}. A "
             "complex signal is shaped alike on both sides of 0."
         )
     if (edges[1] - edges[0]) * MAX_OVERSAMPLING < nyquist:
         raise SpecError(
-            f"band is {shown(band)}. Give one at least {nyquist / MAX_OVERSAMPLING:g} wide."
+            f"band is {format_value(band)}. Give one at least {nyquist / MAX_OVERSAMPLING:g} wide."
         )
     return band_plant(np.pi * (edges[0] / nyquist), np.pi * (edges[1] / nyquist))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..spec import SpecError, positive, shown, whole
+from ..spec import SpecError, checked_int, checked_positive, format_value
 from .modulator import MAX_LEVELS, Modulator, checked_quantiser
 
 MAX_STANDARD_ORDER = 24
@@ -51,7 +51,7 @@ def standard(
     >>> modulator.numerator.tolist(), modulator.levels, modulator.max_input
     ([1.0, -3.0, 3.0, -1.0], 8, 1.0)
     """
-    order = whole("order", order, 1, MAX_STANDARD_ORDER)
+    order = checked_int("order", order, 1, MAX_STANDARD_ORDER)
     modulator = Modulator(
         kind="standard",
         order=order,
@@ -107,7 +107,7 @@ class ExponentialModulator(Modulator):
         >>> round(shaping.exponential(3).error_bound(64), 4)
         0.0013
         """
-        bound = _log_error_bound(self.support, positive("oversampling", oversampling))
+        bound = _log_error_bound(self.support, checked_positive("oversampling", oversampling))
         return math.exp(min(bound, _MAX_EXPONENT)) * self.step / 2 * (1 + 2 * self.dither)
 
 
@@ -146,14 +146,16 @@ def exponential(
     >>> modulator.levels, modulator.proven, round(modulator.max_input, 2)
     (2, True, 0.61)
     """
-    if not _SIGMA_RANGE[0] <= positive("sigma", sigma) <= _SIGMA_RANGE[1]:
-        raise SpecError(f"sigma is {shown(sigma)}. Give {_SIGMA_RANGE[0]} to {_SIGMA_RANGE[1]}.")
+    if not _SIGMA_RANGE[0] <= checked_positive("sigma", sigma) <= _SIGMA_RANGE[1]:
+        raise SpecError(
+            f"sigma is {format_value(sigma)}. Give {_SIGMA_RANGE[0]} to {_SIGMA_RANGE[1]}."
+        )
     sigma, settings = float(sigma), checked_quantiser(levels, step, dither)
     if (order is None) == (oversampling is None):
         raise SpecError("Give either the order or the oversampling ratio.")
     if order is None:
-        order = _best_order(sigma, positive("oversampling", oversampling))
-    support = _support(whole("order", order, 1, MAX_EXPONENTIAL_ORDER), sigma)
+        order = _best_order(sigma, checked_positive("oversampling", oversampling))
+    support = _support(checked_int("order", order, 1, MAX_EXPONENTIAL_ORDER), sigma)
     # The feedback tap at delay d is the product of n / (n - d) over the other delays n. That puts
     # `order` zeros of the noise transfer function at DC.
     numerator = np.eye(1, support[-1] + 1)[0]
@@ -216,7 +218,7 @@ def exponential_rate(levels: int = 2) -> ExponentialRate:
     >>> best.sigma, round(best.max_input, 3), round(best.rate, 3)
     (6, 0.058, 0.102)
     """
-    levels = whole("levels", levels, 2, MAX_LEVELS)
+    levels = checked_int("levels", levels, 2, MAX_LEVELS)
     sigma = next(sigma for sigma in count(1) if _gamma(sigma) < levels)
     rate, bits = math.pi / (math.e**2 * sigma * math.log(2)), math.log2(levels)
     return ExponentialRate(levels, bits, sigma, levels - _gamma(sigma), rate, rate / bits)

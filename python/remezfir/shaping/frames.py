@@ -25,7 +25,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
-from ..spec import Floats, SpecError, one_of, positive, warn, whole
+from ..spec import Floats, SpecError, checked_int, checked_positive, one_of, warn
 from .classic import MAX_STANDARD_ORDER, standard
 from .modulator import MAX_LEVELS, Modulator, samples
 
@@ -255,7 +255,7 @@ class Frame:
             math.sqrt(len(differences)) * float(np.linalg.norm(differences, 2)),
         )
         parts = 2 if np.iscomplexobj(self.vectors) else 1
-        return math.sqrt(parts) * positive("step", step) / 2 * variation / self.frame_bound
+        return math.sqrt(parts) * checked_positive("step", step) / 2 * variation / self.frame_bound
 
     def quantised(self, rows: NDArray[Any], modulator: Modulator) -> tuple[NDArray[Any], int]:
         """Like `encode`, but with no checks or warnings, for callers that code many blocks.
@@ -438,21 +438,21 @@ def spanning(path: str, dimension: int, n: int, terminate: int) -> Frame:
     >>> shaping.frames.spanning("harmonic", 8, 256, terminate=3)
     <Frame: 256 vectors in 8 of 8 dimensions, terminated to order 3>
     """
-    terminate = whole("terminate", terminate, 0, MAX_STANDARD_ORDER)
+    terminate = checked_int("terminate", terminate, 0, MAX_STANDARD_ORDER)
     half_order = -(-terminate // 2)
     lost = {harmonic: terminate, fourier: terminate, reversible: half_order, semicircle: half_order}
     paths = {constructor.__name__: constructor for constructor in (*lost, repetition)}
     constructor = paths[one_of("path", path, tuple(paths))]
-    dimension = whole("dimension", dimension, 1, MAX_DIMENSION - terminate)
+    dimension = checked_int("dimension", dimension, 1, MAX_DIMENSION - terminate)
     return constructor(dimension + lost.get(constructor, 0), n, terminate).reduced()
 
 
 def _checked_sizes(
     d: int, n: int, terminate: int, min_n: Callable[[int], int]
 ) -> tuple[int, int, int]:
-    d = whole("d", d, 1, MAX_DIMENSION)
-    terminate = whole("terminate", terminate, 0, MAX_STANDARD_ORDER)
-    return d, whole("n", n, min_n(d), MAX_ENTRIES // d), terminate
+    d = checked_int("d", d, 1, MAX_DIMENSION)
+    terminate = checked_int("terminate", terminate, 0, MAX_STANDARD_ORDER)
+    return d, checked_int("n", n, min_n(d), MAX_ENTRIES // d), terminate
 
 
 def _cosine_frame(d: int, t: Floats, end: float, terminate: int) -> Frame:

@@ -16,7 +16,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
-from ..spec import Floats, SpecError, array_of, positive, real, shown, warn, whole
+from ..spec import (
+    Floats,
+    SpecError,
+    array_of,
+    checked_int,
+    checked_positive,
+    checked_real,
+    format_value,
+    warn,
+)
 
 MAX_LEVELS = (1 << 48) + 1
 
@@ -159,7 +168,7 @@ class Modulator:
         >>> abs(shaping.standard(2).response([0, 12e3, 24e3], fs=48e3)).round(3).tolist()
         [0.0, 2.0, 4.0]
         """
-        delay = np.exp(-2j * np.pi * samples("f", f) / positive("fs", fs))
+        delay = np.exp(-2j * np.pi * samples("f", f) / checked_positive("fs", fs))
         numerator, denominator = (
             np.polyval(p[::-1], delay) for p in (self.numerator, self.denominator)
         )
@@ -388,17 +397,17 @@ def samples(name: str, x: ArrayLike) -> NDArray[Any]:
     """Converts `x` to a contiguous float64 or complex128 array. `name` is for the error message."""
     array = array_of(x)
     if array.dtype.kind not in "iufc":
-        raise SpecError(f"{name} is {shown(x)}. Give an array of numbers.")
+        raise SpecError(f"{name} is {format_value(x)}. Give an array of numbers.")
     return np.asarray(array, complex if array.dtype.kind == "c" else float, order="C")
 
 
 def checked_quantiser(levels: int, step: float, dither: float) -> dict[str, Any]:
     """Checks the quantiser's settings, and returns them as keywords for `Modulator`."""
-    if not 0 <= real("dither", dither) <= 1:
-        raise SpecError(f"dither is {shown(dither)}. Give its peak in steps, from 0 to 1.")
+    if not 0 <= checked_real("dither", dither) <= 1:
+        raise SpecError(f"dither is {format_value(dither)}. Give its peak in steps, from 0 to 1.")
     return {
-        "levels": whole("levels", levels, 2, MAX_LEVELS),
-        "step": positive("step", step),
+        "levels": checked_int("levels", levels, 2, MAX_LEVELS),
+        "step": checked_positive("step", step),
         "dither": float(dither),
     }
 
@@ -411,4 +420,4 @@ def _checked_signal(x: ArrayLike) -> NDArray[Any]:
 
 
 def _checked_seed(seed: int) -> int:
-    return whole("seed", seed, 0, 1 << 62)
+    return checked_int("seed", seed, 0, 1 << 62)

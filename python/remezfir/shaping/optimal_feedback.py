@@ -19,7 +19,7 @@ import numpy as np
 
 from ..numerics import Status
 from ..results import Optimality
-from ..spec import DesignError, Floats, SpecError, one_of, positive, warn, whole
+from ..spec import DesignError, Floats, SpecError, checked_int, checked_positive, one_of, warn
 from . import stability
 from .modulator import MAX_LEVELS, Modulator, checked_quantiser
 from .plant import Plant, plant_of
@@ -106,7 +106,7 @@ def distortion(p: Any, gamma: float, oversampling: float = 1) -> float:
     >>> round(1 / shaping.distortion([1], gamma=48, oversampling=2))
     2400
     """
-    return least_distortion(plant_of(p, oversampling), positive("gamma", gamma))
+    return least_distortion(plant_of(p, oversampling), checked_positive("gamma", gamma))
 
 
 def optimal(
@@ -153,7 +153,7 @@ def optimal(
     >>> modulator.levels, modulator.distortion < 1.1 * modulator.lower_bound
     (16, True)
     """
-    gamma, order = positive("gamma", gamma), whole("order", order, 1, MAX_ORDER)
+    gamma, order = checked_positive("gamma", gamma), checked_int("order", order, 1, MAX_ORDER)
     method = one_of("method", method, METHODS)
     if levels is None:
         # The range is 8 standard deviations, and the error power is step^2 / 12.

@@ -13,7 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..results import Design, IirDesign
-from ..spec import MAX_TAPS, Floats, Function, SpecError, real, sampled, shown
+from ..spec import (
+    MAX_TAPS,
+    Floats,
+    Function,
+    SpecError,
+    checked_real,
+    evaluate_checked,
+    format_value,
+)
 from .modulator import samples
 
 MAX_OVERSAMPLING = 4096
@@ -126,10 +134,10 @@ def band_plant(lo: float, hi: float) -> Plant:
 
 
 def checked_oversampling(oversampling: Any) -> float:
-    ratio = real("oversampling", oversampling)
+    ratio = checked_real("oversampling", oversampling)
     if not 1 <= ratio <= MAX_OVERSAMPLING:
         raise SpecError(
-            f"The oversampling ratio is {shown(ratio)}. Give 1 to {MAX_OVERSAMPLING:,}."
+            f"The oversampling ratio is {format_value(ratio)}. Give 1 to {MAX_OVERSAMPLING:,}."
         )
     return ratio
 
@@ -155,7 +163,7 @@ def _plant_of_function(p: Function) -> Plant:
     """Samples `p` on equal cells, then halves those at a step or with much of the energy."""
 
     def power_in(lo: Floats, hi: Floats) -> Floats:
-        return np.square(sampled("p", lambda w: abs(p(w)), (lo + hi) / 2))
+        return np.square(evaluate_checked("p", lambda w: abs(p(w)), (lo + hi) / 2))
 
     edges = np.linspace(0, np.pi, _CELLS + 1)
     power = power_in(edges[:-1], edges[1:])
@@ -186,7 +194,8 @@ def _plant_of_taps(p: Any) -> Plant:
     taps = samples("p", p.taps if isinstance(p, Design) else p)
     if taps.ndim != 1 or not 1 <= taps.size <= MAX_TAPS or not (np.abs(taps) < 1e100).all():
         raise SpecError(
-            f"p is {shown(p)}. Give a function of w, a Design, or 1 to {MAX_TAPS:,} finite taps."
+            f"p is {format_value(p)}. Give a function of w, a Design, or 1 to {MAX_TAPS:,} finite "
+            "taps."
         )
     padded_length = 1 << taps.size.bit_length()
     cells = max(_CELLS, min(_CELLS_PER_TAP * padded_length, _MAX_FFT_CELLS), padded_length)

@@ -15,7 +15,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..spec import DesignError, Floats, SpecError, reals, shown
+from ..spec import DesignError, Floats, SpecError, checked_reals, format_value
 from .modulator import RUNAWAY_STEPS, Modulator, checked_quantiser
 from .plant import Plant
 
@@ -100,8 +100,8 @@ def custom(
     )
     if not modulator.noise_gain < math.inf:
         raise SpecError(
-            f"denominator is {shown(denominator)}, which is unstable or nearly so. Give one whose "
-            "roots are inside the unit circle."
+            f"denominator is {format_value(denominator)}, which is unstable or nearly so. Give one "
+            "whose roots are inside the unit circle."
         )
     edges = np.linspace(0, np.pi, _CUSTOM_CELLS + 1)
     gain = np.abs(modulator.response(edges[1:] - edges[1] / 2, 2 * np.pi)) + 1e-150
@@ -240,7 +240,7 @@ def _probes(band: tuple[float, ...], count: int) -> list[_Probe]:
 
 
 def _monic(name: str, given: ArrayLike) -> Floats:
-    values = reals(name, given, MAX_CUSTOM_LENGTH)
+    values = checked_reals(name, given, MAX_CUSTOM_LENGTH)
     if values[:1] != [1]:
-        raise SpecError(f"{name} is {shown(given)}. Give powers of 1/z that begin with 1.")
+        raise SpecError(f"{name} is {format_value(given)}. Give powers of 1/z that begin with 1.")
     return np.array(values)

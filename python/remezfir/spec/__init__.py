@@ -4,18 +4,18 @@ from .aliasing import aliasing_warning
 from .band import Band, bands_of
 from .decibels import attenuation_to_deviation, decibels, deviation_to_ripple, ripple_to_deviation
 from .errors import DesignError, DesignWarning, SpecError, collect_warnings, warn
-from .functions import Floats, Function, SmoothFunction, chebyshev_points, sampled
+from .functions import Floats, Function, SmoothFunction, chebyshev_points, evaluate_checked
 from .gaps import (
     Gap,
-    ceiling,
     edges_of,
+    effective_weight_at,
     extrapolated_gain,
+    gap_ceiling,
     gaps_of,
     raised_ceilings,
-    weight_at,
     widened,
 )
-from .limits import LARGEST, MAX_BANDS, MAX_FACTOR, MAX_TAPS, SAME_FREQUENCY, SAME_GAIN
+from .limits import MAX_BANDS, MAX_FACTOR, MAX_MAGNITUDE, MAX_TAPS, SAME_FREQUENCY, SAME_GAIN
 from .options import (
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,
@@ -30,8 +30,18 @@ from .options import (
 from .rules import check_frequency, check_length, gain_at_nyquist, min_length
 from .shapes import REAL_SHAPES, SHAPES, Shape
 from .spec import KINDS, Spec
-from .values import array_of, items, one_of, positive, real, reals, shown, true_or_false, whole
-from .weighting import allowed_deviation, relative, weighting
+from .values import (
+    array_of,
+    checked_int,
+    checked_list,
+    checked_positive,
+    checked_real,
+    checked_reals,
+    format_value,
+    one_of,
+    true_or_false,
+)
+from .weighting import allowed_deviation, band_weight, has_relative_error
 
 __all__ = ["MAX_BANDS", "MAX_TAPS", "Band", "DesignError", "DesignWarning", "Spec", "SpecError"]
 

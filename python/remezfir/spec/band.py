@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from .decibels import deviation_to_ripple
 from .errors import SpecError
-from .functions import Floats, Function, sampled
+from .functions import Floats, Function, evaluate_checked
 from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB, SAME_GAIN
-from .values import positive, real, shown
+from .values import checked_positive, checked_real, format_value
 
 # The range of a curved gain is found from this many samples. More would catch narrower peaks, but
 # would slow down the constructor.
@@ -76,25 +76,30 @@ class Band:
         atten_db: float | None = None,
         db_per_octave: float = 0.0,
     ) -> None:
-        lo, hi = real("A band's lower edge", lo), real("A band's upper edge", hi)
+        lo, hi = checked_real("A band's lower edge", lo), checked_real("A band's upper edge", hi)
         if lo > hi:
             raise SpecError(
-                f"A band runs from {shown(lo)} down to {shown(hi)}. Give edges in ascending order."
+                f"A band runs from {format_value(lo)} down to {format_value(hi)}. Give edges in "
+                "ascending order."
             )
         fields = self.__dict__  # a frozen dataclass refuses ordinary assignment
         fields["lo"], fields["hi"] = lo, hi
-        fields["weight"] = weight if callable(weight) else positive("A band's weight", weight)
-        fields["ripple_db"] = None if ripple_db is None else positive("ripple_db", ripple_db)
+        fields["weight"] = (
+            weight if callable(weight) else checked_positive("A band's weight", weight)
+        )
+        fields["ripple_db"] = (
+            None if ripple_db is None else checked_positive("ripple_db", ripple_db)
+        )
         fields["atten_db"] = None if atten_db is None else _checked_attenuation(atten_db)
-        fields["db_per_octave"] = real("db_per_octave", db_per_octave)
+        fields["db_per_octave"] = checked_real("db_per_octave", db_per_octave)
         self._set_gain(gain)
         if self.limited or db_per_octave:
             self._check_limits()
 
     def __str__(self) -> str:
         if self.lo == self.hi:
-            return f"the point {shown(self.lo)}"
-        return f"the band {shown(self.lo)} to {shown(self.hi)}"
+            return f"the point {format_value(self.lo)}"
+        return f"the band {format_value(self.lo)} to {format_value(self.hi)}"
 
     @property
     def limited(self) -> bool:
@@ -129,7 +134,7 @@ class Band:
         if self.complex_gain:
             return np.abs(self.complex_gain_at(f))
         if callable(self.gain):
-            return sampled(f"The gain of {self}", self.gain, f)
+            return evaluate_checked(f"The gain of {self}", self.gain, f)
         return np.asarray(np.interp(f, (self.lo, self.hi), self.edge_gains))
 
     def complex_gain_at(self, f: Floats) -> NDArray[np.complex128]:
@@ -148,10 +153,9 @@ class Band:
         [(1+0j), (0.5+0.5j)]
         """
         if callable(self.gain):
-            real_part, imaginary = (
-                sampled(f"The gain of {self}", lambda at, part=part: part(self.gain(at)), f)  # type: ignore[misc]
-                for part in (np.real, np.imag)
-            )
+            name = f"The gain of {self}"
+            real_part = evaluate_checked(name, lambda at: np.real(self.gain(at)), f)
+            imaginary = evaluate_checked(name, lambda at: np.imag(self.gain(at)), f)
             return real_part + 1j * imaginary
         return np.asarray(np.interp(f, (self.lo, self.hi), np.broadcast_to(self.gain, 2)), complex)
 
@@ -172,7 +176,7 @@ class Band:
         [1.0, 2.5]
         """
         if callable(self.weight):
-            return sampled(f"The weight of {self}", self.weight, f, positive=True)
+            return evaluate_checked(f"The weight of {self}", self.weight, f, positive=True)
         return np.full(f.shape, self.weight)
 
     def _set_gain(self, gain: Any) -> None:
@@ -204,27 +208,27 @@ class Band:
                 "of 0."
             )
         if self.db_per_octave < 0:
-            raise SpecError(f"db_per_octave is {shown(self.db_per_octave)}. Give 0 or more.")
+            raise SpecError(f"db_per_octave is {format_value(self.db_per_octave)}. Give 0 or more.")
         finest = deviation_to_ripple(FINEST_DEVIATION)
         if self.ripple_db is not None and self.ripple_db < finest:
             raise SpecError(
-                f"ripple_db is {shown(self.ripple_db)}, which is finer than float64 taps can "
-                f"hold. Relax it to {finest:.2g} or more."
+                f"ripple_db is {format_value(self.ripple_db)}, which is finer than float64 taps "
+                f"can hold. Relax it to {finest:.2g} or more."
             )
 
 
 def _checked_gain(value: Any) -> Any:
     """Returns a float, or a complex number if the imaginary part is not 0."""
     if not isinstance(value, complex | np.complexfloating):
-        return real("A band's gain", value)
-    parts = real("A band's gain", value.real), real("A band's gain", value.imag)
+        return checked_real("A band's gain", value)
+    parts = checked_real("A band's gain", value.real), checked_real("A band's gain", value.imag)
     return complex(*parts) if parts[1] else parts[0]
 
 
 def _returns_complex(gain: Function, lo: float, hi: float) -> bool:
     """Whether the function returns complex values, for single frequencies or for an array.
 
-    Exceptions are ignored here, because `sampled` reports them later with a helpful message.
+    Exceptions are ignored here, because `evaluate_checked` reports them later with a clear message.
     """
     for f in (lo, (lo + hi) / 2, hi, np.array([lo, hi])):
         with suppress(Exception), np.errstate(all="ignore"):
@@ -234,11 +238,11 @@ def _returns_complex(gain: Function, lo: float, hi: float) -> bool:
 
 
 def _checked_attenuation(atten_db: float) -> float:
-    value = positive("atten_db", atten_db, ": 80 means 80 dB down")
+    value = checked_positive("atten_db", atten_db, ": 80 means 80 dB down")
     if value > MAX_ATTENUATION_DB:
         raise SpecError(
-            f"atten_db is {shown(value)}, which is more than float64 taps can hold. Relax it to "
-            f"{MAX_ATTENUATION_DB} or less; for an exact null, use a forced point."
+            f"atten_db is {format_value(value)}, which is more than float64 taps can hold. Relax "
+            f"it to {MAX_ATTENUATION_DB} or less; for an exact null, use a forced point."
         )
     return value
 

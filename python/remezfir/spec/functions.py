@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import SpecError
-from .limits import LARGEST, SMALLEST
-from .values import real, shown
+from .limits import MAX_MAGNITUDE, MIN_MAGNITUDE
+from .values import checked_real, format_value
 
 Floats = NDArray[np.float64]
 Function = Callable[[Any], Any]
@@ -25,7 +25,7 @@ class SmoothFunction:
     smooth = True  # the first release marked these functions with this attribute
 
 
-def sampled(name: str, function: Function, f: Floats, *, positive: bool = False) -> Floats:
+def evaluate_checked(name: str, function: Function, f: Floats, *, positive: bool = False) -> Floats:
     """Evaluates a user's function at each frequency in `f`, and checks the values.
 
     The function is called with the whole array first. If that fails, it is called with one number
@@ -38,12 +38,14 @@ def sampled(name: str, function: Function, f: Floats, *, positive: bool = False)
             values = np.empty(0)
         if values.shape != f.shape or values.dtype.kind not in "biuf":
             values = np.array([_checked_value_at(name, function, at) for at in f.tolist()])
-    is_valid = (values >= (SMALLEST if positive else -LARGEST)) & (values <= LARGEST)
+    is_valid = (values >= (MIN_MAGNITUDE if positive else -MAX_MAGNITUDE)) & (
+        values <= MAX_MAGNITUDE
+    )
     if not is_valid.all():
         at = int(is_valid.argmin())
         raise SpecError(
-            f"{name} is {shown(values[at])} at the frequency {shown(f[at])}. Make it finite"
-            f"{' and above zero' if positive else ''} across the band, edges included."
+            f"{name} is {format_value(values[at])} at the frequency {format_value(f[at])}. Make it "
+            f"finite{' and above zero' if positive else ''} across the band, edges included."
         )
     return np.ascontiguousarray(values, dtype=np.float64)
 
@@ -58,7 +60,7 @@ def _checked_value_at(name: str, function: Function, f: float) -> float:
         value = function(f)
     except Exception as error:
         raise SpecError(
-            f"{name} raised {error!r} at the frequency {shown(f)}. Give a function of one "
+            f"{name} raised {error!r} at the frequency {format_value(f)}. Give a function of one "
             "frequency that works across the band, edges included."
         ) from error
-    return real(f"{name}, at the frequency {shown(f)},", value)
+    return checked_real(f"{name}, at the frequency {format_value(f)},", value)

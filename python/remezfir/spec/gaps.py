@@ -14,7 +14,7 @@ from .errors import SpecError
 from .functions import Floats
 from .limits import SAME_FREQUENCY
 from .spec import Spec
-from .weighting import allowed_deviation, relative, weighting
+from .weighting import allowed_deviation, band_weight, has_relative_error
 
 # A gain curve is sampled at this many evenly spaced points in a gap, to find how high it rises.
 _POINTS = 65
@@ -60,11 +60,15 @@ def edges_of(spec: Spec) -> tuple[float, ...]:
     return tuple(edge for band in spec.bands for edge in (band.lo, band.hi))
 
 
-def weight_at(spec: Spec, band: Band, f: float) -> float:
+def effective_weight_at(spec: Spec, band: Band, f: float) -> float:
     """The effective weight at `f`: 1 over the deviation that gives a weighted error of 1."""
-    weight = weighting(spec, band)
+    weight = band_weight(spec, band)
     value = float(weight(np.array([f]))[0]) if callable(weight) else weight
-    return value * spec.fs / max(f, _MIN_FREQUENCY * spec.fs) if relative(spec, band) else value
+    return (
+        value * spec.fs / max(f, _MIN_FREQUENCY * spec.fs)
+        if has_relative_error(spec, band)
+        else value
+    )
 
 
 def extrapolated_gain(band: Band, f: Floats) -> Floats:
@@ -87,7 +91,7 @@ def extrapolated_gain(band: Band, f: Floats) -> Floats:
     return np.asarray(values)
 
 
-def ceiling(spec: Spec, gap: Gap) -> float:
+def gap_ceiling(spec: Spec, gap: Gap) -> float:
     """The highest gain that monotonic transitions allow in a gap, not counting the ripple.
 
     This is usually the highest gain of any band. In a gap at an end of the axis, however, a sloping
@@ -115,7 +119,7 @@ def raised_ceilings(spec: Spec) -> list[tuple[Gap, float]]:
     """The gaps whose ceiling is above every band's gain, each paired with its ceiling."""
     if spec.transitions != "monotonic" or all(band.flat for band in spec.bands):
         return []
-    ceilings = ((gap, ceiling(spec, gap)) for gap in gaps_of(spec))
+    ceilings = ((gap, gap_ceiling(spec, gap)) for gap in gaps_of(spec))
     return [(gap, gain) for gap, gain in ceilings if gain > spec.peak_gain]
 
 
@@ -181,7 +185,7 @@ class _WeightOnwards:
         band, at = self.band, np.clip(f, self.band.lo, self.band.hi)
         if not band.db_per_octave:
             return band.weight_at(at)
-        weight: Any = weighting(self.spec, band)
+        weight: Any = band_weight(self.spec, band)
         # The widened band applies its limit in decibels itself, so that factor is taken out here.
         limit = allowed_deviation(self.spec, band, 0) if band.limited else 1
         return np.asarray(weight(at) * limit)

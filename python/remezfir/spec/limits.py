@@ -4,8 +4,8 @@ MAX_TAPS = 1 << 22
 MAX_BANDS = 10_000
 
 # Gains, weights and rates stay this far inside float64's range, so that their products do too.
-LARGEST = 1e100
-SMALLEST = 1e-100
+MAX_MAGNITUDE = 1e100
+MIN_MAGNITUDE = 1e-100
 
 # With a larger ratio of weights, the error in the most heavily weighted band would be round-off.
 MAX_WEIGHT_RATIO = 1e16

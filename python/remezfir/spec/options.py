@@ -13,7 +13,7 @@ from typing import Any
 
 from .limits import MAX_BANDS, MAX_TAPS
 from .spec import KINDS, TRANSITIONS
-from .values import one_of, positive, real, reals, whole
+from .values import checked_int, checked_positive, checked_real, checked_reals, one_of
 
 
 class Form(Enum):
@@ -57,7 +57,7 @@ def by_name(*options: Option) -> dict[str, Option]:
 
 
 def _list_of_numbers(name: str, values: Any) -> tuple[float, ...]:
-    return tuple(reals(name, values, 2 * MAX_BANDS))
+    return tuple(checked_reals(name, values, 2 * MAX_BANDS))
 
 
 _PARITIES = ("odd", "even")
@@ -68,7 +68,7 @@ RESPONSE_OPTIONS = by_name(
         "fs",
         "The sample rate in hertz, such as 48k.",
         synonyms=("samplerate", "samprate", "samplingrate", "samplingfrequency", "samplingfreq"),
-        check_message=positive,
+        check_message=checked_positive,
     ),
     Option(
         "edges",
@@ -80,7 +80,7 @@ RESPONSE_OPTIONS = by_name(
         "ripple_db",
         "The passband ripple, peak to peak.",
         synonyms=("ripple", "passbandripple", "passbandrippledb"),
-        check_message=positive,
+        check_message=checked_positive,
     ),
     Option(
         "atten_db",
@@ -89,9 +89,9 @@ RESPONSE_OPTIONS = by_name(
             *("atten", "attenuation", "attenuationdb"),
             *("stopbandattenuation", "stopbandattenuationdb", "stopbandattendb"),
         ),
-        check_message=positive,
+        check_message=checked_positive,
     ),
-    Option("gain", "The passband gain, as a ratio.", check_message=real),
+    Option("gain", "The passband gain, as a ratio.", check_message=checked_real),
     Option("gains", "The gain of each band.", Form.NUMBERS, check_message=_list_of_numbers),
     Option(
         "limits_db",
@@ -104,7 +104,7 @@ RESPONSE_OPTIONS = by_name(
     Option(
         "db_per_octave",
         "How fast the stopbands fall, away from the passband.",
-        check_message=real,
+        check_message=checked_real,
     ),
     Option("kind", "bandpass (the default), hilbert or differentiator.", Form.WORD, KINDS),
     Option(
@@ -125,7 +125,7 @@ DESIGN_OPTIONS = by_name(
         "The length. By default, the shortest that meets the spec.",
         synonyms=("taps", "ntaps", "length"),
         zero_is_unset=True,
-        check_message=lambda name, value: whole(name, value, 0, MAX_TAPS),
+        check_message=lambda name, value: checked_int(name, value, 0, MAX_TAPS),
     ),
     Option(
         "parity",
@@ -137,7 +137,7 @@ DESIGN_OPTIONS = by_name(
     Option(
         "multiple",
         "Allow only multiples of this length.",
-        check_message=lambda name, value: whole(name, value, 1, MAX_TAPS),
+        check_message=lambda name, value: checked_int(name, value, 1, MAX_TAPS),
     ),
     Option("delay", "The delay in samples. It needs --numtaps, and the taps lose their symmetry."),
     Option("objective", "What to minimise. By default, minimax: the largest error.", Form.WORD),

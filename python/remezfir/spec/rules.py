@@ -3,34 +3,54 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
+from .band import Band
 from .errors import SpecError
-from .limits import MAX_TAPS, MAX_WEIGHT_RATIO, SAME_FREQUENCY, SAME_GAIN, SMALLEST
-from .values import shown
-
-if TYPE_CHECKING:
-    from .spec import Spec
+from .limits import MAX_TAPS, MAX_WEIGHT_RATIO, MIN_MAGNITUDE, SAME_FREQUENCY, SAME_GAIN
+from .values import format_value
 
 # A forced gain may differ from its band's by this fraction of the largest gain. It is looser than
 # SAME_GAIN to leave room for round-off in a gain that is computed.
 _FORCED_GAIN_TOLERANCE = 1e3 * SAME_GAIN
 
 
+class SpecLike(Protocol):
+    """What the rules read of a `Spec`. Its constructor calls them, so they cannot import it."""
+
+    @property
+    def fs(self) -> float: ...
+    @property
+    def bands(self) -> tuple[Band, ...]: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def transitions(self) -> str: ...
+    @property
+    def forced(self) -> tuple[tuple[float, float], ...]: ...
+    @property
+    def peak_gain(self) -> float: ...
+    @property
+    def two_sided(self) -> bool: ...
+    @property
+    def odd_symmetry(self) -> bool: ...
+    def zero_at_nyquist(self, numtaps: int) -> bool: ...
+
+
 def check_frequency(name: str, f: float, nyquist: float) -> None:
     """Raises `SpecError` unless `f` is between 0 and Nyquist. `name` begins the message."""
     if f < 0:
-        raise SpecError(f"{name} {shown(f)} is negative. Frequencies start at 0.")
+        raise SpecError(f"{name} {format_value(f)} is negative. Frequencies start at 0.")
     if f - nyquist >= SAME_FREQUENCY * nyquist:
         raise SpecError(
-            f"{name} {shown(f)} is above Nyquist, which is {shown(nyquist)}. Lower it, or give "
-            "the sample rate that it is meant for as fs."
+            f"{name} {format_value(f)} is above Nyquist, which is {format_value(nyquist)}. Lower "
+            "it, or give the sample rate that it is meant for as fs."
         )
 
 
-def check_spec(spec: Spec) -> None:
+def check_spec(spec: SpecLike) -> None:
     """Raises `SpecError` if the spec is invalid for every filter length."""
     _check_edges(spec)
     if spec.two_sided:
@@ -42,14 +62,14 @@ def check_spec(spec: Spec) -> None:
         _check_forced(spec)
 
 
-def check_length(spec: Spec, numtaps: int) -> None:
+def check_length(spec: SpecLike, numtaps: int) -> None:
     """Raises `SpecError` if no filter of this length suits the spec."""
     if spec.zero_at_nyquist(numtaps) and (gain := gain_at_nyquist(spec)):
         this_parity, other_parity = ("an odd", "an even") if numtaps % 2 else ("an even", "an odd")
         suggested = numtaps + 1 if numtaps < MAX_TAPS else numtaps - 1
         raise SpecError(
-            f"The gain at Nyquist ({shown(spec.fs / 2)}) is to be {shown(gain)}, but a "
-            f"{spec.kind} filter with {this_parity} number of taps ({numtaps}) always has 0 "
+            f"The gain at Nyquist ({format_value(spec.fs / 2)}) is to be {format_value(gain)}, but "
+            f"a {spec.kind} filter with {this_parity} number of taps ({numtaps}) always has 0 "
             f"there. Use {other_parity} number, such as {suggested} taps (order {suggested - 1}), "
             "or end the band below Nyquist."
         )
@@ -62,7 +82,7 @@ def check_length(spec: Spec, numtaps: int) -> None:
         _check_point_count(spec, numtaps)
 
 
-def gain_at_nyquist(spec: Spec) -> float:
+def gain_at_nyquist(spec: SpecLike) -> float:
     """The gain that a band or a forced point asks for at Nyquist, or 0 if neither is there."""
     last = spec.bands[-1]
     for f, gain in (last.hi, last.edge_gains[1]), *spec.forced[-1:]:
@@ -71,7 +91,7 @@ def gain_at_nyquist(spec: Spec) -> float:
     return 0.0
 
 
-def min_length(spec: Spec, parity: int) -> int:
+def min_length(spec: SpecLike, parity: int) -> int:
     """The fewest taps that leave one degree of freedom after the forced points are met.
 
     `parity` is 1 for odd lengths and 0 for even ones. Each forced point uses up one pair of taps,
@@ -84,35 +104,35 @@ def min_length(spec: Spec, parity: int) -> int:
     return 2 * forced + (3 if spec.odd_symmetry else 1)
 
 
-def _at_or_above(spec: Spec, f: float, other: float) -> bool:
+def _at_or_above(spec: SpecLike, f: float, other: float) -> bool:
     """Whether f >= other, where frequencies that differ only by round-off count as equal."""
     return other - f < SAME_FREQUENCY * spec.fs / 2
 
 
-def _always_zero(spec: Spec, f: float, numtaps: int) -> bool:
+def _always_zero(spec: SpecLike, f: float, numtaps: int) -> bool:
     """Whether the symmetry of the taps forces a zero at `f`, which is then DC or Nyquist."""
     at_dc = spec.odd_symmetry and _at_or_above(spec, 0, f)
     return at_dc or (spec.zero_at_nyquist(numtaps) and _at_or_above(spec, f, spec.fs / 2))
 
 
-def _check_edges(spec: Spec) -> None:
+def _check_edges(spec: SpecLike) -> None:
     for band in spec.bands:
         for edge in band.lo, band.hi:
             if spec.two_sided and _at_or_above(spec, -edge, spec.fs / 2 * (1 + 2 * SAME_FREQUENCY)):
                 raise SpecError(
-                    f"The edge {shown(edge)} is below -fs / 2, which is {shown(-spec.fs / 2)}. "
-                    "Raise it."
+                    f"The edge {format_value(edge)} is below -fs / 2, which is "
+                    f"{format_value(-spec.fs / 2)}. Raise it."
                 )
             check_frequency("The edge", max(edge, 0) if spec.two_sided else edge, spec.fs / 2)
     for before, after in pairwise(spec.bands):
         if not _at_or_above(spec, after.lo, before.hi):
             raise SpecError(
-                f"The edge {shown(after.lo)} comes after {shown(before.hi)}. "
+                f"The edge {format_value(after.lo)} comes after {format_value(before.hi)}. "
                 "Give edges in ascending order, with no bands that overlap."
             )
 
 
-def _check_two_sided(spec: Spec) -> None:
+def _check_two_sided(spec: SpecLike) -> None:
     if spec.kind != "bandpass" or spec.forced or any(band.db_per_octave for band in spec.bands):
         raise SpecError(
             "A spec with negative frequencies has no kind, forced points or db_per_octave. Use a "
@@ -122,41 +142,44 @@ def _check_two_sided(spec: Spec) -> None:
     jump = abs(first.edge_gains[0] - last.edge_gains[1]) > SAME_GAIN * spec.peak_gain
     if jump and _at_or_above(spec, last.hi - spec.fs, first.lo):
         raise SpecError(
-            f"The gain is {shown(first.edge_gains[0])} at -fs / 2 and {shown(last.edge_gains[1])} "
-            "at fs / 2, which are one frequency. Leave a transition band there."
+            f"The gain is {format_value(first.edge_gains[0])} at -fs / 2 and "
+            f"{format_value(last.edge_gains[1])} at fs / 2, which are one frequency. Leave a "
+            "transition band there."
         )
 
 
-def _check_gains(spec: Spec) -> None:
+def _check_gains(spec: SpecLike) -> None:
     peak = spec.peak_gain
-    if 0 < peak < SMALLEST:
-        raise SpecError(f"The largest gain is {shown(peak)}. Raise it to {SMALLEST:g} or more.")
+    if 0 < peak < MIN_MAGNITUDE:
+        raise SpecError(
+            f"The largest gain is {format_value(peak)}. Raise it to {MIN_MAGNITUDE:g} or more."
+        )
     corners = [c for b in spec.bands for c in ((b.lo, b.edge_gains[0]), (b.hi, b.edge_gains[1]))]
     for (f, gain), (next_f, next_gain) in pairwise(corners):
         if abs(next_gain - gain) > SAME_GAIN * peak and _at_or_above(spec, f, next_f):
             raise SpecError(
-                f"The gain jumps from {shown(gain)} to {shown(next_gain)} at {shown(f)}, which "
-                "no filter can follow. Move the edges apart to leave a transition band, or "
-                "give the same gain twice."
+                f"The gain jumps from {format_value(gain)} to {format_value(next_gain)} at "
+                f"{format_value(f)}, which no filter can follow. Move the edges apart to leave a "
+                "transition band, or give the same gain twice."
             )
     for f, gain in corners[0], *spec.forced[:1]:
         if spec.odd_symmetry and abs(gain) > SAME_GAIN * peak and _at_or_above(spec, 0, f):
             raise SpecError(
-                f"The gain at frequency 0 is to be {shown(gain)}, but a {spec.kind} filter always "
-                "has 0 there. Start the band above 0, or give it a gain of 0 at that edge."
+                f"The gain at frequency 0 is to be {format_value(gain)}, but a {spec.kind} filter "
+                "always has 0 there. Start the band above 0, or give it a gain of 0 at that edge."
             )
 
 
-def _check_weights(spec: Spec) -> None:
+def _check_weights(spec: SpecLike) -> None:
     weights = [band.weight for band in spec.bands if not callable(band.weight)] or [1.0]
     if max(weights) > MAX_WEIGHT_RATIO * min(weights):
         raise SpecError(
-            f"The weights {shown(min(weights))} and {shown(max(weights))} are too far apart "
-            f"for float64. Keep them within a factor of {MAX_WEIGHT_RATIO:g}."
+            f"The weights {format_value(min(weights))} and {format_value(max(weights))} are too "
+            f"far apart for float64. Keep them within a factor of {MAX_WEIGHT_RATIO:g}."
         )
 
 
-def _check_limits(spec: Spec) -> None:
+def _check_limits(spec: SpecLike) -> None:
     for band in spec.bands:
         if spec.peak_gain == 0 and (band.limited or band.db_per_octave):
             raise SpecError(
@@ -176,19 +199,20 @@ def _check_limits(spec: Spec) -> None:
             )
 
 
-def _check_forced(spec: Spec) -> None:
+def _check_forced(spec: SpecLike) -> None:
     for (f, gain), (next_f, next_gain) in pairwise(spec.forced):
         if _at_or_above(spec, f, next_f):
             raise SpecError(
-                f"The gain at {shown(f)} is forced twice, to {shown(gain)} and "
-                f"{shown(next_gain)}. Drop one."
+                f"The gain at {format_value(f)} is forced twice, to {format_value(gain)} and "
+                f"{format_value(next_gain)}. Drop one."
             )
     tolerance = _FORCED_GAIN_TOLERANCE * spec.peak_gain
     for f, gain in spec.forced:
         check_frequency("The forced frequency", f, spec.fs / 2)
         if spec.transitions != "free" and abs(gain) > spec.peak_gain + tolerance:
             raise SpecError(
-                f"The gain at {shown(f)} is forced to {shown(gain)}, above every band's. Lower it, "
+                f"The gain at {format_value(f)} is forced to {format_value(gain)}, above every "
+                "band's. Lower it, "
                 'or use transitions="free".'
             )
         for band in spec.bands:
@@ -196,12 +220,13 @@ def _check_forced(spec: Spec) -> None:
                 desired = band.gain_at(np.clip([f], band.lo, band.hi))[0]
                 if abs(desired - gain) > tolerance:
                     raise SpecError(
-                        f"The gain at {shown(f)} is forced to {shown(gain)}, but {band} asks for "
-                        f"{shown(desired)} there. Make them agree, or leave a gap around the point."
+                        f"The gain at {format_value(f)} is forced to {format_value(gain)}, but "
+                        f"{band} asks for {format_value(desired)} there. Make them agree, or leave "
+                        "a gap around the point."
                     )
 
 
-def _check_point_count(spec: Spec, numtaps: int) -> None:
+def _check_point_count(spec: SpecLike, numtaps: int) -> None:
     """Bands that are all single points need one more point than there are independent taps."""
     edges = [band.lo for band in spec.bands if not _always_zero(spec, band.lo, numtaps)]
     points = len(edges) - sum(_at_or_above(spec, *pair) for pair in pairwise(edges))

@@ -10,7 +10,14 @@ from . import rules
 from .band import Band
 from .errors import SpecError
 from .limits import MAX_BANDS, MAX_FORCED_POINTS
-from .values import items, one_of, positive, real, reals, shown
+from .values import (
+    checked_list,
+    checked_positive,
+    checked_real,
+    checked_reals,
+    format_value,
+    one_of,
+)
 
 KINDS = ("bandpass", "hilbert", "differentiator")
 TRANSITIONS = ("monotonic", "bounded", "free")
@@ -65,8 +72,8 @@ class Spec:
         forced: Mapping[float, float] | Iterable[tuple[float, float]] = (),
     ) -> None:
         self.__dict__.update(
-            fs=positive("The sample rate", fs),
-            bands=tuple(items("bands", bands, MAX_BANDS)),
+            fs=checked_positive("The sample rate", fs),
+            bands=tuple(checked_list("bands", bands, MAX_BANDS)),
             kind=one_of("kind", kind, KINDS),
             transitions=one_of("transitions", transitions, TRANSITIONS),
             forced=() if type(forced) is tuple and not forced else _forced_points(forced),
@@ -75,7 +82,9 @@ class Spec:
             raise SpecError("There are no bands. Give at least one.")
         for band in self.bands:
             if not isinstance(band, Band):
-                raise SpecError(f"bands holds {shown(band)}. Give each as Band(lo, hi, gain).")
+                raise SpecError(
+                    f"bands holds {format_value(band)}. Give each as Band(lo, hi, gain)."
+                )
         self.__dict__["peak_gain"] = max([abs(g) for band in self.bands for g in band.gain_range])
         rules.check_spec(self)
 
@@ -205,22 +214,27 @@ class Spec:
         **options: Any,
     ) -> Spec:
         """Builds alternating passbands and stopbands. `form` names the edges: "(pass, stop)"."""
-        inner, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
+        inner, nyquist = (
+            checked_reals("edges", edges, MAX_BANDS),
+            checked_positive("The sample rate", fs) / 2,
+        )
         if len(inner) != form.count(",") + 1:
-            raise SpecError(f"edges is {shown(edges)}. Give {form}.")
+            raise SpecError(f"edges is {format_value(edges)}. Give {form}.")
         for edge in inner:
             rules.check_frequency("The edge", edge, nyquist)
         if inner != sorted(inner):
-            raise SpecError(f"edges is {shown(tuple(inner))}. Give {form} in ascending order.")
-        if real("gain", gain) == 0:
+            raise SpecError(
+                f"edges is {format_value(tuple(inner))}. Give {form} in ascending order."
+            )
+        if checked_real("gain", gain) == 0:
             raise SpecError("gain is 0. Give the gain of the passband, such as 1.")
         all_edges = [0.0, *inner, max(nyquist, inner[-1])]
         bands, is_passband = [], form.startswith("(pass")
         for lo, hi in zip(all_edges[::2], all_edges[1::2], strict=True):
             if is_passband:
-                bands.append(Band(lo, hi, gain, ripple_db=real("ripple_db", ripple_db)))
+                bands.append(Band(lo, hi, gain, ripple_db=checked_real("ripple_db", ripple_db)))
             else:
-                attenuation = real("atten_db", atten_db)
+                attenuation = checked_real("atten_db", atten_db)
                 bands.append(Band(lo, hi, 0, atten_db=attenuation, db_per_octave=db_per_octave))
             is_passband = not is_passband
         return cls(fs, bands, **options)
@@ -259,8 +273,11 @@ class Spec:
         >>> [(band.lo, band.hi, band.atten_db) for band in spec.bands]
         [(-24000.0, -300.0, 60.0), (300.0, 2700.0, None), (5000.0, 24000.0, 40.0)]
         """
-        inner, nyquist = reals("edges", edges, MAX_BANDS), positive("The sample rate", fs) / 2
-        attenuations = reals(
+        inner, nyquist = (
+            checked_reals("edges", edges, MAX_BANDS),
+            checked_positive("The sample rate", fs) / 2,
+        )
+        attenuations = checked_reals(
             "atten_db", atten_db if isinstance(atten_db, tuple | list) else [atten_db] * 2, 2
         )
         if (
@@ -270,10 +287,10 @@ class Spec:
             or not -nyquist <= inner[0] <= inner[3] <= nyquist
         ):
             raise SpecError(
-                f"edges is {shown(edges)}. Give (stop, pass, pass, stop) in ascending order, "
-                f"from {-nyquist:g} to {nyquist:g}, and one or two attenuations."
+                f"edges is {format_value(edges)}. Give (stop, pass, pass, stop) in ascending "
+                f"order, from {-nyquist:g} to {nyquist:g}, and one or two attenuations."
             )
-        passband = Band(inner[1], inner[2], gain, ripple_db=real("ripple_db", ripple_db))
+        passband = Band(inner[1], inner[2], gain, ripple_db=checked_real("ripple_db", ripple_db))
         below, above = (
             Band(-nyquist, inner[0], 0, atten_db=attenuations[0]),
             Band(inner[3], nyquist, 0, atten_db=attenuations[1]),
@@ -317,8 +334,10 @@ def _forced_points(forced: Any) -> tuple[tuple[float, float], ...]:
     """Checks `forced`, and returns its distinct (frequency, gain) pairs in ascending order."""
     pairs = iter(forced.items()) if isinstance(forced, Mapping) else forced
     points = []
-    for pair in items("forced", pairs, MAX_FORCED_POINTS):
+    for pair in checked_list("forced", pairs, MAX_FORCED_POINTS):
         if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise SpecError(f"forced holds {shown(pair)}. Give {{frequency: gain}}.")
-        points.append((real("A forced frequency", pair[0]), real("A forced gain", pair[1])))
+            raise SpecError(f"forced holds {format_value(pair)}. Give {{frequency: gain}}.")
+        points.append(
+            (checked_real("A forced frequency", pair[0]), checked_real("A forced gain", pair[1]))
+        )
     return tuple(sorted(set(points)))

@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import SpecError
-from .limits import LARGEST, SMALLEST
+from .limits import MAX_MAGNITUDE, MIN_MAGNITUDE
 
 _NOT_NUMBERS = (str, bytes, bool, np.bool_, complex, np.complexfloating)
 
 
-def shown(value: object) -> str:
+def format_value(value: object) -> str:
     """Formats a value for an error message. The text is short, and a numpy scalar is a number."""
     if isinstance(value, np.generic):
         value = value.item()
@@ -31,7 +31,7 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
-def real(name: str, value: Any) -> float:
+def checked_real(name: str, value: Any) -> float:
     """Checks for one finite real number. Strings and booleans are refused."""
     number = value
     if type(value) is not float:
@@ -40,45 +40,51 @@ def real(name: str, value: Any) -> float:
                 raise TypeError
             number = float(value)
         except (TypeError, ValueError, OverflowError):
-            raise SpecError(f"{name} is {shown(value)}. Give one real number.") from None
-    if not -LARGEST <= number <= LARGEST:
-        raise SpecError(f"{name} is {shown(value)}. Give a finite number, at most {LARGEST:g}.")
+            raise SpecError(f"{name} is {format_value(value)}. Give one real number.") from None
+    if not -MAX_MAGNITUDE <= number <= MAX_MAGNITUDE:
+        raise SpecError(
+            f"{name} is {format_value(value)}. Give a finite number, at most {MAX_MAGNITUDE:g}."
+        )
     return float(number)
 
 
-def positive(name: str, value: Any, remedy: str = "") -> float:
+def checked_positive(name: str, value: Any, remedy: str = "") -> float:
     """Checks for a number above zero. `remedy` is added to the end of the error message."""
-    number = real(name, value)
-    if number < SMALLEST:
-        requirement = "above zero" if number <= 0 else f"of at least {SMALLEST:g}"
-        raise SpecError(f"{name} is {shown(value)}. Give a number {requirement}{remedy}.")
+    number = checked_real(name, value)
+    if number < MIN_MAGNITUDE:
+        requirement = "above zero" if number <= 0 else f"of at least {MIN_MAGNITUDE:g}"
+        raise SpecError(f"{name} is {format_value(value)}. Give a number {requirement}{remedy}.")
     return number
 
 
-def whole(name: str, value: Any, least: int, most: int) -> int:
+def checked_int(name: str, value: Any, least: int, most: int) -> int:
     """Checks for an integer from `least` to `most`, inclusive.
 
     A float such as 100.0 is accepted, because GUI sliders and numpy.ceil give floats.
     """
-    number = value if type(value) is int else real(name, value)
+    number = value if type(value) is int else checked_real(name, value)
     if number != int(number) or not least <= number <= most:
-        raise SpecError(f"{name} is {shown(value)}. Give a whole number from {least} to {most:,}.")
+        raise SpecError(
+            f"{name} is {format_value(value)}. Give a whole number from {least} to {most:,}."
+        )
     return int(number)
 
 
 def true_or_false(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise SpecError(f"{name} is {shown(value)}. Give True or False.")
+        raise SpecError(f"{name} is {format_value(value)}. Give True or False.")
     return bool(value)
 
 
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise SpecError(f"{name} is {shown(value)}. Use one of {', '.join(map(repr, choices))}.")
+        raise SpecError(
+            f"{name} is {format_value(value)}. Use one of {', '.join(map(repr, choices))}."
+        )
     return str(value)
 
 
-def items(name: str, values: Any, most: int) -> list[Any]:
+def checked_list(name: str, values: Any, most: int) -> list[Any]:
     """Checks for an ordered iterable of up to `most` items, and returns them as a list.
 
     It stops reading after `most` + 1 items, so that a huge or endless iterable is refused at once.
@@ -88,7 +94,7 @@ def items(name: str, values: Any, most: int) -> list[Any]:
             raise TypeError
         listed = list(islice(values, most + 1))
     except TypeError:
-        raise SpecError(f"{name} is {shown(values)}. Give a list.") from None
+        raise SpecError(f"{name} is {format_value(values)}. Give a list.") from None
     if len(listed) > most:
         raise SpecError(f"{name} has more than {most:,} values, which is the limit. Give fewer.")
     return listed
@@ -105,6 +111,9 @@ def array_of(values: Any) -> NDArray[Any]:
         return np.asarray(None)
 
 
-def reals(name: str, values: Any, most: int) -> list[float]:
+def checked_reals(name: str, values: Any, most: int) -> list[float]:
     """Checks for a list of up to `most` finite real numbers."""
-    return [real(f"{name}[{i}]", value) for i, value in enumerate(items(name, values, most))]
+    return [
+        checked_real(f"{name}[{i}]", value)
+        for i, value in enumerate(checked_list(name, values, most))
+    ]

@@ -23,7 +23,7 @@ OCTAVES_TOWARDS_DC = 6
 MAX_SLOPED_ATTENUATION_DB = 240
 
 
-def relative(spec: Spec, band: Band) -> bool:
+def has_relative_error(spec: Spec, band: Band) -> bool:
     """Whether the band's weight is divided by the frequency in cycles per sample."""
     return spec.kind == "differentiator" and not band.stopband
 
@@ -38,13 +38,13 @@ def allowed_deviation(spec: Spec, band: Band, gain: float) -> float:
     return attenuation_to_deviation(band.atten_db or 0) * spec.peak_gain
 
 
-def weighting(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
+def band_weight(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
     """The band's weight W: a number if it is constant, or else a function of frequency in hertz.
 
-    Where `relative` is true, the caller must still divide it by the frequency in cycles per sample.
+    If `has_relative_error`, the caller must still divide it by the frequency in cycles per sample.
     """
     # A ripple in decibels allows a deviation that is proportional to the gain at each frequency.
-    follows_gain = band.ripple_db is not None and (not band.flat or relative(spec, band))
+    follows_gain = band.ripple_db is not None and (not band.flat or has_relative_error(spec, band))
     reference_gain = 1.0 if follows_gain else band.edge_gains[0]
     scale = 1 / allowed_deviation(spec, band, reference_gain) if band.limited else 1.0
     if not (callable(band.weight) or follows_gain or band.db_per_octave):
@@ -54,7 +54,9 @@ def weighting(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
         weight: Floats = scale * np.maximum(band.weight_at(f), 1 if band.limited else 0)
         if follows_gain:
             # The factor f / fs cancels the caller's division, since 1 / gain is relative already.
-            weight *= (f / spec.fs if relative(spec, band) else 1) / np.abs(band.gain_at(f))
+            weight *= (f / spec.fs if has_relative_error(spec, band) else 1) / np.abs(
+                band.gain_at(f)
+            )
         if band.db_per_octave:
             edge_atten_db = decibels(scale * spec.peak_gain) if band.limited else 0.0
             max_extra_db = max(MAX_SLOPED_ATTENUATION_DB - edge_atten_db, 0)

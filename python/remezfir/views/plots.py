@@ -14,7 +14,7 @@ from matplotlib.ticker import EngFormatter
 
 from ..fixed import FixedDesign
 from ..results import Design, IirDesign, Multistage, headline
-from ..spec import Band, Floats, Spec, chebyshev_points, edges_of, relative, weighting
+from ..spec import Band, Floats, Spec, band_weight, chebyshev_points, edges_of, has_relative_error
 
 _SIZE = 9, 6.5
 # A long curve is cut into this many columns, and only the extremes of each column are drawn.
@@ -152,11 +152,11 @@ def _decibels(gain: Any) -> Floats:
 def _mask(spec: Spec, band: Band) -> tuple[Floats, Floats, Floats]:
     """Frequencies, the gain that is wanted there, and the deviation that the limit allows."""
     f = np.linspace(band.lo, band.hi, 300)
-    if band.lo == 0 and relative(spec, band):
+    if band.lo == 0 and has_relative_error(spec, band):
         f[0] = f[1] / 9
-    weight = weighting(spec, band)
+    weight = band_weight(spec, band)
     weights = (weight(f) if callable(weight) else weight) / (
-        f / spec.fs if relative(spec, band) else 1
+        f / spec.fs if has_relative_error(spec, band) else 1
     )
     return f, np.abs(band.gain_at(f)), np.broadcast_to(1 / weights, f.shape)
 
@@ -212,7 +212,7 @@ def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
             inside = (
                 (curve.f >= band.lo)
                 & (curve.f <= band.hi)
-                & (curve.f != 0 if relative(spec, band) else True)
+                & (curve.f != 0 if has_relative_error(spec, band) else True)
             )
             f, wanted = curve.f[inside], np.abs(band.gain_at(curve.f[inside]))
             deviation = (

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...bindings import core
-from ...numerics import TIGHTNESS, Budget, IntegerPoint, ReducedBasis, lattice_search
+from ...numerics import TARGET_TIGHTNESS, Budget, IntegerPoint, ReducedBasis, lattice_search
 from ...results import Design
 from ...spec import Floats
 from ..forced import ForcedPoints, forced_points
@@ -73,7 +73,7 @@ class FeasibleSet:
         basis = ReducedBasis(self._problem(_PROBE_TAP / largest, unforced), _DENSITY, Budget())
         basis.centre_at(1.0)
         self.likely_gain = float(
-            np.clip(_PROBE_TAP / largest * basis.tightness() / TIGHTNESS, *self.gains)
+            np.clip(_PROBE_TAP / largest * basis.tightness() / TARGET_TIGHTNESS, *self.gains)
         )
 
         # Integers either meet an exact forced point or miss it by a whole unit, so its tolerance
@@ -85,7 +85,7 @@ class FeasibleSet:
         )
         rows = self._problem(gain, loose).rows(_DENSITY)
         # With the rows shuffled, the first few usually reveal that a move has left the cone.
-        rows = rows.chosen(np.random.default_rng(0).permutation(len(rows.target)))
+        rows = rows.subset(np.random.default_rng(0).permutation(len(rows.target)))
         allowed = rows.allowed(1.0)
         matrix, self._target = rows.matrix * (gain / allowed[:, None]), rows.target / allowed
         self._effects = matrix.T.ravel()
@@ -98,7 +98,7 @@ class FeasibleSet:
         """Finds a point at this gain by a quick lattice search. It may lie outside the cone."""
         problem = self._problem(gain, self._forced(gain))
         rounded = IntegerPoint(problem.rounded(), float(problem.levels(problem.rounded()[None])[0]))
-        best = lattice_search(problem, rounded, Budget(effort=0, seed=seed, good_enough=1))
+        best = lattice_search(problem, rounded, Budget(effort=0, seed=seed, target_level=1))
         return Point(problem.half_taps(best.point), gain)
 
     def walk(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...numerics import reducing_change
+from ...numerics import reduction_matrix
 from ...spec import Floats
 
 # This many short moves are kept for each tap. More offer more routes, but each is tried less often.
@@ -41,7 +41,7 @@ def short_moves(effects: Floats) -> Floats:
     factors = [
         np.linalg.cholesky(gram + (ridge + least_ridge) * np.eye(size)).T for ridge in _RIDGES
     ]
-    bases = [reducing_change(factor, _BKZ_BLOCK_SIZE).T for factor in factors]
+    bases = [reduction_matrix(factor, _BKZ_BLOCK_SIZE).T for factor in factors]
     moves = np.vstack([*bases, np.eye(size)])
     for _ in range(_COMBINING_PASSES):
         moves = _distinct(np.vstack([moves, _short_sums(moves, gram, _SUMS_PER_TAP * size)]))

@@ -8,16 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from ... import minimax
-from ...minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate
+from ...minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate_length
 from ...numerics import Budget, Progress, checked_budget, exchange_problem, progress_display
 from ...results import Design, design_from_solution, highest_hump_db, raise_or_warn
-from ...spec import MAX_TAPS, Spec, SpecError, whole, widened
+from ...spec import MAX_TAPS, Spec, SpecError, checked_int, widened
 from ..adder_graph import trailing_zeros
 from ..choice import Choice
 from ..layout import Layout
 from ..quantiser import Quantiser, measured_result
+from ..restore_shape import widened_edges
 from ..result import FixedDesign
-from ..shape import widened_edges
 from ..word import shortest_word
 from .multistart import cheapest_candidate
 
@@ -71,9 +71,11 @@ def multiplierless(
     (True, True)
     """
     budget = checked_budget(effort, seed)
-    limit = DEFAULT_MAX_TAPS if max_taps is None else whole("max_taps", max_taps, 1, MAX_TAPS)
+    limit = DEFAULT_MAX_TAPS if max_taps is None else checked_int("max_taps", max_taps, 1, MAX_TAPS)
     if isinstance(spec, Spec) and all(band.limited for band in spec.bands):
-        _check_length(min(estimate(spec, odd).numtaps for odd in (0, 1)), slack=_ESTIMATE_SLACK)
+        _check_length(
+            min(estimate_length(spec, odd).numtaps for odd in (0, 1)), slack=_ESTIMATE_SLACK
+        )
     shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
     _check_length(len(shortest), slack=1)
     allowed = allowed_lengths(spec, parity, multiple, limit)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...numerics import OnProgress, Status, TapArray
 from ...results import Design
-from ...spec import DesignError, Floats, Spec, SpecError, real, shown
+from ...spec import DesignError, Floats, Spec, SpecError, checked_real, format_value
 from .solve import MAX_UNKNOWNS, TapBasis, design_from_basis, minimax_in_basis
 
 
@@ -34,10 +34,12 @@ def unconstrained_basis(numtaps: int, complex_taps: bool, delay: float) -> TapBa
 
 def checked_delay(delay: float | None, numtaps: int) -> float:
     """Checks a delay in samples. None gives the delay of linear phase, (numtaps - 1) / 2."""
-    delay = (numtaps - 1) / 2 if delay is None else real("delay", delay)
+    delay = (numtaps - 1) / 2 if delay is None else checked_real("delay", delay)
     # A delay a little outside the taps asks for a predictor, which is poor but can be designed.
     if not -numtaps <= delay <= 2 * numtaps:
-        raise SpecError(f"delay is {shown(delay)}. Give it in samples, from 0 to {numtaps - 1}.")
+        raise SpecError(
+            f"delay is {format_value(delay)}. Give it in samples, from 0 to {numtaps - 1}."
+        )
     return delay
 
 

@@ -15,10 +15,10 @@ from itertools import count
 
 import numpy as np
 
-from ...numerics import OnProgress, Status, TapArray, shortest_that_works, wraps
+from ...numerics import OnProgress, Status, TapArray, passband_wraps, shortest_that_works
 from ...results import Design, design_from_taps
 from ...spec import Band, DesignError, Floats, Spec, SpecError
-from ..estimate import estimate
+from ..estimate import estimate_length
 from .solve import MAX_UNKNOWNS, BasisSolution, TapBasis, design_from_basis, minimax_in_basis
 
 # A spec is refused untried if its estimated length is above this many times the limit. The margin
@@ -68,7 +68,7 @@ def complex_design(
         return _shifted(spec, real_design(lowpass), centre)
     # The amplitude of an even length has opposite signs at -fs / 2 and fs / 2, so it needs a
     # stopband in which to cross 0.
-    if wraps(spec) and not any(band.stopband for band in spec.bands):
+    if passband_wraps(spec) and not any(band.stopband for band in spec.bands):
         lengths = [candidates for candidates in lengths if candidates.start % 2]
         if not lengths:
             raise SpecError(
@@ -117,7 +117,7 @@ def _fewest_taps(
             else (max(solution.lower_bound, 1 + tol), None)
         )
 
-    guess, best = estimate(spec, 1), 0
+    guess, best = estimate_length(spec, 1), 0
     if guess.numtaps > _ESTIMATE_MARGIN * MAX_UNKNOWNS:
         _check_length(guess.numtaps)
     for candidates in lengths:

@@ -20,9 +20,9 @@ from ...numerics import (
     Constraints,
     FrequencyGrid,
     OnProgress,
+    SpecSamples,
     Status,
     TapArray,
-    Targets,
     amplitude_of,
     minimise_level,
 )
@@ -76,7 +76,7 @@ class TapBasis(NamedTuple):
     offset: float = 0.0
     delay: float | None = None
 
-    def rows(self, targets: Targets) -> Constraints:
+    def rows(self, targets: SpecSamples) -> Constraints:
         """The constraints on x at these frequencies."""
         matrix = self.basis_functions(targets.f) * targets.weight[:, None]
         return Constraints(
@@ -118,7 +118,7 @@ def minimax_in_basis(
     ceiling_slack = 0.0 if basis.delay is None else _CEILING_SLACK
     best, bound, stalled = BasisSolution(np.empty(0), np.inf, 0, 0), 0.0, 0
     for rounds in range(1, _MAX_ROUNDS + 1):
-        on_grid = minimise_level(mesh_rows.joined(*peak_rows), likely_level, tol / 10)
+        on_grid = minimise_level(mesh_rows.concatenated(*peak_rows), likely_level, tol / 10)
         taps, likely_level = basis.taps(on_grid.point), max(on_grid.level, round_off)
         peaks, levels = grid.peaks(amplitude_of(taps, delay=basis.delay), bounded)
         last_distance, bound = best.level - bound, max(bound, on_grid.lower_bound)
@@ -131,8 +131,8 @@ def minimax_in_basis(
         # Earlier peaks are dropped unless they are nearly active, by a margin that halves in each
         # round. That keeps the program small.
         nearly_active = (1 - 0.5 * 0.5**rounds) * on_grid.level
-        peak_rows = [rows.chosen(rows.levels(on_grid.point) > nearly_active) for rows in peak_rows]
-        peak_rows.append(basis.rows(peaks).chosen(levels > _PEAK_THRESHOLD * on_grid.level))
+        peak_rows = [rows.subset(rows.levels(on_grid.point) > nearly_active) for rows in peak_rows]
+        peak_rows.append(basis.rows(peaks).subset(levels > _PEAK_THRESHOLD * on_grid.level))
         if on_progress:
             on_progress(1 - _PROGRESS_LEFT**rounds)
     return best._replace(lower_bound=min(bound, best.level), rounds=rounds)

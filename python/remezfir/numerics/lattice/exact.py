@@ -64,7 +64,7 @@ def prove_optimum(
     one at which `best` has its level.
     """
     prover = _Prover(problem, Proof(best, scale, 0.0), budget, scales)
-    if best.level > max(budget.good_enough, problem.floor * AT_REAL_OPTIMUM):
+    if best.level > max(budget.target_level, problem.real_level * AT_REAL_OPTIMUM):
         with one_blas_thread(), suppress(worker.OutOfTime):
             prover.run()
     return prover.proof
@@ -81,15 +81,15 @@ class _Prover:
     def run(self) -> None:
         problem, budget, gap = self._problem, self._budget, _GAP
         self._basis = ReducedBasis(problem, _DENSITY, budget)
-        self._basis.centre_at(min(self.proof.best.level, problem.worst))
+        self._basis.centre_at(min(self.proof.best.level, problem.max_useful_level))
         self._basis.reduce(_BKZ_BLOCK_SIZE)
         self._rows = problem.rows(_DENSITY)
         self._add_cuts(self.proof.best.point / self.proof.scale)
         stages, seen = list(_STAGES), Counter([self.proof.best.point.tobytes()])
-        while gap < _WIDEST_GAP and self.proof.best.level > budget.good_enough:
-            best_level = min(self.proof.best.level, problem.worst)
-            level = problem.floor + (stages[0] if stages else 1 - gap) * (
-                best_level - problem.floor
+        while gap < _WIDEST_GAP and self.proof.best.level > budget.target_level:
+            best_level = min(self.proof.best.level, problem.max_useful_level)
+            level = problem.real_level + (stages[0] if stages else 1 - gap) * (
+                best_level - problem.real_level
             )
             finished, solution = self._solve(level)
             if solution is not None:
@@ -102,7 +102,7 @@ class _Prover:
                     gap *= _GAP_GROWTH
             elif finished:
                 self.proof = self.proof._replace(lower_bound=level)
-                if not stages or level > budget.good_enough > 0:
+                if not stages or level > budget.target_level > 0:
                     return
                 budget.on_progress(stages.pop(0) ** 3)
             if not finished:
@@ -126,7 +126,7 @@ class _Prover:
         """Adds the rows at the highest peaks of the point's error to the sample."""
         peaks = self._problem.rows_at_peaks(point)
         highest = np.argsort(-peaks.levels(point), kind="stable")[: 4 + len(point) // 3]
-        self._rows = self._rows.joined(peaks.chosen(highest))
+        self._rows = self._rows.concatenated(peaks.subset(highest))
 
     def _solve(self, level: float) -> tuple[bool, Floats | None]:
         """Asks HiGHS for integers z and a scale s that satisfy, in every sampled row,
@@ -138,7 +138,7 @@ class _Prover:
         """
         problem, basis, size = self._problem, self._basis, len(self._problem.start)
         rows, allowed = basis.to_reduced(self._rows), self._rows.allowed(level)
-        row_scale = np.tile(allowed * (1 - problem.floor / level), 2)
+        row_scale = np.tile(allowed * (1 - problem.real_level / level), 2)
         matrix, limits = np.vstack([rows.matrix, -rows.matrix]), np.tile(allowed, 2)
         scale_column = limits + np.append(self._rows.target, -self._rows.target)
         limits += np.append(rows.target, -rows.target)

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...spec import Floats, SpecError, positive, shown, whole
+from ...spec import Floats, SpecError, checked_int, checked_positive, format_value
 from ..linear_program import Constraints
 from ..progress import OnProgress, ignore_progress, progress_between
 
 # Hard constraints are rows with a very small `share`. A point that exceeds such a row by this
-# fraction of its `base` gets the level `IntegerProblem.worst`.
-STIFFNESS = 1e-9
+# fraction of its `base` gets the level `IntegerProblem.max_useful_level`.
+HARD_ROW_TOLERANCE = 1e-9
 
 MAX_EFFORT = 1000
 
@@ -32,14 +32,14 @@ class IntegerProblem(Protocol):
 
     Attributes:
         start: the optimal point if the coordinates may be real.
-        floor: the level of `start`. The searches treat it as the best possible level.
-        worst: the highest useful level. A point above it is useless, or breaks a hard constraint.
+        real_level: the level of `start`. The searches treat it as the best possible level.
+        max_useful_level: a point above this level is useless, or breaks a hard constraint.
         lowest, highest: the range of each coordinate.
     """
 
     start: Floats
-    floor: float
-    worst: float
+    real_level: float
+    max_useful_level: float
     lowest: Floats
     highest: Floats
 
@@ -89,7 +89,7 @@ class Budget:
 
     effort: float = 1.0
     seed: int = 0
-    good_enough: float = 0.0
+    target_level: float = 0.0
     deadline: float = math.inf
     on_progress: OnProgress = ignore_progress
 
@@ -104,6 +104,6 @@ class Budget:
 
 def checked_budget(effort: float, seed: int) -> Budget:
     """Makes a budget from a user's arguments, or raises `SpecError` if they are out of range."""
-    if positive("effort", effort) > MAX_EFFORT:
-        raise SpecError(f"effort is {shown(effort)}. Give at most {MAX_EFFORT:,}.")
-    return Budget(float(effort), whole("seed", seed, 0, 2**64 - 1))
+    if checked_positive("effort", effort) > MAX_EFFORT:
+        raise SpecError(f"effort is {format_value(effort)}. Give at most {MAX_EFFORT:,}.")
+    return Budget(float(effort), checked_int("seed", seed, 0, 2**64 - 1))

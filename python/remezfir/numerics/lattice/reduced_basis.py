@@ -16,7 +16,7 @@ from ...spec import Floats
 from ..interior_point import SIDES, LinearPrimalDual, NewtonStep
 from ..linear_program import Constraints
 from . import worker
-from .problem import STIFFNESS, Budget, IntegerProblem
+from .problem import HARD_ROW_TOLERANCE, Budget, IntegerProblem
 
 # Only this many leading coordinates are reduced. In a filter, reduction does not help the others,
 # and size reduction would worsen the basis's condition exponentially in their number.
@@ -70,7 +70,7 @@ class ReducedBasis:
 
     def __init__(self, problem: IntegerProblem, density: float, budget: Budget) -> None:
         size = len(problem.start)
-        self._floor, self._budget = problem.floor, budget
+        self._floor, self._budget = problem.real_level, budget
         self.reduced_count = min(size, MOST_REDUCED)
         self.origin = np.rint(problem.start)
         self._basis = np.eye(self.reduced_count)  # each column is a basis vector
@@ -79,9 +79,12 @@ class ReducedBasis:
         highest = np.minimum(problem.highest, inside + _FARTHEST)
         half_range = (highest - lowest + 1) / 2
         box = Constraints(
-            np.eye(size), (lowest + highest) / 2, half_range, half_range * STIFFNESS / problem.worst
+            np.eye(size),
+            (lowest + highest) / 2,
+            half_range,
+            half_range * HARD_ROW_TOLERANCE / problem.max_useful_level,
         )
-        self.rows = self.to_reduced(problem.rows(density).joined(box))
+        self.rows = self.to_reduced(problem.rows(density).concatenated(box))
         self.centre = problem.start - self.origin
         self.weights = self.barrier_weights = np.ones(len(self.rows.target))
         self.factor = np.empty(0)
@@ -146,7 +149,7 @@ class ReducedBasis:
     def reduce(self, block_size: int = 0) -> None:
         """Reduces the basis in the current norm: by LLL, and by BKZ if `block_size` is above 2."""
         block = self.factor[: self.reduced_count, : self.reduced_count]
-        self._change_basis(reducing_change(block, block_size, self._budget.seconds_left))
+        self._change_basis(reduction_matrix(block, block_size, self._budget.seconds_left))
 
     def _change_basis(self, change: Floats) -> None:
         """Multiplies the basis by the unimodular `change`. The centre stays the same point."""
@@ -221,7 +224,7 @@ class _AnalyticCentre(LinearPrimalDual):
     centre up against the few rows at the peaks.
     """
 
-    boundary_share = 0.9
+    boundary_fraction = 0.9
 
     def __init__(self, basis: ReducedBasis, allowed: Floats, least_slack: Floats) -> None:
         self._basis, self._allowed, self._reweightings_left = basis, allowed, _REWEIGHTINGS
@@ -260,7 +263,7 @@ class _AnalyticCentre(LinearPrimalDual):
         return not (step.primal_length == 1 and change < _SETTLED_CHANGE)
 
 
-def reducing_change(factor: Floats, block_size: int, seconds: float = math.inf) -> Floats:
+def reduction_matrix(factor: Floats, block_size: int, seconds: float = math.inf) -> Floats:
     """A unimodular matrix whose columns are short integer steps in the norm |factor @ step|.
 
     It uses LLL reduction, followed by BKZ if `block_size` is above 2. It raises `OutOfTime` if that

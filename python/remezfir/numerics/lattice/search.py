@@ -32,7 +32,7 @@ _RESULT_COORDINATES = 16_000  # and for more if they are small, up to this many 
 _VICINITIES = 32  # the vicinity search starts from this many of the best points
 
 # The best points that the beam finds have levels at which the polytope is about this tight.
-TIGHTNESS = 0.55
+TARGET_TIGHTNESS = 0.55
 
 # A beam takes some 64 bytes for each coordinate of each of its points.
 _MOST_COORDINATES = 8_000_000
@@ -77,7 +77,7 @@ def lattice_search(problem: IntegerProblem, best: IntegerPoint, budget: Budget) 
 
     More effort only adds rounds, so it never gives a worse result.
     """
-    if best.level <= max(budget.good_enough, problem.floor * AT_REAL_OPTIMUM):
+    if best.level <= max(budget.target_level, problem.real_level * AT_REAL_OPTIMUM):
         return best
     with one_blas_thread():
         rounds = _Rounds(problem, best, budget)
@@ -126,7 +126,7 @@ class _Rounds:
             candidates = self._measure_and_rank(self._beam_search(level, width))
             self._measure_and_rank(self._vicinity_search(level, candidates[:_VICINITIES]))
             budget.on_progress(shares_done[index] / shares_done[-1])
-            if self.best.level <= max(budget.good_enough, problem.floor * AT_REAL_OPTIMUM):
+            if self.best.level <= max(budget.target_level, problem.real_level * AT_REAL_OPTIMUM):
                 return
 
     def _centre_at_first_level(self) -> float:
@@ -138,17 +138,19 @@ class _Rounds:
         """
         problem, basis = self._problem, self._basis
         rounded_level = basis.rows.levels(np.zeros(len(problem.start)))[basis.rows.share == 1].max()
-        most = min(self.best.level, problem.worst) - problem.floor
+        most = min(self.best.level, problem.max_useful_level) - problem.real_level
         # The least excess is about the round-off in a level. The first guess comes from rounding.
-        least = max(1e-10 * problem.floor, 1e-17 * problem.worst)
+        least = max(1e-10 * problem.real_level, 1e-17 * problem.max_useful_level)
         excess = max(
-            min(rounded_level - problem.floor, most), 1e-3 * min(most, problem.floor), least
+            min(rounded_level - problem.real_level, most),
+            1e-3 * min(most, problem.real_level),
+            least,
         )
         power, last = 1.0, None
         for _ in range(_MOST_LEVEL_STEPS):
-            level = problem.floor + excess
+            level = problem.real_level + excess
             basis.centre_at(level)
-            log_ratio = math.log(basis.tightness() / TIGHTNESS)
+            log_ratio = math.log(basis.tightness() / TARGET_TIGHTNESS)
             if last:
                 slope = (log_ratio - last[1]) / math.log(last[0] / excess)
                 power = min(max(slope, _LEAST_POWER), _MOST_POWER)
@@ -161,7 +163,7 @@ class _Rounds:
 
     def _next_level(self, level: float, index: int) -> float:
         """The level for round `index`, given the level of the round before."""
-        floor, worst = self._problem.floor, self._problem.worst
+        floor, worst = self._problem.real_level, self._problem.max_useful_level
         if self.best.level > worst:
             # No point meets the hard constraints yet, so allow more error in the other rows.
             return min(floor + _EXCESS_GROWTH * (level - floor), worst)
@@ -187,7 +189,10 @@ class _Rounds:
 
     def _vicinity_search(self, level: float, starts: Floats) -> Floats:
         """Every point that a greedy descent from each of `starts` visits."""
-        rows, row_scale = self._basis.rows, self._basis.rows.share * (level - self._problem.floor)
+        rows, row_scale = (
+            self._basis.rows,
+            self._basis.rows.share * (level - self._problem.real_level),
+        )
         allowed, errors = rows.allowed(level), self._basis.errors(starts[0])
         polytope = (
             (rows.matrix.T / row_scale).ravel(),

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...bindings import core
-from ...spec import Floats, Function, SpecError, shown
+from ...spec import Floats, Function, SpecError, format_value
 from .long_array import LongArray, from_parts, long_array
 
 Numbers: TypeAlias = Any  # an array or a single number, in either working precision
@@ -101,7 +101,9 @@ class Arithmetic:
         finite = np.isfinite(floats(values))
         if not finite.all():
             index = int(finite.argmin())
-            raise not_finite_error(name, f"is {floats(values)[index]} at {shown(float(x[index]))}")
+            raise not_finite_error(
+                name, f"is {floats(values)[index]} at {format_value(float(x[index]))}"
+            )
         return values
 
     def _on_array(self, function: Function, x: Numbers) -> Numbers | None:
@@ -228,12 +230,12 @@ def _call_scalar(name: str, function: Function, x: Any) -> Any:
     try:
         value = function(x)
     except Exception as error:
-        raise not_finite_error(name, f"raised {error!r} at {shown(float(x))}") from error
+        raise not_finite_error(name, f"raised {error!r} at {format_value(float(x))}") from error
     if isinstance(value, np.generic | np.ndarray) and value.size == 1:
         value = value.item()
     # `_mpf_` is mpmath's protocol for real numbers, which its constants also follow.
     if not isinstance(value, int | float | np.floating) and not hasattr(value, "_mpf_"):
-        raise not_finite_error(name, f"is {shown(value)} at {shown(float(x))}")
+        raise not_finite_error(name, f"is {format_value(value)} at {format_value(float(x))}")
     return value if isinstance(x, mpmath.mpf) else float(value)
 
 

@@ -12,9 +12,9 @@ from ..numerics import (
     Constraints,
     FrequencyGrid,
     IntegerPoint,
+    SpecSamples,
     Status,
     TapArray,
-    Targets,
     amplitude_of,
     centred_response,
     lattice_search,
@@ -25,7 +25,7 @@ from .format import Format
 from .result import FixedDesign, fixed_design
 from .word import lowest_tap
 
-MAX_UNMIRRORED_TAPS = 512  # for the lattice search
+MAX_ASYMMETRIC_TAPS = 512  # for the lattice search
 
 # Successive multiples of this angle cover the circle evenly.
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
@@ -37,7 +37,7 @@ _MEASURED = 6
 _USELESS_FACTOR = 10
 
 
-def mirrored(design: Design) -> bool:
+def is_real_symmetric(design: Design) -> bool:
     """Whether the taps are real, with even or odd symmetry, so that half of them define
     the rest.
     """
@@ -100,9 +100,9 @@ class _UnmirroredProblem:
         self.highest = np.full(len(real_taps), float(word.highest))
         self.lowest = np.full(len(real_taps), float(lowest_tap(word, design.linear_phase)))
         self._mesh = self._grid.mesh(_MESH_DENSITY, self._bounded)
-        self.floor = float(self.levels(self.start[None])[0])
-        self.worst = _USELESS_FACTOR * max(
-            design.spec.peak_gain * float(self._mesh.weight.max()), self.floor
+        self.real_level = float(self.levels(self.start[None])[0])
+        self.max_useful_level = _USELESS_FACTOR * max(
+            design.spec.peak_gain * float(self._mesh.weight.max()), self.real_level
         )
 
     def taps(self, point: Floats) -> TapArray:
@@ -131,7 +131,7 @@ class _UnmirroredProblem:
             self.taps(point) * self._lsb, self._design.linear_phase, self._design.delay
         )
 
-    def _rows(self, targets: Targets) -> Constraints:
+    def _rows(self, targets: SpecSamples) -> Constraints:
         rows = self._basis.rows(targets)
         if not self._design.linear_phase:
             phases = np.angle(centred_response(self._design.taps, targets.f))

@@ -15,10 +15,19 @@ from typing import Any
 import numpy as np
 
 from ..numerics import Status
-from ..results import Design, gains_at, highest_hump_db, points_across, shaped_gaps
-from ..spec import Band, DesignError, Floats, Spec, edges_of, weight_at, weighting, widened
+from ..results import Design, gains_at, highest_hump_db, monotonic_gaps, points_across
+from ..spec import (
+    Band,
+    DesignError,
+    Floats,
+    Spec,
+    band_weight,
+    edges_of,
+    effective_weight_at,
+    widened,
+)
+from .general_taps import is_real_symmetric
 from .result import FixedDesign
-from .unmirrored import mirrored
 
 # Successive attempts hold the transitions ever closer to the real filter's. A closer hold removes
 # more humps, but leaves the search less freedom. See `_near_real_transitions` for the unit.
@@ -116,10 +125,10 @@ def _with_passbands_kept(design: Design, levels: Mapping[int, float], error: flo
     Only the search for real, symmetric taps can hold a band. For other taps, the passbands are
     reweighted so that each reaches its level when the overall weighted error is `error`.
     """
-    spec, bands, can_hold = design.spec, list(design.spec.bands), mirrored(design)
+    spec, bands, can_hold = design.spec, list(design.spec.bands), is_real_symmetric(design)
     for index, level in levels.items():
         band, factor = bands[index], (1 if can_hold else error) / level
-        weight: Any = weighting(spec, band)
+        weight: Any = band_weight(spec, band)
         scaled = (lambda f, w=weight, k=factor: k * w(f)) if callable(weight) else factor * weight
         bands[index] = Band(band.lo, band.hi, band.gain, weight=scaled)
     held = tuple(levels) if can_hold else ()
@@ -133,13 +142,13 @@ def widened_edges(real_design: Design, spec: Spec, levels: Mapping[int, float]) 
     `levels`. It is not widened if it would then cover a forced point.
     """
     edges = list(edges_of(spec))
-    for gap in shaped_gaps(spec):
+    for gap in monotonic_gaps(spec):
         f = points_across(real_design, gap)
         forced = [frequency for frequency, _ in spec.forced if gap.lo < frequency < gap.hi]
         gains = gains_at(real_design, f)
         for index, side, direction in (gap.below or 0, 1, 1), (gap.above or 0, 0, -1):
             band, edge_index = spec.bands[index], 2 * index + side
-            allowed = levels[index] / weight_at(spec, band, edges[edge_index])
+            allowed = levels[index] / effective_weight_at(spec, band, edges[edge_index])
             outside = np.abs(gains[::direction] - band.edge_gains[side]) > allowed
             edge = float(f[::direction][max(int(outside.argmax()) - 1, 0)])
             if (
@@ -164,14 +173,16 @@ def _near_real_transitions(design: Design, guide: Design, share: float) -> Desig
     levels = {index: 1.0 if index in design.held else guide.error for index in range(count)}
     wide = widened(spec, widened_edges(design, spec, levels))
     points = []
-    for gap in shaped_gaps(wide):
+    for gap in monotonic_gaps(wide):
         lobes = (gap.hi - gap.lo) / spec.fs * len(design)
         f = np.linspace(gap.lo, gap.hi, min(int(_POINTS_PER_LOBE * lobes), _MOST_POINTS) + 3)[1:-1]
         f = f[~np.isin(f, [frequency for frequency, _ in spec.forced])]
         gains, tolerances = gains_at(design, f), np.full(len(f), np.inf)
         for index, side in (gap.below or 0, 1), (gap.above or 0, 0):
             band = spec.bands[index]
-            half_deviation = levels[index] / weight_at(spec, band, (band.lo, band.hi)[side]) / 2
+            half_deviation = (
+                levels[index] / effective_weight_at(spec, band, (band.lo, band.hi)[side]) / 2
+            )
             distances = np.abs(gains - band.edge_gains[side])
             tolerances = np.minimum(tolerances, np.maximum(share * distances, half_deviation))
         points += [
