@@ -23,8 +23,8 @@ from .target import Peaks, Target
 # The tolerance for the lower degrees, whose results only serve to start higher ones.
 _INTERMEDIATE_TOLERANCE = 1e-2
 # These limits end searches that do not converge. Higher ones make a failure take longer.
-_MOST_CORRECTIONS = 80
-_MOST_FAILED_DEGREES = 4  # in a row
+_MAX_CORRECTIONS = 80
+_MAX_FAILED_DEGREES = 4  # in a row
 # After a failed step in degree, the step is not doubled again until this countdown has run out.
 _GROWTH_PAUSE = 4
 # Only peaks above this fraction of the largest error help to start the next degree.
@@ -86,7 +86,7 @@ class DegreeContinuation:
                 allowance = 1.0
             if fit and fit.error < best.error * allowance:
                 self.fits.append(fit)
-            if failures >= _MOST_FAILED_DEGREES:
+            if failures >= _MAX_FAILED_DEGREES:
                 break
             # The step doubles, up to about a quarter of the degree that has been reached.
             longest_step, pause = max((self._n - below) // 8 * 2, 2), pause - 1
@@ -156,7 +156,7 @@ class DegreeContinuation:
         """
         target, (m, n, tol) = self._target, self._stage(below)
         improved, earlier_peaks, aim = None, best.peaks.x, 0.5
-        for _ in range(_MOST_CORRECTIONS):
+        for _ in range(_MAX_CORRECTIONS):
             marks = best.peaks.alternating(2 * (m + n + 2)).x
             x = np.union1d(
                 target.mesh(marks, base_step=len(target.base_mesh) // 150),

@@ -17,10 +17,10 @@ from .levelled import solve_on_reference
 from .target import Peaks, Target
 
 # These limits end searches that do not converge. Higher ones make a failure take longer.
-_MOST_EXCHANGES = 60
-_MOST_IDLE_EXCHANGES = 2  # in a row that do not raise the levelled error
+_MAX_EXCHANGES = 60
+_MAX_IDLE_EXCHANGES = 2  # in a row that do not raise the levelled error
 # How many times a new reference that has no pole-free solution is moved half-way back.
-_MOST_BACKTRACKS = 3
+_MAX_BACKTRACKS = 3
 
 
 class Fit(NamedTuple):
@@ -61,9 +61,9 @@ def remez_exchange(target: Target, reference: Floats, m: int, n: int, tol: float
     best, highest_level, idle_steps, previous = None, 0, 0, reference
     noise = 4 * target.arithmetic.eps * target.scale
     relative_gap = 1.0
-    for _ in range(_MOST_EXCHANGES):
+    for _ in range(_MAX_EXCHANGES):
         solution = solve_on_reference(target, reference, m, n)
-        for _ in range(0 if previous is reference else _MOST_BACKTRACKS):
+        for _ in range(0 if previous is reference else _MAX_BACKTRACKS):
             if solution is None:
                 same_interval = target.interval_of(previous) == target.interval_of(reference)
                 reference = np.where(same_interval, (previous + reference) / 2, previous)
@@ -86,7 +86,7 @@ def remez_exchange(target: Target, reference: Floats, m: int, n: int, tol: float
             return fit
         idle_steps = 0 if level > highest_level * (1 + tol / 10) + noise else idle_steps + 1
         highest_level = max(level, highest_level)
-        if idle_steps > _MOST_IDLE_EXCHANGES:
+        if idle_steps > _MAX_IDLE_EXCHANGES:
             break
         previous, reference = reference, _next_reference(target, fit, reference, level)
         if len(reference) < len(previous):

@@ -31,7 +31,7 @@ _MEASURED_CANDIDATES = 4
 # The density of that mesh, in points for each coefficient.
 _SCREENING_DENSITY = 30
 # At most this many of the real fit's extrema are added to each mesh, which bounds its size.
-_MOST_EXTREMA = 200
+_MAX_EXTREMA = 200
 
 
 class RealFit(NamedTuple):
@@ -130,7 +130,7 @@ class _CoefficientProblem:
         multiples = self._target.arithmetic.numbers(self.with_leading_zeros(point) * self._steps)
         return self._target.peaks(
             lambda x: np.dot(self._real.terms(x), multiples),
-            self._real.extrema[:_MOST_EXTREMA],
+            self._real.extrema[:_MAX_EXTREMA],
             1e-9,
         )
 
@@ -140,7 +140,7 @@ class _CoefficientProblem:
         x = (lo[:, None] + (hi - lo)[:, None] * fractions).clip(lo[:, None], hi[:, None]).ravel()
         if self._target.infinite:
             x = self._target.base_mesh[:: max(len(self._target.base_mesh) // (4 * count), 1)]
-        return self._rows(np.union1d(x, self._real.extrema[:_MOST_EXTREMA]))
+        return self._rows(np.union1d(x, self._real.extrema[:_MAX_EXTREMA]))
 
     def rows_at_peaks(self, point: Floats) -> Constraints:
         return self._rows(self.peaks(point).x)

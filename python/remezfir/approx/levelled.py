@@ -40,7 +40,7 @@ from ..spec import Floats
 from .target import Target
 
 # float64 does not resolve an eigenvalue that is below this fraction of the largest.
-_LEAST_EIGENVALUE = 1e-12
+_MIN_EIGENVALUE = 1e-12
 # A float64 denominator is worth refining if |sum(q)| is within this fraction of sum(|q|).
 _SIGN_TOLERANCE = 1e-6
 
@@ -115,7 +115,7 @@ def _candidates(
             return
         q = floats(basis) @ vectors
         one_sided = np.abs(q.sum(axis=0)) / np.abs(q).sum(axis=0)
-        resolved = np.abs(values) > _LEAST_EIGENVALUE * np.abs(values).max()
+        resolved = np.abs(values) > _MIN_EIGENVALUE * np.abs(values).max()
         for index in np.flatnonzero(resolved & (one_sided > 1 - _SIGN_TOLERANCE)):
             yield size * values[index], vectors[:, index]
 

@@ -16,9 +16,9 @@ from ..numerics import Numbers, extrema, floats
 from ..spec import Floats, SpecError
 from .target import Target
 
-_MOST_ZEROS = 200
+_MAX_ZEROS = 200
 # Zeros that are closer than this fraction of the domain's width count as one.
-_LEAST_SEPARATION = 1e-6
+_MIN_SEPARATION = 1e-6
 # A measured multiplicity must be this close to a whole number.
 _MULTIPLICITY_TOLERANCE = 0.05
 
@@ -46,8 +46,8 @@ def zeros_of(target: Target) -> list[Zero]:
     if (values == 0).all():
         raise SpecError("f is zero everywhere, so it has no relative error. Leave relative out.")
     crossings = (values[1:] * values[:-1] < 0) & (np.diff(target.interval_of(x)) == 0)
-    if crossings.sum() > _MOST_ZEROS:
-        raise SpecError(f"f has over {_MOST_ZEROS} zeros. Give a shorter domain, or a weight.")
+    if crossings.sum() > _MAX_ZEROS:
+        raise SpecError(f"f has over {_MAX_ZEROS} zeros. Give a shorter domain, or a weight.")
     # Round-off can make f exactly 0 at many points near a zero. The likeliest true positions are
     # x = 0 and then the ends of the intervals, so those are tried first.
     places = sorted(x[values == 0], key=lambda point: (point != 0, point not in target.intervals))
@@ -56,7 +56,7 @@ def zeros_of(target: Target) -> list[Zero]:
     candidates += [*target.working_points(_touching_zeros(target, width))]
     zeros: list[Zero] = []
     for at in candidates:
-        if all(abs(at - zero.at) > max(zero.hole, _LEAST_SEPARATION * width) for zero in zeros):
+        if all(abs(at - zero.at) > max(zero.hole, _MIN_SEPARATION * width) for zero in zeros):
             zeros.append(_measured_zero(target, at))
     return zeros
 

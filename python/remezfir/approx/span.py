@@ -24,13 +24,13 @@ from .target import Peaks, Target
 Basis = Callable[[Numbers], Numbers]  # gives a row for each point, and a column for each function
 
 # These limits end searches that do not converge. Higher ones make a failure take longer.
-_MOST_ROUNDS = 150
-_MOST_IDLE_ROUNDS = 12  # in a row that do not lower the error
+_MAX_ROUNDS = 150
+_MAX_IDLE_ROUNDS = 12  # in a row that do not lower the error
 _PIVOTS_PER_UNKNOWN = 40
 # The search has converged when the error is within this fraction of its lower bound, noise apart.
 _TOLERANCE = 1e-28
 # A simplex pivot below this fraction of the largest is treated as zero.
-_LEAST_PIVOT = 1e-13
+_MIN_PIVOT = 1e-13
 # The size of the perturbation that breaks ties in the simplex method's ratio test.
 _PERTURBATION = 1e-15
 
@@ -53,7 +53,7 @@ def best_in_span(target: Target, basis: Basis) -> BasisFit:
 
     simplex, noise = _Simplex(*rows(x)), 4 * target.arithmetic.eps * target.scale
     best, landmarks, idle_rounds = None, np.empty(0), 0
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         point, bound = simplex.solve(noise)
         coefficients = np.dot(transform, point)
         peaks = target.peaks(lambda points: np.dot(basis(points), coefficients), landmarks)  # noqa: B023
@@ -64,7 +64,7 @@ def best_in_span(target: Target, basis: Basis) -> BasisFit:
         if best is None or peaks.largest <= best.peaks.largest + noise:
             best = BasisFit(coefficients, peaks, bound)
         best = best._replace(lower_bound=bound)
-        if peaks.largest - bound <= noise + _TOLERANCE * bound or idle_rounds > _MOST_IDLE_ROUNDS:
+        if peaks.largest - bound <= noise + _TOLERANCE * bound or idle_rounds > _MAX_IDLE_ROUNDS:
             break
         landmarks = peaks.x[np.argsort(-sortable(np.abs(peaks.errors)))[: 4 * len(point) + 8]]
         simplex.add(*rows(landmarks))
@@ -141,7 +141,7 @@ class _Simplex:
                 [same_kind_as(system, np.eye(size)[-1]), self._perturbation, entering], axis=1
             )
             duals, perturbations, direction = Factored(system.T).solve(right_sides).T
-            eligible = np.flatnonzero(direction > _LEAST_PIVOT * np.abs(direction).max())
+            eligible = np.flatnonzero(direction > _MIN_PIVOT * np.abs(direction).max())
             if (
                 abs(errors[worst]) <= solution[-1] + noise
                 or not pivots_left

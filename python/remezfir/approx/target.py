@@ -34,7 +34,7 @@ _LIMIT_TOLERANCE = 1e-3
 # points find narrower features but take longer, so the slower MPFR arithmetic gets fewer.
 _BASE_POINTS = 2048
 _BASE_POINTS_WITH_DIGITS = 256
-_LEAST_BASE_POINTS = 32
+_MIN_BASE_POINTS = 32
 # A peak counts as a pole if it is this many times higher than the points right beside it.
 _POLE_RATIO = 1.05
 # Where a mesh puts points between two landmarks, as fractions of the distance. They are closer
@@ -107,7 +107,7 @@ class Target:
         self.ends = [self._finite_end(end) if math.isinf(end) else end for end in ends]
         self.intervals = np.array([float(end) for end in self.ends]).reshape(-1, 2)
         total = _BASE_POINTS if arithmetic.digits is None else _BASE_POINTS_WITH_DIGITS
-        count = max(total // len(self.intervals), _LEAST_BASE_POINTS)
+        count = max(total // len(self.intervals), _MIN_BASE_POINTS)
         self.base_mesh = np.unique(
             np.concatenate([_base_mesh(lo, hi, count) for lo, hi in self.intervals])
         )

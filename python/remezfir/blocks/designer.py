@@ -20,9 +20,9 @@ from .variables import starting_from
 _TAPS = pmt.intern("taps")
 _SYSTEM = pmt.intern("system")
 _QUANTIZE_KEYS = tuple(name for name in INTEGER_OPTIONS if name != "seed")
-_MOST_BITS = 32  # the integers go out as an s32vector
+_MAX_BITS = 32  # the integers go out as an s32vector
 # The search time grows with the effort, so this limits how long one message can occupy the block.
-_MOST_EFFORT = 10
+_MAX_EFFORT = 10
 
 
 class _Job(NamedTuple):
@@ -120,9 +120,9 @@ class filter_designer(LiveBlock[_Job]):
                 "bits": quantize_options.get("bits") or None
             }
             design = quantize(design, **options, progress=False)
-            if design.bits > _MOST_BITS:
+            if design.bits > _MAX_BITS:
                 raise SpecError(
-                    f"The taps need {design.bits} bits, and a message holds {_MOST_BITS}. Relax "
+                    f"The taps need {design.bits} bits, and a message holds {_MAX_BITS}. Relax "
                     "the spec, or give bits."
                 )
         self._publish(_TAPS, _reply(design), message)
@@ -132,13 +132,13 @@ def _pop_quantize_options(values: dict[str, Any]) -> dict[str, Any]:
     """Removes the options of `quantize` from `values`, checks them, and returns them."""
     quantize_options = {key: values.pop(key) for key in _QUANTIZE_KEYS if key in values}
     if "bits" in quantize_options:
-        quantize_options["bits"] = checked_int("bits", quantize_options["bits"], 0, _MOST_BITS)
+        quantize_options["bits"] = checked_int("bits", quantize_options["bits"], 0, _MAX_BITS)
     if "fraction_bits" in quantize_options:
         checked_fraction_bits(quantize_options["fraction_bits"])
     one_of("method", quantize_options.get("method", "lattice"), ("lattice", "round"))
-    if checked_positive("effort", quantize_options.get("effort", 1)) > _MOST_EFFORT:
+    if checked_positive("effort", quantize_options.get("effort", 1)) > _MAX_EFFORT:
         raise SpecError(
-            f"effort is {format_value(quantize_options['effort'])}. Give at most {_MOST_EFFORT}."
+            f"effort is {format_value(quantize_options['effort'])}. Give at most {_MAX_EFFORT}."
         )
     return quantize_options
 

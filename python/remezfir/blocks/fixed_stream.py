@@ -28,7 +28,7 @@ from .stream import History, Samples, StreamBlock, checked_chunk
 PORTS = ("int", "iq", "float", "complex")
 
 _FLOAT32_BITS = 25  # the longest word, including its sign, that float32 holds exactly
-_MOST_PRODUCTS_PER_CALL = 1 << 28  # so that a long filter still stops, and changes, promptly
+_MAX_PRODUCTS_PER_CALL = 1 << 28  # so that a long filter still stops, and changes, promptly
 
 
 class fixed_fir(StreamBlock[FixedFir, FixedFir]):
@@ -226,7 +226,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
         After n inputs in all, there have been ceil(n * up / down) outputs.
         """
         fir, up, down, history = self._engine, self._up, self._down, self._history
-        work_limit = max(_MOST_PRODUCTS_PER_CALL * up // len(fir.integers), self._min_outputs)
+        work_limit = max(_MAX_PRODUCTS_PER_CALL * up // len(fir.integers), self._min_outputs)
         max_outputs = min(len(out), self._chunk, work_limit)
         count = min(
             len(samples), self._chunk, (self._produced + max_outputs) * down // up - self._consumed

@@ -14,7 +14,7 @@ from .stream import Samples, StreamBlock, checked_chunk
 MAX_VECTORS = 1 << 16
 
 # This keeps each call short, so that a block with a large frame still stops promptly.
-_MOST_PRODUCTS_PER_CALL = 1 << 24
+_MAX_PRODUCTS_PER_CALL = 1 << 24
 # Samples for each call. More would hide more of Python's overhead, but add latency.
 _CHUNK = 32_768
 
@@ -38,7 +38,7 @@ class _FrameBlock(StreamBlock[None, None]):
             name, (sample_type, sample_type), (up, down), chunk, None, output_multiple=up
         )
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._most_groups = max(_MOST_PRODUCTS_PER_CALL // (up * down), 1)
+        self._most_groups = max(_MAX_PRODUCTS_PER_CALL // (up * down), 1)
 
     def _reset(self) -> None:
         pass

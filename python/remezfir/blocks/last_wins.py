@@ -12,7 +12,7 @@ Settings = TypeVar("Settings")
 
 # Beyond this many queued changes, those that later ones overwrite are dropped. A longer queue has
 # more to fall back on if the latest change fails, but takes more memory and more retries.
-_MOST_WAITING = 64
+_MAX_WAITING = 64
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class LastWins(Generic[Settings]):
             before, self._latest = self._latest, change.apply(self._latest)
             self._waiting.append(change)
             self._settings_before.append(before)
-            if len(self._waiting) > _MOST_WAITING:
+            if len(self._waiting) > _MAX_WAITING:
                 self._drop_one_that_is_overwritten()
             if not self._busy:
                 threading.Thread(target=self._work, name="remezfir design", daemon=True).start()

@@ -18,8 +18,8 @@ from .messages import Pmt
 
 _ERROR = pmt.intern("error")
 # A stream of bad messages must not flood the log. The `error` port still gets every failure.
-_MOST_LOGGED_PER_SECOND = 10
-_MOST_ERROR_CHARACTERS = 1000
+_MAX_LOGGED_PER_SECOND = 10
+_MAX_ERROR_CHARACTERS = 1000
 
 
 class LiveBlock(gr.basic_block, Generic[Settings]):  # type: ignore[misc]
@@ -119,12 +119,12 @@ class LiveBlock(gr.basic_block, Generic[Settings]):  # type: ignore[misc]
 
     def _report_failure(self, error: Exception, message: Pmt | None) -> None:
         text = str(error) if isinstance(error, SpecError | DesignError) else repr(error)
-        text = text[:_MOST_ERROR_CHARACTERS].encode(errors="replace").decode()
+        text = text[:_MAX_ERROR_CHARACTERS].encode(errors="replace").decode()
         self._warn(f"Request refused; nothing changes. {text}")
         self._publish(_ERROR, {"error": text, "request": message}, message)
 
     def _warn(self, text: str) -> None:
         second = int(time.monotonic())
         self._log_count = second, self._log_count[1] + 1 if self._log_count[0] == second else 1
-        if self._log_count[1] <= _MOST_LOGGED_PER_SECOND:
+        if self._log_count[1] <= _MAX_LOGGED_PER_SECOND:
             self._log.warn(text)

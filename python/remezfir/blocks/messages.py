@@ -17,9 +17,9 @@ Pmt = Any
 
 _UNIFORM_KINDS = ["f32", "f64", "c32", "c64", *(f"{s}{n}" for s in "su" for n in (8, 16, 32, 64))]
 # No valid request has this many keys. The limit also ends the walk along a circular list.
-_MOST_KEYS = 64
+_MAX_KEYS = 64
 # A tuple or a generic vector is read one item at a time, which is slow, so it has a lower limit.
-_MOST_LISTED = 1 << 16
+_MAX_LISTED = 1 << 16
 
 
 def entries(message: Pmt) -> dict[str, Pmt]:
@@ -51,7 +51,7 @@ def to_python(key: str, value: Pmt) -> Any:
     if not _is_vector(value):
         return _number(key, value)
     uniform, count = pmt.is_uniform_vector(value), pmt.length(value)
-    if count > (limit := MAX_TAPS if uniform else _MOST_LISTED):
+    if count > (limit := MAX_TAPS if uniform else _MAX_LISTED):
         raise SpecError(f"{key} has {count:,} values, and the limit is {limit:,}. Give fewer.")
     if uniform:
         for kind in _UNIFORM_KINDS:
@@ -96,7 +96,7 @@ def _is_vector(value: Pmt) -> bool:
 def _read_dict(message: Pmt) -> dict[str, Pmt]:
     """Reads a PMT dictionary, which is a list of (key . value) pairs."""
     result: dict[str, Pmt] = {}
-    for _ in range(_MOST_KEYS + 1):
+    for _ in range(_MAX_KEYS + 1):
         if pmt.is_null(message):
             return result
         if not (pmt.is_pair(message) and _is_entry(entry := pmt.car(message))):
@@ -105,9 +105,7 @@ def _read_dict(message: Pmt) -> dict[str, Pmt]:
             )
         result.setdefault(pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry))
         message = pmt.cdr(message)
-    raise SpecError(
-        f"The message has more than {_MOST_KEYS} keys. Give only those that are needed."
-    )
+    raise SpecError(f"The message has more than {_MAX_KEYS} keys. Give only those that are needed.")
 
 
 def _number(key: str, value: Pmt) -> int | float | complex:

@@ -34,19 +34,19 @@ _LONG_BLOCK = 4096
 # How long to wait for more input. A longer pause fills more blocks, but adds latency.
 _PAUSE_SECONDS = 2e-4
 # Filters up to this length may be padded to get a larger FFT, which trades memory for speed.
-_MOST_PADDED_TAPS = 4096
+_MAX_PADDED_TAPS = 4096
 # They are padded if the FFT has fewer points than _MIN_FFT_PER_TAP * numtaps + _MIN_FFT_MARGIN,
 # because too much of each transform is then spent on the overlap.
 _MIN_FFT_PER_TAP = 3.2
 _MIN_FFT_MARGIN = 64
 # From this FFT size, FFTW's planning is slow enough to stall a running flowgraph.
-_LEAST_SLOW_PLAN = 2048
+_MIN_SLOW_PLAN = 2048
 _PLAN_TIMEOUT_SECONDS = 300
 
 
 def longest_block(numtaps: int) -> int:
     """An upper bound on the block size, and on the history, of an FFT filter of up to `numtaps`."""
-    return _fft_size(max(numtaps, 2 * _MOST_PADDED_TAPS))
+    return _fft_size(max(numtaps, 2 * _MAX_PADDED_TAPS))
 
 
 def fastest_filter(kind: str, taps: Samples, up: int, down: int, running: bool) -> Fir | Fft:
@@ -101,7 +101,7 @@ class Fft:
         # GNU Radio has no FFT filter for float input and complex taps, so "fcc" runs as "ccc".
         padded = np.pad(taps, (0, _padded_length(len(taps), down) - len(taps)))
         name = "fft_filter_" + ("ccc" if self._input_to_complex else kind)
-        if running and _fft_size(len(padded)) >= _LEAST_SLOW_PLAN:
+        if running and _fft_size(len(padded)) >= _MIN_SLOW_PLAN:
             _plan_in_subprocess(name, _fft_size(len(padded)))
         self.block = getattr(filter, name)(1, padded.tolist())
         self._block_size: int = self.block.output_multiple()
@@ -185,7 +185,7 @@ def _padded_length(numtaps: int, down: int) -> int:
     multiple of the decimation, if that is possible with the same FFT size.
     """
     if (
-        numtaps <= _MOST_PADDED_TAPS
+        numtaps <= _MAX_PADDED_TAPS
         and _fft_size(numtaps) < _MIN_FFT_PER_TAP * numtaps + _MIN_FFT_MARGIN
     ):
         numtaps = max(_fft_size(numtaps) // 2, 64) + 1

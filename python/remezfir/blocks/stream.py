@@ -21,13 +21,13 @@ Samples = NDArray[Any]
 
 # The limits on the samples for each call. Small chunks spend their time in Python's overhead, and
 # large ones take memory.
-_LEAST_CHUNK = 256
-_MOST_CHUNK = 1 << 22
+_MIN_CHUNK = 256
+_MAX_CHUNK = 1 << 22
 
 
 def checked_chunk(chunk: float, up: int, down: int) -> int:
     """Limits the samples for each call to a usable range. `chunk` may be a float, like fs / 100."""
-    return max(min(int(checked_positive("chunk", chunk)), _MOST_CHUNK), _LEAST_CHUNK, up, down)
+    return max(min(int(checked_positive("chunk", chunk)), _MAX_CHUNK), _MIN_CHUNK, up, down)
 
 
 class History:

@@ -11,8 +11,8 @@ from ..results import Design
 from ..spec import DesignError, SpecError, decibels
 
 # Past these lengths, the lattice search and the minimum-phase design take too long for a check.
-_MOST_SEARCHED_TAPS = 600
-_MOST_MINIMUM_PHASE_TAPS = 600
+_MAX_SEARCHED_TAPS = 600
+_MAX_MINIMUM_PHASE_TAPS = 600
 
 Made = TypeVar("Made")
 
@@ -30,7 +30,7 @@ def compare_with_optimum(found: Design) -> Comparison:
     kind = ""
     if not found.linear_phase and found.delay is None:  # only the magnitude counts
         kind = "linear-phase "
-        if not spec.two_sided and len(found) <= _MOST_MINIMUM_PHASE_TAPS:
+        if not spec.two_sided and len(found) <= _MAX_MINIMUM_PHASE_TAPS:
             designer, kind = families.minimum_phase, "minimum-phase "
 
     options = {} if found.delay is None else {"delay": found.delay}
@@ -56,7 +56,7 @@ def compare_with_optimum(found: Design) -> Comparison:
 
 
 def _quantize_quickly(real: Design) -> FixedDesign:
-    if len(real) <= _MOST_SEARCHED_TAPS:
+    if len(real) <= _MAX_SEARCHED_TAPS:
         return fixed.quantize(real, effort=0.1)
     return fixed.quantize(real, method="round")
 

@@ -12,7 +12,7 @@ from ..spec import DesignError, SpecError, collect_warnings, warn
 
 # The first try adds this share of the length, and each later try twice as much as the one before.
 _FIRST_GROWTH = 0.005
-_MOST_TRIES = 6  # the last adds 16%
+_MAX_TRIES = 6  # the last adds 16%
 # With this many times the allowed error, the word is too short, and more taps will not help.
 _HOPELESS_ERROR = 4
 
@@ -26,7 +26,7 @@ def lengthened(first: Design, of_length: Callable[[int], Design], step: int) -> 
     """
     if first.meets_spec:
         return first
-    for attempt in range(_MOST_TRIES):
+    for attempt in range(_MAX_TRIES):
         more = step * max(round(_FIRST_GROWTH * 2**attempt * len(first) / step), attempt + 1)
         try:
             with collect_warnings() as doubts:

@@ -16,7 +16,7 @@ FORMS = ("chebyshev", "linear")
 
 # The lengths of the series to try. More terms fit sharper functions, but make the file larger.
 _FIRST_TERMS = 64
-_MOST_TERMS = 4096
+_MAX_TERMS = 4096
 # A series is accepted if its error is within this fraction of the function's largest magnitude.
 _TOLERANCE = 1e-12
 # A relative fit is judged by the smallest magnitude instead, with a tolerance this much looser.
@@ -66,11 +66,11 @@ def fit_curve(
     from scipy.fft import dct
 
     ends, count = tuple(sample(np.array([lo, hi])).tolist()), _FIRST_TERMS
-    probes = np.linspace(lo, hi, _MOST_TERMS + 1)
+    probes = np.linspace(lo, hi, _MAX_TERMS + 1)
     exact = sample(probes)
     scale = _RELATIVE_SLACK * np.abs(exact).min() if relative else np.abs(exact).max()
     max_error = _TOLERANCE * scale
-    while count <= _MOST_TERMS:
+    while count <= _MAX_TERMS:
         f = (lo + hi) / 2 + (hi - lo) / 2 * np.cos(np.pi * (np.arange(count) + 0.5) / count)
         terms = dct(sample(f.clip(lo, hi))) / count
         terms[0] /= 2

@@ -32,7 +32,7 @@ _UNITS |= {"": ("hz", "s/s", "sps")}
 # Translates to Python's syntax: decimal commas, D exponents, the imaginary i and C's suffix f.
 _CANONICAL = str.maketrans({",": ".", "d": "e", "D": "e", "i": "j", "I": "j", "f": ""})
 _LONGEST = 1100  # characters; enough for the exact decimal expansion of any float64
-_MOST_GAIN_DB = 2000  # keeps the linear gain far from overflow and underflow
+_MAX_GAIN_DB = 2000  # keeps the linear gain far from overflow and underflow
 
 
 def is_number(cell: str) -> bool:
@@ -123,7 +123,7 @@ def parse_quantity(name: str, value: Any) -> float:
     digits, _, exponent = match[1].translate(_CANONICAL).lower().partition("e")
     scaled = float(f"{digits}e{int(exponent or 0) + _PREFIXES[match[2]]}")
     number, unit = checked_real(name, scaled if math.isfinite(scaled) else value), match[3].lower()
-    if unit == "db" and name in ("gain", "gains") and abs(number) < _MOST_GAIN_DB:
+    if unit == "db" and name in ("gain", "gains") and abs(number) < _MAX_GAIN_DB:
         return math.pow(10, number / 20)
     if unit and unit not in next(units for word, units in _UNITS.items() if word in name):
         raise SpecError(

@@ -40,7 +40,7 @@ FORMAT = "gr-remezfir"
 VERSION = 1
 
 _CHAIN = "multistage"
-_MOST_STAGES = 64
+_MAX_STAGES = 64
 
 
 def _float(value: Any) -> float:
@@ -224,7 +224,7 @@ def saved_design(entries: dict[str, Any]) -> Design | IirDesign | Multistage:
 
 def _chain(entries: dict[str, Any]) -> Multistage:
     stages = []
-    for number, stage in enumerate(checked_list("stages", entries["stages"], _MOST_STAGES), 1):
+    for number, stage in enumerate(checked_list("stages", entries["stages"], _MAX_STAGES), 1):
         try:
             design = _with_true_figures(_design(stage), stage)
         except EditedError:

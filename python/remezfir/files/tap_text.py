@@ -29,7 +29,7 @@ _CONVERSION = (
 # The lines allowed for titles and comments, in the size check that comes before any parsing.
 _SPARE_LINES = 1000
 # The search for lists stops after this many, so that a file full of brackets is still read quickly.
-_MOST_LISTS = 99
+_MAX_LISTS = 99
 
 
 class _List(NamedTuple):
@@ -179,7 +179,7 @@ def _list_taps(text: str, column: str | int | None) -> list[Any] | None:
             lists.append(_List(name, body, before, after))
             outside.append(text[last:start])
             last = end
-        if len(lists) > _MOST_LISTS:
+        if len(lists) > _MAX_LISTS:
             break
     rest = " ".join([*outside, text[last:]])
     # A line of bare numbers outside the brackets means that the text is a table after all.

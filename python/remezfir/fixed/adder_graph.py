@@ -20,7 +20,7 @@ MAX_FUNDAMENTALS = 2048
 # The core keeps the best of several attempts. An attempt's time is taken to grow as the square of
 # the constants' total bits, so large graphs get fewer attempts.
 _WORK_LIMIT = 4_000_000
-_MOST_ATTEMPTS = 256
+_MAX_ATTEMPTS = 256
 
 
 class Adder(NamedTuple):
@@ -68,5 +68,5 @@ def transposed_adders(taps: Sequence[int]) -> int:
 @lru_cache(maxsize=32)
 def _graph(odd: tuple[int, ...]) -> tuple[Adder, ...]:
     total_bits = 1 + sum(value.bit_length() for value in odd)
-    attempts = min(_WORK_LIMIT // total_bits**2, _MOST_ATTEMPTS)
+    attempts = min(_WORK_LIMIT // total_bits**2, _MAX_ATTEMPTS)
     return tuple(Adder(*row) for row in core.adder_graph(odd, attempts, on_main_thread()))

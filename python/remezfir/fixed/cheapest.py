@@ -12,7 +12,7 @@ from .result import FixedDesign
 from .tradeoffs import tradeoffs
 
 # For a longer filter, the search along the lengths takes minutes and saves little.
-_MOST_TRADED_TAPS = 100
+_MAX_TRADED_TAPS = 100
 # A longer filter gets this fraction of extra taps instead, as margin for the quantisation error.
 _SPARE_TAPS = 0.03
 # The default efforts are below `quantize`'s, which trades some quality for a quicker answer.
@@ -37,7 +37,7 @@ def cheapest(
     """
     limit = DEFAULT_MAX_TAPS if max_taps is None else max_taps
     shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
-    if len(shortest) <= _MOST_TRADED_TAPS:
+    if len(shortest) <= _MAX_TRADED_TAPS:
         # Try an eighth more taps than the fewest, and at least a few more allowed lengths.
         candidates = tradeoffs(
             spec,

@@ -24,7 +24,7 @@ _GAIN_RANGES = ((0.88, 1.02, 1.0), (0.76, 0.88, 0.5), (0.64, 0.76, 0.1), (0.5, 0
 
 # A short filter often tolerates clipping of its largest tap, so it also tries higher gains.
 _CLIPPING_RANGES = ((1.02, 1.2, 0.1), (1.2, 1.5, 0.1), (1.5, 2.0, 0.1))
-_MOST_CLIPPING_TAPS = 256
+_MAX_CLIPPING_TAPS = 256
 
 # Rounding tries this many free gains. Each costs one measurement of the error.
 _ROUNDED_GAINS = 256
@@ -139,7 +139,7 @@ class Chooser:
             return _search(problem, problem.point(rounded.half_taps), budget)
         problems = [(make_problem(self._baseline_gain), 1.0)]
         ranges = list(_GAIN_RANGES)
-        if len(self._design) <= _MOST_CLIPPING_TAPS:
+        if len(self._design) <= _MAX_CLIPPING_TAPS:
             ranges += _CLIPPING_RANGES
         for lo, hi, effort in ranges:
             middle, spread = (

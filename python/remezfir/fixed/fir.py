@@ -35,7 +35,7 @@ MAX_ACCUMULATOR_BITS = 126
 # `simulate` calls the C++ kernel in chunks, because Ctrl-C only gets through between calls. Smaller
 # chunks respond sooner, but add overhead.
 _PRODUCTS_PER_CALL = 1 << 28
-_LEAST_OUTPUTS_PER_CALL = 64
+_MIN_OUTPUTS_PER_CALL = 64
 
 
 @dataclass(frozen=True, init=False)
@@ -233,7 +233,7 @@ class FixedFir:
         padded = np.zeros((history + len(samples), *samples.shape[1:]), self.input.dtype)
         padded[history:] = samples
         outputs = np.empty((-(-len(samples) * up // down), *samples.shape[1:]), np.int64)
-        chunk = max(_PRODUCTS_PER_CALL * up // max(history, up), _LEAST_OUTPUTS_PER_CALL)
+        chunk = max(_PRODUCTS_PER_CALL * up // max(history, up), _MIN_OUTPUTS_PER_CALL)
         for first in range(0, len(outputs), chunk):
             self.kernel.run(padded, history, first, outputs[first : first + chunk])
         return outputs

@@ -20,7 +20,7 @@ _EXACT = 5e-5
 # A point is no longer treated as exact once its tolerance is relaxed to this fraction.
 _STILL_EXACT = 0.01
 # A dense point's tolerance is at most this many bits below a tap's LSB.
-_MOST_EXTRA_BITS = 12
+_MAX_EXTRA_BITS = 12
 # The dense points' tolerances grow by these factors. Each stage costs another search.
 _RELAXATIONS = (4, 32, np.inf)
 # The loosest tolerances are this factor above the fallback's errors, so that it surely meets them.
@@ -100,7 +100,7 @@ def forced_points(layout: Layout, real_taps: Floats, step: float) -> ForcedPoint
     basis, gains = basis[movable], gains[movable]
     units = np.array([_common_unit(row) for row in basis[:, ~layout.zero]])
     bits = np.count_nonzero(~layout.zero) / (4 * max(np.count_nonzero(units == 0), 1))
-    tolerances = step * np.where(units, _EXACT * units, 2.0 ** -min(bits, _MOST_EXTRA_BITS))
+    tolerances = step * np.where(units, _EXACT * units, 2.0 ** -min(bits, _MAX_EXTRA_BITS))
     return ForcedPoints(basis, gains, units, tolerances + _ROUND_OFF * np.abs(real_taps).sum())
 
 

@@ -37,9 +37,9 @@ DEFAULT_TIME_LIMIT = 120.0
 _LONGEST_TIME_LIMIT = 1e6
 
 # One more fraction bit is tried if the word then still holds this fraction of the largest tap.
-_LEAST_CLIPPED_FRACTION = 0.92
+_MIN_CLIPPED_FRACTION = 0.92
 # That trial costs two quick searches, so longer filters skip it.
-_MOST_CLIPPING_TAPS = 512
+_MAX_CLIPPING_TAPS = 512
 # The finer word is taken only if it clearly wins, by bringing the level below this fraction.
 _CLIPPING_MUST_REACH = 0.9
 
@@ -101,9 +101,9 @@ class Quantiser:
             return finest_word(np.abs(taps), bits)
         word = finest_word(taps, bits)
         finer = Format(bits, word.fraction_bits + 1)
-        if self._method == "round" or self.gain is None or len(taps) > _MOST_CLIPPING_TAPS:
+        if self._method == "round" or self.gain is None or len(taps) > _MAX_CLIPPING_TAPS:
             return word
-        if not taps.any() or full_scale_gain(finer, taps) < _LEAST_CLIPPED_FRACTION:
+        if not taps.any() or full_scale_gain(finer, taps) < _MIN_CLIPPED_FRACTION:
             return word
         design = with_solved_spec(design)
         layout = Layout(design)

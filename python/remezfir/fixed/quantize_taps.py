@@ -24,7 +24,7 @@ from ..spec import (
 from .quantize import quantize
 from .result import FixedDesign
 
-_MOST_STOPBAND_WEIGHT = 1e4
+_MAX_STOPBAND_WEIGHT = 1e4
 # A tap below this fraction of the largest is a zero with round-off.
 _ZERO_TAP = 1e-14
 # If more than this fraction of the taps are such zeros, they are taken to be structural.
@@ -72,7 +72,7 @@ def quantize_taps(
     >>> fixed.integers.tolist(), fixed.fraction_bits
     ([28, 61, 77, 61, 28], 8)
     """
-    if not 1 <= checked_real("stopband_weight", stopband_weight) <= _MOST_STOPBAND_WEIGHT:
+    if not 1 <= checked_real("stopband_weight", stopband_weight) <= _MAX_STOPBAND_WEIGHT:
         raise SpecError(f"stopband_weight is {format_value(stopband_weight)}. Give 1 to 10,000.")
     if bits is None and options.get("fraction_bits") is None:
         raise SpecError("Taps with no spec have no fewest bits. Give bits.")

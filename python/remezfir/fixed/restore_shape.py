@@ -36,7 +36,7 @@ _SHARES_OF_TRANSITION = 0.5, 0.2, 0.05
 # A transition is held at this many points for each fs / numtaps of its width, up to a limit for
 # each gap. More points catch narrower humps, but slow the search.
 _POINTS_PER_LOBE = 3
-_MOST_POINTS = 200
+_MAX_POINTS = 200
 
 # A passband may have this factor more error than with rounding, so the rounded taps surely pass.
 _ROUNDING_MARGIN = 1.001
@@ -175,7 +175,7 @@ def _near_real_transitions(design: Design, guide: Design, share: float) -> Desig
     points = []
     for gap in monotonic_gaps(wide):
         lobes = (gap.hi - gap.lo) / spec.fs * len(design)
-        f = np.linspace(gap.lo, gap.hi, min(int(_POINTS_PER_LOBE * lobes), _MOST_POINTS) + 3)[1:-1]
+        f = np.linspace(gap.lo, gap.hi, min(int(_POINTS_PER_LOBE * lobes), _MAX_POINTS) + 3)[1:-1]
         f = f[~np.isin(f, [frequency for frequency, _ in spec.forced])]
         gains, tolerances = gains_at(design, f), np.full(len(f), np.inf)
         for index, side in (gap.below or 0, 1), (gap.above or 0, 0):

@@ -16,7 +16,7 @@ from .adder_graph import adder_graph, transposed_adders
 from .format import Format
 
 # A forced point gives a warning if it is missed by more than one LSB, with a little margin.
-_MOST_MISSED_LSBS = 1.01
+_MAX_MISSED_LSBS = 1.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -151,7 +151,7 @@ class FixedDesign(Design):
             finding = f"Every tap is 0: no better filter was found in {self.bits} bits."
             doubts.append(Doubt((finding,), "Give more bits."))
         missed_lsbs = max(self.forced_errors, default=0) * self.gain * 2.0**self.fraction_bits
-        if missed_lsbs > _MOST_MISSED_LSBS and self.method != "round":
+        if missed_lsbs > _MAX_MISSED_LSBS and self.method != "round":
             finding = f"A forced point is missed by {missed_lsbs:.3g} times a tap's last bit."
             doubts.append(Doubt((finding,), "Use more taps, or force fewer points."))
         return doubts

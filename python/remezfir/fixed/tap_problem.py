@@ -16,7 +16,7 @@ from .word import lowest_tap
 _GAIN_STEP = 1 / 16
 
 # The step is halved until the spread of the gain holds at least this many steps.
-_LEAST_GAIN_STEPS = 16
+_MIN_GAIN_STEPS = 16
 # A level is useless if it is this many times that of the all-zero filter, or of the real one.
 _USELESS_FACTOR = 10
 
@@ -82,7 +82,7 @@ class TapProblem:
             if exact_points.size:
                 per_gain = abs(forced.gains[exact_points[0]]) / forced.units[exact_points[0]]
             self._gain_step = _GAIN_STEP * word.step / per_gain
-            while self._gain_step > spread / _LEAST_GAIN_STEPS:
+            while self._gain_step > spread / _MIN_GAIN_STEPS:
                 self._gain_step /= 2
             gain = round(gain / self._gain_step) * self._gain_step
         self._gain = gain

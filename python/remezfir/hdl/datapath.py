@@ -13,7 +13,7 @@ from .value import INTEGER_BITS, ZERO, Value, element
 
 # These only choose the more readable of two forms of VHDL. A condition on more steps than this uses
 # a table of flags, which is written with this many on a line.
-_MOST_COMPARED_STEPS = 3
+_MAX_COMPARED_STEPS = 3
 _FLAGS_PER_LINE = 80
 # An aggregate uses `others` if one entry is repeated more than both this fraction and this count.
 _OTHERS_FRACTION = 0.7
@@ -118,7 +118,7 @@ class Datapath:
         If there are many steps, it declares a table of flags called `name`.
         """
         step = self.use_step_counter(stage)
-        if len(steps) <= _MOST_COMPARED_STEPS:
+        if len(steps) <= _MAX_COMPARED_STEPS:
             return " or ".join(f"{step} = {number}" for number in sorted(steps))
         chosen = set(steps)
         flags = "".join("1" if number in chosen else "0" for number in range(self.period))

@@ -13,8 +13,8 @@ ReadPort = Mapping[int, int | None]
 # Memories are worth using if some port reads this many different lags, which would otherwise take a
 # wide multiplexer. But each port needs its own memory, so the total size is limited to this many
 # times that of one delay line.
-_LEAST_LAGS_FOR_MEMORY = 8
-_MOST_COPIES = 16
+_MIN_LAGS_FOR_MEMORY = 8
+_MAX_COPIES = 16
 
 
 def build_sample_store(
@@ -25,7 +25,7 @@ def build_sample_store(
     oldest = {name: max(lag or 0 for lag in port_lags) for name, port_lags in lags.items()}
     words = sum(1 << _address_bits(lag) for lag in oldest.values())
     length = max(oldest.values()) + 1
-    if max(map(len, lags.values())) >= _LEAST_LAGS_FOR_MEMORY and words <= _MOST_COPIES * length:
+    if max(map(len, lags.values())) >= _MIN_LAGS_FOR_MEMORY and words <= _MAX_COPIES * length:
         return _build_memories(datapath, sample, ports, oldest)
 
     process = datapath.add_process("input", "past(N) is the input of N samples ago.", "take = '1'")

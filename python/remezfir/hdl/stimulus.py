@@ -13,15 +13,15 @@ from ..fixed import FixedFir
 
 # These trade the test's coverage against the size of the bench and its simulation time.
 _RANDOM_OUTPUTS = 120  # outputs from each kind of noise, beyond those that fill the filter
-_MOST_RANDOM_INPUTS = 4096  # limits that noise when the decimation is high
+_MAX_RANDOM_INPUTS = 4096  # limits that noise when the decimation is high
 _WORST_BRANCHES = 2  # polyphase branches that are driven to their extreme sums
-_MOST_PROBED_BRANCHES = 64  # polyphase branches that are driven to a rounding threshold
+_MAX_PROBED_BRANCHES = 64  # polyphase branches that are driven to a rounding threshold
 
 # The random draws for each half of a window. More draws get closer to the threshold. Branches with
 # more taps than this get proportionally fewer, to limit the time and the memory.
 _TRIALS = 1 << 15
 _TAPS_AT_FULL_TRIALS = 32
-_LEAST_TRIALS = 256
+_MIN_TRIALS = 256
 
 
 def stimulus(fir: FixedFir) -> list[int]:
@@ -31,7 +31,7 @@ def stimulus(fir: FixedFir) -> list[int]:
     """
     up, down, low, high = fir.interpolation, fir.decimation, fir.input.lowest, fir.input.highest
     span, rng = -(-len(fir.integers) // up), random.Random(0)
-    count = max(min(_RANDOM_OUTPUTS * down // up, _MOST_RANDOM_INPUTS), 2)
+    count = max(min(_RANDOM_OUTPUTS * down // up, _MAX_RANDOM_INPUTS), 2)
 
     def noise(length: int, shift_right: int = 0) -> list[int]:
         return [rng.randint(low, high) >> shift_right for _ in range(length)]
@@ -83,7 +83,7 @@ def _threshold_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
         return
     rng, step = np.random.default_rng(0), 1 << fir.shift
     threshold = 0 if fir.rounding == "truncate" else step // 2
-    for phase, taps in islice(_branches(fir).items(), _MOST_PROBED_BRANCHES):
+    for phase, taps in islice(_branches(fir).items(), _MAX_PROBED_BRANCHES):
         signs, total = [], 0
         for tap in taps:  # choose signs that keep the sum small, so that it does not saturate
             signs.append(-1 if total * tap > 0 else 1)
@@ -91,7 +91,7 @@ def _threshold_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
         largest_unsaturated = (fir.output.highest << fir.shift) // max(2 * max(map(abs, taps)), 1)
         top = max(min(fir.input.highest, largest_unsaturated), 1) if fir.input.bits > 1 else 0
         trials = max(
-            _TRIALS * _TAPS_AT_FULL_TRIALS // max(len(taps), _TAPS_AT_FULL_TRIALS), _LEAST_TRIALS
+            _TRIALS * _TAPS_AT_FULL_TRIALS // max(len(taps), _TAPS_AT_FULL_TRIALS), _MIN_TRIALS
         )
         draws = rng.integers((top + 1) // 2, top, (trials, len(taps)), endpoint=True) * signs
         products = draws * np.array(taps, np.int64)  # overflow is harmless: only low bits count

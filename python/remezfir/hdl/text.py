@@ -10,8 +10,8 @@ from ..spec import SpecError, format_value
 
 WIDTH = 100  # the length of a generated line
 # The longest name and comment that a user may give, in characters.
-MOST_NAME = 128
-MOST_COMMENT = 100_000
+MAX_NAME = 128
+MAX_COMMENT = 100_000
 
 # The reserved words of VHDL-93, 2008 and 2019.
 _RESERVED = """
@@ -40,10 +40,10 @@ def checked_name(name: str) -> str:
     if (
         not isinstance(name, str)
         or not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name[:1000])
-        or len(name) > MOST_NAME
+        or len(name) > MAX_NAME
     ):
         raise SpecError(
-            f"name is {format_value(name)}, which is no VHDL identifier. Give up to {MOST_NAME} "
+            f"name is {format_value(name)}, which is no VHDL identifier. Give up to {MAX_NAME} "
             "ASCII letters, digits and single underscores, with a letter first and no underscore "
             "last."
         )
@@ -76,9 +76,9 @@ def quote_comment(comment: str) -> list[str]:
 
     Each line starts with ">", so that no tool can read it as a pragma.
     """
-    if not isinstance(comment, str) or len(comment) > MOST_COMMENT:
+    if not isinstance(comment, str) or len(comment) > MAX_COMMENT:
         raise SpecError(
-            f"comment is {format_value(comment)}. Give up to {MOST_COMMENT:,} characters of text."
+            f"comment is {format_value(comment)}. Give up to {MAX_COMMENT:,} characters of text."
         )
     lines = (re.sub(r"[^ -~]", _escaped, line.expandtabs(4)) for line in comment.splitlines())
     return [f"> {part}" for line in lines for part in textwrap.wrap(line, WIDTH - 9) or [""]]

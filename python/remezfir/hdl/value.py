@@ -9,7 +9,7 @@ from .text import bit_string
 
 ZERO = "(others => '0')"
 # VHDL only guarantees integers up to this magnitude, so a word of 32 bits may not fit in one.
-MOST_INTEGER = 2**31 - 1
+MAX_INTEGER = 2**31 - 1
 INTEGER_BITS = 32
 
 
@@ -83,6 +83,6 @@ def element(expression: str) -> str:
 
 def literal(value: int, width: int) -> str:
     """A `signed` constant. It is written as bits if it is too large for a VHDL integer."""
-    if abs(value) <= MOST_INTEGER:
+    if abs(value) <= MAX_INTEGER:
         return f"to_signed({value}, {width})"
     return f"signed'({bit_string(value, width)})"

@@ -37,7 +37,7 @@ MAX_ORDER = 48
 # The user is warned if the lower bound is below this fraction of the error.
 _DOUBTFUL_BOUND = 0.9
 # A smaller `tol` is raised to this, which is near the accuracy of each step's linear program.
-_LEAST_TOLERANCE = 1e-7
+_MIN_TOLERANCE = 1e-7
 # The tolerance for an order that misses the spec so narrowly that a closer solve might meet it.
 _BORDERLINE_TOLERANCE = 1e-5
 # A band of zero width is widened on each side by this fraction of the distance to its neighbour,
@@ -45,7 +45,7 @@ _BORDERLINE_TOLERANCE = 1e-5
 _POINT_WIDENING = 0.01
 # The attenuation to use for that if no band has one, and the most that is used.
 _DEFAULT_DEPTH_DB = 60
-_MOST_DEPTH_DB = 120
+_MAX_DEPTH_DB = 120
 
 
 def design_iir(
@@ -81,7 +81,7 @@ def design_iir(
     ((3, 3), (2, 6), True)
     """
     _check(spec, orders)
-    tol = max(checked_tolerance(tol), _LEAST_TOLERANCE)
+    tol = max(checked_tolerance(tol), _MIN_TOLERANCE)
     pair = None if orders is None else _checked_orders(orders)
 
     def solve(trial_spec: Spec) -> IirDesign:
@@ -136,7 +136,7 @@ def _with_points_widened(spec: Spec) -> Spec:
     for index, band in enumerate(bands):
         gap = min(band.lo - edges[2 * index], edges[2 * index + 3] - band.hi, spec.fs / 2)
         if band.lo == band.hi and gap > 0:
-            deviation = attenuation_to_deviation(min(max(depths), _MOST_DEPTH_DB))
+            deviation = attenuation_to_deviation(min(max(depths), _MAX_DEPTH_DB))
             half_width = _POINT_WIDENING * gap * deviation
             bands[index] = Band(
                 max(band.lo - half_width, 0),

@@ -43,8 +43,8 @@ from .sections import roots_in_z, sections_of, x_of
 INTERMEDIATE_TOLERANCE = 0.05
 
 # A descent ends after this many steps in all, or after this many in a row with no improvement.
-_MOST_STEPS = 100
-_MOST_IDLE_STEPS = 10
+_MAX_STEPS = 100
+_MAX_IDLE_STEPS = 10
 # A step aims at a fraction of the best level so far, at first this one. A smaller fraction gains
 # more when it succeeds, but its corridor is more often empty.
 _FIRST_AIM = 0.3
@@ -168,8 +168,8 @@ class Search(IirGrid):
         best = start._replace(poles=poles)
         first, aim, idle_steps, final_aim = best, _FIRST_AIM, 0, 1 - tol / 3
         self._trial_marks = []
-        for _ in range(_MOST_STEPS):
-            if best.level <= self.round_off or idle_steps > _MOST_IDLE_STEPS:
+        for _ in range(_MAX_STEPS):
+            if best.level <= self.round_off or idle_steps > _MAX_IDLE_STEPS:
                 break
             self.steps += 1
             corridor = self._corridor(best, aim * best.level, m + n)

@@ -19,7 +19,7 @@ from .interior_point import NewtonStep, PrimalDual
 _REFLECTION = np.array([[1.0], [-1.0], [-1.0]])
 
 # Convergence takes 10 to 30 steps. The limit only ends a solve that round-off has stalled.
-_MOST_STEPS = 60
+_MAX_STEPS = 60
 # A step goes at most this share of the way to a cone's surface.
 _BOUNDARY_FRACTION = 0.99
 # The normal equations get this share more on their diagonal, so that Cholesky does not break down.
@@ -52,7 +52,7 @@ class ConeProgram(PrimalDual):
     @np.errstate(all="ignore")  # the last step can land on a cone's surface
     def solve(self) -> tuple[Floats, float, Floats]:
         """The point, its level, and the dual variables of the real and the imaginary parts."""
-        self.iterate(_MOST_STEPS)
+        self.iterate(_MAX_STEPS)
         return self._x[:-1], float(self._x[-1]), -self._dual[1:].ravel()
 
     def factorise(self) -> bool:

@@ -23,7 +23,7 @@ from .cone_program import ConeProgram
 from .interior_point import SIDES, LinearPrimalDual, NewtonStep
 
 # Convergence takes 10 to 30 steps. The limit only ends a solve that round-off has stalled.
-_MOST_STEPS = 80
+_MAX_STEPS = 80
 # A column whose pivot is below this share of the first depends on the others, to within round-off.
 _RANK_TOLERANCE = 1e-14
 # The round-off in a row's error, as a share of the sum of the sizes of its terms.
@@ -122,7 +122,7 @@ class _LinearProgram(LinearPrimalDual):
 
     def solve(self) -> tuple[Floats, float, Floats]:
         """The point, its level, and each row's dual variable with the sign of the row's error."""
-        self.iterate(_MOST_STEPS)
+        self.iterate(_MAX_STEPS)
         return self.x[:-1], float(self.x[-1]), self.dual[0] - self.dual[1]
 
     def factorise(self) -> bool:

@@ -14,7 +14,7 @@ Progress = bool | Callable[[float], object] | None  # the user's `progress` argu
 # A bar that the user did not ask for appears only after this long.
 _QUIET_SECONDS = 0.5
 # By default, designs up to this length are too quick to need a bar, and skip the cost of one.
-_MOST_UNWATCHED_TAPS = 2000
+_MAX_UNWATCHED_TAPS = 2000
 
 
 def ignore_progress(share: float) -> None:
@@ -28,7 +28,7 @@ def progress_between(on_progress: OnProgress, begin: float, end: float) -> OnPro
 
 def needs_progress(progress: Progress, numtaps: float) -> bool:
     """Whether a design should set up progress reporting, which slows the shortest designs."""
-    return progress is not False and (progress is not None or numtaps > _MOST_UNWATCHED_TAPS)
+    return progress is not False and (progress is not None or numtaps > _MAX_UNWATCHED_TAPS)
 
 
 @contextmanager

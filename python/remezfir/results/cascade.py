@@ -25,7 +25,7 @@ _POINTS_PER_LOBE = 128
 # A coarser grid is enough to rule bands out, if its peaks get some allowance.
 _COARSE_POINTS_PER_LOBE = 8
 _COARSE_ALLOWANCE = 1.1
-_MOST_POINTS_AT_ONCE = 1 << 18
+_MAX_POINTS_AT_ONCE = 1 << 18
 
 
 def passband_range(designs: Sequence[Design], edge: float) -> tuple[float, float]:
@@ -75,6 +75,6 @@ def _gains(designs: Sequence[Design], f: Floats) -> Floats:
 def _peaks(designs: Sequence[Design], centres: Floats, offsets: Floats) -> Floats:
     """The highest gain around each of the centres."""
     parts = np.array_split(
-        centres, min(len(centres) * len(offsets) // _MOST_POINTS_AT_ONCE + 1, len(centres))
+        centres, min(len(centres) * len(offsets) // _MAX_POINTS_AT_ONCE + 1, len(centres))
     )
     return np.concatenate([_gains(designs, part[:, None] + offsets).max(axis=1) for part in parts])

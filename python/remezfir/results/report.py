@@ -8,7 +8,7 @@ from ..spec import SAME_GAIN, Band
 from .figures import BandFigures, Figures, ForcedFigures
 
 # Below this sample rate, frequencies are probably normalised, and a delay in seconds means nothing.
-_LEAST_RATE_IN_HERTZ = 100
+_MIN_RATE_IN_HERTZ = 100
 
 
 def report_text(figures: Figures) -> str:
@@ -109,7 +109,7 @@ def _delay(figures: Figures) -> str:
     else:
         text = f"{least:.4g} to {most:.4g} samples in the passband"
         seconds = f"{_seconds(least / figures.fs)} to {_seconds(most / figures.fs)}"
-    return text if figures.fs < _LEAST_RATE_IN_HERTZ else f"{text} ({seconds})"
+    return text if figures.fs < _MIN_RATE_IN_HERTZ else f"{text} ({seconds})"
 
 
 def _seconds(seconds: float) -> str:

@@ -18,7 +18,7 @@ from .optimality import WEIGHTED_ERROR, Optimality
 # The range of the group delay is taken over this many frequencies, shared among the passbands.
 _DELAY_POINTS = 2048
 # Where the wanted gain is below this share of the highest, the delay is of no interest.
-_LEAST_DELAYED_GAIN = 0.01
+_MIN_DELAYED_GAIN = 0.01
 _EDGES_NAMED = 3
 
 
@@ -114,7 +114,7 @@ class SingleRateFilter(BaseFilter):
         delays = [np.empty(0)]
         for band in passbands:
             f = np.linspace(band.lo, band.hi, _DELAY_POINTS // len(passbands) + 2)
-            passes = np.abs(band.gain_at(f)) >= _LEAST_DELAYED_GAIN * self.spec.peak_gain
+            passes = np.abs(band.gain_at(f)) >= _MIN_DELAYED_GAIN * self.spec.peak_gain
             delays.append(self.group_delay(f[passes]))
         finite = (values := np.concatenate(delays))[np.isfinite(values)]
         return (float(finite.min()), float(finite.max())) if finite.size else (math.nan, math.nan)

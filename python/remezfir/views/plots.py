@@ -19,13 +19,13 @@ from ..spec import Band, Floats, Spec, band_weight, chebyshev_points, edges_of, 
 _SIZE = 9, 6.5
 # A long curve is cut into this many columns, and only the extremes of each column are drawn.
 _COLUMNS = 2000
-_MOST_STEMS = 160  # more taps than this are drawn as a line
-_MOST_MASKED_BANDS = 100  # the limits of any further bands are not drawn, which saves time
+_MAX_STEMS = 160  # more taps than this are drawn as a line
+_MAX_MASKED_BANDS = 100  # the limits of any further bands are not drawn, which saves time
 _MASK = {"color": "tab:red", "alpha": 0.13, "linewidth": 0}
 _MAIN = {"color": "tab:blue", "linewidth": 1.1, "zorder": 3}
 
 # A chain's picture ends at this many times its lowest rate, or its bands would run together.
-_MOST_ALIAS_BANDS = 32
+_MAX_ALIAS_BANDS = 32
 _CHAIN_POINTS = 1 << 16
 
 AnyFilter = Design | IirDesign | Multistage
@@ -90,8 +90,8 @@ def _chain_mask(chain: Multistage) -> Spec:
     """The passband and the first alias bands, on an axis that ends where the picture does."""
     passband, stopband = (one.band for one in chain.figures.bands)
     rate, edge = chain.fs / chain.factor, passband.hi
-    end = min(chain.fs / 2, (_MOST_ALIAS_BANDS + 0.5) * rate)
-    centres = rate * np.arange(1, min(chain.factor // 2, _MOST_ALIAS_BANDS) + 1)
+    end = min(chain.fs / 2, (_MAX_ALIAS_BANDS + 0.5) * rate)
+    centres = rate * np.arange(1, min(chain.factor // 2, _MAX_ALIAS_BANDS) + 1)
     aliases = [Band(f - edge, min(f + edge, end), 0, atten_db=stopband.atten_db) for f in centres]
     return Spec(2 * end, [passband, *aliases])
 
@@ -166,7 +166,7 @@ def _draw_response(
 ) -> None:
     """`stopband_errors` has the highest gain in each stopband."""
     top = max(float(_decibels(curve.gain).max()) for curve in curves)
-    masks = [_mask(spec, band) for band in spec.bands[:_MOST_MASKED_BANDS] if band.limited]
+    masks = [_mask(spec, band) for band in spec.bands[:_MAX_MASKED_BANDS] if band.limited]
     lows = [*stopband_errors, *(float((gain + allowed).min()) for _, gain, allowed in masks)]
     lows += [float(np.quantile(curves[-1].gain, 0.3 if stopband_errors else 0.05))]
     depth = max(min(top - float(_decibels(min(lows))), 320), 4)
@@ -201,7 +201,7 @@ def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
     bands = [band for band in spec.bands if not band.stopband and band.hi > band.lo] or [
         *spec.bands
     ]
-    bands = bands[:_MOST_MASKED_BANDS]
+    bands = bands[:_MAX_MASKED_BANDS]
     linear = any(
         not b.limited and min(b.gain_range) * np.sign(max(b.gain_range)) <= 0.01 * spec.peak_gain
         for b in bands
@@ -246,12 +246,12 @@ def _draw_taps(axes: Any, curves: list[_Curve]) -> None:
     if np.iscomplexobj(values):
         parts.append((values.imag, "tab:green", "imaginary part"))
     for part, colour, label in parts:
-        if len(n) <= _MOST_STEMS:
+        if len(n) <= _MAX_STEMS:
             axes.vlines(n, 0, part, color=colour, linewidth=0.8)
             axes.plot(n, part, ".", color=colour, markersize=4, label=label)
         else:
             axes.plot(*_column_extremes(n, part), color=colour, linewidth=0.8, label=label)
-    for curve in curves[1:] if len(n) <= _MOST_STEMS else ():
+    for curve in curves[1:] if len(n) <= _MAX_STEMS else ():
         axes.plot(n, curve.values.real, "_", markersize=5, zorder=1, color=curve.style["color"])
     if len(parts) > 1:
         axes.legend(fontsize="small")

@@ -29,7 +29,7 @@ from .moves import short_moves
 # The word is so long that it does not constrain the search. The real one is chosen afterwards.
 _WORD = Format(38, 0)
 # The largest tap ranges from a value that just rounds to 1, up to this many times below full scale.
-_LEAST_LARGEST_TAP = 0.7
+_MIN_LARGEST_TAP = 0.7
 _HEADROOM = 8
 # The cone's width is measured where the largest tap has this value, and scaled from there.
 _PROBE_TAP = 256
@@ -66,7 +66,7 @@ class FeasibleSet:
         self._free = ~self._layout.zero
         self._real_taps = self._layout.half_taps(design.taps) * self._free
         largest = float(np.abs(self._real_taps).max())
-        self.gains = _LEAST_LARGEST_TAP / largest, _WORD.highest / largest / _HEADROOM
+        self.gains = _MIN_LARGEST_TAP / largest, _WORD.highest / largest / _HEADROOM
 
         forced = self._forced(1)
         unforced = ForcedPoints(*(part[:0] for part in forced))

@@ -27,10 +27,10 @@ _FALLBACK_OCTAVES = (2, 8)
 # Each walk draws one of these temperatures, in adders. Hotter walks explore more and settle less.
 _TEMPERATURES = (0.3, 0.4, 0.5)
 # A walk reports only points with at most this many adders more than the best so far.
-_MOST_EXTRA_ADDERS = 4
+_MAX_EXTRA_ADDERS = 4
 # A walk takes this many steps times the square of the filter's length, within the two limits.
 _STEPS_PER_SQUARED_TAP = 160
-_LEAST_STEPS, _MOST_STEPS = 100_000, 1_000_000
+_MIN_STEPS, _MAX_STEPS = 100_000, 1_000_000
 
 # Later walks start from an earlier result, whose rank is drawn with about this mean. Some continue
 # from its taps, and the others start afresh at a nearby gain. Larger means and deviations explore
@@ -74,15 +74,13 @@ class _Multistart:
         self._rng = np.random.default_rng(seed)
 
     def run_batch(self, pool: ThreadPoolExecutor) -> None:
-        most_adders = (
-            self.candidates[0].cost[0] + _MOST_EXTRA_ADDERS if self.candidates else 1 << 30
-        )
+        most_adders = self.candidates[0].cost[0] + _MAX_EXTRA_ADDERS if self.candidates else 1 << 30
         walks = []
         for _ in range(_BATCH):
             feasible_set, start = self._next_start()
             steps = min(
-                max(_STEPS_PER_SQUARED_TAP * len(feasible_set.design) ** 2, _LEAST_STEPS),
-                _MOST_STEPS,
+                max(_STEPS_PER_SQUARED_TAP * len(feasible_set.design) ** 2, _MIN_STEPS),
+                _MAX_STEPS,
             )
             temperature = float(self._rng.choice(_TEMPERATURES))
             walks.append(

@@ -26,14 +26,14 @@ MAX_MULTIPLIERLESS_TAPS = 512
 # The estimate of the length is rough, so it rejects a spec only at this many times the limit.
 _ESTIMATE_SLACK = 8
 # Up to this length, an ordinary quantisation at this effort always competes with the walks.
-_MOST_BASELINE_TAPS = 100
+_MAX_BASELINE_TAPS = 100
 _BASELINE_EFFORT = 0.1
 # This many odd lengths and even lengths are searched. With more, each would get fewer walks.
 _LENGTHS_PER_PARITY = 4
 # Those lengths are spaced by about the shortest length divided by this.
 _LENGTH_SPACING_DIVISOR = 32
 # A real filter with more weighted error than this leaves too little margin for integers.
-_MOST_ERROR = 0.99
+_MAX_ERROR = 0.99
 
 
 def multiplierless(
@@ -97,7 +97,7 @@ def multiplierless(
         if best
         else []
     )
-    if not results or results[0].hump_db or len(shortest) <= _MOST_BASELINE_TAPS:
+    if not results or results[0].hump_db or len(shortest) <= _MAX_BASELINE_TAPS:
         # With long words, the walk estimates the adders poorly, so ordinary quantisation may win.
         baseline = _in_the_shortest_word(designs[0] if designs else shortest, seed)
         if not results or (baseline.meets_spec and not any(baseline.forced_errors)):
@@ -154,7 +154,7 @@ def _candidate_designs(spec: Spec, fewest: int, allowed: list[range]) -> list[De
             design_from_solution(spec, exchange_problem(spec).solve(numtaps)) for numtaps in tried
         )
         with_margin = [
-            design for design in real_designs if design.meets_spec and design.error < _MOST_ERROR
+            design for design in real_designs if design.meets_spec and design.error < _MAX_ERROR
         ]
         designs += with_margin[:_LENGTHS_PER_PARITY]
     return sorted(designs, key=len)

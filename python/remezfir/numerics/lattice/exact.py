@@ -37,7 +37,7 @@ _GAP = 4e-6
 _GAP_GROWTH = 5
 _WIDEST_GAP = 1e-2
 # With a free scale, the same integers may rightly come back at other scales, up to this many times.
-_MOST_REPEATS_WITH_FREE_SCALE = 8
+_MAX_REPEATS_WITH_FREE_SCALE = 8
 
 # HiGHS has its own time limit. Its process is stopped if the reply is this many seconds later.
 _GRACE_SECONDS = 0.2
@@ -96,7 +96,7 @@ class _Prover:
                 point = self._basis.points(np.rint(solution[:-1]))
                 self._check_solution(point, 1 + float(solution[-1]))
                 seen[point.tobytes()] += 1
-                most_repeats = 1 if self._scales == (1, 1) else _MOST_REPEATS_WITH_FREE_SCALE
+                most_repeats = 1 if self._scales == (1, 1) else _MAX_REPEATS_WITH_FREE_SCALE
                 if seen[point.tobytes()] > most_repeats:
                     # The cuts exclude this point, so only the solver's tolerance admits it.
                     gap *= _GAP_GROWTH

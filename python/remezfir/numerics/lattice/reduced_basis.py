@@ -20,7 +20,7 @@ from .problem import HARD_ROW_TOLERANCE, Budget, IntegerProblem
 
 # Only this many leading coordinates are reduced. In a filter, reduction does not help the others,
 # and size reduction would worsen the basis's condition exponentially in their number.
-MOST_REDUCED = 160
+MAX_REDUCED = 160
 
 # No point is sought further than this from the start, so that sums of coordinates stay exact.
 _FARTHEST = 2.0**26
@@ -29,7 +29,7 @@ _FARTHEST = 2.0**26
 _RIDGE = 1e-13
 # The reduction is repeated, a few times at most, until the factor's condition number is below this.
 _WELL_CONDITIONED = 1e5
-_MOST_REDUCTIONS = 4
+_MAX_REDUCTIONS = 4
 # fpylll takes integers, so the factor is scaled until its smallest pivot is this large. A larger
 # value rounds the lattice less, but makes the integers longer.
 _SMALLEST_PIVOT = 2.0**16
@@ -39,11 +39,11 @@ _SMALLEST_PIVOT = 2.0**16
 _STARTING_SLACK = 0.3
 # The final slacks are kept above this fraction of those least slacks, so that weights stay finite.
 _SLACK_FLOOR = 1e-4
-_MOST_NEWTON_STEPS = 30
+_MAX_NEWTON_STEPS = 30
 
 # The centre need only be rough, since it is where a search starts. These were found by trial.
 _REWEIGHTINGS = 2  # how often the barrier weights are updated
-_LEAST_LEVERAGE = 0.02  # as a share of the mean, so that no row is ignored
+_MIN_LEVERAGE = 0.02  # as a share of the mean, so that no row is ignored
 _LEVERAGE_POWER = 0.6  # below 1, so that the weights do not oscillate
 _SETTLED_CHANGE = 0.2  # the centre has converged once no slack changes by more than this share
 _STALLED_STEP = 1e-4  # a step this short means that the polytope is empty
@@ -71,7 +71,7 @@ class ReducedBasis:
     def __init__(self, problem: IntegerProblem, density: float, budget: Budget) -> None:
         size = len(problem.start)
         self._floor, self._budget = problem.real_level, budget
-        self.reduced_count = min(size, MOST_REDUCED)
+        self.reduced_count = min(size, MAX_REDUCED)
         self.origin = np.rint(problem.start)
         self._basis = np.eye(self.reduced_count)  # each column is a basis vector
         inside = np.clip(self.origin, problem.lowest, problem.highest)
@@ -115,7 +115,7 @@ class ReducedBasis:
             )
             self._reduce_until_conditioned()
         solver = _AnalyticCentre(self, allowed, least_slack)
-        solver.iterate(_MOST_NEWTON_STEPS)
+        solver.iterate(_MAX_NEWTON_STEPS)
         self.centre, self.barrier_weights = solver.x, solver.barrier_weights
         slack = np.maximum(solver.slack, _SLACK_FLOOR * least_slack)
         self.set_weights((self.barrier_weights * slack**-2).sum(axis=0))
@@ -168,7 +168,7 @@ class ReducedBasis:
 
     def _reduce_until_conditioned(self) -> None:
         """Repeats the reduction, because the ridge lets each see only six digits of the shape."""
-        for _ in range(_MOST_REDUCTIONS):
+        for _ in range(_MAX_REDUCTIONS):
             if (
                 np.linalg.cond(self.factor[: self.reduced_count, : self.reduced_count], 1)
                 < _WELL_CONDITIONED
@@ -255,7 +255,7 @@ class _AnalyticCentre(LinearPrimalDual):
         change = np.abs(step.slack / self.slack).max()
         if self._reweightings_left and change < 1:
             leverages = self._basis.leverages()
-            weights = (leverages / leverages.mean() + _LEAST_LEVERAGE) ** _LEVERAGE_POWER
+            weights = (leverages / leverages.mean() + _MIN_LEVERAGE) ** _LEVERAGE_POWER
             self.dual = self.dual * weights / self.barrier_weights
             self.barrier_weights = weights
             self._reweightings_left -= 1

@@ -27,7 +27,7 @@ from .worker import OutOfTime
 # Raising any of these makes a round slower and more thorough.
 _DENSITY = 10  # sampled rows per ripple of the error
 _ROWS_PER_DIMENSION = 4  # the beam search sees about this many rows for each coordinate
-_LEAST_RESULTS = 256  # the beam search is asked for at least this many points
+_MIN_RESULTS = 256  # the beam search is asked for at least this many points
 _RESULT_COORDINATES = 16_000  # and for more if they are small, up to this many coordinates in all
 _VICINITIES = 32  # the vicinity search starts from this many of the best points
 
@@ -35,12 +35,12 @@ _VICINITIES = 32  # the vicinity search starts from this many of the best points
 TARGET_TIGHTNESS = 0.55
 
 # A beam takes some 64 bytes for each coordinate of each of its points.
-_MOST_COORDINATES = 8_000_000
+_MAX_COORDINATES = 8_000_000
 
 # The usual beam holds this many coordinates, or the least width if that is more. Wider beams find
 # better points and take longer.
 _USUAL_COORDINATES = 1_000_000
-_LEAST_USUAL_WIDTH = 1000
+_MIN_USUAL_WIDTH = 1000
 # A small problem has few good points, so the widths are capped at these multiples of size**2.
 _USUAL_WIDTH_CAP = 40
 _WIDTH_CAP = 400
@@ -61,14 +61,14 @@ _LEVEL_JITTER = (0.98, 1.02)
 # The level's excess over the real optimum's grows by this factor while no point is usable, and
 # never shrinks to less than about this fraction in one round.
 _EXCESS_GROWTH = 3
-_LEAST_EXCESS_RATIO = 0.01
+_MIN_EXCESS_RATIO = 0.01
 
 # The first level need only be rough, and each step towards it costs a centring.
-_MOST_LEVEL_STEPS = 8
+_MAX_LEVEL_STEPS = 8
 _TIGHTNESS_TOLERANCE = 0.08  # in log(tightness)
 _STALLED_EXCESS = 0.01  # a relative change this small ends the iteration
 # These limits keep a noisy secant from taking a wild step.
-_LEAST_POWER, _MOST_POWER = 0.4, 1.2
+_MIN_POWER, _MAX_POWER = 0.4, 1.2
 _LONGEST_LOG_STEP = 3
 
 
@@ -88,12 +88,12 @@ def lattice_search(problem: IntegerProblem, best: IntegerPoint, budget: Budget) 
 
 def _beam_widths(size: int, effort: float) -> list[int]:
     """The beam's width in each round: narrow at first, and then wider while the effort lasts."""
-    usual = min(max(_USUAL_COORDINATES // size, _LEAST_USUAL_WIDTH), _USUAL_WIDTH_CAP * size**2)
+    usual = min(max(_USUAL_COORDINATES // size, _MIN_USUAL_WIDTH), _USUAL_WIDTH_CAP * size**2)
     spent = usual // _FIRST_BEAM_DIVISOR
     widths = [spent]
     for index in count():
         doublings = index // _ROUNDS_PER_DOUBLING
-        width = min(usual << doublings, _MOST_COORDINATES // size, _WIDTH_CAP * size**2)
+        width = min(usual << doublings, _MAX_COORDINATES // size, _WIDTH_CAP * size**2)
         # A round whose width is capped is still charged for up to four doublings.
         spent += max(width, usual << min(doublings, 4))
         if spent > _BEAMS_PER_EFFORT * usual * effort:
@@ -147,13 +147,13 @@ class _Rounds:
             least,
         )
         power, last = 1.0, None
-        for _ in range(_MOST_LEVEL_STEPS):
+        for _ in range(_MAX_LEVEL_STEPS):
             level = problem.real_level + excess
             basis.centre_at(level)
             log_ratio = math.log(basis.tightness() / TARGET_TIGHTNESS)
             if last:
                 slope = (log_ratio - last[1]) / math.log(last[0] / excess)
-                power = min(max(slope, _LEAST_POWER), _MOST_POWER)
+                power = min(max(slope, _MIN_POWER), _MAX_POWER)
             last = excess, log_ratio
             log_step = min(max(log_ratio / power, -_LONGEST_LOG_STEP), _LONGEST_LOG_STEP)
             excess = max(min(excess * math.exp(log_step), most), least)
@@ -169,7 +169,7 @@ class _Rounds:
             return min(floor + _EXCESS_GROWTH * (level - floor), worst)
         share = _LEVEL_FRACTIONS[(index - 1) % len(_LEVEL_FRACTIONS)]
         share *= self._rng.uniform(*_LEVEL_JITTER)
-        return floor + share * max(self.best.level - floor, _LEAST_EXCESS_RATIO * (level - floor))
+        return floor + share * max(self.best.level - floor, _MIN_EXCESS_RATIO * (level - floor))
 
     def _beam_search(self, level: float, width: int) -> Floats:
         """Integer points near the centre, in reduced coordinates, from a beam of this width."""
@@ -181,7 +181,7 @@ class _Rounds:
         allowed, errors = basis.rows.allowed(level)[rows], basis.errors(basis.centre)[rows]
         above, below = (allowed + errors) / allowed, (allowed - errors) / allowed
         polytope = (effects[:, rows] / allowed).ravel(), above, below
-        results = max(_LEAST_RESULTS, _RESULT_COORDINATES // len(directions))
+        results = max(_MIN_RESULTS, _RESULT_COORDINATES // len(directions))
         packed_points = core.beam_search(
             directions.ravel(), basis.centre, polytope, width, results, on_main_thread()
         )

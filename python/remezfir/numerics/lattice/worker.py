@@ -20,7 +20,7 @@ from ...portability import SHIELDED_FROM_CTRL_C, after_fork_in_child, wait_for_i
 from ...spec import DesignError
 
 # Idle workers are kept for reuse. Each saves the time to start a process, and costs its memory.
-_MOST_IDLE = 4
+_MAX_IDLE = 4
 
 
 class OutOfTime(Exception):
@@ -81,7 +81,7 @@ def call(job: str, *arguments: Any, seconds: float = math.inf) -> Any:
     try:
         worker = _acquire_worker()
         succeeded, reply = worker.ask(job, arguments, seconds)
-        if len(_idle) < _MOST_IDLE:
+        if len(_idle) < _MAX_IDLE:
             _idle.append(worker)
             worker = None
     except (OSError, EOFError, pickle.UnpicklingError) as error:

@@ -14,11 +14,11 @@ from typing import Any
 _SOLVED, _INFEASIBLE = 0, 2  # status codes of scipy.optimize.milp
 
 # More BKZ tours shorten the basis a little more, and each costs about as much as the first.
-_MOST_BKZ_TOURS = 8
+_MAX_BKZ_TOURS = 8
 # A relaxed bound is loosened by this much before it is rounded, so round-off excludes no integer.
 _BOUND_TOLERANCE = 1e-3
 # HiGHS always gets a positive time limit, in seconds, even after the deadline.
-_LEAST_TIME_LIMIT = 1e-3
+_MIN_TIME_LIMIT = 1e-3
 
 
 def _load_cysignals_from_beside_fpylll() -> None:
@@ -45,7 +45,7 @@ def reduce(vectors: list[list[int]], block_size: int) -> list[list[int]]:
         orthogonal = GSO.Mat(basis, U=change)
         orthogonal.update_gso()
         options = BKZ.Param(
-            block_size, max_loops=_MOST_BKZ_TOURS, flags=BKZ.MAX_LOOPS | BKZ.AUTO_ABORT
+            block_size, max_loops=_MAX_BKZ_TOURS, flags=BKZ.MAX_LOOPS | BKZ.AUTO_ABORT
         )
         BKZ.Reduction(orthogonal, LLL.Reduction(orthogonal), options)()
     return [list(row) for row in change]
@@ -77,7 +77,7 @@ def any_point(integral: Any, bounds: Any, rows: Any, seconds: float) -> tuple[bo
             constraints=constraints,
             # The presolver of HiGHS 1.2 calls some of these programs infeasible that are not.
             options={
-                "time_limit": max(deadline - time.monotonic(), _LEAST_TIME_LIMIT),
+                "time_limit": max(deadline - time.monotonic(), _MIN_TIME_LIMIT),
                 "presolve": False,
             },
         )

@@ -35,7 +35,7 @@ _GUARD_DIGITS = 20
 _GUARD_BITS = 11
 # With `digits`, a function may return a few exact floats, such as 0.0 in a special case. More
 # distinct floats than this mean that it computes in float64.
-_MOST_FLOAT_VALUES = 16
+_MAX_FLOAT_VALUES = 16
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class Arithmetic:
             results = [_call_scalar(name, function, point) for point in self.for_user(x).tolist()]
             if (
                 self.digits
-                and len({y for y in results if isinstance(y, float)}) > _MOST_FLOAT_VALUES
+                and len({y for y in results if isinstance(y, float)}) > _MAX_FLOAT_VALUES
             ):
                 raise SpecError(
                     f"{name} gives float64 values, which do not have {self.digits} digits. Write "

@@ -26,7 +26,7 @@ from .long_array import from_parts, long_array
 from .quotient import Lagrange, Quotient, lagrange_basis, leja_indices
 
 # Ends a non-negative least-squares solve that round-off has sent into a cycle.
-_MOST_STEPS_PER_ROW = 20
+_MAX_STEPS_PER_ROW = 20
 # The relative accuracy of the linear program, and the coarser tolerance for judging its solution.
 _PROGRAM_ACCURACY = 1e-9
 _INSIDE_TOLERANCE = 1e-8
@@ -185,7 +185,7 @@ def _support_by_active_set(matrix: Floats, target: Floats) -> NDArray[np.intp]:
     This is the active-set method of Lawson and Hanson, "Solving least squares problems".
     """
     used, x = np.empty(0, np.intp), np.empty(0)
-    for _ in range(_MOST_STEPS_PER_ROW * len(matrix)):
+    for _ in range(_MAX_STEPS_PER_ROW * len(matrix)):
         gradient = (target - matrix[:, used] @ x) @ matrix
         gradient[used] = 0
         if len(used) == len(matrix) or gradient.max() <= 0:

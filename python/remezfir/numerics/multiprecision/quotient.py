@@ -34,7 +34,7 @@ from .long_array import LongArray
 # An evaluation with MPFR forms this many differences x - node at a time, which bounds its memory.
 _ENTRIES_AT_ONCE = 1 << 18
 # Ends a search for roots that does not converge.
-_MOST_ABERTH_STEPS = 500
+_MAX_ABERTH_STEPS = 500
 # A difference of zero is replaced by 2 to this power, which is far below any working precision.
 _TINY_EXPONENT = -7000
 # Expanding into powers of x cancels many digits, and more at higher degrees. It gets these extra
@@ -154,7 +154,7 @@ class Lagrange:
         )
         roots, unconverged = midpoints + gaps * (0.1 * np.cos(index) + 1j * (-1.0) ** index), index
         last_bit = 2.0**-52 if in_doubles else 4 * eps
-        for _ in range(0 if self.vanishes else _MOST_ABERTH_STEPS):
+        for _ in range(0 if self.vanishes else _MAX_ABERTH_STEPS):
             if not len(unconverged):
                 break
             newton = self._newton_steps(roots[unconverged], 4 * eps)
