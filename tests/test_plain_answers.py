@@ -221,3 +221,22 @@ def test_an_export_with_no_formats_is_logged_and_does_not_raise(tmp_path):
     taps = remezfir.quantize_taps([0.25, 0.5, 0.25], 8)
     assert not remezfir.blocks.export_filter(taps, str(tmp_path), "fir", "systolic", 0)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_given_fraction_bits_are_kept_even_if_they_clip_a_tap():
+    design = remezfir.design(Spec.lowpass(2, (0.2, 0.3), 0.5, 40))
+    assert remezfir.quantize(design, 5, fraction_bits=6, effort=0.1).fraction_bits == 6
+
+
+def test_what_cannot_be_quantised_or_divided_gets_its_own_remedy():
+    spec = Spec.lowpass(2, (0.2, 0.6), 1, 30)
+    chain = remezfir.families.multistage(2, 4, 0.1, ripple_db=1, atten_db=30)
+    for given, words in (
+        (chain, "stages"),
+        (remezfir.design_iir(spec), "IIR"),
+        ([1], "quantize_taps"),
+    ):
+        with pytest.raises(remezfir.SpecError, match=words):
+            remezfir.quantize(given, 12)
+    with pytest.raises(remezfir.SpecError, match="divisor"):
+        remezfir.design(spec) / 0

@@ -129,7 +129,7 @@ def test_any_orders_and_bands(spec, orders):
     assert measured_error(design) == pytest.approx(design.error, rel=1e-4)
     assert design.status == "optimal" and design.lower_bound > 0.9998 * design.error
     assert (len(design.numerator) - 1, len(design.denominator) - 1) == (orders or design.orders)
-    assert f"Length: orders {design.orders}" in design.report()
+    assert re.search(rf"Length: orders? \(?{design.orders[0]},", design.report())
 
 
 def test_a_curve_over_three_decades_is_measured_and_bounded_truly():

@@ -25,6 +25,9 @@ from scipy import signal
 from filters import single_rate_taps
 
 SPEC = Spec.lowpass(48e3, (8e3, 11e3), 0.2, 60)
+SLOPING = Spec.lowpass(48e3, (8e3, 11e3), 0.2, 60, db_per_octave=12)
+WEIGHTED = Spec(2, [Band(0, 0.3, 1, ripple_db=1), Band(0.5, 1, 0, atten_db=60, weight=10)])
+UNEQUAL_GAPS = Spec.bandpass(48e3, (1e3, 2e3, 5e3, 9e3), 0.5, 60)
 MAKERS = {
     "linear phase": lambda: remezfir.design(SPEC),
     "half-band": lambda: families.halfband(48e3, 9e3, atten_db=70),
@@ -74,7 +77,8 @@ def test_each_bands_figure_is_what_a_dense_grid_shows(any_filter):
         if one.band.stopband:
             assert one.achieved_db == pytest.approx(-db.max(), abs=0.01)
         else:
-            assert 0.8 * one.achieved_db < np.ptp(db) < 1.001 * one.achieved_db
+            assert one.gain_range_db == pytest.approx((db.min(), db.max()), abs=2e-3 * np.ptp(db))
+            assert np.ptp(db) < 1.001 * one.achieved_db
 
 
 def test_the_report_has_the_bands_then_length_delay_cost_and_proof(any_filter):
@@ -84,7 +88,8 @@ def test_the_report_has_the_bands_then_length_delay_cost_and_proof(any_filter):
     for one, line in zip(figures.bands, lines[1:], strict=False):
         limit = one.band.atten_db or one.band.ripple_db
         achieved, rest = line.partition(": ")[2].split(maxsplit=2)[1:]
-        assert float(achieved) == pytest.approx(one.achieved_db, rel=5e-3)
+        expected = np.ptp(one.gain_range_db) if one.gain_range_db else one.achieved_db
+        assert float(achieved) == pytest.approx(expected, rel=5e-3)
         assert rest == f"dB, limit {limit:g} dB: met"
     assert [line.split(":")[0] for line in lines[count + 1 : count + 4]] == [
         "Length",
@@ -114,8 +119,23 @@ def test_the_cost_counts_what_is_not_zero():
     "make, words",
     [
         (lambda: remezfir.design(SPEC, 31), ["dB, limit 0.2 dB: MISSED\n", "60 dB: MISSED by "]),
-        (lambda: remezfir.design(SPEC, 61, hold=0), ["0.199998 dB, limit 0.2 dB: met (held"]),
-        (lambda: remezfir.measure(1.01 * remezfir.design(SPEC).taps, SPEC), ["not centred"]),
+        (lambda: remezfir.design(SPEC, 1), ["ripple 0 dB", "gain is off by -", "Length: 1 tap\n"]),
+        (lambda: remezfir.measure(remezfir.design(SPEC).taps, SLOPING), ["dB, along that slope"]),
+        (lambda: remezfir.design(WEIGHTED, 21), ["limit 80 dB (tightened by weight 10): MISSED"]),
+        (lambda: families.nyquist(4, 48e3, 4e3, atten_db=60), [", with the same zero taps, can"]),
+        (lambda: remezfir.design(UNEQUAL_GAPS, 111), [", with the edge at 9 kHz moved to 6."]),
+        (lambda: families.root_nyquist(4, 0.3, numtaps=25), ["interference is", "own response"]),
+        (lambda: families.min_uncertainty(3), ["the uncertainty is 0.5037"]),
+        (MAKERS["complex"], ["stopband -24 kHz to -4 kHz", "complex multiplications"]),
+        (MAKERS["decimator"], ["worst alias band 30 kHz to 34 kHz"]),
+        (
+            lambda: remezfir.design(SPEC, 61, hold=0),
+            ["limit 0.2 dB: met (held", ", with the same bands held, can"],
+        ),
+        (
+            lambda: remezfir.measure(1.01 * remezfir.design(SPEC).taps, SPEC),
+            ["MISSED, and its gain is off by +0.08"],
+        ),
         (lambda: 0 * remezfir.design(SPEC), ["Cost: 0 multiplications"]),
         (lambda: families.resampler(3, 2), ["gain 3:", "limit 80 dB plus 6 dB per octave: met"]),
         (lambda: families.channelizer(4), ["at 0.5, gain forced to 0.5: exact"]),
@@ -132,7 +152,7 @@ def test_a_sloping_band_reports_its_ripple_about_the_slope():
     f = np.linspace(0.1, 0.8, 4000)
     ripple = np.ptp(20 * np.log10(design.amplitude(f) / np.linspace(1, 4, 4000)))
     assert design.figures.bands[0].achieved_db == pytest.approx(ripple, rel=0.01)
-    assert "limit 0.3 dB, tightened by weight 2: met" in design.report()
+    assert "dB (tightened by weight 2): met" in design.report()
 
 
 def test_a_status_is_its_string():

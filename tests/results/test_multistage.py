@@ -76,3 +76,17 @@ def test_a_damaged_chain_is_refused(edit, words, tmp_path):
 def test_a_command_that_needs_one_filter_says_so(line, tmp_path):
     result = CliRunner().invoke(command, line.format(CHAIN.save(tmp_path / "c.json")).split())
     assert result.exit_code == 2 and "chain" in result.output
+
+
+@pytest.mark.parametrize("bits, meets", [("7", False), ("auto", True)])
+def test_the_command_judges_the_integer_chain_as_a_whole(bits, meets, tmp_path):
+    # With the fewest bits for each stage alone, this chain's ripple would be 0.0313 dB.
+    line = (
+        "design multistage --fs 96k --decimation 21 --passband 1600 --ripple-db 0.03 --atten-db 45"
+    )
+    result = CliRunner().invoke(command, [*line.split(), "--bits", bits, "-o", tmp_path / "c.json"])
+    stages = [remezfir.load(path) for path in sorted(tmp_path.iterdir())]
+    gains = np.prod([one.response(np.linspace(0, 1600, 999)) for one in stages], axis=0)
+    ripple = np.ptp(20 * np.log10(np.abs(gains)))
+    assert f"ripple {ripple:.3g} dB, limit 0.03 dB" in result.output
+    assert (ripple < 0.03, result.exit_code == 0, "meets the spec" in result.output) == (meets,) * 3

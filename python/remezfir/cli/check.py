@@ -18,7 +18,7 @@ from ..spec import OPTIONS, SHAPES, Spec, SpecError, collect_warnings, decibels
 from .compare import compare_with_optimum
 from .designers import design_family
 from .options import CHAIN_HAS_NO_SPEC, entries_in, flag_of, given, named_values, with_options
-from .outcome import Outcome, figures_of, prints_outcome
+from .outcome import Outcome, prints_outcome, summary_of
 from .outputs import checked_outputs, output_option, with_files, write_outputs
 from .taps import taps_argument, taps_in
 
@@ -67,7 +67,7 @@ def check(
             "compared with have none, which can take more taps."
         )
     figures = {
-        key: value for key, value in figures_of(found).items() if key not in ("taps", "integers")
+        key: value for key, value in summary_of(found).items() if key not in ("taps", "integers")
     }
     with collect_warnings():  # those of the designs for comparison are not about the user's taps
         comparison = compare_with_optimum(found)

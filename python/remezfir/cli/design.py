@@ -12,7 +12,7 @@ import click
 from .. import families
 from ..files import VHDL, errors_prefixed_with, known_word, shape_of, spec_of
 from ..fixed import MAX_RATE, FixedDesign
-from ..results import Multistage, headline
+from ..results import Multistage
 from ..spec import (
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,
@@ -24,9 +24,9 @@ from ..spec import (
     checked_int,
     warn,
 )
-from .designers import design_family, design_for_spec, quantize_family, quantize_stage
+from .designers import design_family, design_for_spec, quantize_chain, quantize_family
 from .options import ALL_OPTIONS, entries_in, flag_of, given, named_values, with_options
-from .outcome import Outcome, figures_of, prints_outcome, warnings_in_report
+from .outcome import Outcome, prints_outcome, summary_of, warnings_in_report
 from .outputs import checked_outputs, output_option, sample_bits, with_files, write_outputs
 
 # These flags choose a designer for a spec. Beside each are the other options that it takes.
@@ -41,6 +41,7 @@ def _options_of(shape: Shape) -> dict[str, Option]:
     options = dict(shape.options)
     if not shape.is_family:
         options |= DESIGN_OPTIONS | DESIGNER_OPTIONS
+    # The shape's own options come first in --help, and their wording wins if a name is in both.
     return options | INTEGER_OPTIONS | HARDWARE_OPTIONS | options
 
 
@@ -110,17 +111,17 @@ def _design_and_write(
     _check_rates(shape, entries, vhdl)
     entries = _with_interpolation_gain(shape, entries)
     if not shape.is_family:
-        made = design_for_spec(entries.get("spec") or spec_of(shape, entries), entries)
+        result = design_for_spec(entries.get("spec") or spec_of(shape, entries), entries)
     elif isinstance(real := design_family(shape, entries), Multistage):
         return _write_chain(real, entries, paths)
     else:
-        made = quantize_family(shape, real, entries)
-    files = write_outputs({"": (made, entries)}, paths)
-    text = made.report()
-    if "multiplierless" in entries and isinstance(made, FixedDesign):
-        text += f"\n{made.adders} adders."
-    figures = figures_of(made) | {"files": files}
-    return Outcome(with_files(text, files), figures, made.meets_spec, warnings_in_report(made))
+        result = quantize_family(shape, real, entries)
+    files = write_outputs({"": (result, entries)}, paths)
+    text = result.report()
+    if "multiplierless" in entries and isinstance(result, FixedDesign):
+        text += f"\n{result.adders} adders."
+    summary = summary_of(result) | {"files": files}
+    return Outcome(with_files(text, files), summary, result.meets_spec, warnings_in_report(result))
 
 
 def _check_rates(shape: Shape, entries: Mapping[str, Any], vhdl: bool) -> None:
@@ -141,8 +142,8 @@ def _check_rates(shape: Shape, entries: Mapping[str, Any], vhdl: bool) -> None:
 def _with_interpolation_gain(shape: Shape, entries: dict[str, Any]) -> dict[str, Any]:
     """The zeros that an interpolator inserts divide the gain by its factor. Unless the user gives
     a gain, the taps make up for that."""
-    is_gain_free = "gain" in shape.options and not entries.keys() & {"gain", "spec"}
-    if not is_gain_free or "interpolation" not in entries:
+    gain_is_unset = "gain" in shape.options and not entries.keys() & {"gain", "spec"}
+    if not gain_is_unset or "interpolation" not in entries:
         return entries
     factor = named_values(entries, "interpolation")["interpolation"]
     return entries | {"gain": checked_int("interpolation", factor, 1, MAX_RATE)}
@@ -152,9 +153,9 @@ def _check_all_are_used(
     shape: Shape, entries: Mapping[str, Any], integers: bool, vhdl: bool
 ) -> None:
     """An option that would have no effect is a mistake, so it is refused."""
-    own = set() if "spec" in entries else set(shape.options)
+    shape_options = set() if "spec" in entries else set(shape.options)
     designer = None if shape.is_family else next((k for k in _DESIGNERS if k in entries), None)
-    used = {"spec", *own}
+    used = {"spec", *shape_options}
     if designer:
         used |= {designer, *_DESIGNERS[designer]}
     elif not shape.is_family:
@@ -174,7 +175,7 @@ def _check_all_are_used(
         if name in INTEGER_OPTIONS and not designer:
             raise SpecError(f"{flag} is for integer taps. Give --bits too.")
         other = "a saved design" if "spec" in entries else f"an FIR {shape.name}"
-        means_edges = name in ("passband", "stopband") and "edges" in own
+        means_edges = name in ("passband", "stopband") and "edges" in shape_options
         raise SpecError(
             f"{flag} does not go with {flag_of(designer) if designer else other}. "
             + ("Give --edges." if means_edges else "Leave it out.")
@@ -182,23 +183,26 @@ def _check_all_are_used(
 
 
 def _write_chain(chain: Multistage, entries: Mapping[str, Any], paths: list[Path]) -> Outcome:
-    rate, stages = "interpolation" if chain.interpolating else "decimation", {}
+    """Each stage gets its own files. The report and the exit code are for the whole chain."""
+    chain = quantize_chain(chain, entries)
+    direction = "interpolation" if chain.interpolating else "decimation"
     first, last = sample_bits(entries)
     # Each stage takes the word that the one before gives.
-    words = [first, *[max(first, last)] * (len(chain.stages) - 1), last]
-    lines = [chain.report()]
-    for index, (factor, real) in enumerate(chain.stages):
-        own = {
+    word_lengths = [first, *[max(first, last)] * (len(chain.stages) - 1), last]
+    stages = {}
+    for index, (factor, design) in enumerate(chain.stages):
+        stage_options = {
             "decimation": 1,
-            rate: factor,
-            "input_bits": words[index],
-            "output_bits": words[index + 1],
+            direction: factor,
+            "input_bits": word_lengths[index],
+            "output_bits": word_lengths[index + 1],
         }
-        made = quantize_stage(real, entries)
-        stages[f"_{index + 1}"] = made, {**entries, **own}
-        if isinstance(made, FixedDesign):
-            lines.append(f"Stage {index + 1}, quantised: {headline(made.figures)}")
-    files, good = write_outputs(stages, paths), all(made.meets_spec for made, _ in stages.values())
-    each = [figures_of(made) | {"factor": own[rate]} for made, own in stages.values()]
-    figures = {"meets_spec": good, "cost": chain.cost, "stages": each, "files": files}
-    return Outcome(with_files("\n".join(lines), files), figures, good)
+        stages[f"_{index + 1}"] = design, {**entries, **stage_options}
+    files = write_outputs(stages, paths)
+    summary = {
+        "meets_spec": chain.meets_spec,
+        "cost": chain.cost,
+        "stages": [summary_of(design) | {"factor": factor} for factor, design in chain.stages],
+        "files": files,
+    }
+    return Outcome(with_files(chain.report(), files), summary, chain.meets_spec)

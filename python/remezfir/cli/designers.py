@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from .. import families, fixed, minimax
 from ..files import values_of
-from ..results import Design, IirDesign
+from ..fixed import FixedDesign
+from ..results import Design, IirDesign, Multistage
 from ..spec import DESIGN_OPTIONS, INTEGER_OPTIONS, Shape, Spec, SpecError
 from .lengthen import lengthened
 from .options import flag_of, named_values
+
+# Each extra bit halves what quantising adds to the error, so these leave next to none of it.
+_MAX_EXTRA_BITS = 8
 
 
 def design_for_spec(spec: Spec, entries: Mapping[str, Any]) -> Design | IirDesign:
@@ -53,7 +58,29 @@ def quantize_family(shape: Shape, real: Design, entries: Mapping[str, Any]) -> D
     )
 
 
-def quantize_stage(real: Design, entries: Mapping[str, Any]) -> Design:
+def quantize_chain(chain: Multistage, entries: Mapping[str, Any]) -> Multistage:
+    """Quantises each stage. With --bits auto, the words grow until the whole chain meets its spec.
+
+    That can take more bits than each stage needs alone, because a stage's limit includes the ripple
+    that the other stages' real taps left unused.
+    """
+    stages = [(factor, _quantize_stage(real, entries)) for factor, real in chain.stages]
+    chain = replace(chain, stages=stages)
+    integers = values_of(entries, INTEGER_OPTIONS)
+    is_auto = integers.get("bits", 0) is None and "fraction_bits" not in integers
+    for _ in range(_MAX_EXTRA_BITS if is_auto else 0):
+        if chain.meets_spec:
+            break
+        stages = [
+            (factor, _quantized(stage, {**entries, "bits": stage.bits + 1}))
+            for factor, stage in chain.stages
+            if isinstance(stage, FixedDesign)
+        ]
+        chain = replace(chain, stages=stages)
+    return chain
+
+
+def _quantize_stage(real: Design, entries: Mapping[str, Any]) -> Design:
     """As `quantize_family`, for one stage of a chain."""
     return lengthened(
         _quantized(real, entries),

@@ -67,7 +67,7 @@ def warnings_in_report(design: Design | IirDesign) -> set[str]:
     return {" ".join(design.doubts()), *design.figures.notes}
 
 
-def figures_of(design: Design | IirDesign) -> dict[str, Any]:
+def summary_of(design: Design | IirDesign) -> dict[str, Any]:
     """What --json says of a filter."""
     saved = results_as_json(design)
     found = {"type": saved["type"], "meets_spec": design.meets_spec}

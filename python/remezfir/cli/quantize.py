@@ -14,7 +14,7 @@ from ..fixed import quantize_taps
 from ..results import Design
 from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, OPTIONS, SpecError, by_name, decibels, warn
 from .options import given, named_values, with_options
-from .outcome import Outcome, figures_of, prints_outcome, warnings_in_report
+from .outcome import Outcome, prints_outcome, summary_of, warnings_in_report
 from .outputs import checked_outputs, output_option, with_files, write_outputs
 from .taps import taps_argument, taps_in
 
@@ -42,27 +42,27 @@ def quantize(
     entries = given(options)
     if not entries.keys() & {"bits", "fraction_bits"}:
         raise SpecError("Give the word length, as --bits 16.")
-    paths, real = checked_outputs(outputs, True, [Path(taps)]), taps_in(taps, column, decimal)
+    paths, loaded = checked_outputs(outputs, True, [Path(taps)]), taps_in(taps, column, decimal)
     settings = values_of(entries, INTEGER_OPTIONS)
-    if isinstance(real, Design):
+    if isinstance(loaded, Design):
         if stopband_weight or "fs" in entries:
             raise SpecError(f"{taps} has its own spec. Leave out --stopband-weight and --fs.")
-        made = fixed.quantize(real, **settings)
+        result = fixed.quantize(loaded, **settings)
     else:
         weight = parse_quantity("stopband_weight", stopband_weight or 1)
-        values = real.taps * 2.0 ** -_fraction_bits_of(real)
-        made = quantize_taps(
+        values = loaded.taps * 2.0 ** -_fraction_bits_of(loaded)
+        result = quantize_taps(
             values, stopband_weight=weight, **settings, **named_values(entries, "fs")
         )
-    rounded = fixed.quantize(made, made.bits, method="round", **_same_word(made))
-    gain_db = decibels(rounded.error / made.error) if made.error else 0.0
-    text = made.report() if isinstance(real, Design) else _report(made)
-    text += f"\nRounding leaves {rounded.error:.4g}, which is {gain_db:.1f} dB more."
-    files = write_outputs({"": (made, entries)}, paths)
-    text = with_files(text, files) if files else f"{text}\n{made.integers.tolist()}"
-    figures = figures_of(made) | {"rounding_error": rounded.error, "files": files}
-    repeated = warnings_in_report(made) if isinstance(real, Design) else ()
-    return Outcome(text, figures, made.meets_spec, repeated)
+    rounded = fixed.quantize(result, result.bits, method="round", **_same_word(result))
+    improvement_db = decibels(rounded.error / result.error) if result.error else 0.0
+    text = result.report() if isinstance(loaded, Design) else _report(result)
+    text += f"\nRounding leaves {rounded.error:.4g}, which is {improvement_db:.1f} dB more."
+    files = write_outputs({"": (result, entries)}, paths)
+    text = with_files(text, files) if files else f"{text}\n{result.integers.tolist()}"
+    summary = summary_of(result) | {"rounding_error": rounded.error, "files": files}
+    repeated = warnings_in_report(result) if isinstance(loaded, Design) else ()
+    return Outcome(text, summary, result.meets_spec, repeated)
 
 
 def _fraction_bits_of(taps: Taps) -> int:
@@ -78,16 +78,18 @@ def _fraction_bits_of(taps: Taps) -> int:
     return int(bits)
 
 
-def _same_word(made: fixed.FixedDesign) -> dict[str, Any]:
+def _same_word(result: fixed.FixedDesign) -> dict[str, Any]:
     """The same binary point, unless the search has clipped a tap that rounding could not fit."""
-    fits = np.abs(made.real.taps.view(float)).max() < 2.0 ** (made.bits - 1 - made.fraction_bits)
-    return {"fraction_bits": made.fraction_bits} if fits else {}
+    fits = np.abs(result.real.taps.view(float)).max() < 2.0 ** (
+        result.bits - 1 - result.fraction_bits
+    )
+    return {"fraction_bits": result.fraction_bits} if fits else {}
 
 
-def _report(made: fixed.FixedDesign) -> str:
-    weighted = "weighted " if callable(made.spec.bands[0].weight) else ""
+def _report(result: fixed.FixedDesign) -> str:
+    weighted = "weighted " if callable(result.spec.bands[0].weight) else ""
     return (
-        f"{len(made)} taps of {made.bits} bits ({made.fraction_bits} fractional).\nThe largest "
-        f"{weighted}change in the response is {made.error:.4g}, or "
-        f"{-decibels(made.error / made.spec.peak_gain):.1f} dB below its peak."
+        f"{len(result)} taps of {result.bits} bits ({result.fraction_bits} fractional).\nThe "
+        f"largest {weighted}change in the response is {result.error:.4g}, or "
+        f"{-decibels(result.error / result.spec.peak_gain):.1f} dB below its peak."
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -143,7 +144,9 @@ def root_nyquist(
             f"reached only {-decibels(isi.max()):.1f}. Lower it, or use more taps.",
             design,
         )
-    return design
+    worst_db = -decibels(float(np.abs(intersymbol_interference(taps, sps)).max(initial=0)))
+    remark = f"With real taps, the largest intersymbol interference is {worst_db:.1f} dB down."
+    return replace(design, remarks=(remark,))
 
 
 def _root_raised_cosine(sps: int, rolloff: float, numtaps: int) -> Floats:

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ..numerics import Status
-from ..results import Design, OwnGain, design_from_taps
+from ..results import Design, Optimality, OwnGain, design_from_taps
 from ..spec import (
     MAX_TAPS,
     Band,
@@ -125,4 +126,5 @@ def min_uncertainty(n: int, *, explicit: bool = False, fs: float = 2.0) -> Desig
     taps = np.zeros(4 * n + 3)
     taps[2 * n + 1], taps[2 * n + 1 + lags], taps[2 * n + 1 - lags] = 0.5, terms / 2, terms / 2
     spec = Spec(fs, [Band(0, fs / 2, OwnGain(taps.tobytes(), fs))], transitions="free")
-    return design_from_taps(spec, taps, Status.SEARCHED)
+    proof = Optimality("uncertainty", uncertainty(taps), None, Status.SEARCHED)
+    return replace(design_from_taps(spec, taps, Status.SEARCHED), proof=proof)

@@ -39,7 +39,7 @@ _LONGEST_TIME_LIMIT = 1e6
 # One more fraction bit is tried if the word then still holds this fraction of the largest tap.
 _MIN_CLIPPED_FRACTION = 0.92
 # That trial costs two quick searches, so longer filters skip it.
-_MAX_CLIPPING_TAPS = 512
+_MAX_TAPS_FOR_FINER_WORD = 512
 # The finer word is taken only if it clearly wins, by bringing the level below this fraction.
 _CLIPPING_MUST_REACH = 0.9
 
@@ -101,7 +101,7 @@ class Quantiser:
             return finest_word(np.abs(taps), bits)
         word = finest_word(taps, bits)
         finer = Format(bits, word.fraction_bits + 1)
-        if self._method == "round" or self.gain is None or len(taps) > _MAX_CLIPPING_TAPS:
+        if self._method == "round" or self.gain is None or len(taps) > _MAX_TAPS_FOR_FINER_WORD:
             return word
         if not taps.any() or full_scale_gain(finer, taps) < _MIN_CLIPPED_FRACTION:
             return word
@@ -123,11 +123,13 @@ class Quantiser:
         word: Format,
         on_progress: OnProgress = ignore_progress,
         target_level: float = 0.0,
+        keep_word: bool = False,
     ) -> FixedDesign:
         """Quantises `design` to `word`. The search stops early at the level `target_level`.
 
         If the first result gives up a passband or has a new hump, the search runs again with more
-        constraints: see restore_shape.py.
+        constraints: see restore_shape.py. If the word clips the largest tap, the result may have
+        one fraction bit fewer instead, unless `keep_word` forbids that.
         """
 
         def search(modified: Design, on_progress: OnProgress = ignore_progress) -> FixedDesign:
@@ -140,14 +142,16 @@ class Quantiser:
             return result
         if not is_spoilt(result):
             return result
-        rounding = Quantiser("round", 1, 0, "free" if self.gain is None else self.gain, None)
+        rounding = _rounding("free" if self.gain is None else self.gain)
 
         def repair_shape() -> FixedDesign:
             return restore_shape(solved, result, rounding.quantise(design, word), search)
 
-        scaled = design.taps.view(float) * (self.gain or 0)
-        is_clipped = self.gain and full_scale_gain(word, scaled) < 1
-        if not is_clipped or (coarser := finest_word(np.abs(scaled), word.bits)) == word:
+        if keep_word or self.gain is None:
+            return repair_shape()
+        scaled = design.taps.view(float) * self.gain
+        coarser = finest_word(np.abs(scaled), word.bits)
+        if full_scale_gain(word, scaled) >= 1 or coarser == word:
             return repair_shape()
         # Clipping the largest tap may be what spoils the shape, so try a word that it fits.
         unclipped = self.quantise(design, coarser, target_level=target_level)
@@ -167,7 +171,9 @@ class Quantiser:
                 replace(self._budget, target_level=target_level, on_progress=on_progress),
             )
         layout = Layout(design)
-        chooser = Chooser(design, layout, word, self.gain if design.taps.any() else self.gain or 1)
+        # Taps that are all 0 give no gain to choose.
+        gain = 1 if self.gain is None and not design.taps.any() else self.gain
+        chooser = Chooser(design, layout, word, gain)
         rounded = measured_result(design, layout, word, chooser.rounded(), self._method)
         if self._method == "round":
             return rounded
@@ -220,9 +226,11 @@ class Quantiser:
         It starts at the word length that rounding needs, and removes one bit at a time. Searches
         that succeed stop early, so only the last one, which fails, takes the whole effort.
         """
-        rounding = Quantiser("round", 1, 0, self.gain or 1, None)
-        words = range(MIN_BITS, MAX_BITS + 1)
-        enough = (bits for bits in words if rounding.try_to_meet_spec(design, bits).meets_spec)
+        rounding = _rounding(1 if self.gain is None else self.gain)
+        word_lengths = range(MIN_BITS, MAX_BITS + 1)
+        enough = (
+            bits for bits in word_lengths if rounding.try_to_meet_spec(design, bits).meets_spec
+        )
         first = bits = next(enough, MAX_BITS)
         while not (last := self.try_to_meet_spec(design, bits)).meets_spec:
             if bits == MAX_BITS:
@@ -234,7 +242,9 @@ class Quantiser:
                     "the filter with the longest word",
                 )
             bits += 1
-        while first >= bits > MIN_BITS:
+        if bits > first:  # a shorter word has just failed
+            return bits
+        while bits > MIN_BITS:
             part = progress_between(
                 on_progress,
                 1 - _PROGRESS_LEFT ** (first - bits),
@@ -246,6 +256,10 @@ class Quantiser:
         return bits
 
 
+def _rounding(gain: float | str) -> Quantiser:
+    return Quantiser("round", effort=1, seed=0, gain=gain, time_limit=None)
+
+
 def _remeasure(result: FixedDesign, design: Design, proof_holds: bool) -> FixedDesign:
     """Measures taps that were found for a modified problem against the spec of `design`.
 
@@ -255,7 +269,8 @@ def _remeasure(result: FixedDesign, design: Design, proof_holds: bool) -> FixedD
     result = fir_against(result, design.spec)
     bound, status = result.lower_bound, result.status
     if not proof_holds:
-        bound, status = 0.0 if any(result.forced_errors) else design.lower_bound, Status.SEARCHED
+        bound = 0.0 if any(result.forced_errors) else design.lower_bound
+        status = Status.SEARCHED
     return replace(result, status=status, lower_bound=min(bound, result.error))
 
 

@@ -12,7 +12,7 @@ from ..numerics import (
     progress_between,
     progress_display,
 )
-from ..results import Design, raise_or_warn
+from ..results import Design, IirDesign, Multistage, raise_or_warn
 from ..spec import DesignError, SpecError, format_value
 from .format import Format
 from .quantiser import Quantiser
@@ -98,10 +98,15 @@ def quantize(
     quantiser = Quantiser(method, effort, seed, gain, time_limit)
     bits = None if bits is None else checked_bits(bits)
     fraction_bits = None if fraction_bits is None else checked_fraction_bits(fraction_bits)
+    if isinstance(design, Multistage):
+        raise SpecError("design is a chain of filters. Quantise each design in its `stages`.")
+    if isinstance(design, IirDesign):
+        raise SpecError("design is an IIR filter, and only FIR taps can be quantised. Use design.")
     if not isinstance(design, Design):
         raise SpecError(
             f"design is {format_value(design)}. Give what remezfir.design or remezfir.firpm "
-            "returns, itself and not its `taps`: the search needs the bands."
+            "returns, itself and not its `taps`: the search needs the bands. For taps with no "
+            "spec, use quantize_taps."
         )
     quantiser.check_length(len(design))
     real_design = design.unquantized()
@@ -127,7 +132,9 @@ def quantize(
                 ),
             )
             on_progress = progress_between(on_progress, _WORD_SEARCH_PROGRESS, 1)
-        fixed = quantiser.quantise(real_design, word, on_progress)
+        fixed = quantiser.quantise(
+            real_design, word, on_progress, keep_word=fraction_bits is not None
+        )
     raise_or_warn(fixed)
     return fixed
 

@@ -119,11 +119,11 @@ class FixedDesign(Design):
 
     @property
     def _length(self) -> str:
-        return f"{len(self)} taps of {self.bits} bits ({self.fraction_bits} fractional)"
+        return f"{super()._length} of {self.bits} bits ({self.fraction_bits} fractional)"
 
     @property
-    def _competitors(self) -> str:
-        return f"{super()._competitors} in this word"
+    def _size_in_proof(self) -> str:
+        return "length and word length"
 
     def _forced_errors(self) -> tuple[float, ...]:
         return self.forced_errors

@@ -15,11 +15,15 @@ class BandFigures:
     Attributes:
         band: what was asked for, with its limit.
         error: the largest distance of the gain from the band's gain, with no weight.
-        achieved_db: a stopband's attenuation, or a passband's ripple from peak to peak. None for a
+        achieved_db: the tightest `atten_db` or `ripple_db` that the band would meet. None for a
             sloping or curved band that has no limit in decibels.
         margin_db: how many decibels the error could grow before it reached the limit. It is
             negative if the limit is missed, and None if the band has no limit.
         held: whether the band was kept at its limit, to give the other bands all the margin.
+        gain_range_db: the lowest and the highest gain in a flat passband, in decibels from the gain
+            that is wanted. If the ripple is not centred on that gain, or the error is partly in the
+            phase, these are closer together than `achieved_db`. None for any other band.
+        name: what the report calls the band, if "passband" or "stopband" would not do.
     """
 
     band: Band
@@ -27,6 +31,8 @@ class BandFigures:
     achieved_db: float | None
     margin_db: float | None
     held: bool = False
+    gain_range_db: tuple[float, float] | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,7 @@ class Figures:
         length: its size in words, such as "83 taps".
         delay: the least and the greatest group delay in the passbands, in samples at `fs`.
         cost: the multiplications for each sample at `fs`.
+        complex_taps: whether those multiplications are by complex numbers.
         folded_cost: the same, if each pair of mirrored taps shares a multiplication. None if the
             filter has no such symmetry.
         optimality: how close it is to the best possible filter.
@@ -83,6 +90,7 @@ class Figures:
     length: str
     delay: tuple[float, float]
     cost: float
+    complex_taps: bool = False
     folded_cost: float | None = None
     optimality: Optimality
     competitors: str

@@ -75,9 +75,9 @@ class BaseFilter:
             the multiplications for each sample, and what is proven.
 
         >>> print(design(Spec.lowpass(96e3, (20e3, 24e3), ripple_db=0.1, atten_db=80)).report())
-        Linear-phase FIR filter, sample rate 96000: meets the spec
-          passband 0 to 20000: ripple ... dB, limit 0.1 dB: met
-          stopband 24000 to 48000: attenuation ... dB, limit 80 dB: met
+        Linear-phase FIR filter, sample rate 96 kHz: meets the spec
+          passband 0 to 20 kHz: ripple ... dB, limit 0.1 dB: met
+          stopband 24 kHz to 48 kHz: attenuation ... dB, limit 80 dB: met
         Length: 83 taps
         Delay: 41 samples (427.1 us)
         Cost: 83 multiplications for each sample, or 42 using the symmetry of the taps

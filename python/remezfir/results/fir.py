@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..bindings import core
 from ..numerics import Status, TapArray, centred_response, normalised_frequencies, on_main_thread
-from ..spec import Floats, Spec, checked_real, decibels
+from ..spec import Floats, Spec, SpecError, checked_real
 from .errors import TransitionPeak
 from .figures import Doubt, Figures, ForcedFigures
 from .optimality import Optimality
@@ -21,9 +21,11 @@ from .single_rate import SingleRateFilter
 
 _NO_FREQUENCIES = np.frombuffer(b"")
 
-# The round-off in float32 taps, as a share of their root sum of squares.
+# The round-off in float32 taps, as a fraction of their root sum of squares.
 _FLOAT32_NOISE = 1e-7
-# Where the gain is below this share of the taps' total size, the phase is only round-off.
+# Noise below this fraction of the highest gain, -120 dB, is all that float32 streams can expect.
+_FLOAT32_FLOOR = 1e-6
+# Where the gain is below this fraction of the taps' total size, the phase is only round-off.
 _NULL = 1e-13
 
 
@@ -73,7 +75,8 @@ class Design(_TupleOfTaps, SingleRateFilter):
             magnitude alone, unless there is a `delay`.
         delay: the delay that was asked for, in samples, or None. With a delay, the errors are those
             of the complex response.
-        harmless_gain: its family is expected to peak up to this gain, so that gives no warning.
+        harmless_gain: a peak between the bands up to this gain is normal for the design's family,
+            and gives no warning.
         solved_edges: empty, unless bands were widened to keep the transitions monotonic. It then
             holds the edges of all the bands in the problem that `status` and `lower_bound` are for.
         hump_db: the height of the highest hump, if monotonic transitions could not be reached.
@@ -105,8 +108,8 @@ class Design(_TupleOfTaps, SingleRateFilter):
         self.extremal_frequencies.setflags(write=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        figures = {name: value for name, value in vars(self).items() if name != "taps"}
-        return _rebuilt, (type(self), self.taps.tobytes(), figures)
+        state = {name: value for name, value in vars(self).items() if name != "taps"}
+        return _rebuilt, (type(self), self.taps.tobytes(), state)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._length}, error {self.error:.4g}, {self.status}>"
@@ -119,7 +122,9 @@ class Design(_TupleOfTaps, SingleRateFilter):
         return self.__mul__(factor)
 
     def __truediv__(self, divisor: Any) -> Design:
-        return self * (1 / checked_real("The divisor of a design", divisor))
+        if (number := checked_real("The divisor of a design", divisor)) == 0:
+            raise SpecError("The divisor of a design is 0. Give any other number.")
+        return self * (1 / number)
 
     def __neg__(self) -> Design:
         return self * -1
@@ -152,13 +157,14 @@ class Design(_TupleOfTaps, SingleRateFilter):
     @property
     def figures(self) -> Figures:
         """All that the report says, as data."""
-        middle, is_mirrored = (len(self) - 1) / 2, self.linear_phase and not self.spec.two_sided
+        middle = (len(self) - 1) / 2
+        is_symmetric = self.linear_phase and not self.spec.two_sided
         first_half = self.taps[: (len(self) + 1) // 2]
         return Figures(
             kind=self._kind,
             fs=self.spec.fs,
             meets_spec=self.meets_spec,
-            bands=self._band_figures(self.held),
+            bands=self._band_figures(len(self) / self.spec.fs, self.held, self.tap_scale),
             forced=tuple(
                 ForcedFigures(f, gain, error)
                 for (f, gain), error in zip(self.spec.forced, self._forced_errors(), strict=True)
@@ -166,9 +172,10 @@ class Design(_TupleOfTaps, SingleRateFilter):
             length=self._length,
             delay=(middle, middle) if self.linear_phase else self._passband_delay(),
             cost=self.cost,
-            folded_cost=float(np.count_nonzero(first_half)) if is_mirrored else None,
+            complex_taps=self.spec.two_sided,
+            folded_cost=float(np.count_nonzero(first_half)) if is_symmetric else None,
             optimality=self.optimality,
-            competitors=self._competitors,
+            competitors=self._competitors(),
             notes=self._notes(),
             doubts=tuple(self._doubts()),
         )
@@ -271,13 +278,24 @@ class Design(_TupleOfTaps, SingleRateFilter):
 
     @property
     def _length(self) -> str:
-        return f"{len(self)} taps"
+        return "1 tap" if len(self) == 1 else f"{len(self)} taps"
 
     @property
+    def _size_in_proof(self) -> str:
+        return "length"
+
     def _competitors(self) -> str:
-        if self.delay is not None:
-            return "FIR filter of this delay and length"
-        return f"{self._kind} of this length"
+        """The filters that the lower bound covers, in words."""
+        conditions = []
+        # The families that fix taps at 0 are optimal only among such filters.
+        if not np.trim_zeros(self.unquantized().taps).all():
+            conditions.append("the same zero taps")
+        if self.spec.forced:
+            conditions.append("these forced gains")
+        if self.held:
+            conditions.append("the same bands held")
+        kind = self._kind if self.delay is None else "FIR filter for this delay"
+        return self._with_conditions(f"{kind} of this {self._size_in_proof}", *conditions)
 
     @property
     def _kind(self) -> str:
@@ -285,21 +303,18 @@ class Design(_TupleOfTaps, SingleRateFilter):
         if self.delay is not None:
             return f"{name} with delay {self.delay:g}"
         if not self.linear_phase:
-            is_from_elsewhere = self.unquantized().status is Status.MEASURED
-            return f"{name} (magnitude only)" if is_from_elsewhere else f"minimum-phase {name}"
+            is_imported = self.unquantized().status is Status.MEASURED
+            return f"{name} (magnitude only)" if is_imported else f"minimum-phase {name}"
         names = {"hilbert": "FIR Hilbert transformer", "differentiator": "FIR differentiator"}
         return names.get(self.spec.kind, f"linear-phase {name}")
 
     def _notes(self) -> tuple[str, ...]:
-        return *self._widened_band_notes(), *self.remarks
-
-    def _achieved_db(self, index: int) -> float | None:
-        band = self.spec.bands[index]
-        if self.status is not Status.MEASURED or band.stopband or not band.flat:
-            return super()._achieved_db(index)
-        # The ripple of taps from elsewhere need not be centred on the band's gain.
-        gains = np.abs(self.response(np.linspace(band.lo, band.hi, min(64 * len(self), 1 << 17))))
-        return -decibels(gains.min() / (gains.max() or 1))
+        notes = self._widened_band_notes()
+        if self.spec.kind == "differentiator":
+            notes += (
+                "The passband's weight is divided by the frequency, so its error is relative.",
+            )
+        return *notes, *self.remarks
 
     def _forced_errors(self) -> tuple[float, ...]:
         if self.status is not Status.MEASURED:
@@ -330,7 +345,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
 
     def _is_lost_in_float32(self) -> bool:
         noise = _FLOAT32_NOISE * math.hypot(*map(abs, self))
-        return noise > max(min(self.band_errors), 1e-6 * self.spec.peak_gain)
+        return noise > max(min(self.band_errors), _FLOAT32_FLOOR * self.spec.peak_gain)
 
     def _for_gain(self, factor: float, taps: TapArray) -> Design:
         """A design with these taps, whose spec and errors are `factor` times this one's."""
@@ -352,7 +367,8 @@ class Design(_TupleOfTaps, SingleRateFilter):
                 remarks=(),
                 proof=None,
             )
-        size, is_magnitude_only = abs(factor), not self.linear_phase and self.delay is None
+        size = abs(factor)
+        is_magnitude_only = not self.linear_phase and self.delay is None
         # With limits in decibels, the weights follow the gain, and the weighted errors stay.
         weighted = 1.0 if any(band.limited for band in self.spec.bands) else size
         return replace(
@@ -376,7 +392,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
         return np.frombuffer(values).reshape(at.shape)
 
 
-def _rebuilt(cls: type[Design], taps: Any, figures: dict[str, Any]) -> Design:
+def _rebuilt(cls: type[Design], taps: Any, state: dict[str, Any]) -> Design:
     """Pickles call this by name. Fields that follow from the others are worked out again."""
     derived = {one.name for one in fields(cls) if not one.init}
-    return cls(taps, **{name: value for name, value in figures.items() if name not in derived})
+    return cls(taps, **{name: value for name, value in state.items() if name not in derived})

@@ -24,6 +24,10 @@ from .figures import Doubt, Figures
 from .peaks import HARMLESS_PEAK
 from .single_rate import SingleRateFilter
 
+# A passband has about one lobe for each order, however narrow it is. They crowd towards its edges,
+# so it is sampled as if it had this many times more.
+_LOBES_PER_ORDER = 8
+
 
 class StockTaps(NamedTuple):
     """The arguments of `filter.iir_filter_ffd(*design.taps)`."""
@@ -102,7 +106,10 @@ class IirDesign(SingleRateFilter):
 
     @property
     def taps(self) -> StockTaps:
-        """Raises `DesignError` if that form would spoil the filter."""
+        """(feedforward, feedback, False): the arguments of the stock `iir_filter_ffd` and its kin.
+
+        Raises `DesignError` if round-off would spoil the filter in that direct form.
+        """
         if not self.direct_form_safe:
             raise DesignError(
                 f"Round-off spoils this filter of order {self.order} in the direct form that stock "
@@ -120,18 +127,21 @@ class IirDesign(SingleRateFilter):
     def figures(self) -> Figures:
         """All that the report says, as data."""
         sections = f"{len(self.sos)} second-order {'section' if len(self.sos) == 1 else 'sections'}"
+        order = f"orders {self.orders}" if len(set(self.orders)) > 1 else f"order {self.order}"
+        widths = (band.hi - band.lo for band in self.spec.bands if not band.stopband)
+        narrowest = min(filter(None, widths), default=self.spec.fs)
         radius = f"The largest pole radius is {np.abs(self.poles).max(initial=0):.6f}"
         form = "stock IIR blocks can run it" if self.direct_form_safe else "run it as a cascade"
         return Figures(
             kind="IIR filter",
             fs=self.spec.fs,
             meets_spec=self.meets_spec,
-            bands=self._band_figures(),
-            length=f"orders {self.orders}, in {sections}",
+            bands=self._band_figures(_LOBES_PER_ORDER * (self.order + 1) / narrowest),
+            length=f"{order}, in {sections}",
             delay=self._passband_delay(),
             cost=self.cost,
             optimality=self.optimality,
-            competitors="IIR filter of these orders",
+            competitors=self._with_conditions("IIR filter of these orders"),
             notes=(*self._widened_band_notes(), f"{radius}; {form}."),
             doubts=tuple(self._doubts()),
         )

@@ -17,6 +17,7 @@ from .figures import BandFigures, Figures
 from .filter import BaseFilter
 from .fir import Design
 from .optimality import Optimality
+from .report import frequency_text
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,7 @@ class Multistage(BaseFilter):
     """A chain of decimators or of interpolators, as `families.multistage` returns it.
 
     It is a `Filter`. Its figures are measured on the whole chain, at the highest sample rate. The
-    stopband in its report is the worst of the bands that alias into the passband, or that hold the
-    passband's images.
+    report gives the worst of the bands that alias into the passband, or that hold its images.
 
     Attributes:
         stages: pairs of a factor and a `Design`, in the order that a signal meets them.
@@ -80,10 +80,9 @@ class Multistage(BaseFilter):
         passband = self._band_figures[0].band
         delays = self.group_delay(np.linspace(passband.lo, passband.hi, 65))
         verb = "interpolates" if self.interpolating else "decimates"
-        rejected = "hold the passband's images" if self.interpolating else "alias into the passband"
         stages = (
-            f"Stage {number} {verb} by {factor}, at a rate of {design.spec.fs:.10g}: "
-            f"{len(design)} taps, {design.cost:.0f} of them not 0."
+            f"Stage {number} {verb} by {factor}, at {frequency_text(design.spec.fs, self.fs)}: "
+            f"{design.figures.length}, {design.cost:.0f} of them not 0."
             for number, (factor, design) in enumerate(self.stages, 1)
         )
         return Figures(
@@ -97,10 +96,7 @@ class Multistage(BaseFilter):
             cost=self.cost,
             optimality=self.optimality,
             competitors="chain",
-            notes=(
-                *stages,
-                f"The stopband above is the worst of those that {rejected}.",
-            ),
+            notes=tuple(stages),
         )
 
     def response(self, f: ArrayLike) -> NDArray[np.complex128]:
@@ -153,18 +149,25 @@ class Multistage(BaseFilter):
         gain = math.prod(design.spec.peak_gain * design.tap_scale for design in designs)
 
         lowest, highest = (one / gain for one in passband_range(designs, edge))
-        ripple = -decibels(lowest / highest)
+        ripple = -decibels(lowest / highest) if lowest else math.inf
         margin = None
         if ripple_db is not None:
             margin = -decibels(ripple_to_deviation(ripple) / ripple_to_deviation(ripple_db))
         band = Band(0, edge, 1, ripple_db=ripple_db)
-        passband = BandFigures(band, max(highest - 1, 1 - lowest), ripple, margin)
+        passband = BandFigures(
+            band,
+            max(highest - 1, 1 - lowest),
+            ripple,
+            margin,
+            gain_range_db=(decibels(lowest), decibels(highest)),
+        )
 
         centre, peak = worst_alias(designs, self.factor, edge)
         atten = -decibels(peak / gain)
         band = Band(centre - edge, min(centre + edge, self.fs / 2), 0, atten_db=atten_db)
         margin = None if atten_db is None else atten - atten_db
-        return passband, BandFigures(band, peak / gain, atten, margin)
+        name = "worst image band" if self.interpolating else "worst alias band"
+        return passband, BandFigures(band, peak / gain, atten, margin, name=name)
 
     def _limits(self) -> tuple[float | None, float | None]:
         specs = [design.spec for _, design in self.stages]
@@ -172,7 +175,8 @@ class Multistage(BaseFilter):
         if all(band.limited for spec in specs for band in spec.bands):
             total_ripple = sum(spec.bands[0].ripple_db or 0 for spec in specs)
             depths = [band.atten_db for spec in specs for band in spec.bands if band.atten_db]
-            ripple_db = ripple_db or total_ripple or None
+            if ripple_db is None and total_ripple > 0:
+                ripple_db = total_ripple
             # The ripple of the other stages may lift what one stage rejects.
             if atten_db is None and min(depths, default=0) > total_ripple / 2:
                 atten_db = min(depths) - total_ripple / 2

@@ -4,11 +4,20 @@ from __future__ import annotations
 
 import math
 
-from ..spec import SAME_GAIN, Band
+from ..spec import (
+    Band,
+    SmoothFunction,
+    decibels,
+    deviation_to_ripple,
+    ripple_to_deviation,
+)
 from .figures import BandFigures, Figures, ForcedFigures
 
-# Below this sample rate, frequencies are probably normalised, and a delay in seconds means nothing.
-_MIN_RATE_IN_HERTZ = 100
+# Below this sample rate, frequencies are probably normalised, so they get no unit.
+MIN_RATE_IN_HERTZ = 1000
+
+# An offset of the passband's gain is named once it is this fraction of the ripple's limit.
+_NOTABLE_OFFSET = 0.02
 
 
 def report_text(figures: Figures) -> str:
@@ -27,9 +36,9 @@ def report_text(figures: Figures) -> str:
 def response_lines(figures: Figures) -> list[str]:
     """The first part of the report, which does not depend on how the filter was found or is run."""
     return [
-        _title(figures, f"sample rate {figures.fs:.10g}"),
-        *(f"  {_band_name(one.band)}: {_band_result(one)}" for one in figures.bands),
-        *(f"  {_forced_result(one)}" for one in figures.forced),
+        _title(figures, f"sample rate {frequency_text(figures.fs, figures.fs, 10)}"),
+        *(f"  {_band_name(one, figures.fs)}: {_band_result(one)}" for one in figures.bands),
+        *(f"  {_forced_result(one, figures.fs)}" for one in figures.forced),
         f"Length: {figures.length}",
         f"Delay: {_delay(figures)}",
     ]
@@ -47,18 +56,29 @@ def _title(figures: Figures, detail: str) -> str:
     return f"{title}: {'meets' if figures.meets_spec else 'MISSES'} the spec"
 
 
-def _band_name(band: Band) -> str:
-    edges = f"{band.lo:g} to {band.hi:g}"
-    if band.stopband:
-        return f"stopband {edges}"
-    round_off = SAME_GAIN * max(map(abs, band.gain_range))
-    at_lo, at_hi = (gain if abs(gain) > round_off else 0.0 for gain in band.edge_gains)
+def frequency_text(f: float, fs: float, digits: int = 6) -> str:
+    """Such as "12.5 kHz"; or a bare number, if the sample rate `fs` is probably not in hertz."""
+    if fs < MIN_RATE_IN_HERTZ or f == 0:
+        return f"{f + 0.0:.{digits}g}"
+    for unit, size in ("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3):
+        if abs(f) >= size:
+            return f"{f / size:.{digits}g} {unit}"
+    return f"{f:.{digits}g} Hz"
+
+
+def _band_name(figures: BandFigures, fs: float) -> str:
+    band = figures.band
+    edges = f"{frequency_text(band.lo, fs)} to {frequency_text(band.hi, fs)}"
+    if isinstance(band.gain, SmoothFunction):  # the spec asks for the response of given taps
+        return f"the real taps' own response, {edges}"
+    name = f"{figures.name or ('stopband' if band.stopband else 'passband')} {edges}"
+    at_lo, at_hi = band.edge_gains
+    if band.stopband or (band.flat and math.isclose(at_lo, 1)):
+        return name
     if band.flat:
-        return (
-            f"passband {edges}" if math.isclose(at_lo, 1) else f"passband {edges}, gain {at_lo:g}"
-        )
+        return f"{name}, gain {at_lo:g}"
     curve = " on a curve" if callable(band.gain) else ""
-    return f"passband {edges}, gain {at_lo:g} to {at_hi:g}{curve}"
+    return f"{name}, gain {at_lo:g} to {at_hi:g}{curve}"
 
 
 def _band_result(figures: BandFigures) -> str:
@@ -66,7 +86,9 @@ def _band_result(figures: BandFigures) -> str:
     weight = "a weight that varies" if callable(band.weight) else f"weight {band.weight:g}"
     if achieved_db is None:
         return f"error {figures.error:.4g}, {weight}"
-    limit_db = band.atten_db if band.stopband else band.ripple_db
+    if figures.gain_range_db:
+        achieved_db = figures.gain_range_db[1] - figures.gain_range_db[0]
+    limit_db = _limit_db(band)
     name = "attenuation" if band.stopband else "ripple"
     achieved = f"{name} {_beside_limit(achieved_db, limit_db, 4 if band.stopband else 3)} dB"
     if limit_db is None or margin_db is None:
@@ -75,16 +97,34 @@ def _band_result(figures: BandFigures) -> str:
     limit = f"limit {limit_db:g} dB"
     if band.db_per_octave:
         limit += f" plus {band.db_per_octave:g} dB per octave"
-    is_tightened = callable(band.weight) or band.weight > 1
-    if is_tightened:
-        limit += f", tightened by {weight}"
+    if callable(band.weight) or band.weight > 1:
+        limit += f" (tightened by {weight})"
     if margin_db >= 0:
         return f"{achieved}, {limit}: {'met (held at the limit)' if figures.held else 'met'}"
-    if band.stopband:
-        return f"{achieved}, {limit}: MISSED by {-margin_db:.3g} dB"
-    if achieved_db < limit_db and not is_tightened:
-        return f"{achieved}, {limit}: MISSED, as the ripple is not centred on the band's gain"
-    return f"{achieved}, {limit}: MISSED"
+    return f"{achieved}, {limit}: MISSED{_how_missed(figures, achieved_db, limit_db, margin_db)}"
+
+
+def _limit_db(band: Band) -> float | None:
+    """The band's limit, after any constant weight has tightened it."""
+    weight = 1.0 if callable(band.weight) else max(band.weight, 1.0)
+    if band.atten_db is not None:
+        return band.atten_db + decibels(weight)
+    if band.ripple_db is None or weight == 1:
+        return band.ripple_db
+    return deviation_to_ripple(ripple_to_deviation(band.ripple_db) / weight)
+
+
+def _how_missed(figures: BandFigures, shown_db: float, limit_db: float, margin_db: float) -> str:
+    """Words to follow "MISSED", where the two figures before it do not explain the miss."""
+    if figures.band.stopband:
+        on_slope = figures.band.db_per_octave and -margin_db > limit_db - shown_db + 0.01
+        return f" by {-margin_db:.3g} dB{', along that slope' if on_slope else ''}"
+    if figures.gain_range_db is None:
+        return ""
+    lowest, highest = figures.gain_range_db
+    if abs(offset_db := (lowest + highest) / 2) > _NOTABLE_OFFSET * max(limit_db, shown_db):
+        return f", and its gain is off by {offset_db:+.3g} dB"
+    return ", counting every part of its error" if shown_db < limit_db else ""
 
 
 def _beside_limit(value: float, limit: float | None, digits: int) -> str:
@@ -94,22 +134,23 @@ def _beside_limit(value: float, limit: float | None, digits: int) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def _forced_result(figures: ForcedFigures) -> str:
+def _forced_result(figures: ForcedFigures, fs: float) -> str:
     outcome = f"off by {figures.error:.3g}" if figures.error else "exact"
-    return f"at {figures.frequency:g}, gain forced to {figures.gain:g}: {outcome}"
+    return f"at {frequency_text(figures.frequency, fs)}, gain forced to {figures.gain:g}: {outcome}"
 
 
 def _delay(figures: Figures) -> str:
     least, most = figures.delay
     if math.isnan(most):
         return "none, as nothing passes"
-    if least == most:
-        text = f"{most:.10g} {'sample' if most == 1 else 'samples'}"
+    if f"{least:.4g}" == f"{most:.4g}":
+        digits = 10 if least == most else 4
+        text = f"{most:.{digits}g} {'sample' if most == 1 else 'samples'}"
         seconds = _seconds(most / figures.fs)
     else:
         text = f"{least:.4g} to {most:.4g} samples in the passband"
         seconds = f"{_seconds(least / figures.fs)} to {_seconds(most / figures.fs)}"
-    return text if figures.fs < _MIN_RATE_IN_HERTZ else f"{text} ({seconds})"
+    return text if figures.fs < MIN_RATE_IN_HERTZ else f"{text} ({seconds})"
 
 
 def _seconds(seconds: float) -> str:
@@ -124,6 +165,7 @@ def _cost(figures: Figures) -> str:
         return f"{count:.0f}" if count == int(count) else f"{count:.4g}"
 
     noun = "multiplication" if figures.cost == 1 else "multiplications"
+    noun = f"complex {noun}" if figures.complex_taps else noun
     text = f"{number(figures.cost)} {noun} for each sample"
     if figures.folded_cost is None or figures.folded_cost == figures.cost:
         return text

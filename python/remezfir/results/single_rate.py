@@ -10,16 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import Status
-from ..spec import Floats, Spec, decibels, deviation_to_ripple, edges_of, ripple_to_deviation
+from ..spec import (
+    Floats,
+    Spec,
+    chebyshev_points,
+    decibels,
+    deviation_to_ripple,
+    edges_of,
+    ripple_to_deviation,
+)
 from .figures import BandFigures, Doubt
 from .filter import BaseFilter
 from .optimality import WEIGHTED_ERROR, Optimality
+from .report import frequency_text
 
 # The range of the group delay is taken over this many frequencies, shared among the passbands.
 _DELAY_POINTS = 2048
 # Where the wanted gain is below this share of the highest, the delay is of no interest.
 _MIN_DELAYED_GAIN = 0.01
 _EDGES_NAMED = 3
+# The ripple is read off a grid. With this many points for each lobe, it is right to about 0.1%.
+_POINTS_PER_LOBE = 64
+_MAX_RIPPLE_POINTS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,6 +71,9 @@ class SingleRateFilter(BaseFilter):
         """How close the filter is to the best possible one."""
         return Optimality(WEIGHTED_ERROR, self.error, self.lower_bound or None, self.status)
 
+    def amplitude(self, f: ArrayLike) -> Floats:
+        raise NotImplementedError
+
     def group_delay(self, f: ArrayLike) -> Floats:
         raise NotImplementedError
 
@@ -87,12 +102,37 @@ class SingleRateFilter(BaseFilter):
         finding = f"No filter with monotonic transitions was found: this one has {hump}."
         return [Doubt((finding,), remedy)]
 
-    def _band_figures(self, held: Collection[int] = ()) -> tuple[BandFigures, ...]:
+    def _band_figures(
+        self, lobes_per_hertz: float, held: Collection[int] = (), scale: float = 1.0
+    ) -> tuple[BandFigures, ...]:
+        """`scale` is the factor by which the response exceeds the gains of the spec."""
+        ranges, figures = self._gain_ranges_db(lobes_per_hertz, scale), []
         bands = zip(self.spec.bands, self.band_errors, self.margins_db, strict=True)
-        return tuple(
-            BandFigures(band, error, self._achieved_db(index), margin_db, index in held)
-            for index, (band, error, margin_db) in enumerate(bands)
-        )
+        for index, (band, error, margin_db) in enumerate(bands):
+            achieved_db, gains = self._achieved_db(index), ranges.get(index)
+            if gains and self.status is Status.MEASURED:  # such taps need not have the band's gain
+                achieved_db = gains[1] - gains[0]
+            figures.append(BandFigures(band, error, achieved_db, margin_db, index in held, gains))
+        return tuple(figures)
+
+    def _gain_ranges_db(
+        self, lobes_per_hertz: float, scale: float
+    ) -> dict[int, tuple[float, float]]:
+        """The `gain_range_db` of each flat passband, by the band's number."""
+        grids = {}
+        for index, band in enumerate(self.spec.bands):
+            if band.flat and not band.stopband:
+                count = _POINTS_PER_LOBE * (1 + lobes_per_hertz * (band.hi - band.lo))
+                shares = chebyshev_points(min(int(count), _MAX_RIPPLE_POINTS))
+                grids[index] = band.lo + (band.hi - band.lo) * shares
+        # One call for all the bands is much quicker, if there are many.
+        gains = np.abs(self.amplitude(np.concatenate([np.empty(0), *grids.values()]))) / scale
+        parts = np.split(gains, np.cumsum([len(f) for f in grids.values()], dtype=int)[:-1])
+        ranges = {}
+        for index, part in zip(grids, parts, strict=False):
+            relative = np.maximum(part / abs(self.spec.bands[index].edge_gains[0]), 1e-300)
+            ranges[index] = decibels(float(relative.min())), decibels(float(relative.max()))
+        return ranges
 
     def _achieved_db(self, index: int) -> float | None:
         band, error = self.spec.bands[index], self.band_errors[index]
@@ -119,14 +159,25 @@ class SingleRateFilter(BaseFilter):
         finite = (values := np.concatenate(delays))[np.isfinite(values)]
         return (float(finite.min()), float(finite.max())) if finite.size else (math.nan, math.nan)
 
+    def _moved_edges(self) -> list[str]:
+        """The edges that the solver moved, in words. The lower bound holds only with these."""
+        fs, pairs = self.spec.fs, zip(edges_of(self.spec), self.solved_edges, strict=False)
+        moves = [
+            f"the edge at {frequency_text(old, fs)} moved to {frequency_text(new, fs)}"
+            for old, new in pairs
+            if old != new
+        ]
+        return moves if len(moves) <= _EDGES_NAMED else [f"{len(moves)} band edges moved"]
+
+    def _with_conditions(self, competitors: str, *conditions: str) -> str:
+        """Adds to `competitors` whatever else the lower bound assumes."""
+        named = " and ".join([*conditions, *self._moved_edges()])
+        return f"{competitors}, with {named}," if named else competitors
+
     def _widened_band_notes(self) -> tuple[str, ...]:
-        """Says which problem the lower bound is for, if that is not the spec itself."""
-        pairs = zip(edges_of(self.spec), self.solved_edges, strict=False)
-        moves = [f"the edge at {old:g} moved to {new:.6g}" for old, new in pairs if old != new]
-        if not moves or not self.lower_bound:
+        if not self._moved_edges() or not self.lower_bound:
             return ()
-        named = ", ".join(moves[:_EDGES_NAMED]) + (" and so on" if moves[_EDGES_NAMED:] else "")
         return (
-            f"That bound is for the problem with {named}, which keeps the transitions monotonic. "
-            'With transitions="bounded" it is for the spec itself.',
+            'Moving an edge keeps the transitions monotonic. With transitions="bounded" none is '
+            "moved, and the error may be lower.",
         )
