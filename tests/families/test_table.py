@@ -206,10 +206,10 @@ def test_the_manuals_objective_takes_one_solver_and_one_entry(copy, tmp_path):
         "--objective least-squares -o taps.json"
     )
     report = run(sys.executable, "-m", "gnuradio.remezfir", *line.split(), **options)
-    assert "The best that the search found: the rms weighted error is" in report
+    assert "The best that the search found: the relative rms error is" in report
 
     loaded = remezfir.load(tmp_path / "taps.json")
     minimax = remezfir.design(loaded.spec, 31)
-    assert loaded.report() in report and loaded.optimality.objective == "rms weighted error"
+    assert loaded.report() in report and loaded.optimality.objective == "relative rms error"
     assert loaded.optimality.value < minimax.error < loaded.error
     assert remezfir.quantize(loaded, 10, effort=0.1).optimality.objective == "weighted error"
