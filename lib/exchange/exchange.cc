@@ -1,3 +1,6 @@
+// The Remez exchange. The "level" h is the size of the weighted error on the reference, where the
+// error alternates. It is a lower bound on the optimum, and the largest error is an upper bound.
+// The "bound gap" is the relative distance between the two: 1 - level / error.
 #include "exchange/exchange.h"
 
 #include "exchange/alternation.h"
@@ -30,9 +33,9 @@ constexpr double error_tolerance_fraction = 0.7;
 constexpr double misfit_tolerance_divisor = 4;
 
 /// Refinement aims at half the misfit that convergence allows. While the error is still far above
-/// the level, 1% of their relative gap is enough, which saves steps in early iterations.
+/// the level, 1% of the bound gap is enough, which saves steps in early iterations.
 constexpr double refinement_tolerance_divisor = 8;
-constexpr double refinement_gap_divisor = 100;
+constexpr double refinement_bound_gap_divisor = 100;
 
 /// A refinement step that does not shrink the misfit by this factor has reached round-off.
 constexpr double min_refinement_factor = 0.5;
@@ -47,8 +50,11 @@ constexpr double min_level_ratio = 0.5;
 constexpr double max_level_ratio = 2;
 constexpr double max_misfit_ratio = 0.1;
 
-/// The relative error in the duals that the lower bound allows for. A generous value weakens the
-/// bound very little, because it multiplies only the misfit.
+/// The "duals" are the weights, one for each point of the reference, that combine the errors there
+/// into the level. They make the filter's own response cancel out of that sum.
+///
+/// This is the relative error in the duals that the lower bound allows for. A generous value
+/// weakens the bound very little, because it multiplies only the misfit.
 constexpr double dual_error = 0.05;
 
 /// These only shape the progress estimate. It stops short of 1 because certification follows, and
@@ -56,7 +62,7 @@ constexpr double dual_error = 0.05;
 constexpr double max_progress = 0.95;
 constexpr double progress_decay = 0.9;
 
-/// The certificate accepts errors up to a held band's tolerance, and up to the round-off floor. The
+/// The certificate accepts errors up to a held band's tolerance, and up to round-off. The
 /// exchange uses only a part of each, which leaves a margin for rounding the taps: a quarter for
 /// the misfit, a half for ignored round-off, and a tenth to stop because the error is round-off.
 constexpr double misfit_margin_divisor = 4;
@@ -66,15 +72,15 @@ constexpr double round_off_stop_divisor = 10;
 /// The size of a weighted error E in units of the level h, by two measures. They differ only in
 /// intervals that have a base.
 struct ErrorSize {
-    double scaled = 0; ///< |E| * h / (base + share * h), for comparing points.
-    double strict = 0; ///< (|E| - base) / share, for testing convergence.
+    double for_ranking = 0;     ///< |E| * h / (base + share * h), for comparing points.
+    double for_convergence = 0; ///< (|E| - base) / share, for testing convergence.
 
     /// Raises each measure to at least the given value. NaN counts as infinite.
-    void raise_to(double scaled_size, double strict_size)
+    void raise_to(double ranking_size, double convergence_size)
     {
-        const bool known = !std::isnan(scaled_size);
-        scaled = known ? std::max(scaled, scaled_size) : infinity;
-        strict = known ? std::max(strict, strict_size) : infinity;
+        const bool known = !std::isnan(ranking_size);
+        for_ranking = known ? std::max(for_ranking, ranking_size) : infinity;
+        for_convergence = known ? std::max(for_convergence, convergence_size) : infinity;
     }
 };
 
@@ -90,7 +96,7 @@ ErrorSize largest_of(std::size_t count, Update update)
     };
     return parallel_reduce(count, light_item_cost, {}, ErrorSize{}, part,
                            [](ErrorSize one, const ErrorSize& other) {
-                               one.raise_to(other.scaled, other.strict);
+                               one.raise_to(other.for_ranking, other.for_convergence);
                                return one;
                            });
 }
@@ -167,8 +173,8 @@ private:
         const Levelling<Real> levelling(spec_, residual_.reference);
         const ErrorSize misfit =
             refine_until_level(levelling, std::max(tolerance / refinement_tolerance_divisor,
-                                                   relative_gap_ / refinement_gap_divisor));
-        if (!std::isfinite(misfit.scaled))
+                                                   bound_gap_ / refinement_bound_gap_divisor));
+        if (!std::isfinite(misfit.for_ranking))
             return false;
         const double level = std::abs(level_), bound = proven_bound(levelling);
         result_.unreachable = bound > spec_.give_up_level;
@@ -180,32 +186,33 @@ private:
         curve_.search();
         ErrorSize largest = largest_error();
         polished_ =
-            largest.scaled <= level * (polish_threshold + tolerance) || error_is_round_off();
+            largest.for_ranking <= level * (polish_threshold + tolerance) || error_is_round_off();
         if (polished_) {
             curve_.polish();
             largest = largest_error();
         }
-        const auto [error, strict_error] = largest;
-        result_.converged = (error_is_round_off() && misfit.strict <= level) ||
-                            (strict_error <= level * (1 + error_tolerance_fraction * tolerance) &&
-                             misfit.strict <= level * tolerance / misfit_tolerance_divisor);
+        const auto [error, convergence_error] = largest;
+        result_.converged =
+            (error_is_round_off() && misfit.for_convergence <= level) ||
+            (convergence_error <= level * (1 + error_tolerance_fraction * tolerance) &&
+             misfit.for_convergence <= level * tolerance / misfit_tolerance_divisor);
         // In exact arithmetic the level never falls, and it never exceeds any filter's error.
         const bool plausible = level >= min_level_ratio * best_level_ &&
-                               level <= max_level_ratio * best_strict_error_ &&
+                               level <= max_level_ratio * best_convergence_error_ &&
                                level <= level_upper_bound_;
         const double scale = std::max(std::min(error, best_error_), level);
-        if (!result_.converged && !(plausible && misfit.scaled < max_misfit_ratio * scale))
+        if (!result_.converged && !(plausible && misfit.for_ranking < max_misfit_ratio * scale))
             return false;
 
-        const bool better = strict_error < best_strict_error_;
-        const bool progress = strict_error < error_progress * best_strict_error_ ||
+        const bool better = convergence_error < best_convergence_error_;
+        const bool progress = convergence_error < error_progress * best_convergence_error_ ||
                               level > best_level_ * (1 + level_progress);
         stalled_ = progress ? 0 : stalled_ + 1;
-        relative_gap_ = 1 - level / error;
+        bound_gap_ = 1 - level / error;
         if (spec_.options.progress) {
             // Convergence is quadratic, so the square root evens out the growth of the digits.
             const double digits =
-                std::log(std::clamp(relative_gap_, tolerance, 1.0)) / std::log(tolerance);
+                std::log(std::clamp(bound_gap_, tolerance, 1.0)) / std::log(tolerance);
             spec_.options.progress(
                 max_progress *
                 std::max(std::sqrt(digits), 1 - std::pow(progress_decay, result_.iterations)));
@@ -218,7 +225,7 @@ private:
                       [&](std::size_t k) { result_.series[k] = to_double(series_[k]); });
         }
         best_error_ = std::min(best_error_, error);
-        best_strict_error_ = std::min(best_strict_error_, strict_error);
+        best_convergence_error_ = std::min(best_convergence_error_, convergence_error);
         best_level_ = std::max(best_level_, level);
         return true;
     }
@@ -242,10 +249,10 @@ private:
             curve_.set(series_);
             measure_residual();
             level_ = to_double(levelling.level(residual_));
-            const double before = misfit.strict;
+            const double before = misfit.for_convergence;
             misfit = misfit_of(levelling);
-            if (misfit.strict <= accuracy * std::abs(level_) ||
-                !(misfit.strict < min_refinement_factor * before))
+            if (misfit.for_convergence <= accuracy * std::abs(level_) ||
+                !(misfit.for_convergence < min_refinement_factor * before))
                 break;
         }
         return misfit;
@@ -274,9 +281,11 @@ private:
             const double deviation =
                 std::abs(error) - round_off * spec_.peak_gain / misfit_margin_divisor;
             const double weighted = deviation * spec_.max_weight();
-            misfit.raise_to(deviation / spec_.peak_gain * std::abs(level_),
-                            weighted +
-                                (deviation > 0 ? deviation / round_off * std::abs(level_) : 0));
+            // The misfit is judged against a fraction of the level, which may be far above
+            // round-off. This penalty counts each `round_off` of excess as a whole level:
+            //    penalty = (deviation / round_off) * |level|
+            const double penalty = deviation > 0 ? deviation / round_off * std::abs(level_) : 0;
+            misfit.raise_to(deviation / spec_.peak_gain * std::abs(level_), weighted + penalty);
         }
         return misfit;
     }
@@ -378,9 +387,9 @@ private:
     ExchangeResult result_;
     double level_upper_bound_ = level_upper_bound(spec_);
     double best_error_ = infinity;
-    double best_strict_error_ = infinity;
+    double best_convergence_error_ = infinity;
     double best_level_ = 0;
-    double relative_gap_ = 1;
+    double bound_gap_ = 1;
     int stalled_ = 0;
     bool polished_ = false;
 };

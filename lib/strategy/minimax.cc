@@ -37,6 +37,11 @@ constexpr std::size_t first_length_percent = 80;
 /// the design. It is then skipped where it would only tighten the lower bound.
 constexpr std::size_t very_long_filter_terms = 16'384;
 
+/// Above `very_long_filter_terms`, a caller who asks for no more than the default tolerance accepts
+/// a lower bound that is up to 0.1% below the error.
+constexpr double default_tolerance = 1e-4;
+constexpr double very_long_bound_tolerance = 1e-3;
+
 /// The first weight of a guard on a gap, relative to the largest band weight. It is a little above
 /// the relative rounding error of float64 taps; see `try_guarded`.
 constexpr double first_guard_weight = 1e-15;
@@ -46,11 +51,6 @@ constexpr double first_guard_weight = 1e-15;
 constexpr double guard_step = 4;
 constexpr int max_guard_steps = 4;
 constexpr double guard_progress = 0.995;
-
-/// For such a filter, a caller who asks for no more than the default tolerance accepts a lower
-/// bound that is up to 0.1% below the error.
-constexpr double default_tolerance = 1e-4;
-constexpr double very_long_bound_tolerance = 1e-3;
 
 /// A shorter guarded filter at round-off is accepted if its peak is at most this many times the
 /// largest desired gain, or if trying a longer one would be slow.
@@ -107,7 +107,7 @@ private:
     void try_window()
     {
         if (const std::vector<double> series = windowed_series(spec_); !series.empty())
-            submit_shorter(series, spec_.options.start, false);
+            submit_shorter(series, spec_.options.start, /*extended_precision=*/false);
     }
 
     /// Looks for a shorter filter that is already at round-off. The full length would only add
@@ -129,18 +129,24 @@ private:
                 even.with_terms(std::clamp(terms, too_few + 1, too_many - 1));
             terms = shorter.type.terms();
             const ExchangeResult run = run_extended(shorter, quick_reference(shorter));
-            if (!run.series.empty() && submit_shorter(run.series, Start::equilibrium, true))
+            if (!run.series.empty() &&
+                submit_shorter(run.series, Start::equilibrium, /*extended_precision=*/true))
                 return;
             const double ratio = run.lower_bound / (even.zero_filter_level() * round_off);
             // The exchange converged, but the taps are not at round-off. If the ratio is low,
             // rounding them is the cause; if it is very high, a ceiling is. More terms fix neither.
             if (run.converged && (ratio < too_short_ratio || ratio > unreachable_ratio))
                 return;
-            (ratio >= too_short_ratio ? too_few : too_many) = terms;
-            const double growth = ratio >= too_short_ratio
-                                      ? std::log10(target_margin * ratio) / decades_at_round_off
-                                      : -shortening_fraction;
-            terms = std::size_t(double(terms) * (1 + growth)) + (growth > 0);
+            double growth = -shortening_fraction;
+            if (ratio >= too_short_ratio) {
+                too_few = terms;
+                growth = std::log10(target_margin * ratio) / decades_at_round_off;
+            } else {
+                too_many = terms;
+            }
+            terms = std::size_t(double(terms) * (1 + growth));
+            if (growth > 0)
+                ++terms; // round up
             if (too_many <= spec_.type.terms() && (terms <= too_few || terms >= too_many))
                 terms = (too_few + too_many) / 2;
         }
@@ -151,19 +157,23 @@ private:
         std::vector<Start> starts{spec_.options.start};
         std::copy_if(std::begin(all_starts), std::end(all_starts), std::back_inserter(starts),
                      [&](Start start) { return start != spec_.options.start; });
-        bool first = true;
+        bool is_first_start = true;
         for (const Start start : starts) {
             Reference reference = first_reference(spec_, start);
             if (reference.empty())
                 continue;
             reference = try_double(std::move(reference), start);
-            if (!finished() && std::exchange(first, false) && !fewest_for_round_off_)
+            if (is_first_start && !finished() && !fewest_for_round_off_)
                 try_shorter(spec_.type.terms());
+            is_first_start = false;
             // The equilibrium start ignores held bands and ceilings, so more precision will not
             // help.
             if (!finished() && spec_.constrained() && start == Start::equilibrium)
                 continue;
-            if (finished() || try_extended(std::move(reference), start) || finished())
+            if (finished())
+                return;
+            const bool converged = try_extended(std::move(reference), start);
+            if (converged || finished())
                 return;
             // Leja points suit any bands. If even they give no positive level, the precision is too
             // low, and no other start will do better.
@@ -185,12 +195,12 @@ private:
             const double bound = std::max(certificate.lower_bound, run.lower_bound);
             if (bound < certificate.error * (1 - bound_tolerance()))
                 certificate = certify<Extended>(spec_, run.series);
-            submit(run, std::move(certificate), start, false);
+            submit(run, std::move(certificate), start, /*extended_precision=*/false);
         }
         return std::move(run.reference);
     }
 
-    /// The relative gap between the error and the lower bound that is accepted without remeasuring.
+    /// How far the lower bound may be below the error, as a fraction, without remeasuring.
     double bound_tolerance() const
     {
         const double tolerance = spec_.options.tolerance;
@@ -231,8 +241,8 @@ private:
         ever_levelled_ |= run.lower_bound > 0;
         Certificate certificate = certify<Extended>(spec_, run.series);
         if (run.converged) {
-            // If rounding did little harm, guards could gain almost nothing, and they would destroy
-            // the alternation that proves optimality.
+            // If rounding did little harm, guards could improve almost nothing, and they would
+            // destroy the alternation that proves optimality.
             precision_limited_ = !spec_.gaps().empty();
             rounded_optimum_suffices_ =
                 !certificate.at_round_off() &&
@@ -240,7 +250,7 @@ private:
                     acceptable_error_ratio * certificate.lower_bound +
                         acceptable_round_offs * round_off * spec_.peak_gain * spec_.max_weight();
         }
-        submit(run, std::move(certificate), start, true);
+        submit(run, std::move(certificate), start, /*extended_precision=*/true);
         return run.converged;
     }
 
@@ -255,7 +265,7 @@ private:
             const ScaledSpec shorter = spec_.with_terms(fewer).with_guards(first_guard_weight);
             const ExchangeResult run = run_extended(shorter, first_reference(shorter, Start::leja));
             if (run.converged)
-                submit_shorter(run.series, Start::leja, true);
+                submit_shorter(run.series, Start::leja, /*extended_precision=*/true);
             const bool costly = 2 * fewer > long_filter_terms;
             if (costly ? best_.at_round_off() : best_.at_round_off(acceptable_peak))
                 return;
@@ -287,7 +297,7 @@ private:
             return std::nullopt;
         Certificate certificate = certify<Extended>(spec_, run.series);
         const double error = certificate.error;
-        best_.consider({run.series, std::move(certificate), start, true});
+        best_.consider({run.series, std::move(certificate), start, /*extended_precision=*/true});
         return Guarded{guard_weight, run.reference, start, error};
     }
 

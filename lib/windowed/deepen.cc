@@ -1,11 +1,15 @@
 // Solves the linear program
-//    minimise level subject to |A(f)| <= level * A_max in the far stopbands,
-// and subject to every constraint of constraints.h. A is the amplitude of the windowed filter plus
-// a linear combination of the corrections, whose coefficients are the unknowns. A_max is the
-// windowed filter's largest gain in the far stopbands.
+//    minimise peak_ratio subject to |A(f)| <= peak_ratio * A_max in the far stopbands,
+// and subject to every constraint of constraints.h. A_max is the windowed filter's largest gain in
+// the far stopbands. A is the amplitude of the windowed filter plus a linear combination of
+// "corrections": a few dozen fixed sets of taps, each of which changes the response near a cutoff
+// (see corrections.h). Their coefficients c are the unknowns.
 //
-// The program is posed as a least-distance problem in which the level has a dominant weight. It
-// starts with a subset of the constraints, and each round adds some that the taps violate.
+// The program is solved as a least-distance problem, under the same constraints:
+//    minimise |E c|^2 + (regularisation * |c|)^2 + (peak_ratio_weight * peak_ratio)^2
+// E c is the effect of the corrections on the first constraints. The last term dominates. A change
+// of basis turns this sum into the plain |x|^2 that `LeastDistance` minimises. The program starts
+// with a subset of the constraints, and each round adds some that the taps violate.
 #include "exchange/amplitude.h"
 #include "exchange/validation.h"
 #include "numeric/least_distance.h"
@@ -33,22 +37,23 @@ constexpr int max_rounds = 24;
 /// its scale. The second is looser, so that a constraint in the program is not added again.
 constexpr double program_tolerance = 1e-3, taps_tolerance = 3e-3;
 
-/// The far stopbands may exceed the program's level by this fraction, which is 0.1 dB.
-constexpr double level_tolerance = 0.012;
+/// The far stopbands may exceed the program's peak ratio by this fraction, which is 0.1 dB.
+constexpr double peak_ratio_tolerance = 0.012;
 
-/// The solver minimises the norm of the unknowns. The level is scaled by this weight, so that it
-/// dominates the norm and the solution has very nearly the lowest possible level.
-constexpr double level_weight = 1e5;
+/// The solver minimises the norm of the unknowns. The peak ratio is scaled by this weight, so that
+/// it dominates the norm and the solution has very nearly the lowest possible peak ratio.
+constexpr double peak_ratio_weight = 1e5;
 
 /// The weight of the corrections' coefficients in the norm. It penalises large coefficients that
 /// nearly cancel, which would leave round-off in the taps.
 constexpr double regularisation = 300;
 
-/// Above this level the stopband improves by less than 1 dB, which is not worth changing the taps.
-constexpr double max_useful_level = 0.89;
+/// Above this peak ratio the stopband improves by less than 1 dB, which is not worth changing the
+/// taps.
+constexpr double max_useful_peak_ratio = 0.89;
 
-/// Levels below this one, which is an improvement of 80 dB, are not resolved any further.
-constexpr double min_level = 1e-4;
+/// Peak ratios below this one, which is an improvement of 80 dB, are not resolved any further.
+constexpr double min_peak_ratio = 1e-4;
 
 /// The most constraints that one round adds, which bounds the work for a long filter.
 constexpr std::size_t max_rows_per_round = 64;
@@ -101,14 +106,14 @@ public:
     }
 
     /// Solves twice. The far stopbands end up well below their constraints' scales, so the second
-    /// pass tightens the tolerance in proportion to the level.
+    /// pass tightens the tolerance in proportion to the peak ratio.
     bool solve()
     {
         return solver_.solve(program_tolerance) &&
-               solver_.solve(program_tolerance * std::clamp(level(), min_level, 1.0));
+               solver_.solve(program_tolerance * std::clamp(peak_ratio(), min_peak_ratio, 1.0));
     }
 
-    double level() const { return solver_.point().back() / level_weight; }
+    double peak_ratio() const { return solver_.point().back() / peak_ratio_weight; }
 
     Vector taps() const
     {
@@ -133,7 +138,7 @@ public:
         response_.set(type_.series(taps).data(), type_.terms());
         response_.at(constraints_.frequencies, amplitudes, {});
         const double ceiling =
-            (1 + level_tolerance) * std::max(level(), min_level) * stopband_peak_ +
+            (1 + peak_ratio_tolerance) * std::max(peak_ratio(), min_peak_ratio) * stopband_peak_ +
             constraints_.float32_noise;
         const auto& constraints = constraints_.rows;
         Vector violation(constraints.size() + 2);
@@ -188,9 +193,11 @@ private:
             solver_.add_row(row, side * factor *
                                      ((side > 0 ? constraint.upper : constraint.lower) - value));
             if (constraint.minimised) {
-                row.back() = -factor * stopband_peak_ / level_weight;
+                row.back() = -factor * stopband_peak_ / peak_ratio_weight;
                 solver_.add_row(row, factor * (constraints_.float32_noise / 2 - side * value));
             }
+            // The solver takes only upper limits, row . x <= b. The lower limit is therefore added
+            // in the second pass as -row . x <= -b.
             for (double& entry : row)
                 entry = -entry;
         }
@@ -229,7 +236,7 @@ Vector deepened(const WindowedFilter& filter, const Poll& poll)
         return filter.taps;
     Program program(filter, std::move(constraints), stopband_peak);
     for (int round = 0; round < max_rounds; ++round) {
-        if (!program.solve() || !(program.level() < max_useful_level))
+        if (!program.solve() || !(program.peak_ratio() < max_useful_peak_ratio))
             break;
         Vector taps = program.taps();
         if (!program.add_violated_constraints(taps))
