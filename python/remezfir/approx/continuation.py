@@ -31,7 +31,15 @@ _GROWTH_PAUSE = 4
 _TALL_PEAK = 0.8
 # Differential correction tries the exchange once the lower bound passes this fraction of the error.
 _HANDOVER_BOUND = 0.3
-# Its mesh keeps this many earlier peaks. More make a step slower, and fewer let old peaks return.
+# A step asks for its target ratio times the best error so far. A smaller ratio improves the fit
+# more when it succeeds, but fails more often. A success or a failure raises the ratio to one of
+# these powers. After a failure above the threshold, the next step accepts any improvement.
+_FIRST_TARGET_RATIO = 0.5
+_MIN_TARGET_RATIO = 0.1
+_ADVANCE_POWER = 1.5
+_RETREAT_POWER = 0.3
+_RETREAT_THRESHOLD = 0.9
+# A step's mesh keeps this many earlier peaks. More make it slower, and fewer let old peaks return.
 _REMEMBERED_PEAKS = 600
 # A reference point beyond this stands in for an infinite end.
 _NEARLY_INFINITE = 1e11
@@ -58,9 +66,13 @@ class DegreeContinuation:
 
         It stops early if the error falls to round-off, or if several degrees in a row fail.
         """
-        below, step, failures, pause = self._n + 1, 1, 0, 0
+        below = self._n + 1
+        step = 1
+        failures = 0
+        pause = 0
         while below and self.fits[-1].error > self._target.round_off:
-            best, step = self.fits[-1], min(step, below)
+            best = self.fits[-1]
+            step = min(step, below)
             if below == 1 and best.is_near_optimal(self._m, self._n, 2 * _INTERMEDIATE_TOLERANCE):
                 best = self.fits[-1] = self._polished(best)
             if self._converged(best, below - 1):  # a degenerate optimum serves several degrees
@@ -70,7 +82,8 @@ class DegreeContinuation:
             if not self._converged(fit, below - step) and step > 1:
                 # Halve the step, but keep it even if possible: an even or an odd function gains
                 # nothing from a single extra degree.
-                step, pause = max(step // 4 * 2, 1), _GROWTH_PAUSE
+                step = max(step // 4 * 2, 1)
+                pause = _GROWTH_PAUSE
                 continue
             if not self._converged(fit, below - step):
                 fit = self._by_fallbacks(best, fit, below - 1)
@@ -89,7 +102,8 @@ class DegreeContinuation:
             if failures >= _MAX_FAILED_DEGREES:
                 break
             # The step doubles, up to about a quarter of the degree that has been reached.
-            longest_step, pause = max((self._n - below) // 8 * 2, 2), pause - 1
+            longest_step = max((self._n - below) // 8 * 2, 2)
+            pause = pause - 1
             step = min(max(step, 2) if pause > 0 else 2 * step, longest_step)
         return self.fits[-1]
 
@@ -151,11 +165,14 @@ class DegreeContinuation:
     def _by_correction(self, best: Fit, below: int) -> Fit | None:
         """Improves on `best` by differential correction. Returns None if no step improves on it.
 
-        Each step looks for a ratio whose error is within `aim` times the best so far. The faster
-        exchange takes over as soon as it converges from the result.
+        Each step looks for a ratio whose error is within `target_ratio` times the best so far.
+        The faster exchange takes over as soon as it converges from the result.
         """
-        target, (m, n, tol) = self._target, self._stage(below)
-        improved, earlier_peaks, aim = None, best.peaks.x, 0.5
+        target = self._target
+        m, n, tol = self._stage(below)
+        improved = None
+        earlier_peaks = best.peaks.x
+        target_ratio = _FIRST_TARGET_RATIO
         for _ in range(_MAX_CORRECTIONS):
             marks = best.peaks.alternating(2 * (m + n + 2)).x
             x = np.union1d(
@@ -164,14 +181,10 @@ class DegreeContinuation:
             )
             x = x[target.weight(target.working_points(x)) > 0]
             points = target.working_points(x)
-            centre, half_width = (
-                _long(target.f(points)),
-                _long(aim * best.error / target.weight(points)),
-            )
-            log2_q, half_widths = (
-                best.quotient.q.log2_size(points),
-                np.stack([half_width, half_width]),
-            )
+            centre = _long(target.f(points))
+            half_width = _long(target_ratio * best.error / target.weight(points))
+            log2_q = best.quotient.q.log2_size(points)
+            half_widths = np.stack([half_width, half_width])
             if target.infinite:
                 log2_q += (n - best.quotient.q.degree) * np.log2(target.length_scale + np.abs(x))
             trial = correction_step(
@@ -182,9 +195,12 @@ class DegreeContinuation:
                 n,
             )
             if trial is None:
-                if aim == 1:
+                if target_ratio == 1:
                     break
-                aim = 1 if aim > 0.9 else aim**0.3  # no ratio fits, so ask for less
+                # No ratio fits, so ask for less.
+                target_ratio = (
+                    1 if target_ratio > _RETREAT_THRESHOLD else target_ratio**_RETREAT_POWER
+                )
                 continue
             if target.arithmetic.digits:
                 parts = trial.p, trial.q
@@ -202,8 +218,8 @@ class DegreeContinuation:
                     return polished
             if self._converged(fit, below):
                 break
-            if aim != 1:  # the step succeeded, so ask for more
-                aim = max(aim**1.5, 0.1)
+            if target_ratio != 1:  # the step succeeded, so ask for more
+                target_ratio = max(target_ratio**_ADVANCE_POWER, _MIN_TARGET_RATIO)
         return improved
 
 
@@ -225,7 +241,8 @@ def _resampled(target: Target, old: Floats, count: int) -> Floats:
     counts = np.diff(np.rint(np.cumsum([0, *sizes]) * count / len(old))).astype(int)
     parts = []
     for index, size, wanted in zip(intervals, sizes, counts, strict=True):
-        points, (lo, hi) = bounded[interval == index], target.intervals[index]
+        points = bounded[interval == index]
+        lo, hi = target.intervals[index]
         if size == 1:
             parts.append(np.linspace(lo, hi, wanted) if wanted > 1 else old[interval == index])
             continue

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..numerics import MAX_DIGITS, Arithmetic, Status, floats, one_blas_thread, paired_roots
 from ..spec import (
+    MAX_SHORT_LIST,
     DesignError,
     Function,
     SpecError,
@@ -89,7 +90,8 @@ def minimax(
     if (degree is None) == (basis is None):
         raise SpecError("Give either a degree or a basis.")
     degree = None if degree is None else checked_int("degree", degree, 0, MAX_DEGREE)
-    origin, arithmetic = checked_real("origin", origin), _arithmetic(digits)
+    origin = checked_real("origin", origin)
+    arithmetic = _arithmetic(digits)
     with arithmetic.working(), one_blas_thread():
         target = target_of(f, domain, weight, arithmetic)
         if target.infinite and (relative or (degree and weight is None)):
@@ -99,8 +101,8 @@ def minimax(
             )
         zeros = zeros_of(target) if relative else []
         if degree is None:
-            least_hole = 1e-9 * float(np.ptp(target.intervals))
-            zeros = [zero._replace(hole=max(zero.hole, least_hole)) for zero in zeros]
+            min_hole = 1e-9 * float(np.ptp(target.intervals))
+            zeros = [zero._replace(hole=max(zero.hole, min_hole)) for zero in zeros]
             return _combination(_relative(target, zeros) if relative else target, basis, zeros)
         return _polynomial(_relative(target, zeros) if relative else target, degree, zeros, origin)
 
@@ -140,7 +142,7 @@ def rational(
     >>> round(ratio.error, 5), ratio.status == "optimal"
     (0.00736, True)
     """
-    pair = checked_list("degrees", degrees, 99) if np.iterable(degrees) else []
+    pair = checked_list("degrees", degrees, MAX_SHORT_LIST) if np.iterable(degrees) else []
     if len(pair) != 2:
         raise SpecError(f"degrees is {format_value(degrees)}. Give (numerator's, denominator's).")
     m, n = (checked_int("A degree", degree, 0, MAX_RATIONAL_DEGREE) for degree in pair)
@@ -189,7 +191,8 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
     With z(x) the product of the zeros' factors, the polynomial is z times the best approximation of
     f / z with the weight multiplied by |z|.
     """
-    zero_count, reduced = sum(zero.multiplicity for zero in zeros), target
+    zero_count = sum(zero.multiplicity for zero in zeros)
+    reduced = target
     if zero_count > degree:
         raise SpecError(
             f"degree is {degree}, and f has {zero_count} zeros that the polynomial must share. "
@@ -216,7 +219,8 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
     # A solve is slow to fail at a degree whose error is far below round-off, so lower degrees are
     # tried first. `too_low` is the highest degree that is known not to reach round-off.
     wanted = degree - zero_count
-    too_low, fit = -1, of_degree(min(wanted, _FIRST_DEGREE))
+    too_low = -1
+    fit = of_degree(min(wanted, _FIRST_DEGREE))
     while not at_round_off(fit) and fit.quotient.p.degree < wanted:
         too_low = max(fit.quotient.p.degree, too_low + 1)
         fit = of_degree(min(wanted, _DEGREE_FACTOR * too_low))
@@ -230,7 +234,8 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
         if at_round_off(trial):
             fit = trial
         else:
-            too_low, too_low_fit = middle, trial
+            too_low = middle
+            too_low_fit = trial
     figures = _figures(target, fit.peaks, fit.lower_bound(wanted, 0))
     result = Polynomial(
         degree=degree, origin=origin, quotient=fit.quotient, forced_zeros=zeros, **figures
@@ -244,7 +249,8 @@ def _polynomial(target: Target, degree: int, zeros: list[Zero], origin: float) -
 
 
 def _combination(target: Target, basis: Any, zeros: list[Zero]) -> Combination:
-    functions, arithmetic = checked_list("basis", basis, MAX_BASIS), target.arithmetic
+    functions = checked_list("basis", basis, MAX_BASIS)
+    arithmetic = target.arithmetic
     if not functions or not all(map(callable, functions)):
         raise SpecError(f"basis is {format_value(basis)}. Give a list of functions.")
     terms = partial(basis_at, functions, arithmetic)
@@ -273,7 +279,8 @@ def _peaks_near_poles(target: Target, fit: Fit) -> Peaks:
 
 def _figures(target: Target, peaks: Peaks, bound: Any) -> dict[str, Any]:
     """The fields that every `Approximation` has, from the error's peaks and a lower bound."""
-    error, arithmetic = peaks.largest, target.arithmetic
+    error = peaks.largest
+    arithmetic = target.arithmetic
     status = Status.OPTIMAL if error - bound <= _ACCEPTED_GAP * error < np.inf else Status.FAILED
     if status is Status.FAILED and error - bound <= _ROUND_OFF_GAP * target.round_off:
         status = Status.ROUND_OFF

@@ -2,6 +2,7 @@
 
 Throughout, m is the degree of the numerator and n is that of the denominator, so n = 0 gives a
 polynomial. The "reference" is the set of m + n + 2 points at which the error is made to alternate.
+The "level" is the size of the error at those points, which is a lower bound on the optimum.
 """
 
 from __future__ import annotations
@@ -58,9 +59,12 @@ def remez_exchange(target: Target, reference: Floats, m: int, n: int, tol: float
         The best fit that was seen, whether or not it converged. None if the first reference has no
         pole-free solution.
     """
-    best, highest_level, idle_steps, previous = None, 0, 0, reference
+    best = None
+    highest_level = 0
+    idle_steps = 0
+    previous = reference
     noise = 4 * target.arithmetic.eps * target.scale
-    relative_gap = 1.0
+    bound_gap = 1.0  # (error - level) / error
     for _ in range(_MAX_EXCHANGES):
         solution = solve_on_reference(target, reference, m, n)
         for _ in range(0 if previous is reference else _MAX_BACKTRACKS):
@@ -72,14 +76,14 @@ def remez_exchange(target: Target, reference: Floats, m: int, n: int, tol: float
             break
         quotient, level = solution
         # Far from convergence, the peaks need not be found accurately.
-        peak_tol = max(min(1e-4, relative_gap**3), tol / 100, 2e-16)
+        peak_tol = max(min(1e-4, bound_gap**3), tol / 100, 2e-16)
         fit = Fit(quotient, target.peaks(quotient, reference, peak_tol))
         # A coarser peak search may have underestimated the best fit's error. While the level still
         # rises, a new fit therefore wins even if it seems slightly worse.
         allowance = 1 + 1e-3 if level > highest_level else 1.0
         if best is None or fit.error < best.error * allowance:
             best = fit
-        relative_gap = float(1 - level / fit.error) if fit.error else 0.0
+        bound_gap = float(1 - level / fit.error) if fit.error else 0.0
         if fit.error <= target.round_off or (
             fit.is_near_optimal(m, n, tol, noise) and peak_tol <= max(tol, 1e-15)
         ):
@@ -88,7 +92,8 @@ def remez_exchange(target: Target, reference: Floats, m: int, n: int, tol: float
         highest_level = max(level, highest_level)
         if idle_steps > _MAX_IDLE_EXCHANGES:
             break
-        previous, reference = reference, _next_reference(target, fit, reference, level)
+        previous = reference
+        reference = _next_reference(target, fit, reference, level)
         if len(reference) < len(previous):
             break
     if best is None:

@@ -19,7 +19,7 @@ from ..numerics import (
     checked_fraction_bits,
     floats,
     lattice_search,
-    most_fraction_bits,
+    max_fraction_bits,
 )
 from ..spec import Floats, SpecError, chebyshev_points, checked_list, format_value
 from .target import Peaks, Target
@@ -79,7 +79,7 @@ def word_format(
     if fraction_bits is None:
         if bits is None:
             raise SpecError("Give bits, fraction_bits or both.")
-        return bits, most_fraction_bits(values, bits)
+        return bits, max_fraction_bits(values, bits)
     fractions: int | tuple[int, ...]
     if np.iterable(fraction_bits):
         fractions = tuple(
@@ -112,7 +112,9 @@ class _CoefficientProblem:
 
     def __init__(self, real: RealFit, bits: int, fractions: NDArray[Any]) -> None:
         target = real.target
-        self._real, self._target, self._steps = real, target, np.ldexp(1.0, -fractions)
+        self._real = real
+        self._target = target
+        self._steps = np.ldexp(1.0, -fractions)
         self._first = real.leading_zeros
         self.start = (real.coefficients / self._steps)[self._first :]
         self.lowest = np.full(len(self.start), -(2.0 ** (bits - 1)))
@@ -135,7 +137,8 @@ class _CoefficientProblem:
         )
 
     def rows(self, density: float) -> Constraints:
-        count, (lo, hi) = int(density * (len(self._steps) + 1)), self._target.intervals.T
+        count = int(density * (len(self._steps) + 1))
+        lo, hi = self._target.intervals.T
         fractions = chebyshev_points(count // len(lo) + 2)
         x = (lo[:, None] + (hi - lo)[:, None] * fractions).clip(lo[:, None], hi[:, None]).ravel()
         if self._target.infinite:

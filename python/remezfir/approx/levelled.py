@@ -53,7 +53,8 @@ def solve_on_reference(
     It also returns None if the points do not ascend, or the weight is zero at one of them.
     """
     x = target.working_points(reference)
-    f, w = target.f(x), target.weight(x)
+    f = target.f(x)
+    w = target.weight(x)
     if not ((w > 0).all() and (np.diff(reference) > 0).all()):
         return None
     signs = (-1) ** np.arange(len(x))
@@ -87,7 +88,8 @@ def _pole_free(
     if len(gram) == 1:
         return basis[:, 0], moments[0, 0] / gram[0, 0]
     for level, vector in _candidates(basis, moments, gram, target):
-        factored, vector = Factored(moments - level * gram), same_kind_as(gram, vector)
+        factored = Factored(moments - level * gram)
+        vector = same_kind_as(gram, vector)
         for _ in range(2 if target.arithmetic.digits is None else 3):
             vector = factored.solve(np.dot(gram, vector))
             vector = vector / vector[np.abs(vector).argmax()]

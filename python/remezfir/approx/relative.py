@@ -41,7 +41,8 @@ def factor_of(zeros: Sequence[Zero], x: Numbers) -> Numbers:
 
 def zeros_of(target: Target) -> list[Zero]:
     """Finds the zeros of f: exact zeros on the mesh, changes of sign, and dips that touch zero."""
-    x, width = target.base_mesh, float(np.ptp(target.intervals))
+    x = target.base_mesh
+    width = float(np.ptp(target.intervals))
     values = target.f(target.working_points(x))
     if (values == 0).all():
         raise SpecError("f is zero everywhere, so it has no relative error. Leave relative out.")

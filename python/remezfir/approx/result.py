@@ -223,7 +223,8 @@ class Linear(Approximation):
         True
         """
         real = self.real if isinstance(self, FixedApproximation) else self
-        method, target = one_of("method", method, ("lattice", "round")), real.target
+        method = one_of("method", method, ("lattice", "round"))
+        target = real.target
         budget = checked_budget(effort, seed)
         if target is None:
             raise SpecError("The function was left out when this was pickled. Make it again.")
@@ -502,7 +503,8 @@ class Rational(Approximation):
         A root that is too far away to affect any value means that the true degree is lower, so it
         is left out.
         """
-        arithmetic, parts = Arithmetic(self.digits), (self.quotient.p, self.quotient.q)
+        arithmetic = Arithmetic(self.digits)
+        parts = (self.quotient.p, self.quotient.q)
         span = np.abs(np.append(self.extrema, floats(parts[0].nodes)))
         limit = span.max() / max(float(self.error) * 1e-9, arithmetic.resolution) + 1e-300
         zeros, poles = (

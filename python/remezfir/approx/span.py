@@ -51,8 +51,11 @@ def best_in_span(target: Target, basis: Basis) -> BasisFit:
         w = target.weight(points)
         return np.dot(basis(points) * w[:, None], transform), target.f(points) * w
 
-    simplex, noise = _Simplex(*rows(x)), 4 * target.arithmetic.eps * target.scale
-    best, landmarks, idle_rounds = None, np.empty(0), 0
+    simplex = _Simplex(*rows(x))
+    noise = 4 * target.arithmetic.eps * target.scale
+    best = None
+    landmarks = np.empty(0)
+    idle_rounds = 0
     for _ in range(_MAX_ROUNDS):
         point, bound = simplex.solve(noise)
         coefficients = np.dot(transform, point)
@@ -77,7 +80,8 @@ def _orthogonalising(matrix: Numbers, target: Target) -> Numbers:
 
     This is modified Gram-Schmidt. It raises a `SpecError` if the columns are linearly dependent.
     """
-    columns, transform = matrix.T.copy(), same_kind_as(matrix, np.eye(matrix.shape[1]))
+    columns = matrix.T.copy()
+    transform = same_kind_as(matrix, np.eye(matrix.shape[1]))
     for k in range(len(columns)):
         size = np.abs(columns[k]).max()
         for j in [*range(k)] * 2:  # the second pass removes the round-off of the first
@@ -109,13 +113,15 @@ class _Simplex:
 
     def __init__(self, matrix: Numbers, target: Numbers) -> None:
         self._matrix, self._target = matrix, target
-        rest, chosen = matrix.copy(), []
+        rest = matrix.copy()
+        chosen = []
         for k in range(matrix.shape[1]):
             chosen.append(int(np.abs(rest[:, k]).argmax()))
             rest = rest - np.outer(rest[:, k] / rest[chosen[-1], k], rest[chosen[-1]])
         # Gaussian elimination has chosen independent rows. Taking one of them with both signs gives
         # a dual-feasible start at level 0, whatever the basis functions are.
-        self._rows, self._signs = np.array([*chosen, chosen[0]]), np.append([1] * len(chosen), -1)
+        self._rows = np.array([*chosen, chosen[0]])
+        self._signs = np.append([1] * len(chosen), -1)
         # Without the Haar condition some duals are 0, and the method cycles unless they are
         # perturbed.
         self._perturbation = np.dot(
@@ -131,7 +137,8 @@ class _Simplex:
         """Returns the best point, and the lower bound on the level that the duals prove."""
         size = len(self._rows)
         for pivots_left in range(_PIVOTS_PER_UNKNOWN * size, -1, -1):
-            system, wanted = self._reference_matrix(), self._signs * self._target[self._rows]
+            system = self._reference_matrix()
+            wanted = self._signs * self._target[self._rows]
             solution = Factored(system).solve(wanted)
             errors = self._target - np.dot(self._matrix, solution[:-1])
             worst = int(np.abs(errors).argmax())

@@ -20,7 +20,15 @@ from ..numerics import (
     not_finite_error,
     sortable,
 )
-from ..spec import Floats, SpecError, chebyshev_points, checked_list, checked_real, format_value
+from ..spec import (
+    MAX_SHORT_LIST,
+    Floats,
+    SpecError,
+    chebyshev_points,
+    checked_list,
+    checked_real,
+    format_value,
+)
 
 Function = Callable[[Numbers], Numbers]
 
@@ -57,7 +65,9 @@ class Peaks(NamedTuple):
 
         If fewer than `count` alternate, or `count` is None, it returns all that alternate.
         """
-        signs, sizes, kept = self.errors > 0, sortable(np.abs(self.errors)), [0]
+        signs = self.errors > 0
+        sizes = sortable(np.abs(self.errors))
+        kept = [0]
         # Keep the largest of each run of equal signs.
         for index in range(1, len(sizes)):
             if signs[index] != signs[kept[-1]]:
@@ -112,7 +122,8 @@ class Target:
             np.concatenate([_base_mesh(lo, hi, count) for lo, hi in self.intervals])
         )
         x = self.working_points(self.base_mesh)
-        values, weights = f(x), weight(x)
+        values = f(x)
+        weights = weight(x)
         weighted = values * weights
         self.scale = float(np.abs(weighted).max())
         order = np.argsort(np.abs(self.base_mesh[1:]))
@@ -220,7 +231,8 @@ class Target:
             mesh = self.mesh(summits, np.array([1e-12, 1e-6, 1 - 1e-6, 1 - 1e-12]))
             maxima = extrema(curve, mesh, self.interval_of(mesh), 1e-3, 1e-6 * curve(mesh).max())
             summits = maxima.x[np.argsort(-maxima.value)[:8]]
-        heights, end_distance = curve(summits), 1e-15 if at_ends else 0.0
+        heights = curve(summits)
+        end_distance = 1e-15 if at_ends else 0.0
         for x, height in zip(summits, heights, strict=True):
             distance = end_distance if x in self.intervals else 1e-9
             beside = self.inside(x + distance * max(abs(x), 1e-60) * np.array([-1, 1]))
@@ -282,7 +294,7 @@ def _ends(domain: Any, arithmetic: Arithmetic) -> list[Any]:
     """Checks a domain, and returns the ends of its intervals as one ascending list."""
     parts = checked_list("domain", domain, MAX_INTERVALS)
     pairs = (
-        [checked_list("An interval", part, 99) for part in parts]
+        [checked_list("An interval", part, MAX_SHORT_LIST) for part in parts]
         if any(map(np.iterable, parts))
         else [parts]
     )

@@ -733,10 +733,8 @@ class firdes:
         samples_per_symbol = checked_positive("sampling_freq", sampling_freq) / checked_positive(
             "symbol_rate", symbol_rate
         )
-        t, roll_off = (
-            centred_indices(_checked_ntaps(ntaps, 0) | 1) / samples_per_symbol,
-            checked_real("alpha", alpha),
-        )
+        t = centred_indices(_checked_ntaps(ntaps, 0) | 1) / samples_per_symbol
+        roll_off = checked_real("alpha", alpha)
         # The usual formula is 0 / 0 at three values of t. This sum of three sincs never is.
         pulse = (1 - roll_off) * np.sinc((1 - roll_off) * t)
         for shift in -0.25, 0.25:
@@ -796,8 +794,8 @@ class firdes:
         return float32_list(_window_values(type, _checked_ntaps(ntaps, 0), param))
 
 
-def _checked_ntaps(ntaps: Any, least: int) -> int:
-    return checked_int("ntaps", operator.index(ntaps), least, MAX_TAPS)
+def _checked_ntaps(ntaps: Any, minimum: int) -> int:
+    return checked_int("ntaps", operator.index(ntaps), minimum, MAX_TAPS)
 
 
 def _window_values(number: SupportsIndex, count: int, param: float) -> Floats:

@@ -59,7 +59,8 @@ class FirdesCall:
         length: str,
         ripple_db: float | None,
     ) -> None:
-        self._gain, self._fs = checked_real("gain", gain), checked_positive("sampling_freq", fs)
+        self._gain = checked_real("gain", gain)
+        self._fs = checked_positive("sampling_freq", fs)
         self._width = checked_positive("transition_width", width)
         self._param = checked_real("param", param)
         self._window = windows.checked_window(window, self._param)
@@ -84,7 +85,8 @@ class FirdesCall:
         return float32_list(self._real_taps(shape))
 
     def high_pass(self, cutoff: float) -> list[float]:
-        shape, stock = Brickwall((self._checked_cutoff("cutoff_freq", cutoff),), False, 1.0), None
+        shape = Brickwall((self._checked_cutoff("cutoff_freq", cutoff),), False, 1.0)
+        stock = None
         if shape.cutoffs[0] > 1 - _NYQUIST_TOLERANCE:
             stock = high_pass_at_nyquist(self._stock_window(), 2 * np.pi * cutoff / self._fs)
         return float32_list(self._real_taps(shape, stock))
@@ -128,9 +130,11 @@ class FirdesCall:
             raise _cutoff_order_error(low, high)
         check_frequency("The size of the cutoff frequency", max(-low, high), self._fs / 2)
         shape = Brickwall(((high - low) / self._fs,), is_band_pass, 0.0 if is_band_pass else 1.0)
-        centre, stock = (low + high) / self._fs, shape.windowed(self._stock_window())
+        centre = (low + high) / self._fs
+        stock = shape.windowed(self._stock_window())
         if self._ripple_db is None:
-            shifted_stock, width = shifted_as_stock(stock, centre), 2 * self._width / self._fs
+            shifted_stock = shifted_as_stock(stock, centre)
+            width = 2 * self._width / self._fs
             error = complementarity_error(
                 shifted_stock, (2 * low / self._fs, 2 * high / self._fs), width
             )

@@ -7,7 +7,7 @@ Each side of a cutoff is divided into zones, by the distance from the cutoff:
     beyond width           the far zone
 
 The exchange minimises the gain in the far stopbands. It holds every other zone to the stock
-filter's figures, or to the requested ripple if that is larger. Frequencies are fractions of
+filter's deviation, or to the requested ripple if that is larger. Frequencies are fractions of
 Nyquist.
 """
 
@@ -23,7 +23,7 @@ from ..numerics import ExchangeBand, ExchangeProblem
 from ..spec import Floats, ripple_to_deviation
 from .windowed import Brickwall, amplitude
 
-# The design uses this share of the allowed ripple, to leave a margin for rounding to float32.
+# The design uses this fraction of the allowed ripple, to leave a margin for rounding to float32.
 _RIPPLE_USED = 0.995
 
 # The gain at a cutoff, and the peak gain, must be within 0.1 dB of stock's. The check allows nearly
@@ -35,10 +35,10 @@ _MIN_CUTOFF_GAIN = 1e-3
 
 # Rounding the taps to float32 changes the response of a unit-gain filter by at most about this.
 FLOAT32_NOISE = 1e-7
-# The envelope is raised to this floor, so that its logarithm and the weights stay finite.
-_ENVELOPE_FLOOR = FLOAT32_NOISE / 100
+# The envelope is raised to this minimum, so that its logarithm and the weights stay finite.
+_MIN_ENVELOPE = FLOAT32_NOISE / 100
 
-# The grid's density from DC to Nyquist, and the fewest points in a zone. A denser grid finds the
+# The mesh's density from DC to Nyquist, and the fewest points in a zone. A denser mesh finds the
 # peaks more accurately, but takes longer.
 _SAMPLES_PER_TAP = 8
 _MIN_SAMPLES = 65
@@ -53,7 +53,7 @@ _KNEE = 3
 
 @dataclass(frozen=True)
 class Zone:
-    """A near or far zone on one side of a cutoff. `indices` selects its points of the grid."""
+    """A near or far zone on one side of a cutoff. `indices` selects its points of the mesh."""
 
     cutoff: float
     passes: bool
@@ -64,31 +64,33 @@ class Zone:
 class Guarantees:
     """The limits that a filter must meet in each zone, measured from the `stock` taps.
 
-    `stop_level` is the linear gain allowed in the far stopbands; by default it is stock's.
+    `ideal` is the brick-wall response that the filter approximates.
+    `stopband_gain` is the linear gain allowed in the far stopbands; by default it is stock's.
     `far_start` is the distance from the cutoff at which they begin; by default it is `width`.
     """
 
     def __init__(
         self,
-        shape: Brickwall,
+        ideal: Brickwall,
         width: float,
         stock: Floats,
         ripple_db: float,
         *,
-        stop_level: float | None = None,
+        stopband_gain: float | None = None,
         far_start: float | None = None,
     ) -> None:
-        self.shape, self.width = shape, width
+        self.ideal, self.width = ideal, width
         self._ripple_deviation = ripple_to_deviation(_RIPPLE_USED * ripple_db)
         self._droop = 1 - 10 ** (-_RIPPLE_USED * ripple_db / 20)
-        self._stop_level, self._far_start = stop_level, far_start or width
+        self._stopband_gain = stopband_gain
+        self._far_start = far_start or width
         # The exchange gives up above this weighted error. The weight rises away from the cutoff,
-        # but stock's stopband need not fall, so an error above 1 may still meet stock's level.
-        self.max_useful_error = 1.0 if stop_level else 2.0
+        # but stock's stopband need not fall, so an error above 1 may still match stock's gain.
+        self.max_useful_error = 1.0 if stopband_gain else 2.0
         self._zones: list[Zone] = []
-        self._f = self._build_grid(len(stock))
+        self._f = self._build_mesh(len(stock))
         self._stock_gains = amplitude(stock, self._f)
-        self._cutoff_gains = self._stock_gains[: len(shape.cutoffs)]
+        self._cutoff_gains = self._stock_gains[: len(ideal.cutoffs)]
 
     @property
     def has_stopband(self) -> bool:
@@ -103,10 +105,10 @@ class Guarantees:
             if np.ptp(self._f[zone.indices]) > _MIN_STOPBAND_WIDTH * self.width
         ]
 
-    def problem(self, limit_share: float, stretch: float) -> ExchangeProblem:
-        """The exchange problem whose error is 1 when the far stopbands just meet their level.
+    def problem(self, limit_fraction: float, stretch: float) -> ExchangeProblem:
+        """The exchange problem whose error is 1 when the far stopbands just meet their limit.
 
-        The held bands may use `limit_share` of their allowed deviation. The problem is for a
+        The held bands may use `limit_fraction` of their allowed deviation. The problem is for a
         prototype that is `stretch` times shorter, so its frequencies are that many times higher.
         """
         bands = [
@@ -116,10 +118,10 @@ class Guarantees:
                 gain,
                 gain,
                 1 / abs(gain * _CUTOFF_DEVIATION),
-                limit=limit_share,
+                limit=limit_fraction,
             )
-            for f, gain in zip(self.shape.cutoffs, self._cutoff_gains.tolist(), strict=True)
-            if f != self.shape.unit_gain_at and abs(gain) > _MIN_CUTOFF_GAIN
+            for f, gain in zip(self.ideal.cutoffs, self._cutoff_gains.tolist(), strict=True)
+            if f != self.ideal.unit_gain_at and abs(gain) > _MIN_CUTOFF_GAIN
         ]
         # If no far stopband fits between DC and Nyquist, the near ones are minimised instead.
         hold_near_stopbands = any(not zone.near for zone in self._wide_stopbands())
@@ -127,20 +129,22 @@ class Guarantees:
             lo, hi = (min(f * stretch, 1.0) for f in self._f[zone.indices][[0, -1]].tolist())
             if zone.passes:
                 bands.append(
-                    ExchangeBand(lo, hi, 1, 1, 1 / self._allowed_deviation(zone), limit=limit_share)
+                    ExchangeBand(
+                        lo, hi, 1, 1, 1 / self._allowed_deviation(zone), limit=limit_fraction
+                    )
                 )
             elif zone.near:
                 weight = self._near_stopband_weight(zone, stretch)
-                limit = limit_share if hold_near_stopbands else 0.0
+                limit = limit_fraction if hold_near_stopbands else 0.0
                 bands.append(ExchangeBand(lo, hi, 0, 0, limit=limit, weight_function=weight))
             else:
                 weight = self._far_stopband_weight(zone, stretch)
-                level = self._allowed_level(zone)
-                bands.append(ExchangeBand(lo, hi, 0, 0, 1 / level, weight_function=weight))
+                allowed = self._allowed_gain(zone)
+                bands.append(ExchangeBand(lo, hi, 0, 0, 1 / allowed, weight_function=weight))
         bands.sort(key=lambda band: band[:2])
         # Without a passband, the bound on the gain in the gaps would coincide with the forced gain.
         bounded = any(zone.passes for zone in self._zones)
-        return ExchangeProblem(bands, False, [(self.shape.unit_gain_at * stretch, 1.0)], bounded)
+        return ExchangeProblem(bands, False, [(self.ideal.unit_gain_at * stretch, 1.0)], bounded)
 
     def are_met_by(self, taps: Floats) -> bool:
         """Whether the taps meet the guarantees at the cutoffs, at the peak and in every zone."""
@@ -159,20 +163,22 @@ class Guarantees:
         if zone.passes:
             return self._peak(gains - 1, zone) <= self._allowed_deviation(zone) + FLOAT32_NOISE
         if not zone.near:
-            return self._peak(gains, zone) <= self._allowed_level(zone)
+            return self._peak(gains, zone) <= self._allowed_gain(zone)
         side = self._zones_on_side(zone)
         return all(
             measure(gains, *side) <= measure(self._stock_gains, *side)
             for measure in (self._peak, self._energy)
         )
 
-    def _build_grid(self, numtaps: int) -> Floats:
-        """Fills `_zones`, and returns the grid: the cutoffs, each zone, then the transitions."""
-        cutoffs = self.shape.cutoffs
+    def _build_mesh(self, numtaps: int) -> Floats:
+        """Fills `_zones`, and returns the mesh: the cutoffs, each zone, then the transitions."""
+        cutoffs = self.ideal.cutoffs
         borders = [0.0, *((a + b) / 2 for a, b in pairwise(cutoffs)), 1.0]
-        pieces, count = [np.array(cutoffs)], len(cutoffs)
+        pieces = [np.array(cutoffs)]
+        count = len(cutoffs)
         for (index, cutoff), side in product(enumerate(cutoffs), (-1, 1)):
-            border, passes = borders[index + (side > 0)], self.shape.passes(index + (side > 0))
+            border = borders[index + (side > 0)]
+            passes = self.ideal.passes(index + (side > 0))
             to_border = abs(border - cutoff)
             far_start = self.width if passes else self._far_start
             spans = (True, self.width / 2, far_start), (False, far_start, to_border)
@@ -205,20 +211,28 @@ class Guarantees:
         powers = [(gains[zone.indices] ** 2, np.diff(self._f[zone.indices])) for zone in zones]
         return sum(float((power[1:] + power[:-1]) @ steps) for power, steps in powers)
 
-    def _allowed_level(self, far: Zone) -> float:
+    def _allowed_gain(self, far: Zone) -> float:
         """The largest gain allowed in a far stopband."""
-        return self._stop_level or self._peak(self._stock_gains, far) or FLOAT32_NOISE
+        return self._stopband_gain or self._peak(self._stock_gains, far) or FLOAT32_NOISE
 
     def _allowed_deviation(self, zone: Zone) -> float:
         """The largest |gain - 1| allowed in a passband zone.
 
         It is within stock's deviation both in decibels and as a difference, unless `ripple_db`
         allows more. A far zone must also keep within the peak-to-peak ripple.
+
+        With stock's gain between `low` and `high`, on this side of the cutoff or in this zone:
+
+            deviation = max(1 - low, 1 - 1 / high)
+            ripple = (high - low) / (high + low)
+
+        A gain of 1 / high is as many decibels below 1 as `high` is above it. `ripple` is the
+        deviation about 1 that has the same ratio of highest to lowest gain as stock has.
         """
         side_gains = self._values(self._stock_gains, *self._zones_on_side(zone))
-        deviation = max(
-            1 - float(side_gains.min()), 1 - 1 / max(float(side_gains.max()), 1), self._droop
-        )
+        low = float(side_gains.min())
+        high = max(float(side_gains.max()), 1)
+        deviation = max(1 - low, 1 - 1 / high, self._droop)
         zone_gains = self._stock_gains[zone.indices]
         ripple = max(
             float(np.ptp(zone_gains) / abs(zone_gains.max() + zone_gains.min())),
@@ -231,16 +245,20 @@ class Guarantees:
 
         The envelope at a frequency is stock's largest gain there or further from the cutoff.
         """
-        grid, magnitude = self._f[zone.indices], np.abs(self._stock_gains[zone.indices])
-        outwards = slice(None, None, 1 if grid[0] > zone.cutoff else -1)
-        far_levels = [
-            max(self._peak(self._stock_gains, far), self._allowed_level(far))
+        mesh = self._f[zone.indices]
+        magnitude = np.abs(self._stock_gains[zone.indices])
+        far_gains = [
+            max(self._peak(self._stock_gains, far), self._allowed_gain(far))
             for far in self._zones_on_side(zone)
             if not far.near
         ]
-        envelope = np.maximum.accumulate(magnitude[outwards][::-1])[::-1][outwards]
-        log_envelope = np.log(np.maximum(envelope, max([*far_levels, _ENVELOPE_FLOOR])))
-        return lambda f: np.exp(-np.interp(f / stretch, grid, log_envelope))
+        # The running maximum starts at the end of the zone that is furthest from the cutoff.
+        if mesh[0] > zone.cutoff:
+            envelope = np.maximum.accumulate(magnitude[::-1])[::-1]
+        else:
+            envelope = np.maximum.accumulate(magnitude)
+        log_envelope = np.log(np.maximum(envelope, max([*far_gains, _MIN_ENVELOPE])))
+        return lambda f: np.exp(-np.interp(f / stretch, mesh, log_envelope))
 
     def _far_stopband_weight(self, zone: Zone, stretch: float) -> Callable[[Floats], Floats]:
         """The weight max(1, sin(pi d / 2) / sin(pi knee / 2)), at distance d from the cutoff.

@@ -58,7 +58,8 @@ def pm_remez(
     >>> len(taps), round(taps[15], 3)
     (31, 0.5)
     """
-    order, grid_density = operator.index(order), operator.index(grid_density)
+    order = operator.index(order)
+    grid_density = operator.index(grid_density)
     with spec_errors_as(SpecRuntimeError):
         checked_int("order", order, 3, MAX_TAPS - 1)
         if grid_density < 16:
@@ -116,10 +117,8 @@ def remez(
     if fs is None:
         fs = 1.0 if Hz is None else Hz
     rate = checked_positive("fs", fs)
-    edges, band_gains = (
-        checked_reals("bands", bands, 2 * MAX_BANDS),
-        checked_reals("desired", desired, 2 * MAX_BANDS),
-    )
+    edges = checked_reals("bands", bands, 2 * MAX_BANDS)
+    band_gains = checked_reals("desired", desired, 2 * MAX_BANDS)
     if len(edges) != 2 * len(band_gains):
         raise SpecError(
             f"bands has {len(edges)} edges and desired has {len(band_gains)} values. Give two "

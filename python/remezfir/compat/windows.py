@@ -78,10 +78,10 @@ def checked_window(number: SupportsIndex, param: float) -> Window:
             f"The window is {format_value(int(number))}. Use a gnuradio.fft.window.WIN_ name."
         )
     kind = Window(int(number))
-    least, most = _PARAMETER_RANGES.get(kind, (-np.inf, np.inf))
-    if not least <= param <= most:
+    minimum, maximum = _PARAMETER_RANGES.get(kind, (-np.inf, np.inf))
+    if not minimum <= param <= maximum:
         raise SpecError(
-            f"param is {format_value(param)}. WIN_{kind.name} takes {least:g} to {most:g}."
+            f"param is {format_value(param)}. WIN_{kind.name} takes {minimum:g} to {maximum:g}."
         )
     return kind
 

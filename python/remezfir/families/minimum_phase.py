@@ -149,7 +149,8 @@ def _from_linear_phase(spec: Spec, numtaps: int | None) -> Design | None:
     except DesignError:
         return None
     taps = np.pad(linear.taps, (0, padding))
-    square, deviation = np.convolve(taps, taps[::-1]), min(linear.band_errors) or 1.0
+    square = np.convolve(taps, taps[::-1])
+    deviation = min(linear.band_errors) or 1.0
     deviation = max(deviation, _MIN_DEVIATION * spec.peak_gain)
     lift = _LIFT if numtaps else min(_LIFT, (1 - linear.error**2) / 2)
     square[len(taps) - 1] += lift * deviation**2
@@ -201,7 +202,8 @@ class _SquaredProblem:
     """The linear-phase design problem for the squared magnitude."""
 
     def __init__(self, spec: Spec) -> None:
-        self._spec, self._problem = spec, exchange_problem(spec)
+        self._spec = spec
+        self._problem = exchange_problem(spec)
         self._rows = self._problem.rows
         self._gap_rows: list[ExchangeBand] = []
         stopband_weights = (
@@ -260,7 +262,9 @@ class _SquaredProblem:
 
         Returns the square, that level, and a lower bound: a level at which no square fits.
         """
-        level, bound, best = 1.0, 0.0, None
+        level = 1.0
+        bound = 0.0
+        best = None
         for _ in range(_MAX_LEVEL_STEPS):
             solution = self.solve(numtaps, level)
             if solution.lower_bound > 1:
@@ -295,7 +299,8 @@ class _SquaredProblem:
         """
         rows, bands = self._rows, self._spec.bands
         widths = [after.lo - before.hi for before, after in pairwise(rows)]
-        narrowest, before = min((width for width in widths if width), default=0), list(rows)
+        narrowest = min((width for width in widths if width), default=0)
+        before = list(rows)
         for index, width in enumerate(widths):
             excess = max(width - narrowest, 0) * (0.5 if width > _SIMILAR_WIDTH * narrowest else 1)
             if bands[index + 1].stopband:
@@ -315,7 +320,7 @@ def _positive_row(spec: Spec, gap: Gap, beside: list[Band]) -> ExchangeBand:
     """A held band that keeps the square in a gap between nearly 0 and a ceiling.
 
     The exchange holds a band only to within a fraction of its range, so a needlessly high ceiling
-    would loosen the floor too. The ceiling therefore follows the gain curves beside the gap.
+    would loosen the lower limit too. The ceiling therefore follows the gain curves beside the gap.
     """
     f = gap.lo + (gap.hi - gap.lo) * chebyshev_points(_POINTS)
     at_edges = [extrapolated_gain(band, np.clip(f, band.lo, band.hi)) for band in beside]

@@ -35,8 +35,8 @@ _MAX_GENERAL_STAGES = 4
 _MAX_ALIAS_BANDS = 32
 
 # A stage is assumed to need at least this fraction of the taps estimated for one wide stopband,
-# less a few. A higher guess would design fewer stages, but might miss the cheapest chain.
-_OPTIMISM, _OPTIMISM_TAPS = 0.6, 4
+# less this many taps. A higher guess would design fewer stages, but might miss the cheapest chain.
+_MIN_TAPS_FRACTION, _TAPS_MARGIN = 0.6, 4
 # The stages share this fraction of the ripple, so that round-off cannot take their sum above it.
 _USABLE_RIPPLE = 1 - 1e-9
 # A split that leaves the general stages less than this fraction of the ripple is not tried.
@@ -83,7 +83,8 @@ def multistage(
     >>> [(factor, len(taps)) for factor, taps in chain.stages]
     [(2, 7), (2, 11), (2, 35)]
     """
-    fs, factor = checked_positive("fs", fs), checked_int("decimation", decimation, 2, MAX_FACTOR)
+    fs = checked_positive("fs", fs)
+    factor = checked_int("decimation", decimation, 2, MAX_FACTOR)
     passband = between("passband", passband, 0, fs / factor / 2, ", which is half the lowest rate")
     # The spec of a single stage is built only to check the limits.
     Spec.lowpass(fs, (passband, fs / factor - passband), ripple_db, atten_db)
@@ -93,14 +94,15 @@ def multistage(
     if not interpolating:
         return Multistage(chain, False, float(ripple_db), float(atten_db))
     # Inserting zeros divides the gain by each stage's factor, so its taps are scaled up to match.
-    stages = [(step, step * design) for step, design in chain[::-1]]
+    stages = [(stage_factor, stage_factor * design) for stage_factor, design in chain[::-1]]
     return Multistage(stages, True, float(ripple_db), float(atten_db))
 
 
 class _Stage(NamedTuple):
     before: int  # the decimation so far
     factor: int
-    ripple_db: float | None  # None for a half-band
+    ripple_db: float
+    is_halfband: bool = False
 
 
 class _ChainSearch:
@@ -173,10 +175,10 @@ class _ChainSearch:
             for before in (node for node in paths if after % node == 0 and node < after):
                 choices = [_Stage(before, after // before, ripple_db)]
                 if after == 2 * before:
-                    choices.append(_Stage(before, 2, None))
+                    choices.append(_Stage(before, 2, self._halfband_ripple_db, is_halfband=True))
                 for stage in choices:
                     for (general, halfbands), (cost, stages) in paths[before].items():
-                        if stage.ripple_db is None:
+                        if stage.is_halfband:
                             counts = general, halfbands + 1
                         else:
                             counts = general + 1, halfbands
@@ -193,7 +195,8 @@ class _ChainSearch:
             spare_db = self._ripple_db * _USABLE_RIPPLE - sum(
                 deviation_to_ripple(design.band_errors[0]) for design in others if design
             )
-            self._design(relaxed := stages[index]._replace(ripple_db=spare_db))
+            relaxed = stages[index]._replace(ripple_db=spare_db, is_halfband=False)
+            self._design(relaxed)
             if self._cost(relaxed) < self._cost(stages[index]):
                 stages[index] = relaxed
         return stages
@@ -205,24 +208,27 @@ class _ChainSearch:
             design = self._designs[stage]
             return math.inf if design is None else np.count_nonzero(design.taps) / after
         if stage not in self._estimated_costs:
-            taps = estimate_length(self._spec(stage, images=False), 1).numtaps
-            taps_per_product = 1 if stage.ripple_db else 2  # half of a half-band's taps are 0
-            guess = max(_OPTIMISM * taps / taps_per_product - _OPTIMISM_TAPS, stage.factor)
+            taps = estimate_length(self._spec(stage, alias_bands_only=False), 1).numtaps
+            nonzero_taps = _MIN_TAPS_FRACTION * taps
+            if stage.is_halfband:  # every second tap is 0
+                nonzero_taps /= 2
+            guess = max(nonzero_taps - _TAPS_MARGIN, stage.factor)
             self._estimated_costs[stage] = guess / after if taps < _MAX_STAGE_TAPS else math.inf
         return self._estimated_costs[stage]
 
-    def _spec(self, stage: _Stage, images: bool) -> Spec:
-        """With `images`, only the bands that alias into the passband are stopbands."""
-        fs, passband = self._fs / stage.before, self._passband
+    def _spec(self, stage: _Stage, alias_bands_only: bool) -> Spec:
+        """The stage's spec: one wide stopband, or only the bands that alias into the passband."""
+        fs = self._fs / stage.before
+        passband = self._passband
         rate = fs / stage.factor
         edges = [(rate - passband, fs / 2)]
-        if images and stage.factor // 2 <= _MAX_ALIAS_BANDS:
-            centres = (rate * image for image in range(1, stage.factor // 2 + 1))
+        if alias_bands_only and stage.factor // 2 <= _MAX_ALIAS_BANDS:
+            centres = (rate * multiple for multiple in range(1, stage.factor // 2 + 1))
             edges = [(centre - passband, min(centre + passband, fs / 2)) for centre in centres]
         stops = [Band(lo, hi, 0, atten_db=self._atten_db) for lo, hi in edges]
         return Spec(
             fs,
-            [Band(0, passband, 1, ripple_db=stage.ripple_db or self._halfband_ripple_db), *stops],
+            [Band(0, passband, 1, ripple_db=stage.ripple_db), *stops],
         )
 
     def _design(self, stage: _Stage) -> None:
@@ -230,11 +236,11 @@ class _ChainSearch:
         if stage in self._designs:
             return
         try:
-            if stage.ripple_db is None:
+            if stage.is_halfband:
                 design = halfband(self._fs / stage.before, self._passband, atten_db=self._atten_db)
             else:
                 design = minimax.design(
-                    self._spec(stage, images=True), max_taps=2 * _MAX_STAGE_TAPS
+                    self._spec(stage, alias_bands_only=True), max_taps=2 * _MAX_STAGE_TAPS
                 )
             self._designs[stage] = design if design.meets_spec else None
         except (SpecError, DesignError):

@@ -40,7 +40,12 @@ FORMAT = "gr-remezfir"
 VERSION = 1
 
 _CHAIN = "multistage"
+
+# These caps refuse a damaged file early. No file that this package writes exceeds them.
 _MAX_STAGES = 64
+_MAX_REMARKS = 100
+_MAX_SAVED_ORDER = 10_000
+_MAX_CURVE_VALUES = 4097  # the most that `fit_curve` gives
 
 
 def _float(value: Any) -> float:
@@ -62,13 +67,24 @@ def _of_type(kind: type) -> Callable[[Any], Any]:
     return checked
 
 
-def _counts(values: Any) -> tuple[int, ...]:
+def _band_indices(values: Any) -> tuple[int, ...]:
+    return _whole_numbers(values, MAX_BANDS)
+
+
+def _orders(values: Any) -> tuple[int, ...]:
+    """An IIR filter's orders. `_design` checks that there are two."""
+    return _whole_numbers(values, _MAX_SAVED_ORDER)
+
+
+def _whole_numbers(values: Any, limit: int) -> tuple[int, ...]:
+    """Checks for at most `limit` whole numbers, each from 0 to `limit`."""
     return tuple(
-        checked_int("A number", one, 0, MAX_BANDS)
-        for one in checked_list("A list", values, MAX_BANDS)
+        checked_int("A number", one, 0, limit) for one in checked_list("A list", values, limit)
     )
 
 
+# The saved fields are a result's attributes other than its spec and its coefficients. The file has
+# them under the key "figures". These tables give the function that checks and reads each one.
 _COMMON: dict[str, Callable[[Any], Any]] = {
     "status": lambda value: Status(_of_type(str)(value)),
     "error": _float,
@@ -80,18 +96,20 @@ _COMMON: dict[str, Callable[[Any], Any]] = {
     "hump_db": _float,
 }
 _REAL = _COMMON | {
-    "held": _counts,
+    "held": _band_indices,
     "linear_phase": _of_type(bool),
     "delay": lambda value: None if value is None else _float(value),
     "harmless_gain": _float,
-    "remarks": lambda texts: tuple(map(_of_type(str), checked_list("remarks", texts, 100))),
+    "remarks": lambda texts: tuple(
+        map(_of_type(str), checked_list("remarks", texts, _MAX_REMARKS))
+    ),
     "arms": lambda value: None if value is None else checked_int("arms", value, 1, MAX_TAPS),
     "start": _of_type(str),
     "extended_precision": _of_type(bool),
     "transition_peaks": lambda peaks: tuple(TransitionPeak(*_floats(one)) for one in peaks),
     "extremal_frequencies": lambda values: np.array(_floats(values)),
 }
-_FIGURES = {
+_SAVED_FIELDS = {
     "fir": _REAL,
     "fixed": _REAL
     | {
@@ -101,14 +119,14 @@ _FIGURES = {
         "method": _of_type(str),
         "forced_errors": _floats,
     },
-    "iir": _COMMON | {"orders": _counts},
+    "iir": _COMMON | {"orders": _orders},
 }
 # Files of the first release do not have these.
 _OPTIONAL = "solved_edges", "hump_db", "remarks", "arms"
 
 
 class EditedError(SpecError):
-    """The taps are not those that the figures were measured on."""
+    """The taps are not those that the saved fields were measured on."""
 
     def __init__(self, taps: NDArray[Any]) -> None:
         super().__init__(
@@ -140,7 +158,8 @@ def as_json(design: Design | IirDesign | Multistage) -> dict[str, Any]:
             "atten_db": design.atten_db,
             "stages": [{"factor": factor} | as_json(stage) for factor, stage in design.stages],
         }
-    results, spec = results_as_json(design), spec_as_json(design.spec)
+    results = results_as_json(design)
+    spec = spec_as_json(design.spec)
     checksum = _checksum(design.sos if isinstance(design, IirDesign) else design.taps)
     entries = {"type": results["type"], "spec": spec, **results, "crc32": checksum}
     entries["spec_crc32"] = _spec_checksum(spec)
@@ -152,20 +171,20 @@ def as_json(design: Design | IirDesign | Multistage) -> dict[str, Any]:
 
 
 def results_as_json(design: Design | IirDesign) -> dict[str, Any]:
-    """Its type, figures and coefficients."""
+    """The design's type, saved fields and coefficients."""
     kind = "iir"
     if isinstance(design, Design):
         kind = "fixed" if isinstance(design, FixedDesign) else "fir"
     arrays = {"iir": ("sos", "zeros", "poles"), "fixed": ("taps", "integers"), "fir": ("taps",)}
     return {
         "type": kind,
-        "figures": {name: json_value(getattr(design, name)) for name in _FIGURES[kind]},
+        "figures": {name: json_value(getattr(design, name)) for name in _SAVED_FIELDS[kind]},
         **{name: json_value(getattr(design, name)) for name in arrays[kind]},
     }
 
 
 def spec_as_json(spec: Spec) -> dict[str, Any]:
-    def shape(band: Band, given: Any, sample: Any, relative: bool) -> Any:
+    def curve_as_json(band: Band, given: Any, sample: Any, relative: bool) -> Any:
         if not callable(given):
             return json_value(given)
         own = isinstance(given, Curve) and (given.lo, given.hi) == (band.lo, band.hi)
@@ -180,10 +199,10 @@ def spec_as_json(spec: Spec) -> dict[str, Any]:
         {
             "lo": band.lo,
             "hi": band.hi,
-            "gain": shape(
+            "gain": curve_as_json(
                 band, band.gain, band.complex_gain_at if band.complex_gain else band.gain_at, False
             ),
-            "weight": shape(band, band.weight, band.weight_at, True),
+            "weight": curve_as_json(band, band.weight, band.weight_at, True),
             "ripple_db": band.ripple_db,
             "atten_db": band.atten_db,
             "db_per_octave": band.db_per_octave,
@@ -206,7 +225,7 @@ def saved_design(entries: dict[str, Any]) -> Design | IirDesign | Multistage:
     try:
         if entries["type"] == _CHAIN:
             return _chain(entries)
-        design: Design | IirDesign = _with_true_figures(_design(entries), entries)
+        design: Design | IirDesign = _remeasured_if_edited(_design(entries), entries)
         return design
     except SpecError:
         raise
@@ -226,7 +245,7 @@ def _chain(entries: dict[str, Any]) -> Multistage:
     stages = []
     for number, stage in enumerate(checked_list("stages", entries["stages"], _MAX_STAGES), 1):
         try:
-            design = _with_true_figures(_design(stage), stage)
+            design = _remeasured_if_edited(_design(stage), stage)
         except EditedError:
             raise ValueError(f"the taps of stage {number} have been changed") from None
         if not isinstance(design, Design) or design.spec.two_sided:
@@ -253,42 +272,43 @@ def _proof(objective: Any, value: Any, lower_bound: Any, status: Any) -> Optimal
 
 
 def _design(entries: dict[str, Any]) -> Any:
-    kind, spec = one_of("type", entries["type"], tuple(_FIGURES)), _spec(entries["spec"])
-    figures: Any = {
+    kind = one_of("type", entries["type"], tuple(_SAVED_FIELDS))
+    spec = _spec(entries["spec"])
+    fields: Any = {
         name: read(entries["figures"][name])
-        for name, read in _FIGURES[kind].items()
+        for name, read in _SAVED_FIELDS[kind].items()
         if name in entries["figures"] or name not in _OPTIONAL
     }
     if kind == "iir":
         sos = np.array([_floats(row) for row in entries["sos"]])
-        if _checksum(sos) != entries["crc32"] or len(figures["orders"]) != 2:
+        if _checksum(sos) != entries["crc32"] or len(fields["orders"]) != 2:
             raise ValueError("its sections or orders have been changed")
         roots: Any = {
             name: np.array(_values(entries[name]), complex) for name in ("zeros", "poles")
         }
-        return IirDesign(spec=spec, sos=sos, **roots, **figures)
+        return IirDesign(spec=spec, sos=sos, **roots, **fields)
     taps = np.array(_values(entries["taps"]), complex if spec.two_sided else float)
     if _checksum(taps) != entries["crc32"]:
         raise EditedError(taps)
     if kind == "fir":
-        figures["proof"] = _proof(**entries["proof"]) if "proof" in entries else None
-        return Design(taps, spec=spec, **figures)
-    fixed = FixedDesign(taps, spec=spec, real=_design(entries["real"]), **figures)
+        fields["proof"] = _proof(**entries["proof"]) if "proof" in entries else None
+        return Design(taps, spec=spec, **fields)
+    fixed = FixedDesign(taps, spec=spec, real=_design(entries["real"]), **fields)
     if fixed.integers.tolist() != entries["integers"]:
         raise ValueError("its integers, fraction bits and taps do not agree")
     return fixed
 
 
-def _with_true_figures(design: AnyDesign, entries: dict[str, Any]) -> AnyDesign:
+def _remeasured_if_edited(design: AnyDesign, entries: dict[str, Any]) -> AnyDesign:
     """Measures the design again if the spec in its file has been edited since it was saved."""
     saved = entries.get("spec_crc32")
     if saved == _spec_checksum(spec_as_json(design.spec)):
-        if not _figures_fit(design):
+        if not _fields_fit_spec(design):
             raise ValueError("its figures are for other bands")
         return design
     again = remeasured(design, design.spec)
     # The first release kept no such checksum.
-    if saved is None and _figures_fit(design) and agrees(design, again):
+    if saved is None and _fields_fit_spec(design) and agrees(design, again):
         return design
     warn(
         "The spec has been changed since the design was saved. The taps have been measured again, "
@@ -297,11 +317,11 @@ def _with_true_figures(design: AnyDesign, entries: dict[str, Any]) -> AnyDesign:
     return again
 
 
-def _figures_fit(design: Any) -> bool:
-    """Whether the design has one figure for each band and each forced point of its spec."""
+def _fields_fit_spec(design: Any) -> bool:
+    """Whether the design has one saved error for each band and each forced point of its spec."""
     spec = design.spec
     if isinstance(design, FixedDesign) and not (
-        _figures_fit(design.real) and len(design.forced_errors) == len(spec.forced)
+        _fields_fit_spec(design.real) and len(design.forced_errors) == len(spec.forced)
     ):
         return False
     counts = {len(spec.bands), len(design.band_errors), len(design.weighted_band_errors)}
@@ -314,24 +334,25 @@ def _spec_checksum(spec: dict[str, Any]) -> int:
 
 def _spec(entries: dict[str, Any]) -> Spec:
     def band_of(lo: Any, hi: Any, gain: Any, weight: Any, **limits: Any) -> Band:
-        def shape(given: Any) -> Any:
+        def curve_of(given: Any) -> Any:
             if isinstance(given, dict) and "curve" in given:
-                (first, last), values = _values(given["ends"]), _values(given["values"], 4097)
+                first, last = _values(given["ends"])
+                values = _values(given["values"], _MAX_CURVE_VALUES)
                 form = one_of("curve", given["curve"], FORMS)
                 return Curve(form, _float(lo), _float(hi), (first, last), values)
             return _values(given) if isinstance(given, list) else _values([given])[0]
 
-        return Band(lo, hi, shape(gain), weight=shape(weight), **limits)
+        return Band(lo, hi, curve_of(gain), weight=curve_of(weight), **limits)
 
     bands = [band_of(**one) for one in checked_list("bands", entries["bands"], MAX_BANDS)]
     options = {name: entries[name] for name in ("kind", "transitions", "forced")}
     return Spec(entries["fs"], bands, **options)
 
 
-def _values(values: Any, most: int = MAX_TAPS) -> tuple[Any, ...]:
+def _values(values: Any, max_items: int = MAX_TAPS) -> tuple[Any, ...]:
     return tuple(
         complex(_float(one["re"]), _float(one["im"])) if isinstance(one, dict) else _float(one)
-        for one in checked_list("A list", values, most)
+        for one in checked_list("A list", values, max_items)
     )
 
 

@@ -9,6 +9,8 @@ from typing import Any
 
 from ..spec import (
     MAX_BANDS,
+    MAX_FORCED_POINTS,
+    MAX_SHORT_LIST,
     OPTIONS,
     Band,
     Form,
@@ -20,6 +22,11 @@ from ..spec import (
     format_value,
 )
 from .numerals import parse_quantities, parse_quantity
+
+# A misspelt word is compared by at most this many letters, which bounds the time. A known word is
+# suggested if difflib rates it at least this similar.
+_MAX_COMPARED_LETTERS = 99
+_MIN_SIMILARITY = 0.7
 
 # Entries with these names are notes for people, and are passed over.
 _NOTES = (
@@ -54,7 +61,7 @@ def known_word(what: str, given: Any, known: Mapping[str, Option | Shape]) -> st
     by_word |= {word_of(name): name for name in known}
     if (word := word_of(given)) in by_word:
         return by_word[word]
-    near = difflib.get_close_matches(word[:99], by_word, 1, 0.7)
+    near = difflib.get_close_matches(word[:_MAX_COMPARED_LETTERS], by_word, 1, _MIN_SIMILARITY)
     remedy = f"Did you mean {by_word[near[0]]}?" if near else f"Use {', '.join(known)}."
     raise SpecError(f"{format_value(given)} is not a known {what}. {remedy}")
 
@@ -93,7 +100,7 @@ def _value(option: Option, given: Any) -> Any:
         case Form.NUMBERS:
             return parse_quantities(name, given, 2 * MAX_BANDS)
         case Form.NUMBER_OR_PAIR:
-            numbers = parse_quantities(name, given, 99)
+            numbers = parse_quantities(name, given, MAX_SHORT_LIST)
             return numbers[0] if len(numbers) == 1 else numbers
         case Form.WORD:
             choices = {word_of(choice): choice for choice in option.choices}
@@ -110,13 +117,13 @@ def _value(option: Option, given: Any) -> Any:
 
 def _band(given: Any) -> Band:
     entries = entries_of(given, _BAND_OPTIONS)
-    edges = parse_quantities("edges", entries.pop("edges", []), 99)
+    edges = parse_quantities("edges", entries.pop("edges", []), MAX_SHORT_LIST)
     edges += [parse_quantity(key, entries.pop(key)) for key in ("lo", "hi") if key in entries]
     if len(edges) != 2 or ("gain" not in entries and "atten_db" not in entries):
         raise SpecError(f"A band is {format_value(given)}. Give it lo, hi and gain.")
     gain = entries.pop("gain", 0)
     gain = (
-        parse_quantities("gain", gain, 99)
+        parse_quantities("gain", gain, MAX_SHORT_LIST)
         if isinstance(gain, list)
         else parse_quantity("gain", gain)
     )
@@ -130,6 +137,6 @@ def _forced(given: Any) -> list[tuple[float, ...]]:
     if isinstance(given, str):
         given = [pair.split(":") for pair in re.split("[,;]", given)]
     pairs = checked_list(
-        "forced", iter(given.items()) if isinstance(given, Mapping) else given, 1000
+        "forced", iter(given.items()) if isinstance(given, Mapping) else given, MAX_FORCED_POINTS
     )
-    return [tuple(parse_quantities("forced", pair, 99)) for pair in pairs]
+    return [tuple(parse_quantities("forced", pair, MAX_SHORT_LIST)) for pair in pairs]

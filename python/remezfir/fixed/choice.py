@@ -22,9 +22,10 @@ from .word import full_scale_gain, lowest_tap
 # half need no search, because doubling the integers gives the same filter.
 _GAIN_RANGES = ((0.88, 1.02, 1.0), (0.76, 0.88, 0.5), (0.64, 0.76, 0.1), (0.5, 0.64, 0.1))
 
-# A short filter often tolerates clipping of its largest tap, so it also tries higher gains.
+# A short filter often tolerates clipping of its largest tap, so a filter of up to this many taps
+# also tries higher gains.
 _CLIPPING_RANGES = ((1.02, 1.2, 0.1), (1.2, 1.5, 0.1), (1.5, 2.0, 0.1))
-_MAX_CLIPPING_TAPS = 256
+_MAX_LENGTH_FOR_CLIPPING = 256
 
 # Rounding tries this many free gains. Each costs one measurement of the error.
 _ROUNDED_GAINS = 256
@@ -33,14 +34,17 @@ _ROUNDED_GAINS = 256
 _REFINE_BELOW = 1.5
 _REFINED_TOLERANCE = 1e-10
 
-# These only divide up the progress bar: the exact method's share for its lattice search, and the
-# fixed cost of searching one range of gains, in units of effort.
+# These only divide up the progress bar: the fraction that the exact method's lattice search takes,
+# and the fixed cost of searching one range of gains, in units of effort.
 _SEARCH_PROGRESS = 0.1
 _RANGE_OVERHEAD = 0.3
 
 
 class Choice(NamedTuple):
-    """Integer half taps, their gain and their level, and a lower bound if one was proven."""
+    """Integer half taps, their gain and their level, and a lower bound if one was proven.
+
+    The level is the bound that the integer search minimises: usually the largest weighted error.
+    """
 
     half_taps: Floats
     gain: float
@@ -56,7 +60,9 @@ class Chooser:
         self._real_taps = layout.half_taps(design.taps) * ~layout.zero
         self._full_scale_gain = full_scale_gain(word, design.taps) if gain is None else gain
         # A free gain must do no worse than a fixed one, so the baseline gain is always tried.
-        fits_at_unit_gain = word.highest + 1 > word.highest / self._full_scale_gain
+        # The largest tap counts as fitting if it would be clipped by less than one LSB.
+        largest_at_unit_gain = word.highest / self._full_scale_gain
+        fits_at_unit_gain = largest_at_unit_gain < word.highest + 1
         if gain is not None:
             self._baseline_gain = gain
         elif fits_at_unit_gain:
@@ -99,13 +105,12 @@ class Chooser:
             worst = make_problem(self._baseline_gain).max_useful_level
             search_budget = budget.part(0, _SEARCH_PROGRESS) if exact else budget
             best = self._search_gains(make_problem, rounded, search_budget)
-            # A point that integers can only approximate is not worth more error than rounding has.
-            rounding_misses_inexact_point = (forced.errors(rounded_taps) > forced.tolerances)[
-                forced.units == 0
-            ].any()
-            if best.level <= worst and not (
-                rounding_misses_inexact_point and best.level > rounded.level
-            ):
+            # Integers can only approximate the gain at a dense forced point. If the rounded taps
+            # miss such a point, meeting it must not cost more error than they have. If it does,
+            # the search runs again with looser tolerances.
+            rounding_misses = forced.errors(rounded_taps) > forced.tolerances
+            too_costly = rounding_misses[forced.is_dense].any() and best.level > rounded.level
+            if best.level <= worst and not too_costly:
                 break
         if exact:
             best = self._prove(make_problem, best, budget.part(_SEARCH_PROGRESS, 1))
@@ -116,8 +121,8 @@ class Chooser:
     def _refine_real_taps(self, rounded_level: float) -> None:
         """Solves for the real taps more accurately, if rounding already comes close to their error.
 
-        With many bits, the exchange's tolerance would otherwise hide most of what the search can
-        gain.
+        With many bits, the exchange's tolerance would otherwise hide most of the improvement that
+        the search can make.
         """
         design, layout = self._design, self._layout
         if design.status is Status.OPTIMAL and rounded_level < _REFINE_BELOW * design.error:
@@ -139,13 +144,11 @@ class Chooser:
             return _search(problem, problem.point(rounded.half_taps), budget)
         problems = [(make_problem(self._baseline_gain), 1.0)]
         ranges = list(_GAIN_RANGES)
-        if len(self._design) <= _MAX_CLIPPING_TAPS:
+        if len(self._design) <= _MAX_LENGTH_FOR_CLIPPING:
             ranges += _CLIPPING_RANGES
         for lo, hi, effort in ranges:
-            middle, spread = (
-                self._full_scale_gain * (lo + hi) / 2,
-                self._full_scale_gain * (hi - lo) / 2,
-            )
+            middle = self._full_scale_gain * (lo + hi) / 2
+            spread = self._full_scale_gain * (hi - lo) / 2
             problems.append((make_problem(middle, spread=spread, any_gain=True), effort))
         # All candidates are compared in one problem, which leaves the gain free.
         free_gain_problem = problems[1][0]
@@ -179,7 +182,8 @@ class Chooser:
             best.gain / self._full_scale_gain,
             (0.5, 2) if free_gain else (1, 1),
         )
-        half_taps, gain = problem.half_taps(proof.best.point), proof.scale * self._full_scale_gain
+        half_taps = problem.half_taps(proof.best.point)
+        gain = proof.scale * self._full_scale_gain
         choice = Choice(half_taps, gain, proof.best.level, proof.lower_bound)
         choice = _at_best_gain(problem, choice) if free_gain else choice
         return (

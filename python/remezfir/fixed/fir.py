@@ -160,7 +160,8 @@ class FixedFir:
     def sum_range(self) -> tuple[int, int]:
         """The least and the greatest sum that any input gives, as integers."""
         lowest = highest = 0
-        up, (low, high) = self.interpolation, (self.input.lowest, self.input.highest)
+        up = self.interpolation
+        low, high = (self.input.lowest, self.input.highest)
         for phase in {step * self.decimation % up for step in range(up)}:
             positive_sum = sum(tap for tap in self.integers[phase::up] if tap > 0)
             negative_sum = sum(tap for tap in self.integers[phase::up] if tap < 0)
@@ -229,7 +230,9 @@ class FixedFir:
         [1, 5, 9]
         """
         samples = _checked_samples(integers, self.input)
-        up, down, history = self.interpolation, self.decimation, len(self.integers)
+        up = self.interpolation
+        down = self.decimation
+        history = len(self.integers)
         padded = np.zeros((history + len(samples), *samples.shape[1:]), self.input.dtype)
         padded[history:] = samples
         outputs = np.empty((-(-len(samples) * up // down), *samples.shape[1:]), np.int64)

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..spec import Floats
 from .layout import Layout
@@ -46,6 +47,11 @@ class ForcedPoints(NamedTuple):
     units: Floats
     tolerances: Floats
 
+    @property
+    def is_dense(self) -> NDArray[np.bool_]:
+        """Whether integers can only approximate the gain at each point."""
+        return np.asarray(self.units == 0)
+
     def errors(self, half_taps: Floats) -> Floats:
         """The absolute error at each point, for one set of half taps or for each row of them."""
         return np.asarray(np.abs(half_taps @ self.basis.T - self.gains))
@@ -65,9 +71,10 @@ class ForcedPoints(NamedTuple):
 
         `pinned` holds the taps whose values are fixed, and `step` is the LSB of the others.
         """
-        offsets, spacings = self.basis @ pinned, np.where(self.units, self.units, 1) * step
+        offsets = self.basis @ pinned
+        spacings = np.where(self.is_dense, 1, self.units) * step
         reached = offsets + np.rint((self.gains - offsets) / spacings) * spacings
-        exact = (self.units > 0) & (self.tolerances < _STILL_EXACT * spacings)
+        exact = ~self.is_dense & (self.tolerances < _STILL_EXACT * spacings)
         return self._replace(gains=np.where(exact, reached, self.gains))
 
     def relaxations(self, fallback: Floats) -> Iterator[ForcedPoints]:
@@ -78,7 +85,7 @@ class ForcedPoints(NamedTuple):
         yield self
         enough = np.maximum(_FALLBACK_MARGIN * self.errors(fallback), self.tolerances)
         last = self.tolerances
-        stages = [np.where(self.units, last, np.minimum(last * k, enough)) for k in _RELAXATIONS]
+        stages = [np.where(self.is_dense, np.minimum(last * k, enough), last) for k in _RELAXATIONS]
         for tolerances in *stages, enough:
             if (tolerances > last).any():
                 yield self._replace(tolerances=tolerances)

@@ -1,4 +1,7 @@
-"""Finds integer taps for filters that are complex, or that do not have linear phase."""
+"""Finds integer taps for filters that are complex, or that do not have linear phase.
+
+A "level" is the bound on the weighted error that the integer search minimises.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +51,7 @@ def quantise_unmirrored(
     design: Design, word: Format, gain: float, method: str, budget: Budget
 ) -> FixedDesign:
     """Rounds or searches for the taps in `word` at a fixed gain, and measures the result."""
-    problem = _UnmirroredProblem(design, word, gain)
+    problem = _AsymmetricProblem(design, word, gain)
     point = np.clip(np.rint(problem.start), problem.lowest, problem.highest)
     if method != "round":
         point = lattice_search(
@@ -68,7 +71,7 @@ def quantise_unmirrored(
     )
 
 
-class _UnmirroredProblem:
+class _AsymmetricProblem:
     """The `IntegerProblem` for taps that are complex or not symmetric.
 
     Without linear phase the error E(f) is complex, and its magnitude is not linear in the taps. So
@@ -82,12 +85,12 @@ class _UnmirroredProblem:
     """
 
     def __init__(self, design: Design, word: Format, gain: float) -> None:
-        self._design, self._lsb = design, word.step / gain
-        self._grid, self._bounded = (
-            FrequencyGrid(design.spec, len(design), design.delay),
-            design.spec.transitions != "free",
-        )
-        real_taps, two_sided = design.taps, design.spec.two_sided
+        self._design = design
+        self._lsb = word.step / gain
+        self._grid = FrequencyGrid(design.spec, len(design), design.delay)
+        self._bounded = design.spec.transitions != "free"
+        real_taps = design.taps
+        two_sided = design.spec.two_sided
         if design.linear_phase:
             self._basis = conjugate_basis(len(design))
             real_taps = np.append(
@@ -131,15 +134,15 @@ class _UnmirroredProblem:
             self.taps(point) * self._lsb, self._design.linear_phase, self._design.delay
         )
 
-    def _rows(self, targets: SpecSamples) -> Constraints:
-        rows = self._basis.rows(targets)
+    def _rows(self, samples: SpecSamples) -> Constraints:
+        rows = self._basis.rows(samples)
         if not self._design.linear_phase:
-            phases = np.angle(centred_response(self._design.taps, targets.f))
-            any_phase = (targets.base == 0) & (
-                (targets.gain == 0) | (self._design.delay is not None)
+            phases = np.angle(centred_response(self._design.taps, samples.f))
+            any_phase = (samples.base == 0) & (
+                (samples.gain == 0) | (self._design.delay is not None)
             )
             rotation = np.exp(
-                -1j * (phases + any_phase * _GOLDEN_ANGLE * np.arange(len(targets.f)))
+                -1j * (phases + any_phase * _GOLDEN_ANGLE * np.arange(len(samples.f)))
             )
             target = rows.target if self._design.delay is None else (rows.target * rotation).real
             rows = rows._replace(matrix=(rows.matrix * rotation[:, None]).real, target=target)

@@ -1,4 +1,7 @@
-"""Describes a symmetric filter by half of its taps, and finds which of them are free to choose."""
+"""Describes a symmetric filter by half of its taps, and finds which of them are free to choose.
+
+A "level" is the bound on the weighted error that the integer search minimises.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +40,8 @@ class Layout:
 
     def __init__(self, design: Design) -> None:
         self.problem = exchange_problem(design.spec, design.held)
-        self.numtaps, self.odd = len(design), design.spec.odd_symmetry
+        self.numtaps = len(design)
+        self.odd = design.spec.odd_symmetry
         self._count = (self.numtaps + (not self.odd)) // 2
         self.lags = (self.numtaps + 1) / 2 - self._count + np.arange(self._count)
         half_taps = self.half_taps(design.taps)
@@ -54,7 +58,8 @@ class Layout:
         if design.status is Status.ROUND_OFF:
             # This design has taps to spare, which a search would spend on huge peaks between the
             # bands. So bound the gaps, unless the real taps already break that bound.
-            original, self.problem = self.problem, self.problem._replace(bounded=True)
+            original = self.problem
+            self.problem = self.problem._replace(bounded=True)
             if self.levels(half_taps[None])[0] > acceptable_level:
                 self.problem = original
         step = int(self.zero.argmax())

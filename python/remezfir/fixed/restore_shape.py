@@ -31,7 +31,7 @@ from .result import FixedDesign
 
 # Successive attempts hold the transitions ever closer to the real filter's. A closer hold removes
 # more humps, but leaves the search less freedom. See `_near_real_transitions` for the unit.
-_SHARES_OF_TRANSITION = 0.5, 0.2, 0.05
+_TRANSITION_FRACTIONS = 0.5, 0.2, 0.05
 
 # A transition is held at this many points for each fs / numtaps of its width, up to a limit for
 # each gap. More points catch narrower humps, but slow the search.
@@ -69,14 +69,16 @@ def restore_shape(
         rounded: the result of rounding each tap.
         search: quantises a modified design.
     """
-    levels = {
+    max_errors = {
         index: max(_ROUNDING_MARGIN * rounded.weighted_band_errors[index], 1.0)
         for index, band in enumerate(first.spec.bands)
         if band.ripple_db
     }
 
     def loses_passband(result: FixedDesign) -> bool:
-        return any(result.weighted_band_errors[k] > levels[k] for k in _missed_passbands(result))
+        return any(
+            result.weighted_band_errors[k] > max_errors[k] for k in _missed_passbands(result)
+        )
 
     def rank(result: FixedDesign) -> tuple[bool, float, float]:
         return loses_passband(result), _new_hump_db(result), result.error
@@ -85,23 +87,26 @@ def restore_shape(
     rounding_may_be_invalid = rounded.held or rounded.spec.forced or rounded.transition_peaks
     fallback = [] if rounding_may_be_invalid else [rounded]
     best = latest = first
-    hold_passbands, shares = False, [0.0, *_SHARES_OF_TRANSITION]
-    while shares and (
+    hold_passbands = False
+    fractions = [0.0, *_TRANSITION_FRACTIONS]
+    while fractions and (
         any(rank(best)[:2]) or any(candidate.error < best.error for candidate in fallback)
     ):
         if loses_passband(latest) and not hold_passbands:
             hold_passbands = True
-        elif not (shares := shares[1:]):
+        elif not (fractions := fractions[1:]):
             break
         # The best result with acceptable passbands shows what error to expect.
         guide = min(
             (candidate for candidate in (rounded, latest) if not loses_passband(candidate)),
             key=lambda candidate: candidate.error,
         )
-        modified = _with_passbands_kept(solved, levels, guide.error) if hold_passbands else solved
+        modified = (
+            _with_passbands_kept(solved, max_errors, guide.error) if hold_passbands else solved
+        )
         with suppress(DesignError):  # no integers hold the bands
             latest = search(
-                _near_real_transitions(modified, guide, shares[0]) if shares[0] else modified
+                _near_real_transitions(modified, guide, fractions[0]) if fractions[0] else modified
             )
             best = min(best, latest, key=rank)
     best = min([best, *fallback], key=rank)
@@ -119,36 +124,41 @@ def _missed_passbands(result: Design) -> list[int]:
     return [index for index, (band, error) in pairs if band.ripple_db and error > 1]
 
 
-def _with_passbands_kept(design: Design, levels: Mapping[int, float], error: float) -> Design:
-    """Modifies the design so that each passband in `levels` is held to that weighted error.
+def _with_passbands_kept(design: Design, max_errors: Mapping[int, float], error: float) -> Design:
+    """Modifies the design so that each passband in `max_errors` is held to that weighted error.
 
     Only the search for real, symmetric taps can hold a band. For other taps, the passbands are
-    reweighted so that each reaches its level when the overall weighted error is `error`.
+    reweighted so that each reaches its limit when the overall weighted error is `error`.
     """
-    spec, bands, can_hold = design.spec, list(design.spec.bands), is_real_symmetric(design)
-    for index, level in levels.items():
-        band, factor = bands[index], (1 if can_hold else error) / level
+    spec = design.spec
+    bands = list(design.spec.bands)
+    can_hold = is_real_symmetric(design)
+    for index, max_error in max_errors.items():
+        band = bands[index]
+        factor = (1 if can_hold else error) / max_error
         weight: Any = band_weight(spec, band)
         scaled = (lambda f, w=weight, k=factor: k * w(f)) if callable(weight) else factor * weight
         bands[index] = Band(band.lo, band.hi, band.gain, weight=scaled)
-    held = tuple(levels) if can_hold else ()
+    held = tuple(max_errors) if can_hold else ()
     return replace(design, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
-def widened_edges(real_design: Design, spec: Spec, levels: Mapping[int, float]) -> list[float]:
+def widened_edges(real_design: Design, spec: Spec, max_errors: Mapping[int, float]) -> list[float]:
     """The band edges of `spec`, with each flat band widened into its gaps.
 
     A band extends for as long as the real filter stays within that band's weighted error in
-    `levels`. It is not widened if it would then cover a forced point.
+    `max_errors`. It is not widened if it would then cover a forced point.
     """
     edges = list(edges_of(spec))
     for gap in monotonic_gaps(spec):
         f = points_across(real_design, gap)
         forced = [frequency for frequency, _ in spec.forced if gap.lo < frequency < gap.hi]
         gains = gains_at(real_design, f)
-        for index, side, direction in (gap.below or 0, 1, 1), (gap.above or 0, 0, -1):
-            band, edge_index = spec.bands[index], 2 * index + side
-            allowed = levels[index] / effective_weight_at(spec, band, edges[edge_index])
+        below, above = gap.band_indices
+        for index, side, direction in (below, 1, 1), (above, 0, -1):
+            band = spec.bands[index]
+            edge_index = 2 * index + side
+            allowed = max_errors[index] / effective_weight_at(spec, band, edges[edge_index])
             outside = np.abs(gains[::direction] - band.edge_gains[side]) > allowed
             edge = float(f[::direction][max(int(outside.argmax()) - 1, 0)])
             if (
@@ -160,31 +170,34 @@ def widened_edges(real_design: Design, spec: Spec, levels: Mapping[int, float]) 
     return edges
 
 
-def _near_real_transitions(design: Design, guide: Design, share: float) -> Design:
+def _near_real_transitions(design: Design, guide: Design, fraction: float) -> Design:
     """Modifies the design so that each transition stays near the real filter's monotonic one.
 
     `guide` is a result with about the errors that can be expected. The bands are first widened as
     far as the real filter stays within those errors. In the rest of each gap, single-frequency
     bands allow the gain to differ from the real gain A(f) by
 
-        min over the two adjacent bands of  max(share * |A(f) - band's gain|, band's deviation / 2)
+        min over both adjacent bands of  max(fraction * |A(f) - band's gain|, band's deviation / 2)
     """
-    spec, count = design.spec, len(design.spec.bands)
-    levels = {index: 1.0 if index in design.held else guide.error for index in range(count)}
-    wide = widened(spec, widened_edges(design, spec, levels))
+    spec = design.spec
+    count = len(design.spec.bands)
+    max_errors = {index: 1.0 if index in design.held else guide.error for index in range(count)}
+    wide = widened(spec, widened_edges(design, spec, max_errors))
     points = []
     for gap in monotonic_gaps(wide):
         lobes = (gap.hi - gap.lo) / spec.fs * len(design)
         f = np.linspace(gap.lo, gap.hi, min(int(_POINTS_PER_LOBE * lobes), _MAX_POINTS) + 3)[1:-1]
         f = f[~np.isin(f, [frequency for frequency, _ in spec.forced])]
-        gains, tolerances = gains_at(design, f), np.full(len(f), np.inf)
-        for index, side in (gap.below or 0, 1), (gap.above or 0, 0):
+        gains = gains_at(design, f)
+        tolerances = np.full(len(f), np.inf)
+        below, above = gap.band_indices
+        for index, side in (below, 1), (above, 0):
             band = spec.bands[index]
             half_deviation = (
-                levels[index] / effective_weight_at(spec, band, (band.lo, band.hi)[side]) / 2
+                max_errors[index] / effective_weight_at(spec, band, (band.lo, band.hi)[side]) / 2
             )
             distances = np.abs(gains - band.edge_gains[side])
-            tolerances = np.minimum(tolerances, np.maximum(share * distances, half_deviation))
+            tolerances = np.minimum(tolerances, np.maximum(fraction * distances, half_deviation))
         points += [
             Band(frequency, frequency, gain, weight=guide.error / tolerance)
             for frequency, gain, tolerance in zip(

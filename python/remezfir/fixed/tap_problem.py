@@ -1,4 +1,7 @@
-"""States the choice of a symmetric filter's integer taps as an `IntegerProblem`."""
+"""States the choice of a symmetric filter's integer taps as an `IntegerProblem`.
+
+A "level" is the bound on the weighted error that the integer search minimises.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from .format import Format
 from .layout import Layout
 from .word import lowest_tap
 
-# A free gain moves in steps that change the response by this share of a tap's last bit.
+# A free gain moves in steps that change the response by this fraction of a tap's last bit.
 _GAIN_STEP = 1 / 16
 
 # The step is halved until the spread of the gain holds at least this many steps.
@@ -24,8 +27,8 @@ _USELESS_FACTOR = 10
 class TapProblem:
     """The integer problem for one filter, word and gain. In each row, at a frequency f,
 
-        weight * |desired - basis_functions(f) @ half_taps * word.step / gain| <= base + share *
-            level
+        weight * |desired - basis_functions(f) @ half_taps * word.step / gain|
+            <= base + share * level
 
     A point holds the half taps that are neither zero nor pinned, as integers.
 

@@ -71,11 +71,11 @@ def tradeoffs(
         fixed = quantiser.try_to_meet_spec(real_design(numtaps), bits)
         return max(fixed.weighted_band_errors), fixed if fixed.meets_spec else None
 
-    def shortest_with_bits(bits: int, least: int) -> FixedDesign | None:
-        """The shortest filter of at least `least` taps that meets the spec in `bits` bits."""
+    def shortest_with_bits(bits: int, min_taps: int) -> FixedDesign | None:
+        """The shortest filter of at least `min_taps` taps that meets the spec in `bits` bits."""
         best = None
         for lengths in allowed_lengths(spec, parity, multiple, longest):
-            first = max(lengths.start, least + (lengths.start - least) % lengths.step)
+            first = max(lengths.start, min_taps + (lengths.start - min_taps) % lengths.step)
             lengths = range(first, len(best) if best else lengths.stop, lengths.step)
             decay = estimate_length(spec, first % 2).decay
             best = shortest_that_works(partial(attempt, bits), lengths, first, decay) or best

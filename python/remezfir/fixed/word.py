@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..numerics import MAX_BITS, bits_needed, most_fraction_bits
+from ..numerics import MAX_BITS, bits_needed, max_fraction_bits
 from ..spec import Floats, SpecError, format_value
 from .format import Format
 
@@ -21,7 +21,7 @@ def full_scale_gain(word: Format, taps: Floats) -> float:
 
 def finest_word(taps: Floats, bits: int) -> Format:
     """The word of that length with the most fraction bits that holds the rounded taps."""
-    return Format(bits, most_fraction_bits(taps, bits))
+    return Format(bits, max_fraction_bits(taps, bits))
 
 
 def shortest_word(taps: Floats, fraction_bits: int) -> Format:

@@ -69,7 +69,8 @@ def build_sum_chain(datapath: Datapath, schedule: Schedule, products: dict[int, 
             )
         if previous or sign < 0:  # a negation costs an adder too
             datapath.adders += 1
-        previous, previous_position = process.add_register(total, expression, state=True), position
+        previous = process.add_register(total, expression, state=True)
+        previous_position = position
     assert previous
     return build_delay(datapath, process, previous, previous_position, 0)
 
@@ -90,7 +91,8 @@ def build_delay(
         result = process.add_register(value._replace(name=f"{prefix}_{target}"), state=True)
         line = f"{result.name} <= {value.name};"
     else:
-        name, subtype = f"{prefix}_wait_{target}", datapath.declare_array(value.width, count)
+        name = f"{prefix}_wait_{target}"
+        subtype = datapath.declare_array(value.width, count)
         process.add_signal(name, subtype, f"(others => {ZERO})", state=True, scale=value.scale)
         result = value._replace(name=f"{name}({count - 1})")
         line = f"{name} <= {value.name} & {name}(0 to {count - 2});"

@@ -69,12 +69,15 @@ def build_circuit(
     schedule = (
         schedule_shift_add(fir) if shift_add else schedule_multipliers(fir, clocks_per_sample)
     )
-    clocking, datapath = schedule.clocking, Datapath(schedule.clocking)
+    clocking = schedule.clocking
+    datapath = Datapath(schedule.clocking)
     sample = Value("sample", fir.input.lowest, fir.input.highest)
     products = (build_shift_add_products if shift_add else build_multipliers)(
         datapath, schedule, sample
     )
-    sum_stage, input_condition, output_condition = datapath.stage + 1, None, None
+    sum_stage = datapath.stage + 1
+    input_condition = None
+    output_condition = None
     same_at_every_step = shift_add and clocking.period == 1
     total = (
         build_transposed_sum(datapath, products)

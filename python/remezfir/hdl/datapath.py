@@ -99,14 +99,13 @@ class Datapath:
         """Declares a constant with a value for each step, and returns its lookup at `stage`."""
         width = signed_width(min(values), max(values))
         if width < INTEGER_BITS:
-            subtype, end = f"table_{width}_t", 1 << (width - 1)
+            subtype = f"table_{width}_t"
+            end = 1 << (width - 1)
             self.types[subtype] = f"array (step_t) of integer range {-end} to {end - 1}"
             entries = list(map(str, values))
         else:
-            subtype, entries = (
-                self.declare_array(width, len(values)),
-                [bit_string(value, width) for value in values],
-            )
+            subtype = self.declare_array(width, len(values))
+            entries = [bit_string(value, width) for value in values]
         self.constants.append(
             f"-- {remark}\n  constant {name} : {subtype} := {_by_step(entries, 4)};"
         )

@@ -51,8 +51,10 @@ def vhdl_source(
 ) -> VhdlSource:
     """Generates the VHDL without writing files. The arguments are those of `export.vhdl`."""
     _check_filter(fir, one_of("architecture", architecture, ARCHITECTURES))
-    name, remarks = checked_name(name), quote_comment(comment)
-    iq, whole_bytes = true_or_false("iq", iq), true_or_false("whole_bytes", whole_bytes)
+    name = checked_name(name)
+    remarks = quote_comment(comment)
+    iq = true_or_false("iq", iq)
+    whole_bytes = true_or_false("whole_bytes", whole_bytes)
     clocks = _checked_clocks(fir, architecture, clocks_per_sample)
     circuit = build_circuit(
         fir, Ports.of(fir, iq, whole_bytes), architecture == "shift_add", clocks
@@ -123,16 +125,18 @@ def _checked_clocks(fir: FixedFir, architecture: str, clocks: int | None) -> int
             'rate. Leave it out, or give architecture="folded".'
         )
     clocks = checked_int("clocks_per_sample", clocks, 1, MAX_CLOCKS_PER_SAMPLE)
-    if clocks < (least := -(-fir.interpolation // fir.decimation)):
+    if clocks < (min_clocks := -(-fir.interpolation // fir.decimation)):
         raise SpecError(
-            f"clocks_per_sample is {clocks}, but an input gives up to {least} outputs, and each "
-            f"takes a clock. Give at least {least}."
+            f"clocks_per_sample is {clocks}, but an input gives up to {min_clocks} outputs, and "
+            f"each takes a clock. Give at least {min_clocks}."
         )
     return clocks
 
 
 def _summary(circuit: Circuit, architecture: str) -> list[str]:
-    ports, datapath, (up, down, period) = circuit.ports, circuit.datapath, circuit.datapath.clocking
+    ports = circuit.ports
+    datapath = circuit.datapath
+    up, down, period = circuit.datapath.clocking
     per_lane = " for each of I and Q" if ports.lanes > 1 else ""
     lines = [
         f"Architecture: {_DESCRIPTIONS[architecture]}; {_counted(datapath.adders, 'adder')} and "

@@ -28,7 +28,8 @@ def build_output(datapath: Datapath, fir: FixedFir, total: Value) -> str:
         "saturation", "A value that does not fit becomes the nearest that does."
     )
     process.add_register(word)
-    top, sign = value.width - 1, word.width - 1
+    top = value.width - 1
+    sign = word.width - 1
     first = max(sign - value.scale, 0)
     # The value fits if all its bits from the output's sign bit upwards are equal.
     high_bits = f"{value.name}({top} downto {first})"
@@ -53,7 +54,9 @@ def _build_rounding(datapath: Datapath, fir: FixedFir, total: Value) -> Value:
     Rounding to nearest adds the highest dropped bit as a carry. Convergent rounding leaves that
     carry out if the other dropped bits are zero and the result is already even.
     """
-    dropped_bits, top, name = -total.scale, total.width - 1, total.name
+    dropped_bits = -total.scale
+    top = total.width - 1
+    name = total.name
     kept = Value(
         f"{name}({top} downto {min(dropped_bits, top)})",
         total.lowest >> dropped_bits,

@@ -4,6 +4,18 @@ Every architecture is a chain of cells. Each time that an output is given, the p
 cell towards the output. So the cell at position N works on the output that is due N outputs later.
 When an output's last input arrives, little is left to do. The latency is therefore short at any
 filter length, and no output waits for a later input to push it out.
+
+A "cell" adds one product to a partial sum, and holds the result. A "step" is a clock cycle in which
+the filter advances. A term's "lead" is how many steps before its output is due the term is added.
+
+For example, take four taps h0 to h3, and decimation by 2. The input xN arrives at step N, and the
+output y2 = h0 x4 + h1 x3 + h2 x2 + h3 x1 is due at step 4. The two cells add these products:
+
+    step    cell 1         cell 0         lead of y2's term
+    1       h3 x1 to y2    h1 x1 to y1    3
+    2       h2 x2 to y2    h0 x2 to y1    2     y1 is given, and y2's sum moves to cell 0
+    3       h3 x3 to y3    h1 x3 to y2    1
+    4       h2 x4 to y3    h0 x4 to y2    0     y2 is given
 """
 
 from __future__ import annotations
@@ -85,16 +97,14 @@ class Schedule(NamedTuple):
 
 
 def schedule_shift_add(fir: FixedFir) -> Schedule:
-    """Schedules the transposed form. Every term uses the newest input, so one adder graph
-    suffices.
-    """
+    """Schedules the transposed form. All terms use the newest input, and so one adder graph."""
     clocking, branches = _polyphase(fir)
-    steps_per_input = max(
-        clocking.up // clocking.down, 1
-    )  # an input stays for at least this many steps
+    # An input stays for at least this many steps.
+    steps_per_input = max(clocking.up // clocking.down, 1)
     leads = []
     for output, branch in enumerate(branches):
-        due, newest = clocking.output_step(output), output * clocking.down // clocking.up
+        due = clocking.output_step(output)
+        newest = output * clocking.down // clocking.up
         arrivals = (clocking.input_step(newest - term.lag) for term in branch)
         leads.append([(due - arrival) // steps_per_input * steps_per_input for arrival in arrivals])
     return Schedule(clocking, _cells(fir, clocking, branches, leads, 1))
@@ -125,7 +135,9 @@ def _polyphase(fir: FixedFir) -> tuple[Clocking, list[list[Term]]]:
     A branch has a term for each non-zero tap, starting with the newest sample's.
     """
     common = math.gcd(fir.interpolation, fir.decimation)
-    up, down, taps = fir.interpolation // common, fir.decimation // common, fir.integers[::common]
+    up = fir.interpolation // common
+    down = fir.decimation // common
+    taps = fir.integers[::common]
     branches = [
         [Term(tap, lag) for lag, tap in enumerate(taps[output * down % up :: up]) if tap]
         for output in range(up)
@@ -160,10 +172,11 @@ def _cells(
         lowest = highest = 0
         for (tap, lag, mirror), lead in zip(branch[::-1], branch_leads[::-1], strict=True):
             step = clocking.output_step(output) - lead
-            still_to_come = output * clocking.down // clocking.up - clocking.newest_at(step)
+            # This many more inputs arrive after this step, up to the newest that the output uses.
+            inputs_until_due = output * clocking.down // clocking.up - clocking.newest_at(step)
             cell = cells[output - clocking.next_output_at(step)]
             cell.terms[step % clocking.period] = Term(
-                tap, lag - still_to_come, None if mirror is None else mirror - still_to_come
+                tap, lag - inputs_until_due, None if mirror is None else mirror - inputs_until_due
             )
             for factor in [tap] if mirror is None else [tap, sign * tap]:
                 lowest += min(factor * end for end in input_extremes)

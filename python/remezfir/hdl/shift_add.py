@@ -75,7 +75,8 @@ def _build_multiples(datapath: Datapath, newest: Value, factors: Iterable[int]) 
     Each value is delayed until its last use, and negative factors are made in the last stage.
     """
     wanted = sorted(factors, key=abs)
-    adders, depths = adder_graph(wanted), {1: 0}
+    adders = adder_graph(wanted)
+    depths = {1: 0}
     for adder in adders:
         depths[adder.value] = 1 + max(depths[abs(adder.shifted)], depths[abs(adder.other)])
     negated = [factor for factor in wanted if factor < 0]

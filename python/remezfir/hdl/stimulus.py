@@ -29,8 +29,12 @@ def stimulus(fir: FixedFir) -> list[int]:
 
     It begins and ends with noise, so that any state which survives a reset changes the output.
     """
-    up, down, low, high = fir.interpolation, fir.decimation, fir.input.lowest, fir.input.highest
-    span, rng = -(-len(fir.integers) // up), random.Random(0)
+    up = fir.interpolation
+    down = fir.decimation
+    low = fir.input.lowest
+    high = fir.input.highest
+    span = -(-len(fir.integers) // up)
+    rng = random.Random(0)
     count = max(min(_RANDOM_OUTPUTS * down // up, _MAX_RANDOM_INPUTS), 2)
 
     def noise(length: int, shift_right: int = 0) -> list[int]:
@@ -81,10 +85,12 @@ def _threshold_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
     """
     if not fir.input.bits - 2 <= fir.shift < 63 or fir.shift < 1:
         return
-    rng, step = np.random.default_rng(0), 1 << fir.shift
+    rng = np.random.default_rng(0)
+    step = 1 << fir.shift
     threshold = 0 if fir.rounding == "truncate" else step // 2
     for phase, taps in islice(_branches(fir).items(), _MAX_PROBED_BRANCHES):
-        signs, total = [], 0
+        signs = []
+        total = 0
         for tap in taps:  # choose signs that keep the sum small, so that it does not saturate
             signs.append(-1 if total * tap > 0 else 1)
             total += signs[-1] * tap

@@ -72,7 +72,8 @@ def build_transposed_sum(datapath: Datapath, products: dict[int, Product]) -> Va
     total = _build_sum_delay(datapath, process, total, 0, "sum")
     if total.sign > 0:
         return total.value
-    datapath.stage, datapath.adders = datapath.stage + 1, datapath.adders + 1
+    datapath.stage = datapath.stage + 1
+    datapath.adders = datapath.adders + 1
     negated = total.value.times(-1, "negated")
     process = datapath.add_process("negation", "Every tap is negative.")
     return process.add_register(negated, f"-{operand(total.value.aligned_to(negated))}")
@@ -153,7 +154,9 @@ def _split_into_runs(terms: list[_Sum]) -> list[list[_Sum]]:
     # For each i, this holds rest(i) and the j that achieves it.
     rest: dict[int, tuple[float, int]] = {len(terms): (0, 0)}
     for first in range(len(terms) - 1, 0, -1):
-        side, cost, options = terms[first], 0.0, []
+        side = terms[first]
+        cost = 0.0
+        options = []
         for end in range(first + 1, min(first + _LONGEST_RUN, len(terms)) + 1):
             if end > first + 1:
                 term = terms[end - 1]

@@ -62,7 +62,8 @@ class Value(NamedTuple):
 
 def sum_expression(target: Value, first: Value, sign: int, second: Value) -> str:
     """The VHDL for first + sign * second, as one adder of the target's width."""
-    (left, _), (right, width) = first._aligned(target), second._aligned(target)
+    left, _ = first._aligned(target)
+    right, width = second._aligned(target)
     left = left if width == target.width else first.aligned_to(target)
     return f"{operand(left)} {'+' if sign > 0 else '-'} {operand(right)}"
 

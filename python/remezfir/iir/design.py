@@ -19,6 +19,7 @@ from ..numerics import (
 )
 from ..results import IirDesign, iir_errors, without_humps
 from ..spec import (
+    MAX_SHORT_LIST,
     Band,
     DesignError,
     Spec,
@@ -150,7 +151,7 @@ def _with_points_widened(spec: Spec) -> Spec:
 
 
 def _checked_orders(orders: Any) -> tuple[int, int]:
-    pair = checked_list("orders", orders, 99) if np.iterable(orders) else [orders] * 2
+    pair = checked_list("orders", orders, MAX_SHORT_LIST) if np.iterable(orders) else [orders] * 2
     if len(pair) != 2:
         raise SpecError(f"orders is {format_value(orders)}. Give (numerator's, denominator's).")
     m, n = (checked_int("An order", order, 0, MAX_ORDER) for order in pair)
@@ -161,12 +162,14 @@ def _lowest_orders(search: Search, tol: float) -> tuple[int, int]:
     """The lowest equal orders that meet the spec, or `MAX_ORDER` for both if none do."""
 
     def error_at(order: int) -> float:
-        peak = search.best(order, order, INTERMEDIATE_TOLERANCE).level
+        peak = search.best(order, order, INTERMEDIATE_TOLERANCE).error
         if 1 < peak < 1 + 3 * INTERMEDIATE_TOLERANCE:
-            peak = search.best(order, order, min(tol, _BORDERLINE_TOLERANCE)).level
+            peak = search.best(order, order, min(tol, _BORDERLINE_TOLERANCE)).error
         return peak
 
-    failed_order, order, failed_error = -1, 0, math.inf
+    failed_order = -1
+    order = 0
+    failed_error = math.inf
     while (error := error_at(order)) > 1:
         if order == MAX_ORDER:
             return order, order
@@ -175,7 +178,9 @@ def _lowest_orders(search: Search, tol: float) -> tuple[int, int]:
         decay_per_order = math.log(failed_error / error) / (order - failed_order)
         orders_needed = math.log(error) / max(decay_per_order, 1e-3)
         step = 2 * min(max(round(orders_needed / 2), 1), 4 if order > 4 else 1)
-        failed_order, order, failed_error = order, min(order + step, MAX_ORDER), error
+        failed_order = order
+        order = min(order + step, MAX_ORDER)
+        failed_error = error
     # The last step may have overshot.
     while order - 1 > failed_order and error_at(order - 1) <= 1:
         order -= 1
@@ -184,10 +189,11 @@ def _lowest_orders(search: Search, tol: float) -> tuple[int, int]:
 
 def _design_of(search: Search, best: Candidate, m: int, n: int, tol: float) -> IirDesign:
     """Scales the sections, measures them, and proves a lower bound for the orders (m, n)."""
-    spec, marks = search.axis.spec, frequencies_near_roots(best.zeros, best.poles)
-    f = search.mesh(marks, np.array([0.5]))[0]
+    spec = search.axis.spec
+    critical_frequencies = frequencies_near_roots(best.zeros, best.poles)
+    f = search.mesh(critical_frequencies, np.array([0.5]))[0]
     sos = balanced(best.sos, f)
-    figures = iir_errors(search, sos, marks)
+    figures = iir_errors(search, sos, critical_frequencies)
     error = figures["error"]
     bound = 0.0 if error <= search.round_off else min(search.lower_bound(best, m, n, tol), error)
     if np.abs(section_responses(sos, f).prod(axis=0)).max() > 0.9 * FREE_CEILING * spec.peak_gain:

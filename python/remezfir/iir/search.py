@@ -5,8 +5,9 @@ and n. The weighted error is at most `level` if p / q lies in this corridor at e
 
     max(gain - allowed, 0)^2 <= p / q <= (gain + allowed)^2,    allowed = (base + level) / weight
 
-`gain`, `weight` and `base` are those of `numerics.Targets`. Each step chooses a level below the
-best so far, finds a ratio in that corridor on a mesh, and factors the ratio into a filter.
+`gain`, `weight` and `base` are those of `numerics.SpecSamples`. `level` is the bound on the error
+that a step tries to meet. Each step chooses a level below the best error so far, finds a ratio in
+that corridor on a mesh, and factors the ratio into a filter.
 
 Dudgeon, "Recursive filter design using differential correction". Unlike a Remez exchange, the
 method needs no guess at how many ripples each band has, and it can keep p / q above zero.
@@ -20,14 +21,17 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..numerics import (
     QUARTERS,
     Corridor,
     Extrema,
     IirGrid,
+    Numbers,
     Quotient,
     Roots,
+    SpecSamples,
     correction_step,
     fitted_denominator,
     floats,
@@ -45,22 +49,60 @@ INTERMEDIATE_TOLERANCE = 0.05
 # A descent ends after this many steps in all, or after this many in a row with no improvement.
 _MAX_STEPS = 100
 _MAX_IDLE_STEPS = 10
-# A step aims at a fraction of the best level so far, at first this one. A smaller fraction gains
-# more when it succeeds, but its corridor is more often empty.
-_FIRST_AIM = 0.3
-# A lower bound of 0 does not move with the level, but a step should still keep clear of it. This
-# is the clearance, as a fraction of the squared magnitude there.
+# A step's target ratio is its level divided by the best error so far. This is the first one. A
+# smaller ratio improves the filter more when it succeeds, but its corridor is more often empty.
+_FIRST_RATIO = 0.3
+# The final target ratio is 1 - tol / this. A larger divisor converges further, in more steps.
+_TOLERANCE_DIVISOR = 3
+# After an empty corridor, the ratio is raised to this power, which moves it towards 1. A ratio that
+# is already above the threshold goes straight to the final one.
+_RETREAT_POWER = 0.25
+_RETREAT_THRESHOLD = 0.6
+# After a success, the next ratio is the achieved one to this power, which asks for somewhat more.
+# The achieved ratio counts as at least the minimum, so that one lucky step does not set the pace.
+_ADVANCE_POWER = 1.5
+_MIN_ACHIEVED_RATIO = 0.1
+# No more starts are tried once the error is proven to be within this many tolerances of the
+# optimum, or within this fraction if that is more. A closer proof would cost more starts.
+_PROOF_TOLERANCES = 3
+_MIN_PROOF_SHORTFALL = 0.01
+# If the lower bound cannot be proven at `tol` below the error, it is tried at this many times
+# `tol`, and then at these fractions. Each try is one more proof.
+_LOOSER_PROOF_FACTOR = 10
+_LOOSE_SHORTFALLS = 0.01, 0.1, 0.5
+
+# Where the corridor's lower edge is 0, it does not move with the level, but a step should still
+# keep clear of it. This is the clearance, as a fraction of the squared magnitude there.
 _ZERO_CLEARANCE = 0.003
+# The scale of the lower edge is at most this many times the response's distance from it. A larger
+# factor lets one step move the response further, but resolves that edge less finely.
+_LOWER_SCALE_FACTOR = 100
+# The first estimate of a transition rises as this power of the distance from the stopband, in
+# decibels. A lower power assumes a steeper rise.
+_TRANSITION_POWER = 0.3
+
+# A mesh has this many Chebyshev points in each region, and more as the order grows. It also has the
+# highest peaks of the error: this many for each order, plus a few. More points make a step slower.
+_MIN_REGION_POINTS = 9
+_PEAKS_PER_ORDER = 3
+_EXTRA_PEAKS = 20
 # The mesh keeps the critical frequencies of this many earlier trials. More make each step slower,
 # and fewer let an old fault come back.
 _REMEMBERED_TRIALS = 6
-# Least-squares starts are fitted at these fractions of the current level, each this many times.
-_FIT_AIMS = 0.3, 0.01
+# Least-squares starts are fitted at these fractions of the current error, each this many times.
+_FIT_RATIOS = 0.3, 0.01
 _FIT_ITERATIONS = 4
+# A fit may put poles on the unit circle, so their radii are multiplied by this.
+_FIT_POLE_SHRINK = 1 - 1e-7
+# An extra resonance has this damping, as a fraction of its distance from DC or Nyquist.
+_RESONANCE_DAMPING = 0.1
+# An arc of guessed poles ends at an angle of this fraction of the narrower adjacent band's width,
+# in log frequency. A larger fraction spreads the poles further from the unit circle.
+_ARC_FRACTION = 0.6
 
 
 class Candidate(NamedTuple):
-    """A trial filter, with the peaks of its error. Its `level` is its largest weighted error."""
+    """A trial filter, with the peaks of its error. `error` is the highest of them."""
 
     sos: Floats
     zeros: Roots
@@ -68,7 +110,7 @@ class Candidate(NamedTuple):
     peaks: Extrema  # the local maxima of the weighted error
 
     @property
-    def level(self) -> float:
+    def error(self) -> float:
         return float(self.peaks.value.max())
 
 
@@ -81,12 +123,12 @@ class Search(IirGrid):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self._trial_marks: list[Floats] = []
+        self._trial_frequencies: list[Floats] = []
         self.steps = 0
         # The best filter of orders (0, 0) starts as a constant: the bands' weighted mean gain.
-        targets = self.coarse
+        samples = self.coarse
         no_roots = np.empty(0, complex)
-        gain = np.average(np.abs(targets.gain), weights=targets.weight * (targets.base == 0))
+        gain = np.average(np.abs(samples.gain), weights=samples.weight * (samples.base == 0))
         self._best_by_orders = {
             (0, 0): self.measured(np.array([[gain, 0, 0, 1, 0, 0]]), no_roots, no_roots)
         }
@@ -108,13 +150,15 @@ class Search(IirGrid):
         def solved_so_far() -> list[Candidate]:
             return [known for (a, b), known in self._best_by_orders.items() if a <= m and b <= n]
 
-        by_level = attrgetter("level")
-        best, refining = min(solved_so_far(), key=by_level), (m, n) in self._best_by_orders
+        by_error = attrgetter("error")
+        best = min(solved_so_far(), key=by_error)
+        refining = (m, n) in self._best_by_orders
         for poles in [_padded(best.poles, n)] if refining else self._starts(best, m, n):
             # `_starts` may have solved lower orders in the meantime.
-            start = min([best, *solved_so_far()], key=by_level)
+            start = min([best, *solved_so_far()], key=by_error)
             best = self._descend(start, poles, m, n, tol)
-            if refining or self._proven(best, m, n, max(3 * tol, 0.01)):
+            shortfall = max(_PROOF_TOLERANCES * tol, _MIN_PROOF_SHORTFALL)
+            if refining or self._proven(best, m, n, shortfall):
                 break
         self._best_by_orders[m, n] = best
         return best
@@ -127,11 +171,13 @@ class Search(IirGrid):
         """
         poles = self._guessed_poles(n)
         yield poles
-        for aim in _FIT_AIMS if n else ():
+        for target_ratio in _FIT_RATIOS if n else ():
             with suppress(np.linalg.LinAlgError):
                 for _ in range(_FIT_ITERATIONS):
-                    corridor = self._corridor(start._replace(poles=poles), aim * start.level, m + n)
-                    fitted = roots_in_z(fitted_denominator(corridor, m, n))[0] * (1 - 1e-7)
+                    corridor = self._corridor(
+                        start._replace(poles=poles), target_ratio * start.error, m + n
+                    )
+                    fitted = roots_in_z(fitted_denominator(corridor, m, n))[0] * _FIT_POLE_SHRINK
                     poles = fitted if np.isfinite(fitted).all() else poles
                 yield poles
         lower_orders = max(m - 2, 0), max(n - 2, 0)
@@ -146,46 +192,54 @@ class Search(IirGrid):
             self.axis.regions[len(self.axis.spec.bands) - 1][1],
         ):
             if 0 < edge < 1 and len(poles) + 2 <= n:
-                pole = np.exp(np.pi * (1j * edge - 0.1 * min(edge, 1 - edge)))
+                pole = np.exp(np.pi * (1j * edge - _RESONANCE_DAMPING * min(edge, 1 - edge)))
                 yield _padded(np.append(poles, [pole, pole.conjugate()]), n)
 
     def _proven(self, best: Candidate, m: int, n: int, shortfall: float) -> bool:
-        """Whether it is proven that no filter has a level below best.level * (1 - shortfall).
+        """Whether it is proven that no filter has an error below best.error * (1 - shortfall).
 
-        A level that is only round-off needs no proof.
+        An error that is only round-off needs no proof.
         """
-        if best.level <= self.round_off:
+        if best.error <= self.round_off:
             return True
         best = best._replace(poles=_padded(best.poles, n))
-        return proven_empty(self._corridor(best, best.level * (1 - shortfall), m + n), m, n)
+        return proven_empty(self._corridor(best, best.error * (1 - shortfall), m + n), m, n)
 
     def _descend(self, start: Candidate, poles: Roots, m: int, n: int, tol: float) -> Candidate:
         """Takes correction steps from `start`, and returns the best filter that they reach.
 
-        Each step aims at `aim` times the best level so far. The descent has converged when even
-        `final_aim` gives an empty corridor. `poles` only set the scaling of the first step.
+        Each step's level is `target_ratio` times the best error so far. The descent has converged
+        when even `final_ratio` gives an empty corridor. `poles` only scale the first step.
         """
         best = start._replace(poles=poles)
-        first, aim, idle_steps, final_aim = best, _FIRST_AIM, 0, 1 - tol / 3
-        self._trial_marks = []
+        first = best
+        target_ratio = _FIRST_RATIO
+        idle_steps = 0
+        final_ratio = 1 - tol / _TOLERANCE_DIVISOR
+        self._trial_frequencies = []
         for _ in range(_MAX_STEPS):
-            if best.level <= self.round_off or idle_steps > _MAX_IDLE_STEPS:
+            if best.error <= self.round_off or idle_steps > _MAX_IDLE_STEPS:
                 break
             self.steps += 1
-            corridor = self._corridor(best, aim * best.level, m + n)
+            corridor = self._corridor(best, target_ratio * best.error, m + n)
             squared_magnitude = correction_step(corridor, m, n)
             if squared_magnitude is None:
-                if aim == final_aim:
+                if target_ratio == final_ratio:
                     break
                 # The corridor was too narrow, so ask for a smaller improvement.
-                aim = final_aim if aim > 0.6 else min(aim**0.25, final_aim)
+                if target_ratio > _RETREAT_THRESHOLD:
+                    target_ratio = final_ratio
+                else:
+                    target_ratio = min(target_ratio**_RETREAT_POWER, final_ratio)
                 continue
             trial = self._factor_and_record(squared_magnitude, corridor)
             idle_steps += 1
-            if trial and trial.level < best.level:
-                if aim < final_aim:  # ask for somewhat more than this step gained
-                    aim = min(max(trial.level / best.level, 0.1) ** 1.5, final_aim)
-                best, idle_steps = trial, 0
+            if trial and trial.error < best.error:
+                if target_ratio < final_ratio:
+                    achieved_ratio = max(trial.error / best.error, _MIN_ACHIEVED_RATIO)
+                    target_ratio = min(achieved_ratio**_ADVANCE_POWER, final_ratio)
+                best = trial
+                idle_steps = 0
         return start if best is first else best
 
     def _guessed_poles(self, count: int) -> Roots:
@@ -199,7 +253,9 @@ class Search(IirGrid):
         widths = np.diff(log_edges)
         # `nearest` and `furthest` are each arc's range of angles from the imaginary axis.
         nearest = widths[1::2].clip(1e-6, 1) / 2
-        furthest = np.maximum(np.minimum(widths[:-2:2], widths[2::2]).clip(max=2) * 0.6, nearest)
+        furthest = np.maximum(
+            np.minimum(widths[:-2:2], widths[2::2]).clip(max=2) * _ARC_FRACTION, nearest
+        )
         if not len(nearest) or not count:
             # A single band is a gain curve, whose corner frequencies may be in any decade. Real
             # poles are spread over it logarithmically.
@@ -222,10 +278,10 @@ class Search(IirGrid):
         return np.asarray((1 + s) / (1 - s))
 
     def lower_bound(self, best: Candidate, m: int, n: int, tol: float) -> float:
-        """The highest of a few levels below `best` that is proven unreachable, or 0 if none is."""
-        for shortfall in tol, 10 * tol, 0.01, 0.1, 0.5:
+        """The highest of a few levels below `best.error` that is proven unreachable, or else 0."""
+        for shortfall in tol, _LOOSER_PROOF_FACTOR * tol, *_LOOSE_SHORTFALLS:
             if tol <= shortfall < 1 and self._proven(best, m, n, shortfall):
-                return best.level * (1 - shortfall)
+                return best.error * (1 - shortfall)
         return 0.0
 
     def _corridor(self, best: Candidate, level: float, order: int) -> Corridor:
@@ -233,33 +289,64 @@ class Search(IirGrid):
 
         `order` is m + n, which sets the size of the mesh.
         """
-        marks = np.append(_tallest(best.peaks, order), np.abs(np.angle(best.zeros)) / np.pi)
-        f, region = self.mesh(marks, QUARTERS, 9 + 2 * order // len(self.axis.regions))
-        recent_marks = self._trial_marks[-_REMEMBERED_TRIALS:]
-        extra = self.mesh(
-            np.concatenate([frequencies_near_roots(best.poles), *recent_marks]), np.empty(0), 2
+        critical_frequencies = np.append(
+            _tallest(best.peaks, order), np.abs(np.angle(best.zeros)) / np.pi
         )
-        targets = self.axis.at(np.append(f, extra[0]), np.append(region, extra[1]))
-        gain, allowed = np.abs(targets.gain), (targets.base + level) / targets.weight
+        f, region = self.mesh(
+            critical_frequencies, QUARTERS, _MIN_REGION_POINTS + 2 * order // len(self.axis.regions)
+        )
+        recent = self._trial_frequencies[-_REMEMBERED_TRIALS:]
+        extra = self.mesh(
+            np.concatenate([frequencies_near_roots(best.poles), *recent]), np.empty(0), 2
+        )
+        samples = self.axis.at(np.append(f, extra[0]), np.append(region, extra[1]))
+        gain = np.abs(samples.gain)
+        allowed = (samples.base + level) / samples.weight
         upper = np.square(long_array(gain) + allowed)
         lower = np.square(np.maximum(long_array(gain) - allowed, 0))
-        half_width, deviation = floats(upper - lower) / 2, level / targets.weight
+        half_width = floats(upper - lower) / 2
+        conditioning = self._conditioning(best, samples, level, half_width, lower > 0)
+        return Corridor(x_of(samples.f), upper, lower, *conditioning)
+
+    def _conditioning(
+        self,
+        best: Candidate,
+        samples: SpecSamples,
+        level: float,
+        half_width: Floats,
+        lower_is_positive: NDArray[np.bool_],
+    ) -> tuple[Floats, Numbers, Numbers]:
+        """A `Corridor`'s `log2_q`, `scales` and `margins`, which condition its linear program.
+
+        With z = exp(j pi f), and a row of scales and of margins for each edge of the corridor:
+
+            log2_q  = log2 of the product of |z - pole|^2 over the poles of `best`
+            scales  = half_width,  min(_LOWER_SCALE_FACTOR * distance, half_width)
+            margins = (gain +- allowed) * level / weight / 2
+
+        `distance` is about how far the squared magnitude is from the lower edge. A margin is a
+        quarter of level * |d edge / d level|, so that keeping clear of both edges lowers the error
+        evenly. A lower edge of 0 has no such slope, and its margin is `clearance` instead.
+        """
+        gain = np.abs(samples.gain)
+        allowed = (samples.base + level) / samples.weight
+        deviation = level / samples.weight
         # In a gap the corridor is wide, but next to a stopband the response is very close to its
-        # lower bound of 0. That bound is therefore scaled by the current response.
-        current = np.abs(section_responses(best.sos, targets.f).prod(axis=0)) ** 2
-        in_gap = targets.base > 0
+        # lower edge of 0. That edge is therefore scaled by the current response.
+        current = np.abs(section_responses(best.sos, samples.f).prod(axis=0)) ** 2
+        in_gap = samples.base > 0
         if not len(best.zeros):  # a flat start is no guide to that, so assume a steep rise
-            estimate = self._transition_estimate(targets.f, level)
+            estimate = self._transition_estimate(samples.f, level)
             current = np.where(in_gap, np.maximum(current, estimate), current)
         clipped = np.minimum(np.maximum(current, half_width.min()), half_width)
-        distance_to_lower = np.where(in_gap, clipped, half_width)
-        scales = np.stack([half_width, np.minimum(100 * distance_to_lower, half_width)])
-        clearance = _ZERO_CLEARANCE * np.minimum(current, distance_to_lower)
+        distance = np.where(in_gap, clipped, half_width)
+        scales = np.stack([half_width, np.minimum(_LOWER_SCALE_FACTOR * distance, half_width)])
+        clearance = _ZERO_CLEARANCE * np.minimum(current, distance)
         margins = np.stack([gain + allowed, gain - allowed]) * deviation / 2
-        margins[1] = np.where(lower > 0, margins[1], clearance)
-        z = np.exp(1j * np.pi * targets.f)
+        margins[1] = np.where(lower_is_positive, margins[1], clearance)
+        z = np.exp(1j * np.pi * samples.f)
         log2_q = 2 * np.log2(np.abs(z[:, None] - best.poles)).sum(axis=1)
-        return Corridor(x_of(targets.f), upper, lower, log2_q, *map(long_array, (scales, margins)))
+        return log2_q, long_array(scales), long_array(margins)
 
     def _transition_estimate(self, f: Floats, level: float) -> Floats:
         """A rough upper estimate of the squared magnitude in the transition bands."""
@@ -267,7 +354,7 @@ class Search(IirGrid):
         edges = self.axis.at(np.ravel(self.axis.regions[:count]), np.repeat(range(count), 2))
         log_uppers = 2 * np.log(np.abs(edges.gain) + level / edges.weight)
         rise = np.interp(f, edges.f, log_uppers - log_uppers.min()) / max(np.ptp(log_uppers), 1e-9)
-        return np.asarray(np.exp(log_uppers.min() + np.ptp(log_uppers) * rise**0.3))
+        return np.asarray(np.exp(log_uppers.min() + np.ptp(log_uppers) * rise**_TRANSITION_POWER))
 
     def _factor_and_record(
         self, squared_magnitude: Quotient, corridor: Corridor
@@ -279,7 +366,7 @@ class Search(IirGrid):
         """
         zeros, _ = roots_in_z(squared_magnitude.p)
         poles, unstable = roots_in_z(squared_magnitude.q)
-        self._trial_marks.append(
+        self._trial_frequencies.append(
             np.append(frequencies_near_roots(poles), np.abs(np.angle(zeros)) / np.pi)
         )
         if unstable or not np.isfinite([*zeros, *poles]).all() or (np.abs(poles) >= 1).any():
@@ -290,8 +377,8 @@ class Search(IirGrid):
         f = 2 / np.pi * np.arcsin(np.sqrt(corridor.x[[values.argmax()]]))
         sos[0, :3] *= float(np.sqrt(values.max())) / abs(section_responses(sos, f).prod())
         trial = self.measured(sos, zeros, poles)
-        self._trial_marks[-1] = np.append(
-            self._trial_marks[-1], _tallest(trial.peaks, len(zeros) + len(poles))
+        self._trial_frequencies[-1] = np.append(
+            self._trial_frequencies[-1], _tallest(trial.peaks, len(zeros) + len(poles))
         )
         return trial
 
@@ -303,4 +390,4 @@ def _padded(poles: Roots, count: int) -> Roots:
 
 def _tallest(peaks: Extrema, order: int) -> Floats:
     """The frequencies of the highest peaks. There are enough for every ripple at this order."""
-    return np.take(peaks.x, np.argsort(-peaks.value)[: 3 * order + 20])
+    return np.take(peaks.x, np.argsort(-peaks.value)[: _PEAKS_PER_ORDER * order + _EXTRA_PEAKS])

@@ -58,7 +58,8 @@ def design(
             with that delay. A spec with complex gains is always designed in this way, by default
             for a delay of (numtaps - 1) / 2.
         parity: "odd" or "even" allows only such lengths.
-        multiple: allows only multiples of this length, such as the number of polyphase arms.
+        multiple: allows only lengths that are a multiple of this, such as the number of polyphase
+            branches.
         hold: the numbers, from 0, of bands to keep at their limits, so that all the margin goes to
             the other bands. If some bands have limits and the rest only weights, those with limits
             are held.
@@ -87,7 +88,8 @@ def design(
         raise SpecError(f"spec is {format_value(spec)}. Give a Spec, such as Spec.lowpass(...).")
     if transitions is not None:
         spec = replace(spec, transitions=transitions)
-    tol, held = checked_tolerance(tol), _held_bands(spec, hold)
+    tol = checked_tolerance(tol)
+    held = _held_bands(spec, hold)
     multiple = checked_int("multiple", multiple, 1, MAX_TAPS)
     if parity is not None:
         one_of("parity", parity, OPTIONS["parity"].choices)

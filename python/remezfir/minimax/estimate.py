@@ -83,7 +83,8 @@ def estimate_length(spec: Spec, parity: int) -> Estimate:
 
     longest = Estimate(_MIN_TAPS, _DEFAULT_DECAY, None)
     for (lo, gain_lo, deviation_lo), (hi, gain_hi, deviation_hi) in transitions:
-        jump, width = abs(gain_hi - gain_lo), (hi - lo) / spec.fs
+        jump = abs(gain_hi - gain_lo)
+        width = (hi - lo) / spec.fs
         if jump > deviation_lo + deviation_hi and width > 0 and deviation_lo * deviation_hi > 0:
             looser, tighter = (
                 max(deviation_lo, deviation_hi) / jump,

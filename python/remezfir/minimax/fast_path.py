@@ -37,10 +37,15 @@ def fast_problem(
     if not _NUMBERS.issuperset(map(type, [fs, *edges, *desired, *weights])) or not 1e-9 < fs < 1e18:
         return None
     nyquist = fs / 2
-    min_spacing, bands, rows, peak = 1e-9 * nyquist, [], [], 0.0
+    min_spacing = 1e-9 * nyquist
+    bands = []
+    rows = []
+    peak = 0.0
     lowest_edge = 0.0 if edges[0] == 0 else min_spacing
     for index in range(count):
-        lo, hi, weight = edges[2 * index], edges[2 * index + 1], weights[index]
+        lo = edges[2 * index]
+        hi = edges[2 * index + 1]
+        weight = weights[index]
         at_lo, at_hi = desired[2 * index], desired[2 * index + 1]
         if not (
             lowest_edge <= lo < hi <= nyquist and hi - lo > min_spacing and 1e-7 < weight < 1e7
@@ -49,9 +54,13 @@ def fast_problem(
         if not (-1e9 < at_lo < 1e9 and -1e9 < at_hi < 1e9):
             return None
         # Adding 0.0 turns an int into a float, and is quicker than calling float().
-        lo, hi, weight, gains = lo + 0.0, hi + 0.0, weight + 0.0, (at_lo + 0.0, at_hi + 0.0)
+        lo = lo + 0.0
+        hi = hi + 0.0
+        weight = weight + 0.0
+        gains = (at_lo + 0.0, at_hi + 0.0)
         ordered = gains if at_lo <= at_hi else gains[::-1]
-        lowest_edge, peak = hi + min_spacing, max(peak, -ordered[0], ordered[1])
+        lowest_edge = hi + min_spacing
+        peak = max(peak, -ordered[0], ordered[1])
         band = object.__new__(Band)
         band.__dict__.update(
             _NO_LIMITS,

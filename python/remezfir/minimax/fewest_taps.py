@@ -25,8 +25,9 @@ from .warm_start import is_comparable, lengths_are_close, starting_reference
 # A spec is refused untried if its estimated length is above this many times max_taps. The margin
 # allows for the estimate's error.
 _ESTIMATE_MARGIN = 1.2
-# Designs up to this length are quick, so they are tried whatever the estimate says.
-_CHEAP_TAPS = 20_000
+# That refusal applies only if max_taps, with the margin, is above this. With a smaller max_taps,
+# every attempt is quick, so the search runs whatever the estimate says.
+_QUICK_MAX_TAPS = 20_000
 
 # The user is warned once bounded transitions take this many times the taps of free ones, plus a few
 # taps so that very short filters give no warning.
@@ -97,13 +98,15 @@ class FewestTaps:
         if self._spec.transitions != "free" and _rises_into_a_gap(self._spec):
             free = replace(self._spec, transitions="free")
             self._free_design = FewestTaps(free, self._tol, self._max_taps, list(estimates)).find()
+        hopeless_above = _ESTIMATE_MARGIN * self._max_taps
+        attempts_may_be_slow = hopeless_above > _QUICK_MAX_TAPS
         best: Design | None = None
         for lengths in sorted(estimates, key=lambda lengths: estimates[lengths].numtaps):
             guess = self._estimate = estimates[lengths]
             self._last_failure = None
             if best is not None:
                 lengths = range(lengths.start, len(best), lengths.step)
-            elif guess.numtaps > _ESTIMATE_MARGIN * self._max_taps > _CHEAP_TAPS:
+            elif attempts_may_be_slow and guess.numtaps > hopeless_above:
                 break
             solution = shortest_that_works(
                 self._attempt, lengths, len(best) if best else guess.numtaps, guess.decay
@@ -116,7 +119,8 @@ class FewestTaps:
 
     def _guess(self, parity: int) -> Estimate:
         """Estimates the length, and corrects the estimate by how far off it was for `previous`."""
-        guess, previous = estimate_length(self._spec, parity), self._previous
+        guess = estimate_length(self._spec, parity)
+        previous = self._previous
         if (
             previous is None
             or previous.held
@@ -154,7 +158,8 @@ class FewestTaps:
             solution = self._problem.solve(
                 numtaps, _TIE_BREAK_TOLERANCE, warm_start=reference, give_up_above=1
             )
-        self._last, self._last_length = solution, numtaps
+        self._last = solution
+        self._last_length = numtaps
         if solution.status is Status.FAILED:
             # The exchange fails when there are far too many taps. If no shorter length meets the
             # spec, this solution is returned, and the caller raises an error for its status.
@@ -228,6 +233,6 @@ def _rises_into_a_gap(spec: Spec) -> bool:
         for edge, inside in (band.lo, band.lo + inward), (band.hi, band.hi - inward):
             if not band.flat and 0 < edge < spec.fs / 2 and edge_counts[edge] == 1:
                 at_edge, further_in = np.abs(band.gain_at(np.array([edge, inside])))
-                if further_in < at_edge >= spec.peak_gain:
+                if at_edge > further_in and at_edge >= spec.peak_gain:
                     return True
     return False

@@ -64,7 +64,8 @@ def _design_for_delay(request: DesignRequest, numtaps: int, delay: float) -> Des
 
 def _design_real_taps(request: DesignRequest) -> Design:
     spec, numtaps, held, tol = request.spec, request.numtaps, request.held, request.tol
-    lengths, previous = request.lengths(), request.previous
+    lengths = request.lengths()
+    previous = request.previous
     if numtaps is None:
         check_limited(spec)
 

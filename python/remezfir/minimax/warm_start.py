@@ -55,7 +55,8 @@ def starting_reference(previous: Design | None, spec: Spec, numtaps: int) -> byt
     before, after = _normalised_edges(previous.spec), _normalised_edges(spec)
     if max(map(abs, map(sub, before, after))) * numtaps > _MAX_EDGE_SHIFT:
         return b""
-    reference, nyquist = previous.extremal_frequencies, previous.spec.fs / 2
+    reference = previous.extremal_frequencies
+    nyquist = previous.spec.fs / 2
     return core.moved_with_edges(reference if nyquist == 1 else reference / nyquist, before, after)
 
 

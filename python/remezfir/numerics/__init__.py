@@ -56,7 +56,7 @@ from .word_length import (
     bits_needed,
     checked_bits,
     checked_fraction_bits,
-    most_fraction_bits,
+    max_fraction_bits,
 )
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Minimax of complex errors on a finite grid, as a second-order cone program.
+"""Minimax of complex errors on a finite mesh, as a second-order cone program.
 
     minimise    level
     subject to  |target[k] - matrix[k] @ point| <= base[k] + share[k] * level,  for each row k
@@ -20,9 +20,9 @@ _REFLECTION = np.array([[1.0], [-1.0], [-1.0]])
 
 # Convergence takes 10 to 30 steps. The limit only ends a solve that round-off has stalled.
 _MAX_STEPS = 60
-# A step goes at most this share of the way to a cone's surface.
+# A step goes at most this fraction of the way to a cone's surface.
 _BOUNDARY_FRACTION = 0.99
-# The normal equations get this share more on their diagonal, so that Cholesky does not break down.
+# The normal equations get this fraction more on their diagonal, to keep Cholesky from failing.
 _RIDGE = 1e-14
 
 
@@ -35,7 +35,8 @@ class ConeProgram(PrimalDual):
     def __init__(
         self, matrix: Floats, target: Floats, base: Floats, share: Floats, accuracy: float
     ) -> None:
-        count, size = len(base), matrix.shape[1]
+        count = len(base)
+        size = matrix.shape[1]
         self._count, self._accuracy = count, accuracy
         self._jacobian = np.zeros((3, count, size + 1))  # d(slack) / dx
         self._jacobian[0, :, -1] = share
@@ -58,7 +59,9 @@ class ConeProgram(PrimalDual):
     def factorise(self) -> bool:
         from scipy.linalg import cho_factor
 
-        slack, dual, rows = self._slack, self._dual, 3 * self._count
+        slack = self._slack
+        dual = self._dual
+        rows = 3 * self._count
         self._duality_gap = float((slack * dual).sum())
         if not self._duality_gap > self._accuracy * abs(self._x[-1]) + 1e-14:
             return False
@@ -68,7 +71,8 @@ class ConeProgram(PrimalDual):
         # Once they are scaled, the slack and the dual are the same vector.
         self._scaled_slack = np.einsum("ijk,jk->ik", self._scaling, slack)
         scaled = np.einsum("ijk,jkl->ikl", self._scaling, self._jacobian).reshape(rows, -1)
-        self._scaled_jacobian, normal = scaled, scaled.T @ scaled
+        self._scaled_jacobian = scaled
+        normal = scaled.T @ scaled
         normal[np.diag_indices(len(normal))] *= 1 + _RIDGE
         try:
             self._factor = cho_factor(normal)

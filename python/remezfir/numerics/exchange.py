@@ -135,7 +135,9 @@ def exchange_problem(spec: Spec, held: Collection[int] = ()) -> ExchangeProblem:
             "numtaps, and quantize its result."
         )
     sign = -1.0 if spec.kind == "hilbert" else 1.0
-    nyquist, rows, hi = spec.fs / 2, [], 0.0
+    nyquist = spec.fs / 2
+    rows = []
+    hi = 0.0
     for index, band in enumerate(spec.bands):
         lo = _snapped(band.lo / nyquist, hi)
         hi = _snapped(band.hi / nyquist, lo)

@@ -50,7 +50,8 @@ def extrema(
 
     for _ in range(_THINNING_PASSES):
         kept = _distinct_points(x, piece)
-        x, piece = x[kept], piece[kept]
+        x = x[kept]
+        piece = piece[kept]
     found = core.find_peaks(
         np.array(x, float), np.array(piece, float), values, relative_tol, absolute_tol
     )

@@ -1,5 +1,6 @@
-"""Samples a spec on a frequency grid, and finds the peaks of an FIR filter's error from it.
+"""Samples a spec at any frequencies, and finds the peaks of an FIR filter's error.
 
+A "grid" is a `FrequencyGrid`, the object that does the sampling. A "mesh" is a set of its points.
 Frequencies here are fractions of the Nyquist frequency. The axis runs from 0 to 1, or from -1 to 1
 for a two-sided spec.
 """
@@ -34,6 +35,8 @@ _SEARCH_DENSITY = 8
 # Extra mesh points for the bands whose gain or weight is a function. Such a function, for example
 # an interpolated measurement, may have corners between the ripples.
 _CURVE_POINTS = 8192
+# Each band is sampled at this many points, to find the highest gain and the weight there.
+_GAIN_POINTS = 65
 # The relative accuracy to which the height of each peak is found.
 _PEAK_TOLERANCE = 1e-10
 # Ripples get narrower within about this distance, divided by the number of taps, of a band's edge.
@@ -89,7 +92,9 @@ class FrequencyGrid:
     def __init__(self, spec: Spec, numtaps: int, delay: float | None = None) -> None:
         # The wanted delay, in samples, relative to the middle of the taps.
         self._lag = None if delay is None else delay - (numtaps - 1) / 2
-        self.spec, self._numtaps, nyquist = spec, numtaps, spec.fs / 2
+        self.spec = spec
+        self._numtaps = numtaps
+        nyquist = spec.fs / 2
         edges = [edge / nyquist for band in spec.bands for edge in (band.lo, band.hi)]
         boundaries = np.clip([-1.0 if spec.two_sided else 0.0, *edges, 1.0], -1, 1).tolist()
         gaps = [
@@ -103,12 +108,12 @@ class FrequencyGrid:
             middle = (gap.lo + gap.hi) / spec.fs
             self.ceilings[[lo < middle < hi for lo, hi in self.regions]] = gain
         self._weights = [band_weight(spec, band) for band in spec.bands]
-        self._signs = _signs(spec, numtaps if delay is None else 1)
-        samples = (
-            self._gain_and_weight(index, np.linspace(*self.regions[index], 65))
+        self._signs = _signs(spec, even_linear_phase=delay is None and numtaps % 2 == 0)
+        per_band = (
+            self._gain_and_weight(index, np.linspace(*self.regions[index], _GAIN_POINTS))
             for index in range(len(spec.bands))
         )
-        gains, weights = np.hstack([np.abs(sample) for sample in samples])
+        gains, weights = np.hstack([np.abs(pair) for pair in per_band])
         # The gaps take the smallest weight that the highest gain has, so that they may exceed their
         # ceiling by that gain's ripple. The magnitudes of complex gains carry round-off.
         highest = gains.max() if delay is None else gains.max() * (1 - 1e-14)
@@ -140,10 +145,10 @@ class FrequencyGrid:
         """
 
         def sizes(f: Floats, region: NDArray[np.int64]) -> Floats:
-            targets = self.at(f, region)
+            samples = self.at(f, region)
             # The search finds no peak in a curve that is exactly zero, hence the tiny offset.
             return np.asarray(
-                np.abs(targets.gain - amplitude(f)) * (targets.weight if weighted else 1) + 1e-300
+                np.abs(samples.gain - amplitude(f)) * (samples.weight if weighted else 1) + 1e-300
             )
 
         mesh = self.mesh(_SEARCH_DENSITY, gaps)
@@ -152,13 +157,14 @@ class FrequencyGrid:
             f = np.concatenate([mesh.f, *(np.linspace(*self.regions[k], count) for k in curved)])
             points = np.unique([np.append(mesh.region, np.repeat(curved, count)), f], axis=1)
             mesh = self.at(points[1], points[0].astype(np.int64))
-        floor = 1e-16 * self.spec.peak_gain * (float(mesh.weight.min()) if weighted else 1)
-        maxima = extrema(sizes, mesh.f, mesh.region, _PEAK_TOLERANCE, floor)
-        targets = self.at(maxima.x, maxima.piece)
-        return targets, maxima.value - 1e-300 - targets.base
+        round_off = 1e-16 * self.spec.peak_gain * (float(mesh.weight.min()) if weighted else 1)
+        maxima = extrema(sizes, mesh.f, mesh.region, _PEAK_TOLERANCE, round_off)
+        samples = self.at(maxima.x, maxima.piece)
+        return samples, maxima.value - 1e-300 - samples.base
 
     def _gain_and_weight(self, index: int, f: Floats) -> tuple[TapArray, Floats]:
-        band, weight = self.spec.bands[index], self._weights[index]
+        band = self.spec.bands[index]
+        weight = self._weights[index]
         hertz = np.clip(f * (self.spec.fs / 2), band.lo, band.hi)
         weights = weight(hertz) if callable(weight) else np.full(len(f), weight)
         if self._lag is None:
@@ -176,7 +182,8 @@ class FrequencyGrid:
         """
         if lo == hi:
             return np.array([lo])
-        half_width, edge_zone = (hi - lo) / 2, _EDGE_ZONE / self._numtaps
+        half_width = (hi - lo) / 2
+        edge_zone = _EDGE_ZONE / self._numtaps
         middle_phase = np.sqrt(half_width * (half_width + edge_zone))
         phases = np.linspace(
             0, middle_phase, int(density * max(middle_phase * self._numtaps / 2, 1)) + 2
@@ -200,15 +207,15 @@ def passband_wraps(spec: Spec) -> bool:
     return bool(ends and first.edge_gains[0] and last.edge_gains[1])
 
 
-def _signs(spec: Spec, numtaps: int) -> list[int]:
+def _signs(spec: Spec, even_linear_phase: bool) -> list[int]:
     """The sign to give each band's gain.
 
-    With an even number of taps, the amplitude has opposite signs at -fs/2 and +fs/2. If a two-sided
-    spec has passbands at both ends, the bands below its first stopband are therefore negated, so
-    that the change of sign falls in that stopband.
+    With linear phase and an even number of taps, the amplitude has opposite signs at -fs/2 and
+    +fs/2. If a two-sided spec has passbands at both ends, the bands below its first stopband are
+    therefore negated, so that the change of sign falls in that stopband.
     """
     bands: tuple[Band, ...] = spec.bands
-    flips = spec.two_sided and numtaps % 2 == 0 and not (bands[0].stopband or bands[-1].stopband)
+    flips = spec.two_sided and even_linear_phase and not (bands[0].stopband or bands[-1].stopband)
     first_stopband = (
         next((index for index, band in enumerate(bands) if band.stopband), 0) if flips else 0
     )

@@ -1,7 +1,7 @@
-"""The response of second-order sections, and a grid that is fine enough for their resonances.
+"""The response of second-order sections, and meshes that are fine enough for their resonances.
 
-Frequencies here are fractions of the Nyquist frequency. "Marks" are frequencies that a mesh must
-include, such as those near a pole, where the response changes quickly.
+Frequencies here are fractions of the Nyquist frequency. Critical frequencies are those that a mesh
+must include, such as those near a pole, where the response changes quickly.
 """
 
 from __future__ import annotations
@@ -23,11 +23,12 @@ MAX_IIR_BANDS = 50
 # could reach the unit circle.
 FREE_CEILING = 1000
 
+# A gap is searched for humps at this many points. More find narrower resonances, and take longer.
 _POINTS_IN_A_GAP = 4097
-# Where a mesh puts points between two neighbouring marks, as fractions of the distance.
+# Where a mesh puts points between two critical frequencies, as fractions of the distance.
 QUARTERS = np.array([0.25, 0.5, 0.75])
 _SIXTHS = np.arange(1, 6) / 6
-# The search for peaks has this many Chebyshev points in each region, wherever the marks are.
+# The search for peaks has this many Chebyshev points in each region, whatever the filter.
 _SEARCH_POINTS = 129
 # The relative accuracy to which the height of each peak is found.
 _PEAK_TOLERANCE = 1e-9
@@ -91,19 +92,25 @@ class IirGrid:
         self.round_off = _ROUND_OFF * spec.peak_gain * heaviest
 
     def mesh(
-        self, marks: Floats, fractions: Floats, base_points: int = 9, graded: bool = False
+        self,
+        critical_frequencies: Floats,
+        fractions: Floats,
+        base_points: int = 9,
+        graded: bool = False,
     ) -> tuple[Floats, RegionIndices]:
         """Frequencies in every band and gap, with the index of the region that each is in.
 
         Args:
-            marks: frequencies to include.
-            fractions: where to add points between each two marks, as fractions of the distance.
+            critical_frequencies: frequencies to include.
+            fractions: where to add points between each two of them, as fractions of the distance.
             base_points: how many Chebyshev points to add to each region.
-            graded: whether to add marks towards the edges, and wherever the spacing jumps.
+            graded: whether to add points towards the edges, and wherever the spacing jumps.
         """
-        parts, chebyshev = [], chebyshev_points(base_points)
+        parts = []
+        chebyshev = chebyshev_points(base_points)
         for lo, hi in self.axis.regions:
-            knots = np.unique([lo, hi, *marks[(marks > lo) & (marks < hi)]])
+            inside = (critical_frequencies > lo) & (critical_frequencies < hi)
+            knots = np.unique([lo, hi, *critical_frequencies[inside]])
             if graded:
                 near = (hi - lo) * 3.0 ** -np.arange(2, 18)
                 knots = _graded(np.unique([*knots, *(lo + near), *(hi - near)]))
@@ -115,7 +122,10 @@ class IirGrid:
         return np.concatenate(parts), np.repeat(range(len(parts)), list(map(len, parts)))
 
     def peaks(
-        self, magnitude: Callable[[Floats], Floats], marks: Floats, weighted: bool = True
+        self,
+        magnitude: Callable[[Floats], Floats],
+        critical_frequencies: Floats,
+        weighted: bool = True,
     ) -> Extrema:
         """Finds the local maxima of weight * |gain - magnitude| - base: see `SpecSamples`.
 
@@ -123,13 +133,13 @@ class IirGrid:
         """
 
         def sizes(f: Floats, region: RegionIndices) -> Floats:
-            targets = self.axis.at(f, region)
-            errors = np.abs(np.abs(targets.gain) - magnitude(f)) * (
-                targets.weight if weighted else 1
+            samples = self.axis.at(f, region)
+            errors = np.abs(np.abs(samples.gain) - magnitude(f)) * (
+                samples.weight if weighted else 1
             )
             return np.asarray(np.nan_to_num(errors, nan=1e300, posinf=1e300) + 1e-300)
 
-        mesh = self.mesh(marks, _SIXTHS, _SEARCH_POINTS, graded=True)
+        mesh = self.mesh(critical_frequencies, _SIXTHS, _SEARCH_POINTS, graded=True)
         if not weighted:
             return extrema(sizes, *mesh, _PEAK_TOLERANCE, 0.0)
         maxima = extrema(sizes, *mesh, _PEAK_TOLERANCE, 1e-4 * self.round_off)
@@ -139,7 +149,7 @@ class IirGrid:
 def frequencies_near_roots(*roots: Roots) -> Floats:
     """The frequencies at which to sample the resonance or notch of each pole or zero.
 
-    A root at a distance d from the unit circle shapes the response over about d radians. The marks
+    A root at a distance d from the unit circle shapes the response over about d radians. The points
     are at the root's angle, and at d and 3 d on each side of it.
     """
     z = np.concatenate(roots)
@@ -148,17 +158,17 @@ def frequencies_near_roots(*roots: Roots) -> Floats:
     return np.asarray(np.abs(np.angle(z)[:, None] + offsets).ravel() / np.pi)
 
 
-def _graded(marks: Floats) -> Floats:
-    """Adds marks so that the spacing grows by factors of about 4 next to closely spaced marks."""
-    spacings = np.diff(marks)
+def _graded(knots: Floats) -> Floats:
+    """Adds knots so that the spacing grows by factors of about 4 next to closely spaced knots."""
+    spacings = np.diff(knots)
     steps = 4.0 ** np.arange(1, 16)
     ahead, behind = spacings[:-1, None] * steps, spacings[1:, None] * steps
-    inner = marks[1:-1, None]
+    inner = knots[1:-1, None]
     added = (
         (inner + ahead)[ahead < spacings[1:, None]],
         (inner - behind)[behind < spacings[:-1, None]],
     )
-    return np.asarray(np.unique(np.concatenate([marks, *added])))
+    return np.asarray(np.unique(np.concatenate([knots, *added])))
 
 
 def iir_points_across(gap: Gap) -> Floats:

@@ -39,8 +39,8 @@ class NewtonStep(NamedTuple):
 class PrimalDual(ABC):
     """The iteration. A subclass holds x, s and z, and does the algebra of its own cone."""
 
-    def iterate(self, most_steps: int) -> None:
-        for _ in range(most_steps):
+    def iterate(self, max_steps: int) -> None:
+        for _ in range(max_steps):
             if not self.factorise():
                 return
             step = self.newton_step(self.target())
@@ -78,7 +78,7 @@ class LinearPrimalDual(PrimalDual):
 
     Attributes:
         residual, curvature: r and z / s, which `factorise` must set.
-        boundary_share: a step goes at most this share of the way to where s or z would reach 0.
+        boundary_fraction: a step goes at most this fraction of the way to where s or z reaches 0.
     """
 
     x: Floats

@@ -34,7 +34,9 @@ def shortest_that_works(
         decay: the expected fall in ln(error) for each added tap.
     """
     # `too_short` and `long_enough` are the indices into `lengths` that bracket the answer.
-    best, too_short, long_enough = None, -1, len(lengths)
+    best = None
+    too_short = -1
+    long_enough = len(lengths)
     trials: list[Trial] = []
     while long_enough - too_short > 1:
         index = math.ceil((guess - lengths.start) / lengths.step)
@@ -51,7 +53,8 @@ def shortest_that_works(
         if result is None:
             too_short = index
         else:
-            best, long_enough = result, index
+            best = result
+            long_enough = index
         trials.append(Trial(lengths[index], max(error, 1e-30)))
         guess = _next_guess(trials, decay)
     return best

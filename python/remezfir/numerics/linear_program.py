@@ -1,4 +1,4 @@
-"""Minimax on a finite grid, as a linear program.
+"""Minimax on a finite mesh, as a linear program.
 
     minimise    level
     subject to  |target[k] - matrix[k] @ point| <= base[k] + share[k] * level,  for each row k
@@ -24,11 +24,11 @@ from .interior_point import SIDES, LinearPrimalDual, NewtonStep
 
 # Convergence takes 10 to 30 steps. The limit only ends a solve that round-off has stalled.
 _MAX_STEPS = 80
-# A column whose pivot is below this share of the first depends on the others, to within round-off.
+# A column whose pivot is below this fraction of the first depends on the others, up to round-off.
 _RANK_TOLERANCE = 1e-14
-# The round-off in a row's error, as a share of the sum of the sizes of its terms.
+# The round-off in a row's error, as a fraction of the sum of the sizes of its terms.
 _ROUND_OFF = 4e-16
-# The normal equations get this share more on their diagonal, so that Cholesky does not break down.
+# The normal equations get this fraction more on their diagonal, to keep Cholesky from failing.
 _RIDGE = 1e-13
 
 
@@ -73,7 +73,8 @@ def minimise_level(rows: Constraints, likely_level: float, accuracy: float) -> L
     """
     from scipy.linalg import qr, solve_triangular
 
-    scale, is_complex = 1 / rows.allowed(likely_level), np.iscomplexobj(rows.matrix)
+    scale = 1 / rows.allowed(likely_level)
+    is_complex = np.iscomplexobj(rows.matrix)
     matrix, target = rows.matrix * scale[:, None], rows.target * scale
     if is_complex:
         matrix, target = (np.concatenate([one.real, one.imag]) for one in (matrix, target))
@@ -156,11 +157,11 @@ class _LinearProgram(LinearPrimalDual):
         return np.zeros(self.slack.shape)
 
     def corrected_target(self, predictor: NewtonStep) -> Floats:
-        """Mehrotra's rule: the less the predictor closes the gap, the more the step recentres."""
+        """Mehrotra's rule: the less the predictor closes the duality gap, the more it recentres."""
         slack = self.slack + predictor.primal_length * predictor.slack
         dual = self.dual + predictor.dual_length * predictor.dual
-        gap = self._duality_gap
-        centring = ((slack * dual).sum() / gap) ** 3 * gap / slack.size
+        duality_gap = self._duality_gap
+        centring = ((slack * dual).sum() / duality_gap) ** 3 * duality_gap / slack.size
         return np.asarray(centring - predictor.slack * predictor.dual)
 
     def step_in_x(self, target: Floats) -> Floats:

@@ -17,13 +17,13 @@ _QUIET_SECONDS = 0.5
 _MAX_UNWATCHED_TAPS = 2000
 
 
-def ignore_progress(share: float) -> None:
+def ignore_progress(fraction: float) -> None:
     """The callback to use when progress is not shown."""
 
 
 def progress_between(on_progress: OnProgress, begin: float, end: float) -> OnProgress:
     """A callback for one stage of a job. It maps the stage's 0 to 1 onto `begin` to `end`."""
-    return lambda share: on_progress(begin + (end - begin) * share)
+    return lambda fraction: on_progress(begin + (end - begin) * fraction)
 
 
 def needs_progress(progress: Progress, numtaps: float) -> bool:
@@ -47,10 +47,10 @@ def progress_display(progress: Progress, title: str) -> Iterator[OnProgress]:
     done = 0.0
     with _display(progress, title) as show:
 
-        def on_progress(share: float) -> None:
+        def on_progress(fraction: float) -> None:
             nonlocal done
-            if done < 1 and share > done:
-                done = min(share, 1.0)
+            if done < 1 and fraction > done:
+                done = min(fraction, 1.0)
                 show(done)
 
         yield on_progress
@@ -67,6 +67,6 @@ def _display(progress: Progress, title: str) -> Iterator[Callable[[float], objec
         layout = "{l_bar}{bar}| {elapsed}"
         delay = 0 if progress else _QUIET_SECONDS
         with tqdm(desc=title, total=1, bar_format=layout, delay=delay, leave=False) as bar:
-            yield lambda share: bar.update(share - bar.n)
+            yield lambda fraction: bar.update(fraction - bar.n)
     else:
         yield ignore_progress

@@ -27,8 +27,10 @@ def spectral_factor(square: Floats, deviation: float) -> Floats | None:
     aliasing, so the FFT is doubled until the tail is small compared with `deviation`, the smallest
     error that matters in the factor's gain.
     """
-    count, size = (len(square) + 1) // 2, _FFT_OVERSAMPLING << len(square).bit_length()
-    max_size, tail = min(_MAX_FFT_GROWTH * size, _MAX_FFT_SIZE), math.inf
+    count = (len(square) + 1) // 2
+    size = _FFT_OVERSAMPLING << len(square).bit_length()
+    max_size = min(_MAX_FFT_GROWTH * size, _MAX_FFT_SIZE)
+    tail = math.inf
     while True:
         gain = np.fft.rfft(np.roll(np.pad(square, (0, size - len(square))), 1 - count)).real
         if gain.min() <= 0:

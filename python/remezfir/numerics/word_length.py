@@ -27,7 +27,7 @@ def bits_needed(values: Floats, fraction_bits: int) -> int:
     return max(1 + max(high, -low - 1, 0).bit_length(), MIN_BITS)
 
 
-def most_fraction_bits(values: Floats, bits: int) -> int:
+def max_fraction_bits(values: Floats, bits: int) -> int:
     """The most fraction bits with which a word of `bits` bits still holds the rounded values."""
     if not values.any():
         return bits - 1

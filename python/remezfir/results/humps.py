@@ -12,14 +12,14 @@ from ..spec import Floats, Gap, Spec, effective_weight_at, gaps_of
 from .fir import Design
 from .iir import IirDesign
 
-# The grid across a gap. A denser one finds smaller humps, and takes longer.
+# The mesh across a gap. A denser one finds smaller humps, and takes longer.
 _POINTS_PER_LOBE = 24
 _MIN_POINTS = 65
 
 # The skirt is the part of a transition that is more than this far below the passband's edge.
 _SKIRT_DB = 6
 # In the skirt, the gain may rise by only this fraction of the passband ripple. The rest is a margin
-# for quantising the taps, and for measuring them on another grid.
+# for quantising the taps, and for measuring them on another mesh.
 _SKIRT_RISE = 0.5
 # The lobes of integer taps vary, so a lobe in a gap may be this many times its stopband's highest.
 _LOBE_SPREAD = 1.25
@@ -59,7 +59,8 @@ def monotonic_gaps(spec: Spec) -> list[Gap]:
 
 def _is_forced_to_turn(spec: Spec, gap: Gap) -> bool:
     """Whether a forced point rules out a monotonic gain, as a null between two passbands does."""
-    ends = spec.bands[gap.below or 0].edge_gains[1], spec.bands[gap.above or 0].edge_gains[0]
+    below, above = gap.band_indices
+    ends = spec.bands[below].edge_gains[1], spec.bands[above].edge_gains[0]
     return any(
         gap.lo < f < gap.hi and not min(ends) <= gain <= max(ends) for f, gain in spec.forced
     )
@@ -92,14 +93,14 @@ def tolerated_deviation(result: Design | IirDesign, index: int, edge: float) -> 
     deviation with the weight at that edge.
     """
     band = result.spec.bands[index]
-    level = result.weighted_band_errors[index]
+    error = result.weighted_band_errors[index]
     is_held = isinstance(result, Design) and index in result.held
     if band.stopband and not is_held:
-        level = max(level, min(result.error, _LOBE_SPREAD * level))
-    level = max(level, 1) if band.limited else level
+        error = max(error, min(result.error, _LOBE_SPREAD * error))
+    error = max(error, 1) if band.limited else error
     return float(
         max(
-            level / effective_weight_at(result.spec, band, edge), _ROUND_OFF * result.spec.peak_gain
+            error / effective_weight_at(result.spec, band, edge), _ROUND_OFF * result.spec.peak_gain
         )
     )
 
@@ -126,11 +127,12 @@ def highest_hump_db(result: Design | IirDesign) -> float:
 
 def _humps_in(result: Design | IirDesign, gap: Gap) -> Iterator[Hump]:
     """Yields one `Hump` if the gap breaks the rules in `humps_of`, and otherwise nothing."""
-    assert gap.below is not None and gap.above is not None
-    spec, f = result.spec, points_across(result, gap)
+    below, above = gap.band_indices
+    spec = result.spec
+    f = points_across(result, gap)
     gains = gains_at(result, f)
-    sides = [(gap.below, gap.lo), (gap.above, gap.hi)]
-    if spec.bands[gap.below].stopband:  # always walk away from a passband
+    sides = [(below, gap.lo), (above, gap.hi)]
+    if spec.bands[below].stopband:  # always walk away from a passband
         sides, f, gains = sides[::-1], f[::-1], gains[::-1]
     (passband, edge), (other, other_edge) = sides
     gain = float(spec.bands[passband].gain_at(np.array([edge]))[0])
@@ -160,6 +162,7 @@ def _interpolate_peaks(magnitudes: Floats) -> Floats:
     """Raises each local maximum, in place, to the top of the parabola through its three points."""
     before, at, after = magnitudes[:-2], magnitudes[1:-1], magnitudes[2:]
     peaks = np.flatnonzero((at > before) & (at > after))
-    slope, curvature = (after - before)[peaks] / 2, (2 * at - before - after)[peaks]
+    slope = (after - before)[peaks] / 2
+    curvature = (2 * at - before - after)[peaks]
     magnitudes[peaks + 1] += slope**2 / (2 * curvature)
     return magnitudes

@@ -24,11 +24,17 @@ from ..spec import DesignError, Gap, Spec, edges_of, effective_weight_at, widene
 from .humps import Hump, humps_of, monotonic_gaps
 from .remeasure import AnyDesign, for_original_spec
 
-# These three are in natural widths. A gap wider than the first is sure to have humps, so the search
-# starts with it narrowed to the second. A gap narrower than the third can cause humps in others.
+# A gap that is wider than this many natural widths is sure to have humps.
 _SURE_TO_HUMP = 2.0
+# Such a gap is first narrowed to this many natural widths. A later jump towards a hump's start also
+# stops there.
 _FIRST_TRY = 1.25
+# A gap with no hump may be causing the humps in others if its width for each decibel of depth is
+# below this many times theirs. It is then widened again.
 _OVERLY_NARROW = 1.15
+# That is suspected only while every gap with a hump is within this many natural widths. A wider gap
+# has humps because of its own width.
+_NEARLY_NATURAL = 1.15
 
 # One round narrows a gap by at least the first factor, unless it is bisecting, and widens it by at
 # most the second. Larger steps take fewer rounds, but overshoot further.
@@ -87,7 +93,9 @@ def without_humps(
         search.first_widths() if start is None else search.widths_at(start), refine
     )
     if start is None and best.spec is not spec and refine(best):
-        best = _with_wider_passbands(spec, solve, best) or best
+        with_wider_passbands = _with_wider_passbands(spec, solve, best)
+        if with_wider_passbands is not None:
+            best = with_wider_passbands
     return best if best.spec is spec and search.succeeded else for_original_spec(best, spec)
 
 
@@ -97,7 +105,8 @@ def _with_wider_passbands(spec: Spec, solve: Callable[[Spec], Any], first: Any) 
     Returns that design if it is clearly better than `first`, and otherwise None. A band-pass keeps
     its passband, because a wider one would save few taps and let much more noise through.
     """
-    search, last = _WidthSearch(spec, solve), len(spec.bands) - 1
+    search = _WidthSearch(spec, solve)
+    last = len(spec.bands) - 1
     inner = {k for k, band in enumerate(spec.bands) if band.stopband and 0 < k < last}
     search.from_passbands = {gap for gap in search.depths if inner & {gap.below, gap.above}}
     if not search.from_passbands:
@@ -196,14 +205,15 @@ class _WidthSearch:
             widths = dict(widths)
             for gap in to_widen:
                 lower[gap] = width = widths[gap]
-                widths[gap] = min(math.sqrt(width * upper[gap]), _WIDENING * width) or width
+                if width > 0:  # no factor can reopen a gap that has closed
+                    widths[gap] = min(math.sqrt(width * upper[gap]), _WIDENING * width)
             for gap, hump in to_narrow.items():
                 upper[gap] = width = widths[gap]
                 # A forced point pins the skirt, so only a wider passband can remove a hump that
                 # comes before it.
                 if width == self._full_widths[gap] and not hump.first_turn and self.min_width(gap):
                     self.from_passbands.add(gap)
-                if _PRECISION * lower[gap] < width and lower[gap]:
+                if lower[gap] > 0 and _PRECISION * lower[gap] < width:
                     widths[gap] = math.sqrt(lower[gap] * width)
                 elif min(trials).hump_db:  # every trial so far has had a hump
                     lower[gap], widths[gap] = 0, self._narrower(gap, widths, hump)
@@ -223,7 +233,7 @@ class _WidthSearch:
         if not all(self.depths[gap] for gap in humps):
             return []
         widest = max(widths[gap] / self.depths[gap] for gap in humps)
-        if widest > _OVERLY_NARROW * min(
+        if widest > _NEARLY_NATURAL * min(
             self._full_widths[g] / d for g, d in self.depths.items() if d
         ):
             return []
@@ -247,9 +257,8 @@ class _WidthSearch:
             return self.min_width(gap)
         widest = _NARROWING * widths[gap]
         narrowest = min(widest, _FIRST_TRY * self._natural_width(gap, widths))
-        return max(
-            min(_CLEARANCE * hump.first_turn or widest, widest), narrowest, self.min_width(gap)
-        )
+        wanted = min(_CLEARANCE * hump.first_turn, widest) if hump.first_turn else widest
+        return max(wanted, narrowest, self.min_width(gap))
 
     def _band_below_widens(self, gap: Gap) -> bool:
         """Whether the gap is narrowed by widening the band below it, and not the band above.
@@ -257,16 +266,19 @@ class _WidthSearch:
         The stopband is widened, unless the gap is in `from_passbands` and its passband is flat. Of
         two passbands, a flat one is preferred, and then the one with the lower gain.
         """
-        below, above = (self._spec.bands[index or 0] for index in (gap.below, gap.above))
+        below, above = (self._spec.bands[index] for index in gap.band_indices)
         if below.stopband != above.stopband:
             passband = above if below.stopband else below
-            return below.stopband != (gap in self.from_passbands and passband.flat)
+            if gap in self.from_passbands and passband.flat:
+                return passband is below
+            return below.stopband
         return (below.flat, -abs(below.edge_gains[1])) >= (above.flat, -abs(above.edge_gains[0]))
 
     def min_width(self, gap: Gap) -> float:
         """The narrowest width at which no band covers a forced point of a different gain."""
         upwards = self._band_below_widens(gap)
-        band = self._spec.bands[(gap.below if upwards else gap.above) or 0]
+        below, above = gap.band_indices
+        band = self._spec.bands[below if upwards else above]
         distances = [
             gap.hi - f if upwards else f - gap.lo
             for f, gain in self._spec.forced
@@ -279,17 +291,19 @@ def _passband_moved(spec: Spec, gap: Gap, edges: Sequence[float]) -> bool:
     """Whether `edges` narrow the gap from its passband's side."""
     below_moved = edges[_upper_edge_index(gap) - 1] != gap.lo
     above_moved = edges[_upper_edge_index(gap)] != gap.hi
-    return above_moved if spec.bands[gap.below or 0].stopband else below_moved
+    below, _ = gap.band_indices
+    return above_moved if spec.bands[below].stopband else below_moved
 
 
 def _upper_edge_index(gap: Gap) -> int:
     """The index of the gap's upper edge in the list of all the bands' edges."""
-    return 2 * (gap.above or 0)
+    _, above = gap.band_indices
+    return 2 * above
 
 
 def _depth_db(spec: Spec, gap: Gap) -> float:
     """The gap's depth, by the formula at the top of this module."""
-    below, above = (spec.bands[index or 0] for index in (gap.below, gap.above))
+    below, above = (spec.bands[index] for index in gap.band_indices)
     step = abs(below.edge_gains[1] - above.edge_gains[0])
     if not step:
         return 0.0

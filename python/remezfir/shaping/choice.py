@@ -1,4 +1,15 @@
-"""`shaping.design`: builds modulators of each kind for a band or a filter, and picks the best."""
+"""`shaping.design`: builds modulators of each kind for a band or a filter, and picks the best.
+
+These terms are used here:
+
+plant   the filter that follows the modulator. For a band, it is the ideal filter of that band.
+cells   the frequency intervals on which the plant's power is taken to be constant, so that an
+        integral over frequency is a weighted sum.
+gamma   the ratio of the quantiser's input power to its error power. A larger value leaves room
+        for more aggressive shaping: see optimal_feedback.py.
+sigma   the parameter that spaces an exponential modulator's feedback taps. A larger value
+        allows larger inputs, but leaves more error: see classic.py.
+"""
 
 from __future__ import annotations
 
@@ -21,17 +32,20 @@ from ..spec import (
 )
 from . import classic, stability
 from .modulator import Modulator, checked_quantiser
-from .optimal_feedback import MAX_ORDER, MIN_FLOOR, least_distortion
+from .optimal_feedback import MAX_ORDER, MIN_OUT_OF_BAND_WEIGHT, least_distortion
 from .plant import MAX_OVERSAMPLING, Plant, band_plant, checked_oversampling, plant_of
 from .whitening import Whitener, polynomials
 
 MAX_BITS = 24
 
+# `band` is read up to this length, so that a list of the wrong length gets the message about bands.
+_MAX_EDGES_READ = 100
+
 # The orders that are tried by default.
 _OPTIMAL_ORDERS = 2, 4, 6, 8
 _CLASSIC_ORDERS = range(1, 9)
 
-# A higher order, or the loss of a stability proof, must gain this much SNR to be preferred.
+# A higher order, or the loss of a stability proof, must improve the SNR by this much.
 _MIN_IMPROVEMENT_DB = 0.5
 # A quick rating of the SNR may be wrong by this much.
 _RATING_ERROR_DB = 2.0
@@ -39,11 +53,11 @@ _RATING_ERROR_DB = 2.0
 _ENOUGH_SNR_DB = 200.0
 # The linear model only estimates the SNR, so it needs a margin to count as enough.
 _ENOUGH_LINEAR_DB = _ENOUGH_SNR_DB + 3
-# An unproven loop whose safe input is below this share of full scale is close to instability. Its
-# merit loses this many decibels for each factor of 10 by which it falls short.
+# An unproven loop whose safe input is below this fraction of full scale is close to instability.
+# Its merit loses this many decibels for each factor of 10 by which it falls short.
 _PREFERRED_INPUT = 0.35
 _PENALTY_DB_PER_DECADE = 120
-# If this share of full scale is provably safe, a simulation could add little.
+# If this fraction of full scale is provably safe, a simulation could add little.
 _SUFFICIENT_PROVEN_INPUT = 0.9
 
 # These trade the time of the search for the chance of missing the best modulator: how many classic
@@ -52,19 +66,19 @@ _CLASSIC_FINALISTS = 2
 _FINALISTS = 6
 
 # The sweep of `_candidates_of_order` starts from the ideal filter for a small gamma, which shapes
-# gently. The first floor is no lower than the given share of the plant's peak power.
+# gently. The first out-of-band weight is at least the given fraction of the plant's peak power.
 _FIRST_PROVEN_GAMMA = 0.02
 _FIRST_GAMMA_PER_LEVEL = 0.1
-_MIN_FIRST_FLOOR = 1e-4
+_MIN_FIRST_WEIGHT = 1e-4
 # Each step aims to raise the logarithm of the noise gain by this much for each output bit. Smaller
 # steps land closer to the best loop, but take longer. A smaller rise than _MIN_RISE is a stall.
 _RISE_PER_BIT = 0.05
 _MIN_RISE = 1e-3
-# The steps, in the logarithm of the floor.
+# The steps, in the logarithm of the out-of-band weight.
 _FIRST_STEP = 2.0
 _MIN_STEP = 0.5
 _MAX_STEP = 5.0
-# The floor is divided by this to get past a filter that float64 cannot represent.
+# That weight is divided by this to get past a filter that float64 cannot represent.
 _SKIP_FACTOR = 100
 # A full search is slower than refining the last filter, so it runs once in this many candidates.
 _FULL_SEARCH_PERIOD = 4
@@ -76,14 +90,14 @@ _MAX_MISSES = 2
 _QUICK_LOG_SAMPLES = 9, 17
 _THOROUGH_LOG_SAMPLES = 12, 20
 _MIN_SAMPLES = 1 << 14
-# With this few levels, these smaller inputs are tried too, as shares of full scale.
+# With this few levels, these smaller inputs are tried too, as fractions of full scale.
 _FEW_LEVELS = 4
 _TRIAL_INPUTS = 0.6, 0.7, 0.8
 # Below this oversampling ratio, the noise is averaged over more tones, at these places in the band.
 _LOW_OVERSAMPLING = 12
 _EXTRA_TONES = 0.17, 0.29, 0.61, 0.83
-# The SNR is integrated on cells that are narrow where the power exceeds this share of its peak.
-_CELL_FLOOR = 1e-12
+# The SNR is integrated on cells that are narrow where the power exceeds this fraction of its peak.
+_CELL_THRESHOLD = 1e-12
 
 
 def design(
@@ -113,8 +127,9 @@ def design(
         filter: instead of `band` and `fs`, the filter that follows the modulator: a `Design`, an
             `IirDesign`, taps, or a function of w from 0 to pi radians per sample.
         bits, levels: the output word length, up to 24, or the number of output levels. Give one.
-        order: from 1 to 16. By default, the lowest order that is within 0.5 dB of the best up to 8.
-            An order above 6 is lowered to 6 or 8 if that is as good.
+        order: from 1 to 16. By default, orders up to 8 are tried. Of those within 0.5 dB of the
+            best, one with a stability proof is preferred, and then the lowest order. An order
+            above 6 is lowered to 6 or 8 if that is as good.
         dither: the peak of the triangular dither, in steps, from 0 to 1. With 1, the noise has no
             tones.
         proven: whether to allow only modulators that no signal up to `max_input` can overload.
@@ -174,7 +189,7 @@ def _checked_plant(band: Any, fs: Any, oversampling: Any, filter: Any) -> Plant:
     if filter is not None or oversampling is not None or fs is None:
         raise SpecError("Give band with fs, and with no filter or oversampling.")
     nyquist = checked_positive("fs", fs) / 2
-    edges = checked_reals("band", band if np.iterable(band) else (0, band), 100)
+    edges = checked_reals("band", band if np.iterable(band) else (0, band), _MAX_EDGES_READ)
     if len(edges) != 2 or not 0 <= edges[0] < edges[1] <= nyquist:
         raise SpecError(
             f"band is {format_value(band)}. Give its top, or (low, high), from 0 to {nyquist:g}. A "
@@ -192,8 +207,8 @@ def _merit(modulator: Modulator | None) -> float:
     if modulator is None or modulator.snr_db is None:
         return -math.inf
     preferred_input = _PREFERRED_INPUT * modulator.full_scale
-    share = 1 if modulator.proven else modulator.max_input / preferred_input
-    return modulator.snr_db + _PENALTY_DB_PER_DECADE * math.log10(min(share, 1))
+    fraction = 1 if modulator.proven else modulator.max_input / preferred_input
+    return modulator.snr_db + _PENALTY_DB_PER_DECADE * math.log10(min(fraction, 1))
 
 
 def _preferred(candidates: list[Modulator]) -> Modulator:
@@ -211,7 +226,7 @@ class _Search:
         self._band = stability.band_frequencies(plant)
         self._peak_power = float(plant.power.max())
         self._oversampling = self._peak_power / plant.mean(plant.power)
-        self._cells = plant.coarsened(_CELL_FLOOR * self._peak_power)
+        self._cells = plant.coarsened(_CELL_THRESHOLD * self._peak_power)
 
     def classic_candidates(self, order: int | None) -> Iterator[Modulator]:
         """The best of plain rounding and the provably stable families, which suit a band at DC."""
@@ -246,19 +261,22 @@ class _Search:
     def _candidates_of_order(self, order: int) -> list[Modulator]:
         """Sweeps from gentle to aggressive shaping, and returns the stable modulators, rated.
 
-        Each noise transfer function R minimises the mean of (plant power + floor) |R|^2. A lower
-        floor leaves less noise in the band, but raises the noise gain, which reduces the safe
-        input. The sweep ends when the input shrinks faster than the noise.
+        Each noise transfer function R minimises the mean of (plant power + out_of_band_weight)
+        |R|^2. A lower weight leaves less noise in the band, but raises the noise gain, which
+        reduces the safe input. The sweep ends when the input shrinks faster than the noise.
         """
         candidates: list[Modulator] = []
         starts: list[Floats] = []
-        levels, previous_gain, misses = self._settings["levels"], 1.0, 0
-        min_floor = MIN_FLOOR * self._peak_power
+        levels = self._settings["levels"]
+        previous_gain = 1.0
+        misses = 0
+        min_weight = MIN_OUT_OF_BAND_WEIGHT * self._peak_power
         gamma = _FIRST_PROVEN_GAMMA if self._proven else _FIRST_GAMMA_PER_LEVEL * levels
-        floor = max(least_distortion(self._cells, gamma), min_floor)
-        floor, step_length = max(floor, _MIN_FIRST_FLOOR * self._peak_power), _FIRST_STEP
-        while misses < _MAX_MISSES and floor >= min_floor:
-            whitener = Whitener(self._plant, floor)
+        out_of_band_weight = max(least_distortion(self._cells, gamma), min_weight)
+        out_of_band_weight = max(out_of_band_weight, _MIN_FIRST_WEIGHT * self._peak_power)
+        step_length = _FIRST_STEP
+        while misses < _MAX_MISSES and out_of_band_weight >= min_weight:
+            whitener = Whitener(self._plant, out_of_band_weight)
             if starts and (len(candidates) + 1) % _FULL_SEARCH_PERIOD:
                 starts = [whitener.refine(starts[0])]
             else:
@@ -272,7 +290,7 @@ class _Search:
                 **self._settings,
             )
             if trial.noise_gain == math.inf:  # rounding the crowded poles made it unstable
-                floor /= _SKIP_FACTOR
+                out_of_band_weight /= _SKIP_FACTOR
                 continue
             rated = self.rated(trial)
             best = max(map(_merit, candidates), default=-math.inf)
@@ -281,7 +299,8 @@ class _Search:
                 candidates.append(rated)
             if _merit(rated) >= _ENOUGH_SNR_DB:
                 break
-            rise, previous_gain = math.log(trial.noise_gain / previous_gain), trial.noise_gain
+            rise = math.log(trial.noise_gain / previous_gain)
+            previous_gain = trial.noise_gain
             if rise < _MIN_RISE and len(candidates) > 2:  # this order has reached its limit
                 break
             if len(candidates) > 1:
@@ -290,7 +309,7 @@ class _Search:
                 step_length = min(max(step_length, _MIN_STEP), _MAX_STEP)
             else:
                 step_length = _FIRST_STEP
-            floor /= math.exp(step_length)
+            out_of_band_weight /= math.exp(step_length)
         return candidates
 
     def rated(self, modulator: Modulator, thorough: bool = False) -> Modulator | None:
@@ -310,7 +329,7 @@ class _Search:
         # A loop of low order stays stable well past the input at which its SNR is best.
         trials = [modulator]
         if not modulator.proven and modulator.levels <= _FEW_LEVELS:
-            amplitudes = [share * modulator.full_scale for share in _TRIAL_INPUTS]
+            amplitudes = [fraction * modulator.full_scale for fraction in _TRIAL_INPUTS]
             trials += [
                 replace(modulator, measured_input=s) for s in amplitudes if s < modulator.max_input
             ]
@@ -320,7 +339,13 @@ class _Search:
         )
 
     def _linear_snr_db(self, modulator: Modulator) -> float:
-        """The SNR by the linear model, which takes the quantiser's error to be white."""
+        """The SNR by the linear model, which takes the quantiser's error to be white.
+
+            error power = step^2 / 12 + (dither * step)^2 / 6
+
+        The first term is the variance of rounding. The second is that of triangular dither whose
+        peak is `dither` steps.
+        """
         gain = np.abs(modulator.response(self._cells.w, 2 * np.pi)) ** 2
         error = modulator.step**2 / 12 * (1 + 2 * modulator.dither**2)
         return self._snr_db(modulator, error * self._cells.mean(self._cells.power * gain))
@@ -333,7 +358,7 @@ class _Search:
         """
         bottom, middle, top = self._band
         positions = _EXTRA_TONES if self._oversampling < _LOW_OVERSAMPLING else ()
-        tones = [middle, *(bottom + share * (top - bottom) for share in positions)]
+        tones = [middle, *(bottom + fraction * (top - bottom) for fraction in positions)]
         return self._snr_db(
             modulator, float(np.mean([self._simulated_noise(modulator, w, count) for w in tones]))
         )
@@ -348,8 +373,10 @@ class _Search:
         tone = modulator.max_input * np.sin(2 * np.pi * tone_bin / count * np.arange(count))
         state = modulator.trace(tone).state * (modulator.step / 2)
         if modulator.dither:  # dither whitens the error, so model it as noise of the same power
+            # Triangular dither with a peak of p has the variance p^2 / 6.
+            dither_variance = (modulator.dither * modulator.step) ** 2 / 6
             state = np.random.default_rng(0).normal(0, 1, count) * math.sqrt(
-                state.var() + (modulator.dither * modulator.step) ** 2 / 6
+                state.var() + dither_variance
             )
         window = np.hanning(count)
         power = np.abs(np.fft.rfft(state * window)) ** 2 / np.square(window).sum()

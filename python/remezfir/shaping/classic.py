@@ -150,7 +150,8 @@ def exponential(
         raise SpecError(
             f"sigma is {format_value(sigma)}. Give {_SIGMA_RANGE[0]} to {_SIGMA_RANGE[1]}."
         )
-    sigma, settings = float(sigma), checked_quantiser(levels, step, dither)
+    sigma = float(sigma)
+    settings = checked_quantiser(levels, step, dither)
     if (order is None) == (oversampling is None):
         raise SpecError("Give either the order or the oversampling ratio.")
     if order is None:

@@ -34,7 +34,7 @@ __all__ = ["Frame", "fourier", "harmonic", "repetition", "reversible", "semicirc
 MAX_DIMENSION = 1024
 MAX_ENTRIES = 1 << 24
 
-# `encode` warns if the part of x outside the frame's span exceeds this share of x. The margin
+# `encode` warns if the part of x outside the frame's span exceeds this fraction of x. The margin
 # allows for inputs that were rounded to float32.
 _SPAN_TOLERANCE = 1e-6
 
@@ -185,10 +185,8 @@ class Frame:
         >>> q.shape, frame.decode(q).round(1).tolist()
         ((64,), [0.3, -0.2, 0.1])
         """
-        rows, modulator = (
-            _checked_rows("x", x, self.vectors.shape[1]),
-            self.modulator(order, step, levels),
-        )
+        rows = _checked_rows("x", x, self.vectors.shape[1])
+        modulator = self.modulator(order, step, levels)
         if not np.isfinite(rows).all():
             raise SpecError("x holds NaN or infinity. Give finite numbers.")
         outside_span = np.abs(rows - self.project(rows)).max(initial=0)
@@ -278,7 +276,8 @@ class Frame:
         coefficients = _product(rows, self._analysis)
         parts = 2 if np.iscomplexobj(coefficients) else 1
         flat = coefficients.view(float).reshape(-1, parts)
-        kernel, period = modulator.kernel(0), len(self.vectors)
+        kernel = modulator.kernel(0)
+        period = len(self.vectors)
         return coefficients, sum(
             kernel.run(flat, flat, part, period, None) for part in range(parts)
         )
@@ -311,7 +310,8 @@ def harmonic(d: int, n: int, terminate: int = 0) -> Frame:
     angles = 2 * np.pi / n * (np.outer(np.arange(1, n + 1), k) % n)
     sinusoids = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(n, -1)
     vectors = np.hstack([np.full((n, d % 2), math.sqrt(0.5)), sinusoids]) * math.sqrt(2 / d)
-    derivative, cosines = np.zeros((d, d)), d % 2 + 2 * (k - 1)
+    derivative = np.zeros((d, d))
+    cosines = d % 2 + 2 * (k - 1)
     derivative[cosines + 1, cosines], derivative[cosines, cosines + 1] = k, -k
     return _terminated(vectors, vectors[-1], derivative, terminate, terminate)
 

@@ -40,7 +40,7 @@ _MAX_RESPONSE_LENGTH = 1 << 22
 _NEGLIGIBLE_TAIL = 1e-13
 _DIVERGED_TAIL = 1e100
 
-# An input that was scaled to `max_input` may exceed it by this share, through round-off.
+# An input that was scaled to `max_input` may exceed it by this fraction, through round-off.
 _INPUT_TOLERANCE = 1e-12
 
 
@@ -194,7 +194,8 @@ class Modulator:
         >>> shaping.standard(1).run([0.25] * 3).tolist()
         [1.0, -1.0, 1.0]
         """
-        signal, stream = samples("x", x), self.stream(seed)
+        signal = samples("x", x)
+        stream = self.stream(seed)
         output = stream.run(signal)
         peak = max(np.fmax.reduce(abs(part), initial=0) for part in (signal.real, signal.imag))
         is_too_large = peak > self.max_input * (1 + _INPUT_TOLERANCE)
@@ -231,7 +232,8 @@ class Modulator:
         signal = _checked_signal(x)
         if signal.dtype.kind == "c":
             raise SpecError("x is complex. Trace its real and imaginary parts apart.")
-        output, errors = np.empty_like(signal), np.empty_like(signal)
+        output = np.empty_like(signal)
+        errors = np.empty_like(signal)
         overloads = self.kernel(2 * _checked_seed(seed)).run(signal, output, 0, 0, errors)
         return Trace(output, -2 * errors, overloads)
 

@@ -28,13 +28,13 @@ from .whitening import Whitener, polynomials
 MAX_ORDER = 16
 METHODS = ("least", "norm", "yule-walker")
 
-# float64 coefficients cannot realise a notch below this share of the plant's peak power.
-MIN_FLOOR = 1e-24
+# float64 coefficients cannot realise a notch below this fraction of the plant's peak power.
+MIN_OUT_OF_BAND_WEIGHT = 1e-24
 
 # The logarithm of about the smallest positive float64.
 _LOG_SMALLEST = -745
 
-# Dinkelbach's iteration ends when the distortion stays above this share of its previous value.
+# Dinkelbach's iteration ends when the distortion stays above this fraction of its previous value.
 _CONVERGED_RATIO = 0.999
 _MAX_ITERATIONS = 60
 
@@ -153,7 +153,8 @@ def optimal(
     >>> modulator.levels, modulator.distortion < 1.1 * modulator.lower_bound
     (16, True)
     """
-    gamma, order = checked_positive("gamma", gamma), checked_int("order", order, 1, MAX_ORDER)
+    gamma = checked_positive("gamma", gamma)
+    order = checked_int("order", order, 1, MAX_ORDER)
     method = one_of("method", method, METHODS)
     if levels is None:
         # The range is 8 standard deviations, and the error power is step^2 / 12.
@@ -163,13 +164,13 @@ def optimal(
     checked_quantiser(levels, 1 if step is None else step, 0)
     plant = plant_of(p, oversampling)
     lower_bound = least_distortion(plant, gamma)
-    floor = max(lower_bound, MIN_FLOOR * plant.power.max())
+    out_of_band_weight = max(lower_bound, MIN_OUT_OF_BAND_WEIGHT * plant.power.max())
     if method == "least":
-        ntf = _least_error(plant, gamma, floor, order)
+        ntf = _least_error(plant, gamma, out_of_band_weight, order)
     elif method == "norm":
-        ntf = _norm_constrained(plant, floor, order)
+        ntf = _norm_constrained(plant, out_of_band_weight, order)
     else:
-        ntf = _yule_walker(plant, floor, order)
+        ntf = _yule_walker(plant, out_of_band_weight, order)
     output_power, noise_gain = _powers(plant, ntf)
     if not noise_gain < gamma + 1:
         raise DesignError(
@@ -200,7 +201,8 @@ def least_distortion(plant: Plant, gamma: float) -> float:
     from scipy.optimize import brentq
 
     passes = plant.power > 0
-    log_power, widths = np.log(plant.power[passes]), plant.widths[passes]
+    log_power = np.log(plant.power[passes])
+    widths = plant.widths[passes]
 
     def surplus(log_alpha: float) -> float:
         return float((widths * np.logaddexp(0, log_power - log_alpha)).sum()) - math.log1p(gamma)
@@ -218,7 +220,7 @@ def _powers(plant: Plant, ntf: _Ntf) -> tuple[float, float]:
     return plant.mean(plant.power * ntf_power), trial.noise_gain
 
 
-def _least_error(plant: Plant, gamma: float, floor: float, order: int) -> _Ntf:
+def _least_error(plant: Plant, gamma: float, out_of_band_weight: float, order: int) -> _Ntf:
     """Minimises the distortion, which is a ratio, by Dinkelbach's iteration.
 
     For the current distortion d, it finds the R that minimises ||p R||^2 + d ||R||^2. That R's
@@ -228,36 +230,42 @@ def _least_error(plant: Plant, gamma: float, floor: float, order: int) -> _Ntf:
     starts: list[Floats] = []
     ratio = plant.mean(plant.power) / gamma
     for _ in range(_MAX_ITERATIONS):
-        starts = [Whitener(plant, max(ratio, floor)).search(order, *starts)]
+        starts = [Whitener(plant, max(ratio, out_of_band_weight)).search(order, *starts)]
         output_power, noise_gain = _powers(plant, polynomials(starts[0]))
         if not output_power < ratio * (gamma + 1 - noise_gain):
             break
-        best, previous_ratio = polynomials(starts[0]), ratio
+        best = polynomials(starts[0])
+        previous_ratio = ratio
         ratio = output_power / (gamma + 1 - noise_gain)
-        if ratio > _CONVERGED_RATIO * previous_ratio or previous_ratio < floor:
+        if ratio > _CONVERGED_RATIO * previous_ratio or previous_ratio < out_of_band_weight:
             break
     return best
 
 
-def _norm_constrained(plant: Plant, floor: float, order: int) -> _Ntf:
+def _norm_constrained(plant: Plant, out_of_band_weight: float, order: int) -> _Ntf:
     """Minimises ||p R||^2, with ||R||^2 no larger than the ideal filter's.
 
-    The ideal |R|^2 is proportional to 1 / (|p|^2 + floor). The paper solves a linear matrix
-    inequality. This function minimises ||p R||^2 + m ||R||^2 instead, and searches for the smallest
-    Lagrange multiplier m that meets the constraint.
+    The ideal |R|^2 is proportional to 1 / (|p|^2 + out_of_band_weight). The paper solves a linear
+    matrix inequality. This function minimises ||p R||^2 + m ||R||^2 instead, and searches for the
+    smallest Lagrange multiplier m that meets the constraint.
     """
-    ideal = 1 / (plant.power + floor)
+    ideal = 1 / (plant.power + out_of_band_weight)
     max_noise_gain = plant.mean(ideal) / math.exp(plant.mean(np.log(ideal)))
     best: _Ntf = np.ones(1), np.ones(1)
-    lo, hi = math.log(floor) - _BRACKET_MARGIN, math.log(plant.power.max()) + _BRACKET_MARGIN
+    lo, hi = (
+        math.log(out_of_band_weight) - _BRACKET_MARGIN,
+        math.log(plant.power.max()) + _BRACKET_MARGIN,
+    )
     starts: list[Floats] = []
-    log_multiplier, step_length = math.log(floor), _FIRST_STEP
+    log_multiplier = math.log(out_of_band_weight)
+    step_length = _FIRST_STEP
     while hi - lo > _BRACKET_TOLERANCE:
         whitener = Whitener(plant, math.exp(log_multiplier))
         # Once the bracket is narrow, it is enough to refine the last filter.
         starts = [whitener.refine(starts[0]) if hi - lo < 1 else whitener.search(order, *starts)]
         if _powers(plant, polynomials(starts[0]))[1] <= max_noise_gain:
-            best, hi = polynomials(starts[0]), log_multiplier
+            best = polynomials(starts[0])
+            hi = log_multiplier
             log_multiplier = max(log_multiplier - step_length, (lo + hi) / 2)
         else:
             lo = log_multiplier
@@ -266,16 +274,16 @@ def _norm_constrained(plant: Plant, floor: float, order: int) -> _Ntf:
     return best
 
 
-def _yule_walker(plant: Plant, floor: float, order: int) -> _Ntf:
-    """Fits |R|^2 to the ideal spectrum, which is proportional to 1 / (|p|^2 + floor).
+def _yule_walker(plant: Plant, out_of_band_weight: float, order: int) -> _Ntf:
+    """Fits |R|^2 to the ideal spectrum, which is proportional to 1 / (|p|^2 + out_of_band_weight).
 
     The poles come from Friedlander and Porat, "The modified Yule-Walker method of ARMA spectral
     estimation". The zeros then solve the ordinary Yule-Walker equations for the remaining spectrum.
     """
     from scipy.linalg import toeplitz
 
-    cells = plant.coarsened(floor)
-    ideal = floor / (cells.power + floor)
+    cells = plant.coarsened(out_of_band_weight)
+    ideal = out_of_band_weight / (cells.power + out_of_band_weight)
     # A narrow notch has a long autocorrelation, so the number of lags grows as the notch narrows.
     lags = np.arange(1, 4 * order + 8 * math.ceil(1 / cells.mean(1 - ideal / ideal.max() + 1e-3)))
     correlation = np.append(

@@ -38,7 +38,7 @@ _GRADING = 10
 
 # A coarse plant has this many cells across the axis, and as many again where the power is.
 _COARSE_CELLS = 128
-# A coarse cell is at most about this share wider than its neighbour.
+# A coarse cell is at most about this fraction wider than its neighbour.
 _COARSE_GROWTH = 0.08
 # The power has a step where its natural logarithm changes by more than this between two cells.
 _STEP_IN_LOG_POWER = 2
@@ -47,7 +47,7 @@ _MAX_STEPS_KEPT = 16
 
 # Halving a cell this many times locates a step to about 1e-12 radians.
 _MAX_HALVINGS = 26
-# Steps below this share of the peak power are not worth locating.
+# Steps below this fraction of the peak power are not worth locating.
 _NEGLIGIBLE_POWER = 1e-14
 # A cell is also halved if it holds more than the total energy divided by this.
 _ENERGY_PARTS = 2048
@@ -85,9 +85,10 @@ class Plant(NamedTuple):
             np.add.reduceat(parts, np.searchsorted(cuts, edges[:-1])) / np.diff(edges)
         )
 
-    def coarsened(self, floor: float) -> Plant:
-        """The plant on a few hundred cells, which are narrowest where the power exceeds `floor`."""
-        w, log_power = self.w, np.log1p(self.power / floor)
+    def coarsened(self, threshold: float) -> Plant:
+        """The plant on a few hundred cells, narrowest where the power exceeds `threshold`."""
+        w = self.w
+        log_power = np.log1p(self.power / threshold)
         size = np.pi / _COARSE_CELLS / (1 + log_power / self.mean(log_power))
         # Limit how fast the size grows, first upwards and then downwards in frequency.
         size = np.minimum(

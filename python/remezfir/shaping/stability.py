@@ -29,28 +29,28 @@ _PROBE_SAMPLES = 1 << 21
 _QUICK_PROBE_SAMPLES = _PROBE_SAMPLES // 64
 # Runaways closer together than this count as one, which the reset did not cure.
 _BURST_SAMPLES = 400
-# A safe input below this share of full scale is reported as 0.
+# A safe input below this fraction of full scale is reported as 0.
 _MIN_USEFUL_INPUT = 0.02
 
 # The rest of these trade the input range against the risk of a runaway in use.
-# The safe input is at most this share of the amplitude of the first runaway.
+# The safe input is at most this fraction of the amplitude of the first runaway.
 _MARGIN = 0.9
-# The slow ramp starts at this share of the amplitude at which the fast ramp ran away.
+# The slow ramp starts at this fraction of the amplitude at which the fast ramp ran away.
 _SLOW_RAMP_START = 0.7
-# The stress test adds this dither, in steps, and ramps between these shares of the safe input.
+# The stress test adds this dither, in steps, and ramps between these fractions of the safe input.
 _EXTRA_DITHER = 0.13
 _STRESS_RAMP = 0.98, 1.02
 # An error of this many steps, plus the dither, is a near miss.
 _NEAR_MISS_STEPS = 0.7
-# The first failed stress test lowers the safe input by this share.
+# The first failed stress test lowers the safe input by this fraction.
 _FIRST_REDUCTION = 0.06
-# The start-up test ramps from this share of the safe input, and each failure scales that input.
+# The start-up test ramps from this fraction of the safe input, and each failure scales that input.
 _START_UP_RAMP_START = 0.8
 _START_UP_BACKOFF = 0.95
-# The quick estimate backs off by this share of the gap between the first runaway and full scale.
+# The quick estimate backs off by this fraction of the gap between the first runaway and full scale.
 _QUICK_BACKOFF = 0.4
 
-# The bottom, middle and top of a band are where these shares of the plant's power lie below.
+# The bottom, middle and top of a band are where these fractions of the plant's power lie below.
 _BAND_QUANTILES = 0.01, 0.4, 0.97
 # The number of cells on which `custom` looks for the signal band.
 _CUSTOM_CELLS = 4096
@@ -143,7 +143,8 @@ def with_simulated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyM
     The input is lowered until each probe passes three tests: a rising ramp, a long run with extra
     dither, and repeated start-ups. The result may be 0.
     """
-    trial, safe = replace(modulator, measured_input=0.0), modulator.full_scale
+    trial = replace(modulator, measured_input=0.0)
+    safe = modulator.full_scale
     probes = _probes(tuple(band), _PROBE_SAMPLES)
     for signal in probes:
         if safe > 0:
@@ -162,7 +163,8 @@ def with_simulated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyM
         while safe > min_useful and len(
             _runaway_amplitudes(dithered, low * safe, high * safe, signal, threshold)
         ):
-            safe, reduction = safe * (1 - reduction), 2 * reduction
+            safe = safe * (1 - reduction)
+            reduction = 2 * reduction
         while safe > min_useful and not _starts_cleanly(trial, safe, signal):
             safe *= _START_UP_BACKOFF
     return _with_input_limit(modulator, safe)
@@ -170,7 +172,8 @@ def with_simulated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyM
 
 def with_estimated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyModulator:
     """Like `with_simulated_input`, but from one short ramp. It is only fit for ranking loops."""
-    trial, full_scale = replace(modulator, measured_input=0.0), modulator.full_scale
+    trial = replace(modulator, measured_input=0.0)
+    full_scale = modulator.full_scale
     probes = _probes(tuple(band), _QUICK_PROBE_SAMPLES)
     limit = min(
         min([full_scale, *_runaway_amplitudes(trial, 0, full_scale, signal)[:1]])
@@ -203,7 +206,8 @@ def _runaway_amplitudes(
 ) -> Floats:
     """The amplitudes at which the error exceeds `threshold` steps, on a ramp from start to end."""
     amplitudes = np.linspace(start, end, len(signal))
-    samples, errors = amplitudes * signal, np.empty(len(signal))
+    samples = amplitudes * signal
+    errors = np.empty(len(signal))
     modulator.kernel(0).run(samples, samples, 0, 0, errors)
     at = np.flatnonzero(np.abs(errors, out=errors) > threshold)
     if threshold < RUNAWAY_STEPS:  # the start-up transient does not count as a near miss
@@ -224,7 +228,8 @@ def _probes(band: tuple[float, ...], count: int) -> list[_Probe]:
 
     Those two are the hardest inputs, because their magnitude stays at its peak.
     """
-    width, one = band[-1] - band[0], np.ones(1, np.float32)
+    width = band[-1] - band[0]
+    one = np.ones(1, np.float32)
     # The sweep goes down and up many times, so a ramp meets every frequency at every amplitude.
     period = max(count // 128, 2048)
     sweep = band[0] + width * np.abs(np.arange(period) * (2 / period) - 1)

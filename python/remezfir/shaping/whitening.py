@@ -45,17 +45,19 @@ _MIN_CURVATURE = 1e-6
 
 
 class Whitener:
-    """The minimisation above, where S is the plant's power plus `floor`.
+    """The minimisation above, where S is the plant's power plus `out_of_band_weight`.
+
+    That constant is the only weight on the noise where the plant passes nothing.
 
     `parameters` has a row for the zeros and a row for the poles. Each row holds log omega and log
     zeta for each second-order section, and then log omega for any first-order section.
     """
 
-    def __init__(self, plant: Plant, floor: float) -> None:
-        self._cells = plant.coarsened(floor)
+    def __init__(self, plant: Plant, out_of_band_weight: float) -> None:
+        self._cells = plant.coarsened(out_of_band_weight)
         self._widths = self._cells.widths
         self._log_t = np.log(np.tan(self._cells.w / 2))
-        self._log_spectrum = np.log(self._cells.power + floor)
+        self._log_spectrum = np.log(self._cells.power + out_of_band_weight)
         spacing = np.pad(np.diff(self._log_t), 2, "edge")
         widest = np.lib.stride_tricks.sliding_window_view(spacing, 4).max(axis=1)
         self._log_min_zeta = np.log(_MIN_ZETA_IN_CELLS * widest)
@@ -74,7 +76,7 @@ class Whitener:
         return min([parameters, *map(self.refine, starts)], key=self.cost)
 
     def cost(self, parameters: Floats) -> float:
-        return self._cost_and_shares(self._log_gain(parameters))[0]
+        return self._cost_and_fractions(self._log_gain(parameters))[0]
 
     def refine(self, parameters: Floats) -> Floats:
         """Descends to a local minimum by a damped Newton's method.
@@ -83,7 +85,8 @@ class Whitener:
         even where the cost is not convex.
         """
         parameters = self._clipped(parameters)
-        cost, damping = self.cost(parameters), _FIRST_DAMPING
+        cost = self.cost(parameters)
+        damping = _FIRST_DAMPING
         for _ in range(_MAX_ITERATIONS):
             gradient, hessian = self._gradient_and_hessian(parameters)
             # A parameter stays fixed while the gradient pushes it against its lower limit.
@@ -102,7 +105,8 @@ class Whitener:
                 damping *= _DAMPING_RISE
             else:
                 break
-            parameters, cost = trial, cost - decrease
+            parameters = trial
+            cost = cost - decrease
             damping = max(damping / _DAMPING_FALL, _MIN_DAMPING)
             if decrease < _COST_TOLERANCE and damping < _FIRST_DAMPING:
                 break
@@ -110,7 +114,8 @@ class Whitener:
 
     def _lower_limits(self, parameters: Floats) -> Floats:
         """Each parameter's lower limit. No pole may be so sharp that it hides between cells."""
-        limits, paired = np.full_like(parameters, -_LOG_RANGE), parameters.shape[1] // 2 * 2
+        limits = np.full_like(parameters, -_LOG_RANGE)
+        paired = parameters.shape[1] // 2 * 2
         limits[1, 1:paired:2] = np.interp(
             parameters[1, 0:paired:2], self._log_t, self._log_min_zeta
         )
@@ -126,7 +131,8 @@ class Whitener:
         ranked = []
         for log_zeta in np.log(_TRIAL_ZETAS):
             # A zero with less damping than its pole makes a dip, and one with more makes a peak.
-            at, offset = np.repeat(centres, 2), np.tile([-0.5, 0.5], len(centres))
+            at = np.repeat(centres, 2)
+            offset = np.tile([-0.5, 0.5], len(centres))
             candidates = np.stack([[at, at], [log_zeta + offset, log_zeta - offset]], axis=-1)
             sections = self._clipped(candidates.reshape(2, -1))
             log_numerator, log_denominator = np.log(self._sections(sections)[2])
@@ -140,16 +146,16 @@ class Whitener:
         ranked.sort(key=lambda pair: pair[0])
         return [np.hstack([section, parameters]) for _, section in ranked[:_TRIALS_REFINED]]
 
-    def _cost_and_shares(self, log_gain: Floats) -> tuple[float, Floats]:
-        """The cost, and each cell's share of the mean of S |R|^2.
+    def _cost_and_fractions(self, log_gain: Floats) -> tuple[float, Floats]:
+        """The cost, and each cell's fraction of the mean of S |R|^2.
 
         The mean of log |R|^2 is taken on the same cells, so the search gains nothing by hiding a
         pole between them.
         """
         logs = self._log_spectrum + log_gain
-        shares = self._widths * np.exp(logs - logs.max())
-        cost = float(np.log(shares.sum()) + logs.max() - self._widths @ log_gain)
-        return cost, shares / shares.sum()
+        fractions = self._widths * np.exp(logs - logs.max())
+        cost = float(np.log(fractions.sum()) + logs.max() - self._widths @ log_gain)
+        return cost, fractions / fractions.sum()
 
     def _sections(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
         """Returns x = log(omega / t), zeta^2 and sinh^2 x + zeta^2, for each section and cell.
@@ -172,19 +178,22 @@ class Whitener:
     def _gradient_and_hessian(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The cost's derivatives with respect to the flattened parameters.
 
-        With g = log |R|^2, q each cell's share of the mean of S |R|^2, and c each cell's width:
+        With g = log |R|^2, q each cell's fraction of the mean of S |R|^2, and c each cell's width:
 
             gradient = sum of (q - c) g'
             Hessian  = sum of (q - c) g''  +  the covariance of g' under the weights q
         """
-        order, shares = parameters.shape[1], self._cost_and_shares(self._log_gain(parameters))[1]
-        paired, excess = order // 2 * 2, shares - self._widths
+        order = parameters.shape[1]
+        fractions = self._cost_and_fractions(self._log_gain(parameters))[1]
+        paired = order // 2 * 2
+        excess = fractions - self._widths
         x, zeta_squared, power = self._sections(parameters)
         # `first` is g'. `second` and `mixed` sum g'' on the diagonal and between omega and zeta.
-        first = np.empty((2, order, len(shares)))
+        first = np.empty((2, order, len(fractions)))
         by_omega = first[:, 0:paired:2] = np.sinh(2 * x) / power
         by_zeta = first[:, 1:paired:2] = 2 * zeta_squared / power
-        second, mixed = np.empty((2, order)), np.zeros((2, order))
+        second = np.empty((2, order))
+        mixed = np.zeros((2, order))
         second[:, 0:paired:2] = (2 * np.cosh(2 * x) / power - by_omega**2) @ excess
         second[:, 1:paired:2] = (2 * by_zeta - by_zeta**2) @ excess
         mixed[:, 0:paired:2] = -(by_omega * by_zeta) @ excess
@@ -193,9 +202,10 @@ class Whitener:
             second[:, -1] = (1 - first[:, -1] ** 2) @ excess
         for derivatives in first, second, mixed:
             derivatives[1] *= -1
-        rows, off_diagonal = first.reshape(2 * order, -1), np.diag(mixed.ravel()[:-1], 1)
-        centred = rows - (rows @ shares)[:, None]
-        covariance = np.einsum("ik,jk->ij", centred * shares, centred)
+        rows = first.reshape(2 * order, -1)
+        off_diagonal = np.diag(mixed.ravel()[:-1], 1)
+        centred = rows - (rows @ fractions)[:, None]
+        covariance = np.einsum("ik,jk->ij", centred * fractions, centred)
         return rows @ excess, covariance + np.diag(second.ravel()) + off_diagonal + off_diagonal.T
 
 

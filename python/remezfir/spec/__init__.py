@@ -15,7 +15,15 @@ from .gaps import (
     raised_ceilings,
     widened,
 )
-from .limits import MAX_BANDS, MAX_FACTOR, MAX_MAGNITUDE, MAX_TAPS, SAME_FREQUENCY, SAME_GAIN
+from .limits import (
+    MAX_BANDS,
+    MAX_FACTOR,
+    MAX_FORCED_POINTS,
+    MAX_MAGNITUDE,
+    MAX_TAPS,
+    SAME_FREQUENCY,
+    SAME_GAIN,
+)
 from .options import (
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,
@@ -31,6 +39,7 @@ from .rules import check_frequency, check_length, gain_at_nyquist, min_length
 from .shapes import REAL_SHAPES, SHAPES, Shape
 from .spec import KINDS, Spec
 from .values import (
+    MAX_SHORT_LIST,
     array_of,
     checked_int,
     checked_list,

@@ -20,7 +20,8 @@ def aliasing_warning(spec: Spec, decimation: int) -> str | None:
     """
     if decimation == 1:
         return None
-    rate, nyquist = spec.fs / decimation, spec.fs / 2
+    rate = spec.fs / decimation
+    nyquist = spec.fs / 2
     stops = _two_sided_intervals(spec, stopbands=True)
     ends = [-nyquist, *(edge for stop in stops for edge in stop), nyquist]
     unrejected = [(lo, hi) for lo, hi in zip(ends[::2], ends[1::2], strict=True) if hi > lo]

@@ -34,7 +34,8 @@ class DesignError(RuntimeError):
 
     def __init__(self, message: str, best: Any = None, best_is: str = "") -> None:
         super().__init__(f"{message} This error's `best` is {best_is}." if best_is else message)
-        self.best, self.reason = best, message
+        self.best = best
+        self.reason = message
 
 
 class DesignWarning(UserWarning):

@@ -19,7 +19,7 @@ Function = Callable[[Any], Any]
 class SmoothFunction:
     """A base class that marks a gain or weight function as no rougher than an FIR response.
 
-    The search for the error's peaks then needs no extra grid points in that band.
+    The search for the error's peaks then needs no extra mesh points in that band.
     """
 
     smooth = True  # the first release marked these functions with this attribute

@@ -43,10 +43,17 @@ class Gap(NamedTuple):
     below: int | None
     above: int | None
 
+    @property
+    def band_indices(self) -> tuple[int, int]:
+        """`below` and `above`, for a gap that is known to lie between two bands."""
+        assert self.below is not None and self.above is not None
+        return self.below, self.above
+
 
 def gaps_of(spec: Spec) -> list[Gap]:
     """The spec's gaps in ascending order, leaving out those that are only round-off wide."""
-    nyquist, count = spec.fs / 2, len(spec.bands)
+    nyquist = spec.fs / 2
+    count = len(spec.bands)
     ends = [-nyquist if spec.two_sided else 0.0, *edges_of(spec), nyquist]
     return [
         Gap(lo, hi, index - 1 if index else None, index if index < count else None)
@@ -112,7 +119,10 @@ def gap_ceiling(spec: Spec, gap: Gap) -> float:
     rise = max(curve_peak, min(tangent_end, _MAX_TANGENT_RISE * at_edge)) / spec.peak_gain
     if rise <= 1 + 1e-9:
         return spec.peak_gain
-    return float(spec.peak_gain * min(rise * min(rise, _HEADROOM), _MAX_RISE))
+    # ceiling = peak_gain * rise * headroom. The headroom grows from 1 with the rise, so that the
+    # ceiling does not jump when a curve only just exceeds the highest gain.
+    headroom = min(rise, _HEADROOM)
+    return float(spec.peak_gain * min(rise * headroom, _MAX_RISE))
 
 
 def raised_ceilings(spec: Spec) -> list[tuple[Gap, float]]:
@@ -138,15 +148,15 @@ def _widened_band(spec: Spec, index: int, lo: float, hi: float) -> Band:
     band = spec.bands[index]
     if (lo, hi) == (band.lo, band.hi):
         return band
-    gain = band.gain if band.flat and not callable(band.gain) else _GainOnwards(spec, index)
+    gain = band.gain if band.flat and not callable(band.gain) else _ExtendedGain(spec, index)
     weight: Any = band.weight
     if callable(weight) or band.db_per_octave:
-        weight = _WeightOnwards(spec, band)
+        weight = _ExtendedWeight(spec, band)
     return Band(lo, hi, gain, weight=weight, ripple_db=band.ripple_db, atten_db=band.atten_db)
 
 
 @dataclass(frozen=True)
-class _GainOnwards:
+class _ExtendedGain:
     """The gain function of a widened band. Pickles refer to this class by name.
 
     Inside the original band it is the original gain. Outside, a flat or complex gain keeps its
@@ -157,7 +167,8 @@ class _GainOnwards:
     index: int
 
     def __call__(self, f: Floats) -> Any:
-        bands, original = self.spec.bands, self.spec.bands[self.index]
+        bands = self.spec.bands
+        original = self.spec.bands[self.index]
         clipped = np.clip(f, original.lo, original.hi)
         inside = (
             original.complex_gain_at(clipped)
@@ -171,7 +182,7 @@ class _GainOnwards:
 
 
 @dataclass(frozen=True)
-class _WeightOnwards:
+class _ExtendedWeight:
     """The weight function of a widened band. Pickles refer to this class by name.
 
     Inside the original band it is the original weight, including the effect of `db_per_octave`.
@@ -182,7 +193,8 @@ class _WeightOnwards:
     band: Band
 
     def __call__(self, f: Floats) -> Floats:
-        band, at = self.band, np.clip(f, self.band.lo, self.band.hi)
+        band = self.band
+        at = np.clip(f, self.band.lo, self.band.hi)
         if not band.db_per_octave:
             return band.weight_at(at)
         weight: Any = band_weight(self.spec, band)

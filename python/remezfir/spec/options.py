@@ -136,7 +136,7 @@ DESIGN_OPTIONS = by_name(
     ),
     Option(
         "multiple",
-        "Allow only multiples of this length.",
+        "Allow only lengths that are a multiple of this.",
         check_message=lambda name, value: checked_int(name, value, 1, MAX_TAPS),
     ),
     Option("delay", "The delay in samples. It needs --numtaps, and the taps lose their symmetry."),

@@ -214,10 +214,8 @@ class Spec:
         **options: Any,
     ) -> Spec:
         """Builds alternating passbands and stopbands. `form` names the edges: "(pass, stop)"."""
-        inner, nyquist = (
-            checked_reals("edges", edges, MAX_BANDS),
-            checked_positive("The sample rate", fs) / 2,
-        )
+        inner = checked_reals("edges", edges, MAX_BANDS)
+        nyquist = checked_positive("The sample rate", fs) / 2
         if len(inner) != form.count(",") + 1:
             raise SpecError(f"edges is {format_value(edges)}. Give {form}.")
         for edge in inner:
@@ -229,7 +227,8 @@ class Spec:
         if checked_real("gain", gain) == 0:
             raise SpecError("gain is 0. Give the gain of the passband, such as 1.")
         all_edges = [0.0, *inner, max(nyquist, inner[-1])]
-        bands, is_passband = [], form.startswith("(pass")
+        bands = []
+        is_passband = form.startswith("(pass")
         for lo, hi in zip(all_edges[::2], all_edges[1::2], strict=True):
             if is_passband:
                 bands.append(Band(lo, hi, gain, ripple_db=checked_real("ripple_db", ripple_db)))
@@ -273,10 +272,8 @@ class Spec:
         >>> [(band.lo, band.hi, band.atten_db) for band in spec.bands]
         [(-24000.0, -300.0, 60.0), (300.0, 2700.0, None), (5000.0, 24000.0, 40.0)]
         """
-        inner, nyquist = (
-            checked_reals("edges", edges, MAX_BANDS),
-            checked_positive("The sample rate", fs) / 2,
-        )
+        inner = checked_reals("edges", edges, MAX_BANDS)
+        nyquist = checked_positive("The sample rate", fs) / 2
         attenuations = checked_reals(
             "atten_db", atten_db if isinstance(atten_db, tuple | list) else [atten_db] * 2, 2
         )

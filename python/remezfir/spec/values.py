@@ -19,6 +19,10 @@ from .limits import MAX_MAGNITUDE, MIN_MAGNITUDE
 
 _NOT_NUMBERS = (str, bytes, bool, np.bool_, complex, np.complexfloating)
 
+# The most items that are read where a pair, or a few values, are expected. It is far more than is
+# valid, so that a list of the wrong length gets the caller's more helpful message.
+MAX_SHORT_LIST = 99
+
 
 def format_value(value: object) -> str:
     """Formats a value for an error message. The text is short, and a numpy scalar is a number."""
@@ -57,15 +61,15 @@ def checked_positive(name: str, value: Any, remedy: str = "") -> float:
     return number
 
 
-def checked_int(name: str, value: Any, least: int, most: int) -> int:
-    """Checks for an integer from `least` to `most`, inclusive.
+def checked_int(name: str, value: Any, minimum: int, maximum: int) -> int:
+    """Checks for an integer from `minimum` to `maximum`, inclusive.
 
     A float such as 100.0 is accepted, because GUI sliders and numpy.ceil give floats.
     """
     number = value if type(value) is int else checked_real(name, value)
-    if number != int(number) or not least <= number <= most:
+    if number != int(number) or not minimum <= number <= maximum:
         raise SpecError(
-            f"{name} is {format_value(value)}. Give a whole number from {least} to {most:,}."
+            f"{name} is {format_value(value)}. Give a whole number from {minimum} to {maximum:,}."
         )
     return int(number)
 
@@ -84,19 +88,21 @@ def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
     return str(value)
 
 
-def checked_list(name: str, values: Any, most: int) -> list[Any]:
-    """Checks for an ordered iterable of up to `most` items, and returns them as a list.
+def checked_list(name: str, values: Any, max_items: int) -> list[Any]:
+    """Checks for an ordered iterable of up to `max_items` items, and returns them as a list.
 
-    It stops reading after `most` + 1 items, so that a huge or endless iterable is refused at once.
+    It stops reading after one item too many, so a huge or endless iterable is refused at once.
     """
     try:
         if type(values) is not list and isinstance(values, str | bytes | Mapping | Set):
             raise TypeError
-        listed = list(islice(values, most + 1))
+        listed = list(islice(values, max_items + 1))
     except TypeError:
         raise SpecError(f"{name} is {format_value(values)}. Give a list.") from None
-    if len(listed) > most:
-        raise SpecError(f"{name} has more than {most:,} values, which is the limit. Give fewer.")
+    if len(listed) > max_items:
+        raise SpecError(
+            f"{name} has more than {max_items:,} values, which is the limit. Give fewer."
+        )
     return listed
 
 
@@ -111,9 +117,9 @@ def array_of(values: Any) -> NDArray[Any]:
         return np.asarray(None)
 
 
-def checked_reals(name: str, values: Any, most: int) -> list[float]:
-    """Checks for a list of up to `most` finite real numbers."""
+def checked_reals(name: str, values: Any, max_items: int) -> list[float]:
+    """Checks for a list of up to `max_items` finite real numbers."""
     return [
         checked_real(f"{name}[{i}]", value)
-        for i, value in enumerate(checked_list(name, values, most))
+        for i, value in enumerate(checked_list(name, values, max_items))
     ]

@@ -28,6 +28,40 @@ _MAIN = {"color": "tab:blue", "linewidth": 1.1, "zorder": 3}
 _MAX_ALIAS_BANDS = 32
 _CHAIN_POINTS = 1 << 16
 
+# More points draw a smoother curve, and take longer.
+_IIR_POINTS = 2000  # in each band and each gap
+_MASK_POINTS = 300  # in each band
+_FFT_POINTS_PER_TAP = 32
+_FFT_POINTS_PER_PASSBAND = 200
+_MIN_FFT_LOG2, _MAX_FFT_LOG2 = 14, 23  # the size is then rounded up to the next power of 2
+_MAX_POINTS_PER_COLUMN = 20  # a curve with more is reduced to its columns' extremes
+
+_DPI = 100
+_GRID_ALPHA = 0.3
+# A lower sample rate is taken to be a normalised one, so the axis has no unit.
+_MIN_RATE_IN_HERTZ = 1000
+
+# The gain axis reaches down to this quantile of the response, so that the nulls do not set it.
+_LOW_QUANTILE_WITH_STOPBANDS, _LOW_QUANTILE = 0.3, 0.05
+# The range of the gain, in decibels, is kept within these limits.
+_MIN_DEPTH_DB, _MAX_DEPTH_DB = 4, 320
+# The axis runs from this many depths below the top, less a margin, to this many above it.
+_DEPTHS_BELOW, _MARGIN_BELOW_DB, _DEPTHS_ABOVE = 1.25, 2, 0.07
+
+# Transitions that together span less than this fraction of fs get an inset. Its left edge, bottom,
+# width and height are fractions of the panel.
+_INSET_BELOW = 0.02
+_INSET_ON_RIGHT = 0.52, 0.48, 0.45, 0.48
+_INSET_ON_LEFT = 0.07, 0.48, 0.45, 0.48
+
+# A gain below this fraction of the highest is too near 0 for a deviation in decibels.
+_NEAR_ZERO_GAIN = 0.01
+# The deviation axis and its mask extend to these multiples of the largest deviation. The curves
+# that are only for comparison count for less by the given factor, so that they fill the axis.
+_DEVIATION_AXIS, _DEVIATION_MASK = 1.6, 9
+_COMPARISON_DISCOUNT = 1.5
+_MIN_DEVIATION = 1e-15  # keeps the axis from having no height
+
 AnyFilter = Design | IirDesign | Multistage
 
 
@@ -51,7 +85,7 @@ def plot(design: AnyFilter) -> Figure:
 
 def picture(design: AnyFilter, form: str = "png") -> bytes:
     file = io.BytesIO()
-    _draw(design, Figure(_SIZE, layout="constrained")).savefig(file, format=form, dpi=100)
+    _draw(design, Figure(_SIZE, layout="constrained")).savefig(file, format=form, dpi=_DPI)
     return file.getvalue()
 
 
@@ -75,12 +109,12 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
     _draw_passbands(panels["P"], spec, curves)
     _draw_taps(panels["T"], curves)
     for axes in panels["R"], panels["P"]:
-        axes.set_xlabel("frequency" if spec.fs < 1000 else "frequency (Hz)")
-        if spec.fs >= 1000:
+        axes.set_xlabel("frequency" if spec.fs < _MIN_RATE_IN_HERTZ else "frequency (Hz)")
+        if spec.fs >= _MIN_RATE_IN_HERTZ:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
             axes.locator_params(axis="x", nbins=10 if axes is panels["R"] else 5)
     for axes in panels.values():
-        axes.grid(alpha=0.3)
+        axes.grid(alpha=_GRID_ALPHA)
     if len(curves) > 1:
         panels["R"].legend(loc="lower right" if panels["R"].child_axes else "best", framealpha=0.9)
     return figure
@@ -89,7 +123,8 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
 def _chain_mask(chain: Multistage) -> Spec:
     """The passband and the first alias bands, on an axis that ends where the picture does."""
     passband, stopband = (one.band for one in chain.figures.bands)
-    rate, edge = chain.fs / chain.factor, passband.hi
+    rate = chain.fs / chain.factor
+    edge = passband.hi
     end = min(chain.fs / 2, (_MAX_ALIAS_BANDS + 0.5) * rate)
     centres = rate * np.arange(1, min(chain.factor // 2, _MAX_ALIAS_BANDS) + 1)
     aliases = [Band(f - edge, min(f + edge, end), 0, atten_db=stopband.atten_db) for f in centres]
@@ -100,7 +135,8 @@ def _chain_curve(chain: Multistage) -> _Curve:
     """Its impulse response is the inverse transform of the part of the axis that is drawn."""
     end = _chain_mask(chain).fs / 2
     f = np.linspace(0, end, _CHAIN_POINTS + 1)
-    response, samples_per_point = chain.response(f), chain.fs / (2 * end)
+    response = chain.response(f)
+    samples_per_point = chain.fs / (2 * end)
     length = int(2 * chain.figures.delay[1] / samples_per_point) + 1
     impulse = np.fft.irfft(response)[:length] / samples_per_point
     return _Curve("", impulse, f, np.abs(response), _MAIN, samples_per_point)
@@ -108,14 +144,18 @@ def _chain_curve(chain: Multistage) -> _Curve:
 
 def _iir_curve(design: IirDesign) -> _Curve:
     edges = [0, *edges_of(design.spec), design.spec.fs / 2]
-    f = np.unique(np.array(edges[:-1])[:, None] + np.diff(edges)[:, None] * chebyshev_points(2000))
+    f = np.unique(
+        np.array(edges[:-1])[:, None] + np.diff(edges)[:, None] * chebyshev_points(_IIR_POINTS)
+    )
     return _Curve("", design.impulse_response(), f, design.amplitude(f), _MAIN)
 
 
 def _fir_curves(design: Design) -> list[_Curve]:
-    spec, drawn = design.spec, [("", design.taps, _MAIN)]
+    spec = design.spec
+    drawn = [("", design.taps, _MAIN)]
     if isinstance(design, FixedDesign):
-        real, step = design.real.taps, 2.0**-design.fraction_bits / design.gain
+        real = design.real.taps
+        step = 2.0**-design.fraction_bits / design.gain
         top = 2 ** (design.bits - 1)
         rounded = (np.rint(real.view(float) / step).clip(-top, top - 1) * step).view(real.dtype)
         drawn = [
@@ -123,10 +163,7 @@ def _fir_curves(design: Design) -> list[_Curve]:
             ("rounded", rounded, {"color": "tab:orange", "linewidth": 0.8}),
             ("real", real, {"color": "0.35", "linewidth": 0.7}),
         ]
-    narrowest = min(
-        (b.hi - b.lo for b in spec.bands if not b.stopband and b.hi > b.lo), default=spec.fs
-    )
-    size = 1 << int(np.clip(np.log2(max(32 * len(design), 200 * spec.fs / narrowest)), 14, 23) + 1)
+    size = _fft_size(spec, len(design))
     f = np.fft.fftshift(np.fft.fftfreq(size, 1.0)) if spec.two_sided else np.fft.rfftfreq(size, 1.0)
 
     def gain(taps: Any) -> Floats:
@@ -137,8 +174,16 @@ def _fir_curves(design: Design) -> list[_Curve]:
     return [_Curve(label, taps, f * spec.fs, gain(taps), style) for label, taps, style in drawn]
 
 
+def _fft_size(spec: Spec, numtaps: int) -> int:
+    """A power of 2 that resolves both the filter's ripples and its narrowest passband."""
+    widths = (band.hi - band.lo for band in spec.bands if not band.stopband and band.hi > band.lo)
+    narrowest = min(widths, default=spec.fs)
+    wanted = max(_FFT_POINTS_PER_TAP * numtaps, _FFT_POINTS_PER_PASSBAND * spec.fs / narrowest)
+    return 1 << int(np.clip(np.log2(wanted), _MIN_FFT_LOG2, _MAX_FFT_LOG2) + 1)
+
+
 def _column_extremes(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    if len(x) <= 20 * _COLUMNS:
+    if len(x) <= _MAX_POINTS_PER_COLUMN * _COLUMNS:
         return x, y
     starts = np.linspace(0, len(x), _COLUMNS, endpoint=False).astype(int)
     extremes = [np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]
@@ -151,9 +196,9 @@ def _decibels(gain: Any) -> Floats:
 
 def _mask(spec: Spec, band: Band) -> tuple[Floats, Floats, Floats]:
     """Frequencies, the gain that is wanted there, and the deviation that the limit allows."""
-    f = np.linspace(band.lo, band.hi, 300)
+    f = np.linspace(band.lo, band.hi, _MASK_POINTS)
     if band.lo == 0 and has_relative_error(spec, band):
-        f[0] = f[1] / 9
+        f[0] = f[1] / 9  # just above DC, where the weight is infinite
     weight = band_weight(spec, band)
     weights = (weight(f) if callable(weight) else weight) / (
         f / spec.fs if has_relative_error(spec, band) else 1
@@ -168,18 +213,19 @@ def _draw_response(
     top = max(float(_decibels(curve.gain).max()) for curve in curves)
     masks = [_mask(spec, band) for band in spec.bands[:_MAX_MASKED_BANDS] if band.limited]
     lows = [*stopband_errors, *(float((gain + allowed).min()) for _, gain, allowed in masks)]
-    lows += [float(np.quantile(curves[-1].gain, 0.3 if stopband_errors else 0.05))]
-    depth = max(min(top - float(_decibels(min(lows))), 320), 4)
-    low, high = top - 1.25 * depth - 2, top + 0.07 * depth
+    quantile = _LOW_QUANTILE_WITH_STOPBANDS if stopband_errors else _LOW_QUANTILE
+    lows += [float(np.quantile(curves[-1].gain, quantile))]
+    depth = max(min(top - float(_decibels(min(lows))), _MAX_DEPTH_DB), _MIN_DEPTH_DB)
+    low, high = top - _DEPTHS_BELOW * depth - _MARGIN_BELOW_DB, top + _DEPTHS_ABOVE * depth
     whole = -spec.fs / 2 if spec.two_sided else 0, spec.fs / 2
     views = [(axes, whole)]
     gaps = [(one.hi, other.lo) for one, other in pairwise(spec.bands) if other.lo > one.hi]
-    if gaps and (span := gaps[-1][1] - gaps[0][0]) < 0.02 * spec.fs:  # too narrow to make out
+    if gaps and (span := gaps[-1][1] - gaps[0][0]) < _INSET_BELOW * spec.fs:
         close = max(gaps[0][0] - 2 * span, whole[0]), min(gaps[-1][1] + 2 * span, whole[1])
-        inset = axes.inset_axes([0.52 if sum(close) < sum(whole) else 0.07, 0.48, 0.45, 0.48])
+        inset = axes.inset_axes(_INSET_ON_RIGHT if sum(close) < sum(whole) else _INSET_ON_LEFT)
         inset.tick_params(labelsize="small")
         inset.locator_params(axis="x", nbins=4)
-        inset.grid(alpha=0.3)
+        inset.grid(alpha=_GRID_ALPHA)
         views.append((inset, close))
     for view, (lo, hi) in views:
         for f, gain, allowed in masks:
@@ -196,17 +242,21 @@ def _draw_response(
     axes.set_ylabel("gain (dB)")
 
 
+def _comes_near_zero(spec: Spec, band: Band) -> bool:
+    """Whether the band's gain is too close to 0 anywhere to show a deviation in decibels."""
+    if band.stopband:
+        return True
+    lowest = min(band.gain_range) * np.sign(max(band.gain_range))
+    return not band.limited and bool(lowest <= _NEAR_ZERO_GAIN * spec.peak_gain)
+
+
 def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
     """Draws the deviation from the wanted gain: in decibels, unless that gain comes near 0."""
-    bands = [band for band in spec.bands if not band.stopband and band.hi > band.lo] or [
-        *spec.bands
-    ]
-    bands = bands[:_MAX_MASKED_BANDS]
-    linear = any(
-        not b.limited and min(b.gain_range) * np.sign(max(b.gain_range)) <= 0.01 * spec.peak_gain
-        for b in bands
-    ) or any(b.stopband for b in bands)
-    largest, masks = 1e-15, []
+    passbands = [band for band in spec.bands if not band.stopband and band.hi > band.lo]
+    bands = (passbands or list(spec.bands))[:_MAX_MASKED_BANDS]
+    linear = any(_comes_near_zero(spec, band) for band in bands)
+    largest = _MIN_DEVIATION
+    masks = []
     for band in bands:
         for index, curve in enumerate(curves):
             inside = (
@@ -214,14 +264,18 @@ def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
                 & (curve.f <= band.hi)
                 & (curve.f != 0 if has_relative_error(spec, band) else True)
             )
-            f, wanted = curve.f[inside], np.abs(band.gain_at(curve.f[inside]))
+            f = curve.f[inside]
+            wanted = np.abs(band.gain_at(curve.f[inside]))
             deviation = (
                 curve.gain[inside] - wanted
                 if linear
                 else _decibels(curve.gain[inside]) - _decibels(wanted)
             )
             axes.plot(*_column_extremes(f, deviation), **curve.style)
-            largest = max(largest, float(np.abs(deviation).max(initial=0)) / (1.5 if index else 1))
+            largest = max(
+                largest,
+                float(np.abs(deviation).max(initial=0)) / (_COMPARISON_DISCOUNT if index else 1),
+            )
         if band.limited and not band.stopband:
             f, gain, allowed = _mask(spec, band)
             sides = [
@@ -231,18 +285,19 @@ def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
             masks.append((f, sides))
             largest = max(largest, float(sides[0].max()))
     for f, (above, below) in masks:
-        axes.fill_between(f, above, 9 * largest, **_MASK)
-        axes.fill_between(f, -9 * largest, below, **_MASK)
+        axes.fill_between(f, above, _DEVIATION_MASK * largest, **_MASK)
+        axes.fill_between(f, -_DEVIATION_MASK * largest, below, **_MASK)
     axes.set(
         ylabel="deviation" if linear else "passband deviation (dB)",
-        ylim=(-1.6 * largest, 1.6 * largest),
+        ylim=(-_DEVIATION_AXIS * largest, _DEVIATION_AXIS * largest),
     )
     axes.margins(x=0.02)
 
 
 def _draw_taps(axes: Any, curves: list[_Curve]) -> None:
     values = curves[0].values
-    n, parts = np.arange(len(values)) * curves[0].spacing, [(values.real, "tab:blue", "real part")]
+    n = np.arange(len(values)) * curves[0].spacing
+    parts = [(values.real, "tab:blue", "real part")]
     if np.iscomplexobj(values):
         parts.append((values.imag, "tab:green", "imaginary part"))
     for part, colour, label in parts:

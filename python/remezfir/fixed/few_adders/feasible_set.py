@@ -7,6 +7,8 @@ Integer half taps x meet the spec at the gain g if, in every row,
 where each row is divided by the error that it allows. Scaling x and g together keeps this true, so
 the set is a cone. It widens as the gain rises: higher gains offer more integer points, but those
 have more bits.
+
+A "level" is the bound on the weighted error that the integer search minimises.
 """
 
 from __future__ import annotations
@@ -62,7 +64,8 @@ class FeasibleSet:
     """
 
     def __init__(self, design: Design) -> None:
-        self.design, self._layout = design, Layout(design)
+        self.design = design
+        self._layout = Layout(design)
         self._free = ~self._layout.zero
         self._real_taps = self._layout.half_taps(design.taps) * self._free
         largest = float(np.abs(self._real_taps).max())
@@ -87,7 +90,8 @@ class FeasibleSet:
         # With the rows shuffled, the first few usually reveal that a move has left the cone.
         rows = rows.subset(np.random.default_rng(0).permutation(len(rows.target)))
         allowed = rows.allowed(1.0)
-        matrix, self._target = rows.matrix * (gain / allowed[:, None]), rows.target / allowed
+        matrix = rows.matrix * (gain / allowed[:, None])
+        self._target = rows.target / allowed
         self._effects = matrix.T.ravel()
         # Each move also changes the gain, by the amount that best absorbs its effect on the rows.
         gain_per_tap = self._target @ matrix / (self._target @ self._target)
@@ -102,11 +106,11 @@ class FeasibleSet:
         return Point(problem.half_taps(best.point), gain)
 
     def walk(
-        self, start: Point, temperature: float, most_adders: int, steps: int, seed: int
+        self, start: Point, temperature: float, max_adders: int, steps: int, seed: int
     ) -> list[Point]:
         """Runs a Metropolis random walk, and returns its cheapest points in the cone, best first.
 
-        `temperature` is in adders, and points with more than `most_adders` are left out. The walk
+        `temperature` is in adders, and points with more than `max_adders` are left out. The walk
         sees only a sample of the rows, so its points still have to pass `verify`.
         """
         gain = start.gain
@@ -119,13 +123,11 @@ class FeasibleSet:
             * np.geomspace(*_GAIN_MOVE_SIZES, len(gain_moves))
         )
         copies = np.where(self._layout.lags, 2.0, 1.0)[self._free]
-        moves, first = (
-            np.vstack([self._moves, gain_moves]).ravel(),
-            np.append(start.half_taps[self._free], gain),
-        )
+        moves = np.vstack([self._moves, gain_moves]).ravel()
+        first = np.append(start.half_taps[self._free], gain)
         arrays = self._effects, self._target, copies, moves, first
         gains = gain / _GAIN_RANGE, min(gain * _GAIN_RANGE, 2 * self.gains[1])
-        packed_points = core.cheap_taps(arrays, gains, temperature, most_adders, steps, seed)
+        packed_points = core.cheap_taps(arrays, gains, temperature, max_adders, steps, seed)
         rows = np.frombuffer(packed_points).reshape(-1, len(copies) + 2)[::-1]
         candidates = np.zeros((len(rows), len(self._free)))
         candidates[:, self._free] = rows[:, :-2]

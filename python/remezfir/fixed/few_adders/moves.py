@@ -35,12 +35,10 @@ def short_moves(effects: Floats) -> Floats:
     """
     size = effects.shape[1]
     gram = effects.T @ effects
-    floor = _ROUND_OFF * gram.trace() + 1e-300
-    gram /= np.exp(np.log(np.maximum(np.linalg.eigvalsh(gram), floor)).mean())
-    least_ridge = _ROUND_OFF * gram.trace()
-    factors = [
-        np.linalg.cholesky(gram + (ridge + least_ridge) * np.eye(size)).T for ridge in _RIDGES
-    ]
+    round_off = _ROUND_OFF * gram.trace() + 1e-300
+    gram /= np.exp(np.log(np.maximum(np.linalg.eigvalsh(gram), round_off)).mean())
+    min_ridge = _ROUND_OFF * gram.trace()
+    factors = [np.linalg.cholesky(gram + (ridge + min_ridge) * np.eye(size)).T for ridge in _RIDGES]
     bases = [reduction_matrix(factor, _BKZ_BLOCK_SIZE).T for factor in factors]
     moves = np.vstack([*bases, np.eye(size)])
     for _ in range(_COMBINING_PASSES):
@@ -57,7 +55,8 @@ def _short_sums(moves: Floats, gram: Floats, count: int) -> Floats:
     """The `count` shortest sums or differences of two moves, in the norm that `gram` defines."""
     products = moves @ gram @ moves.T
     first, second = np.triu_indices(len(moves), 1)
-    inner_products, squares = products[first, second], products.diagonal()
+    inner_products = products[first, second]
+    squares = products.diagonal()
     kept = np.argsort(squares[first] + squares[second] - 2 * np.abs(inner_products), kind="stable")[
         :count
     ]

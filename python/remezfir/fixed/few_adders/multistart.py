@@ -74,7 +74,7 @@ class _Multistart:
         self._rng = np.random.default_rng(seed)
 
     def run_batch(self, pool: ThreadPoolExecutor) -> None:
-        most_adders = self.candidates[0].cost[0] + _MAX_EXTRA_ADDERS if self.candidates else 1 << 30
+        max_adders = self.candidates[0].cost[0] + _MAX_EXTRA_ADDERS if self.candidates else 1 << 30
         walks = []
         for _ in range(_BATCH):
             feasible_set, start = self._next_start()
@@ -87,7 +87,7 @@ class _Multistart:
                 (
                     feasible_set,
                     pool.submit(
-                        feasible_set.walk, start, temperature, most_adders, steps, self._draw_seed()
+                        feasible_set.walk, start, temperature, max_adders, steps, self._draw_seed()
                     ),
                 )
             )

@@ -126,7 +126,8 @@ def _trimmed_result(spec: Spec, allowed: list[range], taps: list[int], gain: flo
     scale = 2 ** min(trailing_zeros(tap) for tap in taps if tap)
     integers = np.array(taps[end_zeros : len(taps) - end_zeros], float) / scale
     fraction_bits = math.ceil(math.log2(gain / scale) - 1e-12)
-    word, layout = shortest_word(np.ldexp(integers, -fraction_bits), fraction_bits), Layout(design)
+    word = shortest_word(np.ldexp(integers, -fraction_bits), fraction_bits)
+    layout = Layout(design)
     choice = Choice(layout.half_taps(integers), gain / scale * word.step, 0.0)
     fixed = measured_result(design, layout, word, choice, "lattice")
     return replace(fixed, hump_db=highest_hump_db(fixed))

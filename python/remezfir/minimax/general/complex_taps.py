@@ -112,12 +112,13 @@ def _fewest_taps(
         # The tolerance is tight so that a length which only just meets the spec is recognised.
         solution = minimax_in_basis(spec, conjugate_basis(numtaps), tol / 100, decide_at=1)
         return (
-            (solution.level, solution)
-            if solution.level <= 1
+            (solution.error, solution)
+            if solution.error <= 1
             else (max(solution.lower_bound, 1 + tol), None)
         )
 
-    guess, best = estimate_length(spec, 1), 0
+    guess = estimate_length(spec, 1)
+    best = 0
     if guess.numtaps > _ESTIMATE_MARGIN * MAX_UNKNOWNS:
         _check_length(guess.numtaps)
     for candidates in lengths:

@@ -4,6 +4,8 @@ Each program asks for any integer point below a trial level, on a sample of the 
 such point, there is none on the continuum either, so the trial level is a lower bound. If there is
 one, it may be a new best point. The peaks of its error then join the sample as cutting planes, so
 that a point which only looked good on the sample is not found again.
+
+A "level" is the bound on the weighted error that the integer search minimises.
 """
 
 from __future__ import annotations
@@ -31,11 +33,11 @@ _BKZ_BLOCK_SIZE = 20
 _STAGES = (0.1, 0.35, 0.6, 0.8)
 
 # The last trial level stops this fraction short of the best point, since HiGHS's tolerance is 1e-6.
-_GAP = 4e-6
-# If HiGHS keeps returning one point, the gap grows by this factor, which weakens the bound. The
-# proof is abandoned at the widest gap.
-_GAP_GROWTH = 5
-_WIDEST_GAP = 1e-2
+_BOUND_GAP = 4e-6
+# If HiGHS keeps returning one point, that fraction grows by this factor, which weakens the bound.
+# The proof is abandoned once it reaches the maximum.
+_BOUND_GAP_GROWTH = 5
+_MAX_BOUND_GAP = 1e-2
 # With a free scale, the same integers may rightly come back at other scales, up to this many times.
 _MAX_REPEATS_WITH_FREE_SCALE = 8
 
@@ -79,16 +81,19 @@ class _Prover:
         self.proof, self._problem, self._budget, self._scales = proof, problem, budget, scales
 
     def run(self) -> None:
-        problem, budget, gap = self._problem, self._budget, _GAP
+        problem = self._problem
+        budget = self._budget
+        bound_gap = _BOUND_GAP
         self._basis = ReducedBasis(problem, _DENSITY, budget)
         self._basis.centre_at(min(self.proof.best.level, problem.max_useful_level))
         self._basis.reduce(_BKZ_BLOCK_SIZE)
         self._rows = problem.rows(_DENSITY)
         self._add_cuts(self.proof.best.point / self.proof.scale)
-        stages, seen = list(_STAGES), Counter([self.proof.best.point.tobytes()])
-        while gap < _WIDEST_GAP and self.proof.best.level > budget.target_level:
+        stages = list(_STAGES)
+        seen = Counter([self.proof.best.point.tobytes()])
+        while bound_gap < _MAX_BOUND_GAP and self.proof.best.level > budget.target_level:
             best_level = min(self.proof.best.level, problem.max_useful_level)
-            level = problem.real_level + (stages[0] if stages else 1 - gap) * (
+            level = problem.real_level + (stages[0] if stages else 1 - bound_gap) * (
                 best_level - problem.real_level
             )
             finished, solution = self._solve(level)
@@ -96,13 +101,14 @@ class _Prover:
                 point = self._basis.points(np.rint(solution[:-1]))
                 self._check_solution(point, 1 + float(solution[-1]))
                 seen[point.tobytes()] += 1
-                most_repeats = 1 if self._scales == (1, 1) else _MAX_REPEATS_WITH_FREE_SCALE
-                if seen[point.tobytes()] > most_repeats:
+                max_repeats = 1 if self._scales == (1, 1) else _MAX_REPEATS_WITH_FREE_SCALE
+                if seen[point.tobytes()] > max_repeats:
                     # The cuts exclude this point, so only the solver's tolerance admits it.
-                    gap *= _GAP_GROWTH
+                    bound_gap *= _BOUND_GAP_GROWTH
             elif finished:
                 self.proof = self.proof._replace(lower_bound=level)
-                if not stages or level > budget.target_level > 0:
+                target_is_unreachable = budget.target_level > 0 and level > budget.target_level
+                if not stages or target_is_unreachable:
                     return
                 budget.on_progress(stages.pop(0) ** 3)
             if not finished:
@@ -136,10 +142,14 @@ class _Prover:
         point(z) is the point whose coordinates in the reduced basis are z, and it must be in range.
         Returns whether HiGHS finished in time, and z followed by s - 1, or None if it found none.
         """
-        problem, basis, size = self._problem, self._basis, len(self._problem.start)
-        rows, allowed = basis.to_reduced(self._rows), self._rows.allowed(level)
+        problem = self._problem
+        basis = self._basis
+        size = len(self._problem.start)
+        rows = basis.to_reduced(self._rows)
+        allowed = self._rows.allowed(level)
         row_scale = np.tile(allowed * (1 - problem.real_level / level), 2)
-        matrix, limits = np.vstack([rows.matrix, -rows.matrix]), np.tile(allowed, 2)
+        matrix = np.vstack([rows.matrix, -rows.matrix])
+        limits = np.tile(allowed, 2)
         scale_column = limits + np.append(self._rows.target, -self._rows.target)
         limits += np.append(rows.target, -rows.target)
         if self._scales == (1, 1):

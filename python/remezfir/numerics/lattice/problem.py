@@ -1,4 +1,7 @@
-"""The problem that the integer searches solve, and the limits on their work."""
+"""The problem that the integer searches solve, and the limits on their work.
+
+A "level" is the bound on the weighted error that the integer search minimises.
+"""
 
 from __future__ import annotations
 
@@ -65,13 +68,14 @@ def best_scale(
 ) -> tuple[float, float]:
     """Finds the s near `scale` that minimises the level of point / s. Returns s and that level.
 
-    The level has a single minimum in s, so a grid that shrinks around its best value finds it.
+    The level has a single minimum in s, so a mesh that shrinks around its best value finds it.
     """
     radius = 0.5 / max(float(np.abs(point).max()), 2)
     for _ in range(_SCALE_PASSES):
         scales = scale * (1 + radius * np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4)
         trial_levels = levels(point / scales[:, None])
-        scale, radius = float(scales[trial_levels.argmin()]), radius / 4
+        scale = float(scales[trial_levels.argmin()])
+        radius = radius / 4
     return scale, float(trial_levels.min())
 
 
@@ -82,7 +86,7 @@ class Budget:
     Attributes:
         effort: scales the amount of work. It counts operations, so that results repeat.
         seed: seeds the random choices.
-        good_enough: the search stops once it finds a point with this level or less.
+        target_level: the search stops once it finds a point with this level or less.
         deadline: the search stops at this value of `time.monotonic()`.
         on_progress: is called with the fraction of the work that is done.
     """

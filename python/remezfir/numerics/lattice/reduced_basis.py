@@ -1,9 +1,16 @@
-"""Finds the centre and the shape of the polytope of points below a level, and a basis that suits
-it.
+"""Finds the centre and the shape of a polytope, and a lattice basis that suits it.
+
+    minimise h over integer vectors x,  subject to  |target - A x| <= base + share * h
+
+A "row" is one of these inequalities, and h is called the level. The polytope at a level is the set
+of real x that satisfy every row.
 
 The Hessian of a logarithmic barrier at the centre defines a norm in which the polytope is roughly a
 ball. Lattice reduction in that norm gives short, nearly orthogonal integer steps, so rounding in
 the reduced basis adds much less error than rounding each of the original coordinates.
+
+The reduction is by the LLL (Lenstra-Lenstra-Lovasz) algorithm. BKZ (block Korkine-Zolotarev)
+reduction gives shorter steps, but takes longer.
 """
 
 from __future__ import annotations
@@ -38,14 +45,14 @@ _SMALLEST_PIVOT = 2.0**16
 # an interior-point method needs positive slacks even where its start is outside the polytope.
 _STARTING_SLACK = 0.3
 # The final slacks are kept above this fraction of those least slacks, so that weights stay finite.
-_SLACK_FLOOR = 1e-4
+_MIN_FINAL_SLACK = 1e-4
 _MAX_NEWTON_STEPS = 30
 
 # The centre need only be rough, since it is where a search starts. These were found by trial.
 _REWEIGHTINGS = 2  # how often the barrier weights are updated
-_MIN_LEVERAGE = 0.02  # as a share of the mean, so that no row is ignored
+_MIN_LEVERAGE = 0.02  # as a fraction of the mean, so that no row is ignored
 _LEVERAGE_POWER = 0.6  # below 1, so that the weights do not oscillate
-_SETTLED_CHANGE = 0.2  # the centre has converged once no slack changes by more than this share
+_SETTLED_CHANGE = 0.2  # the centre has converged once no slack changes by this fraction
 _STALLED_STEP = 1e-4  # a step this short means that the polytope is empty
 
 
@@ -70,7 +77,7 @@ class ReducedBasis:
 
     def __init__(self, problem: IntegerProblem, density: float, budget: Budget) -> None:
         size = len(problem.start)
-        self._floor, self._budget = problem.real_level, budget
+        self._real_level, self._budget = problem.real_level, budget
         self.reduced_count = min(size, MAX_REDUCED)
         self.origin = np.rint(problem.start)
         self._basis = np.eye(self.reduced_count)  # each column is a basis vector
@@ -108,16 +115,17 @@ class ReducedBasis:
     def centre_at(self, level: float) -> None:
         """Sets `centre` and `factor` to the centre and the shape of the polytope at `level`."""
         allowed = self.rows.allowed(level)
-        least_slack = _STARTING_SLACK * (1 - self._floor / level) * allowed
+        min_slack = _STARTING_SLACK * (1 - self._real_level / level) * allowed
         if not self.factor.size:
             self.set_weights(
-                np.maximum(allowed - np.abs(self.errors(self.centre)), least_slack) ** -2
+                np.maximum(allowed - np.abs(self.errors(self.centre)), min_slack) ** -2
             )
             self._reduce_until_conditioned()
-        solver = _AnalyticCentre(self, allowed, least_slack)
+        solver = _AnalyticCentre(self, allowed, min_slack)
         solver.iterate(_MAX_NEWTON_STEPS)
-        self.centre, self.barrier_weights = solver.x, solver.barrier_weights
-        slack = np.maximum(solver.slack, _SLACK_FLOOR * least_slack)
+        self.centre = solver.x
+        self.barrier_weights = solver.barrier_weights
+        slack = np.maximum(solver.slack, _MIN_FINAL_SLACK * min_slack)
         self.set_weights((self.barrier_weights * slack**-2).sum(axis=0))
         self._reduce_until_conditioned()
 
@@ -126,11 +134,12 @@ class ReducedBasis:
 
             tightness = det(factor)**(1 / n) * sqrt(n / 12 / sum(barrier_weights))
 
-        n is the dimension, and 1/12 is the variance of rounding. The lower the tightness, the more
-        integer points the polytope is likely to hold.
+        n is the dimension, and 1/12 is the variance of rounding. The first factor is the geometric
+        mean of the orthogonalised basis vectors' lengths. The lower the tightness, the more integer
+        points the polytope is likely to hold.
         """
-        step = math.exp(np.log(self.factor.diagonal()).mean())
-        return step * math.sqrt(len(self.centre) / 12 / self.barrier_weights.sum())
+        mean_basis_length = math.exp(np.log(self.factor.diagonal()).mean())
+        return mean_basis_length * math.sqrt(len(self.centre) / 12 / self.barrier_weights.sum())
 
     def orthogonalised(self) -> tuple[Floats, Floats, Floats]:
         """The Gram-Schmidt vectors of the basis, their effects on the rows, and the leverages."""
@@ -153,7 +162,8 @@ class ReducedBasis:
 
     def _change_basis(self, change: Floats) -> None:
         """Multiplies the basis by the unimodular `change`. The centre stays the same point."""
-        count, matrix = self.reduced_count, self.rows.matrix
+        count = self.reduced_count
+        matrix = self.rows.matrix
         at_centre = matrix @ self.centre
         matrix[:, :count] = matrix[:, :count] @ change
         self._basis = self._basis @ change
@@ -183,8 +193,10 @@ class ReducedBasis:
         if self._budget.seconds_left < 0:
             raise worker.OutOfTime
         scaled = self.rows.matrix * np.sqrt(weights)[:, None]
-        gram, ridge = scaled.T @ scaled, _RIDGE
-        self.weights, diagonal = weights, gram.diagonal().copy()
+        gram = scaled.T @ scaled
+        ridge = _RIDGE
+        self.weights = weights
+        diagonal = gram.diagonal().copy()
         while True:
             np.fill_diagonal(gram, diagonal * (1 + ridge))
             try:
@@ -226,10 +238,12 @@ class _AnalyticCentre(LinearPrimalDual):
 
     boundary_fraction = 0.9
 
-    def __init__(self, basis: ReducedBasis, allowed: Floats, least_slack: Floats) -> None:
-        self._basis, self._allowed, self._reweightings_left = basis, allowed, _REWEIGHTINGS
+    def __init__(self, basis: ReducedBasis, allowed: Floats, min_slack: Floats) -> None:
+        self._basis = basis
+        self._allowed = allowed
+        self._reweightings_left = _REWEIGHTINGS
         self.x, self.barrier_weights = basis.centre, basis.barrier_weights
-        self.slack = np.maximum(allowed - SIDES * basis.errors(self.x), least_slack)
+        self.slack = np.maximum(allowed - SIDES * basis.errors(self.x), min_slack)
         self.dual = self.barrier_weights / self.slack
 
     def factorise(self) -> bool:

@@ -39,7 +39,8 @@ def reduce(vectors: list[list[int]], block_size: int) -> list[list[int]]:
     _load_cysignals_from_beside_fpylll()
     from fpylll import BKZ, GSO, LLL, IntegerMatrix
 
-    basis, change = IntegerMatrix.from_matrix(vectors), IntegerMatrix.identity(len(vectors))
+    basis = IntegerMatrix.from_matrix(vectors)
+    change = IntegerMatrix.identity(len(vectors))
     LLL.reduction(basis, change)
     if block_size > 2:
         orthogonal = GSO.Mat(basis, U=change)
@@ -66,7 +67,8 @@ def any_point(integral: Any, bounds: Any, rows: Any, seconds: float) -> tuple[bo
     import numpy as np
     from scipy import optimize, sparse
 
-    deadline, (lowest, highest) = time.monotonic() + seconds, bounds
+    deadline = time.monotonic() + seconds
+    lowest, highest = bounds
     constraints = optimize.LinearConstraint(sparse.csc_matrix(rows[0]), *rows[1:])
 
     def solve(cost: Any, integrality: Any) -> Any:

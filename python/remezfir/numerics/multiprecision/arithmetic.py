@@ -190,21 +190,22 @@ class Factored:
 
     def __init__(self, matrix: Numbers) -> None:
         # Inverse iteration can hit an eigenvalue exactly, and then a pivot is 0.
-        least_pivot = (np.abs(matrix).max() + 1e-200) * 1e-100
+        min_pivot = (np.abs(matrix).max() + 1e-200) * 1e-100
         lu = self._lu = matrix.copy()
         if isinstance(lu, LongArray):
-            self._order = np.array(core.long_lu_factor(lu.raw, least_pivot.raw))
+            self._order = np.array(core.long_lu_factor(lu.raw, min_pivot.raw))
             return
         self._order = np.arange(len(lu))
         for k in range(len(lu)):
             pivot = k + int(np.abs(lu[k:, k]).argmax())
             lu[[k, pivot]], self._order[[k, pivot]] = lu[[pivot, k]], self._order[[pivot, k]]
-            lu[k, k] = lu[k, k] or least_pivot
+            lu[k, k] = lu[k, k] or min_pivot
             lu[k + 1 :, k] /= lu[k, k]
             lu[k + 1 :, k + 1 :] -= np.outer(lu[k + 1 :, k], lu[k, k + 1 :])
 
     def solve(self, right_side: Numbers) -> Numbers:
-        lu, x = self._lu, right_side[self._order].copy()
+        lu = self._lu
+        x = right_side[self._order].copy()
         if isinstance(lu, LongArray):
             core.long_lu_solve(lu.raw, x.raw)
             return x

@@ -96,7 +96,8 @@ class _Inequalities:
                 np.hstack([-p, lower[:, None] * q - known_part]),
             ]
         )
-        self.rows, self.q = floats(rows / scales.reshape(-1, 1)), floats(q)
+        self.rows = floats(rows / scales.reshape(-1, 1))
+        self.q = floats(q)
         self.share = floats(margins / scales).ravel().clip(max=1)
 
     def quotient(self, point: Floats) -> Quotient:
@@ -135,11 +136,10 @@ def fitted_denominator(corridor: Corridor, m: int, n: int) -> Lagrange:
     new `log2_q` finds the scale of any denominator: Sanathanan and Koerner, "Transfer function
     synthesis as a ratio of two complex polynomials".
     """
-    system, count = _Inequalities(corridor, m, n), len(corridor.x)
-    p_basis, q_columns = (
-        np.linalg.qr(system.rows[:count, : m + 1])[0],
-        system.rows[:count, m + 1 :] + system.q,
-    )
+    system = _Inequalities(corridor, m, n)
+    count = len(corridor.x)
+    p_basis = np.linalg.qr(system.rows[:count, : m + 1])[0]
+    q_columns = system.rows[:count, m + 1 :] + system.q
     orthonormalise = np.linalg.pinv(np.linalg.qr(system.q)[1])
     q = (
         orthonormalise

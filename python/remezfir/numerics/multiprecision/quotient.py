@@ -49,7 +49,8 @@ def leja_indices(x: Floats, log2_weight: Floats, count: int) -> NDArray[np.intp]
     These are weighted Leja points: each new node maximises weight(x) * product(|x - node|) over the
     nodes so far. A polynomial times the weight is then nowhere much larger than it is at the nodes.
     """
-    score, chosen = np.maximum(log2_weight, -1e30), []
+    score = np.maximum(log2_weight, -1e30)
+    chosen = []
     with np.errstate(divide="ignore"):
         for _ in range(count):
             chosen.append(int(score.argmax()))
@@ -69,7 +70,8 @@ def differences(x: Numbers, nodes: Numbers) -> Numbers:
 
 def node_products(nodes: Numbers) -> Numbers:
     """For each node j, the product of nodes[j] - nodes[k] over all the other nodes k."""
-    gaps, index = nodes[:, None] - nodes, np.arange(len(nodes))
+    gaps = nodes[:, None] - nodes
+    index = np.arange(len(nodes))
     gaps[index, index] = 1
     return row_products(gaps)
 
@@ -103,7 +105,8 @@ class Lagrange:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Also loads the first release's pickles, which store a common exponent for the weights."""
-        nodes, weights = from_release_1(state["nodes"]), from_release_1(state["weights"])
+        nodes = from_release_1(state["nodes"])
+        weights = from_release_1(state["weights"])
         if state.get("exponent"):
             weights = times_power_of_two(weights, state["exponent"])
         if isinstance(nodes, LongArray) and not (nodes == floats(nodes)).all():
@@ -145,14 +148,16 @@ class Lagrange:
         """
         in_doubles = isinstance(self.nodes, LongArray)
         nodes = floats(self.nodes) if in_doubles else self.nodes
-        gaps, index = np.diff(nodes), np.arange(self.degree)
+        gaps = np.diff(nodes)
+        index = np.arange(self.degree)
         # A node that stands in for infinity would put a starting point much too far out.
         if self.degree > 1:
             gaps = np.minimum(gaps, np.sort(gaps)[max(self.degree - 3, 0)] * 100)
         midpoints = np.where(
             np.abs(nodes[:-1]) < np.abs(nodes[1:]), nodes[:-1] + gaps / 2, nodes[1:] - gaps / 2
         )
-        roots, unconverged = midpoints + gaps * (0.1 * np.cos(index) + 1j * (-1.0) ** index), index
+        roots = midpoints + gaps * (0.1 * np.cos(index) + 1j * (-1.0) ** index)
+        unconverged = index
         last_bit = 2.0**-52 if in_doubles else 4 * eps
         for _ in range(0 if self.vanishes else _MAX_ABERTH_STEPS):
             if not len(unconverged):
@@ -186,22 +191,20 @@ class Lagrange:
         """Expands p(x) * product(x - roots) into coefficients of (x - origin)^k, from k = 0 up."""
         extra_bits = _EXPANSION_BITS_PER_DEGREE * self.degree + _EXPANSION_BITS
         with precision(gmpy2.get_context().precision + extra_bits):
-            nodes, extra_roots = (
-                as_mpfr(self.nodes) - origin,
-                [as_mpfr(root) - origin for root in roots],
-            )
-            product, total = np.array([gmpy2.mpfr(1)]), np.array([], object)
+            nodes = as_mpfr(self.nodes) - origin
+            extra_roots = [as_mpfr(root) - origin for root in roots]
+            product = np.array([gmpy2.mpfr(1)])
+            total = np.array([], object)
             for node, weight in zip(nodes, as_mpfr(self.weights), strict=True):
-                total, product = (
-                    _times_linear_factor(total, node) + weight * product,
-                    _times_linear_factor(product, node),
-                )
+                total = _times_linear_factor(total, node) + weight * product
+                product = _times_linear_factor(product, node)
             return reduce(_times_linear_factor, extra_roots, total)
 
 
 def paired_roots(roots: Numbers) -> list[Any]:
     """Makes a real polynomial's computed roots exactly real or conjugate, and sorts them."""
-    remaining, result = list(roots), []
+    remaining = list(roots)
+    result = []
     while remaining:
         root = remaining.pop(max(range(len(remaining)), key=lambda k: abs(remaining[k].imag)))
         nearest = min(
