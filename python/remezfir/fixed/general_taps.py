@@ -47,7 +47,7 @@ def is_real_symmetric(design: Design) -> bool:
     return design.linear_phase and not design.spec.two_sided
 
 
-def quantise_unmirrored(
+def quantise_asymmetric(
     design: Design, word: Format, gain: float, method: str, budget: Budget
 ) -> FixedDesign:
     """Rounds or searches for the taps in `word` at a fixed gain, and measures the result."""

@@ -23,7 +23,7 @@ from ..results import Design, fir_against, symmetric_errors
 from ..spec import MAX_TAPS, OPTIONS, DesignError, SpecError, checked_positive, format_value, one_of
 from .choice import Choice, Chooser
 from .format import Format
-from .general_taps import MAX_ASYMMETRIC_TAPS, is_real_symmetric, quantise_unmirrored
+from .general_taps import MAX_ASYMMETRIC_TAPS, is_real_symmetric, quantise_asymmetric
 from .layout import Layout
 from .restore_shape import is_spoilt, restore_shape
 from .result import FixedDesign, fixed_design
@@ -60,7 +60,7 @@ class Quantiser:
 
     Attributes:
         gain: the fixed gain, or None if the search chooses it.
-        most_taps: the longest filter that the method accepts.
+        max_taps: the longest filter that the method accepts.
     """
 
     def __init__(
@@ -76,14 +76,14 @@ class Quantiser:
                 f'time_limit is {format_value(time_limit)}, but only method="exact" has one. Set '
                 "effort instead: it counts work, so that results repeat."
             )
-        self.most_taps = MAX_TAPS if method == "round" else MAX_SEARCHED_TAPS
+        self.max_taps = MAX_TAPS if method == "round" else MAX_SEARCHED_TAPS
         self._seconds = math.inf
         if method == "exact" and not (isinstance(time_limit, float) and time_limit == math.inf):
             seconds = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
             self._seconds = min(checked_positive("time_limit", seconds), _LONGEST_TIME_LIMIT)
 
     def check_length(self, numtaps: int) -> None:
-        if numtaps > self.most_taps:
+        if numtaps > self.max_taps:
             raise SpecError(
                 f'The filter has {numtaps:,} taps, and method="{self._method}" takes at most '
                 f'{MAX_SEARCHED_TAPS:,}. Use method="round", or split the filter into stages.'
@@ -165,7 +165,7 @@ class Quantiser:
     ) -> FixedDesign:
         """Runs the method once, with no check on the filter's shape."""
         if not is_real_symmetric(design):
-            return self._quantise_unmirrored(
+            return self._quantise_asymmetric(
                 design,
                 word,
                 replace(self._budget, target_level=target_level, on_progress=on_progress),
@@ -196,7 +196,7 @@ class Quantiser:
         rounding_is_valid = not (design.held or design.spec.forced or rounded.transition_peaks)
         return rounded if rounding_is_valid and rounded.error < result.error else result
 
-    def _quantise_unmirrored(self, design: Design, word: Format, budget: Budget) -> FixedDesign:
+    def _quantise_asymmetric(self, design: Design, word: Format, budget: Budget) -> FixedDesign:
         """Quantises taps that are complex or not symmetric, for which fewer options exist."""
         can_search = self._method == "lattice" and len(design) <= MAX_ASYMMETRIC_TAPS
         if self.gain is None or not (can_search or self._method == "round"):
@@ -205,7 +205,7 @@ class Quantiser:
                 f"the lattice search takes {MAX_ASYMMETRIC_TAPS} of them. "
                 + ("Give a number for gain." if self.gain is None else 'Use method="round".')
             )
-        return quantise_unmirrored(design, word, self.gain, self._method, budget)
+        return quantise_asymmetric(design, word, self.gain, self._method, budget)
 
     def try_to_meet_spec(
         self, design: Design, bits: int, on_progress: OnProgress = ignore_progress

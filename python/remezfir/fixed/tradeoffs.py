@@ -58,7 +58,7 @@ def tradeoffs(
     shortest = minimax.design(spec, parity=parity, multiple=multiple, max_taps=limit)
     quantiser.check_length(len(shortest))
     longest = limit if max_taps else len(shortest) + max(len(shortest) // 4, 8, 2 * multiple)
-    longest = min(longest, quantiser.most_taps)
+    longest = min(longest, quantiser.max_taps)
 
     @cache
     def real_design(numtaps: int) -> Design:

@@ -15,9 +15,10 @@ from .optimality import Optimality
 from .own_gain import OwnGain
 from .peaks import HARMLESS_PEAK, PEAK_REMEDY
 from .remeasure import AnyDesign, fir_against, iir_against
-from .report import headline, response_lines
+from .report import MIN_RATE_IN_HERTZ, headline, response_lines
 
 __all__ = [
+    "MIN_RATE_IN_HERTZ",
     "BandFigures",
     "Design",
     "Doubt",

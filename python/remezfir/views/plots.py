@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from ..fixed import FixedDesign
-from ..results import Design, IirDesign, Multistage, headline
+from ..results import MIN_RATE_IN_HERTZ, Design, IirDesign, Multistage, headline
 from ..spec import Band, Floats, Spec, band_weight, chebyshev_points, edges_of, has_relative_error
 
 _SIZE = 9, 6.5
@@ -38,8 +38,6 @@ _MAX_POINTS_PER_COLUMN = 20  # a curve with more is reduced to its columns' extr
 
 _DPI = 100
 _GRID_ALPHA = 0.3
-# A lower sample rate is taken to be a normalised one, so the axis has no unit.
-_MIN_RATE_IN_HERTZ = 1000
 
 # The gain axis reaches down to this quantile of the response, so that the nulls do not set it.
 _LOW_QUANTILE_WITH_STOPBANDS, _LOW_QUANTILE = 0.3, 0.05
@@ -109,8 +107,8 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
     _draw_passbands(panels["P"], spec, curves)
     _draw_taps(panels["T"], curves)
     for axes in panels["R"], panels["P"]:
-        axes.set_xlabel("frequency" if spec.fs < _MIN_RATE_IN_HERTZ else "frequency (Hz)")
-        if spec.fs >= _MIN_RATE_IN_HERTZ:
+        axes.set_xlabel("frequency" if spec.fs < MIN_RATE_IN_HERTZ else "frequency (Hz)")
+        if spec.fs >= MIN_RATE_IN_HERTZ:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
             axes.locator_params(axis="x", nbins=10 if axes is panels["R"] else 5)
     for axes in panels.values():
