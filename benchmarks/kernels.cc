@@ -92,6 +92,10 @@ int main()
                                         {0.09, 32}, values.data(), values.data()};
     const std::vector<kernels::Translation> parts(7, {values.data(), values.data()});
     const float* const row = floats.data();
+    std::vector<float> stream(16 * n, 0.25f), filtered(16 * n), zeros(8 * n);
+    const std::vector<kernels::TapGroup> groups(16, {1, {0.25f, 0.25f, 0.25f, 0.25f}});
+    const kernels::TapGroups taps_64{{nullptr, nullptr, nullptr, groups.data()}, {0, 0, 0, 16}};
+    const kernels::DotProducts taps_256{stream.data(), 256, 8, 1, false, false};
     const auto hundred_times = [](auto call) {
         return [call](const kernels::Table& table) {
             for (int i = 0; i < 100; ++i)
@@ -129,6 +133,20 @@ int main()
          })},
         {"fixed-point FIR", 2.0 * 255 * n,
          [&](auto& k) { k.correlate(values.data(), f.data(), 255, n, out.data()); }},
+        {"float FIR, polyphase", 100 * 2.0 * 64 * n / 2, hundred_times([&](auto& k) {
+             k.floats.sum_groups(stream.data(), taps_64, n, filtered.data());
+         })},
+        {"float FIR, dot products", 100 * 2.0 * 256 * n / 2, hundred_times([&](auto& k) {
+             k.floats.dot_products(taps_256, stream.data(), n, filtered.data());
+         })},
+        {"float FIR, a radix-4 pass of the FFT", 100 * 34.0 * (4 * n / 4) / 2,
+         hundred_times([&](auto& k) {
+             k.floats.transform_pass(zeros.data(), 4 * n, {4, 8, stream.data()}, false);
+         })},
+        {"float FIR, products of spectra", 100 * 8.0 * n / 2, hundred_times([&](auto& k) {
+             k.floats.add_spectra(stream.data(), &stream[2 * n], &stream[4 * n], n,
+                                  filtered.data());
+         })},
     };
 
     const auto tables = kernels::available();

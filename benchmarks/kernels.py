@@ -1,4 +1,4 @@
-"""Builds kernels.cc against the core, and runs it."""
+"""Builds kernels.cc and float_fir.cc against the core, and runs them."""
 
 from __future__ import annotations
 
@@ -12,4 +12,5 @@ if __name__ == "__main__":
     options = "-GNinja", "-DREMEZFIR_PYTHON=OFF", "-DREMEZFIR_TESTS=ON"
     for arguments in ["-S", ROOT, "-B", BUILD, *options], ["--build", BUILD]:
         subprocess.run(["cmake", *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
-    subprocess.run([BUILD / "tests/core/time_kernels"], check=True)
+    for program in "time_kernels", "time_float_fir":
+        subprocess.run([BUILD / "tests/core" / program], check=True)

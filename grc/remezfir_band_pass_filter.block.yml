@@ -134,7 +134,7 @@ templates:
     - ${ 'request(**dict([("center_freq", %s)]))' % center_freq if type.translates == 'yes' else '' }
 
 documentation: |-
-    The shortest linear-phase band-pass filter that meets a spec, run by GNU Radio's FIR or FFT filter, whichever is faster. It follows sliders and messages without losing a sample, and tags each change with new_taps.
+    The shortest linear-phase band-pass filter that meets a spec. It convolves directly or by FFTs, whichever is faster. It follows sliders and messages without losing a sample, and tags each change with new_taps.
 
     Edges: in hertz, ascending. They are where the ripple (peak to peak) and the attenuation hold, not -6 dB points.
 

@@ -121,7 +121,7 @@ templates:
     - ${ 'request(**dict([("center_freq", %s)]))' % center_freq if type.translates == 'yes' else '' }
 
 documentation: |-
-    The shortest linear-phase multiband filter that meets a spec, run by GNU Radio's FIR or FFT filter, whichever is faster. It follows sliders and messages without losing a sample, and tags each change with new_taps.
+    The shortest linear-phase multiband filter that meets a spec. It convolves directly or by FFTs, whichever is faster. It follows sliders and messages without losing a sample, and tags each change with new_taps.
 
     Band Edges: two for each band, in hertz, ascending. A band's limit is its attenuation if its gain is 0, and otherwise its ripple, peak to peak.
 

@@ -56,8 +56,13 @@ add_library(remezfir STATIC
     strategy/round_off_length.cc
     strategy/best_candidate.cc
     strategy/window.cc
+    stream/dot_product.cc
     stream/fixed_fir.cc
+    stream/float_fir.cc
+    stream/float_transform.cc
     stream/noise_shaper.cc
+    stream/overlap_save.cc
+    stream/polyphase.cc
     windowed/corrections.cc
     windowed/deepen.cc
     windowed/constraints.cc

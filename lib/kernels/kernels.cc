@@ -1,9 +1,11 @@
 // Compiled once per instruction set, with REMEZFIR_VARIANT naming it. Nothing here may call an
 // out-of-line template of the standard library, which the linker would share between the copies.
 #include "kernels/fir_loops.h"
+#include "kernels/float_loops.h"
 #include "kernels/lanes.h"
 #include "kernels/lattice_loops.h"
 #include "kernels/multipole_loops.h"
+#include "kernels/transform_loops.h"
 
 #include <cstddef>
 #include <cstdint>
@@ -198,6 +200,10 @@ REMEZFIR_INLINE_CALLEES std::size_t multiply_by_distance(Points points, Extended
     return best;
 }
 
+constexpr FloatKernels float_kernels = {
+    float_width,     sum_groups,      dot_products, rotate,     transform_pass,
+    blocks_to_lanes, lanes_to_blocks, split_parts,  join_parts, add_spectra};
+
 } // namespace
 
 #define REMEZFIR_TABLE_OF(variant)                                                                 \
@@ -216,7 +222,8 @@ REMEZFIR_INLINE_CALLEES std::size_t multiply_by_distance(Points points, Extended
                                    moments,                                                        \
                                    translate,                                                      \
                                    near_products,                                                  \
-                                   near_sums}
+                                   near_sums,                                                      \
+                                   float_kernels}
 #define REMEZFIR_TABLE(variant) REMEZFIR_TABLE_OF(variant)
 
 REMEZFIR_TABLE(REMEZFIR_VARIANT);

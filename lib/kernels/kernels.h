@@ -2,6 +2,7 @@
 // one of the copies at run time.
 #pragma once
 
+#include "kernels/float_kernels.h"
 #include "numeric/double_double.h"
 
 #include <remezfir/fixed_fir.h>
@@ -150,6 +151,7 @@ struct Table {
     /// For one block: out[i] = 2^far_logarithm * the product of all (targets[i] - at[j]) *
     /// (far_sum + the sum of charges[j] / (targets[i] - at[j])).
     void (*near_sums)(const Neighbourhood& near, const double* targets, Scaled<double> out);
+    FloatKernels floats;
 
     template <class Real>
     const InPrecision<Real>& in() const

@@ -33,6 +33,8 @@ namespace { // every instruction set keeps its own copy
 using Vector = xsimd::batch<double>;
 using Bits = xsimd::batch<std::uint64_t>;
 constexpr std::size_t width = Vector::size;
+using Floats = xsimd::batch<float>;
+constexpr std::size_t float_width = Floats::size;
 
 template <class To, class From>
 REMEZFIR_INLINE To reinterpreted(const From& from)
@@ -43,6 +45,7 @@ REMEZFIR_INLINE To reinterpreted(const From& from)
 }
 
 REMEZFIR_INLINE Vector load(const double* from) { return Vector::load_unaligned(from); }
+REMEZFIR_INLINE Floats load(const float* from) { return Floats::load_unaligned(from); }
 
 REMEZFIR_INLINE Vector lane_numbers()
 {

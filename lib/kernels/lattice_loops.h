@@ -10,10 +10,6 @@
 namespace remezfir::kernels {
 namespace {
 
-using Floats = xsimd::batch<float>;
-
-REMEZFIR_INLINE Floats load(const float* from) { return Floats::load_unaligned(from); }
-
 REMEZFIR_INLINE float lane_sum(Floats values)
 {
     float lanes[Floats::size];

@@ -100,9 +100,11 @@ def test_samples_and_tags_come_out_as_from_the_stock_block(options, stock):
     assert ours == theirs and len(ours) == 5
 
 
-def test_the_faster_stock_filter_is_chosen():
-    assert lowpass()._engine.filter.block.name().startswith("fft_filter")
-    assert lowpass(decimation=12)._engine.filter.block.name().startswith("fir_filter")
+def test_only_long_filters_use_ffts():
+    block = lowpass(decimation=12)
+    assert not block._engine.uses_fft()
+    block.set_taps(np.ones(4001))
+    assert block._pending[0][0].uses_fft()
 
 
 @pytest.mark.parametrize(

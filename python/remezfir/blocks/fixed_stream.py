@@ -87,7 +87,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
         )
         super().__init__("remezfir fixed_fir", types, (up, down), chunk, fir)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._history = History(self._max_taps + down, chunk, 0, word_types[0])
+        self._history = History(self._max_taps + down, chunk, word_types[0])
         self._words: Samples = np.empty(chunk, word_types[1])
         self._engine = self._fir = fir
         self._consumed = self._produced = self._saturations = self._input_saturations = 0

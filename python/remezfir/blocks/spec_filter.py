@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pmt
 
+from ..bindings import core
 from ..fixed import MAX_RATE
 from ..results import Design
 from ..spec import (
@@ -23,16 +24,16 @@ from ..spec import (
     format_value,
     one_of,
 )
-from . import messages, stock
+from . import messages
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, MAX_PEAK_TAP, Request, check_float32, check_max_taps
-from .stream import History, Samples, StreamBlock, checked_chunk
+from .stream import Samples, StreamBlock, checked_chunk
 from .variables import starting_from
 
 # With this many samples for each call, the overhead of calling into Python is negligible.
 _FAST_CHUNK = 65_536
-# The length of the mixer's table. A longer one needs fewer numpy calls, but is slower to retune.
-_MIXER_TABLE_LENGTH = 8192
+# The scheduler usually hands over about this fraction of a chunk, which is what to plan FFTs for.
+_USUAL_CALL = 0.25
 # The Qt sinks and GNU Radio's frequency-translating filter use the key "freq".
 _SYNONYMS = {"freq": "center_freq"}
 
@@ -43,16 +44,10 @@ class _Settings(NamedTuple):
     taps: Samples | None = None  # if given, they are used instead of the request's design
 
 
-class _Engine(NamedTuple):
-    filter: stock.Fir | stock.Fft
-    phase_step: float  # the mixer's phase step, in cycles per output sample
-    mixer: Samples | None  # a table of its phasors; None if the block does not translate
-
-
-class spec_filter(StreamBlock[_Settings, _Engine]):
+class spec_filter(StreamBlock[_Settings, core.FloatFir]):
     """A block that runs the shortest FIR filter that meets a spec, and can be retuned as it runs.
 
-    It uses GNU Radio's FIR or FFT filter, whichever is faster. A setter, or a dictionary on the
+    It convolves directly or by FFTs, whichever is faster. A setter, or a dictionary on the
     `spec` port, changes the spec. A vector on the `taps` port replaces the taps. No samples are
     lost, and a `new_taps` tag marks the first output of the new filter.
 
@@ -120,14 +115,14 @@ class spec_filter(StreamBlock[_Settings, _Engine]):
         )
         in_type = np.complex64 if self._is_complex else np.float32
         self._designed = initial.request, initial.request.design()
-        if chunk is None:  # make room for whole FFT blocks, if the first filter is long
-            chunk = max(_FAST_CHUNK, 2 * stock.longest_block(len(self._designed[1])))
-        chunk = checked_chunk(chunk, up, down)
+        chunk = checked_chunk(_FAST_CHUNK if chunk is None else chunk, up, down)
         types = in_type, np.complex64 if self._translates else in_type
         super().__init__("remezfir filter", types, (up, down), chunk, initial)
-        longest = stock.longest_block(initial.request.max_taps)
-        self._history = History(longest + 64, chunk, longest, in_type)
-        self._phase = 0.0
+        is_complex_output = self._is_complex or self._translates
+        self._stream = core.FirStream(
+            self._is_complex, is_complex_output, up, down, initial.request.max_taps
+        )
+        self._engine_in_use: core.FloatFir | None = None
         self._aliasing_warning: str | None = None
         self._apply_settings(initial, None)
         self._engine = self._pending.pop()[0]
@@ -385,35 +380,20 @@ class spec_filter(StreamBlock[_Settings, _Engine]):
             raise SpecError("The taps are complex, but the stream is float. Give real taps.")
 
     def _apply_settings(self, settings: _Settings, message: Pmt | None) -> None:
-        """Designs the filter, and queues an engine that runs it.
-
-        With f = center_freq / fs and decimation D, mixing and then filtering with h is done as
-
-            y[m] = exp(-2 pi j f D m) * sum over n of h[n] exp(2 pi j f n) x[m D - n]
-
-        The taps are shifted up to the channel, so that the mixer runs at the lower, output rate.
-        """
+        """Designs the filter, and queues an engine that runs it."""
         # Design the request even if explicit taps override it. Otherwise a request that cannot be
         # met would be accepted, and would make every later change fail.
         designed_request, design = self._designed
         with starting_from(design):
             design = design if settings.request == designed_request else settings.request.design()
         check_float32(design)
-        taps = shifted = design.taps if settings.taps is None else settings.taps
+        taps = design.taps if settings.taps is None else settings.taps
         self._check_real(taps)
-        phase_step, mixer = 0.0, None
-        if settings.center_freq is not None:
-            cycles = settings.center_freq / settings.request.spec().fs % 1
-            shifted = taps * np.exp(2j * np.pi * cycles * np.arange(len(taps)))
-            phase_step = cycles * self._down % 1
-            mixer = np.exp(-2j * np.pi * phase_step * np.arange(_MIXER_TABLE_LENGTH)).astype(
-                np.complex64
-            )
-        input_kind = "c" if self._is_complex else "f"
-        output_kind = "c" if self._is_complex or self._translates else "f"
-        kind = input_kind + output_kind + shifted.dtype.kind
-        stock_filter = stock.fastest_filter(kind, shifted, self._up, self._down, self._running)
-        self._queue_engine(_Engine(stock_filter, phase_step, mixer), len(taps), message)
+        center = (settings.center_freq or 0.0) / design.spec.fs
+        parts, usual_call = taps.astype(complex).view(float), int(_USUAL_CALL * self._chunk)
+        self._queue_engine(
+            core.FloatFir(self._stream, parts, center, usual_call), len(taps), message
+        )
         if settings.taps is not None and message is not None:
             self._warn_if_other_rate(messages.entries(message).get("fs"), design.spec.fs)
         warning = aliasing_warning(design.spec, self._down) if settings.taps is None else None
@@ -434,30 +414,18 @@ class spec_filter(StreamBlock[_Settings, _Engine]):
             )
 
     def _reset(self) -> None:
-        super()._reset()
-        self._engine.filter.reset()
-        self._phase = 0.0
+        self._stream.reset()
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:
-        up, down, engine = self._up, self._down, self._engine
-        if engine.filter.pause_for_input(len(samples) * up):
-            return 0, 0
-        offered = min(len(samples) * up, len(out) * down, self._chunk)
-        # The history is at the interpolated rate, so `count` includes the inserted zeros.
-        count = max(engine.filter.best_count(offered) // (up * down), 1) * up * down
-        new_samples = self._history.extend(count)
-        if up > 1:
-            new_samples[:] = 0
-        new_samples[::up] = samples[: count // up]
-        out = out[: count // down]
-        engine.filter.filter(self._history, count, out)
-        if engine.mixer is not None:
-            for first in range(0, len(out), _MIXER_TABLE_LENGTH):
-                part = out[first : first + _MIXER_TABLE_LENGTH]
-                part *= engine.mixer[: len(part)]
-                part *= np.complex64(np.exp(-2j * np.pi * self._phase))
-                self._phase = (self._phase + engine.phase_step * len(part)) % 1
-        return count // up, len(out)
+        if self._engine is not self._engine_in_use:
+            self._stream.set_filter(self._engine)
+            self._engine_in_use = self._engine
+        up, down = self._up, self._down
+        steps = min(len(samples) // down, len(out) // up, self._chunk // (up * down))
+        self._stream.run(
+            samples[: steps * down].view(np.float32), out[: steps * up].view(np.float32)
+        )
+        return steps * down, steps * up
 
 
 def _snapshot(value: Any) -> Any:

@@ -39,19 +39,18 @@ class History:
     Args:
         past: how many old samples are always kept.
         most_added: the most samples that are added at a time.
-        slack: how much space is kept free after `end`, for zero padding.
         dtype: the sample type.
     """
 
-    def __init__(self, past: int, most_added: int, slack: int, dtype: Any) -> None:
-        self._past, self._slack = past, slack
+    def __init__(self, past: int, most_added: int, dtype: Any) -> None:
+        self._past = past
         # The spare space makes it rare that the past has to be copied back to the start.
-        self.samples: Samples = np.zeros(past + max(4 * past, 2 * most_added) + slack, dtype)
+        self.samples: Samples = np.zeros(past + max(4 * past, 2 * most_added), dtype)
         self.end = past
 
     def extend(self, count: int) -> Samples:
         """Appends space for `count` samples, and returns it for the caller to fill."""
-        if self.end + count + self._slack > len(self.samples):
+        if self.end + count > len(self.samples):
             self.samples[: self._past] = self.samples[self.end - self._past : self.end]
             self.end = self._past
         self.end += count

@@ -1,0 +1,159 @@
+// The inner loops of the float FIR filter in the time domain. Only kernels.cc may include this
+// file.
+#pragma once
+
+#include "kernels/lanes.h"
+
+#include <cstddef>
+#include <cstring>
+
+namespace remezfir::kernels {
+namespace {
+
+/// Adds groups of `tap_count` taps to a tile of sums. The taps of a group multiply the same vectors
+/// of samples, so 11 loads feed 32 multiply-adds.
+///
+/// That is why symmetric taps are not folded. Folding needs two loads and an addition for each
+/// multiply-add, and the loads would then set the pace.
+template <std::size_t tap_count>
+REMEZFIR_INLINE void add_groups(const float* samples, const TapGroups& groups, Floats* sums)
+{
+    const TapGroup* const end = groups.first[tap_count - 1] + groups.count[tap_count - 1];
+    for (const TapGroup* group = groups.first[tap_count - 1]; group != end; ++group) {
+        const float* const from = samples + group->offset;
+        Floats tap[tap_count];
+        REMEZFIR_UNROLL(4)
+        for (std::size_t t = 0; t < tap_count; ++t)
+            tap[t] = Floats(group->taps[t]);
+        REMEZFIR_UNROLL(12)
+        for (std::size_t v = 0; v + 1 < vectors_per_tile + tap_count; ++v) {
+            const Floats sample = load(from + v * float_width);
+            REMEZFIR_UNROLL(4)
+            for (std::size_t t = 0; t < tap_count; ++t)
+                if (t <= v && v - t < vectors_per_tile)
+                    sums[v - t] = fused(tap[t], sample, sums[v - t]);
+        }
+    }
+}
+
+REMEZFIR_INLINE_CALLEES void sum_groups(const float* samples, const TapGroups& groups,
+                                        std::size_t count, float* out)
+{
+    constexpr std::size_t tile = vectors_per_tile * float_width;
+    float last_tile[tile];
+    for (std::size_t first = 0; first < count; first += tile) {
+        Floats sums[vectors_per_tile];
+        REMEZFIR_UNROLL(8)
+        for (std::size_t s = 0; s < vectors_per_tile; ++s)
+            sums[s] = Floats(0.0f);
+        add_groups<4>(samples + first, groups, sums);
+        add_groups<3>(samples + first, groups, sums);
+        add_groups<2>(samples + first, groups, sums);
+        add_groups<1>(samples + first, groups, sums);
+        float* const to = first + tile <= count ? out + first : last_tile;
+        REMEZFIR_UNROLL(8)
+        for (std::size_t s = 0; s < vectors_per_tile; ++s)
+            sums[s].store_unaligned(to + s * float_width);
+    }
+    if (const std::size_t rest = count % tile)
+        std::memcpy(out + count - rest, last_tile, rest * sizeof(float));
+}
+
+/// out[c] is the sum of the lanes whose number is c modulo `channels`.
+template <std::size_t channels>
+REMEZFIR_INLINE void add_lanes(Floats vector, float* out)
+{
+    float lanes[float_width], four[4];
+    vector.store_unaligned(lanes);
+    for (std::size_t i = 0; i < 4; ++i)
+        four[i] = lanes[i];
+    for (std::size_t first = 4; first < float_width; first += 4)
+        for (std::size_t i = 0; i < 4; ++i)
+            four[i] += lanes[first + i];
+    const float even = four[0] + four[2], odd = four[1] + four[3];
+    if constexpr (channels == 2)
+        out[0] = even, out[1] = odd;
+    else
+        out[0] = even + odd;
+}
+
+/// Computes `outputs` neighbouring outputs together, so that they share the loads of the taps. With
+/// few outputs, each sum is split into chains instead, which hide the multiply-adds' latency.
+template <std::size_t outputs, std::size_t channels, std::size_t tap_rows>
+REMEZFIR_INLINE void some_dot_products(const DotProducts& job, const float* samples, float* out)
+{
+    constexpr std::size_t chains = vectors_per_tile / (outputs * tap_rows);
+    Floats sums[chains][outputs][tap_rows];
+    REMEZFIR_UNROLL(8)
+    for (std::size_t s = 0; s < vectors_per_tile; ++s)
+        sums[s / (outputs * tap_rows)][s / tap_rows % outputs][s % tap_rows] = Floats(0.0f);
+    const auto accumulate = [&](std::size_t chain, std::size_t at) {
+        Floats taps[tap_rows];
+        for (std::size_t row = 0; row < tap_rows; ++row)
+            taps[row] = load(job.taps + row * job.length + at);
+        REMEZFIR_UNROLL(8)
+        for (std::size_t o = 0; o < outputs; ++o) {
+            const Floats sample = load(samples + o * job.input_stride + at);
+            for (std::size_t row = 0; row < tap_rows; ++row)
+                sums[chain][o][row] = fused(taps[row], sample, sums[chain][o][row]);
+        }
+    };
+    std::size_t at = 0;
+    for (; at + chains * float_width <= job.length; at += chains * float_width) {
+        REMEZFIR_UNROLL(8)
+        for (std::size_t chain = 0; chain < chains; ++chain)
+            accumulate(chain, at + chain * float_width);
+    }
+    for (; at < job.length; at += float_width)
+        accumulate(0, at);
+    REMEZFIR_UNROLL(8)
+    for (std::size_t s = 0; s < outputs * tap_rows; ++s) {
+        const std::size_t o = s / tap_rows, row = s % tap_rows;
+        Floats total = sums[0][o][row];
+        REMEZFIR_UNROLL(8)
+        for (std::size_t chain = 1; chain < chains; ++chain)
+            total += sums[chain][o][row];
+        add_lanes<channels>(total, out + o * job.output_stride + row);
+    }
+}
+
+template <std::size_t channels, std::size_t tap_rows>
+REMEZFIR_INLINE void all_dot_products(const DotProducts& job, const float* samples,
+                                      std::size_t count, float* out)
+{
+    constexpr std::size_t together = vectors_per_tile / tap_rows;
+    std::size_t i = 0;
+    for (; i + together <= count; i += together)
+        some_dot_products<together, channels, tap_rows>(job, samples + i * job.input_stride,
+                                                        out + i * job.output_stride);
+    for (; i < count; ++i)
+        some_dot_products<1, channels, tap_rows>(job, samples + i * job.input_stride,
+                                                 out + i * job.output_stride);
+}
+
+REMEZFIR_INLINE_CALLEES void dot_products(const DotProducts& given, const float* samples,
+                                          std::size_t count, float* out)
+{
+    const DotProducts job = given; // so that the compiler knows that `out` does not overwrite it
+    if (job.complex_taps)
+        all_dot_products<1, 2>(job, samples, count, out);
+    else if (job.complex_samples)
+        all_dot_products<2, 1>(job, samples, count, out);
+    else
+        all_dot_products<1, 1>(job, samples, count, out);
+}
+
+void rotate(float* REMEZFIR_RESTRICT samples, const float* REMEZFIR_RESTRICT phasors, float cos,
+            float sin, std::size_t count)
+{
+    for (std::size_t i = 0; i < 2 * count; i += 2) {
+        const float turn_re = phasors[i] * cos - phasors[i + 1] * sin;
+        const float turn_im = phasors[i] * sin + phasors[i + 1] * cos;
+        const float re = samples[i], im = samples[i + 1];
+        samples[i] = re * turn_re - im * turn_im;
+        samples[i + 1] = re * turn_im + im * turn_re;
+    }
+}
+
+} // namespace
+} // namespace remezfir::kernels

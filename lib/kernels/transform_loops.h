@@ -1,0 +1,149 @@
+// The inner loops of the float FIR filter in the frequency domain. stream/float_transform.h has the
+// mathematics. Only kernels.cc may include this file.
+#pragma once
+
+#include "kernels/lanes.h"
+
+#include <cstddef>
+
+namespace remezfir::kernels {
+namespace {
+
+/// A vector of complex numbers. In memory, all the real parts come before the imaginary ones.
+struct Phasors {
+    Floats re, im;
+
+    REMEZFIR_INLINE static Phasors read(const float* from, std::size_t size)
+    {
+        return {load(from), load(from + size)};
+    }
+    REMEZFIR_INLINE void write(float* to, std::size_t size) const
+    {
+        re.store_unaligned(to);
+        im.store_unaligned(to + size);
+    }
+    REMEZFIR_INLINE Phasors operator+(const Phasors& b) const { return {re + b.re, im + b.im}; }
+    REMEZFIR_INLINE Phasors operator-(const Phasors& b) const { return {re - b.re, im - b.im}; }
+    REMEZFIR_INLINE Phasors plus_j(const Phasors& b) const { return {re - b.im, im + b.re}; }
+    REMEZFIR_INLINE Phasors minus_j(const Phasors& b) const { return {re + b.im, im - b.re}; }
+    REMEZFIR_INLINE Phasors times(const Phasors& b) const
+    {
+        return {xsimd::fms(re, b.re, im * b.im), xsimd::fma(re, b.im, im * b.re)};
+    }
+    REMEZFIR_INLINE Phasors times_conjugate(const Phasors& b) const
+    {
+        return {xsimd::fma(re, b.re, im * b.im), xsimd::fms(im, b.re, re * b.im)};
+    }
+};
+
+template <bool inverse>
+REMEZFIR_INLINE void radix_2_pass(float* data, std::size_t size, const TransformPass& pass)
+{
+    const std::size_t half = size / pass.blocks / 2;
+    const float* twiddles = pass.twiddles;
+    for (float* block = data; block != data + size; block += 2 * half) {
+        const Phasors r = Phasors::read(twiddles, float_width);
+        twiddles += 2 * float_width;
+        for (float* at = block; at != block + half; at += float_width) {
+            const Phasors a = Phasors::read(at, size), given = Phasors::read(at + half, size);
+            const Phasors b = inverse ? given : given.times(r);
+            (a + b).write(at, size);
+            (inverse ? (a - b).times_conjugate(r) : a - b).write(at + half, size);
+        }
+    }
+}
+
+template <bool inverse>
+REMEZFIR_INLINE void radix_4_pass(float* data, std::size_t size, const TransformPass& pass)
+{
+    const std::size_t quarter = size / pass.blocks / 4;
+    const float* twiddles = pass.twiddles;
+    for (float* block = data; block != data + size; block += 4 * quarter) {
+        const Phasors r1 = Phasors::read(twiddles, float_width);
+        const Phasors r2 = Phasors::read(twiddles + 2 * float_width, float_width);
+        const Phasors r3 = Phasors::read(twiddles + 4 * float_width, float_width);
+        twiddles += 6 * float_width;
+        for (float* at = block; at != block + quarter; at += float_width) {
+            const Phasors a0 = Phasors::read(at, size);
+            Phasors a1 = Phasors::read(at + quarter, size);
+            Phasors a2 = Phasors::read(at + 2 * quarter, size);
+            Phasors a3 = Phasors::read(at + 3 * quarter, size);
+            if constexpr (!inverse)
+                a1 = a1.times(r1), a2 = a2.times(r2), a3 = a3.times(r3);
+            const Phasors even_sum = a0 + a2, even_difference = a0 - a2;
+            const Phasors odd_sum = a1 + a3, odd_difference = a1 - a3;
+            (even_sum + odd_sum).write(at, size);
+            if constexpr (inverse) {
+                a1 = even_difference.minus_j(odd_difference).times_conjugate(r1);
+                a2 = (even_sum - odd_sum).times_conjugate(r2);
+                a3 = even_difference.plus_j(odd_difference).times_conjugate(r3);
+            } else {
+                a1 = even_difference.plus_j(odd_difference);
+                a2 = even_sum - odd_sum;
+                a3 = even_difference.minus_j(odd_difference);
+            }
+            a1.write(at + quarter, size);
+            a2.write(at + 2 * quarter, size);
+            a3.write(at + 3 * quarter, size);
+        }
+    }
+}
+
+REMEZFIR_INLINE_CALLEES void transform_pass(float* data, std::size_t size,
+                                            const TransformPass& pass, bool inverse)
+{
+    if (pass.radix == 2)
+        inverse ? radix_2_pass<true>(data, size, pass) : radix_2_pass<false>(data, size, pass);
+    else
+        inverse ? radix_4_pass<true>(data, size, pass) : radix_4_pass<false>(data, size, pass);
+}
+
+// The compiler turns the plain loops below into shuffles, which xsimd's versions do not agree on.
+
+void blocks_to_lanes(const float* REMEZFIR_RESTRICT from, std::size_t length,
+                     float* REMEZFIR_RESTRICT to)
+{
+    REMEZFIR_PRAGMA(omp simd)
+    for (std::size_t i = 0; i < length; ++i) {
+        REMEZFIR_UNROLL(16)
+        for (std::size_t lane = 0; lane < float_width; ++lane)
+            to[i * float_width + lane] = from[lane * length + i];
+    }
+}
+
+void lanes_to_blocks(const float* REMEZFIR_RESTRICT from, std::size_t length,
+                     float* REMEZFIR_RESTRICT to)
+{
+    REMEZFIR_PRAGMA(omp simd)
+    for (std::size_t i = 0; i < length; ++i) {
+        REMEZFIR_UNROLL(16)
+        for (std::size_t lane = 0; lane < float_width; ++lane)
+            to[lane * length + i] = from[i * float_width + lane];
+    }
+}
+
+void split_parts(const float* REMEZFIR_RESTRICT pairs, std::size_t count,
+                 float* REMEZFIR_RESTRICT re, float* REMEZFIR_RESTRICT im)
+{
+    for (std::size_t i = 0; i < count; ++i)
+        re[i] = pairs[2 * i], im[i] = pairs[2 * i + 1];
+}
+
+void join_parts(const float* REMEZFIR_RESTRICT re, const float* REMEZFIR_RESTRICT im,
+                std::size_t count, float* REMEZFIR_RESTRICT pairs)
+{
+    for (std::size_t i = 0; i < count; ++i)
+        pairs[2 * i] = re[i], pairs[2 * i + 1] = im[i];
+}
+
+REMEZFIR_INLINE_CALLEES void add_spectra(const float* start, const float* a, const float* b,
+                                         std::size_t size, float* out)
+{
+    for (std::size_t i = 0; i < size; i += float_width) {
+        const Phasors product = Phasors::read(a + i, size).times(Phasors::read(b + i, size));
+        (start ? Phasors::read(start + i, size) + product : product).write(out + i, size);
+    }
+}
+
+} // namespace
+} // namespace remezfir::kernels
