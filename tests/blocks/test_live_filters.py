@@ -133,6 +133,12 @@ def test_each_shape_is_the_shortest_for_its_spec(block, spec):
     assert block().taps() == list(remezfir.design(spec)) == live.spec_filter(spec).taps()
 
 
+@pytest.mark.parametrize("spec", [None, [0.5, 0.5]])
+def test_a_filter_needs_a_spec_or_a_shape(spec):
+    with pytest.raises(SpecError, match="Give a Spec, or the name of a shape"):
+        live.spec_filter(spec)
+
+
 def test_setters_act_at_once_before_the_start_and_refuse_bad_values():
     block = lowpass()
     block.set_edges((5e3, 6e3))

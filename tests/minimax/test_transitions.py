@@ -32,7 +32,7 @@ def test_a_band_pass_with_unequal_gaps_has_no_comb():
     assert hump_db(monotonic, 3000, 6000, 60) <= 0.5 < 40 < hump_db(bounded, 3000, 6000, 60)
     assert monotonic.meets_spec and len(monotonic) <= 1.06 * len(bounded)
     assert monotonic.spec == Spec.bandpass(*VOICE)
-    assert "6000 moved to" in monotonic.report() and "moved" not in bounded.report()
+    assert "6 kHz moved to" in monotonic.report() and "moved" not in bounded.report()
 
 
 @pytest.mark.parametrize("atten_db", [52, 57, 58, 59])

@@ -124,7 +124,7 @@ def test_the_cost_counts_what_is_not_zero():
         (lambda: remezfir.design(WEIGHTED, 21), ["limit 80 dB (tightened by weight 10): MISSED"]),
         (lambda: families.nyquist(4, 48e3, 4e3, atten_db=60), [", with the same zero taps, can"]),
         (lambda: remezfir.design(UNEQUAL_GAPS, 111), [", with the edge at 9 kHz moved to 6."]),
-        (lambda: families.root_nyquist(4, 0.3, numtaps=25), ["interference is", "own response"]),
+        (lambda: families.root_nyquist(4, 0.3, numtaps=25), ["interference is", "  band 0 to"]),
         (lambda: families.min_uncertainty(3), ["the uncertainty is 0.5037"]),
         (MAKERS["complex"], ["stopband -24 kHz to -4 kHz", "complex multiplications"]),
         (MAKERS["decimator"], ["worst alias band 30 kHz to 34 kHz"]),

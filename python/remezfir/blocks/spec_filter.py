@@ -100,6 +100,11 @@ class spec_filter(StreamBlock[_Settings, core.FloatFir]):
         **fields: Any,
     ) -> None:
         self._is_complex = one_of("type", type, ("complex", "float")) == "complex"
+        if not isinstance(spec, Spec | str):
+            raise SpecError(
+                f"spec is {format_value(spec)}. Give a Spec, or the name of a shape. To run taps "
+                "of your own, call set_taps on the block."
+            )
         self._translates = center_freq is not None
         down = checked_int("decimation", decimation, 1, MAX_RATE)
         up = checked_int("interpolation", interpolation, 1, MAX_RATE)

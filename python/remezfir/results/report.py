@@ -6,7 +6,6 @@ import math
 
 from ..spec import (
     Band,
-    SmoothFunction,
     decibels,
     deviation_to_ripple,
     ripple_to_deviation,
@@ -69,9 +68,10 @@ def frequency_text(f: float, fs: float, digits: int = 6) -> str:
 def _band_name(figures: BandFigures, fs: float) -> str:
     band = figures.band
     edges = f"{frequency_text(band.lo, fs)} to {frequency_text(band.hi, fs)}"
-    if isinstance(band.gain, SmoothFunction):  # the spec asks for the response of given taps
-        return f"the real taps' own response, {edges}"
-    name = f"{figures.name or ('stopband' if band.stopband else 'passband')} {edges}"
+    # A curve with no limit may be the whole response of given taps, with its stopbands.
+    is_passband = not callable(band.gain) or band.ripple_db is not None
+    kind = "stopband" if band.stopband else "passband" if is_passband else "band"
+    name = f"{figures.name or kind} {edges}"
     at_lo, at_hi = band.edge_gains
     if band.stopband or (band.flat and math.isclose(at_lo, 1)):
         return name
