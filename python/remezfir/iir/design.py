@@ -30,7 +30,8 @@ from ..spec import (
     format_value,
     warn,
 )
-from .search import INTERMEDIATE_TOLERANCE, Candidate, Search
+from .corridors import Candidate
+from .search import INTERMEDIATE_TOLERANCE, Search
 from .sections import balanced
 
 MAX_ORDER = 48

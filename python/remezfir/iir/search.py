@@ -1,16 +1,10 @@
 """Finds the best magnitude response of given orders, by differential correction.
 
-The squared magnitude is p(x) / q(x), where x = sin^2(w / 2) and the polynomials have the degrees m
-and n. The weighted error is at most `level` if p / q lies in this corridor at every frequency:
-
-    max(gain - allowed, 0)^2 <= p / q <= (gain + allowed)^2,    allowed = (base + level) / weight
-
-`gain`, `weight` and `base` are those of `numerics.SpecSamples`. `level` is the bound on the error
-that a step tries to meet. Each step chooses a level below the best error so far, finds a ratio in
-that corridor on a mesh, and factors the ratio into a filter.
+Each step chooses a level below the best error so far, finds a ratio of polynomials in the corridor
+of that level, and factors the ratio into a filter. corridors.py defines the corridor.
 
 Dudgeon, "Recursive filter design using differential correction". Unlike a Remez exchange, the
-method needs no guess at how many ripples each band has, and it can keep p / q above zero.
+method needs no guess at how many ripples each band has, and it can keep the ratio above zero.
 """
 
 from __future__ import annotations
@@ -18,30 +12,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..numerics import (
-    QUARTERS,
     Corridor,
-    Extrema,
-    IirGrid,
-    Numbers,
     Quotient,
     Roots,
-    SpecSamples,
     correction_step,
     fitted_denominator,
-    floats,
     frequencies_near_roots,
     long_array,
     proven_empty,
     section_responses,
 )
 from ..spec import Floats, Spec
-from .sections import roots_in_z, sections_of, x_of
+from .corridors import Candidate, CorridorGrid, tallest_peaks
+from .sections import roots_in_z, sections_of
 
 # The tolerance for orders that are only tried on the way to the final ones.
 INTERMEDIATE_TOLERANCE = 0.05
@@ -71,24 +58,6 @@ _MIN_PROOF_SHORTFALL = 0.01
 _LOOSER_PROOF_FACTOR = 10
 _LOOSE_SHORTFALLS = 0.01, 0.1, 0.5
 
-# Where the corridor's lower edge is 0, it does not move with the level, but a step should still
-# keep clear of it. This is the clearance, as a fraction of the squared magnitude there.
-_ZERO_CLEARANCE = 0.003
-# The scale of the lower edge is at most this many times the response's distance from it. A larger
-# factor lets one step move the response further, but resolves that edge less finely.
-_LOWER_SCALE_FACTOR = 100
-# The first estimate of a transition rises as this power of the distance from the stopband, in
-# decibels. A lower power assumes a steeper rise.
-_TRANSITION_POWER = 0.3
-
-# A mesh has this many Chebyshev points in each region, and more as the order grows. It also has the
-# highest peaks of the error: this many for each order, plus a few. More points make a step slower.
-_MIN_REGION_POINTS = 9
-_PEAKS_PER_ORDER = 3
-_EXTRA_PEAKS = 20
-# The mesh keeps the critical frequencies of this many earlier trials. More make each step slower,
-# and fewer let an old fault come back.
-_REMEMBERED_TRIALS = 6
 # Least-squares starts are fitted at these fractions of the current error, each this many times.
 _FIT_RATIOS = 0.3, 0.01
 _FIT_ITERATIONS = 4
@@ -101,20 +70,7 @@ _RESONANCE_DAMPING = 0.1
 _ARC_FRACTION = 0.6
 
 
-class Candidate(NamedTuple):
-    """A trial filter, with the peaks of its error. `error` is the highest of them."""
-
-    sos: Floats
-    zeros: Roots
-    poles: Roots
-    peaks: Extrema  # the local maxima of the weighted error
-
-    @property
-    def error(self) -> float:
-        return float(self.peaks.value.max())
-
-
-class Search(IirGrid):
+class Search(CorridorGrid):
     """Designs filters of any orders for one spec, and keeps each result as a start for others.
 
     Attributes:
@@ -123,7 +79,6 @@ class Search(IirGrid):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self._trial_frequencies: list[Floats] = []
         self.steps = 0
         # The best filter of orders (0, 0) starts as a constant: the bands' weighted mean gain.
         samples = self.coarse
@@ -174,7 +129,7 @@ class Search(IirGrid):
         for target_ratio in _FIT_RATIOS if n else ():
             with suppress(np.linalg.LinAlgError):
                 for _ in range(_FIT_ITERATIONS):
-                    corridor = self._corridor(
+                    corridor = self.corridor(
                         start._replace(poles=poles), target_ratio * start.error, m + n
                     )
                     fitted = roots_in_z(fitted_denominator(corridor, m, n))[0] * _FIT_POLE_SHRINK
@@ -203,7 +158,7 @@ class Search(IirGrid):
         if best.error <= self.round_off:
             return True
         best = best._replace(poles=_padded(best.poles, n))
-        return proven_empty(self._corridor(best, best.error * (1 - shortfall), m + n), m, n)
+        return proven_empty(self.corridor(best, best.error * (1 - shortfall), m + n), m, n)
 
     def _descend(self, start: Candidate, poles: Roots, m: int, n: int, tol: float) -> Candidate:
         """Takes correction steps from `start`, and returns the best filter that they reach.
@@ -216,12 +171,12 @@ class Search(IirGrid):
         target_ratio = _FIRST_RATIO
         idle_steps = 0
         final_ratio = 1 - tol / _TOLERANCE_DIVISOR
-        self._trial_frequencies = []
+        self.trial_frequencies = []
         for _ in range(_MAX_STEPS):
             if best.error <= self.round_off or idle_steps > _MAX_IDLE_STEPS:
                 break
             self.steps += 1
-            corridor = self._corridor(best, target_ratio * best.error, m + n)
+            corridor = self.corridor(best, target_ratio * best.error, m + n)
             squared_magnitude = correction_step(corridor, m, n)
             if squared_magnitude is None:
                 if target_ratio == final_ratio:
@@ -284,78 +239,6 @@ class Search(IirGrid):
                 return best.error * (1 - shortfall)
         return 0.0
 
-    def _corridor(self, best: Candidate, level: float, order: int) -> Corridor:
-        """The corridor for `level`, on a mesh that follows the error peaks and roots of `best`.
-
-        `order` is m + n, which sets the size of the mesh.
-        """
-        critical_frequencies = np.append(
-            _tallest(best.peaks, order), np.abs(np.angle(best.zeros)) / np.pi
-        )
-        f, region = self.mesh(
-            critical_frequencies, QUARTERS, _MIN_REGION_POINTS + 2 * order // len(self.axis.regions)
-        )
-        recent = self._trial_frequencies[-_REMEMBERED_TRIALS:]
-        extra = self.mesh(
-            np.concatenate([frequencies_near_roots(best.poles), *recent]), np.empty(0), 2
-        )
-        samples = self.axis.at(np.append(f, extra[0]), np.append(region, extra[1]))
-        gain = np.abs(samples.gain)
-        allowed = (samples.base + level) / samples.weight
-        upper = np.square(long_array(gain) + allowed)
-        lower = np.square(np.maximum(long_array(gain) - allowed, 0))
-        half_width = floats(upper - lower) / 2
-        conditioning = self._conditioning(best, samples, level, half_width, lower > 0)
-        return Corridor(x_of(samples.f), upper, lower, *conditioning)
-
-    def _conditioning(
-        self,
-        best: Candidate,
-        samples: SpecSamples,
-        level: float,
-        half_width: Floats,
-        lower_is_positive: NDArray[np.bool_],
-    ) -> tuple[Floats, Numbers, Numbers]:
-        """A `Corridor`'s `log2_q`, `scales` and `margins`, which condition its linear program.
-
-        With z = exp(j pi f), and a row of scales and of margins for each edge of the corridor:
-
-            log2_q  = log2 of the product of |z - pole|^2 over the poles of `best`
-            scales  = half_width,  min(_LOWER_SCALE_FACTOR * distance, half_width)
-            margins = (gain +- allowed) * level / weight / 2
-
-        `distance` is about how far the squared magnitude is from the lower edge. A margin is a
-        quarter of level * |d edge / d level|, so that keeping clear of both edges lowers the error
-        evenly. A lower edge of 0 has no such slope, and its margin is `clearance` instead.
-        """
-        gain = np.abs(samples.gain)
-        allowed = (samples.base + level) / samples.weight
-        deviation = level / samples.weight
-        # In a gap the corridor is wide, but next to a stopband the response is very close to its
-        # lower edge of 0. That edge is therefore scaled by the current response.
-        current = np.abs(section_responses(best.sos, samples.f).prod(axis=0)) ** 2
-        in_gap = samples.base > 0
-        if not len(best.zeros):  # a flat start is no guide to that, so assume a steep rise
-            estimate = self._transition_estimate(samples.f, level)
-            current = np.where(in_gap, np.maximum(current, estimate), current)
-        clipped = np.minimum(np.maximum(current, half_width.min()), half_width)
-        distance = np.where(in_gap, clipped, half_width)
-        scales = np.stack([half_width, np.minimum(_LOWER_SCALE_FACTOR * distance, half_width)])
-        clearance = _ZERO_CLEARANCE * np.minimum(current, distance)
-        margins = np.stack([gain + allowed, gain - allowed]) * deviation / 2
-        margins[1] = np.where(lower_is_positive, margins[1], clearance)
-        z = np.exp(1j * np.pi * samples.f)
-        log2_q = 2 * np.log2(np.abs(z[:, None] - best.poles)).sum(axis=1)
-        return log2_q, long_array(scales), long_array(margins)
-
-    def _transition_estimate(self, f: Floats, level: float) -> Floats:
-        """A rough upper estimate of the squared magnitude in the transition bands."""
-        count = len(self.axis.spec.bands)
-        edges = self.axis.at(np.ravel(self.axis.regions[:count]), np.repeat(range(count), 2))
-        log_uppers = 2 * np.log(np.abs(edges.gain) + level / edges.weight)
-        rise = np.interp(f, edges.f, log_uppers - log_uppers.min()) / max(np.ptp(log_uppers), 1e-9)
-        return np.asarray(np.exp(log_uppers.min() + np.ptp(log_uppers) * rise**_TRANSITION_POWER))
-
     def _factor_and_record(
         self, squared_magnitude: Quotient, corridor: Corridor
     ) -> Candidate | None:
@@ -366,7 +249,7 @@ class Search(IirGrid):
         """
         zeros, _ = roots_in_z(squared_magnitude.p)
         poles, unstable = roots_in_z(squared_magnitude.q)
-        self._trial_frequencies.append(
+        self.trial_frequencies.append(
             np.append(frequencies_near_roots(poles), np.abs(np.angle(zeros)) / np.pi)
         )
         if unstable or not np.isfinite([*zeros, *poles]).all() or (np.abs(poles) >= 1).any():
@@ -377,8 +260,8 @@ class Search(IirGrid):
         f = 2 / np.pi * np.arcsin(np.sqrt(corridor.x[[values.argmax()]]))
         sos[0, :3] *= float(np.sqrt(values.max())) / abs(section_responses(sos, f).prod())
         trial = self.measured(sos, zeros, poles)
-        self._trial_frequencies[-1] = np.append(
-            self._trial_frequencies[-1], _tallest(trial.peaks, len(zeros) + len(poles))
+        self.trial_frequencies[-1] = np.append(
+            self.trial_frequencies[-1], tallest_peaks(trial.peaks, len(zeros) + len(poles))
         )
         return trial
 
@@ -386,8 +269,3 @@ class Search(IirGrid):
 def _padded(poles: Roots, count: int) -> Roots:
     """Adds poles at the origin, which do not change the magnitude, until there are `count`."""
     return np.append(poles, np.zeros(max(count - len(poles), 0)))
-
-
-def _tallest(peaks: Extrema, order: int) -> Floats:
-    """The frequencies of the highest peaks. There are enough for every ripple at this order."""
-    return np.take(peaks.x, np.argsort(-peaks.value)[: _PEAKS_PER_ORDER * order + _EXTRA_PEAKS])
