@@ -28,7 +28,7 @@ def test_the_plot_shows_the_mask_and_all_three_responses():
         for line in response.lines
     }
     assert tops["11 bits, searched"] == pytest.approx(20 * np.log10(fixed.band_errors[1]), abs=0.2)
-    assert tops["real"] < tops["11 bits, searched"] < tops["rounded"]
+    assert tops["unquantised"] < tops["11 bits, searched"] < tops["rounded"]
     corners = np.concatenate([one.get_paths()[0].vertices for one in response.collections])
     assert np.isclose(corners, [10e3, -60]).all(axis=1).any()
     assert np.abs(passband.lines[0].get_ydata()).max() == pytest.approx(

@@ -145,7 +145,7 @@ def root_nyquist(
             design,
         )
     worst_db = -decibels(float(np.abs(intersymbol_interference(taps, sps)).max(initial=0)))
-    remark = f"With real taps, the largest intersymbol interference is {worst_db:.1f} dB down."
+    remark = f"Before quantising, the largest intersymbol interference is {worst_db:.1f} dB down."
     return replace(design, remarks=(remark,))
 
 

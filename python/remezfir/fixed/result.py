@@ -142,9 +142,9 @@ class FixedDesign(Design):
             remedy = PEAK_REMEDY
         elif self.spec.kind == "differentiator":
             # Its gain rises into the gap, so bounding the gap is no remedy.
-            remedy = "The real taps do not. Use fewer taps, or add a stopband there."
+            remedy = "The unquantised taps do not. Use fewer taps, or add a stopband there."
         else:
-            remedy = 'The real taps do not. Give quantize transitions="bounded".'
+            remedy = 'The unquantised taps do not. Give quantize transitions="bounded".'
         doubts = self._peak_doubts(harmless_gain, remedy)
         doubts += self._hump_doubts("Give more effort or more bits, or use fewer taps.")
         if self.real.taps.any() and not self.integers.any():

@@ -159,7 +159,7 @@ def _fir_curves(design: Design) -> list[_Curve]:
         drawn = [
             (f"{design.bits} bits, {design.status}", design.taps / design.gain, _MAIN),
             ("rounded", rounded, {"color": "tab:orange", "linewidth": 0.8}),
-            ("real", real, {"color": "0.35", "linewidth": 0.7}),
+            ("unquantised", real, {"color": "0.35", "linewidth": 0.7}),
         ]
     size = _fft_size(spec, len(design))
     f = np.fft.fftshift(np.fft.fftfreq(size, 1.0)) if spec.two_sided else np.fft.rfftfreq(size, 1.0)
