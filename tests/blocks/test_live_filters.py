@@ -317,6 +317,8 @@ def test_it_can_join_a_running_flowgraph_and_a_lock_loses_nothing():
     samples, block = noise(np.random.default_rng(4), 60_000), lowpass()
     with Rig(block) as rig:
         rig.feed(samples[:30_000])
+        # lock() drops what the sink has not read yet, after stock blocks too.
+        until(lambda: rig.sink.count == 30_000)
         late, late_sink = lowpass(numtaps=3001), blocks.vector_sink_c()
         rig.graph.lock()
         rig.graph.connect(rig.source, late, late_sink)
