@@ -3,42 +3,22 @@
 #pragma once
 
 #include "kernels/lanes.h"
+#include "kernels/tile.h"
 
 #include <cstddef>
 
 namespace remezfir::kernels {
 namespace {
 
-/// Eight accumulators hide the latency of a multiply-add, and leave registers for four taps.
-constexpr std::size_t sums_in_registers = 8;
-static_assert(fir_run % (sums_in_registers * width) == 0);
-
-/// Accumulates `tap_count` taps that are one vector width apart. Such taps multiply the same
-/// vectors of samples, so each vector is loaded only once.
-template <std::size_t tap_count>
-REMEZFIR_INLINE void add_taps(const double* samples, const double* taps, Vector* sums)
-{
-    Vector tap[tap_count];
-    REMEZFIR_UNROLL(4)
-    for (std::size_t t = 0; t < tap_count; ++t)
-        tap[t] = Vector(taps[t * width]);
-    REMEZFIR_UNROLL(12)
-    for (std::size_t v = 0; v + 1 < sums_in_registers + tap_count; ++v) {
-        const Vector sample = load(samples + v * width);
-        REMEZFIR_UNROLL(4)
-        for (std::size_t t = 0; t < tap_count; ++t)
-            if (t <= v && v - t < sums_in_registers)
-                sums[v - t] = fused(tap[t], sample, sums[v - t]);
-    }
-}
+static_assert(fir_run % (vectors_per_tile * width) == 0);
 
 REMEZFIR_INLINE_CALLEES void correlate(const double* samples, const double* taps,
                                        std::size_t tap_count, std::size_t count, double* totals)
 {
-    for (std::size_t first = 0; first < count; first += sums_in_registers * width) {
-        Vector sums[sums_in_registers];
+    for (std::size_t first = 0; first < count; first += vectors_per_tile * width) {
+        Vector sums[vectors_per_tile];
         REMEZFIR_UNROLL(8)
-        for (std::size_t s = 0; s < sums_in_registers; ++s)
+        for (std::size_t s = 0; s < vectors_per_tile; ++s)
             sums[s] = load(totals + first + s * width);
         for (std::size_t group = 0; group < tap_count; group += 4 * width) {
             std::size_t k = group;
@@ -46,16 +26,16 @@ REMEZFIR_INLINE_CALLEES void correlate(const double* samples, const double* taps
                 return k < group + width && k + vectors * width < tap_count;
             };
             for (; reaches(3); ++k)
-                add_taps<4>(samples + first + k, taps + k, sums);
+                add_to_tile<4>(samples + first + k, taps + k, width, sums);
             for (; reaches(2); ++k)
-                add_taps<3>(samples + first + k, taps + k, sums);
+                add_to_tile<3>(samples + first + k, taps + k, width, sums);
             for (; reaches(1); ++k)
-                add_taps<2>(samples + first + k, taps + k, sums);
+                add_to_tile<2>(samples + first + k, taps + k, width, sums);
             for (; reaches(0); ++k)
-                add_taps<1>(samples + first + k, taps + k, sums);
+                add_to_tile<1>(samples + first + k, taps + k, width, sums);
         }
         REMEZFIR_UNROLL(8)
-        for (std::size_t s = 0; s < sums_in_registers; ++s)
+        for (std::size_t s = 0; s < vectors_per_tile; ++s)
             sums[s].store_unaligned(totals + first + s * width);
     }
 }

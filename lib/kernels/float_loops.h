@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/lanes.h"
+#include "kernels/tile.h"
 
 #include <cstddef>
 #include <cstring>
@@ -10,30 +11,13 @@
 namespace remezfir::kernels {
 namespace {
 
-/// Adds groups of `tap_count` taps to a tile of sums. The taps of a group multiply the same vectors
-/// of samples, so 11 loads feed 32 multiply-adds.
-///
-/// That is why symmetric taps are not folded. Folding needs two loads and an addition for each
-/// multiply-add, and the loads would then set the pace.
+/// Accumulates all the groups that have `tap_count` taps.
 template <std::size_t tap_count>
 REMEZFIR_INLINE void add_groups(const float* samples, const TapGroups& groups, Floats* sums)
 {
     const TapGroup* const end = groups.first[tap_count - 1] + groups.count[tap_count - 1];
-    for (const TapGroup* group = groups.first[tap_count - 1]; group != end; ++group) {
-        const float* const from = samples + group->offset;
-        Floats tap[tap_count];
-        REMEZFIR_UNROLL(4)
-        for (std::size_t t = 0; t < tap_count; ++t)
-            tap[t] = Floats(group->taps[t]);
-        REMEZFIR_UNROLL(12)
-        for (std::size_t v = 0; v + 1 < vectors_per_tile + tap_count; ++v) {
-            const Floats sample = load(from + v * float_width);
-            REMEZFIR_UNROLL(4)
-            for (std::size_t t = 0; t < tap_count; ++t)
-                if (t <= v && v - t < vectors_per_tile)
-                    sums[v - t] = fused(tap[t], sample, sums[v - t]);
-        }
-    }
+    for (const TapGroup* group = groups.first[tap_count - 1]; group != end; ++group)
+        add_to_tile<tap_count>(samples + group->offset, group->taps, 1, sums);
 }
 
 REMEZFIR_INLINE_CALLEES void sum_groups(const float* samples, const TapGroups& groups,
