@@ -21,9 +21,10 @@ from ..spec import (
     one_of,
 )
 from . import messages
+from .history import History
 from .messages import Pmt
 from .request import DEFAULT_MAX_TAPS, check_max_taps
-from .stream import History, Samples, StreamBlock, checked_chunk
+from .stream import Samples, StreamBlock, checked_chunk
 
 PORTS = ("int", "iq", "float", "complex")
 
@@ -217,7 +218,7 @@ class fixed_fir(StreamBlock[FixedFir, FixedFir]):
         self._fir = fir
 
     def _reset(self) -> None:
-        super()._reset()
+        self._history.clear()
         self._consumed = self._produced = self._saturations = self._input_saturations = 0
 
     def _filter(self, samples: Samples, out: Samples) -> tuple[int, int]:

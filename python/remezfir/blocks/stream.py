@@ -1,4 +1,4 @@
-"""The base class of the stream blocks, and the input history that their filters share."""
+"""The base class of the stream blocks."""
 
 from __future__ import annotations
 
@@ -30,37 +30,6 @@ def checked_chunk(chunk: float, up: int, down: int) -> int:
     return max(min(int(checked_positive("chunk", chunk)), _MAX_CHUNK), _MIN_CHUNK, up, down)
 
 
-class History:
-    """The recent input samples, in one contiguous array, which is valid up to the index `end`.
-
-    New, longer taps need more of the past, and GNU Radio's own history cannot grow once the buffers
-    are allocated.
-
-    Args:
-        past: how many old samples are always kept.
-        most_added: the most samples that are added at a time.
-        dtype: the sample type.
-    """
-
-    def __init__(self, past: int, most_added: int, dtype: Any) -> None:
-        self._past = past
-        # The spare space makes it rare that the past has to be copied back to the start.
-        self.samples: Samples = np.zeros(past + max(4 * past, 2 * most_added), dtype)
-        self.end = past
-
-    def extend(self, count: int) -> Samples:
-        """Appends space for `count` samples, and returns it for the caller to fill."""
-        if self.end + count > len(self.samples):
-            self.samples[: self._past] = self.samples[self.end - self._past : self.end]
-            self.end = self._past
-        self.end += count
-        return self.samples[self.end - count : self.end]
-
-    def clear(self) -> None:
-        self.samples[: self._past] = 0
-        self.end = self._past
-
-
 class StreamBlock(LiveBlock[Settings], Generic[Settings, Engine]):
     """A block with one input and one output stream, whose processing can be replaced as it runs.
 
@@ -79,7 +48,6 @@ class StreamBlock(LiveBlock[Settings], Generic[Settings, Engine]):
     _CHANGE_TAG = pmt.intern("new_taps")
 
     _engine: Engine
-    _history: History
 
     def __init__(
         self,
@@ -107,9 +75,8 @@ class StreamBlock(LiveBlock[Settings], Generic[Settings, Engine]):
 
     def start(self) -> bool:
         self.set_relative_rate(self._up, self._down)
-        if (
-            self.detail() is not self._run_detail
-        ):  # unlock() also calls start(), but keeps the detail
+        # unlock() also calls start(), but keeps the detail.
+        if self.detail() is not self._run_detail:
             self._run_detail, self._has_output = self.detail(), False
             self._reset()
         # Otherwise Python would create and free a thread state for every call from the scheduler.
@@ -150,7 +117,8 @@ class StreamBlock(LiveBlock[Settings], Generic[Settings, Engine]):
         raise NotImplementedError
 
     def _reset(self) -> None:
-        self._history.clear()
+        """Forgets the past samples, before a new run of the flowgraph."""
+        raise NotImplementedError
 
     def _queue_engine(self, engine: Engine, numtaps: int, message: Pmt | None) -> None:
         """Queues an engine to take over at the next call, with the value of its `new_taps` tag."""
