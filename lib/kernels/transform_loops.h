@@ -98,7 +98,8 @@ REMEZFIR_INLINE_CALLEES void transform_pass(float* data, std::size_t size,
         inverse ? radix_4_pass<true>(data, size, pass) : radix_4_pass<false>(data, size, pass);
 }
 
-// The compiler turns the plain loops below into shuffles, which xsimd's versions do not agree on.
+// These are plain loops, which the compiler turns into shuffles. The shuffle functions of xsimd
+// differ between its releases.
 
 void blocks_to_lanes(const float* REMEZFIR_RESTRICT from, std::size_t length,
                      float* REMEZFIR_RESTRICT to)

@@ -185,12 +185,14 @@ double cost_of(const OverlapSavePlan& plan, const Branches& branches, std::size_
     transform *= points > cached_points ? uncached_factor : 1;
     const double strided = (inputs > 1 ? inputs : 0) + (outputs > 1 ? outputs / 2 : 0);
     const double products = inputs * outputs * vectors * per_product;
-    const double piece =
+    const double per_window =
         (inputs + outputs) * transform + products + strided * 2 * points * per_strided_float;
     // With partitions, a call usually begins part of the way through a hop, which costs one more
-    // piece. Without, the last piece of a call is half full on average.
-    const double hops = double(steps) / double(plan.hop), older = double(plan.partitions - 1);
-    return piece * (older ? hops + 1 : std::max(hops + 0.5, 1.0)) + hops * older * products;
+    // window. Without, the last window of a call is half full on average.
+    const double hops = double(steps) / double(plan.hop),
+                 older_partitions = double(plan.partitions - 1);
+    const double windows = plan.partitions > 1 ? hops + 1 : std::max(hops + 0.5, 1.0);
+    return per_window * windows + hops * older_partitions * products;
 }
 
 } // namespace

@@ -18,7 +18,7 @@ namespace {
 using kernels::max_taps_in_group;
 using kernels::TapGroup;
 
-/// A call is cut into pieces of about this many samples, so that the rows stay in the first cache.
+/// A call is cut into pieces of about this many samples, so that the rows stay in the L1 cache.
 constexpr std::size_t samples_per_piece = 2048;
 /// With a large change of rate, a piece still needs enough steps to fill the vectors.
 constexpr std::size_t min_steps_per_piece = 128;
@@ -104,9 +104,9 @@ const float* Polyphase::fill_rows(const float* samples, std::size_t steps)
             copy_strided<2>(from, 2 * inputs_, count, row, 2);
         else
             copy_strided<1>(from, inputs_, count, row, 1);
-        float* const turned = row + inputs_ * row_size_;
+        float* const times_j = row + inputs_ * row_size_;
         for (std::size_t i = 0; complex_taps_ && i < 2 * count; i += 2)
-            turned[i] = -row[i + 1], turned[i + 1] = row[i];
+            times_j[i] = -row[i + 1], times_j[i + 1] = row[i];
     }
     return rows_.data();
 }

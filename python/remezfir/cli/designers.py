@@ -15,7 +15,7 @@ from ..spec import DESIGN_OPTIONS, INTEGER_OPTIONS, Shape, Spec, SpecError
 from .lengthen import lengthened
 from .options import flag_of, named_values
 
-# Each extra bit halves what quantising adds to the error, so these leave next to none of it.
+# Each extra bit halves the quantisation error, so after this many it is negligible.
 _MAX_EXTRA_BITS = 8
 
 
@@ -62,7 +62,7 @@ def quantize_chain(chain: Multistage, entries: Mapping[str, Any]) -> Multistage:
     """Quantises each stage. With --bits auto, the words grow until the whole chain meets its spec.
 
     That can take more bits than each stage needs alone, because a stage's limit includes the ripple
-    that the other stages' real taps left unused.
+    that the other stages left unused before quantising.
     """
     stages = [(factor, _quantize_stage(real, entries)) for factor, real in chain.stages]
     chain = replace(chain, stages=stages)

@@ -128,7 +128,7 @@ def _how_missed(figures: BandFigures, shown_db: float, limit_db: float, margin_d
 
 
 def _beside_limit(value: float, limit: float | None, digits: int) -> str:
-    """With more digits if those are needed to show on which side of the limit the value is."""
+    """Formats the value, with extra digits if it would otherwise look equal to the limit."""
     while digits < 8 and float(f"{value:.{digits}g}") == limit:
         digits += 1
     return f"{value + 0.0:.{digits}g}"

@@ -27,8 +27,8 @@ from .report import frequency_text
 # The range of the group delay is taken over this many frequencies, shared among the passbands.
 _DELAY_POINTS = 2048
 # Where the wanted gain is below this share of the highest, the delay is of no interest.
-_MIN_DELAYED_GAIN = 0.01
-_EDGES_NAMED = 3
+_MIN_GAIN_FOR_DELAY = 0.01
+_MAX_EDGES_LISTED = 3
 # The ripple is read off a grid. With this many points for each lobe, it is right to about 0.1%.
 _POINTS_PER_LOBE = 64
 _MAX_RIPPLE_POINTS = 1 << 17
@@ -154,7 +154,7 @@ class SingleRateFilter(BaseFilter):
         delays = [np.empty(0)]
         for band in passbands:
             f = np.linspace(band.lo, band.hi, _DELAY_POINTS // len(passbands) + 2)
-            passes = np.abs(band.gain_at(f)) >= _MIN_DELAYED_GAIN * self.spec.peak_gain
+            passes = np.abs(band.gain_at(f)) >= _MIN_GAIN_FOR_DELAY * self.spec.peak_gain
             delays.append(self.group_delay(f[passes]))
         finite = (values := np.concatenate(delays))[np.isfinite(values)]
         return (float(finite.min()), float(finite.max())) if finite.size else (math.nan, math.nan)
@@ -167,7 +167,7 @@ class SingleRateFilter(BaseFilter):
             for old, new in pairs
             if old != new
         ]
-        return moves if len(moves) <= _EDGES_NAMED else [f"{len(moves)} band edges moved"]
+        return moves if len(moves) <= _MAX_EDGES_LISTED else [f"{len(moves)} band edges moved"]
 
     def _with_conditions(self, competitors: str, *conditions: str) -> str:
         """Adds to `competitors` whatever else the lower bound assumes."""
