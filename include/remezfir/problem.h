@@ -42,6 +42,12 @@ struct Band {
     Shape gain_shape = {};
     /// If set, this multiplies `weight`. Its values must be positive.
     Shape weight_shape = {};
+    /// This much of the weighted error does not count, so the band's error is W |D - A| - slack. A
+    /// band with slack is a corridor, and need not agree in gain with a band that it touches.
+    double slack = 0;
+    /// The fewest points at which to sample a shape, if it has finer detail than the usual 1,024
+    /// would show.
+    std::size_t samples = 0;
 };
 
 /// An equality constraint: A(frequency) must be exactly `gain`.

@@ -78,9 +78,11 @@ std::vector<double> largest_errors(const ErrorCurve<Real>& curve, bool weighted)
 {
     std::vector<double> errors(curve.spec().band_count, 0.0);
     for (const Sample& point : curve.extrema())
-        if (const auto band = curve.spec().intervals[point.piece].band)
-            errors[*band] =
-                std::max(errors[*band], std::abs(point.value) / (weighted ? 1 : point.weight));
+        if (const Interval& one = curve.spec().intervals[point.piece]; one.band) {
+            const double size = std::abs(point.value);
+            errors[*one.band] =
+                std::max(errors[*one.band], weighted ? size - one.slack : size / point.weight);
+        }
     return errors;
 }
 
@@ -139,7 +141,7 @@ Certificate certify(ErrorCurve<Real>& curve)
         const Interval& interval = spec.intervals[point.piece];
         const double magnitude = std::abs(point.value);
         if (interval.minimised())
-            found.error = std::max(found.error, magnitude);
+            found.error = std::max(found.error, magnitude - interval.slack);
         found.error_less_round_off =
             std::max(found.error_less_round_off,
                      interval.allowed.level_for(magnitude - spec.round_off_floor(point) -

@@ -91,12 +91,13 @@ auto ErrorCurve<Real>::lay_out(const Interval& interval) const -> Layout
 {
     const double width = interval.last - interval.first, cells = double(amplitude_.cells());
     const double full_zone = zone_width_times_taps / double(spec_.type.real_length());
-    const bool dense = interval.shaped() && width * cells < min_shaped_samples / 2;
+    const std::size_t half_samples = std::max(min_shaped_samples, interval.samples) / 2;
+    const bool dense = interval.shaped() && width * cells < double(half_samples);
     const bool all_zone = dense || width < 2 * full_zone + 2 / cells;
     const double zone = all_zone ? width / 2 : full_zone;
     const auto steps =
         dense
-            ? min_shaped_samples / 2
+            ? half_samples
             : std::size_t(std::max(min_zone_steps, full_zone_steps * std::sqrt(zone / full_zone)));
     // The distance of sample i from the edge.
     const auto depth = [&](std::size_t i) {

@@ -27,7 +27,8 @@ inline std::vector<double> frequencies_of(const Reference& reference)
 
 /// The weighted error in an interval may reach base + share * level, and the exchange minimises the
 /// level. An ordinary band has base = 0 and share = 1. A band that is held to a limit has that
-/// limit as its base, and a share of nearly 0. The ceiling on a gap uses both terms.
+/// limit as its base, and a share of nearly 0. The ceiling on a gap uses both terms, and so does a
+/// band with slack.
 ///
 /// Grenez, "Design of linear or minimum-phase FIR filters by constrained Chebyshev approximation".
 struct ErrorBound {
@@ -51,6 +52,10 @@ struct Interval {
     const Shape* weight_shape;
     ErrorBound allowed;
     std::optional<std::size_t> band; ///< The index into Problem::bands. A gap has none.
+    double slack;                    ///< The part of the base that is no part of the band's error.
+    std::size_t samples;
+    /// Whether it is a stopband with so much slack that, like a gap, it may have no ripples at all.
+    bool mostly_slack;
 
     // These are computed once, because Shape callbacks are slow. `peak` is the largest desired
     // |gain|.
@@ -59,9 +64,9 @@ struct Interval {
     double max_noise_weight; ///< The largest value of `noise_weight` in the interval.
 
     bool shaped() const { return gain_shape || weight_shape; }
-    bool minimised() const { return band && allowed.base == 0; }
-    bool held() const { return band && allowed.base > 0; }
-    bool ceiling() const { return !band && allowed.base > 0; }
+    bool held() const { return band && allowed.base_tolerance > 0; }
+    bool minimised() const { return band && !held(); }
+    bool ceiling() const { return (!band || mostly_slack) && allowed.base > 0; }
 
     template <class Real = double>
     Real line(double f) const

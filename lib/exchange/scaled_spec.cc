@@ -39,6 +39,10 @@ constexpr double unreachable_level_factor = 1e3;
 /// taps does not push the error over the limit.
 constexpr double held_margin_divisor = 10;
 
+/// A stopband counts as a ceiling if its slack is at least this. Slack is in units of the level at
+/// which a spec is just met.
+constexpr double min_ceiling_slack = 2;
+
 /// Sets the range that is searched. Returns false if the interval is nothing but a forced zero.
 bool exclude_forced_zeros(Interval& interval, FilterType type)
 {
@@ -117,7 +121,7 @@ ScaledSpec::ScaledSpec(const Problem& problem, const Options& design_options)
         fill_gaps(flat_interval(top.weight_at_peak, allowed));
         for (const Ceiling& raised : problem.raised_ceilings)
             for (Interval& gap : intervals)
-                if (gap.ceiling() && gap.lo < raised.frequency && raised.frequency < gap.hi)
+                if (!gap.band && gap.lo < raised.frequency && raised.frequency < gap.hi)
                     gap.allowed.base = std::max(gap.allowed.base, gap.weight * raised.gain / scale);
     }
 }
@@ -135,6 +139,10 @@ void ScaledSpec::add_band(const Band& band, std::size_t index)
     interval.gain_shape = band.gain_shape ? &band.gain_shape : nullptr;
     interval.weight_shape = band.weight_shape ? &band.weight_shape : nullptr;
     interval.band = index;
+    interval.slack = band.slack;
+    interval.samples = band.samples;
+    interval.mostly_slack = band.slack >= min_ceiling_slack && band.limit == 0 &&
+                            !band.gain_shape && band.gain_lo == 0 && band.gain_hi == 0;
     if (!exclude_forced_zeros(interval, type))
         return;
     measure_gain_and_weight(*this, interval);
@@ -150,7 +158,7 @@ void ScaledSpec::scale_gains()
     scale = peak_gain > 0 ? std::ldexp(1.0, std::ilogb(peak_gain)) : 1;
     peak_gain /= scale;
     for (Interval& interval : intervals)
-        for (double* gain : {&interval.gain, &interval.slope, &interval.peak})
+        for (double* gain : {&interval.gain, &interval.slope, &interval.peak, &interval.slack})
             *gain /= scale;
     for (ForcedPoint& point : forced)
         point.gain /= scale;
@@ -160,15 +168,17 @@ void ScaledSpec::scale_gains()
 void ScaledSpec::hold_bands(const Problem& problem)
 {
     give_up_level = options.give_up_above / scale;
-    for (Interval& interval : intervals)
-        interval.allowed.base = problem.bands[*interval.band].limit / scale;
+    const auto limit_of = [&](const Interval& one) { return problem.bands[*one.band].limit; };
+    for (Interval& interval : intervals) // this marks the held bands, for zero_filter_level
+        interval.allowed = {interval.slack, 1, limit_of(interval)};
     const double worst = zero_filter_level();
     for (Interval& interval : intervals)
-        if (const double limit = interval.allowed.base; limit > 0) {
+        if (interval.held()) {
+            const double limit = limit_of(interval) / scale;
             const double rounding =
                 round_off / held_margin_divisor * peak_gain * interval.max_noise_weight;
             const double base = std::max(limit - rounding, limit / 2);
-            interval.allowed = {base, worst > 0 ? held_share * base / worst : 1,
+            interval.allowed = {base + interval.slack, worst > 0 ? held_share * base / worst : 1,
                                 held_tolerance * base};
             give_up_level = std::min(give_up_level, unreachable_level_factor * worst);
         }
@@ -296,6 +306,8 @@ ScaledSpec ScaledSpec::evenly_weighted() const
     ScaledSpec even = *this;
     const double worst = zero_filter_level(), weight = peak_gain > 0 ? worst / peak_gain : 1;
     for (Interval& interval : even.intervals) {
+        if (interval.slack > 0)
+            continue;
         if (interval.minimised() && interval.weight_shape) {
             interval.weight_shape = nullptr;
             measure_gain_and_weight(even, interval);
@@ -315,9 +327,10 @@ ScaledSpec ScaledSpec::unconstrained() const
     ScaledSpec free = *this;
     free.intervals.clear();
     for (Interval interval : intervals) {
+        if (!interval.band || interval.ceiling())
+            continue;
         interval.allowed = {};
-        if (interval.band)
-            free.intervals.push_back(interval);
+        free.intervals.push_back(interval);
     }
     return free;
 }
@@ -342,8 +355,8 @@ ScaledSpec ScaledSpec::relaxed(double level) const
             continue;
         // The error in a gap is now measured from a line that lies within the ceiling. An amplitude
         // that is three ceilings away from that line is certain to exceed the ceiling.
-        const double distance_factor = interval.ceiling() ? 3 : 1;
-        if (interval.ceiling())
+        const double distance_factor = interval.band ? 1 : 3;
+        if (!interval.band)
             weighted.join_neighbours(piece);
         interval.scale_weight(level / (distance_factor * interval.allowed.at(level)));
         interval.allowed = {};

@@ -39,6 +39,8 @@ void check_arguments(const Problem& problem, const Options& options)
         require(std::isfinite(band.weight) && band.weight > 0,
                 "weights must be finite and positive");
         require(std::isfinite(band.limit) && band.limit >= 0, "a limit must be finite, or zero");
+        require(std::isfinite(band.slack) && band.slack >= 0, "slack must be finite, or zero");
+        require(band.samples <= max_taps, "a shape can have at most max_taps samples");
         require(!band.relative || problem.symmetry == Symmetry::odd,
                 "a relative weight needs odd symmetry");
         previous = band.hi;
@@ -67,13 +69,13 @@ void check_consistency(const Problem& problem, const ScaledSpec& spec)
                 "a single point takes one gain");
         if (b > 0 && band.lo - problem.bands[b - 1].hi < min_separation) {
             const Band& before = problem.bands[b - 1];
-            require(same_gain(before.gain_hi, band.gain_lo),
+            require(before.slack + band.slack > 0 || same_gain(before.gain_hi, band.gain_lo),
                     "bands that touch must agree in gain there");
         }
         check_zeros(band.lo, band.gain_lo);
         check_zeros(band.hi, band.gain_hi);
     }
-    if (spec.wraps()) {
+    if (spec.wraps() && problem.bands.front().slack + problem.bands.back().slack == 0) {
         const double at_end = spec.type.sign_after_a_turn() * problem.bands.back().gain_hi;
         require(same_gain(problem.bands.front().gain_lo, at_end),
                 "bands that touch at Nyquist must agree in gain there");

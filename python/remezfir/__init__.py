@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _released_paths
 from .bindings import core as _core
-from .compat import firdes, optfir, pm_remez, remez
+from .compat import firdes, firls, optfir, pm_remez, remez
 from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, quantize_taps, tradeoffs
 from .minimax import design, design_many, firpm
 from .numerics import Status, simd_variant, simd_variants, thread_count
@@ -24,11 +24,14 @@ from .results import (
     FarrowFilter,
     Figures,
     Filter,
+    FilterBank,
     IirDesign,
     Multistage,
     Optimality,
     RatePlan,
     TransitionPeak,
+    cascade,
+    group_delay,
     measure,
 )
 from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
     from .blocks import install, uninstall
     from .files import Taps
     from .iir import design_iir
+    from .views import plot
 
 __version__ = _core.version()
 
@@ -51,6 +55,7 @@ __all__ = [
     "FarrowFilter",
     "Figures",
     "Filter",
+    "FilterBank",
     "FixedDesign",
     "FixedFir",
     "Format",
@@ -62,10 +67,13 @@ __all__ = [
     "SpecError",
     "Status",
     "TransitionPeak",
+    "cascade",
     "design",
     "design_many",
     "firdes",
+    "firls",
     "firpm",
+    "group_delay",
     "measure",
     "multiplierless",
     "optfir",
@@ -89,6 +97,7 @@ _ON_FIRST_USE = {
     **dict.fromkeys(("load", "save", "Taps"), "files"),
     **dict.fromkeys(("install", "uninstall"), "blocks"),
     "design_iir": "iir",
+    "plot": "views",
 }
 
 

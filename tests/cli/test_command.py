@@ -1,16 +1,13 @@
 """The `remezfir` command."""
 
-import json
 import re
-import shlex
 import sys
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from commands import data, said
 from gnuradio import remezfir
 from gnuradio.remezfir import Spec, load
-from gnuradio.remezfir.cli import command
 from scipy import signal
 
 from helpers import ROOT, python, run
@@ -22,16 +19,6 @@ SPEC = Spec.lowpass(48e3, (8e3, 10e3), 0.1, 60)
 @pytest.fixture(autouse=True)
 def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def said(line, code=0):
-    result = CliRunner().invoke(command, shlex.split(line), catch_exceptions=False)
-    assert result.exit_code == code, result.output
-    return result.output
-
-
-def data(line, code=0):
-    return json.loads(re.search(r"^\{.*", said(f"{line} --json", code), re.MULTILINE)[0])
 
 
 def test_the_headline_command_writes_every_file(tmp_path):

@@ -84,8 +84,8 @@ Shape shape_of(py::handle function, std::size_t numtaps)
 }
 
 /// The members of Band, in order.
-using BandTuple =
-    std::tuple<double, double, double, double, double, bool, double, py::handle, py::handle>;
+using BandTuple = std::tuple<double, double, double, double, double, bool, double, py::handle,
+                             py::handle, double, std::size_t>;
 
 using Pairs = std::vector<std::pair<double, double>>;
 /// The bands, whether the symmetry is odd, the forced points, `bounded_gaps`, the ceilings, and
@@ -96,10 +96,11 @@ Problem problem_of(std::size_t numtaps, const ProblemTuple& fields)
 {
     const auto& [rows, odd, forced, bounded, ceilings, two_sided] = fields;
     Problem problem{numtaps, two_sided ? Symmetry::conjugate : symmetry(odd), {}, {}, bounded};
-    for (const auto& [lo, hi, at_lo, at_hi, weight, relative, limit, gain_shape, weight_shape] :
-         rows)
+    for (const auto& [lo, hi, at_lo, at_hi, weight, relative, limit, gain_shape, weight_shape,
+                      slack, samples] : rows)
         problem.bands.push_back({lo, hi, at_lo, at_hi, weight, relative, limit,
-                                 shape_of(gain_shape, numtaps), shape_of(weight_shape, numtaps)});
+                                 shape_of(gain_shape, numtaps), shape_of(weight_shape, numtaps),
+                                 slack, samples});
     for (const auto& [frequency, gain] : forced)
         problem.forced.push_back({frequency, gain});
     for (const auto& [frequency, gain] : ceilings)

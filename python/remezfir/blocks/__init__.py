@@ -23,6 +23,7 @@ from .shapes import (
     multiband_filter,
 )
 from .spec_filter import spec_filter
+from .spec_taps import redesigned_taps, spec_taps
 from .variables import equiripple_taps, multiband_taps, or_keep, shape_taps
 
 __all__ = [
@@ -53,9 +54,11 @@ __all__ = [
     "quantized_taps",
     "rate_can_be_met",
     "rate_converter",
+    "redesigned_taps",
     "shape_taps",
     "spec_can_be_met",
     "spec_filter",
+    "spec_taps",
     "uninstall",
 ]
 

@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import families, minimax
-from ..results import Design, Multistage
+from ..results import Design, Multistage, checked_taps
 from ..spec import OPTIONS, Spec, SpecError, format_value, one_of
 from .extension import extension
 from .stream import DEFAULT_CHUNK, tap_parts
@@ -21,7 +21,8 @@ def family_taps(name: str, arguments: dict[str, Any]) -> Any:
         name: the name of a function in `remezfir.families`, or "complex_bandpass".
         arguments: that function's arguments, by name. Lists must be given as tuples. A GRC field
             cannot be empty, so 0 leaves out an optional argument such as `numtaps`. For
-            "minimum_phase", give a `Design` under "taps" in place of the spec.
+            "minimum_phase", give "taps" in place of the spec: a `Design` whose limits are to be
+            met, or any other taps, whose magnitude is to be kept.
 
     Returns:
         What the family returns, usually a `Design`. If it misses its spec, its report is logged.
@@ -41,11 +42,9 @@ def family_taps(name: str, arguments: dict[str, Any]) -> Any:
         key: value for key, value in arguments.items() if not (key in zero_is_unset and value == 0)
     }
     if name == "minimum_phase":
-        if not isinstance(taps := given.pop("taps"), Design):
-            raise SpecError(
-                f"Taps is {format_value(taps)}. Give the bare ID of an Optimal taps block."
-            )
-        given["spec"] = taps.spec
+        taps = given.pop("taps")
+        has_limits = isinstance(taps, Design) and all(band.limited for band in taps.spec.bands)
+        given["spec"] = taps.spec if has_limits else tuple(checked_taps(taps).tolist())
     return _cached_design(name, **given)
 
 

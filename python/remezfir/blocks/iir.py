@@ -56,14 +56,14 @@ def iir_design(
         spec = multiband_spec(fs, edges, gain, limits_db, 0)
     else:
         spec = SHAPES[shape].make(fs, edges, *limits_db, gain=gain)
-    design = _cached_design(spec, tuple(orders) if np.iterable(orders) else orders or None)
+    design = cached_iir_design(spec, tuple(orders) if np.iterable(orders) else orders or None)
     if for_stock:
         _ = design.taps  # raises if round-off would spoil the filter in direct form
     return design
 
 
 @lru_cache(maxsize=32)
-def _cached_design(spec: Spec, orders: Any) -> Any:
+def cached_iir_design(spec: Spec, orders: Any) -> Any:
     from ..iir import design_iir
 
     design = design_iir(spec, orders)

@@ -8,6 +8,7 @@ from ..bindings import core
 from .check import check
 from .design import design
 from .doctor import doctor
+from .given_filters import cascade, plot
 from .grc import grc
 from .quantize import quantize
 
@@ -16,7 +17,7 @@ __all__ = ["command", "main"]
 
 @click.group(
     "remezfir",
-    commands=[design, check, quantize, doctor, grc],
+    commands=[design, check, quantize, cascade, plot, doctor, grc],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(core.version(), message="remezfir %(version)s")

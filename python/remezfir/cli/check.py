@@ -13,7 +13,7 @@ import numpy as np
 from .. import families
 from ..files import OF_INTEGERS, VHDL, Taps, errors_prefixed_with, known_word, shape_of, spec_of
 from ..numerics import TapArray, checked_fraction_bits
-from ..results import Design, highest_hump_db, measure, response_lines, symmetrised
+from ..results import Design, FilterBank, highest_hump_db, measure, response_lines, symmetrised
 from ..spec import OPTIONS, SHAPES, Spec, SpecError, collect_warnings, decibels
 from .compare import compare_with_optimum
 from .designers import design_family
@@ -23,6 +23,7 @@ from .outputs import checked_outputs, output_option, with_files, write_outputs
 from .taps import taps_argument, taps_in
 
 _SPEC_OPTIONS = {name: OPTIONS[name] for shape in SHAPES.values() for name in shape.options}
+del _SPEC_OPTIONS["decimal"]  # the taps have a flag of that name, which then serves both files
 
 # A smaller error in the passband's gain does not explain why taps miss their spec.
 _NOTICEABLE_DB = 0.05
@@ -56,11 +57,14 @@ def check(
     entries = given(options)
     fraction_bits = named_values(entries, "fraction_bits").get("fraction_bits")
     entries.pop("fraction_bits", None)
-    paths, loaded = checked_outputs(outputs, True, [Path(taps)]), taps_in(taps, column, decimal)
+    inputs = [Path(name) for name in (taps, entries.get("table")) if name]
+    paths, loaded = checked_outputs(outputs, True, inputs), taps_in(taps, column, decimal)
     for path in paths:
         if path.suffix.lower() in (*OF_INTEGERS, *VHDL):
             raise SpecError(f"check does not write {path.name}. Use remezfir quantize.")
-    found, scale, lines = _measure(loaded, _spec(spec, entries, loaded), fraction_bits, any_gain)
+    found, scale, lines = _measure(
+        loaded, _spec(spec, entries, loaded, decimal), fraction_bits, any_gain
+    )
     if hump_db := highest_hump_db(found):
         lines.append(
             f"They have a hump of {hump_db:.3g} dB between two bands. The filters that they are "
@@ -113,7 +117,9 @@ def _measure(
     return found, scale, lines
 
 
-def _spec(name: str | None, entries: dict[str, Any], loaded: Design | Taps) -> Spec:
+def _spec(
+    name: str | None, entries: dict[str, Any], loaded: Design | Taps, decimal: str | None
+) -> Spec:
     if name is None:
         if isinstance(loaded, Design) and not entries:
             return loaded.spec
@@ -126,12 +132,14 @@ def _spec(name: str | None, entries: dict[str, Any], loaded: Design | Taps) -> S
         if shape.name == "multistage":
             raise SpecError(CHAIN_HAS_NO_SPEC)
         if shape.is_family:
-            stored = {"spec": design_family(shape, stored).spec}
+            made = design_family(shape, stored)
+            stored = {"spec": (made.analysis if isinstance(made, FilterBank) else made).spec}
     else:
         shape = SHAPES[known_word("shape", name, SHAPES)]
     if extra := entries.keys() - set(() if "spec" in stored else shape.options):
         raise SpecError(f"{flag_of(min(extra))} does not go with {name}. Leave it out.")
-    return stored.get("spec") or spec_of(shape, stored | entries)
+    marks = {"decimal": decimal} if decimal else {}
+    return stored.get("spec") or spec_of(shape, marks | stored | entries)
 
 
 def _best_scale(taps: TapArray, spec: Spec) -> float:

@@ -16,12 +16,14 @@ from ..files import (
     PICTURES,
     VHDL,
     errors_prefixed_with,
+    file_contents,
     known_word,
     shape_of,
     spec_of,
+    write_files,
 )
 from ..fixed import MAX_RATE, FixedDesign
-from ..results import FarrowFilter, Multistage, RatePlan
+from ..results import FarrowFilter, FilterBank, Multistage, RatePlan
 from ..spec import (
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,
@@ -33,7 +35,7 @@ from ..spec import (
     checked_int,
     warn,
 )
-from .designers import design_family, design_for_spec, quantize_chain, quantize_family
+from .designers import design_family, design_for_spec, quantize_chain, quantize_family, quantized
 from .options import ALL_OPTIONS, entries_in, flag_of, given, named_values, with_options
 from .outcome import Outcome, prints_outcome, rate_summary_of, summary_of, warnings_in_report
 from .outputs import checked_outputs, output_option, sample_bits, with_files, write_outputs
@@ -125,6 +127,8 @@ def _design_and_write(
     integers = bool(entries.keys() & {"bits", "fraction_bits", "multiplierless"})
     if shape.name in _FLOAT_ONLY:
         _check_no_hardware(shape, entries, outputs)
+    if isinstance(table := entries.get("table"), str | Path):
+        inputs = [*inputs, Path(table)]
     paths = checked_outputs(outputs, integers, inputs)
     vhdl = any(path.suffix.lower() in VHDL for path in paths)
     _check_all_are_used(shape, entries, integers, vhdl)
@@ -134,6 +138,8 @@ def _design_and_write(
         result = design_for_spec(entries.get("spec") or spec_of(shape, entries), entries)
     elif isinstance(real := design_family(shape, entries), Multistage):
         return _write_chain(real, entries, paths)
+    elif isinstance(real, FilterBank):
+        return _write_bank(real, entries, paths)
     elif isinstance(real, RatePlan | FarrowFilter):
         files = write_outputs({"": (real, entries)}, paths)
         summary = rate_summary_of(real) | {"files": files}
@@ -165,6 +171,10 @@ def _check_rates(shape: Shape, entries: Mapping[str, Any], vhdl: bool) -> None:
         raise SpecError(
             "--interpolation does not go with multistage. To raise the rate, give the factor as "
             "--decimation, and add --interpolating."
+        )
+    if shape.name == "filter_bank" and vhdl:
+        raise SpecError(
+            "There is no VHDL for a filter bank. Write its taps to another kind of file."
         )
     if shape.name == "arbitrary_resampler" and vhdl:
         raise SpecError(
@@ -214,6 +224,23 @@ def _check_all_are_used(
             f"{flag} does not go with {flag_of(designer) if designer else other}. "
             + ("Give --edges." if means_edges else "Leave it out.")
         )
+
+
+def _write_bank(real: FilterBank, entries: Mapping[str, Any], paths: list[Path]) -> Outcome:
+    """A format that holds only one filter gets a file for each of the two."""
+    bank: FilterBank = quantized(real, entries)
+    parts = {"analysis": bank.analysis, "synthesis": bank.synthesis}
+    whole = [path for path in paths if path.suffix.lower() in (".json", *PICTURES)]
+    contents = {path: file_contents(bank, path) for path in whole}
+    for name, design in parts.items():
+        named = (path.with_stem(f"{path.stem}_{name}") for path in paths if path not in whole)
+        contents |= {path: file_contents(design, path) for path in named}
+    files = [str(path) for path in write_files(contents)]
+    summary = {
+        name: getattr(bank, name) for name in ("meets_spec", "error_db", "delay", "channel_map")
+    }
+    summary |= {name: summary_of(design) for name, design in parts.items()} | {"files": files}
+    return Outcome(with_files(bank.report(), files), summary, bank.meets_spec)
 
 
 def _write_chain(chain: Multistage, entries: Mapping[str, Any], paths: list[Path]) -> Outcome:

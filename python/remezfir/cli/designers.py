@@ -29,12 +29,12 @@ def design_for_spec(spec: Spec, entries: Mapping[str, Any]) -> Design | IirDesig
         return fixed.multiplierless(spec, **options)
     options = values_of(entries, DESIGN_OPTIONS)
     make: Any = families.minimum_phase if "minimum_phase" in entries else minimax.design
-    first = _quantized(make(spec, **options), entries)
+    first: Design = quantized(make(spec, **options), entries)
     if "numtaps" in options:
         return first
     return lengthened(
         first,
-        lambda numtaps: _quantized(make(spec, **options, numtaps=numtaps), entries),
+        lambda numtaps: quantized(make(spec, **options, numtaps=numtaps), entries),
         2 * options.get("multiple", 1),
     )
 
@@ -47,13 +47,13 @@ def design_family(shape: Shape, entries: Mapping[str, Any]) -> Any:
 
 def quantize_family(shape: Shape, real: Design, entries: Mapping[str, Any]) -> Design:
     """If the word is too short for the spec, and the length is free, it tries longer filters."""
-    first = _quantized(real, entries)
+    first: Design = quantized(real, entries)
     if "numtaps" in entries or "numtaps" not in shape.options:
         return first
     arms = named_values(entries, *shape.options.keys() & {"channels", "interpolation"})
     return lengthened(
         first,
-        lambda numtaps: _quantized(design_family(shape, {**entries, "numtaps": numtaps}), entries),
+        lambda numtaps: quantized(design_family(shape, {**entries, "numtaps": numtaps}), entries),
         math.lcm(_length_step(real), real.arms or 1, *arms.values()),
     )
 
@@ -72,7 +72,7 @@ def quantize_chain(chain: Multistage, entries: Mapping[str, Any]) -> Multistage:
         if chain.meets_spec:
             break
         stages = [
-            (factor, _quantized(stage, {**entries, "bits": stage.bits + 1}))
+            (factor, quantized(stage, {**entries, "bits": stage.bits + 1}))
             for factor, stage in chain.stages
             if isinstance(stage, FixedDesign)
         ]
@@ -83,8 +83,8 @@ def quantize_chain(chain: Multistage, entries: Mapping[str, Any]) -> Multistage:
 def _quantize_stage(real: Design, entries: Mapping[str, Any]) -> Design:
     """As `quantize_family`, for one stage of a chain."""
     return lengthened(
-        _quantized(real, entries),
-        lambda numtaps: _quantized(minimax.design(real.spec, numtaps), entries),
+        quantized(real, entries),
+        lambda numtaps: quantized(minimax.design(real.spec, numtaps), entries),
         _length_step(real),
     )
 
@@ -94,7 +94,7 @@ def _length_step(real: Design) -> int:
     return 4 if len(real) % 2 and not real.taps[1 : len(real) // 2 : 2].any() else 2
 
 
-def _quantized(real: Design, entries: Mapping[str, Any]) -> Design:
+def quantized(real: Any, entries: Mapping[str, Any]) -> Any:
     if not entries.keys() & {"bits", "fraction_bits"}:
         return real
     return fixed.quantize(real, **values_of(entries, INTEGER_OPTIONS))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,8 @@ from typing import Any
 import click
 
 from .. import families
-from ..files import SHAPE_OPTION, entries_of, errors_prefixed_with, parse_file, values_of
-from ..results import Design, FarrowFilter, IirDesign, Multistage, RatePlan
+from ..files import SHAPE_OPTION, beside, entries_of, errors_prefixed_with, parse_file, values_of
+from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import OPTIONS, Form, Option, SpecError, by_name
 
 _FAMILIES_OWN = {
@@ -23,6 +24,8 @@ _FAMILIES_OWN = {
 ALL_OPTIONS = OPTIONS | _FAMILIES_OWN
 
 CHAIN_HAS_NO_SPEC = "A chain has a spec for each stage. Give that stage's saved design."
+_TABLE_FILE = re.compile(r"\.(?:csv|tsv|s\d+p)", re.IGNORECASE)
+_FOR_A_TABLE = "For a table of frequencies, give the shape mask or response, and --table FILE."
 
 
 def flag_of(name: str) -> str:
@@ -42,7 +45,9 @@ def with_options(options: Mapping[str, Option]) -> Callable[[Any], Any]:
                 default=None,
                 help=option.help,
                 is_flag=option.form is Form.FLAG,
-                metavar={Form.FLAG: None, Form.NUMBER: "N"}.get(option.form, "TEXT"),
+                metavar={Form.FLAG: None, Form.NUMBER: "N", Form.TABLE: "FILE"}.get(
+                    option.form, "TEXT"
+                ),
             )
             function = add_flag(function)
         return function
@@ -65,16 +70,28 @@ def named_values(entries: Mapping[str, Any], *names: str) -> dict[str, Any]:
 def entries_in(path: Path) -> dict[str, Any]:
     """The entries of a spec file. A saved design gives its spec, under "spec"."""
     with errors_prefixed_with(path):
-        found = parse_file(path)
+        try:
+            found = parse_file(path)
+        except SpecError as error:
+            if not _TABLE_FILE.fullmatch(path.suffix) or isinstance(error, OSError):
+                raise
+            raise SpecError(f"It is no spec file. {_FOR_A_TABLE}") from None
         if isinstance(found, Design | IirDesign):
             return {"shape": "multiband", "spec": found.spec}
         if isinstance(found, Multistage):
             raise SpecError(CHAIN_HAS_NO_SPEC)
+        if isinstance(found, FilterBank):
+            width = 2 * found.analysis.spec.bands[1].lo * found.channels / found.fs - 1
+            sizes = {"channels": found.channels, "atten_db": found.atten_db, "fs": found.fs}
+            return {"shape": "filter_bank", "transition": round(width, 9), **sizes}
         if isinstance(found, RatePlan | FarrowFilter):
             return _entries_behind(found)
         if not isinstance(found, dict):
-            raise SpecError("It holds taps, and no spec. Try remezfir check, or remezfir quantize.")
-        return entries_of(found, by_name(SHAPE_OPTION) | ALL_OPTIONS)
+            raise SpecError(
+                "It holds taps, and no spec. Try remezfir check, or remezfir quantize. "
+                f"{_FOR_A_TABLE}"
+            )
+        return beside(path, entries_of(found, by_name(SHAPE_OPTION) | ALL_OPTIONS))
 
 
 def _entries_behind(result: RatePlan | FarrowFilter) -> dict[str, Any]:

@@ -95,6 +95,8 @@ def _band(figures: BandFigures) -> dict[str, Any]:
     if band.flat:
         found["atten_db" if band.stopband else "ripple_db"] = figures.achieved_db
     found["margin_db"] = figures.margin_db
+    if figures.clearance:
+        found["clearance_db"], found["clearance_at"] = figures.clearance
     return {key: json_value(value) for key, value in found.items()}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ..files import Taps, load
-from ..results import Design, FarrowFilter, IirDesign, Multistage, RatePlan
+from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import SpecError
 
 _NOT_TAPS = {
@@ -15,6 +15,7 @@ _NOT_TAPS = {
     Multistage: "a chain",
     RatePlan: "a rate converter's plan",
     FarrowFilter: "a Farrow filter",
+    FilterBank: "a filter bank",
 }
 
 

@@ -5,9 +5,10 @@ They take the same arguments as the originals. "Stock" means the version that co
 
 from . import optfir
 from .firdes import firdes
+from .firls import firls
 from .remez import pm_remez, remez
 
-__all__ = ["firdes", "optfir", "pm_remez", "remez"]
+__all__ = ["firdes", "firls", "optfir", "pm_remez", "remez"]
 
 
 def __dir__() -> list[str]:

@@ -7,11 +7,13 @@
 from importlib import import_module
 from pkgutil import iter_modules
 
-from ..results import FarrowFilter, Multistage, RatePlan, RateStream
+from ..results import FarrowFilter, FilterBank, Multistage, RatePlan, RateStream
 from ..spec import SHAPES
+from .bank import filter_bank
 from .common import checked_stopband
 from .equalisers import cic_compensator, inverse_sinc
 from .farrow import farrow
+from .matched import matched_rrc
 from .minimum_phase import minimum_phase
 from .multirate import arbitrary_resampler, channelizer, resampler
 from .multistage import multistage
@@ -30,7 +32,7 @@ globals().update({name: row.make for name, row in FAMILIES.items()})
 # The whole table: every name that `remezfir design` and spec files know.
 ALL_SHAPES = SHAPES | dict(sorted(FAMILIES.items()))
 
-__all__ = ["FarrowFilter", "Multistage", "RatePlan", "RateStream"]
+__all__ = ["FarrowFilter", "FilterBank", "Multistage", "RatePlan", "RateStream"]
 __all__ += ["intersymbol_interference", "minimum_phase", "uncertainty"]
 __all__ += FAMILIES
 

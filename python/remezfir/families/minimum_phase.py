@@ -6,25 +6,35 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import minimax
 from ..numerics import (
+    FrequencyGrid,
     Progress,
     in_steps,
     linear_phase_problem,
     with_minimum_phase,
 )
-from ..results import Design, highest_hump_db, raise_or_warn, without_humps
+from ..results import (
+    Design,
+    fir_against,
+    highest_hump_db,
+    raise_or_warn,
+    with_calm_ends,
+    without_humps,
+)
 from ..spec import (
     DesignError,
     Spec,
     SpecError,
+    check_no_flatness,
     checked_int,
     collect_warnings,
-    format_value,
     gain_at_nyquist,
     needs_odd_length,
 )
+from .same_magnitude import minimum_phase_of
 from .squared_bands import POINTS, weights_of
 from .squared_gain import (
     MAX_DEPTH_DB,
@@ -44,8 +54,14 @@ _MAX_COVERINGS = 10
 
 
 @in_steps
-def minimum_phase(spec: Spec, numtaps: int | None = None, *, progress: Progress = None) -> Design:
-    """Designs a minimum-phase FIR filter whose magnitude response meets `spec`.
+def minimum_phase(
+    spec: Spec | ArrayLike,
+    numtaps: int | None = None,
+    *,
+    fs: float | None = None,
+    progress: Progress = None,
+) -> Design:
+    """Designs a minimum-phase FIR filter that meets `spec`, or has the magnitude of given taps.
 
     It has far less delay than a linear-phase filter, and usually fewer taps. Its zeros are on or
     inside the unit circle. Its error is usually within 2% of `lower_bound`. Very unequal transition
@@ -54,8 +70,10 @@ def minimum_phase(spec: Spec, numtaps: int | None = None, *, progress: Progress 
     Args:
         spec: the bands. Each needs a gain of 0 or more, and a limit in decibels; at most 120 dB of
             attenuation. The spec must have no `kind` or forced points. With negative
-            frequencies, the taps are complex.
-        numtaps: the length, up to 8,192. By default, the shortest that meets the spec.
+            frequencies, the taps are complex. Or give up to 16,384 taps, or a design: the result
+            then has their length and their magnitude. For fewer taps, give a design's `spec`.
+        numtaps: for a spec, the length, up to 8,192. By default, the shortest that meets it.
+        fs: the sample rate of plain taps, in hertz; 2 by default.
         progress: whether to draw a progress bar, or a function to call, as for `design`.
 
     Returns:
@@ -74,19 +92,39 @@ def minimum_phase(spec: Spec, numtaps: int | None = None, *, progress: Progress 
     (24, 30)
     >>> round(float(taps.group_delay(1e3))), float(linear.group_delay(1e3))
     (2, 14.5)
+    >>> np.round(families.minimum_phase([0.5, 1]), 3).tolist()
+    [1.0, 0.5]
     """
+    if not isinstance(spec, Spec):
+        return minimum_phase_of(spec, numtaps, fs)
+    if fs is not None:
+        raise SpecError("fs is given beside a spec, which has its own. Leave it out.")
     _check_spec(spec)
     numtaps = (
         None if numtaps is None else checked_int("numtaps", numtaps, 1, MAX_MINIMUM_PHASE_TAPS)
     )
+    return raise_or_warn(with_calm_ends(spec, lambda continued, _: _monotonic(continued, numtaps)))
+
+
+def _monotonic(spec: Spec, numtaps: int | None) -> Design:
     best = without_humps(spec, lambda widened_spec: _design(widened_spec, numtaps))
     if (best.solved_edges or best.hump_db) and (linear := _from_linear_phase(spec, numtaps)):
         linear = replace(linear, hump_db=highest_hump_db(linear))
         best = min(best, linear, key=lambda design: (design.hump_db > 0, len(design), design.error))
-    return raise_or_warn(best)
+    return best
 
 
 def _design(spec: Spec, numtaps: int | None) -> Design:
+    """A mask's transitions become gaps, since the square cannot keep a margin above 0 in them."""
+    if not any(band.is_transition for band in spec.bands):
+        return _best_factor(spec, numtaps)
+    with_gaps = replace(spec, bands=tuple(band for band in spec.bands if not band.is_transition))
+    best = replace(fir_against(_best_factor(with_gaps, numtaps), spec), lower_bound=0.0)
+    candidates = [design for design in (best, _from_linear_phase(spec, numtaps)) if design]
+    return min(candidates, key=lambda one: (not one.meets_spec, len(one), one.error))
+
+
+def _best_factor(spec: Spec, numtaps: int | None) -> Design:
     """Factors the optimal square. If that dips below 0, tries the fallbacks and takes the best."""
     square = SquaredProblem(spec)
     best = square.design_and_factor(numtaps)
@@ -128,7 +166,8 @@ def _from_linear_phase(spec: Spec, numtaps: int | None) -> Design | None:
     except DesignError:
         return None
     taps = np.pad(linear.taps, (0, padding))
-    deviation = min(linear.band_errors) or 1.0
+    heaviest = FrequencyGrid(spec, len(linear)).mesh(1, gaps=False).weight.max()
+    deviation = min(*linear.band_errors, 1 / heaviest) or 1.0
     deviation = max(deviation, MIN_DEVIATION * spec.peak_gain)
     lift = _LIFT if numtaps else min(_LIFT, (1 - linear.error**2) / 2)
     if lift <= 0:
@@ -138,12 +177,11 @@ def _from_linear_phase(spec: Spec, numtaps: int | None) -> Design | None:
 
 
 def _check_spec(spec: Spec) -> None:
-    if not isinstance(spec, Spec):
-        raise SpecError(f"spec is {format_value(spec)}. Give a Spec, such as Spec.lowpass(...).")
     if spec.kind != "bandpass" or spec.forced:
         raise SpecError(
             "minimum_phase takes a plain spec of magnitudes. Leave out its kind and forced points."
         )
+    check_no_flatness(spec, "minimum_phase")
     for band in spec.bands:
         if not band.limited or band.gain_range[0] < 0:
             raise SpecError(
@@ -155,7 +193,7 @@ def _check_spec(spec: Spec) -> None:
         if (
             band.stopband
             and weights_of(row, np.linspace(row.lo, row.hi, POINTS)).max() * spec.peak_gain
-            > 1.001 / MIN_DEVIATION
+            > 1.001 * (1 + row.slack) / MIN_DEVIATION
         ):
             raise SpecError(
                 f"The spec puts {band} more than {MAX_DEPTH_DB} dB down, and float64 cannot hold "

@@ -177,8 +177,8 @@ def _spec(
     passband = between("passband", passband, 0, fs / (2 * m), f", which is fs / {2 * m}")
     stop_band = Band(fs / m - passband, fs / 2, 0, atten_db=atten_db)
     pass_band = Band(0, passband, gain, weight=1 / (m - 1))
-    if stop_band.atten_db is not None:
-        deviation = min((m - 1) * attenuation_to_deviation(stop_band.atten_db), _MAX_PASS_DEVIATION)
+    if (atten_db := stop_band.least_atten_db) is not None:
+        deviation = min((m - 1) * attenuation_to_deviation(atten_db), _MAX_PASS_DEVIATION)
         pass_band = Band(0, passband, gain, ripple_db=deviation_to_ripple(deviation))
     return Spec(fs, [pass_band, stop_band])
 

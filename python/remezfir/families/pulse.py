@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -34,14 +33,15 @@ from ..spec import (
     format_value,
 )
 from .common import between, checked_gain
+from .pulse_shapes import (
+    MAX_PULSE_TAPS,
+    PULSE_OPTIONS,
+    longest_pulse,
+    pulse_basis,
+    root_raised_cosine,
+)
 from .table import family
 
-MAX_PULSE_TAPS = 16_385
-# With more samples for each symbol than this, a step changes the pulse by a spline with fewer
-# knots. These are its knots for each symbol, and its degree.
-_MAX_FREE_SPS, _KNOTS_PER_SYMBOL, _SPLINE_DEGREE = 6, 4, 9
-# The search's matrices are dense, so a pulse may have only this many symbols, or taps.
-_MAX_SYMBOLS, _MAX_FREE_TAPS = 64, 1025
 # A stopband this far below the gain is as deep as float32 taps can show.
 _DEEP_ENOUGH = 1e-8
 
@@ -98,8 +98,7 @@ def intersymbol_interference(taps: Iterable[float], sps: int) -> Floats:
 
 @family(
     "A pulse shape, in place of a root-raised cosine.",
-    Option("sps", "Samples for each symbol."),
-    Option("rolloff", "The excess bandwidth, from 0 to 1."),
+    *PULSE_OPTIONS,
     Option("isi_db", "How far down the intersymbol interference is.", zero_is_unset=True),
 )
 @in_steps
@@ -142,9 +141,8 @@ def root_nyquist(
     """
     sps = checked_int("sps", sps, 2, MAX_PULSE_TAPS // 2)
     rolloff = between("rolloff", rolloff, 0, min(1 + 1e-9, sps - 1))
-    longest = min(max(_MAX_SYMBOLS * sps, _MAX_FREE_TAPS), MAX_PULSE_TAPS)
-    numtaps, gain = checked_int("numtaps", numtaps, 2 * sps, longest), checked_gain(gain)
-    start = _root_raised_cosine(sps, rolloff, numtaps)
+    numtaps, gain = checked_int("numtaps", numtaps, 2 * sps, longest_pulse(sps)), checked_gain(gain)
+    start = root_raised_cosine(sps, rolloff, numtaps)
     start_isi = np.abs(intersymbol_interference(start, sps))
     limits = np.full(len(start_isi), start_isi.mean())
     if isi_db is not None:
@@ -176,37 +174,6 @@ def root_nyquist(
     return replace(design, remarks=(remark,))
 
 
-def _root_raised_cosine(sps: int, rolloff: float, numtaps: int) -> Floats:
-    """The root-raised cosine, with unit energy.
-
-    It is written as a sum of three sincs: one for the flat part of the spectrum, and two for the
-    roll-off. Unlike the usual quotient, this form has no special cases where it is 0 / 0.
-    """
-    t = (np.arange(numtaps) - (numtaps - 1) / 2) / sps
-    roll_off_terms = sum(
-        np.sinc(rolloff * t + side / 4) * np.cos(np.pi * (t + side / 4)) for side in (1, -1)
-    )
-    pulse = (1 - rolloff) * np.sinc((1 - rolloff) * t) + rolloff * roll_off_terms
-    return np.asarray(pulse / np.linalg.norm(pulse))
-
-
-def _changes(sps: int, numtaps: int) -> Floats:
-    """The symmetric changes of the taps that a step combines, one in each column.
-
-    A pulse with many samples for each symbol is smooth, apart from its first and last taps.
-    """
-    from scipy.interpolate import BSpline
-
-    if sps <= _MAX_FREE_SPS:
-        columns = np.eye(numtaps, (numtaps + 1) // 2)
-        return np.asarray(np.maximum(columns, columns[::-1]))
-    pieces = 2 * math.ceil(_KNOTS_PER_SYMBOL * numtaps / sps / 2)
-    knots = np.pad(np.linspace(0, 1, pieces + 1), _SPLINE_DEGREE, "edge")
-    splines = BSpline.design_matrix(np.linspace(0, 1, numtaps), knots, _SPLINE_DEGREE).toarray()
-    columns = np.hstack([np.eye(numtaps, 1), splines[:, : (splines.shape[1] + 1) // 2]])
-    return np.asarray(columns + columns[::-1])
-
-
 class _PulseSearch:
     """Minimises the stopband's peak under limits on the ISI, by sequential linear programming.
 
@@ -223,7 +190,7 @@ class _PulseSearch:
 
     def __init__(self, spec: Spec, sps: int, numtaps: int) -> None:
         self._grid, self._sps = FrequencyGrid(spec, numtaps), sps
-        self._changes = _changes(sps, numtaps)
+        self._changes = pulse_basis(sps, numtaps)
         self._mesh = self._grid.mesh(_DENSITY, gaps=False).f
         self._on_mesh = self._responses(self._mesh)
 

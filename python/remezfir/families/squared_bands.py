@@ -73,7 +73,12 @@ def taper_joins(spec: Spec, rows: list[ExchangeBand]) -> bool:
     for before in range(-1 if spec.two_sided else 0, len(rows) - 1):
         sides = [(before, rows[before].hi), (before + 1, rows[before + 1].lo)]
         touch = sides[1][1] + (before < 0) - sides[0][1] < _PARTING
-        if touch and spec.bands[before].stopband and spec.bands[before + 1].stopband:
+        if (
+            touch
+            and spec.bands[before].stopband
+            and spec.bands[before + 1].stopband
+            and not (rows[before].slack or rows[before + 1].slack)
+        ):
             (loose, index, edge), (tight, _, _) = sorted(
                 (float(weights_of(original[k], np.array([f]))[0]), k, f) for k, f in sides
             )
@@ -95,7 +100,7 @@ def parted(rows: list[ExchangeBand], two_sided: bool) -> list[ExchangeBand]:
     for before in range(-1 if two_sided else 0, len(rows) - 1):
         one, other = rows[before], rows[before + 1]
         touch = other.lo + (before < 0) - one.hi < _PARTING
-        if touch and one.gain_hi != other.gain_lo:
+        if touch and one.gain_hi != other.gain_lo and not (one.slack or other.slack):
             if one.hi - one.lo > other.hi - other.lo:
                 rows[before] = one._replace(hi=one.hi - _PARTING)
             else:
@@ -105,6 +110,7 @@ def parted(rows: list[ExchangeBand], two_sided: bool) -> list[ExchangeBand]:
 
 def squared_band(row: ExchangeBand, level: float) -> ExchangeBand:
     """The square's band for one band of the spec, by the formula in squared_gain.py."""
+    slack = row.slack / level
 
     def limits(f: Floats) -> tuple[Floats, Floats]:
         """The midpoint of the square's limits, and the weight that gives an error of 1 at each."""
@@ -113,13 +119,13 @@ def squared_band(row: ExchangeBand, level: float) -> ExchangeBand:
             if row.gain_function
             else np.interp(f, (row.lo, row.hi), (row.gain_lo, row.gain_hi))
         )
-        deviation = level / weights_of(row, f)
+        deviation = (level + row.slack) / weights_of(row, f)
         lower, upper = np.maximum(gain - deviation, 0) ** 2, (gain + deviation) ** 2
-        return (lower + upper) / 2, 2 / (upper - lower)
+        return (lower + upper) / 2, 2 * (1 + slack) / (upper - lower)
 
     (at_lo, at_hi), weights = limits(np.array([row.lo, row.hi]))
     if row.gain_lo == row.gain_hi and not (row.gain_function or row.weight_function):
-        return ExchangeBand(row.lo, row.hi, at_lo, at_hi, weights[0])
+        return ExchangeBand(row.lo, row.hi, at_lo, at_hi, weights[0], slack=slack)
     return ExchangeBand(
         row.lo,
         row.hi,
@@ -127,4 +133,6 @@ def squared_band(row: ExchangeBand, level: float) -> ExchangeBand:
         at_hi,
         gain_function=band_function(lambda f: limits(f)[0], row.lo, row.hi),
         weight_function=band_function(lambda f: limits(f)[1], row.lo, row.hi),
+        slack=slack,
+        samples=row.samples,
     )

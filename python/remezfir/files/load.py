@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -99,11 +100,11 @@ def load(path: Any, *, column: str | int | None = None, decimal: str | None = No
     decimal = None if decimal is None else one_of("decimal", decimal, (".", ","))
     with errors_prefixed_with(path):
         loaded = parse_file(path, column, decimal)
-        return spec_in(loaded) if isinstance(loaded, dict) else loaded
+        return spec_in(loaded, path) if isinstance(loaded, dict) else loaded
 
 
 @contextmanager
-def errors_prefixed_with(path: Path) -> Iterator[None]:
+def errors_prefixed_with(path: str | os.PathLike[str]) -> Iterator[None]:
     """Puts the file's path before the message of a `SpecError`. A `ReadError` already has it."""
     try:
         yield

@@ -62,7 +62,7 @@ def verdict_on(measured: Design | IirDesign) -> str:
 def agrees(saved: Design | IirDesign, measured: Design | IirDesign) -> bool:
     """Whether the figures are the same, as nearly as two measurements of one spec are."""
     spec = saved.spec
-    shapes = [one for band in spec.bands for one in (band.gain, band.weight)]
+    shapes = [one for band in spec.bands for one in (band.gain, band.weight, band.atten_db)]
     if any(isinstance(one, Curve) and one.form == "linear" for one in shapes):
         return True  # samples of a function are too rough to tell
     old, new = np.array(saved.weighted_band_errors), np.array(measured.weighted_band_errors)

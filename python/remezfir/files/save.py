@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fixed import FixedDesign
-from ..results import Design, FarrowFilter, Filter, IirDesign, Multistage, RatePlan, later_layer
-from ..spec import SpecError, format_value
+from ..results import Design, FarrowFilter, Filter, FilterBank, IirDesign, Multistage, RatePlan
+from ..spec import SpecError, format_value, later_layer
 from .integer_taps import tap_file_text
 from .saved import AnyFilter, saved_text
 from .tap_text import SECTIONS_TITLE
@@ -32,8 +32,9 @@ def save(design: Filter, path: str | os.PathLike[str]) -> Path:
         path: its extension chooses the format. ".json", or any extension not named here, keeps
             everything. ".csv" is gr_filter_design's format, which the stock File Taps Loader reads.
             ".txt", ".npy" and ".mat" hold the coefficients alone, and ".coe" and ".h" the integer
-            taps. ".png", ".svg" and ".pdf" hold the plot. A chain or a rate plan has only JSON and
-            the plot. For a Farrow filter, ".csv" is a plain table with a row for each power.
+            taps. ".png", ".svg" and ".pdf" hold the plot. A chain, a bank or a rate plan has only
+            JSON and the plot. For a Farrow filter, ".csv" is a plain table with a row for each
+            power.
 
     Returns:
         The path that was written.
@@ -72,6 +73,11 @@ def file_contents(design: Filter, path: Path) -> bytes:
         raise SpecError(
             f"{path.name} holds one filter, and this is a chain. Save it as .json, or save each "
             "design in its stages."
+        )
+    if isinstance(design, FilterBank):
+        raise SpecError(
+            f"{path.name} holds one filter, and a bank has two. Save it as .json, or save its "
+            "analysis and synthesis one by one."
         )
     if isinstance(design, RatePlan):
         raise SpecError(

@@ -24,6 +24,7 @@ from ..results import (
     AnyDesign,
     Design,
     FarrowFilter,
+    FilterBank,
     IirDesign,
     Multistage,
     Optimality,
@@ -34,8 +35,6 @@ from ..spec import (
     MAX_BANDS,
     MAX_FACTOR,
     MAX_TAPS,
-    Band,
-    Spec,
     SpecError,
     checked_int,
     checked_list,
@@ -44,22 +43,22 @@ from ..spec import (
     one_of,
     warn,
 )
-from .curves import FORMS, Curve, fit_curve
 from .remeasure import agrees, remeasured, verdict_on
 from .saved_rates import FARROW, PLAN, farrow_as_json, plan_as_json, saved_farrow, saved_plan
-from .saved_values import MAX_STAGES, checksum, json_value, read_float, read_floats
+from .saved_spec import saved_spec, spec_as_json
+from .saved_values import MAX_STAGES, checksum, json_value, read_float, read_floats, read_values
 
 FORMAT = "gr-remezfir"
 VERSION = 1
 
-AnyFilter = Design | IirDesign | Multistage | RatePlan | FarrowFilter
+AnyFilter = Design | IirDesign | Multistage | RatePlan | FarrowFilter | FilterBank
 
-_CHAIN = "multistage"
+_CHAIN, _BANK = "multistage", "filter_bank"
 
 # These caps refuse a damaged file early. No file that this package writes exceeds them.
 _MAX_REMARKS = 100
+_MAX_BANK_PERIODS = 500
 _MAX_SAVED_ORDER = 10_000
-_MAX_CURVE_VALUES = 4097  # the most that `fit_curve` gives
 
 
 def _of_type(kind: type) -> Callable[[Any], Any]:
@@ -158,6 +157,12 @@ def as_json(design: AnyFilter) -> dict[str, Any]:
         return plan_as_json(design)
     if isinstance(design, FarrowFilter):
         return farrow_as_json(design)
+    if isinstance(design, FilterBank):
+        sizes = {"type": _BANK, "channels": design.channels, "atten_db": design.atten_db}
+        return sizes | {
+            "analysis": as_json(design.analysis),
+            "synthesis": as_json(design.synthesis),
+        }
     if isinstance(design, Multistage):
         return {
             "type": _CHAIN,
@@ -192,38 +197,6 @@ def results_as_json(design: Design | IirDesign) -> dict[str, Any]:
     }
 
 
-def spec_as_json(spec: Spec) -> dict[str, Any]:
-    def curve_as_json(band: Band, given: Any, sample: Any, relative: bool) -> Any:
-        if not callable(given):
-            return json_value(given)
-        own = isinstance(given, Curve) and (given.lo, given.hi) == (band.lo, band.hi)
-        curve = given if own else fit_curve(sample, band.lo, band.hi, relative)
-        return {
-            "curve": curve.form,
-            "ends": json_value(curve.ends),
-            "values": json_value(curve.values),
-        }
-
-    bands = [
-        {
-            "lo": band.lo,
-            "hi": band.hi,
-            "gain": curve_as_json(
-                band, band.gain, band.complex_gain_at if band.complex_gain else band.gain_at, False
-            ),
-            "weight": curve_as_json(band, band.weight, band.weight_at, True),
-            "ripple_db": band.ripple_db,
-            "atten_db": band.atten_db,
-            "db_per_octave": band.db_per_octave,
-        }
-        for band in spec.bands
-    ]
-    options = {
-        name: json_value(getattr(spec, name)) for name in ("fs", "kind", "transitions", "forced")
-    }
-    return options | {"bands": bands}
-
-
 def saved_design(entries: dict[str, Any]) -> AnyFilter:
     version = entries.get("version")
     if version not in (VERSION, str(VERSION)):
@@ -232,13 +205,15 @@ def saved_design(entries: dict[str, Any]) -> AnyFilter:
             "Upgrade gr-remezfir."
         )
     try:
-        kind = one_of("type", entries["type"], (*_SAVED_FIELDS, _CHAIN, PLAN, FARROW))
+        kind = one_of("type", entries["type"], (*_SAVED_FIELDS, _CHAIN, _BANK, PLAN, FARROW))
         if kind == PLAN:
             return saved_plan(entries)
         if kind == FARROW:
             return saved_farrow(entries)
         if kind == _CHAIN:
             return _chain(entries)
+        if kind == _BANK:
+            return _bank(entries)
         design: Design | IirDesign = _remeasured_if_edited(_design(entries), entries)
         return design
     except SpecError:
@@ -248,22 +223,39 @@ def saved_design(entries: dict[str, Any]) -> AnyFilter:
         TypeError,
         ValueError,
         AttributeError,
-        OverflowError,
+        ArithmeticError,
         RecursionError,
     ) as error:
         why = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]
         raise SpecError(f"It is a damaged design: {why}. Save it again.") from None
 
 
+def _part(entries: dict[str, Any], name: str) -> Design:
+    """One filter of a chain or a bank."""
+    try:
+        design = _remeasured_if_edited(_design(entries), entries)
+    except EditedError:
+        raise ValueError(f"the taps of {name} have been changed") from None
+    if not isinstance(design, Design) or design.spec.two_sided:
+        raise ValueError(f"{name} is not a real FIR filter")
+    return design
+
+
+def _bank(entries: dict[str, Any]) -> FilterBank:
+    analysis, synthesis = (_part(entries[name], name) for name in ("analysis", "synthesis"))
+    channels = checked_int("channels", entries["channels"], 2, MAX_TAPS)
+    periods = (len(analysis) - 1) / channels, (len(synthesis) - 1) / (2 * channels)
+    if channels % 2 or periods[0] % 1 or sum(periods) % 2 != 1 or sum(periods) > _MAX_BANK_PERIODS:
+        raise ValueError("its lengths do not suit its number of channels")
+    return FilterBank(
+        analysis, synthesis, channels, checked_positive("atten_db", entries["atten_db"])
+    )
+
+
 def _chain(entries: dict[str, Any]) -> Multistage:
     stages = []
     for number, stage in enumerate(checked_list("stages", entries["stages"], MAX_STAGES), 1):
-        try:
-            design = _remeasured_if_edited(_design(stage), stage)
-        except EditedError:
-            raise ValueError(f"the taps of stage {number} have been changed") from None
-        if not isinstance(design, Design) or design.spec.two_sided:
-            raise ValueError(f"stage {number} is not a real FIR filter")
+        design = _part(stage, f"stage {number}")
         stages.append((checked_int("A stage's factor", stage["factor"], 1, MAX_FACTOR), design))
     limits = (
         None if entries[name] is None else checked_positive(name, entries[name])
@@ -291,7 +283,7 @@ def _proof(objective: Any, value: Any, lower_bound: Any, status: Any) -> Optimal
 
 def _design(entries: dict[str, Any]) -> Any:
     kind = one_of("type", entries["type"], tuple(_SAVED_FIELDS))
-    spec = _spec(entries["spec"])
+    spec = saved_spec(entries["spec"])
     fields: Any = {
         name: read(entries["figures"][name])
         for name, read in _SAVED_FIELDS[kind].items()
@@ -302,10 +294,10 @@ def _design(entries: dict[str, Any]) -> Any:
         if checksum(sos) != entries["crc32"] or len(fields["orders"]) != 2:
             raise ValueError("its sections or orders have been changed")
         roots: Any = {
-            name: np.array(_values(entries[name]), complex) for name in ("zeros", "poles")
+            name: np.array(read_values(entries[name]), complex) for name in ("zeros", "poles")
         }
         return IirDesign(spec=spec, sos=sos, **roots, **fields)
-    taps = np.array(_values(entries["taps"]), complex if spec.two_sided else float)
+    taps = np.array(read_values(entries["taps"]), complex if spec.two_sided else float)
     if checksum(taps) != entries["crc32"]:
         raise EditedError(taps)
     if kind == "fir":
@@ -348,29 +340,3 @@ def _fields_fit_spec(design: Any) -> bool:
 
 def _spec_checksum(spec: dict[str, Any]) -> int:
     return zlib.crc32(json.dumps(spec).encode())
-
-
-def _spec(entries: dict[str, Any]) -> Spec:
-    def band_of(lo: Any, hi: Any, gain: Any, weight: Any, **limits: Any) -> Band:
-        def curve_of(given: Any) -> Any:
-            if isinstance(given, dict) and "curve" in given:
-                first, last = _values(given["ends"])
-                values = _values(given["values"], _MAX_CURVE_VALUES)
-                form = one_of("curve", given["curve"], FORMS)
-                return Curve(form, read_float(lo), read_float(hi), (first, last), values)
-            return _values(given) if isinstance(given, list) else _values([given])[0]
-
-        return Band(lo, hi, curve_of(gain), weight=curve_of(weight), **limits)
-
-    bands = [band_of(**one) for one in checked_list("bands", entries["bands"], MAX_BANDS)]
-    options = {name: entries[name] for name in ("kind", "transitions", "forced")}
-    return Spec(entries["fs"], bands, **options)
-
-
-def _values(values: Any, max_items: int = MAX_TAPS) -> tuple[Any, ...]:
-    return tuple(
-        complex(read_float(one["re"]), read_float(one["im"]))
-        if isinstance(one, dict)
-        else read_float(one)
-        for one in checked_list("A list", values, max_items)
-    )

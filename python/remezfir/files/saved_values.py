@@ -40,3 +40,13 @@ def json_value(value: Any) -> Any:
 def checksum(values: NDArray[Any]) -> int:
     """It counts -0 as 0, because another program that rewrites the file may drop the sign."""
     return zlib.crc32((np.ascontiguousarray(values).view(float) + 0.0).astype("<f8").tobytes())
+
+
+def read_values(values: Any, max_items: int = MAX_TAPS) -> tuple[Any, ...]:
+    """Real or complex numbers."""
+    return tuple(
+        complex(read_float(one["re"]), read_float(one["im"]))
+        if isinstance(one, dict)
+        else read_float(one)
+        for one in checked_list("A list", values, max_items)
+    )

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import difflib
+import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..spec import (
     MAX_BANDS,
     MAX_FORCED_POINTS,
+    MAX_MEASURED_POINTS,
     MAX_SHORT_LIST,
     OPTIONS,
     Band,
@@ -46,7 +49,8 @@ _BAND_OPTIONS = by_name(
     Option("hi", "The upper edge.", synonyms=("to", "end", "stop")),
     *(OPTIONS[name] for name in ("edges", "gain")),
     Option("weight", "How much the band's error counts."),
-    *(OPTIONS[name] for name in ("ripple_db", "atten_db", "db_per_octave")),
+    *(OPTIONS[name] for name in ("ripple_db", "db_per_octave", "flatness")),
+    replace(OPTIONS["atten_db"], form=Form.NUMBER_OR_PAIR),
 )
 
 
@@ -76,7 +80,7 @@ def entries_of(given: Any, known: Mapping[str, Option]) -> dict[str, Any]:
     for key, value in given.items():
         if value is None or word_of(key) in _NOTES or key.startswith(("_", "//", "#")):
             continue
-        section = isinstance(value, Mapping) and word_of(key) != "forced"
+        section = isinstance(value, Mapping) and word_of(key) not in ("forced", "flatness", "flat")
         inner = entries_of(value, known) if section else {known_word("entry", key, known): value}
         if twice := found.keys() & inner.keys():
             raise SpecError(f"{min(twice)} is given twice. Keep one.")
@@ -102,6 +106,8 @@ def _value(option: Option, given: Any) -> Any:
         case Form.NUMBER_OR_PAIR:
             numbers = parse_quantities(name, given, MAX_SHORT_LIST)
             return numbers[0] if len(numbers) == 1 else numbers
+        case Form.WORD if name == "decimal":
+            return str(given).strip()
         case Form.WORD:
             choices = {word_of(choice): choice for choice in option.choices}
             return choices.get(word_of(given), str(given).strip().lower().replace("-", "_"))
@@ -110,7 +116,9 @@ def _value(option: Option, given: Any) -> Any:
                 raise SpecError(f"{name} is {format_value(given)}. Give true or false.")
             return word_of(given) in ("true", "yes", "1")
         case Form.POINTS:
-            return _forced(given)
+            return _points(name, given)
+        case Form.TABLE:
+            return given if isinstance(given, str | os.PathLike) else _rows(name, given)
         case Form.BANDS:
             return [_band(one) for one in checked_list(name, given, MAX_BANDS)]
 
@@ -127,16 +135,31 @@ def _band(given: Any) -> Band:
         if isinstance(gain, list)
         else parse_quantity("gain", gain)
     )
-    return Band(
-        edges[0], edges[1], gain, **{key: parse_quantity(key, one) for key, one in entries.items()}
-    )
+    return Band(edges[0], edges[1], gain, **values_of(entries, _BAND_OPTIONS))
 
 
-def _forced(given: Any) -> list[tuple[float, ...]]:
+def _rows(name: str, given: Any) -> list[list[float | None]]:
+    """TOML has no null, so a cell may say "none" or "-" instead."""
+    return [
+        [
+            None
+            if word_of(cell) in ("none", "null", "", "nan")
+            else cell
+            if isinstance(cell, float)
+            else parse_quantity(f"Row {number}'s {'db' if index else 'frequency'}", cell)
+            for index, cell in enumerate(
+                checked_list(f"Row {number} of {name}", row, MAX_SHORT_LIST)
+            )
+        ]
+        for number, row in enumerate(checked_list(name, given, MAX_MEASURED_POINTS), 1)
+    ]
+
+
+def _points(name: str, given: Any) -> list[tuple[float, ...]]:
     """A table, pairs, or text such as "0:1,50:0"."""
     if isinstance(given, str):
         given = [pair.split(":") for pair in re.split("[,;]", given)]
     pairs = checked_list(
-        "forced", iter(given.items()) if isinstance(given, Mapping) else given, MAX_FORCED_POINTS
+        name, iter(given.items()) if isinstance(given, Mapping) else given, MAX_FORCED_POINTS
     )
-    return [tuple(parse_quantities("forced", pair, MAX_SHORT_LIST)) for pair in pairs]
+    return [tuple(parse_quantities(name, pair, MAX_SHORT_LIST)) for pair in pairs]

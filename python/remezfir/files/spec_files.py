@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ..spec import (
@@ -64,12 +66,19 @@ def spec_of(shape: Shape, entries: Mapping[str, Any]) -> Spec:
     return spec
 
 
-def spec_in(table: Mapping[str, Any]) -> Spec:
+def beside(path: Path, entries: dict[str, Any]) -> dict[str, Any]:
+    """Makes the name of a table's file relative to the spec file, which is at `path`."""
+    if isinstance(name := entries.get("table"), str):
+        return entries | {"table": path.parent / os.path.expanduser(name)}
+    return entries
+
+
+def spec_in(table: Mapping[str, Any], path: Path) -> Spec:
     """The spec that a parsed spec file holds. Its settings for the command are passed over."""
     of_specs = {name: OPTIONS[name] for shape in SHAPES.values() for name in shape.options}
     for_command = DESIGN_OPTIONS | DESIGNER_OPTIONS | INTEGER_OPTIONS | HARDWARE_OPTIONS
     known = by_name(SHAPE_OPTION) | of_specs | for_command
-    entries = entries_of(table, dict(sorted(known.items())))
+    entries = beside(path, entries_of(table, dict(sorted(known.items()))))
     shape = shape_of(entries, SHAPES)
     if extra := (entries.keys() & of_specs.keys()) - shape.options.keys():
         raise SpecError(f"A {shape.name} spec has no {min(extra)}. Take it out.")

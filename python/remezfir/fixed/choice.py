@@ -13,6 +13,7 @@ from ..results import Design
 from ..spec import Floats
 from .forced import forced_points
 from .format import Format
+from .keep_objective import has_own_objective
 from .layout import Layout
 from .tap_problem import TapProblem
 from .word import full_scale_gain, lowest_tap
@@ -125,7 +126,8 @@ class Chooser:
         the search can make.
         """
         design, layout = self._design, self._layout
-        if design.status is Status.OPTIMAL and rounded_level < _REFINE_BELOW * design.error:
+        is_minimax = design.status is Status.OPTIMAL and not has_own_objective(design)
+        if is_minimax and rounded_level < _REFINE_BELOW * design.error:
             solution = layout.problem.solve(len(design), _REFINED_TOLERANCE)
             if solution.status is Status.OPTIMAL:
                 refined = layout.half_taps(np.frombuffer(solution.taps)) * ~layout.zero

@@ -65,7 +65,9 @@ def quantise_asymmetric(
         np.abs(centred_response(taps / gain, f / (design.spec.fs / 2))) - np.abs(forced_gains)
     )
     # This search shares the margin among all the bands, and does not keep the forced points.
-    is_covered = not (design.held or design.spec.forced)
+    is_covered = not (
+        design.held or design.spec.forced or any(b.flatness for b in design.spec.bands)
+    )
     fixed = fixed_design(
         design,
         taps,

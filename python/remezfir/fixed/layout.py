@@ -102,7 +102,7 @@ def _zero_by_mirroring(problem: ExchangeProblem, lags: Floats) -> np.typing.NDAr
     every second tap can only add to the peak error. That is true of integer taps too.
     """
     none = np.zeros(len(lags), bool)
-    if lags[0] % 1 or any(row.relative for row in problem.rows):
+    if lags[0] % 1 or any(row.relative or row.slack for row in problem.rows):
         return none
     bands = np.concatenate([_sample_band(row) for row in problem.rows])
     points = np.reshape([(f, gain, 1, 0) for f, gain in problem.forced], (-1, 4))

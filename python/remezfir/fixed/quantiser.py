@@ -24,6 +24,13 @@ from ..spec import MAX_TAPS, OPTIONS, DesignError, SpecError, checked_positive, 
 from .choice import Choice, Chooser
 from .format import Format
 from .general_taps import MAX_ASYMMETRIC_TAPS, is_real_symmetric, quantise_asymmetric
+from .keep_objective import (
+    has_own_objective,
+    keeping_energy,
+    keeping_flatness,
+    power_of,
+    rounding_noise,
+)
 from .layout import Layout
 from .restore_shape import is_spoilt, restore_shape
 from .result import FixedDesign, fixed_design
@@ -43,6 +50,8 @@ _MAX_TAPS_FOR_FINER_WORD = 512
 # The finer word is taken only if it clearly wins, by bringing the level below this fraction.
 _CLIPPING_MUST_REACH = 0.9
 
+# By default, integer taps may have this many times a least-energy design's power, which is 1 dB.
+_POWER_GROWTH = 1.259
 # A level of 1 just meets the spec. This one meets it with a margin for round-off.
 MEETS_SPEC_LEVEL = 1 - 1e-9
 # A result is optimal if its lower bound is within this fraction of its error.
@@ -137,12 +146,25 @@ class Quantiser:
             return result if modified is design else _remeasure(result, design, modified is solved)
 
         solved = with_solved_spec(design)
+        rounding = _rounding("free" if self.gain is None else self.gain)
+        if self._method != "round" and has_own_objective(design):
+            rounded = rounding.quantise(design, word)
+            step = word.step / rounded.gain
+            solved = keeping_flatness(solved, step)
+
+            def whole_search(modified: Design) -> FixedDesign:
+                found = self._quantise_once(modified, word, on_progress, 0.0)
+                return _remeasure(found, design, proof_holds=False)
+
+            if design.has_least_energy and (
+                kept := keeping_energy(solved, step, rounded, whole_search)
+            ):
+                return kept
         result = search(solved, on_progress)
         if self._method == "round" or (target_level and not result.meets_spec):
             return result
         if not is_spoilt(result):
             return result
-        rounding = _rounding("free" if self.gain is None else self.gain)
 
         def repair_shape() -> FixedDesign:
             return restore_shape(solved, result, rounding.quantise(design, word), search)
@@ -220,6 +242,19 @@ class Quantiser:
                 raise
             return error.best
 
+    def fewest_bits_for_energy(self, design: Design, on_progress: OnProgress) -> FixedDesign:
+        """The result in the shortest word that meets the spec, and nearly keeps the mean power."""
+        most = _POWER_GROWTH * power_of(design)
+        taps = np.abs(design.taps.view(float)) * (self.gain or 1)
+        for bits in range(MIN_BITS, MAX_BITS + 1):
+            noise = rounding_noise(len(design), finest_word(taps, bits).step / (self.gain or 1))
+            # The search can hide some of the noise, but not more than this.
+            if (noise / design.spec.peak_gain) ** 2 < most or bits == MAX_BITS:
+                result = self.try_to_meet_spec(design, bits, on_progress)
+                if result.meets_spec and power_of(result) <= most:
+                    break
+        return result
+
     def fewest_bits(self, design: Design, on_progress: OnProgress = ignore_progress) -> int:
         """The shortest word length at which the method meets the spec.
 
@@ -268,8 +303,10 @@ def _remeasure(result: FixedDesign, design: Design, proof_holds: bool) -> FixedD
     result = replace(result, held=design.held, solved_edges=design.solved_edges, real=design)
     result = fir_against(result, design.spec)
     bound, status = result.lower_bound, result.status
-    if not proof_holds:
-        bound = 0.0 if any(result.forced_errors) else design.lower_bound
+    if not proof_holds or has_own_objective(design):
+        bound = (
+            0.0 if any(result.forced_errors) or has_own_objective(design) else design.lower_bound
+        )
         status = Status.SEARCHED
     return replace(result, status=status, lower_bound=min(bound, result.error))
 
@@ -284,8 +321,10 @@ def measured_result(
     f, gains = np.reshape(layout.problem.forced, (-1, 2)).T
     forced_errors = np.abs(layout.basis_functions(f) @ layout.half_taps(taps) / choice.gain - gains)
     forced_errors[forced_errors < _ROUND_OFF * np.abs(taps).sum() / choice.gain] = 0
-    # The real filter's bound does not cover taps that miss a forced point or exceed a ceiling.
-    covered = not forced_errors.any() and design.lower_bound <= error * (1 + 1e-9)
+    # The real filter's bound does not cover taps that miss a forced point or a flatness, or that
+    # exceed a ceiling.
+    covered = not (forced_errors.any() or has_own_objective(design))
+    covered = covered and design.lower_bound <= error * (1 + 1e-9)
     real_bound = design.lower_bound if covered else 0.0
     lower_bound = min(max(real_bound, choice.lower_bound), error)
     proven = lower_bound >= error * (1 - _OPTIMALITY_GAP)

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 from .. import minimax
 from ..numerics import (
+    MAX_BITS,
     Progress,
+    Status,
     checked_bits,
     checked_fraction_bits,
     progress_between,
     progress_display,
 )
-from ..results import Design, FarrowFilter, IirDesign, Multistage, RatePlan, raise_or_warn
+from ..results import (
+    Design,
+    FarrowFilter,
+    FilterBank,
+    IirDesign,
+    Multistage,
+    RatePlan,
+    raise_or_warn,
+)
 from ..spec import DesignError, SpecError, format_value
 from .format import Format
 from .quantiser import Quantiser
@@ -48,9 +60,9 @@ def quantize(
 
     Args:
         design: an FIR `Design`. A polynomial or a combination from `approx` is accepted too,
-            without `gain`, `hold`, `transitions` or `time_limit`.
+            without `gain`, `hold`, `transitions` or `time_limit`. So is a `FilterBank`.
         bits: the word length, including the sign bit, from 2 to 48. By default, the fewest bits
-            that meet the spec.
+            that meet the spec, and that keep a least-energy design's mean power within 1 dB.
         fraction_bits: the number of bits after the binary point. By default, the most for which the
             taps fit. If it is given without `bits`, the word is the shortest that holds the taps.
         method: "lattice" searches for the best combination of integers, and "round" rounds each
@@ -66,7 +78,7 @@ def quantize(
 
     Returns:
         A `FixedDesign`, whose `integers` are the taps. An approximation gives a
-            `FixedApproximation`.
+            `FixedApproximation`, and a bank gives a bank of two `FixedDesign`s.
 
     Raises:
         SpecError: an argument is malformed, the taps do not fit the word, or the word length is
@@ -98,6 +110,13 @@ def quantize(
     quantiser = Quantiser(method, effort, seed, gain, time_limit)
     bits = None if bits is None else checked_bits(bits)
     fraction_bits = None if fraction_bits is None else checked_fraction_bits(fraction_bits)
+    if isinstance(design, FilterBank):
+        if fraction_bits is not None or hold is not None or transitions is not None:
+            raise SpecError(
+                "fraction_bits, hold and transitions are for one filter. Leave them out, or "
+                "quantise the bank's analysis and synthesis one by one."
+            )
+        return _quantised_bank(design, bits, quantiser)  # type: ignore[no-any-return]
     if isinstance(design, Multistage):
         raise SpecError("design is a chain of filters. Quantise each design in its `stages`.")
     if isinstance(design, RatePlan | FarrowFilter):
@@ -120,10 +139,19 @@ def quantize(
             raise SpecError("hold and transitions would undo this design's phase. Leave them out.")
         held = real_design.held if hold is None else hold
         real_design = minimax.design(
-            real_design.spec, len(real_design), hold=held, transitions=transitions
+            real_design.spec,
+            len(real_design),
+            hold=held,
+            transitions=transitions,
+            objective="energy" if real_design.has_least_energy else "minimax",
         )
 
     with progress_display(progress, "Quantising") as on_progress:
+        keeps_energy = real_design.has_least_energy and real_design.status is not Status.ROUND_OFF
+        if keeps_energy and bits is None and fraction_bits is None:
+            fixed = quantiser.fewest_bits_for_energy(real_design, on_progress)
+            raise_or_warn(fixed)
+            return fixed
         if fraction_bits is not None:
             word = _word_with(real_design, bits, fraction_bits, quantiser.gain)
         elif bits is not None:
@@ -142,6 +170,22 @@ def quantize(
         )
     raise_or_warn(fixed)
     return fixed
+
+
+def _quantised_bank(bank: FilterBank, bits: int | None, quantiser: Quantiser) -> Any:
+    """Both filters get the same word length: by default, the shortest that meets the spec."""
+    if quantiser.gain != 1:
+        raise SpecError("A filter bank has a gain of 1. Leave out gain.")
+    pair = bank.analysis.unquantized(), bank.synthesis.unquantized()
+    quantiser.check_length(max(map(len, pair)))
+    for length in [bits] if bits else range(quantiser.fewest_bits(pair[0]), MAX_BITS + 1):
+        analysis, synthesis = (
+            quantiser.quantise(one, quantiser.choose_word(one, length)) for one in pair
+        )
+        bank = replace(bank, analysis=analysis, synthesis=synthesis)
+        if bank.meets_spec:
+            break
+    return bank
 
 
 def _is_approximation(value: object) -> bool:

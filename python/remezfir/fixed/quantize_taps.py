@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics import Status, centred_response
-from ..results import Design, OwnGain, checked_taps, design_from_taps, measure, symmetrised
+from ..results import Design, OwnResponse, checked_taps, own_response_design, symmetrised
 from ..spec import (
-    Band,
     Floats,
     SmoothFunction,
-    Spec,
     SpecError,
     checked_real,
     collect_warnings,
@@ -86,55 +83,18 @@ def quantize_taps(
     if symmetrised(values)[1] is None and symmetrised(np.trim_zeros(values))[1] is not None:
         warn("The zeros at the ends are left off, so that the taps stay symmetric.")
         values = np.trim_zeros(values)
-    values, odd = symmetrised(values)
     with collect_warnings():
-        return quantize(_as_design(values, odd, float(stopband_weight), fs), bits, **options)
+        return quantize(_as_design(values, float(stopband_weight), fs), bits, **options)
 
 
-def _as_design(taps: Any, odd: bool | None, stopband_weight: float, fs: float) -> Design:
-    """Wraps the taps in a `Design` whose spec asks for exactly their response.
-
-    `odd` says whether their symmetry is odd, and is None if they have no symmetry.
-    """
-    two_sided = np.iscomplexobj(taps)
-    gain: Any = (
-        _OwnResponse(taps.astype(complex).tobytes(), fs)
-        if odd is None
-        else OwnGain(taps.tobytes(), fs, odd)
-    )
-    weight: Any = 1.0
-    if stopband_weight > 1:
-        weight = _Depth(
-            gain,
-            float(np.abs(np.fft.fft(taps, _FFT_OVERSAMPLING * len(taps))).max()),
-            stopband_weight,
-        )
-    if two_sided:
-        # -fs/2 and fs/2 are the same frequency, but the centred response of an even length has
-        # opposite signs there. So the band stops just short of one of them.
-        band = Band(-fs / 2 * (1 - 1e-9), fs / 2, gain, weight=weight)
-    else:
-        band = Band(0, fs / 2, gain, weight=weight)
-    spec = Spec(fs, [band], kind="hilbert" if odd else "bandpass", transitions="free")
-    if odd is not None:
-        return measure(taps, spec)
-    return design_from_taps(
-        spec, taps, Status.MEASURED, linear_phase=False, delay=(len(taps) - 1) / 2
-    )
+def _as_design(taps: Any, stopband_weight: float, fs: float) -> Design:
+    if stopband_weight == 1:
+        return own_response_design(taps, fs)
+    peak = float(np.abs(np.fft.fft(taps, _FFT_OVERSAMPLING * len(taps))).max())
+    return own_response_design(taps, fs, lambda gain: _Depth(gain, peak, stopband_weight))
 
 
-@dataclass(frozen=True)
-class _OwnResponse(SmoothFunction):
-    """The complex response of the given taps, without the delay to their centre."""
-
-    taps: bytes = field(repr=False)
-    fs: float
-
-    def __call__(self, f: Floats) -> Any:
-        normalised = np.asarray(f, float) / (self.fs / 2)
-        return centred_response(np.frombuffer(self.taps, complex), normalised.ravel()).reshape(
-            normalised.shape
-        )
+_OwnResponse = OwnResponse  # the first release's pickles have it under this name
 
 
 @dataclass(frozen=True)

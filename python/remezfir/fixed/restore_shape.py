@@ -20,6 +20,7 @@ from ..spec import (
     Band,
     DesignError,
     Floats,
+    MaskBand,
     Spec,
     band_weight,
     edges_of,
@@ -72,7 +73,7 @@ def restore_shape(
     max_errors = {
         index: max(_ROUNDING_MARGIN * rounded.weighted_band_errors[index], 1.0)
         for index, band in enumerate(first.spec.bands)
-        if band.ripple_db
+        if _is_limited_passband(band)
     }
 
     def loses_passband(result: FixedDesign) -> bool:
@@ -121,7 +122,11 @@ def _missed_passbands(result: Design) -> list[int]:
     if result.held or not any(band.stopband for band in result.spec.bands):
         return []
     pairs = enumerate(zip(result.spec.bands, result.weighted_band_errors, strict=True))
-    return [index for index, (band, error) in pairs if band.ripple_db and error > 1]
+    return [index for index, (band, error) in pairs if _is_limited_passband(band) and error > 1]
+
+
+def _is_limited_passband(band: Band) -> bool:
+    return band.limited and not band.stopband
 
 
 def _with_passbands_kept(design: Design, max_errors: Mapping[int, float], error: float) -> Design:
@@ -135,12 +140,14 @@ def _with_passbands_kept(design: Design, max_errors: Mapping[int, float], error:
     can_hold = is_real_symmetric(design)
     for index, max_error in max_errors.items():
         band = bands[index]
+        if isinstance(band, MaskBand):  # its weight follows from its limits
+            continue
         factor = (1 if can_hold else error) / max_error
         weight: Any = band_weight(spec, band)
         scaled = (lambda f, w=weight, k=factor: k * w(f)) if callable(weight) else factor * weight
         bands[index] = Band(band.lo, band.hi, band.gain, weight=scaled)
     held = tuple(max_errors) if can_hold else ()
-    return replace(design, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
+    return replace(design, spec=with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
 def widened_edges(real_design: Design, spec: Spec, max_errors: Mapping[int, float]) -> list[float]:
@@ -204,9 +211,14 @@ def _near_real_transitions(design: Design, guide: Design, fraction: float) -> De
                 f, _target_gains(design, f, gains).tolist(), tolerances, strict=True
             )
         ]
-    bands = sorted([*wide.bands, *points], key=lambda band: (band.lo, band.hi))
-    held = tuple(bands.index(wide.bands[index]) for index in design.held)
-    return replace(design, spec=_with_bands(spec, bands), held=held, status=Status.SEARCHED)
+    bands = sorted(
+        [*(band for band in wide.bands if not band.is_transition), *points],
+        key=lambda band: (band.lo, band.hi),
+    )
+    held = tuple(
+        bands.index(wide.bands[index]) for index in design.held if wide.bands[index] in bands
+    )
+    return replace(design, spec=with_bands(spec, bands), held=held, status=Status.SEARCHED)
 
 
 def _target_gains(design: Design, f: Floats, gains: Floats) -> Any:
@@ -216,7 +228,7 @@ def _target_gains(design: Design, f: Floats, gains: Floats) -> Any:
     return design.response(f) * np.exp(2j * np.pi * f / design.spec.fs * design.delay)
 
 
-def _with_bands(spec: Spec, bands: list[Band]) -> Spec:
+def with_bands(spec: Spec, bands: list[Band]) -> Spec:
     """Replaces the bands, but keeps the peak gain to which the attenuations refer."""
     changed = replace(spec, bands=bands)  # type: ignore[arg-type]
     vars(changed)["peak_gain"] = spec.peak_gain

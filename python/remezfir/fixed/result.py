@@ -133,7 +133,9 @@ class FixedDesign(Design):
         notes.append(f"Before quantising, the weighted error was {self.real.error:.6g}.")
         if self.gain != 1:
             notes.append(_gain_note(self.gain))
-        return *notes, *self.remarks
+        if any(band.flatness for band in self.spec.bands):
+            notes.append("Integer taps are flat only to within their rounding noise.")
+        return *notes, *self._power_notes(), *self.remarks
 
     def _doubts(self) -> list[Doubt]:
         top_of_ripple = self.spec.peak_gain + max(self.band_errors)

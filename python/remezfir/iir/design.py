@@ -24,6 +24,7 @@ from ..spec import (
     MAX_SHORT_LIST,
     Band,
     DesignError,
+    MaskBand,
     Spec,
     SpecError,
     attenuation_to_deviation,
@@ -140,7 +141,9 @@ def _with_points_widened(spec: Spec) -> Spec:
     A single frequency could be met by poles ever closer to the unit circle, whose transient would
     never die away. The band gets about the width that the simplest notch or resonator would have.
     """
-    depths = [band.atten_db for band in spec.bands if band.atten_db] or [_DEFAULT_DEPTH_DB]
+    depths = [band.least_atten_db for band in spec.bands if band.least_atten_db] or [
+        _DEFAULT_DEPTH_DB
+    ]
     edges = [-math.inf, *(edge for band in spec.bands for edge in (band.lo, band.hi)), math.inf]
     bands = list(spec.bands)
     for index, band in enumerate(bands):
@@ -148,13 +151,18 @@ def _with_points_widened(spec: Spec) -> Spec:
         if band.lo == band.hi and gap > 0:
             deviation = attenuation_to_deviation(min(max(depths), _MAX_DEPTH_DB))
             half_width = _POINT_WIDENING * gap * deviation
-            bands[index] = Band(
-                max(band.lo - half_width, 0),
-                min(band.hi + half_width, spec.fs / 2),
-                band.edge_gains[0],
-                weight=float(band.weight_at(np.array([band.lo]))[0]),
-                ripple_db=band.ripple_db,
-                atten_db=band.atten_db,
+            lo, hi = max(band.lo - half_width, 0), min(band.hi + half_width, spec.fs / 2)
+            bands[index] = (
+                band.changed(lo=lo, hi=hi)
+                if isinstance(band, MaskBand)
+                else Band(
+                    lo,
+                    hi,
+                    band.edge_gains[0],
+                    weight=float(band.weight_at(np.array([band.lo]))[0]),
+                    ripple_db=band.ripple_db,
+                    atten_db=band.least_atten_db,
+                )
             )
     return spec if bands == list(spec.bands) else replace(spec, bands=bands)  # type: ignore[arg-type]
 

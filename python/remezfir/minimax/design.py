@@ -19,6 +19,7 @@ from ..spec import (
     format_value,
     one_of,
 )
+from .energy import energy_design
 from .request import DesignRequest
 from .solver import minimax_design
 from .warm_start import checked_previous
@@ -26,7 +27,10 @@ from .warm_start import checked_previous
 DEFAULT_MAX_TAPS = 1 << 21
 
 # The solver for each value of `design`'s objective. docs/extending.md says how to add one.
-OBJECTIVES: dict[str, Callable[[DesignRequest], Design]] = {"minimax": minimax_design}
+OBJECTIVES: dict[str, Callable[[DesignRequest], Design]] = {
+    "minimax": minimax_design,
+    "energy": energy_design,
+}
 
 
 def design(
@@ -52,11 +56,12 @@ def design(
     Args:
         spec: the bands and their limits.
         numtaps: the length. By default, the fewest taps that meet every band's limit.
-        objective: what to minimise. "minimax" is the largest weighted error.
+        objective: what to minimise. "minimax" is the largest weighted error. "energy" is the mean
+            power in the stopbands, and in any band with no limit, while every limit is kept.
         delay: the delay to design for, in samples. The taps are then not
             symmetric, and the error is the distance of the complex response from each band's gain
             with that delay. A spec with complex gains is always designed in this way, by default
-            for a delay of (numtaps - 1) / 2.
+            for a delay of (numtaps - 1) / 2, or for the best one if the spec has `free_delay`.
         parity: "odd" or "even" allows only such lengths.
         multiple: allows only lengths that are a multiple of this, such as the number of polyphase
             branches.

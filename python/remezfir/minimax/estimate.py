@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from bisect import bisect
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..spec import Spec, allowed_deviation, sharpest_corner, sign_change
+from ..spec import Spec, allowed_deviation, effective_weight_at, sharpest_corner, sign_change
 
 # The estimate for a spec in which no transition is demanding. It only starts the search.
 _MIN_TAPS, _DEFAULT_DECAY = 8, 0.2
@@ -15,6 +16,8 @@ _MIN_TAPS, _DEFAULT_DECAY = 8, 0.2
 _HERRMANN_MIN_DEVIATION = 1e-4
 # By Kaiser's formula, each tap lowers the error by 14.6 dB, or 1.68 nepers, times the width.
 _DECAY_PER_WIDTH = 1.68
+
+_Corner = tuple[float, float, float]  # a frequency, the gain there, and the allowed deviation
 
 
 class Estimate(NamedTuple):
@@ -61,21 +64,24 @@ def transition_length(width: float, one_deviation: float, other_deviation: float
     return (-10 * math.log10(looser * tighter) - 13) / (14.3 * width) + 1
 
 
-def estimate_length(spec: Spec, parity: int) -> Estimate:
+def estimate_length(spec: Spec, parity: int, with_corners: bool = True) -> Estimate:
     """Treats each transition as a low-pass of its own, and returns the longest estimate.
 
-    A corner in the gain may need still more taps.
+    A corner in the gain, or in a mask, may need still more taps.
 
     `parity` is 1 for odd lengths and 0 for even ones. Every band must have a limit in decibels for
     the estimate to be meaningful.
     """
-    # A corner is (frequency, gain, allowed deviation), and a transition is a pair of corners.
+    # A transition is a pair of corners.
     corners = [
         (f, gain, allowed_deviation(spec, band, gain))
         for band in spec.bands
         for f, gain in zip((band.lo, band.hi), band.edge_gains, strict=True)
     ]
     transitions = list(pairwise(corners))[1::2]
+    if any(band.slack for band in spec.bands):
+        corners = _mask_corners(spec)
+        transitions = list(_mask_transitions(corners))
     # A forced point in a gap adds a transition to the band on each side, unless its gain lies
     # between theirs. An even `place` means that the point is in a gap.
     for f, gain in spec.forced:
@@ -106,6 +112,26 @@ def estimate_length(spec: Spec, parity: int) -> Estimate:
             if numtaps > longest.numtaps:
                 gap = lo if spec.two_sided else max(lo, 0), min(hi, spec.fs / 2)
                 longest = Estimate(numtaps, _DECAY_PER_WIDTH * width, gap)
-    if (corner := sharpest_corner(spec, parity)).numtaps > longest.numtaps:
+    corner = sharpest_corner(spec, parity)
+    if corner.numtaps > longest.numtaps and with_corners:
         return Estimate(corner.numtaps, 1 / corner.numtaps, None, corner.frequency)
     return longest
+
+
+def _mask_corners(spec: Spec) -> list[_Corner]:
+    return [
+        (f, gain, 1 / effective_weight_at(spec, band, f))
+        for band in spec.bands
+        if not band.is_transition
+        for f, gain in zip((band.lo, band.hi), band.edge_gains, strict=True)
+    ]
+
+
+def _mask_transitions(corners: list[_Corner]) -> Iterator[tuple[_Corner, _Corner]]:
+    """Any corner of a mask may be the hardest to reach from the last passband before it."""
+    for direction in 1, -1:
+        passband = None
+        for corner in corners[::direction]:
+            if passband:
+                yield min(passband, corner), max(passband, corner)
+            passband = corner if corner[1] else passband

@@ -73,7 +73,7 @@ def fast_problem(
             complex_gain=False,
         )
         bands.append(band)
-        rows.append((lo / nyquist, hi / nyquist, *gains, weight, False, 0.0, None, None))
+        rows.append((lo / nyquist, hi / nyquist, *gains, weight, False, 0.0, None, None, 0.0, 0))
     # A band that ends near Nyquist must end exactly there, with a gain of 0 if the length is even.
     if peak < 1e-9 or (lowest_edge > nyquist and (hi != nyquist or (at_hi and numtaps % 2 == 0))):
         return None

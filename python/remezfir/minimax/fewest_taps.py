@@ -19,7 +19,16 @@ from ..numerics import (
     shortest_that_works,
 )
 from ..results import Design, design_from_solution
-from ..spec import MAX_TAPS, Spec, SpecError, check_length, format_value, raised_ceilings, warn
+from ..spec import (
+    MAX_TAPS,
+    Spec,
+    SpecError,
+    check_length,
+    format_value,
+    knots_of,
+    raised_ceilings,
+    warn,
+)
 from .estimate import Estimate, estimate_length
 from .warm_start import is_comparable, lengths_are_close, starting_reference
 
@@ -66,6 +75,14 @@ def check_limited(spec: Spec) -> None:
                 f"No length can be chosen while {band} has no limit. Give it ripple_db or "
                 "atten_db, or give numtaps."
             )
+
+
+def mask_corner_advice(edge: float) -> str:
+    return (
+        f"The mask's upper limit falls straight from the passband's edge at {format_value(edge)}, "
+        "and that corner sets the length. If the limit may stay level for a while, add a row for "
+        "that, which can save most of the taps."
+    )
 
 
 class FewestTaps:
@@ -225,7 +242,14 @@ class FewestTaps:
             return
         # So far the errors are only lower bounds, which may be loose.
         earlier, failure = self._converged(earlier), self._converged(failure)
-        if self._is_hopeless(earlier, failure):
+        is_hopeless = self._is_hopeless(earlier, failure)
+        if is_hopeless and any(knots_of(band.gain).size for band in self._spec.bands):
+            raise SpecError(
+                f"At {failure.numtaps:,} taps the error is still {failure.error:.3g} times the "
+                "limit, and hardly falls. The measurement has noise or very fine detail. Give "
+                "smoothing_octaves, such as 1/6, or smoothing_hz; or raise ripple_db."
+            )
+        if is_hopeless:
             raise SpecError(
                 f"At {failure.numtaps:,} taps the error is still {failure.error:.3g} times the "
                 f"limit, and falls too slowly for {self._max_taps:,} taps to do. The gain has "
@@ -244,6 +268,11 @@ class FewestTaps:
 
     def _too_long_error(self, guess: Estimate) -> SpecError:
         about = f"about {guess.numtaps:,.0f} taps, " if guess.numtaps > self._max_taps else ""
+        if guess.corner is not None and any(band.slack for band in self._spec.bands):
+            return SpecError(
+                f"This mask needs {about}more than max_taps, which is {self._max_taps:,}. "
+                + mask_corner_advice(guess.corner)
+            )
         if guess.corner is not None:
             return SpecError(
                 f"This spec needs {about}more than max_taps, which is {self._max_taps:,}. The gain "

@@ -74,7 +74,9 @@ def best_of_length(
 
 def _corner_limit(spec: Spec, parity: int, numtaps: int | None = None) -> CornerLimit | None:
     """What the sharpest corner allows at this length, or by default at the shortest."""
-    needed = sharpest_corner(spec, parity).numtaps if all(one.limited for one in spec.bands) else 0
+    if not all(band.limited for band in spec.bands):
+        return None
+    needed = sharpest_corner(spec, parity).numtaps
     return CornerLimit(numtaps or needed, needed / (numtaps or needed)) if needed > 1 else None
 
 

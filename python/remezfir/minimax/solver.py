@@ -9,19 +9,42 @@ complex, use the Remez exchange. Taps for a given delay use a cone program.
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 from ..numerics import OnProgress, Status, needs_progress, progress_display
-from ..results import Design, for_original_spec, highest_hump_db, without_humps
-from ..spec import DesignError, Spec, SpecError, checked_real, gain_at_nyquist
+from ..results import Design, for_original_spec, highest_hump_db, with_calm_ends, without_humps
+from ..spec import (
+    DesignError,
+    MaskBand,
+    Spec,
+    SpecError,
+    check_no_flatness,
+    checked_real,
+    gain_at_nyquist,
+)
 from .estimate import estimate_length
-from .fewest_taps import check_limited
-from .general.any_phase import checked_delay, delayed_design, shortest_delayed
+from .fewest_taps import check_limited, mask_corner_advice
+from .general.any_phase import delay_for, delayed_design, shortest_delayed
+from .general.flatness import flat_design
 from .linear_phase import best_of_length, shortest
 from .request import DesignRequest, lengths_by_parity
+
+# A corner gets a remark if it makes the filter this many times as long as its transitions would.
+_COSTLY_CORNER = 2
 
 
 def minimax_design(request: DesignRequest) -> Design:
     """Solves the request. The result may have the status "failed", which the caller must check."""
+
+    def solve(spec: Spec, longest: int) -> Design:
+        if spec is request.spec:
+            return _solve(request)
+        return _solve(request._replace(spec=spec, max_taps=min(request.max_taps, longest)))
+
+    return with_calm_ends(request.spec, solve)
+
+
+def _solve(request: DesignRequest) -> Design:
     spec, numtaps = request.spec, request.numtaps
     if request.delay is not None or spec.complex_gains:
         if request.held:
@@ -29,11 +52,14 @@ def minimax_design(request: DesignRequest) -> Design:
                 "A design with a delay or complex gains holds no band. Give every band a limit in "
                 "decibels; or give them all weights, and give numtaps."
             )
+        check_no_flatness(spec, "A design with a delay or complex gains")
         if numtaps is None:
             return _shortest_for_delay(request)
-        delay = checked_delay(request.delay, numtaps)
+        delay = delay_for(spec, numtaps, request.delay)
         if not _linear_phase_is_best(spec, numtaps, delay):
             return _design_for_delay(request, numtaps, delay)
+    if any(band.flatness for band in spec.bands):
+        return flat_design(request)
     return _design_linear_phase(request)
 
 
@@ -69,7 +95,8 @@ def _shortest_for_delay(request: DesignRequest) -> Design:
     check_limited(request.spec)
     delay = None if request.delay is None else checked_real("delay", request.delay)
     lengths = lengths_by_parity(request.parity, request.multiple, request.max_taps)
-    if delay is not None and request.parity is None:  # the parity then makes no difference
+    if (delay is not None or request.spec.free_delay) and request.parity is None:
+        # The parity then makes no difference.
         lengths = [range(request.multiple, request.max_taps + 1, request.multiple)]
     last_length = None
 
@@ -93,7 +120,7 @@ def _design_linear_phase(request: DesignRequest) -> Design:
     def solve(on_progress: OnProgress | None) -> Design:
         if numtaps is not None:
             return best_of_length(spec, numtaps, held, tol, previous, on_progress)
-        result = shortest(spec, lengths, request.max_taps, tol, previous, on_progress)
+        result = _with_advice(shortest(spec, lengths, request.max_taps, tol, previous, on_progress))
         if not held or result.status is Status.FAILED:
             return result
         # With next to no margin, or with the humps that holding can raise, there is none to give.
@@ -112,3 +139,15 @@ def _design_linear_phase(request: DesignRequest) -> Design:
         return solve(None)
     with progress_display(request.progress, "Designing") as on_progress:
         return solve(on_progress)
+
+
+def _with_advice(design: Design) -> Design:
+    """Adds a remark if a corner of a mask has made the shortest filter far longer than it looks."""
+    spec, parity = design.spec, len(design) % 2
+    if not isinstance(spec.bands[0], MaskBand):
+        return design
+    corner = estimate_length(spec, parity).corner
+    usual = estimate_length(spec, parity, with_corners=False).numtaps
+    if corner is None or len(design) < _COSTLY_CORNER * usual:
+        return design
+    return replace(design, remarks=(mask_corner_advice(corner),))

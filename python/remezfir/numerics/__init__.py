@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .blas import one_blas_thread
 from .exchange import (
     DEFAULT_MAX_ITERATIONS,
+    HOLD_LIMIT,
     ExchangeBand,
     ExchangeProblem,
     ExchangeResult,
@@ -43,9 +44,11 @@ from .lattice.exact import prove_optimum
 from .lattice.problem import HARD_ROW_TOLERANCE, Budget, IntegerPoint, best_scale, checked_budget
 from .lattice.reduced_basis import ReducedBasis, reduction_matrix
 from .lattice.search import TARGET_TIGHTNESS, lattice_search
+from .least_distance import least_distance
 from .length_search import Trial, shortest_that_works
 from .linear_program import Constraints, LevelSolution, improved_level, minimise_level
 from .matrices import HarmonicMatrix
+from .norm_program import NormLimits, minimise_norms
 from .progress import (
     OnProgress,
     Progress,
@@ -56,6 +59,7 @@ from .progress import (
     progress_display,
     take_step,
 )
+from .quadrature import quadrature
 from .runtime import simd_variant, simd_variants, thread_count
 from .spectral_factor import spectral_factor, with_minimum_phase
 from .status import Status

@@ -24,6 +24,7 @@ from ..spec import (
     checked_real,
     format_value,
     has_relative_error,
+    knots_of,
     raised_ceilings,
     sign_change,
 )
@@ -38,6 +39,8 @@ DEFAULT_MAX_ITERATIONS = 250
 HOLD_LIMIT = 1 - 1e-5
 # A relative weight is 0 / 0 at DC, where the core never asks for it.
 _JUST_ABOVE_DC = 1e-12
+# A measured curve is sampled this many times for each of its points, so that no feature is missed.
+_SAMPLES_PER_KNOT = 8
 
 
 # A look-up here is quicker than calling the enum. The difference shows in the shortest designs.
@@ -56,6 +59,8 @@ class ExchangeBand(NamedTuple):
     limit: float = 0.0
     gain_function: Callable[[Floats], Floats] | None = None
     weight_function: Callable[[Floats], Floats] | None = None
+    slack: float = 0.0
+    samples: int = 0
 
 
 class ExchangeResult(NamedTuple):
@@ -177,6 +182,8 @@ def linear_phase_problem(spec: Spec, numtaps: int, held: Collection[int] = ()) -
                 HOLD_LIMIT if index in held else 0.0,
                 _in_band(band.gain_at, spec, band, sign) if callable(band.gain) else None,
                 _in_band(weight, spec, band, 1.0) if callable(weight) else None,
+                band.slack,
+                _SAMPLES_PER_KNOT * len(knots_of(band.gain)),
             )
         )
     forced = [

@@ -24,6 +24,7 @@ from ..spec import (
     band_weight,
     format_value,
     has_relative_error,
+    knots_of,
     raised_ceilings,
     sign_change,
 )
@@ -80,8 +81,8 @@ class SpecSamples(NamedTuple):
 
         weight * |gain - amplitude| <= base + level
 
-    `level` is the weighted error that a design minimises. In a band, `base` is 0. In a gap, `gain`
-    is 0 and `base` is the weighted ceiling.
+    `level` is the weighted error that a design minimises. In a band, `base` is the band's slack,
+    which only a mask has. In a gap, `gain` is 0 and `base` is the weighted ceiling.
     """
 
     f: Floats
@@ -89,6 +90,12 @@ class SpecSamples(NamedTuple):
     weight: Floats
     base: Floats
     region: NDArray[np.int64]  # an index into `FrequencyGrid.regions`
+
+    def joined(self, other: SpecSamples) -> SpecSamples:
+        return SpecSamples._make(map(np.append, self, other))
+
+    def subset(self, which: NDArray[Any]) -> SpecSamples:
+        return SpecSamples._make(part[which] for part in self)
 
 
 class FrequencyGrid:
@@ -121,6 +128,7 @@ class FrequencyGrid:
             middle = (gap.lo + gap.hi) / spec.fs
             self.ceilings[[lo < middle < hi for lo, hi in self.regions]] = gain
         self._weights = [band_weight(spec, band) for band in spec.bands]
+        self._slacks = np.pad([band.slack for band in spec.bands], (0, len(gaps)))
         self._signs = [-1 if band.lo < sign_change(spec, numtaps) else 1 for band in spec.bands]
         per_band = (
             self._gain_and_weight(index, np.linspace(*self.regions[index], _GAIN_POINTS))
@@ -145,7 +153,13 @@ class FrequencyGrid:
         for index in np.unique(region[region < len(self.spec.bands)]):
             in_band = region == index
             gain[in_band], weight[in_band] = self._gain_and_weight(index, f[in_band])
-        return SpecSamples(f, gain, weight, self._gap_weight * self.ceilings[region], region)
+        base = self._gap_weight * self.ceilings[region] + self._slacks[region]
+        return SpecSamples(f, gain, weight, base, region)
+
+    def knots(self, index: int) -> Floats:
+        """The frequencies in this band at which its gain was measured, if it is a measurement."""
+        lo, hi = self.regions[index]
+        return (knots_of(self.spec.bands[index].gain) / (self.spec.fs / 2)).clip(lo, hi)
 
     def peaks(
         self, amplitude: Callable[[Floats], TapArray], gaps: bool, weighted: bool = True
@@ -154,7 +168,7 @@ class FrequencyGrid:
 
         Returns:
             The spec at those frequencies, and weight * |gain - amplitude| - base at each. The
-            error is not multiplied by the weight if `weighted` is false.
+            result is only |gain - amplitude| if `weighted` is false.
         """
 
         def sizes(f: Floats, region: NDArray[np.int64]) -> Floats:
@@ -167,13 +181,14 @@ class FrequencyGrid:
         mesh = self.mesh(_SEARCH_DENSITY, gaps)
         if curved := [k for k, band in enumerate(self.spec.bands) if _is_curved(band)]:
             count = _CURVE_POINTS // len(curved) + 2
-            f = np.concatenate([mesh.f, *(np.linspace(*self.regions[k], count) for k in curved)])
-            points = np.unique([np.append(mesh.region, np.repeat(curved, count)), f], axis=1)
+            extra = [np.append(np.linspace(*self.regions[k], count), self.knots(k)) for k in curved]
+            regions = np.append(mesh.region, np.repeat(curved, list(map(len, extra))))
+            points = np.unique([regions, np.concatenate([mesh.f, *extra])], axis=1)
             mesh = self.at(points[1], points[0].astype(np.int64))
         round_off = 1e-16 * self.spec.peak_gain * (float(mesh.weight.min()) if weighted else 1)
         maxima = extrema(sizes, mesh.f, mesh.region, _PEAK_TOLERANCE, round_off)
         samples = self.at(maxima.x, maxima.piece)
-        return samples, maxima.value - 1e-300 - samples.base
+        return samples, maxima.value - 1e-300 - (samples.base if weighted else 0)
 
     def _gain_and_weight(self, index: int, f: Floats) -> tuple[TapArray, Floats]:
         band = self.spec.bands[index]
@@ -209,7 +224,7 @@ def _is_curved(band: Band) -> bool:
     """Whether the band's gain or weight is a function that may have corners between the ripples."""
     return any(
         callable(curve) and not isinstance(curve, SmoothFunction)
-        for curve in (band.gain, band.weight)
+        for curve in (band.gain, band.weight, band.atten_db)
     )
 
 

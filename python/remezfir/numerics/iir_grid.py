@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spec import Floats, Gap, Spec, SpecError, chebyshev_points
+from ..spec import Floats, Gap, Spec, SpecError, chebyshev_points, check_no_flatness
 from .extrema import Extrema, RegionIndices, extrema
 from .grid import FrequencyGrid
 
@@ -44,6 +44,7 @@ def check_iir_spec(spec: Spec) -> None:
             "An IIR design follows the magnitude alone. Give a spec with no negative frequencies, "
             "complex gains, kind or forced points."
         )
+    check_no_flatness(spec, "An IIR design")
     if len(spec.bands) > MAX_IIR_BANDS or not spec.peak_gain:
         raise SpecError(
             f"An IIR design takes up to {MAX_IIR_BANDS} bands, with a passband among them."
@@ -140,6 +141,11 @@ class IirGrid:
             return np.asarray(np.nan_to_num(errors, nan=1e300, posinf=1e300) + 1e-300)
 
         mesh = self.mesh(critical_frequencies, _SIXTHS, _SEARCH_POINTS, graded=True)
+        for index in range(len(self.axis.spec.bands)):
+            if (knots := self.axis.knots(index)).size:
+                both = np.append(mesh[1], np.full(len(knots), index)), np.append(mesh[0], knots)
+                regions, f = np.unique(both, axis=1)
+                mesh = f, regions.astype(np.int64)
         if not weighted:
             return extrema(sizes, *mesh, _PEAK_TOLERANCE, 0.0)
         maxima = extrema(sizes, *mesh, _PEAK_TOLERANCE, 1e-4 * self.round_off)

@@ -213,12 +213,7 @@ class _LinearProgram(LinearPrimalDual):
         return np.zeros(self.slack.shape)
 
     def corrected_target(self, predictor: NewtonStep) -> Floats:
-        """Mehrotra's rule: the less the predictor closes the duality gap, the more it recentres."""
-        slack = self.slack + predictor.primal_length * predictor.slack
-        dual = self.dual + predictor.dual_length * predictor.dual
-        duality_gap = self._duality_gap
-        centring = ((slack * dual).sum() / duality_gap) ** 3 * duality_gap / slack.size
-        return np.asarray(centring - predictor.slack * predictor.dual)
+        return self.recentred(predictor, self._duality_gap)
 
     def step_in_x(self, target: Floats) -> Floats:
         per_slack = target / self.slack - self.dual - self.curvature * self.residual

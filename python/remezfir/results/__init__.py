@@ -1,7 +1,10 @@
 """What every designer returns: the filter, its figures, its proof and its report."""
 
 from ..numerics import Status
+from .bank import BOTH_LEAK_DB, FilterBank, tone_errors
+from .calm_ends import with_calm_ends
 from .conclude import design_from_solution, design_from_taps, raise_or_warn
+from .energy import MEAN_POWER, counts_as_energy, energy_samples, mean_power
 from .errors import FirErrors, TransitionPeak, general_errors, iir_errors, symmetric_errors
 from .farrow import (
     MAX_FARROW_DEGREE,
@@ -14,21 +17,23 @@ from .farrow import (
     pure_delays,
 )
 from .figures import BandFigures, Doubt, Figures, ForcedFigures
-from .filter import Filter, later_layer
+from .filter import Filter
 from .fir import Design
 from .humps import gains_at, highest_hump_db, monotonic_gaps, points_across
 from .iir import IirDesign, StockTaps
-from .measure import checked_taps, measure, symmetrised
+from .measure import MAX_ASYMMETRIC_TAPS, checked_taps, measure, symmetrised
 from .monotonic import CornerLimit, without_humps
 from .multistage import Multistage
 from .optimality import Optimality
-from .own_gain import OwnGain
+from .own_gain import OwnGain, OwnMagnitude, OwnResponse
 from .peaks import HARMLESS_PEAK, PEAK_REMEDY
+from .plain_taps import group_delay, lowest_frequency, own_response_design
 from .rate_plan import RatePlan, rate_kernel_arguments, spurs_of
 from .rate_stage import RateStage
 from .rate_stream import RateStream
 from .remeasure import AnyDesign, fir_against, for_original_spec, iir_against
 from .report import MIN_RATE_IN_HERTZ, headline, response_lines
+from .series import cascade
 
 __all__ = [
     "MIN_RATE_IN_HERTZ",
@@ -38,6 +43,7 @@ __all__ = [
     "FarrowFilter",
     "Figures",
     "Filter",
+    "FilterBank",
     "ForcedFigures",
     "IirDesign",
     "Multistage",
@@ -47,6 +53,8 @@ __all__ = [
     "Status",
     "StockTaps",
     "TransitionPeak",
+    "cascade",
+    "group_delay",
     "measure",
 ]
 

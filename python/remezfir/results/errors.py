@@ -94,7 +94,7 @@ def general_errors(
     amplitude = amplitude_of(taps, linear_phase, delay)
     peaks, levels = grid.peaks(amplitude, gaps=True)
     unweighted_peaks, sizes = grid.peaks(amplitude, gaps=False, weighted=False)
-    weighted = tuple(float(levels[peaks.region == band].max()) for band in range(count))
+    weighted = tuple(float(levels[peaks.region == band].max(initial=0)) for band in range(count))
     errors = tuple(float(sizes[unweighted_peaks.region == band].max()) for band in range(count))
     top_of_ripple = max(
         max(map(abs, band.gain_range)) + error
@@ -124,5 +124,7 @@ def iir_errors(grid: IirGrid, sos: Floats, marks: Floats) -> Errors:
     return Errors(
         error=float(weighted.value.max()),
         band_errors=tuple(float(unweighted.value[unweighted.piece == k].max()) for k in bands),
-        weighted_band_errors=tuple(float(weighted.value[weighted.piece == k].max()) for k in bands),
+        weighted_band_errors=tuple(
+            float(weighted.value[weighted.piece == k].max(initial=0)) for k in bands
+        ),
     )

@@ -17,7 +17,7 @@ from ..numerics import (
     normalised_frequencies,
 )
 from ..spec import Band, Floats, SpecError, chebyshev_points, checked_real, format_value
-from .cascade import stopband_figures
+from .chain_gain import stopband_figures
 from .figures import Figures
 from .filter import BaseFilter
 from .optimality import Optimality

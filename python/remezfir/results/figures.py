@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..spec import Band
 from .optimality import Optimality
+
+
+class Clearance(NamedTuple):
+    """The gain at `frequency` is `db` decibels inside a mask, or outside it if that is negative."""
+
+    db: float
+    frequency: float
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,7 @@ class BandFigures:
             that is wanted. If the ripple is not centred on that gain, or the error is partly in the
             phase, these are closer together than `achieved_db`. None for any other band.
         name: what the report calls the band, if "passband" or "stopband" would not do.
+        clearance: in a band of a mask, where the gain comes closest to a limit. Otherwise None.
     """
 
     band: Band
@@ -33,6 +42,7 @@ class BandFigures:
     held: bool = False
     gain_range_db: tuple[float, float] | None = None
     name: str = ""
+    clearance: Clearance | None = None
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..spec import Floats
+from ..spec import Floats, later_layer
 from .figures import Figures
 from .optimality import Optimality
 from .report import report_text
@@ -85,16 +84,24 @@ class BaseFilter:
         """
         return report_text(self.figures)
 
-    def plot(self) -> Any:
+    def plot(self, **options: Any) -> Any:
         """Draws the response against the spec's limits, with the passbands close up.
 
+        Args:
+            options: with any of `view`, `ax`, `labels` or `log_frequency`, it draws what
+                `remezfir.plot` does instead.
+
         Returns:
-            A new matplotlib figure. `matplotlib.pyplot.show()` shows it.
+            A matplotlib figure. `matplotlib.pyplot.show()` shows it.
+
+        Raises:
+            SpecError: an option is malformed.
 
         >>> figure = firpm(30, [0, 0.4, 0.5, 1], [1, 1, 0, 0]).plot()
         >>> figure.savefig("lowpass.png")
         """
-        return later_layer("views").plot(self)
+        views = later_layer("views")
+        return views.plot(self, **options) if options else views.overview(self)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Writes the filter to a file, as `remezfir.save` does.
@@ -119,8 +126,3 @@ class BaseFilter:
 
     def _repr_png_(self) -> bytes:
         return bytes(later_layer("views").picture(self))
-
-
-def later_layer(package: str) -> Any:
-    """Loads `files` or `views` by name. They import this package, so it cannot import them."""
-    return import_module(f"..{package}", __package__)

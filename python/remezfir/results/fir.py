@@ -19,7 +19,8 @@ from ..numerics import (
     normalised_frequencies,
     on_main_thread,
 )
-from ..spec import Floats, Spec, SpecError, checked_real
+from ..spec import Floats, MaskBand, Spec, SpecError, checked_real, decibels
+from .energy import MEAN_POWER, counts_as_energy, energy_samples, mean_power
 from .errors import TransitionPeak
 from .figures import Doubt, Figures, ForcedFigures
 from .optimality import Optimality
@@ -140,7 +141,7 @@ class Design(_TupleOfTaps, SingleRateFilter):
         if isinstance(other, Design):
             raise TypeError(
                 "Two designs cannot be added. For one filter after the other, use "
-                "numpy.convolve(a.taps, b.taps). For the sum of two filters of one length, use "
+                "a.cascade(b). For the sum of two filters of one length, use "
                 "a.taps + b.taps."
             )
         return super().__add__(other) if isinstance(other, tuple) else NotImplemented
@@ -154,6 +155,11 @@ class Design(_TupleOfTaps, SingleRateFilter):
     def cost(self) -> float:
         """The multiplications for each sample: one for each tap that is not 0."""
         return float(np.count_nonzero(self.taps))
+
+    @property
+    def has_least_energy(self) -> bool:
+        """Whether it is the result of `objective="energy"`."""
+        return self.proof is not None and self.proof.objective == MEAN_POWER
 
     @property
     def optimality(self) -> Optimality:
@@ -293,6 +299,10 @@ class Design(_TupleOfTaps, SingleRateFilter):
             conditions.append("the same zero taps")
         if self.spec.forced:
             conditions.append("these forced gains")
+        if self.has_least_energy:
+            conditions.append("the same limits")
+        if any(band.flatness for band in self.spec.bands):
+            conditions.append("this flatness")
         if self.held:
             conditions.append("the same bands held")
         kind = self._kind if self.delay is None else "FIR filter for this delay"
@@ -301,6 +311,8 @@ class Design(_TupleOfTaps, SingleRateFilter):
     @property
     def _kind(self) -> str:
         name = "complex FIR filter" if self.spec.two_sided else "FIR filter"
+        if self.delay is not None and self.unquantized().status is Status.MEASURED:
+            return name
         if self.delay is not None:
             return f"{name} with delay {self.delay:g}"
         if not self.linear_phase:
@@ -315,7 +327,26 @@ class Design(_TupleOfTaps, SingleRateFilter):
             notes += (
                 "The passband's weight is divided by the frequency, so its error is relative.",
             )
-        return *notes, *self.remarks
+        return *notes, *self._power_notes(), *self.remarks
+
+    def _power_notes(self) -> tuple[str, ...]:
+        if not self.unquantized().has_least_energy:
+            return ()
+        power = mean_power(energy_samples(self.spec, len(self)), self.taps / self.tap_scale)
+        counted = [band for band in self.spec.bands if counts_as_energy(band)]
+        what = "in the stopbands" if all(band.stopband for band in counted) else "of the error"
+        is_even = all(
+            (
+                not (band.has_sloping_limit or callable(band.weight))
+                and band.weight == counted[0].weight
+            )
+            or isinstance(band, MaskBand)
+            for band in counted
+        )
+        return (
+            f"The {'mean' if is_even else 'weighted mean'} power {what} is "
+            f"{decibels(power) / 2:.2f} dB.",
+        )
 
     def _forced_errors(self) -> tuple[float, ...]:
         if self.status is not Status.MEASURED:

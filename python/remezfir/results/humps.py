@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics import iir_points_across
-from ..spec import Floats, Gap, Spec, effective_weight_at, gaps_of
+from ..spec import Floats, Gap, Spec, effective_weight_at, transitions_of
 from .fir import Design
 from .iir import IirDesign
 
@@ -49,10 +49,8 @@ def monotonic_gaps(spec: Spec) -> list[Gap]:
     """The gaps that must be monotonic: those between two bands, of which one is a passband."""
     return [
         gap
-        for gap in gaps_of(spec)
-        if gap.below is not None
-        and gap.above is not None
-        and not (spec.bands[gap.below].stopband and spec.bands[gap.above].stopband)
+        for gap in transitions_of(spec)
+        if not all(spec.bands[index].stopband for index in gap.band_indices)
         and not _is_forced_to_turn(spec, gap)
     ]
 

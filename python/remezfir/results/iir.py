@@ -65,6 +65,10 @@ class IirDesign(SingleRateFilter):
         vars(self).update(state)
         self.__post_init__()
 
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Floats:
+        """A copy of the sections, so that scipy's `sosfilt` and its kin take the design itself."""
+        return np.array(self.sos, dtype)
+
     def __repr__(self) -> str:
         return f"<IirDesign: orders {self.orders}, error {self.error:.4g}, {self.status}>"
 

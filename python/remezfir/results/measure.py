@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from operator import is_
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import Status, TapArray, exchange_problem
-from ..spec import MAX_MAGNITUDE, MAX_TAPS, Floats, Spec, SpecError, array_of, format_value
+from ..spec import (
+    MAX_MAGNITUDE,
+    MAX_TAPS,
+    Band,
+    Floats,
+    MaskBand,
+    Spec,
+    SpecError,
+    array_of,
+    decibels,
+    format_value,
+)
 from .conclude import design_from_taps
 from .errors import symmetric_errors
 from .fir import Design
@@ -51,6 +64,27 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
     values = checked_taps(taps)
     if np.iscomplexobj(values) and not spec.two_sided:
         raise SpecError("The taps are complex. Give a spec with negative frequencies too.")
+    if (lifted := _without_implied_limits(spec, values)) is not spec:
+        return replace(_measured(values, lifted), spec=spec)
+    return _measured(values, spec)
+
+
+def _without_implied_limits(spec: Spec, taps: TapArray) -> Spec:
+    """Where a mask has no upper limit, raises the implied one above any gain of the taps."""
+
+    def lifted(band: Band) -> Band:
+        if not (isinstance(band, MaskBand) and band.line.upper_is_implied):
+            return band
+        top_db = max(decibels(2 * np.abs(taps).sum() / abs(band.factor)), band.line.upper_db[0])
+        wide = band.changed(line=replace(band.line, upper_db=(top_db, top_db)), share=1)
+        ends = np.array([band.lo, band.hi])
+        return wide.changed(share=float((wide.weight_at(ends) / band.weight_at(ends)).min()))
+
+    bands = tuple(map(lifted, spec.bands))
+    return spec if all(map(is_, bands, spec.bands)) else replace(spec, bands=bands)
+
+
+def _measured(values: TapArray, spec: Spec) -> Design:
     mirror = -values[::-1] if spec.odd_symmetry else values[::-1]
     if not (spec.two_sided or spec.complex_gains) and _are_close(
         values, mirror, _EXACTLY_SYMMETRIC

@@ -160,7 +160,7 @@ class _WidthSearch:
         if not edges:
             return dict(self._full_widths)
         return {
-            gap: edges[_upper_edge_index(gap)] - edges[_upper_edge_index(gap) - 1]
+            gap: edges[_upper_edge_index(gap)] - edges[_lower_edge_index(gap)]
             for gap in self._full_widths
         }
 
@@ -169,7 +169,7 @@ class _WidthSearch:
         edges = list(edges_of(self._spec))
         for gap, width in widths.items():
             if width < self._full_widths[gap] and self._band_below_widens(gap):
-                edges[_upper_edge_index(gap) - 1] = gap.hi - width
+                edges[_lower_edge_index(gap)] = gap.hi - width
             elif width < self._full_widths[gap]:
                 edges[_upper_edge_index(gap)] = gap.lo + width
         return edges
@@ -309,10 +309,15 @@ class _WidthSearch:
 
 def _passband_moved(spec: Spec, gap: Gap, edges: Sequence[float]) -> bool:
     """Whether `edges` narrow the gap from its passband's side."""
-    below_moved = edges[_upper_edge_index(gap) - 1] != gap.lo
+    below_moved = edges[_lower_edge_index(gap)] != gap.lo
     above_moved = edges[_upper_edge_index(gap)] != gap.hi
     below, _ = gap.band_indices
     return above_moved if spec.bands[below].stopband else below_moved
+
+
+def _lower_edge_index(gap: Gap) -> int:
+    below, _ = gap.band_indices
+    return 2 * below + 1
 
 
 def _upper_edge_index(gap: Gap) -> int:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..numerics import Status
 from ..spec import Band, Floats
-from .cascade import passband_figures, passband_range, stopband_figures, worst_alias
+from .chain_gain import passband_figures, passband_range, stopband_figures, worst_alias
 from .figures import BandFigures, Figures
 from .filter import BaseFilter
 from .fir import Design
@@ -176,7 +176,8 @@ class Multistage(BaseFilter):
         ripple_db, atten_db = self.ripple_db, self.atten_db
         if all(band.limited for spec in specs for band in spec.bands):
             total_ripple = sum(spec.bands[0].ripple_db or 0 for spec in specs)
-            depths = [band.atten_db for spec in specs for band in spec.bands if band.atten_db]
+            limits = (band.least_atten_db for spec in specs for band in spec.bands)
+            depths = [limit for limit in limits if limit]
             if ripple_db is None and total_ripple > 0:
                 ripple_db = total_ripple
             # The ripple of the other stages may lift what one stage rejects.

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ..bindings import core
+from ..numerics import centred_response
 from ..spec import Floats, SmoothFunction
 
 
@@ -33,3 +35,25 @@ class OwnGain(SmoothFunction):
             core.amplitude(np.frombuffer(self.taps), self.odd, normalised.ravel())
         )
         return np.asarray((-values if self.odd else values).reshape(normalised.shape))
+
+
+@dataclass(frozen=True)
+class OwnResponse(SmoothFunction):
+    """The complex response of any taps, without the delay to their centre.
+
+    `taps` has the bytes of a complex128 array.
+    """
+
+    taps: bytes = field(repr=False)
+    fs: float
+
+    def __call__(self, f: Floats) -> Any:
+        normalised = np.asarray(f, float) / (self.fs / 2)
+        response = centred_response(np.frombuffer(self.taps, complex), normalised.ravel())
+        return response.reshape(normalised.shape)
+
+
+@dataclass(frozen=True)
+class OwnMagnitude(OwnResponse):
+    def __call__(self, f: Floats) -> Any:
+        return np.abs(super().__call__(f))

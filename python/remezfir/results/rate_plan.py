@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..bindings import core
 from ..numerics import Status, checked_frequencies
 from ..spec import MAX_TRIM, Band, Floats, spurs_can_coincide, true_or_false
-from .cascade import passband_figures, stopband_figures
+from .chain_gain import passband_figures, stopband_figures
 from .figures import BandFigures, Figures
 from .filter import BaseFilter
 from .optimality import Optimality

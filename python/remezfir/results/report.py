@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import groupby
 
 from ..spec import (
     Band,
+    MaskBand,
     decibels,
     deviation_to_ripple,
     ripple_to_deviation,
@@ -36,7 +39,7 @@ def response_lines(figures: Figures) -> list[str]:
     """The first part of the report, which does not depend on how the filter was found or is run."""
     return [
         _title(figures, f"sample rate {frequency_text(figures.fs, figures.fs, 10)}"),
-        *(f"  {_band_name(one, figures.fs)}: {_band_result(one)}" for one in figures.bands),
+        *(f"  {line}" for line in _band_lines(figures)),
         *(f"  {_forced_result(one, figures.fs)}" for one in figures.forced),
         f"Length: {figures.length}",
         f"Delay: {_delay(figures)}",
@@ -65,6 +68,36 @@ def frequency_text(f: float, fs: float, digits: int = 6) -> str:
     return f"{f:.{digits}g} Hz"
 
 
+def _band_lines(figures: Figures) -> Iterator[str]:
+    """A line for each band. The bands between two rows of a mask share one."""
+
+    def key(one: BandFigures) -> object:
+        return one.band.line if isinstance(one.band, MaskBand) else id(one)
+
+    for _, group in groupby(figures.bands, key):
+        first, *rest = group
+        if isinstance(first.band, MaskBand):
+            yield _mask_result(first.band, [first, *rest], figures.fs)
+        else:
+            yield f"{_band_name(first, figures.fs)}: {_band_result(first)}"
+
+
+def _mask_result(band: MaskBand, parts: list[BandFigures], fs: float) -> str:
+    def limit(words: str, ends_db: tuple[float, float]) -> str:
+        first, last = (f"{round(end + decibels(abs(band.factor)), 10):g}" for end in ends_db)
+        return f"{words} {first} dB" if first == last else f"{words} {first} to {last} dB"
+
+    line = band.line
+    limits = [limit("at least", line.lower_db)] if line.lower_db else []
+    limits += [] if line.upper_is_implied else [limit("at most", line.upper_db)]
+    edges = dict.fromkeys(frequency_text(f, fs) for f in (band.lo, parts[-1].band.hi))
+    inside_db, f = min(one.clearance for one in parts if one.clearance)
+    where = f"{abs(inside_db):.3g} dB at {frequency_text(f, fs, 5)}"
+    is_met = all((one.margin_db or 0) >= 0 for one in parts)
+    result = f"met by {where}" if is_met else f"MISSED by {where}"
+    return f"mask {' to '.join(edges)}, {' and '.join(limits)}: {result}"
+
+
 def _band_name(figures: BandFigures, fs: float) -> str:
     band = figures.band
     edges = f"{frequency_text(band.lo, fs)} to {frequency_text(band.hi, fs)}"
@@ -73,6 +106,8 @@ def _band_name(figures: BandFigures, fs: float) -> str:
     kind = "stopband" if band.stopband else "passband" if is_passband else "band"
     name = f"{figures.name or kind} {edges}"
     at_lo, at_hi = band.edge_gains
+    for f, order in band.flatness:
+        name += f", flat to order {order} at {frequency_text(f, fs)}"
     if band.stopband or (band.flat and math.isclose(at_lo, 1)):
         return name
     if band.flat:
@@ -95,6 +130,10 @@ def _band_result(figures: BandFigures) -> str:
         return f"{achieved}, error {figures.error:.4g}, {weight}"
 
     limit = f"limit {limit_db:g} dB"
+    if isinstance(band.atten_db, tuple):
+        limit = "limit {:g} to {:g} dB".format(*band.atten_db)
+    elif callable(band.atten_db):
+        limit = f"limit on a curve from {band.least_atten_db:.4g} dB"
     if band.db_per_octave:
         limit += f" plus {band.db_per_octave:g} dB per octave"
     if callable(band.weight) or band.weight > 1:
@@ -107,8 +146,8 @@ def _band_result(figures: BandFigures) -> str:
 def _limit_db(band: Band) -> float | None:
     """The band's limit, after any constant weight has tightened it."""
     weight = 1.0 if callable(band.weight) else max(band.weight, 1.0)
-    if band.atten_db is not None:
-        return band.atten_db + decibels(weight)
+    if band.least_atten_db is not None:
+        return band.least_atten_db + decibels(weight)
     if band.ripple_db is None or weight == 1:
         return band.ripple_db
     return deviation_to_ripple(ripple_to_deviation(band.ripple_db) / weight)
@@ -117,7 +156,7 @@ def _limit_db(band: Band) -> float | None:
 def _how_missed(figures: BandFigures, shown_db: float, limit_db: float, margin_db: float) -> str:
     """Words to follow "MISSED", where the two figures before it do not explain the miss."""
     if figures.band.stopband:
-        on_slope = figures.band.db_per_octave and -margin_db > limit_db - shown_db + 0.01
+        on_slope = figures.band.has_sloping_limit and -margin_db > limit_db - shown_db + 0.01
         return f" by {-margin_db:.3g} dB{', along that slope' if on_slope else ''}"
     if figures.gain_range_db is None:
         return ""

@@ -7,15 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..spec import Band, Function, Spec
+from ..spec import Band, Floats, Function, InterpolatedFunction, MaskBand, Spec, knots_of
 
 
 @dataclass(frozen=True)
-class _Times:
+class _Times(InterpolatedFunction):
     """A function multiplied by a constant. Unlike a lambda, it can be pickled."""
 
     function: Function
     factor: float
+
+    @property
+    def knots(self) -> Floats:
+        return knots_of(self.function)
 
     def __call__(self, f: Any) -> Any:
         return self.factor * np.asarray(self.function(f))[()]
@@ -36,16 +40,13 @@ def scaled_spec(spec: Spec, factor: float) -> Spec:
     # the weights of the bands without limits are scaled inversely, so that theirs is unchanged too.
     any_limited = any(band.limited for band in spec.bands)
     bands = tuple(
-        Band(
-            band.lo,
-            band.hi,
-            _scaled(band.gain, factor),
+        band.changed(factor=factor * band.factor)
+        if isinstance(band, MaskBand)
+        else band.changed(
+            gain=_scaled(band.gain, factor),
             weight=_scaled(band.weight, 1 / abs(factor))
             if any_limited and not band.limited
             else band.weight,
-            ripple_db=band.ripple_db,
-            atten_db=band.atten_db,
-            db_per_octave=band.db_per_octave,
         )
         for band in spec.bands
     )

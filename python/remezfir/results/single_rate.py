@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import Status
 from ..spec import (
+    Band,
     Floats,
+    MaskBand,
     Spec,
     chebyshev_points,
     decibels,
     deviation_to_ripple,
     edges_of,
+    later_layer,
     ripple_to_deviation,
 )
-from .figures import BandFigures, Doubt
+from .figures import BandFigures, Clearance, Doubt
 from .filter import BaseFilter
 from .optimality import WEIGHTED_ERROR, Optimality
 from .report import frequency_text
@@ -77,6 +81,24 @@ class SingleRateFilter(BaseFilter):
     def group_delay(self, f: ArrayLike) -> Floats:
         raise NotImplementedError
 
+    def cascade(self, *others: Any) -> Any:
+        """Joins this filter and others that follow it, as `remezfir.cascade` does.
+
+        Args:
+            others: designs of the same kind and sample rate. FIR filters may be plain taps too.
+
+        Returns:
+            One design that has the response of them all.
+
+        Raises:
+            SpecError: the sample rates differ, or FIR and IIR filters are mixed.
+
+        >>> taps = design(Spec.lowpass(48e3, (8e3, 12e3), ripple_db=0.1, atten_db=60))
+        >>> len(taps.cascade(taps)) == 2 * len(taps) - 1
+        True
+        """
+        return later_layer("results").cascade(self, *others)
+
     def doubts(self) -> list[str]:
         """Repeats what a `DesignWarning` said of this filter.
 
@@ -112,8 +134,26 @@ class SingleRateFilter(BaseFilter):
             achieved_db, gains = self._achieved_db(index), ranges.get(index)
             if gains and self.status is Status.MEASURED:  # such taps need not have the band's gain
                 achieved_db = gains[1] - gains[0]
-            figures.append(BandFigures(band, error, achieved_db, margin_db, index in held, gains))
+            one = BandFigures(band, error, achieved_db, margin_db, index in held, gains)
+            if isinstance(band, MaskBand):
+                one = replace(one, clearance=self._clearance(band, lobes_per_hertz, scale))
+            figures.append(one)
         return tuple(figures)
+
+    def _clearance(self, band: MaskBand, lobes_per_hertz: float, scale: float) -> Clearance:
+        def decibels_inside(f: Floats) -> Floats:
+            gains = np.maximum(np.abs(self.amplitude(f)) / scale, 1e-300)
+            lower, upper = band.limits_at(f)
+            inside = np.log10(gains / np.maximum(lower, 1e-300)) if lower.any() else np.inf
+            if not band.line.upper_is_implied:
+                inside = np.minimum(inside, np.log10(upper / gains))
+            return np.asarray(20 * inside)
+
+        f = _grid_across(band, lobes_per_hertz)
+        at = int(decibels_inside(f).argmin())
+        f = np.linspace(f[max(at - 1, 0)], f[min(at + 1, len(f) - 1)], _POINTS_PER_LOBE)
+        inside = decibels_inside(f)
+        return Clearance(float(inside.min()), float(f[inside.argmin()]))
 
     def _gain_ranges_db(
         self, lobes_per_hertz: float, scale: float
@@ -122,9 +162,7 @@ class SingleRateFilter(BaseFilter):
         grids = {}
         for index, band in enumerate(self.spec.bands):
             if band.flat and not band.stopband:
-                count = _POINTS_PER_LOBE * (1 + lobes_per_hertz * (band.hi - band.lo))
-                shares = chebyshev_points(min(int(count), _MAX_RIPPLE_POINTS))
-                grids[index] = band.lo + (band.hi - band.lo) * shares
+                grids[index] = _grid_across(band, lobes_per_hertz)
         # One call for all the bands is much quicker, if there are many.
         gains = np.abs(self.amplitude(np.concatenate([np.empty(0), *grids.values()]))) / scale
         parts = np.split(gains, np.cumsum([len(f) for f in grids.values()], dtype=int)[:-1])
@@ -164,7 +202,7 @@ class SingleRateFilter(BaseFilter):
         fs, pairs = self.spec.fs, zip(edges_of(self.spec), self.solved_edges, strict=False)
         moves = [
             f"the edge at {frequency_text(old, fs)} moved to {frequency_text(new, fs)}"
-            for old, new in pairs
+            for old, new in dict.fromkeys(pairs)  # bands that touch share an edge
             if old != new
         ]
         return moves if len(moves) <= _MAX_EDGES_LISTED else [f"{len(moves)} band edges moved"]
@@ -177,7 +215,19 @@ class SingleRateFilter(BaseFilter):
     def _widened_band_notes(self) -> tuple[str, ...]:
         if not self._moved_edges() or not self.lower_bound:
             return ()
+        if (self.solved_edges[0], self.solved_edges[-1]) != (
+            self.spec.bands[0].lo,
+            self.spec.bands[-1].hi,
+        ):
+            return (
+                "The curve is continued beyond its band, to keep the gain from swinging there.",
+            )
         return (
             'Moving an edge keeps the transitions monotonic. With transitions="bounded" none is '
             "moved, and the error may be lower.",
         )
+
+
+def _grid_across(band: Band, lobes_per_hertz: float) -> Floats:
+    count = _POINTS_PER_LOBE * (1 + lobes_per_hertz * (band.hi - band.lo))
+    return band.lo + (band.hi - band.lo) * chebyshev_points(min(int(count), _MAX_RIPPLE_POINTS))

@@ -1,11 +1,20 @@
 """Filter specifications: `Spec` and `Band`, the checks on them, and the package's errors."""
 
 from .aliasing import aliasing_warning
-from .band import Band, bands_of
+from .band import Band, bands_of, with_flatness
 from .corners import sharpest_corner
 from .decibels import attenuation_to_deviation, decibels, deviation_to_ripple, ripple_to_deviation
 from .errors import DesignError, DesignWarning, SpecError, collect_warnings, warn
-from .functions import Floats, Function, SmoothFunction, chebyshev_points, evaluate_checked
+from .functions import (
+    ContinuedFunction,
+    Floats,
+    Function,
+    InterpolatedFunction,
+    SmoothFunction,
+    chebyshev_points,
+    evaluate_checked,
+    knots_of,
+)
 from .gaps import (
     Gap,
     edges_of,
@@ -14,17 +23,24 @@ from .gaps import (
     gap_ceiling,
     gaps_of,
     raised_ceilings,
+    transitions_of,
     widened,
 )
+from .layers import later_layer
 from .limits import (
+    MAX_ATTENUATION_DB,
     MAX_BANDS,
     MAX_FACTOR,
     MAX_FORCED_POINTS,
     MAX_MAGNITUDE,
+    MAX_MASK_ROWS,
+    MAX_MEASURED_POINTS,
     MAX_TAPS,
     SAME_FREQUENCY,
     SAME_GAIN,
 )
+from .mask_band import MaskBand, MaskLine
+from .measured import MeasuredGain, checked_measurement
 from .options import (
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,
@@ -32,6 +48,7 @@ from .options import (
     INTEGER_OPTIONS,
     OPTIONS,
     RESPONSE_OPTIONS,
+    VIEWS,
     Form,
     Option,
     by_name,
@@ -47,6 +64,7 @@ from .rates import (
 from .rules import (
     check_frequency,
     check_length,
+    check_no_flatness,
     gain_at_nyquist,
     min_length,
     needs_odd_length,

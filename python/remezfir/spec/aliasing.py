@@ -53,7 +53,11 @@ def _two_sided_intervals(spec: Spec, stopbands: bool) -> list[Interval]:
 
     Real taps have the same magnitude at -f as at f, so a one-sided spec's bands are mirrored.
     """
-    intervals = [(band.lo, band.hi) for band in spec.bands if band.stopband == stopbands]
+    intervals = [
+        (band.lo, band.hi)
+        for band in spec.bands
+        if band.stopband == stopbands and not band.is_transition
+    ]
     return (
         intervals
         if spec.two_sided

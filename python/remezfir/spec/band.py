@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,12 +15,21 @@ from numpy.typing import NDArray
 from .decibels import deviation_to_ripple
 from .errors import SpecError
 from .functions import Floats, Function, evaluate_checked
-from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB, SAME_GAIN
-from .values import checked_positive, checked_real, format_value
+from .limits import (
+    FINEST_DEVIATION,
+    MAX_ATTENUATION_DB,
+    MAX_FLATNESS,
+    MAX_FORCED_POINTS,
+    MAX_MAGNITUDE,
+    SAME_GAIN,
+)
+from .values import checked_int, checked_list, checked_positive, checked_real, format_value
 
 # The range of a curved gain is found from this many samples. More would catch narrower peaks, but
 # would slow down the constructor.
 _SURVEY_POINTS = 1025
+
+Attenuation = float | tuple[float, float] | Function
 
 
 @dataclass(frozen=True, init=False)
@@ -38,12 +49,17 @@ class Band:
             weight below 1 has no effect.
         ripple_db: a passband's largest ripple, in decibels peak to peak, around the desired gain.
         atten_db: a stopband's least attenuation, in decibels below the largest gain of any band.
+            Give a number; a pair, for a straight line in decibels between the two edges; or a
+            function of the frequency in hertz.
         db_per_octave: how fast a stopband's attenuation must grow away from the passbands.
+        flatness: the order of flatness, by frequency in hertz. With `{0: 4}`, the gain at DC is
+            exact, and its first four derivatives are 0. The band's gain must be one real number.
 
     Attributes:
         edge_gains: the desired gain at `lo` and at `hi`. For a complex gain, the magnitudes.
         gain_range: the lowest and highest desired gain. For a complex gain, the magnitudes.
         complex_gain: whether the desired gain is complex.
+        least_atten_db: the lowest value of `atten_db` in the band, or None.
 
     Raises:
         SpecError: a number is not finite or is out of range, `lo` is above `hi`, a stopband has
@@ -59,11 +75,12 @@ class Band:
     gain: Any
     weight: float | Function
     ripple_db: float | None
-    atten_db: float | None
+    atten_db: Attenuation | None
     db_per_octave: float
     edge_gains: tuple[float, float] = field(repr=False, compare=False)
     gain_range: tuple[float, float] = field(repr=False, compare=False)
     complex_gain: bool = field(default=False, repr=False, compare=False)
+    flatness: tuple[tuple[float, int], ...] = field(default=(), repr=False)
 
     def __init__(
         self,
@@ -73,8 +90,9 @@ class Band:
         *,
         weight: float | Function = 1.0,
         ripple_db: float | None = None,
-        atten_db: float | None = None,
+        atten_db: Attenuation | None = None,
         db_per_octave: float = 0.0,
+        flatness: Mapping[float, int] | Iterable[tuple[float, int]] = (),
     ) -> None:
         lo, hi = checked_real("A band's lower edge", lo), checked_real("A band's upper edge", hi)
         if lo > hi:
@@ -90,11 +108,13 @@ class Band:
         fields["ripple_db"] = (
             None if ripple_db is None else checked_positive("ripple_db", ripple_db)
         )
-        fields["atten_db"] = None if atten_db is None else _checked_attenuation(atten_db)
+        fields["atten_db"] = None if atten_db is None else _checked_attenuations(atten_db)
         fields["db_per_octave"] = checked_real("db_per_octave", db_per_octave)
         self._set_gain(gain)
         if self.limited or db_per_octave:
             self._check_limits()
+        if type(flatness) is not tuple or flatness:
+            fields["flatness"] = self._checked_flatness(flatness)
 
     def __str__(self) -> str:
         if self.lo == self.hi:
@@ -115,6 +135,66 @@ class Band:
     def flat(self) -> bool:
         """Whether the desired gain, or the magnitude of a complex one, is constant."""
         return self.gain_range[0] == self.gain_range[1]
+
+    @property
+    def slack(self) -> float:
+        """How much of the weighted error does not count. Only the bands of a mask have any."""
+        return 0.0
+
+    @property
+    def is_transition(self) -> bool:
+        """Whether the gain may be anywhere from 0 to a passband's, as in parts of a mask."""
+        return False
+
+    @property
+    def has_sloping_limit(self) -> bool:
+        """Whether the attenuation that it asks for depends on the frequency."""
+        return bool(self.db_per_octave) or not isinstance(self.atten_db, float | None)
+
+    @cached_property
+    def least_atten_db(self) -> float | None:
+        if self.atten_db is None or isinstance(self.atten_db, float):
+            return self.atten_db
+        return float(self.atten_at(np.linspace(self.lo, self.hi, _SURVEY_POINTS)).min())
+
+    def changed(self, **changes: Any) -> Band:
+        """Makes a modified copy.
+
+        Args:
+            changes: new values for any of the constructor's arguments.
+
+        Returns:
+            The new band.
+
+        Raises:
+            SpecError: as the constructor does.
+
+        >>> Band(100, 300, 0, atten_db=40).changed(atten_db=60).atten_db
+        60.0
+        """
+        names = inspect.signature(type(self)).parameters
+        return type(self)(**{name: getattr(self, name) for name in names} | changes)
+
+    def atten_at(self, f: Floats) -> Floats:
+        """Evaluates the band's `atten_db`, without the effect of `db_per_octave` or `weight`.
+
+        Args:
+            f: a one-dimensional numpy array of frequencies in the band, in hertz.
+
+        Returns:
+            The attenuation at each frequency, in decibels. It is 0 if the band has none.
+
+        Raises:
+            SpecError: `atten_db` is a function that fails, or is out of range, at one of `f`.
+
+        >>> Band(100, 300, 0, atten_db=(40, 80)).atten_at(np.array([100.0, 200.0])).tolist()
+        [40.0, 60.0]
+        """
+        if not callable(self.atten_db):
+            return np.interp(f, (self.lo, self.hi), np.broadcast_to(self.atten_db or 0.0, 2))
+        values = evaluate_checked(f"atten_db of {self}", self.atten_db, f, positive=True)
+        _checked_attenuation(values.max(initial=1))
+        return values
 
     def gain_at(self, f: Floats) -> Floats:
         """Evaluates the desired gain.
@@ -185,7 +265,7 @@ class Band:
         values: Any
         if callable(gain):
             fields["gain"], fields["complex_gain"] = gain, _returns_complex(gain, self.lo, self.hi)
-        elif (isinstance(gain, tuple | list) or getattr(gain, "ndim", 0) == 1) and len(gain) == 2:
+        elif _is_pair(gain):
             values = fields["gain"] = _checked_gain(gain[0]), _checked_gain(gain[1])
             fields["complex_gain"] = complex in map(type, values)
         else:
@@ -209,12 +289,37 @@ class Band:
             )
         if self.db_per_octave < 0:
             raise SpecError(f"db_per_octave is {format_value(self.db_per_octave)}. Give 0 or more.")
+        if callable(self.atten_db):
+            self.atten_at(np.linspace(self.lo, self.hi, _SURVEY_POINTS))
         finest = deviation_to_ripple(FINEST_DEVIATION)
         if self.ripple_db is not None and self.ripple_db < finest:
             raise SpecError(
                 f"ripple_db is {format_value(self.ripple_db)}, which is finer than float64 taps "
                 f"can hold. Relax it to {finest:.2g} or more."
             )
+
+    def _checked_flatness(self, flatness: Any) -> tuple[tuple[float, int], ...]:
+        pairs = iter(flatness.items()) if isinstance(flatness, Mapping) else flatness
+        points = {}
+        for pair in (
+            checked_list("flatness", pairs, MAX_FORCED_POINTS) if np.iterable(pairs) else [pairs]
+        ):
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise SpecError(f"flatness holds {format_value(pair)}. Give {{frequency: order}}.")
+            f = checked_real("A frequency in flatness", pair[0])
+            if not self.lo <= f <= self.hi:
+                raise SpecError(
+                    f"flatness is asked for at {format_value(f)}, outside {self}. Give it to the "
+                    "band that holds that frequency."
+                )
+            points[f] = checked_int("An order of flatness", pair[1], 0, MAX_FLATNESS)
+        if points and (self.complex_gain or not self.flat):
+            raise SpecError(f"flatness is given for {self}. Give that band one real gain.")
+        return tuple(sorted(points.items()))
+
+
+def _is_pair(value: Any) -> bool:
+    return (isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1) and len(value) == 2
 
 
 def _checked_gain(value: Any) -> Any:
@@ -235,6 +340,15 @@ def _returns_complex(gain: Function, lo: float, hi: float) -> bool:
             if np.iscomplexobj(gain(f)):
                 return True
     return False
+
+
+def _checked_attenuations(atten_db: Any) -> Attenuation:
+    if callable(atten_db):
+        function: Function = atten_db
+        return function
+    if type(atten_db) is not float and _is_pair(atten_db):
+        return _checked_attenuation(atten_db[0]), _checked_attenuation(atten_db[1])
+    return _checked_attenuation(atten_db)
 
 
 def _checked_attenuation(atten_db: float) -> float:
@@ -270,7 +384,7 @@ def bands_of(
             )
     bands = []
     for index, gain in enumerate(gains):
-        options = {
+        options: dict[str, Any] = {
             "weight": weights[index] if weights else 1.0,
             "db_per_octave": 0 if gain else db_per_octave,
         }
@@ -278,3 +392,24 @@ def bands_of(
             options["ripple_db" if gain else "atten_db"] = limits_db[index]
         bands.append(Band(edges[2 * index], edges[2 * index + 1], gain, **options))
     return bands
+
+
+def with_flatness(bands: list[Band], flatness: Any) -> list[Band]:
+    """Gives each point of `flatness` to the band that holds it."""
+    if type(flatness) is tuple and not flatness:
+        return bands
+    points = Band(-MAX_MAGNITUDE, MAX_MAGNITUDE, 0, flatness=flatness).flatness
+    for f, _ in points:
+        if not any(band.lo <= f <= band.hi for band in bands):
+            raise SpecError(
+                f"flatness is asked for at {format_value(f)}, which is in no band. Move it into "
+                "one."
+            )
+    if points and type(bands[0]) is not Band:
+        raise SpecError("A mask takes no flatness. Leave it out, or give bands.")
+    return [
+        band.changed(
+            flatness=[point for point in points if band.lo <= point[0] <= band.hi] or band.flatness
+        )
+        for band in bands
+    ]

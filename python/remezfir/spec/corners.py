@@ -16,9 +16,11 @@ import numpy as np
 from .band import Band
 from .gaps import effective_weight_at
 from .limits import SAME_FREQUENCY
+from .mask_band import MaskBand
 from .spec import Spec
 
 _BERNSTEIN = 0.2802
+_MASK_CORNER = 0.026
 # The slope at a band's edge is a finite difference over this fraction of the band's width.
 _SLOPE_STEP = 1e-6
 
@@ -33,6 +35,8 @@ def sharpest_corner(spec: Spec, parity: int) -> Corner:
 
     `parity` is 1 for odd lengths and 0 for even ones. With no corner, `numtaps` is about 0.
     """
+    if isinstance(spec.bands[0], MaskBand):  # the gain need not follow its centre line
+        return _sharpest_mask_corner(spec)
     worst = Corner(0.0, 0.0)
     if all(band.flat or band.complex_gain for band in spec.bands):
         return worst
@@ -54,6 +58,34 @@ def sharpest_corner(spec: Spec, parity: int) -> Corner:
                 effective_weight_at(spec, one, edge), effective_weight_at(spec, other, other_edge)
             )
             worst = max(worst, Corner(_BERNSTEIN * change * spec.fs / math.tau * weight, edge))
+    return worst
+
+
+def _sharpest_mask_corner(spec: Spec) -> Corner:
+    """The most demanding place where an upper limit falls straight from a passband's edge.
+
+    The gain must turn within the passband's width. For a limit that falls by s nepers in fs, and a
+    relative half-width d, that takes about 0.026 s / d taps. The factor is a fit to designs.
+    """
+    worst = Corner(0.0, 0.0)
+    for pair in pairwise(spec.bands):
+        for passband, skirt in pair, pair[::-1]:
+            if not (isinstance(passband, MaskBand) and isinstance(skirt, MaskBand)):
+                continue
+            if (
+                passband.stopband
+                or not skirt.stopband
+                or pair[0].hi < pair[1].lo
+                or skirt.lo == skirt.hi
+            ):
+                continue
+            edge = pair[0].hi
+            step = _SLOPE_STEP * (skirt.hi - skirt.lo) * (1 if skirt is pair[1] else -1)
+            lower = passband.limits_at(np.array([edge, edge - step]))[0]
+            upper = skirt.limits_at(np.array([edge, edge + step]))[1]
+            fall = math.log(upper[0] / upper[1]) - math.log(lower[1] / lower[0])
+            half_width = (1 - lower[0] / upper[0]) / 2
+            worst = max(worst, Corner(_MASK_CORNER * fall * spec.fs / abs(step) / half_width, edge))
     return worst
 
 

@@ -25,6 +25,30 @@ class SmoothFunction:
     smooth = True  # the first release marked these functions with this attribute
 
 
+class ContinuedFunction:
+    """A base class for a gain function that knows how to go on beyond its band."""
+
+    def continued(self, f: Floats, lo: float, hi: float) -> Any:
+        """The gain at `f`. Beyond the band from `lo` to `hi`, it is no higher than at the edge."""
+        raise NotImplementedError
+
+
+class InterpolatedFunction:
+    """A base class for a gain function that goes through given points, and may bend at each."""
+
+    @property
+    def knots(self) -> Floats:
+        """The frequencies of those points, in hertz."""
+        raise NotImplementedError
+
+
+_NO_KNOTS = np.frombuffer(b"")
+
+
+def knots_of(gain: object) -> Floats:
+    return gain.knots if isinstance(gain, InterpolatedFunction) else _NO_KNOTS
+
+
 def evaluate_checked(name: str, function: Function, f: Floats, *, positive: bool = False) -> Floats:
     """Evaluates a user's function at each frequency in `f`, and checks the values.
 

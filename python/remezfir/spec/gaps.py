@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .band import Band
 from .errors import SpecError
-from .functions import Floats
+from .functions import ContinuedFunction, Floats, InterpolatedFunction, knots_of
 from .limits import SAME_FREQUENCY
+from .mask_band import MaskBand
 from .spec import Spec
 from .weighting import allowed_deviation, band_weight, has_relative_error
 
+# A gap that is narrower than this fraction of Nyquist is only round-off.
+_MIN_GAP = 10 * SAME_FREQUENCY
 # A gain curve is sampled at this many evenly spaced points in a gap, to find how high it rises.
 _POINTS = 65
 # The slope at a band's edge is a finite difference over this fraction of the band's width.
@@ -58,7 +62,17 @@ def gaps_of(spec: Spec) -> list[Gap]:
     return [
         Gap(lo, hi, index - 1 if index else None, index if index < count else None)
         for index, (lo, hi) in enumerate(zip(ends[::2], ends[1::2], strict=True))
-        if hi - lo > 10 * SAME_FREQUENCY * nyquist
+        if hi - lo > _MIN_GAP * nyquist
+    ]
+
+
+def transitions_of(spec: Spec) -> list[Gap]:
+    """The gaps between two bands. The transitions of a mask count as gaps, and not as bands."""
+    bands = [(index, band) for index, band in enumerate(spec.bands) if not band.is_transition]
+    return [
+        Gap(one.hi, other.lo, below, above)
+        for (below, one), (above, other) in pairwise(bands)
+        if other.lo - one.hi > _MIN_GAP * spec.fs / 2
     ]
 
 
@@ -71,6 +85,7 @@ def effective_weight_at(spec: Spec, band: Band, f: float) -> float:
     """The effective weight at `f`: 1 over the deviation that gives a weighted error of 1."""
     weight = band_weight(spec, band)
     value = float(weight(np.array([f]))[0]) if callable(weight) else weight
+    value /= 1 + band.slack
     return (
         value * spec.fs / max(f, _MIN_FREQUENCY * spec.fs)
         if has_relative_error(spec, band)
@@ -108,7 +123,7 @@ def gap_ceiling(spec: Spec, gap: Gap) -> float:
     if gap.below is not None and gap.above is not None:
         return spec.peak_gain
     band, edge = (spec.bands[0], gap.hi) if gap.below is None else (spec.bands[-1], gap.lo)
-    if band.flat or band.lo == band.hi:
+    if band.flat or band.lo == band.hi or isinstance(band, MaskBand):
         return spec.peak_gain
     inward = _SLOPE_STEP * (band.hi - band.lo) * (1 if gap.below is None else -1)
     at_edge, inside = np.abs(band.gain_at(np.array([edge, edge + inward])))
@@ -137,10 +152,11 @@ def widened(spec: Spec, edges: Sequence[float]) -> Spec:
     """The spec with its bands widened to `edges`, two for each band. Empty `edges` keep it."""
     if not edges or tuple(edges) == edges_of(spec):
         return spec
-    bands = [
-        _widened_band(spec, index, *edges[2 * index : 2 * index + 2])
-        for index in range(len(spec.bands))
-    ]
+    pairs = np.reshape(edges, (-1, 2)).astype(float)
+    for gap in transitions_of(spec):  # a mask's transitions give way to the bands beside them
+        below, above = gap.band_indices
+        pairs[below + 1 : above] = pairs[below + 1 : above].clip(pairs[below, 1], pairs[above, 0])
+    bands = [_widened_band(spec, index, lo, hi) for index, (lo, hi) in enumerate(pairs.tolist())]
     return replace(spec, bands=bands)  # type: ignore[arg-type]
 
 
@@ -148,27 +164,46 @@ def _widened_band(spec: Spec, index: int, lo: float, hi: float) -> Band:
     band = spec.bands[index]
     if (lo, hi) == (band.lo, band.hi):
         return band
+    if isinstance(band, MaskBand):
+        return band.changed(lo=lo, hi=hi)
     gain = band.gain if band.flat and not callable(band.gain) else _ExtendedGain(spec, index)
     weight: Any = band.weight
-    if callable(weight) or band.db_per_octave:
+    if callable(weight) or band.has_sloping_limit:
         weight = _ExtendedWeight(spec, band)
-    return Band(lo, hi, gain, weight=weight, ripple_db=band.ripple_db, atten_db=band.atten_db)
+    return Band(
+        lo,
+        hi,
+        gain,
+        weight=weight,
+        ripple_db=band.ripple_db,
+        atten_db=band.least_atten_db,
+        flatness=band.flatness,
+    )
 
 
 @dataclass(frozen=True)
-class _ExtendedGain:
+class _ExtendedGain(InterpolatedFunction):
     """The gain function of a widened band. Pickles refer to this class by name.
 
     Inside the original band it is the original gain. Outside, a flat or complex gain keeps its
-    value at the edge, and any other gain follows a straight line to the neighbouring band's.
+    value at the edge, and any other gain follows a straight line to the neighbouring band's. Where
+    there is no neighbour, a `ContinuedFunction` goes its own way.
     """
 
     spec: Spec
     index: int
 
+    @property
+    def knots(self) -> Floats:
+        return knots_of(self.spec.bands[self.index].gain)
+
     def __call__(self, f: Floats) -> Any:
         bands = self.spec.bands
         original = self.spec.bands[self.index]
+        at_an_end = (f < bands[0].lo) | (f > bands[-1].hi)
+        if isinstance(original.gain, ContinuedFunction) and np.any(at_an_end):
+            within = self(np.clip(f, bands[0].lo, bands[-1].hi))
+            return np.where(at_an_end, original.gain.continued(f, original.lo, original.hi), within)
         clipped = np.clip(f, original.lo, original.hi)
         inside = (
             original.complex_gain_at(clipped)
@@ -185,7 +220,7 @@ class _ExtendedGain:
 class _ExtendedWeight:
     """The weight function of a widened band. Pickles refer to this class by name.
 
-    Inside the original band it is the original weight, including the effect of `db_per_octave`.
+    Inside the original band it is the original weight, including the effect of a sloping limit.
     Outside, it keeps its value at the nearer edge.
     """
 
@@ -195,7 +230,7 @@ class _ExtendedWeight:
     def __call__(self, f: Floats) -> Floats:
         band = self.band
         at = np.clip(f, self.band.lo, self.band.hi)
-        if not band.db_per_octave:
+        if not band.has_sloping_limit:
             return band.weight_at(at)
         weight: Any = band_weight(self.spec, band)
         # The widened band applies its limit in decibels itself, so that factor is taken out here.

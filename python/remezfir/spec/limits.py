@@ -24,3 +24,10 @@ MAX_FORCED_POINTS = 1000
 
 # The largest change of rate in a multistage chain.
 MAX_FACTOR = 1 << 20
+
+# The highest order of flatness at one point.
+MAX_FLATNESS = 64
+
+# A mask has at least one band for each row. A measurement is one curve, and can have far more.
+MAX_MASK_ROWS = 1000
+MAX_MEASURED_POINTS = 200_001

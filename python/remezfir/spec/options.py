@@ -13,6 +13,7 @@ from typing import Any
 
 from .limits import MAX_BANDS, MAX_TAPS
 from .spec import KINDS, TRANSITIONS
+from .standard_curves import CURVES
 from .values import checked_int, checked_positive, checked_real, checked_reals, one_of
 
 
@@ -26,6 +27,7 @@ class Form(Enum):
     WORD = auto()
     FLAG = auto()
     POINTS = auto()  # pairs of a frequency and a gain
+    TABLE = auto()  # the path of a file, or in a spec file the rows themselves
     BANDS = auto()  # a table for each band, which only a spec file can give
 
 
@@ -114,6 +116,29 @@ RESPONSE_OPTIONS = by_name(
         TRANSITIONS,
     ),
     Option("forced", "Exact gains, as frequency:gain pairs such as 0:1,50:0.", Form.POINTS),
+    Option(
+        "flatness",
+        "Orders of flatness, as frequency:order pairs such as 0:4.",
+        Form.POINTS,
+        synonyms=("flat",),
+    ),
+    Option("table", "A CSV or text file.", Form.TABLE, synonyms=("rows", "mask", "file")),
+    Option("decimal", "The table's decimal mark, if it is ambiguous.", Form.WORD),
+    Option("log_frequency", "The mask's lines are straight on a logarithmic axis.", Form.FLAG),
+    Option("invert", "Undo the response, as an equaliser does.", Form.FLAG),
+    Option("smoothing_octaves", "Average the response over this many octaves."),
+    Option("smoothing_hz", "Average the response over this many hertz."),
+    Option("reference", "A frequency at which to scale the curve to 0 dB."),
+    Option("max_boost_db", "The highest gain that the filter may have."),
+    Option("ignore_phase", "Follow only the magnitude.", Form.FLAG),
+    Option("center_freq", "The frequency that is brought to 0 Hz."),
+    Option("curve", f"One of {', '.join(CURVES)}.", Form.WORD, CURVES),
+    Option("tau", "The time constant of the emphasis, in seconds; 75e-6 by default."),
+    Option("mains", "The frequency of the first notch; 50 by default."),
+    Option("harmonics", "The number of notches; 3 by default."),
+    Option("notch_width", "The width of each notch, in hertz; 10 by default."),
+    Option("drift", "How far the mains frequency may wander, in hertz; 0.1 by default."),
+    Option("odd_only", "Notch only the odd multiples.", Form.FLAG),
     Option("passband", "The passband edge, in hertz."),
     Option("stopband", "The stopband edge, in hertz.", zero_is_unset=True),
 )
@@ -140,7 +165,12 @@ DESIGN_OPTIONS = by_name(
         check_message=lambda name, value: checked_int(name, value, 1, MAX_TAPS),
     ),
     Option("delay", "The delay in samples. The taps then lose their symmetry."),
-    Option("objective", "What to minimise. By default, minimax: the largest error.", Form.WORD),
+    Option(
+        "objective",
+        "What to minimise: minimax, the largest error (the default), or energy, that of the "
+        "stopbands.",
+        Form.WORD,
+    ),
 )
 
 # These choose another designer in place of `design`.
@@ -192,3 +222,6 @@ HARDWARE_OPTIONS = by_name(
 )
 
 OPTIONS = RESPONSE_OPTIONS | DESIGN_OPTIONS | DESIGNER_OPTIONS | INTEGER_OPTIONS | HARDWARE_OPTIONS
+
+# What `remezfir.plot` can draw.
+VIEWS = "magnitude", "passband", "phase", "group_delay", "impulse", "step", "pole_zero"

@@ -87,6 +87,16 @@ def check_length(spec: SpecLike, numtaps: int) -> None:
         _check_point_count(spec, numtaps)
 
 
+def check_no_flatness(spec: SpecLike, designer: str) -> None:
+    """For a designer that cannot keep flatness. Its name begins the message."""
+    for band in spec.bands:
+        if band.flatness:
+            raise SpecError(
+                f"{designer} cannot keep the flatness of {band}. Leave that out, or use design "
+                "for linear phase."
+            )
+
+
 def sign_change(spec: SpecLike, numtaps: int) -> float:
     """The frequency below which the amplitude of linear-phase taps is the negative of the gain.
 
@@ -174,7 +184,7 @@ def _check_two_sided(spec: SpecLike) -> None:
             "frequency. Force it once, at an end that a band reaches."
         )
     jump = abs(first.edge_gains[0] - last.edge_gains[1]) > SAME_GAIN * spec.peak_gain
-    if jump and _at_or_above(spec, last.hi - spec.fs, first.lo):
+    if jump and not (first.slack or last.slack) and _at_or_above(spec, last.hi - spec.fs, first.lo):
         raise SpecError(
             f"The gain is {format_value(first.edge_gains[0])} at -fs / 2 and "
             f"{format_value(last.edge_gains[1])} at fs / 2, which are one frequency. Leave a "
@@ -189,8 +199,10 @@ def _check_gains(spec: SpecLike) -> None:
             f"The largest gain is {format_value(peak)}. Raise it to {MIN_MAGNITUDE:g} or more."
         )
     corners = [c for b in spec.bands for c in ((b.lo, b.edge_gains[0]), (b.hi, b.edge_gains[1]))]
-    for (f, gain), (next_f, next_gain) in pairwise(corners):
+    for index, ((f, gain), (next_f, next_gain)) in enumerate(pairwise(corners)):
         if abs(next_gain - gain) > SAME_GAIN * peak and _at_or_above(spec, f, next_f):
+            if spec.bands[index // 2].slack or spec.bands[(index + 1) // 2].slack:
+                continue  # a step in a mask
             raise SpecError(
                 f"The gain jumps from {format_value(gain)} to {format_value(next_gain)} at "
                 f"{format_value(f)}, which no filter can follow. Move the edges apart to leave a "

@@ -5,14 +5,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .band import Band, bands_of
+from .band import Band, bands_of, with_flatness
 from .errors import SpecError
 from .options import OPTIONS, Form, Option, by_name
 from .spec import Spec
+from .values import array_of, format_value
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Shape:
         synonyms: other names that a spec file may use, in lower case and without underscores.
         is_family: whether `make` designs the filter itself.
         is_complex: whether its taps are complex.
+        has_edges: whether `edges` place all of its bands, so that a running block can move them.
     """
 
     name: str
@@ -38,6 +41,7 @@ class Shape:
     synonyms: tuple[str, ...] = ()
     is_family: bool = False
     is_complex: bool = False
+    has_edges: bool = True
 
 
 def _multiband(
@@ -47,6 +51,7 @@ def _multiband(
     kind: str = "bandpass",
     transitions: str = "monotonic",
     forced: Iterable[tuple[float, float]] = (),
+    flatness: Iterable[tuple[float, int]] = (),
     **lists: Any,
 ) -> Spec:
     """From `bands`, or else from the lists that `bands_of` takes."""
@@ -56,7 +61,25 @@ def _multiband(
         if missing := [name for name in ("edges", "gains") if name not in lists]:
             raise SpecError(f"A multiband spec needs {' and '.join(missing)} too.")
         bands = bands_of(**lists)
+    bands = with_flatness(list(bands), flatness)
     return Spec(fs, bands, kind=kind, transitions=transitions, forced=forced)
+
+
+def _mask(fs: float, table: Any, **options: Any) -> Spec:
+    return Spec.from_mask(fs, table, **options)
+
+
+def _response(fs: float, table: Any, **options: Any) -> Spec:
+    """`table` is a path, or rows of a frequency, decibels and perhaps degrees."""
+    if isinstance(table, str | os.PathLike):
+        return Spec.from_response(fs, table, **options)
+    rows = array_of(table)
+    if rows.ndim != 2 or rows.shape[1] not in (2, 3) or rows.dtype.kind not in "iuf":
+        raise SpecError(
+            f"table is {format_value(table)}. Give a file's name, or rows of (frequency, dB) or of "
+            "(frequency, dB, degrees)."
+        )
+    return Spec.from_response(fs, *rows.T, **options)
 
 
 def _options(*names: str) -> dict[str, Option]:
@@ -65,30 +88,52 @@ def _options(*names: str) -> dict[str, Option]:
 
 _LIMITS = ("fs", "edges", "ripple_db", "atten_db")
 _REFINEMENTS = ("db_per_octave", "transitions", "forced")
-_CLASSIC = _options(*_LIMITS, "gain", *_REFINEMENTS)
-_TWO_ATTENUATIONS = replace(
-    OPTIONS["atten_db"],
-    help="The stopband attenuation; or two, for the stopbands below and above.",
-    form=Form.NUMBER_OR_PAIR,
+_CLASSIC = _options(*_LIMITS, "gain", *_REFINEMENTS, "flatness")
+
+
+def _reworded(name: str, help: str, form: Form | None = None) -> dict[str, Option]:
+    return by_name(replace(OPTIONS[name], help=help, form=form or OPTIONS[name].form))
+
+
+_ONE_STOPBAND = _CLASSIC | _reworded(
+    "atten_db", "The stopband attenuation; or two, for its two edges.", Form.NUMBER_OR_PAIR
+)
+_TWO_STOPBANDS = _CLASSIC | _reworded(
+    "atten_db",
+    "The stopband attenuation; or two, for the stopbands below and above.",
+    Form.NUMBER_OR_PAIR,
+)
+_OF_A_CURVE = (
+    _reworded("ripple_db", "How far the filter may stray from the curve, peak to peak.")
+    | _reworded("edges", "The lowest and the highest frequency to follow.")
+    | _options("invert")
+    | _reworded(
+        "stopband", "Where a stopband begins beyond the curve; or two.", Form.NUMBER_OR_PAIR
+    )
+    | _options("atten_db")
 )
 
 SHAPES = {
     shape.name: shape
     for shape in (
-        Shape("lowpass", "A low-pass. --edges are pass,stop.", Spec.lowpass, _CLASSIC, _LIMITS),
-        Shape("highpass", "A high-pass. --edges are stop,pass.", Spec.highpass, _CLASSIC, _LIMITS),
+        Shape(
+            "lowpass", "A low-pass. --edges are pass,stop.", Spec.lowpass, _ONE_STOPBAND, _LIMITS
+        ),
+        Shape(
+            "highpass", "A high-pass. --edges are stop,pass.", Spec.highpass, _ONE_STOPBAND, _LIMITS
+        ),
         Shape(
             "bandpass",
             "A band-pass. --edges are stop,pass,pass,stop.",
             Spec.bandpass,
-            _CLASSIC,
+            _TWO_STOPBANDS,
             _LIMITS,
         ),
         Shape(
             "bandstop",
             "A band-stop. --edges are pass,stop,stop,pass.",
             Spec.bandstop,
-            _CLASSIC,
+            _ONE_STOPBAND,
             _LIMITS,
             synonyms=("bandreject", "notch"),
         ),
@@ -96,7 +141,7 @@ SHAPES = {
             "complex_bandpass",
             "Complex taps. --edges are stop,pass,pass,stop, from -fs/2 on.",
             Spec.complex_bandpass,
-            _CLASSIC | by_name(_TWO_ATTENUATIONS),
+            {name: one for name, one in _TWO_STOPBANDS.items() if name != "flatness"},
             _LIMITS,
             is_complex=True,
         ),
@@ -105,12 +150,65 @@ SHAPES = {
             "Two --edges for each band, with --gains and --limits-db or --weights.",
             _multiband,
             _options(
-                "fs", "edges", "gains", "limits_db", "weights", "bands", "kind", *_REFINEMENTS
+                "fs",
+                "edges",
+                "gains",
+                "limits_db",
+                "weights",
+                "bands",
+                "kind",
+                *_REFINEMENTS,
+                "flatness",
             ),
             ("fs",),
+        ),
+        Shape(
+            "mask",
+            "The shortest filter inside the mask in --table.",
+            _mask,
+            _options("fs")
+            | _reworded("table", "A CSV or text file of frequency, lower dB and upper dB.")
+            | _options("log_frequency", "transitions", "decimal"),
+            ("fs", "table"),
+            has_edges=False,
+        ),
+        Shape(
+            "response",
+            "Matches the measured response in --table, or with --invert undoes it.",
+            _response,
+            _options("fs")
+            | _reworded("table", "A Touchstone file, or a table of frequency, dB and degrees.")
+            | _OF_A_CURVE
+            | _options("smoothing_octaves", "smoothing_hz", "reference", "max_boost_db")
+            | _options("ignore_phase", "center_freq", "decimal"),
+            ("fs", "table"),
+            synonyms=("measured", "measuredresponse"),
+            has_edges=False,
+        ),
+        Shape(
+            "curve",
+            "A or C weighting, RIAA, pre-emphasis or de-emphasis.",
+            Spec.from_curve,
+            _options("fs", "curve", "tau")
+            | _OF_A_CURVE
+            | _reworded("gain", "A factor for the curve."),
+            ("fs", "curve"),
+            has_edges=False,
+        ),
+        Shape(
+            "hum_comb",
+            "Notches at the mains frequency and its multiples.",
+            Spec.hum_comb,
+            _options("fs", "mains", "harmonics", "ripple_db", "atten_db")
+            | _options("notch_width", "drift", "odd_only", "gain"),
+            ("fs",),
+            synonyms=("hum",),
+            has_edges=False,
         ),
     )
 }
 
 # The blocks that take a shape's name run real taps.
-REAL_SHAPES = tuple(name for name, shape in SHAPES.items() if not shape.is_complex)
+REAL_SHAPES = tuple(
+    name for name, shape in SHAPES.items() if shape.has_edges and not shape.is_complex
+)

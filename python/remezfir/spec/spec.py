@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from . import rules
-from .band import Band
+from .band import Attenuation, Band, with_flatness
 from .errors import SpecError
 from .limits import MAX_BANDS, MAX_FORCED_POINTS
+from .tabular import TabularSpecs
 from .values import (
     checked_list,
     checked_positive,
@@ -17,6 +18,7 @@ from .values import (
     checked_reals,
     format_value,
     one_of,
+    true_or_false,
 )
 
 KINDS = ("bandpass", "hilbert", "differentiator")
@@ -24,11 +26,12 @@ TRANSITIONS = ("monotonic", "bounded", "free")
 
 
 @dataclass(frozen=True, init=False)
-class Spec:
+class Spec(TabularSpecs):
     """The requirements for a filter: a sample rate and a list of bands.
 
     `Spec.lowpass`, `highpass`, `bandpass`, `bandstop` and `complex_bandpass` build the standard
-    shapes. A spec cannot be changed, but `dataclasses.replace` makes a modified copy.
+    shapes. `from_mask`, `from_response`, `from_curve` and `hum_comb` build the others that have
+    names. A spec cannot be changed, but `dataclasses.replace` makes a modified copy.
 
     Args:
         fs: the sample rate, in hertz.
@@ -41,6 +44,8 @@ class Spec:
             passband to a stopband without humps. "bounded" only keeps it below the top of the
             passband ripple. "free" leaves it unconstrained, and it may then have a large peak.
         forced: gains that must be exact, by frequency in hertz, such as `{0: 1, 50: 0}`.
+        free_delay: whether complex gains need only be met apart from a delay, which `design` then
+            chooses.
 
     Attributes:
         peak_gain: the largest magnitude of any band's gain. Attenuations are relative to it.
@@ -60,6 +65,7 @@ class Spec:
     kind: str
     transitions: str
     forced: tuple[tuple[float, float], ...]
+    free_delay: bool = field(default=False, repr=False)
     peak_gain: float = field(init=False, repr=False, compare=False)
 
     def __init__(
@@ -70,6 +76,7 @@ class Spec:
         kind: str = "bandpass",
         transitions: str = "monotonic",
         forced: Mapping[float, float] | Iterable[tuple[float, float]] = (),
+        free_delay: bool = False,
     ) -> None:
         self.__dict__.update(
             fs=checked_positive("The sample rate", fs),
@@ -77,6 +84,7 @@ class Spec:
             kind=one_of("kind", kind, KINDS),
             transitions=one_of("transitions", transitions, TRANSITIONS),
             forced=() if type(forced) is tuple and not forced else _forced_points(forced),
+            free_delay=free_delay is not False and true_or_false("free_delay", free_delay),
         )
         if not self.bands:
             raise SpecError("There are no bands. Give at least one.")
@@ -90,7 +98,12 @@ class Spec:
 
     @classmethod
     def lowpass(
-        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+        cls,
+        fs: float,
+        edges: Iterable[float],
+        ripple_db: float,
+        atten_db: Attenuation,
+        **options: Any,
     ) -> Spec:
         """Builds the spec of a low-pass filter.
 
@@ -98,9 +111,10 @@ class Spec:
             fs: the sample rate, in hertz.
             edges: the end of the passband and the start of the stopband, in hertz.
             ripple_db: the largest passband ripple, in decibels peak to peak.
-            atten_db: the least stopband attenuation, in decibels.
-            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
-                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+            atten_db: the least stopband attenuation, in decibels. As for `Band`, it may be a pair
+                for the stopband's two edges, or a function.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` and
+                `flatness` are as for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
 
         Returns:
             A `Spec` with two bands.
@@ -117,7 +131,12 @@ class Spec:
 
     @classmethod
     def highpass(
-        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+        cls,
+        fs: float,
+        edges: Iterable[float],
+        ripple_db: float,
+        atten_db: Attenuation,
+        **options: Any,
     ) -> Spec:
         """Builds the spec of a high-pass filter.
 
@@ -125,9 +144,10 @@ class Spec:
             fs: the sample rate, in hertz.
             edges: the end of the stopband and the start of the passband, in hertz.
             ripple_db: the largest passband ripple, in decibels peak to peak.
-            atten_db: the least stopband attenuation, in decibels.
-            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
-                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+            atten_db: the least stopband attenuation, in decibels. As for `Band`, it may be a pair
+                for the stopband's two edges, or a function.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` and
+                `flatness` are as for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
 
         Returns:
             A `Spec` with two bands.
@@ -144,7 +164,12 @@ class Spec:
 
     @classmethod
     def bandpass(
-        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+        cls,
+        fs: float,
+        edges: Iterable[float],
+        ripple_db: float,
+        atten_db: Attenuation,
+        **options: Any,
     ) -> Spec:
         """Builds the spec of a band-pass filter with real taps.
 
@@ -153,9 +178,10 @@ class Spec:
             edges: the end of the lower stopband, the two edges of the passband, and the start of
                 the upper stopband, in hertz.
             ripple_db: the largest passband ripple, in decibels peak to peak.
-            atten_db: the least attenuation in both stopbands, in decibels.
-            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
-                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+            atten_db: the least attenuation in both stopbands, in decibels, or a function that gives
+                it. Give a pair to set the lower and the upper stopband separately.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` and
+                `flatness` are as for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
 
         Returns:
             A `Spec` with three bands.
@@ -173,7 +199,12 @@ class Spec:
 
     @classmethod
     def bandstop(
-        cls, fs: float, edges: Iterable[float], ripple_db: float, atten_db: float, **options: Any
+        cls,
+        fs: float,
+        edges: Iterable[float],
+        ripple_db: float,
+        atten_db: Attenuation,
+        **options: Any,
     ) -> Spec:
         """Builds the spec of a band-stop filter.
 
@@ -182,9 +213,10 @@ class Spec:
             edges: the end of the lower passband, the two edges of the stopband, and the start of
                 the upper passband, in hertz.
             ripple_db: the largest ripple in both passbands, in decibels peak to peak.
-            atten_db: the least stopband attenuation, in decibels.
-            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` is as
-                for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
+            atten_db: the least stopband attenuation, in decibels. As for `Band`, it may be a pair
+                for the stopband's two edges, or a function.
+            options: `gain` is the passband gain, as a ratio; 1 by default. `db_per_octave` and
+                `flatness` are as for `Band`. `kind`, `transitions` and `forced` are as for `Spec`.
 
         Returns:
             A `Spec` with three bands.
@@ -207,10 +239,11 @@ class Spec:
         fs: float,
         edges: Iterable[float],
         ripple_db: float,
-        atten_db: float,
+        atten_db: Any,
         *,
         gain: float = 1.0,
         db_per_octave: float = 0.0,
+        flatness: Any = (),
         **options: Any,
     ) -> Spec:
         """Builds alternating passbands and stopbands. `form` names the edges: "(pass, stop)"."""
@@ -229,14 +262,16 @@ class Spec:
         all_edges = [0.0, *inner, max(nyquist, inner[-1])]
         bands = []
         is_passband = form.startswith("(pass")
+        has_two_stopbands = not is_passband and len(inner) > 2
+        attenuations = _for_two_stopbands(atten_db) if has_two_stopbands else [_given(atten_db)]
         for lo, hi in zip(all_edges[::2], all_edges[1::2], strict=True):
             if is_passband:
                 bands.append(Band(lo, hi, gain, ripple_db=checked_real("ripple_db", ripple_db)))
             else:
-                attenuation = checked_real("atten_db", atten_db)
+                attenuation = attenuations.pop(0)
                 bands.append(Band(lo, hi, 0, atten_db=attenuation, db_per_octave=db_per_octave))
             is_passband = not is_passband
-        return cls(fs, bands, **options)
+        return cls(fs, with_flatness(bands, flatness), **options)
 
     @classmethod
     def complex_bandpass(
@@ -244,7 +279,7 @@ class Spec:
         fs: float,
         edges: Iterable[float],
         ripple_db: float,
-        atten_db: float | tuple[float, float],
+        atten_db: Attenuation,
         *,
         gain: float = 1.0,
         db_per_octave: float = 0.0,
@@ -258,7 +293,7 @@ class Spec:
                 the upper stopband, in hertz. They may be anywhere from -fs / 2 to fs / 2.
             ripple_db: the largest passband ripple, in decibels peak to peak.
             atten_db: the least stopband attenuation, in decibels. Give a pair to set the lower and
-                the upper stopband separately.
+                the upper stopband separately. It may also be a function of frequency.
             gain: the passband gain, as a ratio.
             db_per_octave: as for `Band`. The octaves count from the centre of the passband.
             options: `transitions` and `forced`, as for `Spec`.
@@ -276,18 +311,15 @@ class Spec:
         """
         inner = checked_reals("edges", edges, MAX_BANDS)
         nyquist = checked_positive("The sample rate", fs) / 2
-        attenuations = checked_reals(
-            "atten_db", atten_db if isinstance(atten_db, tuple | list) else [atten_db] * 2, 2
-        )
+        attenuations = _for_two_stopbands(atten_db)
         if (
             len(inner) != 4
             or inner != sorted(inner)
-            or len(attenuations) != 2
             or not -nyquist <= inner[0] <= inner[3] <= nyquist
         ):
             raise SpecError(
                 f"edges is {format_value(edges)}. Give (stop, pass, pass, stop) in ascending "
-                f"order, from {-nyquist:g} to {nyquist:g}, and one or two attenuations."
+                f"order, from {-nyquist:g} to {nyquist:g}."
             )
         passband = Band(inner[1], inner[2], gain, ripple_db=checked_real("ripple_db", ripple_db))
         below, above = (
@@ -327,6 +359,19 @@ class Spec:
         (True, False)
         """
         return self.odd_symmetry == (numtaps % 2 == 1)
+
+
+def _given(atten_db: Any) -> Any:
+    """Refuses None, which a `Band` would take to mean that it has no limit."""
+    return checked_real("atten_db", atten_db) if atten_db is None else atten_db
+
+
+def _for_two_stopbands(atten_db: Any) -> list[Any]:
+    if not isinstance(atten_db, tuple | list):
+        return [_given(atten_db)] * 2
+    if len(atten_db) != 2:
+        raise SpecError(f"atten_db is {format_value(atten_db)}. Give one or two attenuations.")
+    return [_given(one) for one in atten_db]
 
 
 def _forced_points(forced: Any) -> tuple[tuple[float, float], ...]:

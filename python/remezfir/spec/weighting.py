@@ -4,6 +4,7 @@
     W = max(weight, 1) / allowed deviation      in a band with a limit
 
 So a weighted error of 1 just meets a limit. `db_per_octave` multiplies W by a further factor.
+mask_band.py gives the weight in a mask.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from .band import Band
 from .decibels import attenuation_to_deviation, decibels, ripple_to_deviation
 from .functions import Floats
 from .limits import SAME_FREQUENCY
+from .mask_band import MaskBand
 from .spec import Spec
 
 # DC is infinitely many octaves away, so a stopband that slopes towards DC levels off after these.
@@ -33,11 +35,13 @@ def has_relative_error(spec: Spec, band: Band) -> bool:
 def allowed_deviation(spec: Spec, band: Band, gain: float) -> float:
     """The deviation that the band's limit allows where the desired gain is `gain`.
 
-    It does not include the tightening by the band's `weight` or `db_per_octave`.
+    It does not include the tightening by the band's `weight`, or by a limit that slopes.
     """
+    if isinstance(band, MaskBand):
+        return float(band.half_width_at(np.array([band.lo, band.hi])).min())
     if band.ripple_db is not None:
         return ripple_to_deviation(band.ripple_db) * abs(gain)
-    return attenuation_to_deviation(band.atten_db or 0) * spec.peak_gain
+    return attenuation_to_deviation(band.least_atten_db or 0) * spec.peak_gain
 
 
 def band_weight(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
@@ -45,11 +49,13 @@ def band_weight(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
 
     If `has_relative_error`, the caller must still divide it by the frequency in cycles per sample.
     """
+    if isinstance(band, MaskBand):
+        return band.weight
     # A ripple in decibels allows a deviation that is proportional to the gain at each frequency.
     follows_gain = band.ripple_db is not None and (not band.flat or has_relative_error(spec, band))
     reference_gain = 1.0 if follows_gain else band.edge_gains[0]
     scale = 1 / allowed_deviation(spec, band, reference_gain) if band.limited else 1.0
-    if not (callable(band.weight) or follows_gain or band.db_per_octave):
+    if not (callable(band.weight) or follows_gain or band.has_sloping_limit):
         return scale * max(band.weight, 1) if band.limited else band.weight
 
     def weight_at(f: Floats) -> Floats:
@@ -60,6 +66,8 @@ def band_weight(spec: Spec, band: Band) -> float | Callable[[Floats], Floats]:
             weight *= (f / spec.fs if has_relative_error(spec, band) else 1) / np.abs(
                 band.gain_at(f)
             )
+        if band.has_sloping_limit and band.least_atten_db:
+            weight *= np.exp(_NEPERS_PER_DB * (band.atten_at(f) - band.least_atten_db))
         if band.db_per_octave:
             edge_atten_db = decibels(scale * spec.peak_gain) if band.limited else 0.0
             max_extra_db = max(MAX_SLOPED_ATTENUATION_DB - edge_atten_db, 0)

@@ -1,3 +1,4 @@
 """Pictures of filters. Importing this package loads matplotlib."""
 
-from .plots import as_html, picture, plot
+from .overlay import overlay_picture, plot
+from .plots import as_html, overview, picture

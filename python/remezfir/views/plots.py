@@ -18,18 +18,19 @@ from ..results import (
     MIN_RATE_IN_HERTZ,
     Design,
     FarrowFilter,
+    FilterBank,
     IirDesign,
     Multistage,
     RatePlan,
     headline,
 )
-from ..spec import Band, Floats, Spec, band_weight, chebyshev_points, edges_of, has_relative_error
-from .rates import draw_farrow, draw_spurs
-from .style import MAIN, MASK, column_extremes, decibels
+from ..spec import Band, Floats, Spec, chebyshev_points, edges_of, has_relative_error
+from .limits import MAX_MASKED_BANDS, limits_of, shade_limits
+from .rates import draw_farrow, draw_reconstruction, draw_spurs
+from .style import GRID_ALPHA, MAIN, MASK, column_extremes, decibels
 
 _SIZE = 9, 6.5
 _MAX_STEMS = 160  # more taps than this are drawn as a line
-_MAX_MASKED_BANDS = 100  # the limits of any further bands are not drawn, which saves time
 
 # A chain's picture ends at this many times its lowest rate, or its bands would run together.
 _MAX_ALIAS_BANDS = 32
@@ -38,13 +39,11 @@ _CHAIN_POINTS = 1 << 16
 
 # More points draw a smoother curve, and take longer.
 _IIR_POINTS = 2000  # in each band and each gap
-_MASK_POINTS = 300  # in each band
 _FFT_POINTS_PER_TAP = 32
 _FFT_POINTS_PER_PASSBAND = 200
 _MIN_FFT_LOG2, _MAX_FFT_LOG2 = 14, 23  # the size is then rounded up to the next power of 2
 
 _DPI = 100
-_GRID_ALPHA = 0.3
 
 # The gain axis reaches down to this quantile of the response, so that the nulls do not set it.
 _LOW_QUANTILE_WITH_STOPBANDS, _LOW_QUANTILE = 0.3, 0.05
@@ -69,7 +68,7 @@ _COMPARISON_DISCOUNT = 1.5
 _MIN_DEVIATION = 1e-15  # keeps the axis from having no height
 
 
-class _Curve(NamedTuple):
+class Curve(NamedTuple):
     """An impulse response (`values`), and the magnitude at `f` (`gain`), on the spec's scale."""
 
     label: str
@@ -80,7 +79,7 @@ class _Curve(NamedTuple):
     spacing: float = 1.0  # of `values`, in samples
 
 
-def plot(design: AnyFilter) -> Figure:
+def overview(design: AnyFilter) -> Figure:
     """Draws it on a new pyplot figure, which `matplotlib.pyplot.show()` then shows."""
     from matplotlib import pyplot
 
@@ -88,9 +87,16 @@ def plot(design: AnyFilter) -> Figure:
 
 
 def picture(design: AnyFilter, form: str = "png") -> bytes:
+    return file_of(_draw(design, Figure(_SIZE, layout="constrained")), form)
+
+
+def file_of(figure: Figure, form: str) -> bytes:
     file = io.BytesIO()
-    _draw(design, Figure(_SIZE, layout="constrained")).savefig(file, format=form, dpi=_DPI)
+    figure.savefig(file, format=form, dpi=_DPI)
     return file.getvalue()
+
+
+plot = overview  # its name in the first release
 
 
 def as_html(design: AnyFilter) -> str:
@@ -99,13 +105,13 @@ def as_html(design: AnyFilter) -> str:
 
 
 def _draw(design: AnyFilter, figure: Figure) -> Figure:
-    layout = "RRR;SPT" if isinstance(design, RatePlan) else "RR;PT"
+    layout = "RRR;SPT" if isinstance(design, RatePlan | FilterBank) else "RR;PT"
     panels = figure.subplot_mosaic(layout, height_ratios=[3, 2])
     figures = design.figures
     figure.suptitle(headline(figures))
     in_hertz = figures.fs >= MIN_RATE_IN_HERTZ
     for name, axes in panels.items():
-        axes.grid(alpha=_GRID_ALPHA)
+        axes.grid(alpha=GRID_ALPHA)
         if name != "T":
             axes.set_xlabel("frequency (Hz)" if in_hertz else "frequency")
         if name != "T" and in_hertz:
@@ -115,8 +121,12 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
         draw_farrow(panels, design)
         return figure
     if isinstance(design, Multistage | RatePlan):
-        spec = _chain_mask(design)
-        curves = [_chain_curve(design, spec.fs / 2)]
+        spec = chain_mask(design)
+        curves = [chain_curve(design, spec.fs / 2)]
+    elif isinstance(design, FilterBank):
+        draw_reconstruction(panels["S"], design)
+        spec, curves = design.analysis.spec, _bank_curves(design)
+        figures = design.analysis.figures
     elif isinstance(design, IirDesign):
         spec, curves = design.spec, [_iir_curve(design)]
     else:
@@ -124,8 +134,9 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
     stopband_errors = [one.error for one in figures.bands if one.band.stopband]
     inset_below = _CHAIN_INSET_BELOW if isinstance(design, RatePlan) else _INSET_BELOW
     _draw_response(panels["R"], spec, stopband_errors, curves, inset_below)
-    _draw_passbands(panels["P"], spec, curves)
-    _draw_taps(panels["T"], curves)
+    of_one_filter = curves[:1] if isinstance(design, FilterBank) else curves
+    draw_passbands(panels["P"], spec, of_one_filter)
+    _draw_taps(panels["T"], of_one_filter)
     if isinstance(design, RatePlan):
         draw_spurs(panels["S"], design)
     if len(curves) > 1:
@@ -133,7 +144,7 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
     return figure
 
 
-def _chain_mask(chain: Multistage | RatePlan) -> Spec:
+def chain_mask(chain: Multistage | RatePlan) -> Spec:
     """The passband and the first stopbands, on an axis that ends where the picture does."""
     passband, stopband = (one.band for one in chain.figures.bands)
     if isinstance(chain, RatePlan) or chain.stopband is not None:
@@ -150,7 +161,7 @@ def _chain_mask(chain: Multistage | RatePlan) -> Spec:
     return Spec(2 * end, [passband, *aliases])
 
 
-def _chain_curve(chain: Multistage | RatePlan, end: float) -> _Curve:
+def chain_curve(chain: Multistage | RatePlan, end: float) -> Curve:
     """Its impulse response is the inverse transform of the part of the axis that is drawn."""
     f = np.linspace(0, end, _CHAIN_POINTS + 1)
     response = chain.response(f)
@@ -159,18 +170,25 @@ def _chain_curve(chain: Multistage | RatePlan, end: float) -> _Curve:
     if isinstance(chain, RatePlan) and chain.minimum_phase:
         samples = chain.fs * sum(stage.duration for stage in chain.stages)
     impulse = np.fft.irfft(response)[: int(samples / samples_per_point) + 1] / samples_per_point
-    return _Curve("", impulse, f, np.abs(response), MAIN, samples_per_point)
+    return Curve("", impulse, f, np.abs(response), MAIN, samples_per_point)
 
 
-def _iir_curve(design: IirDesign) -> _Curve:
+def _bank_curves(bank: FilterBank) -> list[Curve]:
+    analysis = _fir_curves(bank.analysis)[0]._replace(label="analysis")
+    gain = np.abs(bank.synthesis.amplitude(analysis.f)) / bank.channels
+    style = {"color": "tab:orange", "linewidth": 0.8}
+    return [analysis, Curve("synthesis", bank.synthesis.taps, analysis.f, gain, style)]
+
+
+def _iir_curve(design: IirDesign) -> Curve:
     edges = [0, *edges_of(design.spec), design.spec.fs / 2]
     f = np.unique(
         np.array(edges[:-1])[:, None] + np.diff(edges)[:, None] * chebyshev_points(_IIR_POINTS)
     )
-    return _Curve("", design.impulse_response(), f, design.amplitude(f), MAIN)
+    return Curve("", design.impulse_response(), f, design.amplitude(f), MAIN)
 
 
-def _fir_curves(design: Design) -> list[_Curve]:
+def _fir_curves(design: Design) -> list[Curve]:
     spec = design.spec
     drawn = [("", design.taps, MAIN)]
     if isinstance(design, FixedDesign):
@@ -191,7 +209,7 @@ def _fir_curves(design: Design) -> list[_Curve]:
             np.fft.fftshift(np.fft.fft(taps, size)) if spec.two_sided else np.fft.rfft(taps, size)
         )
 
-    return [_Curve(label, taps, f * spec.fs, gain(taps), style) for label, taps, style in drawn]
+    return [Curve(label, taps, f * spec.fs, gain(taps), style) for label, taps, style in drawn]
 
 
 def _fft_size(spec: Spec, numtaps: int) -> int:
@@ -202,24 +220,12 @@ def _fft_size(spec: Spec, numtaps: int) -> int:
     return 1 << int(np.clip(np.log2(wanted), _MIN_FFT_LOG2, _MAX_FFT_LOG2) + 1)
 
 
-def _mask(spec: Spec, band: Band) -> tuple[Floats, Floats, Floats]:
-    """Frequencies, the gain that is wanted there, and the deviation that the limit allows."""
-    f = np.linspace(band.lo, band.hi, _MASK_POINTS)
-    if band.lo == 0 and has_relative_error(spec, band):
-        f[0] = f[1] / 9  # just above DC, where the weight is infinite
-    weight = band_weight(spec, band)
-    weights = (weight(f) if callable(weight) else weight) / (
-        f / spec.fs if has_relative_error(spec, band) else 1
-    )
-    return f, np.abs(band.gain_at(f)), np.broadcast_to(1 / weights, f.shape)
-
-
 def _draw_response(
-    axes: Any, spec: Spec, stopband_errors: list[float], curves: list[_Curve], inset_below: float
+    axes: Any, spec: Spec, stopband_errors: list[float], curves: list[Curve], inset_below: float
 ) -> None:
     """`stopband_errors` has the highest gain in each stopband."""
     top = max(float(decibels(curve.gain).max()) for curve in curves)
-    masks = [_mask(spec, band) for band in spec.bands[:_MAX_MASKED_BANDS] if band.limited]
+    masks = [limits_of(spec, band) for band in spec.bands[:MAX_MASKED_BANDS] if band.limited]
     lows = [*stopband_errors, *(float((gain + allowed).min()) for _, gain, allowed in masks)]
     quantile = _LOW_QUANTILE_WITH_STOPBANDS if stopband_errors else _LOW_QUANTILE
     lows += [float(np.quantile(curves[-1].gain, quantile))]
@@ -233,12 +239,10 @@ def _draw_response(
         inset = axes.inset_axes(_INSET_ON_RIGHT if sum(close) < sum(whole) else _INSET_ON_LEFT)
         inset.tick_params(labelsize="small")
         inset.locator_params(axis="x", nbins=4)
-        inset.grid(alpha=_GRID_ALPHA)
+        inset.grid(alpha=GRID_ALPHA)
         views.append((inset, close))
     for view, (lo, hi) in views:
-        for f, gain, allowed in masks:
-            view.fill_between(f, decibels(gain + allowed), high, **MASK)
-            view.fill_between(f, low, decibels(gain - allowed).clip(low), **MASK)
+        shade_limits(view, spec, low, high)
         for curve in curves:
             inside = (curve.f >= lo) & (curve.f <= hi)
             view.plot(
@@ -258,10 +262,10 @@ def _comes_near_zero(spec: Spec, band: Band) -> bool:
     return not band.limited and bool(lowest <= _NEAR_ZERO_GAIN * spec.peak_gain)
 
 
-def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
+def draw_passbands(axes: Any, spec: Spec, curves: list[Curve]) -> None:
     """Draws the deviation from the wanted gain: in decibels, unless that gain comes near 0."""
     passbands = [band for band in spec.bands if not band.stopband and band.hi > band.lo]
-    bands = (passbands or list(spec.bands))[:_MAX_MASKED_BANDS]
+    bands = (passbands or list(spec.bands))[:MAX_MASKED_BANDS]
     linear = any(_comes_near_zero(spec, band) for band in bands)
     largest = _MIN_DEVIATION
     masks = []
@@ -285,7 +289,7 @@ def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
                 float(np.abs(deviation).max(initial=0)) / (_COMPARISON_DISCOUNT if index else 1),
             )
         if band.limited and not band.stopband:
-            f, gain, allowed = _mask(spec, band)
+            f, gain, allowed = limits_of(spec, band)
             sides = [
                 side * allowed if linear else decibels(1 + side * allowed / gain)
                 for side in (1, -1)
@@ -302,7 +306,7 @@ def _draw_passbands(axes: Any, spec: Spec, curves: list[_Curve]) -> None:
     axes.margins(x=0.02)
 
 
-def _draw_taps(axes: Any, curves: list[_Curve]) -> None:
+def _draw_taps(axes: Any, curves: list[Curve]) -> None:
     values = curves[0].values
     n = np.arange(len(values)) * curves[0].spacing
     parts = [(values.real, "tab:blue", "real part")]

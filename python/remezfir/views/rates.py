@@ -1,4 +1,4 @@
-"""The panels that only a rate converter's picture, or a Farrow filter's, has."""
+"""The panels that only the picture of a rate converter, a Farrow filter or a bank has."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..results import FarrowFilter, RatePlan, spurs_of
+from ..results import BOTH_LEAK_DB, FarrowFilter, FilterBank, RatePlan, spurs_of
 from .style import MAIN, MASK, column_extremes, decibels
 
 # The axis of the spurs or the error runs from this far below the highest one to this far above it.
@@ -27,6 +27,18 @@ def draw_spurs(axes: Any, plan: RatePlan) -> None:
     )
     axes.set(xlim=(0, f[-1]), ylim=(top - _BELOW_DB, top + _ABOVE_DB), ylabel="worst spur (dB)")
     axes.set_xlabel(f"{axes.get_xlabel()} {where}")
+
+
+def draw_reconstruction(axes: Any, bank: FilterBank) -> None:
+    """The error of a tone through both filters, from one channel's centre to the next."""
+    f = np.linspace(0, bank.fs / bank.channels, len(bank.errors))
+    axes.plot(f, decibels(bank.errors), **MAIN)
+    limit = BOTH_LEAK_DB - bank.atten_db
+    top = max(bank.error_db, limit)
+    axes.axhspan(limit, top + _ABOVE_DB, **MASK)
+    axes.set(
+        xlim=(0, f[-1]), ylim=(top - _BELOW_DB, top + _ABOVE_DB), ylabel="reconstruction error (dB)"
+    )
 
 
 def draw_farrow(panels: dict[str, Any], design: FarrowFilter) -> None:

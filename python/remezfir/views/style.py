@@ -8,6 +8,7 @@ import numpy as np
 
 from ..spec import Floats
 
+GRID_ALPHA = 0.3
 MASK = {"color": "tab:red", "alpha": 0.13, "linewidth": 0}
 MAIN = {"color": "tab:blue", "linewidth": 1.1, "zorder": 3}
 

@@ -121,7 +121,7 @@ def design_inputs(args: Arguments) -> dict[str, Any]:
 
 def live_value(args: Arguments, key: str) -> str | None:
     """One of the `_LIVE_FIELDS` as C++, if the block uses it and it is plain arithmetic."""
-    if key not in args or key in _unused_fields(args):
+    if key not in args or "recipe" in args or key in _unused_fields(args):  # taps follow none
         return None
     namespace, variables = namespace_of(args), variables_of(args).keys()
 

@@ -11,7 +11,7 @@ from ... import minimax
 from ...minimax import DEFAULT_MAX_TAPS, allowed_lengths, best_of_length, estimate_length
 from ...numerics import Budget, Progress, checked_budget, exchange_problem, progress_display
 from ...results import Design, design_from_solution, highest_hump_db, raise_or_warn
-from ...spec import MAX_TAPS, Spec, SpecError, checked_int, widened
+from ...spec import MAX_TAPS, Spec, SpecError, check_no_flatness, checked_int, widened
 from ..adder_graph import trailing_zeros
 from ..choice import Choice
 from ..layout import Layout
@@ -74,6 +74,7 @@ def multiplierless(
     limit = DEFAULT_MAX_TAPS if max_taps is None else checked_int("max_taps", max_taps, 1, MAX_TAPS)
     if isinstance(spec, Spec):
         exchange_problem(spec)  # it refuses complex taps and gains
+        check_no_flatness(spec, "multiplierless")
     if isinstance(spec, Spec) and all(band.limited for band in spec.bands):
         _check_length(
             min(estimate_length(spec, odd).numtaps for odd in (0, 1)), slack=_ESTIMATE_SLACK

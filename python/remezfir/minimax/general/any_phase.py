@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -18,6 +19,7 @@ from ...results import Design
 from ...spec import DesignError, Floats, Spec, SpecError, checked_real, format_value
 from ..estimate import estimate_length
 from .basis import TapBasis
+from .free_delay import fitted_delay, own_delay
 from .solve import MAX_DENSE_UNKNOWNS, MAX_UNKNOWNS, design_from_basis, minimax_in_basis
 
 # A spec is refused untried if its estimated length is above this many times the limit.
@@ -48,31 +50,47 @@ def unconstrained_basis(numtaps: int, complex_taps: bool, delay: float) -> TapBa
     return TapBasis(numtaps, basis_functions, taps, delay=delay, lags=lags)
 
 
-def checked_delay(delay: float | None, numtaps: int) -> float:
-    """Checks a delay in samples. None gives the delay of linear phase, (numtaps - 1) / 2."""
+def delay_for(spec: Spec, numtaps: int, delay: float | None) -> float:
+    """Checks a delay in samples. None gives that of linear phase, or the best if it is free."""
+    if delay is None and _is_free(spec):
+        _check_size(spec, numtaps)
+        return fitted_delay(spec, numtaps).delay
     delay = (numtaps - 1) / 2 if delay is None else checked_real("delay", delay)
+    first = -round(own_delay(spec)) if _is_free(spec) else 0
     # A delay a little outside the taps asks for a predictor, which is poor but can be designed.
-    if not -numtaps <= delay <= 2 * numtaps:
+    if not -numtaps <= delay - first <= 2 * numtaps:
         raise SpecError(
-            f"delay is {format_value(delay)}. Give it in samples, from 0 to {numtaps - 1}."
+            f"delay is {format_value(delay)}. Give it in samples, from {first} to "
+            f"{first + numtaps - 1}."
         )
     return delay
+
+
+def _is_free(spec: Spec) -> bool:
+    return spec.free_delay and spec.complex_gains
+
+
+def _check_size(spec: Spec, numtaps: int) -> None:
+    if numtaps > (max_taps := _max_taps(spec)):
+        raise SpecError(
+            f"numtaps is {numtaps:,}, and the limit with a delay or complex gains is {max_taps:,}. "
+            "For a long filter with little delay, use families.minimum_phase."
+        )
 
 
 def delayed_design(
     spec: Spec, numtaps: int, delay: float, tol: float, on_progress: OnProgress | None
 ) -> Design:
     """Solves the problem above. Raises `DesignError` if round-off hides the optimum."""
-    if numtaps > (max_taps := _max_taps(spec)):
-        raise SpecError(
-            f"numtaps is {numtaps:,}, and the limit with a delay or complex gains is {max_taps:,}. "
-            "For a long filter with little delay, use families.minimum_phase."
-        )
+    _check_size(spec, numtaps)
     _check_no_forced_points(spec)
     solution = minimax_in_basis(
         spec, unconstrained_basis(numtaps, spec.two_sided, delay), tol, on_progress=on_progress
     )
     design = design_from_basis(spec, solution, tol, delay)
+    if design.status is Status.FAILED and _is_free(spec) and design.meets_spec:
+        # With a delay of our own choice, the user has not asked for this problem's optimum.
+        return replace(design, status=Status.SEARCHED)
     if design.status is Status.FAILED:
         raise DesignError(
             f"The optimum of {numtaps} taps is lost in round-off: the error is {design.error:.6g}, "
@@ -92,17 +110,19 @@ def shortest_delayed(
     on_progress: OnProgress,
     first: int | None = None,
 ) -> Design:
-    """The shortest filter among `lengths` that meets the spec. No delay means (numtaps - 1) / 2.
+    """The shortest filter among `lengths` that meets the spec. `delay` is as for `delay_for`.
 
     A zero tap at the end changes nothing, so the error never rises along a range of lengths.
     `first` is the length to try first.
     """
     _check_no_forced_points(spec)
     estimate = estimate_length(spec, 1)
-    guess = max(estimate.numtaps, (delay or 0) + estimate.numtaps / 3)
-    fewest = 1 if delay is None else math.ceil(max(delay / 2, -delay))
+    # The tap at which the impulse response is to peak, if that is known.
+    peak = 0.0 if delay is None else delay + (round(own_delay(spec)) if _is_free(spec) else 0)
+    guess = max(estimate.numtaps, peak + estimate.numtaps / 3)
+    fewest = math.ceil(max(peak / 2, -peak))
     most = min(max(one.stop for one in lengths) - 1, _max_taps(spec))
-    if delay is not None and delay >= most:
+    if peak >= most:
         raise SpecError(
             f"delay is {format_value(delay)}, and the filter can have at most {most:,} taps. "
             "Design for a shorter delay, and add the rest with a Delay block."
@@ -111,9 +131,14 @@ def shortest_delayed(
     attempts = count()
 
     def attempt(numtaps: int) -> tuple[float, int | None]:
-        basis = unconstrained_basis(numtaps, spec.two_sided, checked_delay(delay, numtaps))
-        solution = minimax_in_basis(spec, basis, tol, decide_at=1)
         on_progress(1 - _PROGRESS_LEFT ** next(attempts))
+        if delay is None and _is_free(spec):
+            fit = fitted_delay(spec, numtaps)
+            if fit.lower_bound > 1:
+                return fit.lower_bound, None
+        chosen = fit.delay if delay is None and _is_free(spec) else delay_for(spec, numtaps, delay)
+        basis = unconstrained_basis(numtaps, spec.two_sided, chosen)
+        solution = minimax_in_basis(spec, basis, tol, decide_at=1)
         if solution.error <= 1:
             return solution.error, numtaps
         failures.append(Trial(numtaps, solution.lower_bound))
@@ -128,15 +153,20 @@ def shortest_delayed(
         best = (
             shortest_that_works(attempt, candidates, best or first or guess, estimate.decay) or best
         )
+    if best is None and delay is None and _is_free(spec):
+        raise SpecError(
+            f"This response needs more than {most:,} taps, which is the limit with a phase. Smooth "
+            "it, raise ripple_db, give edges that leave out its sharpest part, or give "
+            "ignore_phase."
+        )
     if best is None:
         raise SpecError(
             f"This spec needs more than {most:,} taps at this delay. Relax it, or for a long "
             "filter with little delay use families.minimum_phase."
         )
-    design = delayed_design(spec, best, checked_delay(delay, best), tol, None)
-    if design.meets_spec:
-        return design
-    return delayed_design(spec, best, checked_delay(delay, best), tol / 100, None)
+    chosen = delay_for(spec, best, delay)
+    design = delayed_design(spec, best, chosen, tol, None)
+    return design if design.meets_spec else delayed_design(spec, best, chosen, tol / 100, None)
 
 
 def _raise_on_a_plateau(failures: list[Trial], guess: float, delay: float) -> None:

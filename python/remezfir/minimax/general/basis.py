@@ -19,7 +19,7 @@ class TapBasis(NamedTuple):
         basis_functions: gives B(f), with a row for each frequency in f and Nyquist at 1. The
             amplitude is B(f) @ x + offset.
         taps: gives the taps for x.
-        offset: the part of the amplitude that comes from a fixed centre tap.
+        offset: the part of the amplitude that does not depend on x: a number, or a function of f.
         delay: the delay to design for, in samples, or None for linear phase. With a delay, the
             "amplitude" is the complex `centred_response`.
         lags: if given, B(f) is 2 cos(pi f lags). With a delay it is exp(j pi f lags), followed for
@@ -29,7 +29,7 @@ class TapBasis(NamedTuple):
     numtaps: int
     basis_functions: Callable[[Floats], TapArray]
     taps: Callable[[Floats], TapArray]
-    offset: float = 0.0
+    offset: float | Callable[[Floats], TapArray] = 0.0
     delay: float | None = None
     lags: Floats | None = None
 
@@ -40,9 +40,10 @@ class TapBasis(NamedTuple):
     def rows(self, samples: SpecSamples) -> Constraints:
         """The constraints on x at these frequencies."""
         matrix = self.basis_functions(samples.f) * samples.weight[:, None]
+        offset = self.offset(samples.f) if callable(self.offset) else self.offset
         return Constraints(
             matrix,
-            (samples.gain - self.offset) * samples.weight,
+            (samples.gain - offset) * samples.weight,
             samples.base,
             np.ones(len(samples.f)),
         )

@@ -16,7 +16,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...numerics import (
     FrequencyGrid,
@@ -136,13 +135,13 @@ class _Problem:
         found = LevelSolution(
             np.zeros(basis.unknowns), 1.0 if limited else _GUESS_IN_ROUND_OFFS * self._round_off, 0
         )
-        added = _subset(mesh, np.zeros(len(mesh.f), bool))
+        added = mesh.subset(np.zeros(len(mesh.f), bool))
         ceiling_slack = 0.0 if basis.delay is None else _CEILING_SLACK
         best = BasisSolution(np.empty(0), np.inf, 0, 0)
         bound = 0.0
         stalled = 0
         for rounds in range(1, _MAX_ROUNDS + 1):
-            found = on_mesh(_joined(mesh, added), found.point, max(found.level, self._round_off))
+            found = on_mesh(mesh.joined(added), found.point, max(found.level, self._round_off))
             taps = basis.taps(found.point)
             amplitude = amplitude_of(taps, delay=basis.delay)
             peaks, peak_errors = self._grid.peaks(amplitude, bounded)
@@ -157,9 +156,8 @@ class _Problem:
             # each round. That keeps the program small.
             nearly_active = (1 - 0.5 * 0.5**rounds) * found.level
             levels = added.weight * np.abs(added.gain - amplitude(added.f)) - added.base
-            added = _joined(
-                _subset(added, levels > nearly_active),
-                _subset(peaks, peak_errors > _PEAK_THRESHOLD * found.level),
+            added = added.subset(levels > nearly_active).joined(
+                peaks.subset(peak_errors > _PEAK_THRESHOLD * found.level)
             )
             if self._on_progress:
                 self._on_progress(1 - _PROGRESS_LEFT**rounds)
@@ -193,14 +191,6 @@ class _Problem:
 
 
 _MeshSolver = Callable[[SpecSamples, Floats, float], LevelSolution]
-
-
-def _joined(one: SpecSamples, other: SpecSamples) -> SpecSamples:
-    return SpecSamples._make(map(np.append, one, other))
-
-
-def _subset(samples: SpecSamples, which: NDArray[np.bool_]) -> SpecSamples:
-    return SpecSamples._make(part[which] for part in samples)
 
 
 def design_from_basis(

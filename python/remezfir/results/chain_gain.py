@@ -49,7 +49,7 @@ def passband_figures(
 def stopband_figures(band: Band, peak: float, name: str) -> BandFigures:
     """For a chain whose highest gain in this band is `peak`."""
     atten = -decibels(peak)
-    margin = None if band.atten_db is None else atten - band.atten_db
+    margin = None if band.least_atten_db is None else atten - band.least_atten_db
     return BandFigures(band, peak, atten, margin, name=name)
 
 

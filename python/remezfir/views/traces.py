@@ -1,0 +1,180 @@
+"""What the views of `plot` need to know of any filter, whether it is a design or plain taps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..fixed import FixedDesign
+from ..numerics import TapArray, centred_response
+from ..results import (
+    Design,
+    FarrowFilter,
+    FilterBank,
+    IirDesign,
+    Multistage,
+    RatePlan,
+    checked_taps,
+    group_delay,
+)
+from ..spec import Floats, Spec, SpecError, array_of
+from .plots import chain_curve, chain_mask
+
+# The zeros are the eigenvalues of a matrix of this size, which takes a few seconds.
+MAX_ROOTS = 1024
+# An IIR filter's curves get as many points as those of this many taps.
+_IIR_DETAIL = 2048
+_MAX_IMPULSE = 1 << 16
+# An impulse response is drawn until it has decayed by this many nepers, which is 80 dB.
+_DECAY = 9.2
+
+
+class Trace(NamedTuple):
+    """One filter.
+
+    Attributes:
+        fs: the rate whose samples the delay and the impulse response count.
+        band: the lowest and the highest frequency to draw.
+        detail: the length of an FIR filter with as many ripples in that band.
+        impulse: gives the sample numbers, and the impulse response at each.
+        roots: gives the zeros and the poles.
+        spec: its limits, or None.
+    """
+
+    label: str
+    fs: float
+    band: tuple[float, float]
+    detail: int
+    response: Callable[[Floats], TapArray]
+    group_delay: Callable[[Floats], Floats]
+    impulse: Callable[[], tuple[Floats, TapArray]]
+    roots: Callable[[], tuple[TapArray, TapArray]]
+    spec: Spec | None = None
+
+
+def rate_of(given: Any) -> float | None:
+    """None for plain taps."""
+    if isinstance(given, Design | IirDesign):
+        return given.spec.fs
+    return (
+        given.fs if isinstance(given, Multistage | RatePlan | FarrowFilter | FilterBank) else None
+    )
+
+
+def trace_of(given: Any, fs: float) -> Trace:
+    """`fs` is the sample rate of plain taps, or of plain second-order sections."""
+    if isinstance(given, FilterBank):
+        return trace_of(given.analysis, fs)
+    if isinstance(given, FarrowFilter):
+        return _fir(given.taps(0.5), given.fs)._replace(label="half a sample")
+    if isinstance(given, Design):
+        trace = _fir(given.taps, given.spec.fs, given.spec.two_sided)
+        label = trace.label + (f" of {given.bits} bits" if isinstance(given, FixedDesign) else "")
+        return trace._replace(label=label, spec=given.spec if given.tap_scale == 1 else None)
+    if isinstance(given, IirDesign):
+        return _iir(given.sos, given.spec.fs)._replace(
+            label=f"IIR, order {given.order}",
+            response=given.response,
+            roots=lambda: (given.zeros, given.poles),
+            spec=given.spec,
+        )
+    if isinstance(given, Multistage | RatePlan):
+        return _chain(given)
+    values = array_of(given)
+    if (
+        values.ndim == 2
+        and values.shape[1] == 6
+        and values.dtype.kind in "iuf"
+        and values[:, 3].all()
+    ):
+        return _iir(checked_taps(values.ravel()).reshape(-1, 6) / values[:, 3:4], fs)
+    return _fir(checked_taps(given), fs)
+
+
+def _fir(taps: TapArray, fs: float, two_sided: bool = False) -> Trace:
+    def response(f: Floats) -> TapArray:
+        delayed = np.exp(-1j * np.pi * f / fs * (len(taps) - 1))
+        return np.asarray(centred_response(taps, f / (fs / 2)) * delayed)
+
+    def roots() -> tuple[TapArray, TapArray]:
+        if len(taps) > MAX_ROOTS + 1:
+            raise SpecError(
+                f"There are {len(taps):,} taps, and the view pole_zero takes up to "
+                f"{MAX_ROOTS + 1:,}. Leave that view out."
+            )
+        return np.roots(taps), np.zeros(min(len(taps) - 1, 1))
+
+    band = -fs / 2 if two_sided or np.iscomplexobj(taps) else 0.0, fs / 2
+    label = "1 tap" if len(taps) == 1 else f"{len(taps)} taps"
+    delay = partial(group_delay, taps, fs=fs)
+    return Trace(
+        label,
+        fs,
+        band,
+        len(taps),
+        response,
+        delay,
+        lambda: (np.arange(len(taps), dtype=float), taps),
+        roots,
+    )
+
+
+def _iir(sos: Floats, fs: float) -> Trace:
+    from scipy.signal import sosfilt, sosfreqz
+
+    def roots() -> tuple[TapArray, TapArray]:
+        zeros, poles = (
+            np.concatenate([np.roots(row) for row in half]) for half in (sos[:, :3], sos[:, 3:])
+        )
+        return zeros, poles
+
+    def impulse() -> tuple[Floats, TapArray]:
+        slowest = np.clip(np.abs(roots()[1]).max(initial=0), 0.1, 1 - _DECAY / _MAX_IMPULSE)
+        n = np.arange(int(-_DECAY / np.log(slowest)) + 2 * len(sos) + 1, dtype=float)
+        return n, sosfilt(sos, (n == 0).astype(float))
+
+    def delay(f: Floats) -> Floats:
+        return np.asarray(
+            sum(group_delay(row[:3], f, fs) - group_delay(row[3:], f, fs) for row in sos)
+        )
+
+    label = f"IIR, {len(sos)} {'section' if len(sos) == 1 else 'sections'}"
+    return Trace(
+        label,
+        fs,
+        (0.0, fs / 2),
+        _IIR_DETAIL,
+        lambda f: sosfreqz(sos, f, fs=fs)[1],
+        delay,
+        impulse,
+        roots,
+    )
+
+
+def _chain(chain: Multistage | RatePlan) -> Trace:
+    spec = chain_mask(chain)
+
+    def impulse() -> tuple[Floats, TapArray]:
+        curve = chain_curve(chain, spec.fs / 2)
+        return np.arange(len(curve.values)) * curve.spacing, curve.values
+
+    def roots() -> tuple[TapArray, TapArray]:
+        raise SpecError(
+            "A chain that changes the rate has no poles and zeros. Leave that view out."
+        )
+
+    band = 0.0, spec.fs / 2
+    return Trace(
+        chain.figures.kind,
+        chain.fs,
+        band,
+        _IIR_DETAIL,
+        chain.response,
+        chain.group_delay,
+        impulse,
+        roots,
+        spec,
+    )
