@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from gnuradio.remezfir import Band, FixedFir, Format, Spec, design, design_iir, families, quantize
 from scipy import signal
 
@@ -39,6 +40,20 @@ def corner(size: int) -> Spec:
     return Spec(FS, [Band(0, 21079, 0, atten_db=59), sloping], forced={0: 0})
 
 
+def mask(size: int) -> Spec:
+    edge = 8e3 + 1000 / size
+    rows = [(0, -0.1, 0.05), (8e3, -0.2, 0.05), (edge, None, 0.05), (edge, None, -40)]
+    return Spec.from_mask(FS, [*rows, (24e3, None, -80)])
+
+
+def equaliser(size: int) -> Spec:
+    """For an echo that comes 12 * size samples late."""
+    f = np.linspace(0, 20e3, 400 * size)
+    echo = 1 + 0.5 * np.exp(-2j * np.pi * f / FS * 12 * size)
+    decibels, degrees = 20 * np.log10(abs(echo)), np.angle(echo, deg=True)
+    return Spec.from_response(FS, f, decibels, degrees, ripple_db=0.1, invert=True)
+
+
 KINDS: dict[str, Callable[[int], Any]] = {
     "shortest low-pass": lambda size: design(lowpass(size)),
     "band-pass with unequal gaps": lambda size: design(
@@ -49,6 +64,9 @@ KINDS: dict[str, Callable[[int], Any]] = {
     ),
     "slope at Nyquist": lambda size: design(corner(size)),
     "complex taps": lambda size: design(sideband(size)),
+    "mask": lambda size: design(mask(size)),
+    "equaliser with a phase": lambda size: design(equaliser(size)),
+    "least energy": lambda size: design(lowpass(size), 130 * size, objective="energy"),
     "chosen delay": lambda size: design(lowpass(size), 100 * size, delay=35 * size),
     "shortest for a delay": lambda size: design(lowpass(size), delay=40 * size),
     "minimum phase": lambda size: families.minimum_phase(lowpass(3 * size)),
@@ -57,6 +75,10 @@ KINDS: dict[str, Callable[[int], Any]] = {
     "root-Nyquist pulse": lambda size: families.root_nyquist(
         13 * size, 0.35, numtaps=143 * size + 1
     ),
+    "matched root-raised cosine": lambda size: families.matched_rrc(
+        4 * size, 0.35, numtaps=44 * size + 1
+    ),
+    "filter bank": lambda size: families.filter_bank(16 * size),
     "channelizer": lambda size: families.channelizer(64 * size),
     "resampler": lambda size: families.resampler(441, 2048 * size),
     "arbitrary resampler": lambda size: families.arbitrary_resampler(0.9 / size, arms=128),

@@ -21,9 +21,10 @@ def test_examples_run_without_a_warning(page, tmp_path):
     assert "Warning" not in python(program, cwd=tmp_path)
 
 
-def test_the_firdes_picture_can_be_drawn(tmp_path):
-    run(sys.executable, ROOT / "examples/firdes_comparison.py", tmp_path / "firdes.png")
-    assert (tmp_path / "firdes.png").read_bytes().startswith(b"\x89PNG")
+@pytest.mark.parametrize("name", ["firdes_comparison", "mask_gallery"])
+def test_a_picture_can_be_drawn(name, tmp_path):
+    run(sys.executable, ROOT / f"examples/{name}.py", tmp_path / "picture.png")
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_every_link_leads_to_a_page_and_a_heading():

@@ -30,7 +30,7 @@ Reference scaled_in_gaps(const ScaledSpec& spec, const std::vector<double>& freq
     Reference points;
     for (std::size_t piece = 0; piece < spec.intervals.size(); ++piece) {
         const Interval& gap = spec.intervals[piece];
-        if (!gap.ceiling())
+        if (!gap.ceiling() || gap.first >= gap.last) // a band with slack may be a single point
             continue;
         std::vector<double> knots{gap.first}, steps{0};
         knots.insert(knots.end(),

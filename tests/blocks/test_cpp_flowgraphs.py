@@ -62,6 +62,7 @@ TAPS = {
     "band_pass_taps": {"gain": "len(mode)"},
     "band_reject_taps": {"ripple_db": "single", "gain": "pi * pair[1]"},
     "minimum_phase_taps": {"taps": "low_pass_taps"},
+    "least_energy_taps": {"taps": "low_pass_taps"},
     "quantized_taps": {"taps": "high_pass_taps", "method": "round", "output": "int", "bits": "40"},
 }
 TAPS_BLOCKS = [(name, f"variable_remezfir_{name}", fields) for name, fields in TAPS.items()] + [
@@ -257,7 +258,7 @@ def reference(project):
             graph.run()
             for name in {[name for name, _, _ in TAPS_BLOCKS]}:
                 value = getattr(graph, name)
-                np.save(name, value.sos.ravel() if name == "iir_design" else np.array(value))
+                np.save(name, np.array(value).ravel())
             os.chdir("..")
     """
     python(program, cwd=project)

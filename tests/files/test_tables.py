@@ -8,6 +8,10 @@ MASK = Spec.from_mask(48e3, [(0, -0.5, 0.25), (8.1e3, -0.5, 0.25), (12e3, None, 
 MASKS = {
     "bare": "0,-0.5,0.25\n8100,-0.5,0.25\n12000,,-40\n",
     "units in the header": "Frequency (kHz),Min (dB),Max (dB)\n0,-.5,.25\n8.1,-.5,.25\n12,,-40",
+    "units in words": "f (K Hz),Min (decibels),Max (D B),\n0,-.5,.25,\n8.1,-.5,.25,\n12,,-40,",
+    "an empty column": "kilohertz,min,max,note\n0,-.5,.25,\n8.1,-.5,.25,\n12,,-40,",
+    "remarks below the header": "kHz,max,min\n# the passband, to 8.1 kHz\n# 0,1,-1\n0,.25,-.5\n"
+    "8.1,.25,-.5\n12,-40,",
     "upper first": "f [MHz],upper,lower\r\n0,0.25,-0.5\r\n0.0081,0.25,-0.5\r\n0.012,-40,n/a\r\n",
     "decimal commas": "Frequenz/kHz;min;max\n0;-0,5;0,25\n8,1;-0,5;0,25\n12;;-40\n",
     "attenuations": "freq_hz,min_atten_db,max_atten_db\n0,-.25,.5\n8100,-.25,.5\n12000,40,inf",
@@ -43,6 +47,8 @@ def test_a_mask_reads_the_same_however_it_was_saved(text, encoding, tmp_path):
         ("f,gain\n0,1\n8000,1", "one headed lower and one headed upper"),
         ("start (Hz),stop (Hz),min,max\n0,8000,-1,1\n9000,24000,,-40", "a row for each edge"),
         ("f,min,max\n0,-1,1\n,-1,1\n9000,,-40", "no frequency in line 3"),
+        ("kHz,min,max\n#N/A,-1,1\n8,-1,1\n9,,-40", "Line 2 has '#N/A'"),
+        ("f (rpm),min,max\n0,-1,1\n8,-1,1\n9,,-40", "unit of .* is unknown"),
         ("", "no rows|empty"),
     ],
 )

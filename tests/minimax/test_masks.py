@@ -38,6 +38,25 @@ def test_by_default_it_has_no_hump_and_costs_little_more(rows):
     assert len(found) <= 1.15 * len(design(found.spec, transitions="free"))
 
 
+def test_a_wide_flat_top_does_not_fill_with_lobes():
+    rows = [(2e3, None, -60), (2e3, None, 0.2), (2.5e3, -0.5, 0.2), (9e3, -0.5, 0.2)]
+    rows += [(11e3, None, 0.2), (13e3, None, -30), (24e3, None, -60)]
+    found = design(Spec.from_mask(48e3, rows))
+    assert room_db(found, rows) >= 0 and gain_db(found, np.arange(10e3, 13e3), 48e3).max() < -19
+    assert len(found) <= 1.05 * len(design(found.spec, transitions="bounded"))
+
+
+def test_a_transition_may_shrink_to_a_point_while_humps_are_removed():
+    rows = [(-2e3, None, -60), (1e3, None, 0.2), (1e3, -0.5, 0.2), (9e3, -0.5, 0.2)]
+    rows += [(11e3, None, 0.2), (13e3, None, -30), (24e3, None, -60)]
+    assert room_db(design(Spec.from_mask(48e3, rows)), rows) >= 0
+
+
+def test_minimum_phase_copes_with_a_steep_skirt():
+    rows = [(0, -0.5, 0.3), (6e3, -0.5, 0.3), (7080, None, 0.3), (7490, None, -29)]
+    assert room_db(families.minimum_phase(Spec.from_mask(48e3, rows)), rows) >= 0
+
+
 def test_the_reference_can_say_both_yes_and_no():
     assert some_filter_fits(CHANNEL, 80) and not some_filter_fits(CHANNEL, 30)
     assert room_db([0.25] * 4, CHANNEL) < -10

@@ -115,12 +115,25 @@ def _monotonic(spec: Spec, numtaps: int | None) -> Design:
 
 
 def _design(spec: Spec, numtaps: int | None) -> Design:
-    """A mask's transitions become gaps, since the square cannot keep a margin above 0 in them."""
+    """The square cannot keep a margin above 0 in a mask's transitions.
+
+    So those that are level become gaps, and those that slope become ordinary stopbands.
+    """
     if not any(band.is_transition for band in spec.bands):
         return _best_factor(spec, numtaps)
-    with_gaps = replace(spec, bands=tuple(band for band in spec.bands if not band.is_transition))
-    best = replace(fir_against(_best_factor(with_gaps, numtaps), spec), lower_bound=0.0)
-    candidates = [design for design in (best, _from_linear_phase(spec, numtaps)) if design]
+    bands = [
+        band.changed(share=1.0, is_transition=False) if band.is_transition else band
+        for band in spec.bands
+        if not band.is_transition or (callable(band.weight) and band.lo < band.hi)
+    ]
+    linear = _from_linear_phase(spec, numtaps)
+    candidates = [linear] if linear else []
+    try:
+        best = fir_against(_best_factor(replace(spec, bands=tuple(bands)), numtaps), spec)
+        candidates.append(replace(best, lower_bound=0.0))
+    except (SpecError, DesignError):  # a steep limit may leave the square no room at any length
+        if not linear:
+            raise
     return min(candidates, key=lambda one: (not one.meets_spec, len(one), one.error))
 
 

@@ -21,9 +21,11 @@ _UNIT = r"[kmg]?hz|db\w*|deg\w*|grad|rad\w*|\u00b0|lin\w*|ratio|v/v"
 _NUMBER = re.compile(rf"([+-]?(?:{UNSIGNED}|inf(?:inity)?|\u221e)) ?((?i:{_UNIT})|[kKMG])?", re.I)
 _NOTHING = re.compile(r"-*|none|null|nil|nan|n/?a|n\.a\.|no ?limit|unspecified|\*|x", re.I)
 _ONLY_A_UNIT = re.compile(rf"[\[(]?(?:{_UNIT}|-?)[\])]?", re.I)
+_IN_A_HEADER = re.compile(r"fr[e\u00e9]q|hz|hertz|db|upper|\bmax", re.I)
 # A line with these words may be a heading, and the table would be misread without it.
 _CHANGES_THE_MEANING = re.compile(r"(?<![a-z\d])(?<!\d )[kmg]hz|atten|loss", re.I)
-_COMMENT = re.compile(r"\s*(?:[#!%*]|//)+")
+_SPREADSHEET_ERROR = r"#(?:N/A|DIV/0!|NAME\?|[A-Z]+!)"
+_COMMENT = re.compile(rf"\s*(?!{_SPREADSHEET_ERROR})(?:[#!%*]|//)+")
 _RULE = re.compile(r"[-=_+|:,;\s\"']*|sep=.", re.I)
 _DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}\b")
 # The delimiter is inferred from this many lines at the end, where the titles are not.
@@ -94,7 +96,7 @@ def table_in(text: str, decimal: str | None, max_rows: int) -> Table:
     if not rows:
         raise SpecError("It has no rows of numbers. Give a frequency and decibels on each line.")
     width = max(len(split[row]) for row in rows)
-    above = [split[line] for line in lines if line.number < rows[0].number]
+    above = _up_to_the_header([split[line] for line in lines if line.number < rows[0].number])
     headings = _headings(above, width, delimiter)
     _check_other_lines(lines, rows, split, above[-2:])
 
@@ -106,7 +108,7 @@ def table_in(text: str, decimal: str | None, max_rows: int) -> Table:
             raise SpecError(
                 f"Line {row.number} has fewer values than the others. Write - where there is none."
             )
-    cells = [split[row] + [""] * (width - len(split[row])) for row in rows]
+    cells = [split[row] + [""] * (len(headings) - len(split[row])) for row in rows]
     numerals = [match[1] for row in cells for cell in row if (match := _NUMBER.fullmatch(cell))]
     if any("," in numeral for numeral in numerals) or decimal:
         check_separators(numerals, decimal)
@@ -163,6 +165,15 @@ def _is_row(cells: list[str]) -> bool:
     return sum(numbers) > max(words - 1, 1) or (any(numbers) and not words)
 
 
+def _up_to_the_header(above: list[list[str]]) -> list[list[str]]:
+    """Drops any remarks, and rows that are commented out, from between the header and the rows."""
+    for count in range(len(above), 0, -1):
+        text = " ".join(above[count - 1])
+        if _IN_A_HEADER.search(text) and not re.search(r"(?<![\w.])\d", text):
+            return above[:count]
+    return [cells for cells in above if not _is_row(cells)]
+
+
 def _headings(above: list[list[str]], width: int, delimiter: str) -> list[str]:
     """At least one heading for each column, from the lines above the rows."""
     units: list[str] = []
@@ -179,9 +190,14 @@ def _headings(above: list[list[str]], width: int, delimiter: str) -> list[str]:
             )
         names = []
     names = names + [""] * (width - len(names))
-    return [
-        f"{name} {unit}".strip().lower() for name, unit in zip_longest(names, units, fillvalue="")
-    ]
+    pairs = zip_longest(names, units, fillvalue="")
+    return [_with_short_units(f"{name} {unit}".strip().lower()) for name, unit in pairs]
+
+
+def _with_short_units(heading: str) -> str:
+    """Writes "kilohertz" and "k hz" as "khz", and so on."""
+    heading = re.sub(r"(?<![a-z])(?:([kmg])(?:ilo|ega|iga)?[ -]?)?(?:hertz|hz)", r"\1hz", heading)
+    return re.sub(r"(?<![a-z])(?:decibels?|d b)(?![a-z])", "db", heading)
 
 
 def _split_headings(text: str, width: int) -> list[str]:

@@ -30,6 +30,10 @@ def frequency_and_rest(table: Table) -> tuple[Column, list[Column]]:
         raise SpecError(
             f"It begins with {format_value(frequency.heading)}. Give frequencies in hertz."
         )
+    if not frequency.unit and re.search(r"[\[(]", frequency.heading):
+        raise SpecError(
+            f"The unit of {format_value(frequency.heading)} is unknown. Give Hz, kHz, MHz or GHz."
+        )
     index = table.columns.index(frequency)
     before = [column for column in table.columns[:index] if not _counts_rows(column)]
     return frequency, before + table.columns[index + 1 :]

@@ -94,7 +94,8 @@ def _as_design(taps: Any, stopband_weight: float, fs: float) -> Design:
     return own_response_design(taps, fs, lambda gain: _Depth(gain, peak, stopband_weight))
 
 
-_OwnResponse = OwnResponse  # the first release's pickles have it under this name
+class _OwnResponse(OwnResponse):
+    """The first release's pickles have it under this name."""
 
 
 @dataclass(frozen=True)

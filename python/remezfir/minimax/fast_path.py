@@ -83,6 +83,7 @@ def fast_problem(
         bands=tuple(bands),
         kind="bandpass",
         transitions="free",
+        free_delay=False,
         forced=(),
         peak_gain=peak,
     )

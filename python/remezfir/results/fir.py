@@ -141,8 +141,8 @@ class Design(_TupleOfTaps, SingleRateFilter):
         if isinstance(other, Design):
             raise TypeError(
                 "Two designs cannot be added. For one filter after the other, use "
-                "a.cascade(b). For the sum of two filters of one length, use "
-                "a.taps + b.taps."
+                "a.cascade(b), which convolves their taps. For the sum of two filters of one "
+                "length, use a.taps + b.taps."
             )
         return super().__add__(other) if isinstance(other, tuple) else NotImplemented
 

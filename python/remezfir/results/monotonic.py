@@ -122,7 +122,8 @@ def _with_wider_passbands(spec: Spec, solve: Callable[[Spec], Any], first: Any) 
     last = len(spec.bands) - 1
     inner = {k for k, band in enumerate(spec.bands) if band.stopband and 0 < k < last}
     search.from_passbands = {gap for gap in search.depths if inner & {gap.below, gap.above}}
-    if not search.from_passbands:
+    # In a mask, a wider passband could break the limits of the transition that it covers.
+    if not search.from_passbands or any(band.is_transition for band in spec.bands):
         return None
     widths = search.widths_at(edges_of(first.spec))
     widths = {gap: max(width, search.min_width(gap)) for gap, width in widths.items()}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from .band import Band
@@ -16,6 +17,9 @@ _IMPLIED_ROOM_DB = 1.0
 # An upper limit that falls from a passband is cut into steps of this many decibels. The share grows
 # from step to step, so that the margin stays large beside the noise of integer taps.
 _STEP_DB = 20
+# Where a limit falls from a flat top, its first this many decibels are part of the transition.
+# Otherwise a wide flat top could fill with lobes as high as the passband.
+_SKIRT_DB = 20
 
 
 def mask_bands(rows: list[MaskRow], fs: float, log_frequency: bool) -> list[Band]:
@@ -32,7 +36,7 @@ def mask_bands(rows: list[MaskRow], fs: float, log_frequency: bool) -> list[Band
     for together in rows_at.values():
         check_overlap(together)
 
-    lines = list(_lines(rows, log_frequency))
+    lines = _with_skirts_cut(list(_lines(rows, log_frequency)))
     limits_at = defaultdict(list)
     for line in lines:
         for f in line.lo, line.hi:
@@ -120,21 +124,50 @@ def _tightest(rows: list[MaskRow]) -> tuple[float, float]:
     )
 
 
-def _transitions(lines: list[MaskLine]) -> dict[int, int]:
-    """Finds the lines that lead away from a passband, and would let its gain through.
+def _flat_tops(lines: list[MaskLine]) -> Iterator[tuple[list[int], int | None]]:
+    """Finds each run of lines that leads away from a passband, and would let its gain through.
 
-    It maps the index of each to that of the first such line beside the passband.
+    With their indices comes that of the skirt, if there is one: the next line, if it falls from
+    their level.
     """
-    found = {}
     for index, passband in enumerate(lines):
         for step, end in ((-1, 0), (1, 1)) if passband.lower_db else ():
             assert passband.lower_db
-            at = index + step
+            run, skirt, at = [], None, index + step
             while 0 <= at < len(lines) and not lines[at].lower_db:
                 if min(lines[at].upper_db) < passband.lower_db[end]:
+                    skirt = at if lines[at].upper_db[1 - end] >= passband.lower_db[end] else None
                     break
-                found[at] = index + step
+                run.append(at)
                 at += step
+            if run:
+                yield run, skirt
+
+
+def _with_skirts_cut(lines: list[MaskLine]) -> list[MaskLine]:
+    """Cuts each skirt that falls far into two lines."""
+    cut, skirts = [], {skirt for _, skirt in _flat_tops(lines)}
+    for index, line in enumerate(lines):
+        first, last = line.upper_db
+        level = max(first, last) - _SKIRT_DB
+        if index in skirts and min(first, last) < level - 1:
+            f = line.frequency_at((level - first) / (last - first))
+            cut.append(replace(line, hi=f, upper_db=(first, level)))
+            cut.append(replace(line, lo=f, upper_db=(level, last)))
+        else:
+            cut.append(line)
+    return cut
+
+
+def _transitions(lines: list[MaskLine]) -> dict[int, int]:
+    """Maps the index of each line in a transition to that of its line beside the passband."""
+    found, flat_tops = {}, list(_flat_tops(lines))
+    stopbands = {index for index, line in enumerate(lines) if not line.lower_db}
+    stopbands -= {index for run, skirt in flat_tops for index in (*run, skirt)}
+    for run, skirt in flat_tops:
+        found |= dict.fromkeys(run, run[0])
+        if skirt is not None and stopbands & {skirt - 1, skirt + 1}:
+            found[skirt] = run[0]
     return found
 
 

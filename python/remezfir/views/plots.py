@@ -79,7 +79,7 @@ class Curve(NamedTuple):
     spacing: float = 1.0  # of `values`, in samples
 
 
-def overview(design: AnyFilter) -> Figure:
+def plot(design: AnyFilter) -> Figure:
     """Draws it on a new pyplot figure, which `matplotlib.pyplot.show()` then shows."""
     from matplotlib import pyplot
 
@@ -94,9 +94,6 @@ def file_of(figure: Figure, form: str) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format=form, dpi=_DPI)
     return file.getvalue()
-
-
-plot = overview  # its name in the first release
 
 
 def as_html(design: AnyFilter) -> str:

@@ -31,6 +31,8 @@ _PROGRESS_LEFT = 0.8
 _PLATEAU_LENGTH_RATIO, _PLATEAU_STEPS = 1.7, 4
 # It also gives up at this many times the length that a longer delay would need.
 _MAX_LENGTH_OVER_GUESS = 6
+# Above this error, a length is ruled out without finding its best delay.
+_FAR_TOO_SHORT = 2
 
 
 def unconstrained_basis(numtaps: int, complex_taps: bool, delay: float) -> TapBasis:
@@ -133,7 +135,7 @@ def shortest_delayed(
     def attempt(numtaps: int) -> tuple[float, int | None]:
         on_progress(1 - _PROGRESS_LEFT ** next(attempts))
         if delay is None and _is_free(spec):
-            fit = fitted_delay(spec, numtaps)
+            fit = fitted_delay(spec, numtaps, _FAR_TOO_SHORT)
             if fit.lower_bound > 1:
                 return fit.lower_bound, None
         chosen = fit.delay if delay is None and _is_free(spec) else delay_for(spec, numtaps, delay)

@@ -55,7 +55,8 @@ def own_delay(spec: Spec) -> float:
     return float(np.median(np.concatenate(delays))) if delays else 0.0
 
 
-def fitted_delay(spec: Spec, numtaps: int) -> DelayFit:
+def fitted_delay(spec: Spec, numtaps: int, give_up_above: float = np.inf) -> DelayFit:
+    """It stops early if the error is above `give_up_above` at every delay."""
     from scipy.linalg import cho_solve, cholesky, solve_triangular
 
     # With the delay of linear phase, the grid's gains are the desired ones as they stand.
@@ -85,22 +86,27 @@ def fitted_delay(spec: Spec, numtaps: int) -> DelayFit:
         gram = of_taps.gram(np.outer([1, 0, 1], np.sqrt(shares)))
         gram[np.diag_indices(len(gram))] *= 1 + _RIDGE
         factor = cholesky(gram, lower=True, overwrite_a=True)
-        for known, wanted in zip(squares, map(target, offsets), strict=True):
+        row, to_beat = 0, np.inf
+        for index, known in enumerate(squares):
+            if known.min() >= to_beat:  # a bound can only rise
+                continue
+            wanted = target(offsets[index])
             sums = of_lags.transposed_times(twice * wanted).reshape(-1, 2 * numtaps - 1)
             parts = solve_triangular(factor, sums[:, rows].reshape(-1, len(places)), lower=True)
             # The gaps' shares are Lagrange multipliers for a weighted gain of at most 1 there.
             least = twice @ wanted**2 - (parts**2).sum(axis=0) - shares[in_gap].sum()
             np.maximum(known, least / shares[~in_gap].sum(), out=known)
-        bounds = np.sqrt(np.maximum(squares.min(axis=1), 0))
-        row = int(bounds.argmin()) if bounds.min() < _WORTH_A_FRACTION * bounds[0] else 0
+            if (lowest := max(known.min(), 0)) < to_beat:
+                row, to_beat = index, lowest * (1 if index else _WORTH_A_FRACTION**2)
+        bound = float(max(squares[row].min(), 0) ** 0.5)
         delay = float(offsets[row] + places[squares[row].argmin()])
         taps = cho_solve((factor, True), of_taps.transposed_times(twice * target(delay)))
         errors = np.hypot(*(target(delay) - of_taps.times(taps)).reshape(2, -1))
         mean = np.average(errors[~in_gap], weights=shares[~in_gap])
-        if not mean:  # the fit is exact
+        if not mean or bound > give_up_above:
             break
         shares = shares * np.where(in_gap, errors**2, errors / mean)
-    return DelayFit(delay, float(bounds[row]))
+    return DelayFit(delay, bound)
 
 
 def _fractions(spec: Spec) -> Floats:
