@@ -47,6 +47,7 @@ requirements:
     - mpmath
     - numpy >=1.24
     - python
+    - pyyaml >=6
     - scipy >=1.10
     - threadpoolctl >=3.1
     - tomli >=2

@@ -1,5 +1,5 @@
 id: remezfir_band_pass_filter
-label: Optimal Band-pass Filter
+label: Optimal Band Pass Filter
 category: '[Remez FIR]'
 flags: [python, cpp]
 

@@ -1,5 +1,5 @@
 id: remezfir_band_reject_filter
-label: Optimal Band-reject Filter
+label: Optimal Band Reject Filter
 category: '[Remez FIR]'
 flags: [python, cpp]
 

@@ -1,5 +1,5 @@
 id: remezfir_high_pass_filter
-label: Optimal High-pass Filter
+label: Optimal High Pass Filter
 category: '[Remez FIR]'
 flags: [python, cpp]
 

@@ -1,5 +1,5 @@
 id: remezfir_low_pass_filter
-label: Optimal Low-pass Filter
+label: Optimal Low Pass Filter
 category: '[Remez FIR]'
 flags: [python, cpp]
 

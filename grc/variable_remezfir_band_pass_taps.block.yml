@@ -1,5 +1,5 @@
 id: variable_remezfir_band_pass_taps
-label: Optimal Band-pass Taps
+label: Optimal Band Pass Taps
 category: '[Remez FIR]'
 flags: [show_id, python, cpp]
 

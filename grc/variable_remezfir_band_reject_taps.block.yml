@@ -1,5 +1,5 @@
 id: variable_remezfir_band_reject_taps
-label: Optimal Band-reject Taps
+label: Optimal Band Reject Taps
 category: '[Remez FIR]'
 flags: [show_id, python, cpp]
 

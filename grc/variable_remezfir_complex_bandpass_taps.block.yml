@@ -1,5 +1,5 @@
 id: variable_remezfir_complex_bandpass_taps
-label: Optimal Complex Band-pass Taps
+label: Optimal Complex Band Pass Taps
 category: '[Remez FIR]'
 flags: [show_id, python, cpp]
 

@@ -1,5 +1,5 @@
 id: variable_remezfir_high_pass_taps
-label: Optimal High-pass Taps
+label: Optimal High Pass Taps
 category: '[Remez FIR]'
 flags: [show_id, python, cpp]
 

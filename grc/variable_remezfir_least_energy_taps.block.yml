@@ -64,7 +64,7 @@ cpp_templates:
 documentation: |-
     A filter that meets the spec of another taps block, with the least power in its stopbands. That is what a decimator in noise wants. Put this block's ID in a Taps field.
 
-    Taps: the bare ID of an Optimal Low-pass, High-pass, Band-pass, Band-reject, Multiband or Mask Taps block. Its Stopband Fall weights the power too.
+    Taps: the bare ID of an Optimal Low Pass, High Pass, Band Pass, Band Reject, Multiband or Mask Taps block. Its Stopband Fall weights the power too.
 
     Number of Taps: 0 gives the fewest that meet the limits. Each further tap lowers the power.
 

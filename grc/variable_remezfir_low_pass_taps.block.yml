@@ -1,5 +1,5 @@
 id: variable_remezfir_low_pass_taps
-label: Optimal Low-pass Taps
+label: Optimal Low Pass Taps
 category: '[Remez FIR]'
 flags: [show_id, python, cpp]
 

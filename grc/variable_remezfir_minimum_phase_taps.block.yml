@@ -53,7 +53,7 @@ cpp_templates:
 documentation: |-
     A filter that meets the spec of another taps block with the least delay, and usually with fewer taps. Its phase is not linear. Put this block's ID in a Taps field.
 
-    Taps: the bare ID of an Optimal Low-pass, High-pass, Band-pass, Band-reject or Multiband Taps block, with up to 120 dB of attenuation. Any other taps, such as those of firdes, keep their length and their magnitude.
+    Taps: the bare ID of an Optimal Low Pass, High Pass, Band Pass, Band Reject or Multiband Taps block, with up to 120 dB of attenuation. Any other taps, such as those of firdes, keep their length and their magnitude.
 
     Number of Taps: 0 gives the fewest that meet the limits. Any other number gives the best filter of that length, and the log says so if it misses them.
 

@@ -22,6 +22,7 @@ LINES = [
     "fixed",
     "hdl",
     "files",
+    "jobs",
     "views export",
     "blocks cli",
     "__init__ __main__",

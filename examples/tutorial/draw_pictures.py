@@ -85,12 +85,14 @@ def draw_flowgraphs(folder: Path) -> None:
     application.register()  # the canvas looks for the application's main window
     application.activate()
 
-    for name in FLOWGRAPHS:
-        flowgraph = platform.make_flow_graph(str(Path(__file__).with_name(f"{name}.grc")))
+    here = Path(__file__).parent
+    sources = {f"tutorial_{name}": here / f"{name}.grc" for name in (FLOWGRAPHS)}
+    for name, source in (sources | {"grc": here.parent / "live_retuning.grc"}).items():
+        flowgraph = platform.make_flow_graph(str(source))
         flowgraph.update()
         if not flowgraph.is_valid():
-            sys.exit(f"{name}.grc has errors: {flowgraph.get_error_messages()}")
-        picture = folder / f"tutorial_{name}.png"
+            sys.exit(f"{source.name} has errors: {flowgraph.get_error_messages()}")
+        picture = folder / f"{name}.png"
         import_module("gnuradio.grc.gui.Utils").make_screenshot(flowgraph, str(picture))
 
 

@@ -50,6 +50,9 @@ def test_live_retuning_follows_its_controls_and_survives_a_bad_value(tmp_path):
         typed = pmt.cons(pmt.intern("numtaps"), pmt.from_long(301))
         graph.length.message_port_pub(pmt.intern("msg"), typed)
         until(lambda: len(graph.low.taps()) == 301)
+        band, low = graph.band_response.qwidget(), graph.low_response.qwidget()
+        until(lambda: application.processEvents() or band.shown is graph.band.design())
+        until(lambda: application.processEvents() or "301" in low.headline.text())
         graph.stop()
         graph.wait()
     """

@@ -11,11 +11,11 @@ import rates
 from gnuradio import blocks as gr_blocks
 from gnuradio import gr
 from gnuradio.remezfir import SpecError, blocks, families
-from tones import through
 
 from flowgraphs import EXAMPLES, compiled, grcc
 from helpers import python, run
 from streams import Rig, post, until
+from tones import through
 
 CHANNEL = 240e3, 48e3, 5e3, 7.5e3, 0.5, 70
 NAMED_RATES = [

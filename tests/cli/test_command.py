@@ -5,11 +5,11 @@ import sys
 
 import numpy as np
 import pytest
-from commands import data, said
 from gnuradio import remezfir
 from gnuradio.remezfir import Spec, load
 from scipy import signal
 
+from commands import data, said
 from helpers import ROOT, python, run
 
 LOWPASS = "lowpass --fs 48k --edges 8k,10k --ripple-db 0.1 --atten-db 60"

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import data, said
 from gnuradio.remezfir import Spec, design, design_iir, families, load
+
+from commands import data, said
 from masks import STEPS, room_db
 
 LOWPASS = "lowpass --fs 48k --edges 8k,12k --ripple-db 0.5"

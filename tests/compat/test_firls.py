@@ -5,6 +5,7 @@ import pytest
 from gnuradio import filter
 from gnuradio.remezfir import DesignWarning, firls
 from scipy import signal
+
 from tones import level_db, through, tone
 
 CALLS = [

@@ -8,10 +8,10 @@ from gnuradio import blocks, filter, remezfir
 from gnuradio.fft import window
 from gnuradio.filter import pfb
 from gnuradio.remezfir import Spec, families
-from tones import level_db, through, tone
 
 from flowgraphs import compiled
 from helpers import ROOT, python, run
+from tones import level_db, through, tone
 
 
 @pytest.mark.parametrize("m", [2, 5])

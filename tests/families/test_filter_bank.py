@@ -9,11 +9,11 @@ import pytest
 from gnuradio import blocks, filter, gr
 from gnuradio.filter import pfb
 from gnuradio.remezfir import SpecError, families, load, quantize
-from masks import gain_db
 from scipy import signal
 
 from flowgraphs import EXAMPLES, grcc
 from helpers import run
+from masks import gain_db
 
 PERIOD = 4096
 

@@ -6,6 +6,7 @@ from gnuradio import digital, filter
 from gnuradio.filter import firdes
 from gnuradio.remezfir import DesignError, SpecError, families, load, quantize
 from scipy import signal
+
 from tones import through
 
 SYMBOLS = np.exp(0.5j * np.pi * (np.random.default_rng(0).integers(4, size=6000) + 0.5))

@@ -6,10 +6,10 @@ from gnuradio import blocks, filter, gr, remezfir
 from gnuradio.fft import window
 from gnuradio.filter import pfb
 from gnuradio.remezfir import families
-from tones import level_db, through, tone
 
 from flowgraphs import compiled
 from helpers import python
+from tones import level_db, through, tone
 
 
 def gain_and_residue(heard, cycles):

@@ -12,6 +12,7 @@ MASKS = {
     "an empty column": "kilohertz,min,max,note\n0,-.5,.25,\n8.1,-.5,.25,\n12,,-40,",
     "remarks below the header": "kHz,max,min\n# the passband, to 8.1 kHz\n# 0,1,-1\n0,.25,-.5\n"
     "8.1,.25,-.5\n12,-40,",
+    "the unit in a remark": "# frequencies in kHz\n0,-.5,.25\n8.1,-.5,.25\n12,,-40",
     "upper first": "f [MHz],upper,lower\r\n0,0.25,-0.5\r\n0.0081,0.25,-0.5\r\n0.012,-40,n/a\r\n",
     "decimal commas": "Frequenz/kHz;min;max\n0;-0,5;0,25\n8,1;-0,5;0,25\n12;;-40\n",
     "attenuations": "freq_hz,min_atten_db,max_atten_db\n0,-.25,.5\n8100,-.25,.5\n12000,40,inf",
@@ -49,12 +50,18 @@ def test_a_mask_reads_the_same_however_it_was_saved(text, encoding, tmp_path):
         ("f,min,max\n0,-1,1\n,-1,1\n9000,,-40", "no frequency in line 3"),
         ("kHz,min,max\n#N/A,-1,1\n8,-1,1\n9,,-40", "Line 2 has '#N/A'"),
         ("f (rpm),min,max\n0,-1,1\n8,-1,1\n9,,-40", "unit of .* is unknown"),
+        ("Frequency,Attenuation (dB),\n(kHz),min,max\n0,-1,1\n6,-1,1\n9,50,", "gains or losses"),
         ("", "no rows|empty"),
     ],
 )
 def test_a_fault_in_a_mask_names_the_file_and_the_line(text, words, tmp_path):
     with pytest.raises(SpecError, match=f"table.csv.*{words}"):
         Spec.from_mask(48e3, saved(tmp_path, text))
+
+
+def test_a_stated_decimal_mark_allows_marks_between_thousands(tmp_path):
+    path = saved(tmp_path, '0,-0.5,0.25\n"8,100",-0.5,0.25\n"12,000",,-40')
+    assert Spec.from_mask(48e3, path, decimal=".") == MASK
 
 
 F = np.array([1e3, 2.5e3, 4e3, 9e3])

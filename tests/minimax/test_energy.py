@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from gnuradio import filter, remezfir
 from gnuradio.remezfir import Band, DesignError, Spec, SpecError, design, load, quantize
-from masks import STEPS, gain_db, room_db
 from scipy.optimize import minimize
+
+from masks import STEPS, gain_db, room_db
 from tones import level_db, through
 
 DEVIATION = (10 ** (0.1 / 20) - 1) / (10 ** (0.1 / 20) + 1)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import filter, remezfir
 from gnuradio.remezfir import Band, Spec, SpecError, design, design_iir, families, load, quantize
+
 from masks import (
     CHANNEL,
     ONE_SIDE,
@@ -147,6 +148,11 @@ def test_a_scaled_design_takes_its_mask_along():
 def test_a_contradiction_names_its_row(rows, words):
     with pytest.raises(SpecError, match=words):
         Spec.from_mask(48e3, rows)
+
+
+def test_an_attenuation_without_its_sign_gets_a_warning():
+    with pytest.warns(remezfir.DesignWarning, match="row 3 .* upper limit of -60"):
+        Spec.from_mask(48e3, [(0, -0.5, 0.5), (6e3, -0.5, 0.5), (9e3, None, 60)])
 
 
 def test_a_slope_from_dc_has_no_logarithmic_axis():

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from gnuradio import analog, blocks, filter, gr, remezfir
 from gnuradio.remezfir import Spec, SpecError, design, design_iir, families, load, quantize
-from masks import gain_db
 from scipy import signal
+
+from masks import gain_db
 from tones import level_db, through, tone
 
 F = np.linspace(0, 18e3, 181)
@@ -47,6 +48,32 @@ def test_the_chosen_delay_suits_a_narrow_part_that_is_hard_to_fit():
     f = np.geomspace(100, 15e3, 60)
     spec = Spec.from_response(48e3, f, 3 * np.sin(3 * np.log(f)), -20 * np.log(f / 100), 1)
     assert design(spec, 321, transitions="bounded").error < 0.75  # least squares alone gives 1.13
+
+
+def test_noise_may_take_a_wrapped_phase_past_half_a_turn():
+    f, decibels, degrees = measured([1], late=6)
+    degrees[[40, 120]] = 180.1, -180.1
+    assert len(design(Spec.from_response(48e3, f, decibels, degrees, smoothing_hz=1e3))) == 1
+
+
+def test_a_late_echo_is_undone_at_a_given_delay_or_refused():
+    spec = Spec.from_response(48e3, *measured([1, *[0] * 47, 0.08]), invert=True)
+    assert 49 <= len(design(spec, delay=8)) <= 57
+    with pytest.raises(SpecError, match="leave out delay"):
+        design(spec, delay=-20, max_taps=200)
+
+
+def test_measuring_taps_counts_their_phase_but_not_their_delay():
+    spec = Spec.from_response(48e3, *measured(ECHO), 0.2, invert=True)
+    found = design(spec)
+    late = remezfir.measure([0] * 7 + list(found), spec)
+    assert late.meets_spec and late.delay == pytest.approx(found.delay + 7, abs=0.01)
+    assert not remezfir.measure(found.taps[::-1], spec).meets_spec
+
+
+def test_a_sound_pressure_level_asks_for_a_reference():
+    with pytest.warns(remezfir.DesignWarning, match="reference"):
+        Spec.from_response(48e3, [100, 9e3], [80, 74], invert=True)
 
 
 def test_a_radio_channel_at_baseband_gets_complex_taps():
@@ -171,6 +198,21 @@ def test_a_comb_takes_out_hum_that_drifts(odd_only, notches):
         heard = level_db(through(tone(k * 60.1 / 1000), filter.fir_filter_ccf(1, fir)))
         for level in heard, gain_db(iir.sos, [k * 59.9], 1000)[0]:
             assert level < -40 if k in notches else abs(level) < 0.26
+
+
+@pytest.mark.parametrize("harmonics, drift", [(6, 0.1), (24, 0.05), (8, 0)])
+def test_a_long_comb_is_flat_between_its_notches(harmonics, drift):
+    found = design_iir(Spec.hum_comb(48e3, 50, harmonics, drift=drift))
+    centres = np.arange(1, harmonics + 1)
+    assert gain_db(found.sos, centres * (50 + drift), 48e3).max() < -40
+    between = gain_db(found.sos, (50 * centres[:, None] + np.linspace(5, 45, 99)).ravel(), 48e3)
+    assert -0.26 < between.min() < between.max() < 1e-3 and np.abs(found.poles).max() < 1
+    assert gain_db(found.sos, [0, 10e3], 48e3) == pytest.approx(0, abs=0.01)
+
+
+def test_a_weighting_can_go_on_below_20_hertz():
+    found = design_iir(Spec.from_curve(48e3, "a_weighting", edges=(2, 20e3)))
+    assert gain_db(found.sos, [10], 48e3) == pytest.approx(-70.4, abs=0.11)
 
 
 @pytest.mark.parametrize(

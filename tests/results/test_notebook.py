@@ -5,6 +5,7 @@ import pytest
 from gnuradio import filter, remezfir
 from gnuradio.remezfir import Spec, SpecError, cascade, design, design_iir, families, group_delay
 from scipy import signal
+
 from tones import through
 
 LOW, HIGH = Spec.lowpass(48e3, (8e3, 12e3), 0.1, 60), Spec.highpass(48e3, (1e3, 3e3), 0.1, 40)
@@ -70,6 +71,10 @@ def test_minimum_phase_keeps_the_magnitude_and_brings_the_energy_forward(taps):
     assert np.abs(np.roots(quick)).max() <= 1 + 1e-6
     ahead = np.cumsum(np.abs(quick.taps) ** 2 - np.abs(taps) ** 2)
     assert ahead.min() > -1e-3 * given.max() ** 2
+
+
+def test_minimum_phase_keeps_the_polarity():
+    assert sum(families.minimum_phase(-STOCK)) == pytest.approx(-2, abs=1e-3)
 
 
 def test_minimum_phase_of_a_design_keeps_its_deep_stopband():

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from gnuradio.remezfir import Spec, SpecError, design, design_iir, families, plot, quantize
 from gnuradio.remezfir.spec import VIEWS
-from masks import ONE_SIDE, STEPS
 from matplotlib import pyplot
 from scipy import signal
+
+from masks import ONE_SIDE, STEPS
 
 SPEC = Spec.lowpass(48e3, (8e3, 12e3), 0.5, 50)
 TAPS = [1, 0.5, 0.2]
@@ -41,6 +42,13 @@ def test_each_view_shows_scipys_values(recursive):
     for line, polynomial in (zeros, b), (poles, a if recursive else [1, 0]):
         drawn = line.get_xdata() + 1j * line.get_ydata()
         assert np.poly(drawn) == pytest.approx(np.divide(polynomial, polynomial[0]), abs=1e-6)
+
+
+@pytest.mark.parametrize("b, a", [signal.butter(5, 0.1), ([0, 1], [1, -0.5]), ([1, 2, 1], 4)])
+def test_a_pair_is_scipys_b_and_a(b, a):
+    f, degrees = curve((b, a), "phase")
+    wanted = np.angle(signal.freqz(b, a, f[f < 0.5], fs=2)[1])
+    assert np.radians(degrees[f < 0.5]) == pytest.approx(np.unwrap(wanted), abs=0.01)
 
 
 def test_designs_and_plain_taps_share_the_users_axes():

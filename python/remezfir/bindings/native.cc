@@ -2,6 +2,7 @@
 #include "conversions.h"
 #include "courier.h"
 #include "designer_ports.h"
+#include "display_port.h"
 #include "rate_plans.h"
 
 #include <gnuradio/remezfir/fir_filter.h>
@@ -60,6 +61,8 @@ void bind_bases(py::module_& module)
     BlockClass<designer_ports, live_block>(module, "designer_ports")
         .def(py::init([] { return gnuradio::make_block_sptr<designer_ports>(); }))
         .def("resume", &designer_ports::resume);
+    BlockClass<display_port, live_block>(module, "display_port")
+        .def(py::init([] { return gnuradio::make_block_sptr<display_port>(); }));
     py::class_<Link>(module, "Link")
         .def(py::init([](const std::shared_ptr<live_block>& block, py::object read_inbox) {
             const auto courier = std::make_shared<core::Courier>(std::move(read_inbox));

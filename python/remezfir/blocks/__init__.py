@@ -15,6 +15,7 @@ from .noise_shaping import modulator_for, noise_shaper
 from .quantized import bare_fraction_bits, quantized_taps
 from .rate_conversion import rate_converter
 from .replace import install, uninstall
+from .response import filter_response
 from .shapes import (
     band_pass_filter,
     band_reject_filter,
@@ -36,6 +37,7 @@ __all__ = [
     "export_taps",
     "family_taps",
     "filter_designer",
+    "filter_response",
     "fixed_fir",
     "frame_decoder",
     "frame_encoder",

@@ -11,7 +11,15 @@ import pmt
 from ..fixed import FixedDesign, quantize
 from ..numerics import checked_fraction_bits
 from ..results import Design
-from ..spec import INTEGER_OPTIONS, SpecError, checked_int, checked_positive, format_value, one_of
+from ..spec import (
+    INTEGER_OPTIONS,
+    SpecError,
+    checked_int,
+    checked_positive,
+    edges_of,
+    format_value,
+    one_of,
+)
 from . import messages
 from .control import Control
 from .extension import extension
@@ -82,7 +90,8 @@ class filter_designer(LiveBlock[_DesignerControl]):
 
     The reply is a dictionary on the `taps` port, ready for a `spec_filter`. Its keys are
     `taps`, `numtaps`, `fs`, `meets_spec`, `weighted_error`, `lower_bound`, `band_errors`,
-    `achieved_db` and the request's `id`. Quantised taps add `integers`, `bits` and `fraction_bits`.
+    `achieved_db` and the request's `id`; and the spec, as `edges`, `gains`, `limits_db` and
+    `db_per_octave`. Quantised taps add `integers`, `bits` and `fraction_bits`.
 
     Args:
         max_taps: the longest filter that a request may ask for.
@@ -163,6 +172,14 @@ def _reply(design: Design) -> dict[str, Any]:
         "band_errors": np.array(design.band_errors),
         "achieved_db": np.array([band.achieved_db for band in design.figures.bands], float),
     }
+    bands = design.spec.bands
+    if all(band.limited for band in bands):  # with these, a display can draw the mask
+        reply |= {
+            "edges": np.array(edges_of(design.spec), float),
+            "gains": np.array([band.edge_gains[0] for band in bands], float),
+            "limits_db": np.array([band.ripple_db or band.least_atten_db for band in bands], float),
+            "db_per_octave": float(max(band.db_per_octave for band in bands)),
+        }
     if isinstance(design, FixedDesign):
         reply["integers"] = np.array(design.real_integers(), np.int32)
         reply |= {"bits": design.bits, "fraction_bits": design.fraction_bits}

@@ -10,6 +10,7 @@ from .design import design
 from .doctor import doctor
 from .given_filters import cascade, plot
 from .grc import grc
+from .gui import gui
 from .quantize import quantize
 
 __all__ = ["command", "main"]
@@ -17,7 +18,7 @@ __all__ = ["command", "main"]
 
 @click.group(
     "remezfir",
-    commands=[design, check, quantize, cascade, plot, doctor, grc],
+    commands=[design, gui, check, quantize, cascade, plot, doctor, grc],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(core.version(), message="remezfir %(version)s")

@@ -12,14 +12,23 @@ import numpy as np
 
 from .. import families
 from ..files import OF_INTEGERS, VHDL, Taps, errors_prefixed_with, known_word, shape_of, spec_of
+from ..jobs import (
+    CHAIN_HAS_NO_SPEC,
+    checked_outputs,
+    design_family,
+    entries_in,
+    flag_of,
+    named_values,
+    write_outputs,
+)
 from ..numerics import TapArray, checked_fraction_bits
 from ..results import Design, FilterBank, highest_hump_db, measure, response_lines, symmetrised
 from ..spec import OPTIONS, SHAPES, Spec, SpecError, collect_warnings, decibels
+from .check_flowgraph import check_flowgraph
 from .compare import compare_with_optimum
-from .designers import design_family
-from .options import CHAIN_HAS_NO_SPEC, entries_in, flag_of, given, named_values, with_options
+from .options import given, with_options
 from .outcome import Outcome, prints_outcome, summary_of
-from .outputs import checked_outputs, output_option, with_files, write_outputs
+from .outputs import output_option, with_files
 from .taps import taps_argument, taps_in
 
 _SPEC_OPTIONS = {name: OPTIONS[name] for shape in SHAPES.values() for name in shape.options}
@@ -29,7 +38,7 @@ del _SPEC_OPTIONS["decimal"]  # the taps have a flag of that name, which then se
 _NOTICEABLE_DB = 0.05
 
 
-@click.command(short_help="Measure anyone's taps against a spec.")
+@click.command(short_help="Measure anyone's taps, or a flowgraph's filters.")
 @taps_argument
 @click.argument("spec", metavar="[SHAPE|SPECFILE]", required=False)
 @with_options(_SPEC_OPTIONS)
@@ -51,10 +60,17 @@ def check(
     """Says whether TAPS meet a spec, how far they are from the optimum, and how many taps or bits
     would do. A saved design has its own spec.
 
+    For a GRC flowgraph in place of TAPS, it lists the stock filters and what they really do.
+
     \b
     remezfir check taps.csv lowpass --fs 48k --edges 8k,10k --ripple-db 0.1 --atten-db 80
+    remezfir check receiver.grc
     """
     entries = given(options)
+    if taps.lower().endswith(".grc"):
+        if spec or entries or column or decimal or any_gain or outputs:
+            raise SpecError("A flowgraph takes no spec and no options but --json. Leave them out.")
+        return check_flowgraph(Path(taps))
     fraction_bits = named_values(entries, "fraction_bits").get("fraction_bits")
     entries.pop("fraction_bits", None)
     inputs = [Path(name) for name in (taps, entries.get("table")) if name]
@@ -75,7 +91,7 @@ def check(
     }
     with collect_warnings():  # those of the designs for comparison are not about the user's taps
         comparison = compare_with_optimum(found)
-    files = write_outputs({"": (found, {})}, paths)
+    files = write_outputs(found, {}, paths)
     # A hump is named above. The remedies are left out, since they are advice on how to redesign.
     measured = replace(found, hump_db=0.0).figures
     findings = [finding for doubt in measured.doubts for finding in doubt.findings]

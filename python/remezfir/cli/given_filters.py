@@ -9,11 +9,12 @@ import click
 
 from .. import families, results
 from ..files import PICTURES, Taps, load, write_files
+from ..jobs import checked_outputs, named_values, write_outputs
 from ..results import Filter
 from ..spec import DESIGNER_OPTIONS, OPTIONS, VIEWS, SpecError
-from .options import given, named_values, with_options
+from .options import given, with_options
 from .outcome import Outcome, prints_outcome, summary_of
-from .outputs import checked_outputs, output_option, with_files, write_outputs
+from .outputs import output_option, with_files
 
 _RATE = {"fs": OPTIONS["fs"]}
 
@@ -24,8 +25,8 @@ _RATE = {"fs": OPTIONS["fs"]}
     "--view",
     "views",
     multiple=True,
-    type=click.Choice(VIEWS),
-    help="What to draw. Repeat it for more.",
+    metavar="VIEW",
+    help=f"What to draw: {', '.join(VIEWS)}. Repeat it for more.",
 )
 @click.option("--log-frequency", is_flag=True, help="Use a logarithmic frequency axis.")
 @with_options(_RATE)
@@ -73,7 +74,7 @@ def cascade(files: tuple[str, ...], outputs: tuple[str, ...], **flags: Any) -> O
     joined = results.cascade(*map(_filter_in, files), **named_values(entries, "fs"))
     if "minimum_phase" in entries and isinstance(joined, results.Design):
         joined = families.minimum_phase(joined)
-    written = write_outputs({"": (joined, {})}, paths)
+    written = write_outputs(joined, {}, paths)
     return Outcome(with_files(joined.report(), written), summary_of(joined) | {"files": written})
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import click
 
-from ..files import as_json, json_value, results_as_json
-from ..results import BandFigures, Design, FarrowFilter, IirDesign, RatePlan
+from ..files import AnyFilter, as_json, json_value, results_as_json
+from ..results import BandFigures, Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import DesignError, SpecError, collect_warnings
 
 # Exit codes.
@@ -67,8 +67,17 @@ def warnings_in_report(design: Design | IirDesign) -> set[str]:
     return {" ".join(design.doubts()), *design.figures.notes}
 
 
-def summary_of(design: Design | IirDesign) -> dict[str, Any]:
+def summary_of(design: AnyFilter) -> dict[str, Any]:
     """What --json says of a filter."""
+    if isinstance(design, RatePlan | FarrowFilter):
+        return _rate_summary_of(design)
+    if isinstance(design, Multistage):
+        stages = [summary_of(stage) | {"factor": factor} for factor, stage in design.stages]
+        return {"meets_spec": design.meets_spec, "cost": design.cost, "stages": stages}
+    if isinstance(design, FilterBank):
+        parts = {name: summary_of(design.part(name)) for name in ("analysis", "synthesis")}
+        figures = "meets_spec", "error_db", "delay", "channel_map"
+        return {name: getattr(design, name) for name in figures} | parts
     saved = results_as_json(design)
     found = {"type": saved["type"], "meets_spec": design.meets_spec}
     found |= {"numtaps": len(design)} if isinstance(design, Design) else {"orders": design.orders}
@@ -80,8 +89,7 @@ def summary_of(design: Design | IirDesign) -> dict[str, Any]:
     return found | {name: saved[name] for name in ("taps", "integers", "sos") if name in saved}
 
 
-def rate_summary_of(design: RatePlan | FarrowFilter) -> dict[str, Any]:
-    """What --json says of a rate converter or a Farrow filter."""
+def _rate_summary_of(design: RatePlan | FarrowFilter) -> dict[str, Any]:
     saved = as_json(design)
     found = {"type": saved["type"], "meets_spec": design.meets_spec}
     found |= {"cost": design.cost, "delay": design.delay}

@@ -7,6 +7,8 @@ from . import optfir
 from .firdes import firdes
 from .firls import firls
 from .remez import pm_remez, remez
+from .stock import Firdes
+from .windows import Window
 
 __all__ = ["firdes", "firls", "optfir", "pm_remez", "remez"]
 

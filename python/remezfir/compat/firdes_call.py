@@ -5,7 +5,7 @@ The arguments are in hertz. The modules that do the design take fractions of the
 
 from __future__ import annotations
 
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -138,7 +138,7 @@ class FirdesCall:
             error = complementarity_error(
                 shifted_stock, (2 * low / self._fs, 2 * high / self._fs), width
             )
-            taps = improve.never_worse(shape, width, stock, padded_length, error)
+            taps = self._never_worse(shape, width, stock, padded_length, error)
             # If nothing was improved, return stock's taps with its inexact shift too.
             complex_taps = self._gain * (
                 shifted_stock if (taps == stock).all() else shifted(taps, centre)
@@ -146,6 +146,9 @@ class FirdesCall:
         else:
             complex_taps = shifted(self._real_taps(shape, stock), centre)
         return list(map(complex, float32_list(complex_taps.real), float32_list(complex_taps.imag)))
+
+    def _never_worse(self, shape: Brickwall, width: float, stock: Floats, *limits: Any) -> Floats:
+        return improve.never_worse(shape, width, stock, *limits)
 
     def _stock_window(self) -> Floats:
         return windows.window(self._window, self._stock_length(self._attenuation_db), self._param)
@@ -164,7 +167,7 @@ class FirdesCall:
         stock = shape.windowed(self._stock_window()) if stock is None else stock
         width = 2 * self._width / self._fs
         if self._ripple_db is None:
-            return self._gain * improve.never_worse(shape, width, stock)
+            return self._gain * self._never_worse(shape, width, stock)
         if self._shortest:
             taps = improve.shortest(
                 shape, width, stock, self._ripple_db, attenuation_to_deviation(self._attenuation_db)

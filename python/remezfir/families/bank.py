@@ -62,6 +62,7 @@ _POINTS_PER_RIPPLE = 2
     Option("channels", "How many channels there are; an even number."),
     Option("transition", "The width of the transition band, in channels."),
     Option("atten_db", "A channel's stopband. The input comes back with an error 3 dB above that."),
+    example={"channels": "8"},
 )
 @in_steps
 def filter_bank(

@@ -54,6 +54,7 @@ class _Inverse:
     Option("stages", "The CIC filter's order."),
     Option("rate", "The factor by which the CIC filter changes the rate."),
     Option("delay", "The CIC filter's differential delay, in samples."),
+    example={"stages": "5", "rate": "16", "fs": "48k", "passband": "8k", "stopband": "14k"},
 )
 def cic_compensator(
     stages: int,
@@ -130,7 +131,7 @@ def _alias_rejection_db(design: Design, inverse: _Inverse) -> float:
     return -decibels(float(np.abs(design.amplitude(f) / inverse(inverse.fs - f)).max()))
 
 
-@family("Flattens a DAC's droop.")
+@family("Flattens a DAC's droop.", example={"fs": "48k", "passband": "20k"})
 def inverse_sinc(
     fs: float,
     passband: float,

@@ -63,6 +63,7 @@ _STILL_ACTIVE = 0.7
     Option("passband", "The highest frequency that must be delayed exactly, in hertz."),
     Option("atten_db", "How far the error must be below the signal.", zero_is_unset=True),
     Option("degree", "The polynomials' degree. By default, the cheapest.", zero_is_unset=True),
+    example={"fs": "48k", "passband": "16k", "atten_db": "60"},
 )
 @in_steps
 def farrow(

@@ -79,6 +79,7 @@ _DENSITY, _MESH_REACH = 4, 4
     Option("jitter_db", "With --arms: how much more self-noise the timing loop may have."),
     Option("tx_numtaps", "The transmitter's length, if it is known.", zero_is_unset=True),
     Option("gain", "The gain at DC of each arm."),
+    example={"sps": "4", "rolloff": "0.35", "numtaps": "45"},
 )
 @in_steps
 def matched_rrc(
@@ -327,7 +328,7 @@ def _as_design(taps: Floats, stop: Band, rate: int, reached: _Figures, proof: Op
     own = Band(0, stop.lo * (1 - 1e-6), OwnGain(taps.tobytes(), rate), weight=weight)
     design = design_from_taps(Spec(rate, [own, stop], transitions="free"), taps, proof.status)
     remark = (
-        f"Before quantising, the power of the intersymbol interference is "
+        f"With floating-point taps, the power of the intersymbol interference is "
         f"{-decibels(reached.isi):.1f} dB down, and the mismatch loss is "
         f"{decibels(reached.loss) / 2:.3f} dB."
     )

@@ -129,7 +129,8 @@ def _design(spec: Spec, numtaps: int | None) -> Design:
     linear = _from_linear_phase(spec, numtaps)
     candidates = [linear] if linear else []
     try:
-        best = fir_against(_best_factor(replace(spec, bands=tuple(bands)), numtaps), spec)
+        most = min(len(linear), MAX_MINIMUM_PHASE_TAPS) if linear else MAX_MINIMUM_PHASE_TAPS
+        best = fir_against(_best_factor(replace(spec, bands=tuple(bands)), numtaps, most), spec)
         candidates.append(replace(best, lower_bound=0.0))
     except (SpecError, DesignError):  # a steep limit may leave the square no room at any length
         if not linear:
@@ -137,17 +138,17 @@ def _design(spec: Spec, numtaps: int | None) -> Design:
     return min(candidates, key=lambda one: (not one.meets_spec, len(one), one.error))
 
 
-def _best_factor(spec: Spec, numtaps: int | None) -> Design:
+def _best_factor(spec: Spec, numtaps: int | None, max_taps: int = MAX_MINIMUM_PHASE_TAPS) -> Design:
     """Factors the optimal square. If that dips below 0, tries the fallbacks and takes the best."""
-    square = SquaredProblem(spec)
+    square = SquaredProblem(spec, max_taps)
     best = square.design_and_factor(numtaps)
     if best is None:
-        covered = SquaredProblem(spec)
+        covered = SquaredProblem(spec, max_taps)
         covered.last_square = square.last_square
         for _ in range(_MAX_COVERINGS):
             if best is None and covered.cover_the_dips():
                 best = covered.design_and_factor(numtaps)
-        narrowed = SquaredProblem(spec)
+        narrowed = SquaredProblem(spec, max_taps)
         if best is None and narrowed.keep_gaps_positive():
             best = narrowed.design_and_factor(numtaps)
         while best is None and narrowed.narrow_the_gaps():

@@ -42,6 +42,7 @@ _FRACTIONAL_BW = Option("fractional_bw", "The passband edge, as a share of the l
     Option("channels", "How many channels there are."),
     Option("transition", "The width of the transition band, in channels."),
     _CROSSOVER,
+    example={"channels": "8"},
 )
 def channelizer(
     channels: int,
@@ -94,7 +95,12 @@ def channelizer(
     )
 
 
-@family("The filter of a rational resampler.", _FRACTIONAL_BW, _CROSSOVER)
+@family(
+    "The filter of a rational resampler.",
+    _FRACTIONAL_BW,
+    _CROSSOVER,
+    example={"interpolation": "3", "decimation": "2"},
+)
 def resampler(
     interpolation: int,
     decimation: int,
@@ -170,6 +176,7 @@ def resampler(
         zero_is_unset=True,
     ),
     _FRACTIONAL_BW,
+    example={"rate": "0.75"},
 )
 def arbitrary_resampler(
     rate: float,

@@ -50,6 +50,13 @@ _SIGNIFICANT_RIPPLE = 0.3
 @family(
     "The cheapest chain for a large change of rate. Each stage gets its own files.",
     Option("interpolating", "The chain raises the rate.", Form.FLAG),
+    example={
+        "fs": "48k",
+        "decimation": "12",
+        "passband": "1.5k",
+        "ripple_db": "0.1",
+        "atten_db": "80",
+    },
 )
 @in_steps
 def multistage(

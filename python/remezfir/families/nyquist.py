@@ -41,7 +41,10 @@ _JUST_FAILING = 1.0001
 _ESTIMATE_MARGIN = 1.2
 
 
-@family("A half-band low-pass, in which every other tap is 0.")
+@family(
+    "A half-band low-pass, in which every other tap is 0.",
+    example={"fs": "48k", "passband": "10k", "atten_db": "80"},
+)
 @in_steps
 def halfband(
     fs: float,
@@ -102,6 +105,7 @@ def halfband(
 @family(
     "An m-th band low-pass, in which every m-th tap is 0.",
     Option("m", "The filter passes one m-th of the band."),
+    example={"m": "4", "fs": "48k", "passband": "5k", "atten_db": "80"},
 )
 @in_steps
 def nyquist(

@@ -100,6 +100,7 @@ def intersymbol_interference(taps: Iterable[float], sps: int) -> Floats:
     "A pulse shape, in place of a root-raised cosine.",
     *PULSE_OPTIONS,
     Option("isi_db", "How far down the intersymbol interference is.", zero_is_unset=True),
+    example={"sps": "4", "rolloff": "0.35", "numtaps": "45"},
 )
 @in_steps
 def root_nyquist(

@@ -28,6 +28,7 @@ _PEAK_MARGIN = 1.1
     "A Hilbert transformer.",
     Option("low", "The lower edge of the band, in hertz."),
     Option("high", "The upper edge of the band, in hertz.", zero_is_unset=True),
+    example={"fs": "48k", "low": "1k", "ripple_db": "0.1"},
 )
 def hilbert(
     fs: float,
@@ -77,7 +78,10 @@ def hilbert(
     return with_derived_taps(design, spec, taps)
 
 
-@family("A differentiator, which gives the change for each sample.")
+@family(
+    "A differentiator, which gives the change for each sample.",
+    example={"fs": "48k", "passband": "16k", "ripple_db": "0.1"},
+)
 def differentiator(
     fs: float,
     passband: float,

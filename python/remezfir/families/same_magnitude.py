@@ -45,6 +45,8 @@ def minimum_phase_of(given: Any, numtaps: int | None, fs: float | None) -> Desig
     if fs is None:
         fs = given.spec.fs if isinstance(given, Design) else 2.0
     factor = with_minimum_phase(taps, _floor(taps))
+    if np.isrealobj(taps) and taps.sum() < -np.abs(taps).max() / 2:  # an inverting filter stays one
+        factor = -factor
     if isinstance(given, Design) and given.spec.fs == fs and _is_of_magnitudes(given):
         spec, factor = replace(given.spec, forced=()), factor.astype(given.taps.dtype)
     else:

@@ -74,8 +74,8 @@ def measured(
 class SquaredProblem:
     """The linear-phase design problem for the squared magnitude."""
 
-    def __init__(self, spec: Spec) -> None:
-        self._spec = spec
+    def __init__(self, spec: Spec, max_taps: int = MAX_MINIMUM_PHASE_TAPS) -> None:
+        self._spec, self._max_taps = spec, max_taps
         self._problem = linear_phase_problem(spec, 1)
         self._rows = self._problem.rows
         self._is_tapered = taper_joins(spec, self._rows)
@@ -122,7 +122,7 @@ class SquaredProblem:
             )
 
         guess = estimate_length(self._spec, 1)
-        lengths = range(1, MAX_MINIMUM_PHASE_TAPS + 1)
+        lengths = range(1, self._max_taps + 1)
         shortest = None
         if guess.numtaps < 2 * lengths.stop:
             first = len(self.last_square) // 2 or _LENGTH_RATIO * guess.numtaps

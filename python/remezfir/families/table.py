@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ..results import Filter
@@ -15,7 +15,10 @@ FAMILIES: dict[str, Shape] = {}
 
 
 def family(
-    summary: str, *own_options: Option, synonyms: tuple[str, ...] = ()
+    summary: str,
+    *own_options: Option,
+    synonyms: tuple[str, ...] = (),
+    example: Mapping[str, str] | None = None,
 ) -> Callable[[Designer], Designer]:
     """Declares the function below it as a family. Its parameters become the family's options.
 
@@ -24,6 +27,7 @@ def family(
         own_options: one for each parameter that is not in the common table of options, or that
             means something else here.
         synonyms: other names for the family, on the command line and in spec files.
+        example: values that give a working filter, from which the designer window starts.
     """
 
     def declare(designer: Designer) -> Designer:
@@ -36,7 +40,16 @@ def family(
             )
         options = {one: known[one] for one in parameters}
         required = tuple(one.name for one in parameters.values() if one.default is one.empty)
-        FAMILIES[name] = Shape(name, summary, designer, options, required, synonyms, is_family=True)
+        FAMILIES[name] = Shape(
+            name,
+            summary,
+            designer,
+            options,
+            required,
+            synonyms,
+            is_family=True,
+            example=example or {},
+        )
         return designer
 
     return declare

@@ -72,6 +72,7 @@ def uncertainty(taps: Iterable[float], centre: float | None = None) -> float:
     "The half-band with the least spread in time and frequency.",
     Option("n", "The filter has 4 n + 3 taps."),
     Option("explicit", "Use the closed form.", Form.FLAG),
+    example={"n": "5"},
 )
 def min_uncertainty(n: int, *, explicit: bool = False, fs: float = 2.0) -> Design:
     """Designs the half-band filter of 4 n + 3 taps with the smallest `uncertainty`.

@@ -1,5 +1,7 @@
 """Saving designs, and reading them, specs and anyone's taps."""
 
+from .arithmetic import Arithmetic, NotArithmeticError, firdes_function, parsed
+from .flowgraph import GrcBlock, read_flowgraph
 from .integer_taps import QuantizedTaps, c_header, coe, vhdl_package, write_tap_files
 from .load import Taps, errors_prefixed_with, load, parse_file
 from .mask_table import read_mask

@@ -21,6 +21,7 @@ _UNIT = r"[kmg]?hz|db\w*|deg\w*|grad|rad\w*|\u00b0|lin\w*|ratio|v/v"
 _NUMBER = re.compile(rf"([+-]?(?:{UNSIGNED}|inf(?:inity)?|\u221e)) ?((?i:{_UNIT})|[kKMG])?", re.I)
 _NOTHING = re.compile(r"-*|none|null|nil|nan|n/?a|n\.a\.|no ?limit|unspecified|\*|x", re.I)
 _ONLY_A_UNIT = re.compile(rf"[\[(]?(?:{_UNIT}|-?)[\])]?", re.I)
+_ONLY_THE_FREQUENCY_UNIT = re.compile(r"(?:all )?freq\w*(?: are)? in [kmg]?hz\.?", re.I)
 _IN_A_HEADER = re.compile(r"fr[e\u00e9]q|hz|hertz|db|upper|\bmax", re.I)
 # A line with these words may be a heading, and the table would be misread without it.
 _CHANGES_THE_MEANING = re.compile(r"(?<![a-z\d])(?<!\d )[kmg]hz|atten|loss", re.I)
@@ -98,6 +99,7 @@ def table_in(text: str, decimal: str | None, max_rows: int) -> Table:
     width = max(len(split[row]) for row in rows)
     above = _up_to_the_header([split[line] for line in lines if line.number < rows[0].number])
     headings = _headings(above, width, delimiter)
+    _check_titles(above[:-1], headings)
     _check_other_lines(lines, rows, split, above[-2:])
 
     # Without a delimiter, a missing cell would silently move the ones after it.
@@ -109,6 +111,11 @@ def table_in(text: str, decimal: str | None, max_rows: int) -> Table:
                 f"Line {row.number} has fewer values than the others. Write - where there is none."
             )
     cells = [split[row] + [""] * (len(headings) - len(split[row])) for row in rows]
+    if decimal:  # then the other mark can only be between thousands
+        marks = re.escape("," if decimal == "." else ".")
+        cells = [
+            [re.sub(rf"(?<=\d){marks}(?=\d{{3}}(?!\d))", "", one) for one in row] for row in cells
+        ]
     numerals = [match[1] for row in cells for cell in row if (match := _NUMBER.fullmatch(cell))]
     if any("," in numeral for numeral in numerals) or decimal:
         check_separators(numerals, decimal)
@@ -182,6 +189,8 @@ def _headings(above: list[list[str]], width: int, delimiter: str) -> list[str]:
     names = above[-1] if above else []
     if delimiter == " " or len(names) == 1:  # a comment may have another delimiter than the rows
         names = _split_headings(" ".join(names), width)
+    if _ONLY_THE_FREQUENCY_UNIT.fullmatch(" ".join(above[-1]) if above else ""):
+        names = [" ".join(above[-1]), ""]
     if len(names) < 2 or (delimiter == " " and len(names) > width + 1):  # a title
         if _CHANGES_THE_MEANING.search(" ".join(names)):
             raise SpecError(
@@ -206,6 +215,17 @@ def _split_headings(text: str, width: int) -> list[str]:
     if len(text.split()) > width:
         text = re.sub(rf"(?i) (?:in |/ ?)?({_UNIT}|limit|gain)(?!\w)(?<!freq gain)", r"_\1", text)
     return re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", text) else r"\s+", text)
+
+
+def _check_titles(titles: list[list[str]], headings: list[str]) -> None:
+    """A title, or a heading that spans two columns, may say that the numbers are losses."""
+    is_settled = re.search("atten|loss|reject|gain|s21|spl|mag", " ".join(headings))
+    for title in () if is_settled else map(" ".join, titles):
+        if re.search(r"(?i)attenuation|\bloss\b|rejection", title):
+            raise SpecError(
+                f"It is headed {format_value(title)}, and its columns do not say whether they are "
+                "gains or losses. Put gain or attenuation in each column's own heading."
+            )
 
 
 def _check_other_lines(

@@ -33,6 +33,7 @@ from ..spec import (
     format_value,
     warn,
 )
+from .comb import comb_design, is_slow_to_optimise
 from .corridors import Candidate
 from .search import INTERMEDIATE_TOLERANCE, Search
 from .sections import balanced
@@ -103,7 +104,11 @@ def design_iir(
     with one_blas_thread(), np.errstate(all="ignore"):
         # Narrowing a transition band costs an IIR filter extra poles, so the spec's own edges are
         # tried first.
-        design = without_humps(_with_points_widened(spec), solve, start=())
+        spec = _with_points_widened(spec)
+        comb = comb_design(spec) if not pair and is_slow_to_optimise(spec) else None
+        design = comb or without_humps(spec, solve, start=())
+        if not (pair or design.meets_spec) and (comb := comb_design(spec)):
+            design = comb
     if doubts := design.doubts():
         warn(" ".join(doubts))
     if not pair and not design.meets_spec:
@@ -114,7 +119,11 @@ def design_iir(
             design,
             "that filter",
         )
-    if design.status is Status.SEARCHED and design.lower_bound < _DOUBTFUL_BOUND * design.error:
+    if (
+        not comb
+        and design.status is Status.SEARCHED
+        and design.lower_bound < _DOUBTFUL_BOUND * design.error
+    ):
         warn(
             f"The filter of orders {design.orders} is the best found, and not proven best: its "
             f"error is {design.error:.6g}, and the lower bound {design.lower_bound:.6g}. Lower "

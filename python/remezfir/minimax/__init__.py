@@ -1,7 +1,7 @@
 """Minimax (equiripple) FIR design: `design`, `firpm` and `design_many`."""
 
 from ..results import Design, TransitionPeak
-from .design import DEFAULT_MAX_TAPS, design
+from .design import DEFAULT_MAX_TAPS, OBJECTIVES, design
 from .estimate import bandpass_length, estimate_length, lowpass_length, transition_length
 from .firpm import firpm
 from .general.any_phase import unconstrained_basis

@@ -58,6 +58,7 @@ from .progress import (
     progress_between,
     progress_display,
     take_step,
+    watched_by,
 )
 from .quadrature import quadrature
 from .runtime import simd_variant, simd_variants, thread_count

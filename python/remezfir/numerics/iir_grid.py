@@ -43,6 +43,7 @@ def check_iir_spec(spec: Spec) -> None:
         raise SpecError(
             "An IIR design follows the magnitude alone. Give a spec with no negative frequencies, "
             "complex gains, kind or forced points."
+            + (" For a measured response, give ignore_phase." if spec.free_delay else "")
         )
     check_no_flatness(spec, "An IIR design")
     if len(spec.bands) > MAX_IIR_BANDS or not spec.peak_gain:

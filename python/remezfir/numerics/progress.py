@@ -27,6 +27,17 @@ _MAX_UNWATCHED_TAPS = 2000
 _STEPS_TO_HALF = 40
 
 _next_step: ContextVar[Callable[[], None] | None] = ContextVar("next_step", default=None)
+_watcher: ContextVar[OnProgress | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched_by(watcher: OnProgress) -> Iterator[None]:
+    """In this context, the progress that would go to a bar goes to `watcher`."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 def ignore_progress(fraction: float) -> None:
@@ -103,6 +114,8 @@ def take_step(numtaps: int | None = None) -> None:
 def _display(progress: Progress, title: str) -> Iterator[Callable[[float], object]]:
     if callable(progress):
         yield progress
+    elif progress is None and (watcher := _watcher.get()):
+        yield watcher
     elif progress or (progress is None and getattr(sys.stderr, "isatty", bool)()):
         with ExitStack() as bars:
             yield _bar(bars, title, 0 if progress else _QUIET_SECONDS)

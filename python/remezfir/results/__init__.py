@@ -17,7 +17,7 @@ from .farrow import (
     pure_delays,
 )
 from .figures import BandFigures, Doubt, Figures, ForcedFigures
-from .filter import Filter
+from .filter import BaseFilter, Filter
 from .fir import Design
 from .humps import gains_at, highest_hump_db, monotonic_gaps, points_across
 from .iir import IirDesign, StockTaps
@@ -31,8 +31,20 @@ from .plain_taps import group_delay, lowest_frequency, own_response_design
 from .rate_plan import RatePlan, rate_kernel_arguments, spurs_of
 from .rate_stage import RateStage
 from .rate_stream import RateStream
+from .read_off import spec_read_off
 from .remeasure import AnyDesign, fir_against, for_original_spec, iir_against
-from .report import MIN_RATE_IN_HERTZ, headline, response_lines
+from .report import (
+    MIN_RATE_IN_HERTZ,
+    BandLine,
+    band_lines,
+    cost_text,
+    delay_text,
+    frequency_text,
+    headline,
+    read_off_line,
+    response_lines,
+    synopsis,
+)
 from .series import cascade
 
 __all__ = [

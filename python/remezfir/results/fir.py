@@ -25,6 +25,7 @@ from .errors import TransitionPeak
 from .figures import Doubt, Figures, ForcedFigures
 from .optimality import Optimality
 from .peaks import PEAK_REMEDY, peak_findings
+from .report import synopsis
 from .scaling import scaled_spec, silent_spec
 from .single_rate import SingleRateFilter
 
@@ -119,7 +120,10 @@ class Design(_TupleOfTaps, SingleRateFilter):
         return _rebuilt, (type(self), self.taps.tobytes(), state)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._length}, error {self.error:.4g}, {self.status}>"
+        return f"<{type(self).__name__}: {self}, error {self.error:.4g}, {self.status}>"
+
+    def __str__(self) -> str:
+        return synopsis(self.figures)
 
     def __mul__(self, factor: Any) -> Design:
         factor = checked_real("The factor of a design", factor)

@@ -22,6 +22,7 @@ from ..numerics import (
 from ..spec import DesignError, Floats, decibels, gap_ceiling, gaps_of
 from .figures import Doubt, Figures
 from .peaks import HARMLESS_PEAK
+from .report import synopsis
 from .single_rate import SingleRateFilter
 
 # A passband has about one lobe for each order, however narrow it is. They crowd towards its edges,
@@ -70,7 +71,10 @@ class IirDesign(SingleRateFilter):
         return np.array(self.sos, dtype)
 
     def __repr__(self) -> str:
-        return f"<IirDesign: orders {self.orders}, error {self.error:.4g}, {self.status}>"
+        return f"<IirDesign: {self}, error {self.error:.4g}, {self.status}>"
+
+    def __str__(self) -> str:
+        return synopsis(self.figures)
 
     @property
     def order(self) -> int:

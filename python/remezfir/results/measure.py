@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics import Status, TapArray, exchange_problem
+from ..numerics import Status, TapArray, centred_response, exchange_problem
 from ..spec import (
     MAX_MAGNITUDE,
     MAX_TAPS,
@@ -21,6 +21,7 @@ from ..spec import (
     array_of,
     decibels,
     format_value,
+    knots_of,
 )
 from .conclude import design_from_taps
 from .errors import symmetric_errors
@@ -33,6 +34,7 @@ MAX_ASYMMETRIC_TAPS = 16_384
 _NEARLY_SYMMETRIC = 2e-7
 # Taps that are symmetric to this fraction of the largest tap differ only by float64 round-off.
 _EXACTLY_SYMMETRIC = 1e-15
+_MIN_POINTS_FOR_DELAY = 4096
 
 
 def measure(taps: ArrayLike, spec: Spec) -> Design:
@@ -64,9 +66,37 @@ def measure(taps: ArrayLike, spec: Spec) -> Design:
     values = checked_taps(taps)
     if np.iscomplexobj(values) and not spec.two_sided:
         raise SpecError("The taps are complex. Give a spec with negative frequencies too.")
+    if spec.free_delay and len(values) <= MAX_ASYMMETRIC_TAPS:
+        return _at_the_best_delay(values.astype(complex) if spec.two_sided else values, spec)
     if (lifted := _without_implied_limits(spec, values)) is not spec:
         return replace(_measured(values, lifted), spec=spec)
     return _measured(values, spec)
+
+
+def _at_the_best_delay(taps: TapArray, spec: Spec) -> Design:
+    """A measured phase counts too, apart from a pure delay."""
+    from scipy.optimize import minimize_scalar
+
+    band = next(one for one in spec.bands if one.complex_gain)
+    count = max(_MIN_POINTS_FOR_DELAY, 8 * len(taps))
+    f = np.union1d(np.linspace(band.lo, band.hi, count), knots_of(band.gain).clip(band.lo, band.hi))
+    ratio, omega = (
+        centred_response(taps, 2 * f / spec.fs) / band.complex_gain_at(f),
+        2 * np.pi * f / spec.fs,
+    )
+    late = -np.polyfit(omega, np.unwrap(np.angle(ratio)), 1)[0]
+
+    def error(delay: float) -> float:
+        return float(np.abs(ratio * np.exp(1j * omega * delay) - 1).max())
+
+    # The slope gives the delay roughly, and the phase itself then gives it closely.
+    trials = late + np.linspace(-np.pi, np.pi, 65) / np.abs(omega).max()
+    best, step = min(trials, key=error), trials[1] - trials[0]
+    shift = minimize_scalar(
+        lambda x: error(best + x), bounds=(-step, step), method="bounded", options={"xatol": 1e-10}
+    ).x
+    delay = float((len(taps) - 1) / 2 + best + shift)
+    return design_from_taps(spec, taps, Status.MEASURED, linear_phase=False, delay=delay)
 
 
 def _without_implied_limits(spec: Spec, taps: TapArray) -> Spec:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import Status, TapArray, group_delay_of, normalised_frequencies
-from ..spec import Band, Floats, Function, Spec, checked_positive
+from ..spec import Band, Floats, Function, Spec, array_of, checked_positive
 from .conclude import design_from_taps
 from .filter import BaseFilter, Filter
 from .fir import Design
@@ -21,7 +21,7 @@ def group_delay(taps: ArrayLike | Filter, f: ArrayLike, fs: float = 2.0) -> Floa
     """The group delay of any FIR taps: how long they delay a narrow-band signal.
 
     Args:
-        taps: real or complex taps. For a design, this is the same as its own `group_delay`.
+        taps: real or complex taps, scipy's second-order sections, or a design.
         f: frequencies, in the unit of `fs`.
         fs: the sample rate of plain taps. By default it is 2, which puts Nyquist at 1.
 
@@ -36,6 +36,9 @@ def group_delay(taps: ArrayLike | Filter, f: ArrayLike, fs: float = 2.0) -> Floa
     """
     if isinstance(taps, BaseFilter) and isinstance(taps, Filter):
         return taps.group_delay(f)
+    if (sos := array_of(taps)).shape[1:] == (6,) and sos.size:
+        each = (group_delay(row[:3], f, fs) - group_delay(row[3:], f, fs) for row in sos)
+        return np.asarray(sum(each))
     values, odd = symmetrised(checked_taps(taps))
     at = normalised_frequencies(f, checked_positive("fs", fs))
     if odd is not None:

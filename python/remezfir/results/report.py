@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import groupby
+from typing import NamedTuple
 
 from ..spec import (
     Band,
     MaskBand,
+    MaskLine,
     decibels,
     deviation_to_ripple,
+    joined_lines,
     ripple_to_deviation,
 )
 from .figures import BandFigures, Figures, ForcedFigures
@@ -20,6 +24,7 @@ MIN_RATE_IN_HERTZ = 1000
 
 # An offset of the passband's gain is named once it is this fraction of the ripple's limit.
 _NOTABLE_OFFSET = 0.02
+_AS_GOOD_AS_DC = 1e-8
 
 
 def report_text(figures: Figures) -> str:
@@ -27,7 +32,7 @@ def report_text(figures: Figures) -> str:
     return "\n".join(
         [
             *response_lines(figures),
-            f"Cost: {_cost(figures)}",
+            f"Cost: {cost_text(figures)}",
             figures.optimality.sentence(figures.competitors),
             *figures.notes,
             *(sentence for doubt in figures.doubts for sentence in doubt.sentences),
@@ -39,16 +44,34 @@ def response_lines(figures: Figures) -> list[str]:
     """The first part of the report, which does not depend on how the filter was found or is run."""
     return [
         _title(figures, f"sample rate {frequency_text(figures.fs, figures.fs, 10)}"),
-        *(f"  {line}" for line in _band_lines(figures)),
+        *(f"  {line.name}: {line.result}" for line in band_lines(figures)),
         *(f"  {_forced_result(one, figures.fs)}" for one in figures.forced),
         f"Length: {figures.length}",
-        f"Delay: {_delay(figures)}",
+        f"Delay: {delay_text(figures)}",
     ]
 
 
 def headline(figures: Figures) -> str:
     """One line, such as a plot's title."""
     return _title(figures, figures.length)
+
+
+def synopsis(figures: Figures) -> str:
+    """A few words, such as "84 taps, 80.6 dB, delay 41.5". The decibels are the attenuation."""
+    parts = [re.sub(r" \(.*?\)|, in \d+ .*", "", figures.length)]
+    achieved = [(one.band, one.achieved_db) for one in figures.bands if one.achieved_db is not None]
+    depths = [db for band, db in achieved if band.stopband and not band.is_transition]
+    ripples = [db for band, db in achieved if not band.stopband and band.limited]
+    if any(isinstance(one.band, MaskBand) for one in figures.bands):
+        parts += ["inside its mask"] if figures.meets_spec else []
+    elif depths or ripples:
+        parts.append(f"{min(depths):.1f} dB" if depths else f"ripple {max(ripples):.2g} dB")
+    least, most = figures.delay
+    if least == most:
+        parts.append(f"delay {most:.10g}")
+    elif not math.isnan(most):
+        parts.append(f"delay {' to '.join(dict.fromkeys(f'{one:.1f}' for one in figures.delay))}")
+    return ", ".join(parts + ([] if figures.meets_spec else ["MISSES the spec"]))
 
 
 def _title(figures: Figures, detail: str) -> str:
@@ -68,34 +91,52 @@ def frequency_text(f: float, fs: float, digits: int = 6) -> str:
     return f"{f:.{digits}g} Hz"
 
 
-def _band_lines(figures: Figures) -> Iterator[str]:
+class BandLine(NamedTuple):
+    """One line of a report. For a mask, the margin is the distance to the nearest limit."""
+
+    name: str
+    result: str
+    margin_db: float | None
+
+
+def band_lines(figures: Figures) -> Iterator[BandLine]:
     """A line for each band. The bands between two rows of a mask share one."""
+    whole = joined_lines(one.band.line for one in figures.bands if isinstance(one.band, MaskBand))
 
     def key(one: BandFigures) -> object:
-        return one.band.line if isinstance(one.band, MaskBand) else id(one)
+        return whole[one.band.line] if isinstance(one.band, MaskBand) else id(one)
 
     for _, group in groupby(figures.bands, key):
         first, *rest = group
         if isinstance(first.band, MaskBand):
-            yield _mask_result(first.band, [first, *rest], figures.fs)
+            yield _mask_result(first.band, whole[first.band.line], [first, *rest], figures.fs)
         else:
-            yield f"{_band_name(first, figures.fs)}: {_band_result(first)}"
+            yield BandLine(_band_name(first, figures.fs), _band_result(first), first.margin_db)
 
 
-def _mask_result(band: MaskBand, parts: list[BandFigures], fs: float) -> str:
+def read_off_line(band: Band, fs: float) -> BandLine:
+    """For a band of `spec_read_off`, whose limit is what the taps achieve."""
+    edges = f"{frequency_text(band.lo, fs)} to {frequency_text(band.hi, fs)}"
+    if band.stopband:
+        return BandLine(f"stopband {edges}", f"attenuation {band.least_atten_db:g} dB", None)
+    gain = "" if band.gain == 1 else f", gain {band.edge_gains[0]:g}"
+    return BandLine(f"passband {edges}", f"ripple {band.ripple_db:g} dB{gain}", None)
+
+
+def _mask_result(band: MaskBand, line: MaskLine, parts: list[BandFigures], fs: float) -> BandLine:
     def limit(words: str, ends_db: tuple[float, float]) -> str:
         first, last = (f"{round(end + decibels(abs(band.factor)), 10):g}" for end in ends_db)
         return f"{words} {first} dB" if first == last else f"{words} {first} to {last} dB"
 
-    line = band.line
     limits = [limit("at least", line.lower_db)] if line.lower_db else []
     limits += [] if line.upper_is_implied else [limit("at most", line.upper_db)]
     edges = dict.fromkeys(frequency_text(f, fs) for f in (band.lo, parts[-1].band.hi))
     inside_db, f = min(one.clearance for one in parts if one.clearance)
+    f = f if abs(f) > _AS_GOOD_AS_DC * fs else 0
     where = f"{abs(inside_db):.3g} dB at {frequency_text(f, fs, 5)}"
     is_met = all((one.margin_db or 0) >= 0 for one in parts)
     result = f"met by {where}" if is_met else f"MISSED by {where}"
-    return f"mask {' to '.join(edges)}, {' and '.join(limits)}: {result}"
+    return BandLine(f"mask {' to '.join(edges)}, {' and '.join(limits)}", result, inside_db)
 
 
 def _band_name(figures: BandFigures, fs: float) -> str:
@@ -178,7 +219,7 @@ def _forced_result(figures: ForcedFigures, fs: float) -> str:
     return f"at {frequency_text(figures.frequency, fs)}, gain forced to {figures.gain:g}: {outcome}"
 
 
-def _delay(figures: Figures) -> str:
+def delay_text(figures: Figures) -> str:
     least, most = figures.delay
     if math.isnan(most):
         return "none, as nothing passes"
@@ -199,7 +240,7 @@ def _seconds(seconds: float) -> str:
     return f"{seconds / 1e-9:.4g} ns"
 
 
-def _cost(figures: Figures) -> str:
+def cost_text(figures: Figures) -> str:
     def number(count: float) -> str:
         return f"{count:.0f}" if count == int(count) else f"{count:.4g}"
 

@@ -78,8 +78,8 @@ def cascade(*filters: Any, fs: float | None = None) -> Any:
         return reduce(_iir_pair, filters)
     if any(recursive):
         raise SpecError(
-            "An FIR and an IIR filter do not make one design. Run one after the other, and "
-            "multiply their response(f) for that of the pair."
+            "An FIR and an IIR filter do not make one design, and nor do plain sections. Run one "
+            "after the other, or join two sets of sections with numpy.vstack."
         )
     taps = reduce(_convolved, map(checked_taps, filters))
     if symmetrised(taps)[1] is None and len(taps) > MAX_ASYMMETRIC_TAPS:

@@ -161,7 +161,8 @@ def _with_skirts_cut(lines: list[MaskLine]) -> list[MaskLine]:
 
 def _transitions(lines: list[MaskLine]) -> dict[int, int]:
     """Maps the index of each line in a transition to that of its line beside the passband."""
-    found, flat_tops = {}, list(_flat_tops(lines))
+    found: dict[int, int] = {}
+    flat_tops = list(_flat_tops(lines))
     stopbands = {index for index, line in enumerate(lines) if not line.lower_db}
     stopbands -= {index for run, skirt in flat_tops for index in (*run, skirt)}
     for run, skirt in flat_tops:

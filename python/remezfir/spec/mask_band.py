@@ -13,7 +13,8 @@ the gain cannot be at the centre of both.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -136,3 +137,26 @@ class MaskBand(Band):
 
     def half_width_at(self, f: Floats) -> Floats:
         return (1 + self.slack) / self.weight_at(f)
+
+
+def joined_lines(lines: Iterable[MaskLine]) -> dict[MaskLine, MaskLine]:
+    """Maps each line to the whole of the sloping upper limit that it may have been cut from."""
+    runs: list[list[MaskLine]] = []
+    for line in dict.fromkeys(lines):
+        if runs and _goes_straight_on(runs[-1][-1], line):
+            runs[-1].append(line)
+        else:
+            runs.append([line])
+    return {
+        line: replace(run[0], hi=run[-1].hi, upper_db=(run[0].upper_db[0], run[-1].upper_db[1]))
+        for run in runs
+        for line in run
+    }
+
+
+def _goes_straight_on(one: MaskLine, other: MaskLine) -> bool:
+    if one.lower_db or other.lower_db or one.is_level or not one.lo < one.hi == other.lo < other.hi:
+        return False
+    whole = replace(one, hi=other.hi, upper_db=(one.upper_db[0], other.upper_db[1]))
+    at_the_cut = 20 * np.log10(whole.limits_at(one.hi)[1])
+    return bool(np.allclose([one.upper_db[1], other.upper_db[0]], at_the_cut, rtol=0, atol=1e-9))

@@ -8,12 +8,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .decibels import deviation_to_ripple
-from .errors import SpecError
+from .errors import SpecError, warn
 from .limits import FINEST_DEVIATION, MAX_ATTENUATION_DB, MAX_MASK_ROWS, SAME_FREQUENCY
 from .values import MAX_SHORT_LIST, checked_list, checked_real, format_value
 
 # Two limits must be further apart than this, in decibels.
 _MIN_ROOM_DB = deviation_to_ripple(FINEST_DEVIATION)
+_NEAR_UNITY_DB, _LIKELY_A_LOSS_DB = 6, 15
 
 
 class MaskRow(NamedTuple):
@@ -49,7 +50,22 @@ def checked_rows(rows: Any, fs: float, names: Sequence[str] = ()) -> list[MaskRo
             "No row of the mask has a lower limit, so a gain of 0 would meet it. Give the passband "
             "one, such as -0.5 dB."
         )
+    _warn_of_signs(checked)
     return checked
+
+
+def _warn_of_signs(rows: list[MaskRow]) -> None:
+    """Beside a passband near 0 dB, one large positive limit was probably meant as a loss."""
+    if not any(-_NEAR_UNITY_DB < row.lower_db < row.upper_db < _NEAR_UNITY_DB for row in rows):
+        return
+    for row in rows:
+        limits = [limit for limit in (row.lower_db, row.upper_db) if math.isfinite(limit)]
+        if len(limits) == 1 and limits[0] >= _LIKELY_A_LOSS_DB:
+            warn(
+                f"In the mask, {row} has a gain of +{limits[0]:g} dB. If that is an attenuation, "
+                f"give it as an upper limit of -{limits[0]:g}."
+            )
+            return
 
 
 def check_overlap(rows: Sequence[MaskRow]) -> None:

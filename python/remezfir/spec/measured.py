@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .errors import SpecError
+from .errors import SpecError, warn
 from .functions import ContinuedFunction, Floats, InterpolatedFunction
 from .limits import MAX_ATTENUATION_DB, MAX_MEASURED_POINTS
 from .values import array_of, format_value
@@ -23,6 +23,9 @@ _MAX_CELLS = 1 << 15
 _KNEE_DB = 1.0
 # The slope of the phase at an edge is taken over this fraction of the band.
 _EDGE_ZONE = 0.02
+_FAR_FROM_UNITY_DB = 45
+# A phase that spans more degrees than this is unwrapped already. Noise can take one past 360.
+_WIDEST_WRAPPED_PHASE = 450
 
 
 class Measurement(NamedTuple):
@@ -130,7 +133,7 @@ def checked_measurement(
         raise SpecError(
             f"The response has only the frequency {format_value(f[0])}. Give two or more."
         )
-    if phases and np.ptp(phases[0]) <= 360:  # a wider range shows that it is unwrapped already
+    if phases and np.ptp(phases[0]) <= _WIDEST_WRAPPED_PHASE:
         phases = [np.unwrap(phases[0], period=360)]
     return Measurement(f, gains, phases[0] if phases else None)
 
@@ -197,6 +200,14 @@ def check_range(points: Measurement) -> None:
             f"The gain at {format_value(points.f[at])} would be {points.gain_db[at]:g} dB, and the "
             f"limit is {MAX_ATTENUATION_DB} either way. Check that the response is in decibels, or "
             "give edges that leave that frequency out."
+        )
+
+
+def warn_of_level(points: Measurement) -> None:
+    if (nearest := np.abs(points.gain_db).min()) > _FAR_FROM_UNITY_DB:
+        warn(
+            f"The filter's gain would be {nearest:.0f} dB or more from 0 dB everywhere. If the "
+            "measurement is a level, such as dB SPL, give a reference frequency."
         )
 
 

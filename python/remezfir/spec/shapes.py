@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .band import Band, bands_of, with_flatness
@@ -31,6 +31,9 @@ class Shape:
         is_family: whether `make` designs the filter itself.
         is_complex: whether its taps are complex.
         has_edges: whether `edges` place all of its bands, so that a running block can move them.
+        example: values that give a working filter, as a user would type them. The designer window
+            starts from these.
+        edge_names: what each of its `edges` is, if their number is fixed.
     """
 
     name: str
@@ -42,6 +45,8 @@ class Shape:
     is_family: bool = False
     is_complex: bool = False
     has_edges: bool = True
+    example: Mapping[str, Any] = field(default_factory=dict)
+    edge_names: tuple[str, ...] = ()
 
 
 def _multiband(
@@ -113,36 +118,60 @@ _OF_A_CURVE = (
     | _options("atten_db")
 )
 
+
+def _classic(
+    name: str, summary: str, options: Mapping[str, Option], edges: Mapping[str, str], **others: Any
+) -> Shape:
+    """`edges` has an example of each edge, by its name."""
+    example = {"fs": "48k", "edges": tuple(edges.values()), "ripple_db": "0.1", "atten_db": "80"}
+    make, names = getattr(Spec, name), tuple(edges)
+    return Shape(name, summary, make, options, _LIMITS, example=example, edge_names=names, **others)
+
+
+_AROUND_A_PASSBAND = "Lower stop edge", "Lower pass edge", "Upper pass edge", "Upper stop edge"
+_AROUND_A_STOPBAND = "Lower pass edge", "Lower stop edge", "Upper stop edge", "Upper pass edge"
+_EXAMPLE_MASK = (
+    ("0", "-0.2", "0.2"),
+    ("6k", "-0.5", "0.2"),
+    ("7k", "-", "0.2"),
+    ("8k", "-", "-30"),
+    ("12k", "-", "-50"),
+    ("16k", "-", "-70"),
+)
+
 SHAPES = {
     shape.name: shape
     for shape in (
-        Shape(
-            "lowpass", "A low-pass. --edges are pass,stop.", Spec.lowpass, _ONE_STOPBAND, _LIMITS
+        _classic(
+            "lowpass",
+            "A low-pass. --edges are pass,stop.",
+            _ONE_STOPBAND,
+            {"Pass edge": "8k", "Stop edge": "10k"},
         ),
-        Shape(
-            "highpass", "A high-pass. --edges are stop,pass.", Spec.highpass, _ONE_STOPBAND, _LIMITS
+        _classic(
+            "highpass",
+            "A high-pass. --edges are stop,pass.",
+            _ONE_STOPBAND,
+            {"Stop edge": "8k", "Pass edge": "10k"},
         ),
-        Shape(
+        _classic(
             "bandpass",
             "A band-pass. --edges are stop,pass,pass,stop.",
-            Spec.bandpass,
             _TWO_STOPBANDS,
-            _LIMITS,
+            dict(zip(_AROUND_A_PASSBAND, ("6k", "8k", "12k", "14k"), strict=True)),
         ),
-        Shape(
+        _classic(
             "bandstop",
             "A band-stop. --edges are pass,stop,stop,pass.",
-            Spec.bandstop,
             _ONE_STOPBAND,
-            _LIMITS,
+            dict(zip(_AROUND_A_STOPBAND, ("6k", "8k", "12k", "14k"), strict=True)),
             synonyms=("bandreject", "notch"),
         ),
-        Shape(
+        _classic(
             "complex_bandpass",
             "Complex taps. --edges are stop,pass,pass,stop, from -fs/2 on.",
-            Spec.complex_bandpass,
             {name: one for name, one in _TWO_STOPBANDS.items() if name != "flatness"},
-            _LIMITS,
+            dict(zip(_AROUND_A_PASSBAND, ("-1k", "1k", "8k", "10k"), strict=True)),
             is_complex=True,
         ),
         Shape(
@@ -161,6 +190,12 @@ SHAPES = {
                 "flatness",
             ),
             ("fs",),
+            example={
+                "fs": "48k",
+                "edges": "0, 4k, 6k, 10k, 12k, 16k, 18k, 24k",
+                "gains": "1, 0, 0.5, 0",
+                "limits_db": "0.2, 50, 0.5, 70",
+            },
         ),
         Shape(
             "mask",
@@ -171,6 +206,7 @@ SHAPES = {
             | _options("log_frequency", "transitions", "decimal"),
             ("fs", "table"),
             has_edges=False,
+            example={"fs": "48k", "table": _EXAMPLE_MASK},
         ),
         Shape(
             "response",
@@ -184,6 +220,11 @@ SHAPES = {
             ("fs", "table"),
             synonyms=("measured", "measuredresponse"),
             has_edges=False,
+            example={
+                "fs": "48k",
+                "table": (("0", "0"), ("6k", "2"), ("12k", "-1"), ("20k", "-6")),
+                "ripple_db": "0.2",
+            },
         ),
         Shape(
             "curve",
@@ -194,6 +235,7 @@ SHAPES = {
             | _reworded("gain", "A factor for the curve."),
             ("fs", "curve"),
             has_edges=False,
+            example={"fs": "48k", "curve": "deemphasis", "ripple_db": "0.1"},
         ),
         Shape(
             "hum_comb",
@@ -204,6 +246,7 @@ SHAPES = {
             ("fs",),
             synonyms=("hum",),
             has_edges=False,
+            example={"fs": "1k", "mains": "50", "harmonics": "3"},
         ),
     )
 }

@@ -24,6 +24,7 @@ from .measured import (
     checked_measurement,
     interpolated,
     smoothed,
+    warn_of_level,
     with_boost_limited,
 )
 from .standard_curves import CURVES, AnalogGain, standard_curve
@@ -187,6 +188,8 @@ class TabularSpecs:
             if points.gain_db.max() + decibels(_RISE_IN_A_GAP) > top_db:
                 transitions = "bounded"
         check_range(points)
+        if reference is None:
+            warn_of_level(points)
         check_real_at_dc(points, deviation)
         curve = Band(points.f[0], points.f[-1], MeasuredGain.of(points), ripple_db=ripple_db)
         bands = _with_stopbands(curve, fs / 2, stopband, atten_db)
@@ -355,7 +358,10 @@ def _measured_edges(points: Measurement, nyquist: float, edges: Any) -> tuple[fl
     if edges is not None:
         lo, hi = _checked_edges(edges)
         if min(lo - first, last - hi) < -SAME_FREQUENCY * nyquist:
-            raise SpecError(f"edges is {format_value(edges)}, but {covered}. Stay within that.")
+            raise SpecError(
+                f"edges is {format_value(edges)}, but {covered}. Stay within that, and count "
+                "from center_freq if you gave one."
+            )
         return lo, hi
     if first >= nyquist or last <= -nyquist:
         raise SpecError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -35,11 +36,16 @@ def limits_of(spec: Spec, band: Band) -> tuple[Floats, Floats, Floats]:
     return f, np.abs(band.gain_at(f)), np.broadcast_to((1 + band.slack) / weights, f.shape)
 
 
-def shade_limits(axes: Any, spec: Spec, low: float, high: float) -> None:
-    """Shades what the spec forbids, between the gains `low` and `high` in decibels."""
+def forbidden(spec: Spec, low: float, high: float) -> Iterator[tuple[Floats, Any, Any]]:
+    """What the spec forbids between the gains `low` and `high`: frequencies, bottoms and tops."""
     for band in spec.bands[:MAX_MASKED_BANDS]:
         if band.limited:
             f, gain, allowed = limits_of(spec, band)
             if not (isinstance(band, MaskBand) and band.line.upper_is_implied):
-                axes.fill_between(f, decibels(gain + allowed).clip(max=high), high, **MASK)
-            axes.fill_between(f, low, decibels(gain - allowed).clip(low), **MASK)
+                yield f, decibels(gain + allowed).clip(max=high), high
+            yield f, low, decibels(gain - allowed).clip(low)
+
+
+def shade_limits(axes: Any, spec: Spec, low: float, high: float) -> None:
+    for region in forbidden(spec, low, high):
+        axes.fill_between(*region, **MASK)

@@ -14,7 +14,6 @@ from ..results import MIN_RATE_IN_HERTZ
 from ..spec import (
     MAX_SHORT_LIST,
     VIEWS,
-    Floats,
     SpecError,
     checked_list,
     checked_positive,
@@ -22,25 +21,13 @@ from ..spec import (
     one_of,
     true_or_false,
 )
-from .limits import limits_of, shade_limits
+from . import curves
+from .limits import shade_limits
 from .plots import file_of
-from .style import GRID_ALPHA, column_extremes, decibels
+from .style import GRID_ALPHA, column_extremes
 from .traces import Trace, rate_of, trace_of
 
 _WIDTH, _PANEL_HEIGHT, _EXTRA_HEIGHT = 9, 2.8, 2
-_POINTS_PER_TAP, _MIN_POINTS, _MAX_POINTS = 16, 8192, 1 << 20
-_MAX_MARKERS = 160  # a longer impulse response is only a line
-# A logarithmic axis covers this ratio of frequencies, or more to show the lowest band edge.
-_LOG_RANGE = 1200
-# The gain axis reaches this far below the lowest limit or the usual lobe, but at most so far in
-# all.
-_BELOW_DB, _MAX_DEPTH_DB, _LOBE_QUANTILE = 15, 320, 0.2
-# Without a spec, the passband is where the gain is within this many decibels of its peak.
-_PASSBAND_DB = 1
-# The group delay is drawn where the gain is within the first figure of its peak, and sets the axis
-# where it is within the second. Near a null, it is only a spike.
-_DELAY_DRAWN_DB, _DELAY_SCALED_DB = 50, 12
-_FURTHEST_ROOT = 4
 
 
 def plot(
@@ -54,7 +41,7 @@ def plot(
     """Draws designs and plain taps on the same axes, with the limits of a spec that they share.
 
     Args:
-        filters: what any designer or family returns, plain taps, or scipy's second-order sections.
+        filters: what any designer or family returns, plain taps, or scipy's sections or (b, a).
         view: "magnitude", "passband", "phase", "group_delay", "impulse", "step" or "pole_zero"; or
             a list of them, for a panel each.
         ax: matplotlib axes of your own, one for each view. By default, it makes a new figure.
@@ -91,10 +78,11 @@ def plot(
     for axes, name in zip(panels, views, strict=True):
         if name == "pole_zero":
             _draw_roots(axes, traces)
-        elif name in ("impulse", "step"):
+        elif name in curves.IN_TIME:
             _draw_in_time(axes, traces, name)
         else:
             _draw_in_frequency(axes, traces, name, log_frequency)
+        axes.set_ylabel(curves.Y_LABELS[name])
         axes.grid(True, alpha=GRID_ALPHA, which="both")
     if len(panels[0].get_legend_handles_labels()[0]) > 1 or labels:
         panels[0].legend(loc="best", framealpha=0.9)
@@ -158,111 +146,42 @@ def _traces(filters: Sequence[Any], labels: Any, fs: float | None) -> list[Trace
     ]
 
 
-def _frequencies(trace: Trace, lo: float, hi: float, log_frequency: bool) -> Floats:
-    count = int(np.clip(_POINTS_PER_TAP * trace.detail, _MIN_POINTS, _MAX_POINTS))
-    lo, hi = max(lo, trace.band[0]), min(hi, trace.band[1])
-    return (
-        np.geomspace(lo, hi, 4 * count)
-        if log_frequency and 0 < lo < hi
-        else np.linspace(lo, hi, count)
-    )
-
-
-def _passband(trace: Trace) -> tuple[float, float]:
-    passbands = [band for band in trace.spec.bands if not band.stopband] if trace.spec else []
-    if passbands and passbands[0].lo < passbands[-1].hi:
-        return passbands[0].lo, passbands[-1].hi
-    f = _frequencies(trace, *trace.band, False)
-    gain = decibels(np.abs(trace.response(f)))
-    inside = f[gain >= gain.max() - _PASSBAND_DB]
-    return (inside[0], inside[-1]) if len(inside) > 1 else trace.band
-
-
 def _draw_in_frequency(axes: Axes, traces: list[Trace], view: str, log_frequency: bool) -> None:
     leader = next((trace for trace in traces if trace.spec), traces[0])
     # With several specs, the limits of one would seem to be broken by the others' curves.
     spec = leader.spec if all(trace.spec in (None, leader.spec) for trace in traces) else None
-    lo, hi = min(trace.band[0] for trace in traces), max(trace.band[1] for trace in traces)
-    if view == "passband":
-        lo, hi = _passband(leader)
+    lo, hi = curves.frequency_range(traces, view, log_frequency)
     if log_frequency:
-        if hi <= 0:
-            raise SpecError("The passband has no positive frequency. Leave out log_frequency.")
-        edges = [
-            f / 2 for band in (spec.bands if spec else ()) for f in (band.lo, band.hi) if f > 0
-        ]
-        lo = lo if lo > 0 else min([hi / _LOG_RANGE, *edges])
         axes.set_xscale("log")
 
-    was_empty, ranges = not axes.lines, []
+    was_empty, shown = not axes.lines, curves.limits_to_show(spec, view)
     for trace in traces:
-        f = _frequencies(trace, lo, hi, log_frequency)
-        values, for_scale = _values(trace, f, view)
+        f = curves.frequencies(trace, lo, hi, log_frequency)
+        values, for_scale = curves.values_at(trace, f, view)
         axes.plot(*column_extremes(f, values), label=trace.label, linewidth=1.1)
-        ranges += [for_scale] if for_scale.size else []
-    if view in ("magnitude", "passband") and spec is not None:
-        limits = [
-            limits_of(spec, band)
-            for band in spec.bands
-            if band.limited and (view == "magnitude" or not band.stopband)
-        ]
-        ranges += [decibels(gain + allowed) for _, gain, allowed in limits]
-        ranges += [decibels(gain - allowed) for _, gain, allowed in limits if view == "passband"]
-    if ranges:
-        _set_range(axes, np.concatenate(ranges), view, was_empty)
-    if view in ("magnitude", "passband") and spec is not None and was_empty:
-        shade_limits(
-            axes, spec, -2 * _MAX_DEPTH_DB + axes.get_ylim()[1], axes.get_ylim()[1] + _MAX_DEPTH_DB
-        )
+        shown.append(for_scale)
+    if (values := np.concatenate(shown)).size:  # axes that already have curves only grow
+        ends = [*curves.value_range(values, view), *(() if was_empty else axes.get_ylim())]
+        axes.set_ylim(min(ends), max(ends))
+    if view in curves.OF_THE_GAIN and spec is not None and was_empty:
+        top = axes.get_ylim()[1]
+        shade_limits(axes, spec, top - 2 * curves.MAX_DEPTH_DB, top + curves.MAX_DEPTH_DB)
 
     in_hertz = leader.fs >= MIN_RATE_IN_HERTZ
     if in_hertz:
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    label = {"phase": "phase (degrees)", "group_delay": "group delay (samples)"}.get(
-        view, "gain (dB)"
-    )
-    axes.set(xlim=(lo, hi), xlabel="frequency (Hz)" if in_hertz else "frequency", ylabel=label)
-
-
-def _values(trace: Trace, f: Floats, view: str) -> tuple[Floats, Floats]:
-    """The curve, and the values that the axis must show."""
-    response = trace.response(f)
-    gain = decibels(np.abs(response))
-    if view == "phase":
-        phase = np.unwrap(np.angle(response, deg=True), period=360)
-        phase -= 360 * np.round(phase[np.abs(f).argmin()] / 360)
-        return phase, phase
-    if view == "group_delay":
-        delay = np.where(gain > gain.max() - _DELAY_DRAWN_DB, trace.group_delay(f), np.nan)
-        return delay, delay[(gain > gain.max() - _DELAY_SCALED_DB) & np.isfinite(delay)]
-    if view == "passband":
-        return gain, gain[gain > gain.max() - _MAX_DEPTH_DB / 4]
-    return gain, np.array([np.quantile(gain, _LOBE_QUANTILE), gain.max()])
-
-
-def _set_range(axes: Axes, values: Floats, view: str, was_empty: bool) -> None:
-    """Axes that already have curves only grow."""
-    top, bottom = float(values.max()), float(values.min())
-    if view == "magnitude":
-        bottom = max(bottom - min(_BELOW_DB, top - bottom), top - _MAX_DEPTH_DB)
-    margin = max(0.06 * (top - bottom), 1e-9 if view == "passband" else 0.5)
-    limits = [bottom - margin, top + margin, *(() if was_empty else axes.get_ylim())]
-    axes.set_ylim(min(limits), max(limits))
+    axes.set(xlim=(lo, hi), xlabel="frequency (Hz)" if in_hertz else "frequency")
 
 
 def _draw_in_time(axes: Axes, traces: list[Trace], view: str) -> None:
     for trace in traces:
-        n, values = trace.impulse()
-        if view == "step":
-            values = np.cumsum(values) * (n[1] if len(n) > 1 else 1)
-        style = {"linewidth": 1, "marker": "." if len(n) <= _MAX_MARKERS else ""}
+        n, values = curves.in_time(trace, view)
+        style = {"linewidth": 1, "marker": "." if len(n) <= curves.MAX_MARKERS else ""}
         (line,) = axes.plot(*column_extremes(n, values.real), label=trace.label, **style)
         if np.iscomplexobj(values):
-            label = f"{trace.label}, imaginary part"
-            axes.plot(
-                *column_extremes(n, values.imag), "--", color=line.get_color(), label=label, **style
-            )
-    axes.set(xlabel="sample", ylabel=f"{view} response")
+            style |= {"color": line.get_color(), "label": f"{trace.label}, imaginary part"}
+            axes.plot(*column_extremes(n, values.imag), "--", **style)
+    axes.set_xlabel("sample")
 
 
 def _draw_roots(axes: Axes, traces: list[Trace]) -> None:
@@ -274,15 +193,9 @@ def _draw_roots(axes: Axes, traces: list[Trace]) -> None:
             zeros.real, zeros.imag, "o", fillstyle="none", markersize=5, label=trace.label
         )
         axes.plot(poles.real, poles.imag, "x", color=line.get_color())
-    # One zero far out would shrink the unit circle to a dot.
-    sizes = np.abs(np.concatenate([np.concatenate(trace.roots()) for trace in traces]))
-    reach = 1.1 * sizes[sizes <= _FURTHEST_ROOT].max(initial=1)
-    if hidden := int((sizes > reach).sum()):
-        axes.set_title(f"{hidden} more beyond a radius of {_FURTHEST_ROOT}", fontsize="small")
-    axes.set(
-        xlim=(-reach, reach),
-        ylim=(-reach, reach),
-        aspect="equal",
-        xlabel="real part",
-        ylabel="imaginary part",
+    reach, hidden = curves.reach_of(
+        np.concatenate([part for one in traces for part in one.roots()])
     )
+    if hidden:
+        axes.set_title(hidden, fontsize="small")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="real part")

@@ -25,17 +25,13 @@ from ..results import (
     headline,
 )
 from ..spec import Band, Floats, Spec, chebyshev_points, edges_of, has_relative_error
+from .chains import chain_mask, chain_response
 from .limits import MAX_MASKED_BANDS, limits_of, shade_limits
 from .rates import draw_farrow, draw_reconstruction, draw_spurs
 from .style import GRID_ALPHA, MAIN, MASK, column_extremes, decibels
 
 _SIZE = 9, 6.5
 _MAX_STEMS = 160  # more taps than this are drawn as a line
-
-# A chain's picture ends at this many times its lowest rate, or its bands would run together.
-_MAX_ALIAS_BANDS = 32
-_MAX_STOPBAND_EDGES = 12  # or, if it has a stopband edge, at this many times that
-_CHAIN_POINTS = 1 << 16
 
 # More points draw a smoother curve, and take longer.
 _IIR_POINTS = 2000  # in each band and each gap
@@ -119,7 +115,8 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
         return figure
     if isinstance(design, Multistage | RatePlan):
         spec = chain_mask(design)
-        curves = [chain_curve(design, spec.fs / 2)]
+        f, gain, impulse, spacing = chain_response(design, spec.fs / 2)
+        curves = [Curve("", impulse, f, gain, MAIN, spacing)]
     elif isinstance(design, FilterBank):
         draw_reconstruction(panels["S"], design)
         spec, curves = design.analysis.spec, _bank_curves(design)
@@ -139,35 +136,6 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
     if len(curves) > 1:
         panels["R"].legend(loc="lower right" if panels["R"].child_axes else "best", framealpha=0.9)
     return figure
-
-
-def chain_mask(chain: Multistage | RatePlan) -> Spec:
-    """The passband and the first stopbands, on an axis that ends where the picture does."""
-    passband, stopband = (one.band for one in chain.figures.bands)
-    if isinstance(chain, RatePlan) or chain.stopband is not None:
-        # Beyond half the higher rate, a stage that interpolates still has images to show.
-        highest = max(one.tap_rate for one in chain.stages) if isinstance(chain, RatePlan) else 0
-        reach = max(stopband.hi, min(highest / 2, 2 * stopband.lo))
-        end = min(reach, _MAX_STOPBAND_EDGES * stopband.lo)
-        return Spec(2 * end, [passband, Band(stopband.lo, end, 0, atten_db=stopband.atten_db)])
-    rate = chain.fs / chain.factor
-    edge = passband.hi
-    end = min(chain.fs / 2, (_MAX_ALIAS_BANDS + 0.5) * rate)
-    centres = rate * np.arange(1, min(chain.factor // 2, _MAX_ALIAS_BANDS) + 1)
-    aliases = [Band(f - edge, min(f + edge, end), 0, atten_db=stopband.atten_db) for f in centres]
-    return Spec(2 * end, [passband, *aliases])
-
-
-def chain_curve(chain: Multistage | RatePlan, end: float) -> Curve:
-    """Its impulse response is the inverse transform of the part of the axis that is drawn."""
-    f = np.linspace(0, end, _CHAIN_POINTS + 1)
-    response = chain.response(f)
-    samples_per_point = chain.fs / (2 * end)
-    samples = 2 * chain.figures.delay[1]
-    if isinstance(chain, RatePlan) and chain.minimum_phase:
-        samples = chain.fs * sum(stage.duration for stage in chain.stages)
-    impulse = np.fft.irfft(response)[: int(samples / samples_per_point) + 1] / samples_per_point
-    return Curve("", impulse, f, np.abs(response), MAIN, samples_per_point)
 
 
 def _bank_curves(bank: FilterBank) -> list[Curve]:

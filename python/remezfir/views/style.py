@@ -17,12 +17,17 @@ _COLUMNS = 2000
 _MAX_POINTS_PER_COLUMN = 20  # a curve with more is reduced to its columns' extremes
 
 
-def column_extremes(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    if len(x) <= _MAX_POINTS_PER_COLUMN * _COLUMNS:
+def column_extremes(
+    x: Floats, y: Floats, columns: int = _COLUMNS, most_per_column: int = _MAX_POINTS_PER_COLUMN
+) -> tuple[Floats, Floats]:
+    if len(x) <= most_per_column * columns:
         return x, y
-    starts = np.linspace(0, len(x), _COLUMNS, endpoint=False).astype(int)
-    extremes = [np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]
-    return np.repeat(x[starts], 2), np.stack(extremes, axis=1).ravel()
+    starts = np.linspace(0, len(x), columns, endpoint=False).astype(int)
+    ends = np.append(starts[1:], len(x)) - 1
+    extremes = np.array([np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)])
+    # They come in the order of the curve's own slope, which would otherwise be a staircase.
+    extremes = np.where(y[ends] < y[starts], extremes[::-1], extremes)
+    return x[np.stack([starts, ends], axis=1).ravel()], extremes.T.ravel()
 
 
 def decibels(gain: Any) -> Floats:

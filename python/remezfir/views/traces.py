@@ -21,7 +21,7 @@ from ..results import (
     group_delay,
 )
 from ..spec import Floats, Spec, SpecError, array_of
-from .plots import chain_curve, chain_mask
+from .chains import chain_mask, chain_response
 
 # The zeros are the eigenvalues of a matrix of this size, which takes a few seconds.
 MAX_ROOTS = 1024
@@ -83,6 +83,8 @@ def trace_of(given: Any, fs: float) -> Trace:
         )
     if isinstance(given, Multistage | RatePlan):
         return _chain(given)
+    if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) == 1:
+        return _of_a_ratio(checked_taps(given[0]), checked_taps(np.atleast_1d(given[1])), fs)
     values = array_of(given)
     if (
         values.ndim == 2
@@ -92,6 +94,19 @@ def trace_of(given: Any, fs: float) -> Trace:
     ):
         return _iir(checked_taps(values.ravel()).reshape(-1, 6) / values[:, 3:4], fs)
     return _fir(checked_taps(given), fs)
+
+
+def _of_a_ratio(b: TapArray, a: TapArray, fs: float) -> Trace:
+    """scipy's (b, a)."""
+    from scipy.signal import tf2sos
+
+    if not a[0] or (len(a) > 1 and (np.iscomplexobj(np.append(b, a)) or not b.any())):
+        raise SpecError("In (b, a), both must be real and not all 0, and a[0] must not be 0.")
+    if len(a) == 1:
+        return _fir(b / a[0], fs)
+    delays = np.tile([0.0, 1, 0, 1, 0, 0], (np.flatnonzero(b)[0], 1))  # tf2sos would drop them
+    trace = _iir(np.vstack([tf2sos(np.trim_zeros(b, "f"), a), delays]), fs)
+    return trace._replace(label=f"IIR, order {max(len(b), len(a)) - 1}")
 
 
 def _fir(taps: TapArray, fs: float, two_sided: bool = False) -> Trace:
@@ -136,11 +151,6 @@ def _iir(sos: Floats, fs: float) -> Trace:
         n = np.arange(int(-_DECAY / np.log(slowest)) + 2 * len(sos) + 1, dtype=float)
         return n, sosfilt(sos, (n == 0).astype(float))
 
-    def delay(f: Floats) -> Floats:
-        return np.asarray(
-            sum(group_delay(row[:3], f, fs) - group_delay(row[3:], f, fs) for row in sos)
-        )
-
     label = f"IIR, {len(sos)} {'section' if len(sos) == 1 else 'sections'}"
     return Trace(
         label,
@@ -148,7 +158,7 @@ def _iir(sos: Floats, fs: float) -> Trace:
         (0.0, fs / 2),
         _IIR_DETAIL,
         lambda f: sosfreqz(sos, f, fs=fs)[1],
-        delay,
+        partial(group_delay, sos, fs=fs),
         impulse,
         roots,
     )
@@ -158,8 +168,8 @@ def _chain(chain: Multistage | RatePlan) -> Trace:
     spec = chain_mask(chain)
 
     def impulse() -> tuple[Floats, TapArray]:
-        curve = chain_curve(chain, spec.fs / 2)
-        return np.arange(len(curve.values)) * curve.spacing, curve.values
+        curve = chain_response(chain, spec.fs / 2)
+        return np.arange(len(curve.impulse)) * curve.spacing, curve.impulse
 
     def roots() -> tuple[TapArray, TapArray]:
         raise SpecError(

@@ -61,6 +61,7 @@ _TIGHTENING_FOR_SUMS = 2.5
         RATE_OBJECTIVES,
     ),
     synonyms=("rate",),
+    example={"fs_in": "48k", "fs_out": "32k", "passband": "14k"},
 )
 @in_steps
 def rate_converter(

@@ -134,17 +134,17 @@ def shortest_delayed(
 
     def attempt(numtaps: int) -> tuple[float, int | None]:
         on_progress(1 - _PROGRESS_LEFT ** next(attempts))
-        if delay is None and _is_free(spec):
-            fit = fitted_delay(spec, numtaps, _FAR_TOO_SHORT)
+        if _is_free(spec):
+            fit = fitted_delay(spec, numtaps, _FAR_TOO_SHORT, delay)
             if fit.lower_bound > 1:
                 return fit.lower_bound, None
-        chosen = fit.delay if delay is None and _is_free(spec) else delay_for(spec, numtaps, delay)
+        chosen = fit.delay if _is_free(spec) else delay_for(spec, numtaps, delay)
         basis = unconstrained_basis(numtaps, spec.two_sided, chosen)
         solution = minimax_in_basis(spec, basis, tol, decide_at=1)
         if solution.error <= 1:
             return solution.error, numtaps
         failures.append(Trial(numtaps, solution.lower_bound))
-        if delay is not None:
+        if delay is not None and not _is_free(spec):  # an echo's error is level until it is reached
             _raise_on_a_plateau(failures, guess, delay)
         return max(solution.lower_bound, 1 + tol), None
 
@@ -163,8 +163,12 @@ def shortest_delayed(
         )
     if best is None:
         raise SpecError(
-            f"This spec needs more than {most:,} taps at this delay. Relax it, or for a long "
-            "filter with little delay use families.minimum_phase."
+            f"This spec needs more than {most:,} taps at this delay. Relax it, or "
+            + (
+                "leave out delay."
+                if _is_free(spec)
+                else "for a long filter with little delay use families.minimum_phase."
+            )
         )
     chosen = delay_for(spec, best, delay)
     design = delayed_design(spec, best, chosen, tol, None)

@@ -55,8 +55,10 @@ def own_delay(spec: Spec) -> float:
     return float(np.median(np.concatenate(delays))) if delays else 0.0
 
 
-def fitted_delay(spec: Spec, numtaps: int, give_up_above: float = np.inf) -> DelayFit:
-    """It stops early if the error is above `give_up_above` at every delay."""
+def fitted_delay(
+    spec: Spec, numtaps: int, give_up_above: float = np.inf, only: float | None = None
+) -> DelayFit:
+    """It stops early if the error is above `give_up_above` at every delay, or at the `only` one."""
     from scipy.linalg import cho_solve, cholesky, solve_triangular
 
     # With the delay of linear phase, the grid's gains are the desired ones as they stand.
@@ -71,6 +73,8 @@ def fitted_delay(spec: Spec, numtaps: int, give_up_above: float = np.inf) -> Del
     # A delay is an offset plus a place: the tap at which a pure delay's response would peak.
     offsets = _fractions(spec) - round(own_delay(spec))
     places = np.unique(np.linspace(0, numtaps - 1, _MAX_WHOLE_DELAYS).round().astype(int))
+    if only is not None:
+        offsets, places = np.array([only]), places[:1]
     rows = np.arange(numtaps)[:, None] - places + numtaps - 1
 
     def target(delay: float) -> Floats:

@@ -1,0 +1,86 @@
+"""Refuses a job whose options or files do not go together, before any design starts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..files import OF_INTEGERS, VHDL
+from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, Shape, SpecError, warn
+from .options import (
+    FLOAT_ONLY,
+    Entries,
+    asks_for_integers,
+    designer_of,
+    flag_of,
+    named_values,
+    used_options,
+)
+from .outputs import checked_outputs
+
+
+def checked_paths(
+    shape: Shape, entries: Entries, outputs: Sequence[str], inputs: Iterable[Path] = ()
+) -> list[Path]:
+    """Checks the job, and returns the paths of its `outputs`. None of them may be an input."""
+    if shape.name in FLOAT_ONLY:
+        _check_no_hardware(shape, entries, outputs)
+    if isinstance(table := entries.get("table"), str | Path):
+        inputs = [*inputs, Path(table)]
+    paths = checked_outputs(outputs, asks_for_integers(entries), inputs)
+    vhdl = any(path.suffix.lower() in VHDL for path in paths)
+    _check_all_are_used(shape, entries, vhdl)
+    _check_rates(shape, entries, vhdl)
+    return paths
+
+
+def _check_no_hardware(shape: Shape, entries: Entries, outputs: Sequence[str]) -> None:
+    asked = [flag_of(name) for name in INTEGER_OPTIONS | HARDWARE_OPTIONS if name in entries]
+    asked += [name for name in outputs if name.lower().endswith((*VHDL, *OF_INTEGERS))]
+    if asked:
+        raise SpecError(
+            f"{asked[0]} is for integer taps, which {shape.name} does not give. Leave it out, or "
+            "use multistage or resampler."
+        )
+
+
+def _check_rates(shape: Shape, entries: Entries, vhdl: bool) -> None:
+    """Refuses VHDL that would not change the rate as the design does."""
+    raises_rate = named_values(entries, "interpolation").get("interpolation", 1) != 1
+    if shape.name == "multistage" and raises_rate:
+        raise SpecError(
+            "--interpolation does not go with multistage. To raise the rate, give the factor as "
+            "--decimation, and add --interpolating."
+        )
+    if shape.name == "filter_bank" and vhdl:
+        raise SpecError(
+            "There is no VHDL for a filter bank. Write its taps to another kind of file."
+        )
+    if shape.name == "arbitrary_resampler" and vhdl:
+        raise SpecError(
+            "There is no VHDL for an arbitrary resampler. Write its taps to another kind of file, "
+            "or use resampler for a rational ratio."
+        )
+
+
+def _check_all_are_used(shape: Shape, entries: Entries, vhdl: bool) -> None:
+    """An option that would have no effect is a mistake, so it is refused."""
+    designer, used = (
+        designer_of(shape, entries),
+        used_options(shape, entries, asks_for_integers(entries), vhdl),
+    )
+    for name in sorted(entries.keys() - used):
+        flag = flag_of(name)
+        if name in ("decimation", "interpolation"):
+            raise SpecError(f"{flag} is for the VHDL. Give -o NAME.vhd too.")
+        if name in HARDWARE_OPTIONS:
+            warn(f"{flag} has no effect without -o NAME.vhd.")
+            continue
+        if name in INTEGER_OPTIONS and not designer:
+            raise SpecError(f"{flag} is for integer taps. Give --bits too.")
+        other = "a saved design" if "spec" in entries else f"an FIR {shape.name}"
+        means_edges = name in ("passband", "stopband") and "edges" in used
+        raise SpecError(
+            f"{flag} does not go with {flag_of(designer) if designer else other}. "
+            + ("Give --edges." if means_edges else "Leave it out.")
+        )

@@ -1,0 +1,1 @@
+"""The designer window and the response display, on pyqtgraph."""
