@@ -93,6 +93,11 @@ def test_the_taps_for_comparisons_are_stocks(function, arguments):
     assert Firdes.bound(function, arguments, {}).stock_taps() == pytest.approx(wanted, abs=2e-6)
 
 
+def test_taps_with_no_bands_have_their_peak_named(tmp_path):
+    path = write_flowgraph(tmp_path, ("tilt", "fir_filter_xxx", {"taps": "[1.5, -0.5]"}))
+    assert "peaks at +6.0 dB, at 0.5" in said(f"check {path}")
+
+
 def test_the_tutorials_flowgraph_is_listed_and_not_changed():
     path = EXAMPLES / "tutorial/stock.grc"
     before, text = path.read_bytes(), said(f"check {path}")

@@ -97,7 +97,7 @@ def test_the_flowgraphs_blocks_give_the_same_filters(results, tmp_path):
                 connections += [[ends[0][0], "0", block["name"], "0"]]
                 connections += [[block["name"], "0", ends[1][0], "0"]]
         blocks += graph["blocks"]
-    assert as_variables == {"forced", "sloping", "delay", "weights"}
+    assert as_variables == {"forced", "sloping", "delay", "weights", "halfband_by_length"}
     graph["options"]["parameters"]["id"] = "pasted"
     (tmp_path / "pasted.grc").write_text(
         yaml.dump(graph | {"blocks": blocks, "connections": connections})
@@ -108,7 +108,7 @@ def test_the_flowgraphs_blocks_give_the_same_filters(results, tmp_path):
         from pasted import pasted
         graph = pasted()
         graph.filter_bank_taps = [*graph.filter_bank_analysis, *graph.filter_bank_synthesis]
-        plan, chain = graph.rate_converter_taps.plan(), graph.multistage_taps.chain
+        plan, chain = graph.rate_converter_taps.plan(), graph.multistage_taps.chain()
         graph.rate_converter_taps = np.concatenate([stage.taps for stage in plan.stages])
         graph.multistage_taps = np.concatenate([stage for _, stage in chain.stages])
         names = {list(JOBS)}

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..compat import Firdes, Window
 from ..jobs import Finding, survey
-from ..results import read_off_line
+from ..results import frequency_text, read_off_line
+from ..spec import decibels
 from .outcome import Outcome
 
 # The drop-in's gain is mentioned from this many decibels on.
@@ -53,7 +54,9 @@ def _lines(found: Finding) -> list[str]:
         return lines
     taps = "1 tap" if found.numtaps == 1 else f"{found.numtaps:,} taps"
     if found.spec is None:
-        return [*lines, f"It has {taps}, with no passband and stopband to read off."]
+        f, gain, fs = found.peak or (0, 0, 1)
+        peak = f"Its gain peaks at {decibels(gain):+.1f} dB, at {frequency_text(f, fs, 4)}."
+        return [*lines, f"It has {taps}, with no passband and stopband to read off. {peak}"]
     unit = " Its frequencies are in cycles per sample." if found.spec.fs == 1 else ""
     lines += [
         f"It has {taps}.{unit}",
@@ -82,7 +85,7 @@ def _lines(found: Finding) -> list[str]:
 
 
 def _as_data(found: Finding) -> dict[str, Any]:
-    data = {name: value for name, value in found._asdict().items() if name != "spec"}
+    data = {name: value for name, value in found._asdict().items() if name not in ("spec", "peak")}
     data["call"] = _call_text(found.call) if found.call else None
     if found.spec:
         names = "lo", "hi", "gain", "ripple_db", "atten_db"

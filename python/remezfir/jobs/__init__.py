@@ -1,11 +1,10 @@
 """From named settings to a filter and its files. The command and the designer window share it."""
 
 from .as_flowgraph import as_flowgraph
+from .as_python import as_expression, as_python
 from .as_text import (
     FREQUENCIES,
     as_command,
-    as_expression,
-    as_python,
     plain_values,
     quantity_text,
     value_text,

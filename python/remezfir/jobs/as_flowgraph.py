@@ -7,7 +7,7 @@ from typing import Any
 
 from ..files import AnyFilter
 from ..spec import HARDWARE_OPTIONS, Shape
-from .as_text import as_expression, settled_values
+from .as_python import as_expression, settled_values
 from .options import Entries, designer_of
 
 _Block = tuple[str, dict[str, Any]]  # the id of its definition, and its fields
@@ -26,6 +26,7 @@ _INTEGERS = {"bits", "fraction_bits", "method", "effort"}
 _OF_AN_IIR = {"fs", "edges", "gain", "ripple_db", "atten_db", "gains", "limits_db", "orders", "iir"}
 # No family's block has a field for these. Those without the sample rate do not need it.
 _WITHOUT_A_FIELD = {"parity", "explicit", "objective", "transitions", "decimal"}
+_LIMIT_OR_LENGTH = "halfband", "nyquist", "hilbert", "differentiator"
 _MAX_TAPS = 8000  # the blocks' default limit
 _SPACING = 240  # between two blocks on the canvas
 
@@ -44,10 +45,8 @@ def as_flowgraph(shape: Shape, entries: Entries, result: AnyFilter, name: str) -
         ("import", {"imports": "from gnuradio import remezfir"}),
         ("variable", {"value": as_expression(shape, entries, result)}),
     ]
-    if any(
-        kind.removeprefix("variable_remezfir_").removesuffix("_taps") in _HAVE_MAX_TAPS
-        for kind, _ in blocks[:1]
-    ):
+    has_max_taps = not (shape.is_family or shape.is_complex or "iir" in values)
+    if has_max_taps and blocks[0][0] != "import":
         blocks[0][1]["max_taps"] = max(_MAX_TAPS, 2 * int(result.cost))
     names = [f"step_{number}" for number in range(1, len(blocks))] + ["taps"]
     if shape.name == "filter_bank" and blocks[0][0] != "import":
@@ -72,9 +71,6 @@ def as_flowgraph(shape: Shape, entries: Entries, result: AnyFilter, name: str) -
         "metadata": {"file_format": 1},
     }
     return str(yaml.safe_dump(graph, sort_keys=False, allow_unicode=True))
-
-
-_HAVE_MAX_TAPS = {"mask", "response", "curve", "hum_comb", *(one for one, _ in _CLASSIC.values())}
 
 
 def _own_blocks(shape: Shape, values: dict[str, Any]) -> list[_Block] | None:
@@ -105,7 +101,9 @@ def _with_rate(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _of_a_family(shape: Shape, values: dict[str, Any]) -> list[_Block] | None:
-    if values.keys() & _WITHOUT_A_FIELD:
+    # A block always has a limit, which a filter of a given length might be said to miss.
+    lacks_a_limit = "numtaps" in values and not values.keys() & {"ripple_db", "atten_db"}
+    if values.keys() & _WITHOUT_A_FIELD or (lacks_a_limit and shape.name in _LIMIT_OR_LENGTH):
         return None
     # A block's defaults need not be the function's, so every field is filled in. 0 leaves one out.
     parameters = inspect.signature(shape.make).parameters

@@ -18,7 +18,7 @@ from ..spec import (
     SpecError,
     collect_warnings,
     edges_of,
-    joined_lines,
+    whole_lines,
 )
 from .designers import designed
 
@@ -26,11 +26,7 @@ from .designers import designed
 def entries_behind(result: AnyFilter) -> dict[str, Any]:
     """The size is among them only if the spec alone would give another. That takes a design."""
     if not isinstance(result, Design | IirDesign):
-        stage = result.stages[0][1] if isinstance(result, Multistage) else None
-        first = result.analysis if isinstance(result, FilterBank) else stage
-        return family_entries(result) | (
-            {"bits": first.bits} if isinstance(first, FixedDesign) else {}
-        )
+        return family_entries(result) | _word_of(result)
     entries = spec_entries(result.spec)
     size: dict[str, Any]
     if isinstance(result, IirDesign):
@@ -41,7 +37,15 @@ def entries_behind(result: AnyFilter) -> dict[str, Any]:
     with collect_warnings(), suppress(SpecError, DesignError):
         if _size_of(designed(SHAPES[entries["shape"]], entries)) == _size_of(result):
             size = {}
-    return entries | size | ({"bits": result.bits} if isinstance(result, FixedDesign) else {})
+    return entries | size | _word_of(result)
+
+
+def _word_of(result: AnyFilter) -> dict[str, int]:
+    if isinstance(result, Multistage):
+        return _word_of(result.stages[0][1])
+    if isinstance(result, FilterBank):
+        return _word_of(result.analysis)
+    return {"bits": result.bits} if isinstance(result, FixedDesign) else {}
 
 
 def _size_of(result: AnyFilter) -> object:
@@ -110,7 +114,7 @@ def _candidates(spec: Spec) -> Iterator[dict[str, Any]]:
 
 
 def _mask_entries(spec: Spec) -> dict[str, Any]:
-    whole = joined_lines(band.line for band in spec.bands if isinstance(band, MaskBand))
+    whole = whole_lines(spec.bands)
     lines = dict.fromkeys(whole.values())
     rows: list[list[float | None]] = []
     for line in lines:

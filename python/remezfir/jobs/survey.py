@@ -24,7 +24,7 @@ from ..files import (
 from ..minimax import design
 from ..numerics import Stopped, Stopper, TapArray
 from ..results import spec_read_off
-from ..spec import DesignError, Spec, SpecError, collect_warnings, decibels
+from ..spec import DesignError, Floats, Spec, SpecError, collect_warnings, decibels
 
 # A longer filter is only counted. The comparisons for one filter may take this many seconds.
 _MAX_MEASURED_TAPS, _SECONDS_TO_COMPARE = 1 << 17, 10
@@ -70,6 +70,7 @@ class Finding(NamedTuple):
         call: the call of firdes that makes its taps, if there is one.
         remark: a sentence, such as where its taps come from.
         obstacle: why it could not be evaluated, or else empty.
+        peak: the frequency at which its gain is highest, the gain there, and the sample rate.
         spec: the response that it has. None if that has no passband and stopband.
         drop_in_db: how much more attenuation our firdes gives, a transition width from the cutoff.
         fewest_taps: the length of the shortest filter for `spec`, if it was found in time.
@@ -81,6 +82,7 @@ class Finding(NamedTuple):
     remark: str = ""
     obstacle: str = ""
     numtaps: int | None = None
+    peak: tuple[float, float, float] | None = None
     spec: Spec | None = None
     drop_in_db: float | None = None
     fewest_taps: int | None = None
@@ -177,7 +179,7 @@ class _Survey:
         if self._has_drop_in and found.call and found.call.has_drop_in:
             remark = "The flowgraph imports the drop-in. This is what stock firdes would give."
             found = found._replace(remark=remark)
-        return _compared(found._replace(spec=spec_read_off(taps, fs)), taps)
+        return _compared(found._replace(spec=spec_read_off(taps, fs), peak=_peak(taps, fs)), taps)
 
     def _rate_of(self, block: GrcBlock) -> float:
         """1 if the block does not state its sample rate."""
@@ -185,6 +187,18 @@ class _Survey:
             fs = self._arithmetic.value(parsed(block.fields.get("samp_rate", "1")))
             return fs if isinstance(fs, int | float) and fs > 0 else 1
         return 1
+
+
+def _spectrum(taps: TapArray, fs: float) -> tuple[Floats, Floats]:
+    """Frequencies and magnitudes. Real taps have each frequency twice."""
+    size = 1 << (_POINTS_PER_TAP * len(taps)).bit_length()
+    f = np.fft.fftfreq(size, 1 / fs)
+    return f if np.iscomplexobj(taps) else np.abs(f), np.abs(np.fft.fft(taps, size))
+
+
+def _peak(taps: TapArray, fs: float) -> tuple[float, float, float]:
+    f, gain = _spectrum(taps, fs)
+    return float(f[gain.argmax()]), float(gain.max()), fs
 
 
 def _compared(found: Finding, taps: TapArray) -> Finding:
@@ -202,10 +216,8 @@ def _compared(found: Finding, taps: TapArray) -> Finding:
 
 
 def _drop_in_db(call: Firdes, stock: TapArray) -> float | None:
-    size, fs = 1 << (_POINTS_PER_TAP * len(stock)).bit_length(), call.arguments["sampling_freq"]
-    f = np.fft.fftfreq(size, 1 / fs)
-    f = f if np.iscomplexobj(stock) else np.abs(f)
-    theirs, ours = (np.abs(np.fft.fft(taps, size)) for taps in (stock, call.our_taps()))
+    fs = call.arguments["sampling_freq"]
+    (f, theirs), (_, ours) = _spectrum(stock, fs), _spectrum(call.our_taps(), fs)
     distance = np.min([np.abs((f - cutoff + fs / 2) % fs - fs / 2) for cutoff in call.cutoffs], 0)
     far = (distance > call.arguments["transition_width"]) & (theirs < theirs.max() / 2)
     return decibels(theirs[far].max()) - decibels(ours[far].max()) if far.any() else None

@@ -111,12 +111,22 @@ class LinearPrimalDual(PrimalDual):
         self.dual = self.dual + step.dual_length * step.dual
         return True
 
-    def recentred(self, predictor: NewtonStep, duality_gap: float) -> Floats:
-        """Mehrotra's target, which recentres more the less the predictor closes the gap."""
-        slack = self.slack + predictor.primal_length * predictor.slack
-        dual = self.dual + predictor.dual_length * predictor.dual
-        centring = ((slack * dual).sum() / duality_gap) ** 3 * duality_gap / slack.size
-        return np.asarray(centring - predictor.slack * predictor.dual)
-
     def _step_length(self, values: Floats, step: Floats) -> float:
         return self.boundary_fraction / max(float((-step / values).max()), self.boundary_fraction)
+
+
+class PredictorCorrector(LinearPrimalDual):
+    """Mehrotra's method. `factorise` must set `_duality_gap` too."""
+
+    _duality_gap: float
+
+    def target(self) -> Floats:
+        return np.zeros(self.slack.shape)
+
+    def corrected_target(self, predictor: NewtonStep) -> Floats:
+        """It recentres more the less the predictor closes the gap."""
+        slack = self.slack + predictor.primal_length * predictor.slack
+        dual = self.dual + predictor.dual_length * predictor.dual
+        gap = self._duality_gap
+        centring = ((slack * dual).sum() / gap) ** 3 * gap / slack.size
+        return np.asarray(centring - predictor.slack * predictor.dual)

@@ -15,7 +15,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..spec import Floats
-from .interior_point import SIDES, LinearPrimalDual, NewtonStep
+from .interior_point import SIDES, NewtonStep, PredictorCorrector
 
 _MAX_STEPS, _SMALL_RESIDUAL = 60, 1e-4
 # If the duality gap grows by this factor, round-off has taken over.
@@ -31,7 +31,7 @@ def least_distance(gram: Floats, target: Floats, limits: Floats, accuracy: float
     return program.x
 
 
-class _Program(LinearPrimalDual):
+class _Program(PredictorCorrector):
     """At the optimum, x is the difference of each row's two dual variables."""
 
     boundary_fraction = 0.995
@@ -64,12 +64,6 @@ class _Program(LinearPrimalDual):
         except (np.linalg.LinAlgError, ValueError):
             return False
         return True
-
-    def target(self) -> Floats:
-        return np.zeros(self.slack.shape)
-
-    def corrected_target(self, predictor: NewtonStep) -> Floats:
-        return self.recentred(predictor, self._duality_gap)
 
     def step_in_x(self, target: Floats) -> Floats:
         from scipy.linalg import cho_solve

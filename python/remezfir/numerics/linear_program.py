@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from ..spec import Floats
 from .cone_program import ConeProgram
-from .interior_point import SIDES, LinearPrimalDual, NewtonStep
+from .interior_point import SIDES, PredictorCorrector
 from .matrices import DenseMatrix, Matrix
 from .normal_equations import FFT_RIDGE, NormalEquations
 
@@ -159,7 +159,7 @@ def _orthogonal_part(matrix: Matrix, values: Floats, unit_factors: Floats) -> Fl
     return values
 
 
-class _LinearProgram(LinearPrimalDual):
+class _LinearProgram(PredictorCorrector):
     """The program for real rows. x is the point, followed by the level."""
 
     boundary_fraction = 0.99
@@ -208,12 +208,6 @@ class _LinearProgram(LinearPrimalDual):
         except np.linalg.LinAlgError:
             return False
         return True
-
-    def target(self) -> Floats:
-        return np.zeros(self.slack.shape)
-
-    def corrected_target(self, predictor: NewtonStep) -> Floats:
-        return self.recentred(predictor, self._duality_gap)
 
     def step_in_x(self, target: Floats) -> Floats:
         per_slack = target / self.slack - self.dual - self.curvature * self.residual

@@ -14,8 +14,8 @@ from ..spec import (
     MaskLine,
     decibels,
     deviation_to_ripple,
-    joined_lines,
     ripple_to_deviation,
+    whole_lines,
 )
 from .figures import BandFigures, Figures, ForcedFigures
 
@@ -101,7 +101,7 @@ class BandLine(NamedTuple):
 
 def band_lines(figures: Figures) -> Iterator[BandLine]:
     """A line for each band. The bands between two rows of a mask share one."""
-    whole = joined_lines(one.band.line for one in figures.bands if isinstance(one.band, MaskBand))
+    whole = whole_lines(one.band for one in figures.bands)
 
     def key(one: BandFigures) -> object:
         return whole[one.band.line] if isinstance(one.band, MaskBand) else id(one)

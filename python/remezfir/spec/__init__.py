@@ -39,7 +39,7 @@ from .limits import (
     SAME_FREQUENCY,
     SAME_GAIN,
 )
-from .mask_band import MaskBand, MaskLine, joined_lines
+from .mask_band import MaskBand, MaskLine, whole_lines
 from .measured import MeasuredGain, checked_measurement
 from .options import (
     DESIGN_OPTIONS,

@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -139,24 +140,21 @@ class MaskBand(Band):
         return (1 + self.slack) / self.weight_at(f)
 
 
-def joined_lines(lines: Iterable[MaskLine]) -> dict[MaskLine, MaskLine]:
-    """Maps each line to the whole of the sloping upper limit that it may have been cut from."""
-    runs: list[list[MaskLine]] = []
-    for line in dict.fromkeys(lines):
-        if runs and _goes_straight_on(runs[-1][-1], line):
-            runs[-1].append(line)
-        else:
-            runs.append([line])
-    return {
-        line: replace(run[0], hi=run[-1].hi, upper_db=(run[0].upper_db[0], run[-1].upper_db[1]))
-        for run in runs
-        for line in run
-    }
+def whole_lines(bands: Iterable[Band]) -> dict[MaskLine, MaskLine]:
+    """Maps each band's line to the mask's own, which may have been cut where a transition ends."""
+    of_a_mask = [band for band in bands if isinstance(band, MaskBand)]
+    whole = {band.line: band.line for band in of_a_mask}
+    for one, other in pairwise(of_a_mask):
+        if one.is_transition != other.is_transition and (both := _joined(one.line, other.line)):
+            whole[one.line] = whole[other.line] = both
+    return whole
 
 
-def _goes_straight_on(one: MaskLine, other: MaskLine) -> bool:
+def _joined(one: MaskLine, other: MaskLine) -> MaskLine | None:
+    """None unless the two are one sloping upper limit."""
     if one.lower_db or other.lower_db or one.is_level or not one.lo < one.hi == other.lo < other.hi:
-        return False
-    whole = replace(one, hi=other.hi, upper_db=(one.upper_db[0], other.upper_db[1]))
-    at_the_cut = 20 * np.log10(whole.limits_at(one.hi)[1])
-    return bool(np.allclose([one.upper_db[1], other.upper_db[0]], at_the_cut, rtol=0, atol=1e-9))
+        return None
+    both = replace(one, hi=other.hi, upper_db=(one.upper_db[0], other.upper_db[1]))
+    at_the_cut = 20 * np.log10(both.limits_at(one.hi)[1])
+    is_straight = np.allclose([one.upper_db[1], other.upper_db[0]], at_the_cut, rtol=0, atol=1e-9)
+    return both if is_straight else None
