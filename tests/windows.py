@@ -113,6 +113,7 @@ class Answers:
 
     def __init__(self, *answers):
         self._left, self.said = list(answers), []
+        self._answered, self._deadline = None, 0
 
     def __enter__(self):
         # An answer may open another dialog, and a timer does not fire while its slot runs.
@@ -136,7 +137,12 @@ class Answers:
                 if dialog.standardButton(one) == getattr(dialog.StandardButton, str(wanted), 0)
             ]
             QTest.mouseClick(buttons[0], LEFT) if buttons else dialog.reject()
+        elif isinstance(dialog, QtWidgets.QProgressDialog):
+            pass  # it closes by itself
+        elif dialog is self._answered and time.monotonic() < self._deadline:
+            pass  # typing into it lets this run again
         elif dialog and self._left:
+            self._answered, self._deadline = dialog, time.monotonic() + 10
             type_into(dialog.focusWidget(), str(self._left.pop(0)))
         elif dialog:
             dialog.reject()

@@ -61,7 +61,9 @@ def test_the_response_is_the_one_that_the_stock_taps_have(name, tmp_path):
     for band in found["bands"]:
         gain = gain_db(taps, np.linspace(band["lo"], band["hi"], 9999), found["fs"])
         if band["gain"]:
-            assert band["ripple_db"] / 2 < np.ptp(gain) <= band["ripple_db"] or np.ptp(gain) < 0.004
+            assert (
+                0.8 * band["ripple_db"] < np.ptp(gain) <= band["ripple_db"] or np.ptp(gain) < 0.004
+            )
         else:
             top = max(one["gain"] for one in found["bands"])
             assert 0 <= 20 * np.log10(top) - gain.max() - band["atten_db"] < 0.15

@@ -152,7 +152,7 @@ def test_the_design_follows_typing_with_no_enter(window):
         ("fs", None, "fast", "Sample rate is 'fast'"),
         ("fs", None, "", "Give a value"),
         ("fs", None, "12k", "Nyquist"),
-        ("edges", 1, "7k", "7000"),
+        ("edges", 1, "7k", "above the one before"),
         ("atten_db", None, "-3", "Attenuation is -3"),
         ("numtaps", None, "1e9", "Number of taps"),
         ("ripple_db", None, "<b>1", "'<b>1'"),
@@ -345,6 +345,23 @@ def test_it_exports_every_format_and_vhdl_that_passes_its_bench(window):
     assert "8 downto 0" in Path("fir.vhd").read_text() and window.isWindowModified()
     run("ghdl", "-a", "fir.vhd", "fir_tb.vhd")
     run("ghdl", "--elab-run", "fir_tb")
+
+
+def test_an_export_finishes_a_cancelled_search_and_shows_what_it_writes(window):
+    enter(window, "atten_db", "60")
+    type_into(window.form.field("bits"), "11")
+    press(window, "Esc")
+    assert window.session.final_result() is None
+    with Answers("fir.csv"):
+        click(window, "Export...")
+    assert settle(window).bits == 11 and load("fir.csv") == settle(window)
+
+
+def test_nothing_is_exported_while_a_value_is_bad(window):
+    enter(window, "atten_db", "-3")
+    with Answers("fir.csv", "Ok") as dialogs:
+        click(window, "Export...")
+    assert "Attenuation is -3" in dialogs.said[0] and not Path("fir.csv").exists()
 
 
 def test_it_copies_the_design(window):

@@ -127,7 +127,7 @@ class filter_response(LiveBlock[_DisplayControl]):
         """Changes the sample rate of plain taps. A design has its own.
 
         Args:
-            fs: in hertz. A bad value goes to the log, and changes nothing.
+            fs: in hertz. A bad value raises nothing: it goes to the log, and is ignored.
 
         >>> from pyqtgraph import mkQApp
         >>> _ = mkQApp()
@@ -142,15 +142,17 @@ class filter_response(LiveBlock[_DisplayControl]):
 
         Args:
             find_block: returns one of this module's filter blocks, or a stock one that has `taps`.
-                It is first called once the window is open, so the block may be made later.
+                It is first called once the window is open, so the block may be made later. What it
+                raises is shown below the plot.
 
         >>> from pyqtgraph import mkQApp
         >>> _ = mkQApp()
         >>> lowpass = blocks.low_pass_filter(48e3, (8e3, 12e3), 0.1, 60)
         >>> blocks.filter_response().follow(lambda: lowpass)
         """
-        control = self._control
-        self._widget.poll(
+        control, widget = self._control, self._widget
+        widget.poll(lambda: _shift_of(find_block), widget.set_remark)
+        widget.poll(
             lambda: _filter_in(find_block),
             lambda found: control.show(SpecError(found) if isinstance(found, str) else found),
         )
@@ -167,3 +169,11 @@ def _filter_in(find_block: Callable[[], Any]) -> Any:
         return np.asarray(block.sos() if isinstance(block, iir_cascade) else block.taps()).tolist()
     except Exception as error:
         return f"The block has no filter to show: {error}. Give the ID of a filter block."
+
+
+def _shift_of(find_block: Callable[[], Any]) -> str:
+    """A sentence about a frequency-translating filter's centre, or else nothing."""
+    with suppress(Exception):  # most blocks have none
+        if centre := find_block().center_freq():
+            return f"The block centres this response on {centre:,.10g} Hz."
+    return ""

@@ -56,7 +56,10 @@ def _lines(found: Finding) -> list[str]:
     if found.spec is None:
         f, gain, fs = found.peak or (0, 0, 1)
         peak = f"Its gain peaks at {decibels(gain):+.1f} dB, at {frequency_text(f, fs, 4)}."
-        return [*lines, f"It has {taps}, with no passband and stopband to read off. {peak}"]
+        return [
+            *lines,
+            f"It has {taps}, and no flat passband with a stopband of 10 dB or more. {peak}",
+        ]
     unit = " Its frequencies are in cycles per sample." if found.spec.fs == 1 else ""
     lines += [
         f"It has {taps}.{unit}",
@@ -64,7 +67,9 @@ def _lines(found: Finding) -> list[str]:
     ]
     if found.call and not found.call.has_drop_in:
         pulse = found.call.function == "root_raised_cosine"
-        advice = " In a receiver, families.matched_rrc has a deeper stopband." if pulse else ""
+        advice = (
+            " If this is a receiver, families.matched_rrc has a deeper stopband." if pulse else ""
+        )
         return [*lines, f"The drop-in gives the same taps.{advice}"]
     if found.drop_in_db is not None:
         gain = (

@@ -90,7 +90,7 @@ def quantize(
             every tap is 0.
 
     >>> quantize(firpm(34, [0, 0.4, 0.5, 1], [1, 1, 0, 0]), bits=8, fraction_bits=7)
-    <FixedDesign: 35 taps of 8 bits (7 fractional), error 0.03..., searched>
+    <FixedDesign: 35 taps of 8 bits, 3... dB, delay 17, error 0.03..., searched>
     """
     if not isinstance(design, Design) and _is_approximation(design):
         filter_options = {

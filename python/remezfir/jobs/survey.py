@@ -139,7 +139,7 @@ class _Survey:
     def _of_taps_field(self, found: Finding, block: GrcBlock) -> Finding:
         code = block.fields.get("taps", "").strip()
         if code in ("", "[]", "()", "None"):
-            return found._replace(obstacle="it has no taps, so any filter is of the block's design")
+            return found._replace(obstacle="its Taps field is empty, so the block designs its own")
         variable = self._variables.get(code)
         if variable and variable.kind.startswith("variable_remezfir_"):
             return found._replace(remark=f"It runs {code}, which is this module's design.")

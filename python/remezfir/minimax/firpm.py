@@ -80,7 +80,7 @@ def firpm(
         DesignWarning: the response peaks between the bands.
 
     >>> firpm(100, [0, 0.4, 0.5, 1], [1, 1, 0, 0])
-    <Design: 101 taps, error 5.114e-05, optimal>
+    <Design: 101 taps, 85.8 dB, delay 50, error 5.114e-05, optimal>
     """
     numtaps = checked_int("order", order, 1, MAX_TAPS - 1) + 1
     symmetric = type(kind) is str and kind == "bandpass"

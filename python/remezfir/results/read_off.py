@@ -22,7 +22,7 @@ _DROOP, _LEAST_RIPPLE = 0.0115, 1.15e-4
 _WITHOUT_LOBES, _DEEPEST = 1e-3, 1e-7
 _LEAST_ATTEN_DB = 10
 # The gain is given with two digits, unless that raises the ripple by more than this factor.
-_WORTH_MORE_DIGITS = 1.5
+_WORTH_MORE_DIGITS = 1.05
 # The edges are rounded to about this fraction of the narrowest transition or band.
 _EDGE_STEP = 0.02
 # This covers what the grid misses of a peak.

@@ -76,7 +76,7 @@ def scenes_for(entries: Entries) -> Iterator[Scene]:
             word = jobs.named_values(wanted, "bits", "fraction_bits")
             layers += _rounded(real, **word) if any(word.values()) else []
         summary = summary_of(real.figures)
-        summary = summary._replace(length=f"{summary.length}, before quantising")
+        summary = summary._replace(length=f"{summary.length}, before quantising", meets_spec=None)
         yield Scene(entries, real, layers, summary, is_final=False)
     with collect_warnings() as warnings:
         result = jobs.designed(shape, wanted)
@@ -165,8 +165,17 @@ def _opened_taps(path: Path, found: Taps, fs: float) -> Opened:
     return Opened(path, typed(jobs.spec_entries(spec)), pin=pin, remark=remark)
 
 
-def saved(entries: Entries, result: AnyFilter | None, path: Path) -> list[str]:
-    """Writes the file that the extension selects. `result` is None if it is yet to be designed."""
+def copied(kind: str, entries: Entries, result: AnyFilter) -> str:
+    shape, wanted = shape_in(entries), design_entries(entries)
+    if kind == "command":
+        return jobs.as_command(shape, wanted)
+    if kind == "flowgraph":
+        return jobs.as_flowgraph(shape, wanted, result, "filter_design")
+    return (jobs.as_python if kind == "Python" else jobs.as_expression)(shape, wanted, result)
+
+
+def saved(entries: Entries, result: AnyFilter, path: Path) -> list[str]:
+    """Writes the file that the extension selects. A spec file does not need the `result`."""
     shape, suffix = shape_in(entries), path.suffix.lower()
     if suffix == ".toml":
         files = {path: jobs.spec_file(shape, _for_a_spec_file(entries), path)}
@@ -174,7 +183,6 @@ def saved(entries: Entries, result: AnyFilter | None, path: Path) -> list[str]:
     wanted = effective(entries, vhdl=suffix in VHDL)
     if suffix != ".grc":
         jobs.checked_paths(shape, wanted, [str(path)])
-    result = jobs.designed(shape, design_entries(entries)) if result is None else result
     if suffix == ".grc":
         name = re.sub(r"\W", "_", f"filter_{path.stem}", flags=re.ASCII)
         files = {path: jobs.as_flowgraph(shape, design_entries(entries), result, name).encode()}

@@ -21,7 +21,7 @@ from .toolkit import QtCore, QtWidgets, Signal
 from .worker import Worker
 
 _BAND_LINES = 3
-_MIN_SIZE = 420, 160
+_MIN_SIZE = 420, 200
 _POLL_MILLISECONDS = 30
 
 
@@ -39,9 +39,10 @@ class ResponseDisplay(ResponsePanel):
             raise SpecError("There is no QApplication. Set Generate Options to QT GUI.")
         super().__init__(ResponsePlot(), _BAND_LINES, has_legend=False)
         self.shown: Any = None
-        self._polled: Any = None
         if title:
             self.layout().insertWidget(0, QtWidgets.QLabel(f"<b>{escape(title)}</b>"))
+        self._remark = QtWidgets.QLabel(wordWrap=True, visible=False)
+        self.layout().addWidget(self._remark)
         self.plot.setMinimumSize(*_MIN_SIZE)
         self.tabs.setCurrentIndex(VIEWS.index(view))
         self.log_frequency.setChecked(log_frequency)
@@ -55,17 +56,20 @@ class ResponseDisplay(ResponsePanel):
         """`fs` and `spec` are for plain taps. An exception in place of a filter is explained."""
         self._given.emit(given, fs, spec)
 
+    def set_remark(self, text: str) -> None:
+        """A line that stays below the plot. It must be called on the GUI's thread."""
+        self._remark.setText(text)
+        self._remark.setVisible(bool(text))
+
     def poll(self, source: Callable[[], Any], show: Callable[[Any], None]) -> None:
         """Calls `show` whenever `source` gives something new."""
+        last: Any = None
 
         def look() -> None:
+            nonlocal last
             found = source()
-            is_same = found is self._polled or (
-                type(found) in (list, str) and found == self._polled
-            )
-            if not is_same:
-                self._polled = found
-                show(found)
+            if not (found is last or (type(found) in (list, str) and found == last)):
+                show(last := found)
 
         QtCore.QTimer(self, timeout=look).start(_POLL_MILLISECONDS)
 

@@ -6,11 +6,10 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ... import jobs
-from ...files import AnyFilter
 from ...jobs import Entries
 from ...spec import collect_warnings
 from .. import scenes
@@ -40,6 +39,12 @@ _EXPORTS = {
 }
 _OPENED = "Designs, specs and taps (*.json *.toml *.csv *.txt *.coe *.h *.npy *.mat);;All files (*)"
 _TABLES = "Tables (*.csv *.txt *.tsv *.s2p *.s3p *.s4p *.ts);;All files (*)"
+_ADVICE = {
+    "expression": " Paste it into a Taps field, and import remezfir from gnuradio.",
+    "flowgraph": " It is the text of a .grc file.",
+}
+_DESIGNED_AGAIN = " It designs the filter again. For exactly these taps, load the saved file."
+_POLL_MILLISECONDS = 20
 
 
 class FileActions(QtCore.QObject):
@@ -115,32 +120,22 @@ class FileActions(QtCore.QObject):
 
     def copy(self, kind: str) -> None:
         """`kind` is "Python", "command", "expression" or "flowgraph"."""
-        entries, result = self._current()
-        shape, wanted = shape_in(entries), scenes.design_entries(entries)
 
-        def text() -> str:
-            if kind == "command":
-                return jobs.as_command(shape, wanted)
-            design = jobs.designed(shape, wanted) if result is None else result
-            if kind == "flowgraph":
-                return jobs.as_flowgraph(shape, wanted, design, "filter_design")
-            return (jobs.as_python if kind == "Python" else jobs.as_expression)(
-                shape, wanted, design
-            )
+        def to_clipboard(text: str) -> None:
+            QtWidgets.QApplication.clipboard().setText(text)
+            doubt = _DESIGNED_AGAIN if self._session.shows_an_opened_design else ""
+            self._session.said.emit(f"Copied.{_ADVICE.get(kind, '')}{doubt}")
 
-        def to_clipboard(found: str) -> None:
-            QtWidgets.QApplication.clipboard().setText(found)
-            advice = {
-                "expression": "Paste it into a Taps field, and import remezfir from gnuradio.",
-                "flowgraph": "It is the text of a .grc file.",
-            }
-            self._session.said.emit(f"Copied. {advice.get(kind, '')}")
-
-        self._run("Could not copy it", text, to_clipboard)
+        work = partial(scenes.copied, kind)
+        self._with_design("Nothing was copied", kind != "command", work, to_clipboard)
 
     def open_in_grc(self) -> None:
         """GRC has a clipboard of its own, so the block is copied from there."""
-        entries, result = self._current()
+
+        def work(entries: Entries, result: Any) -> list[str]:
+            return scenes.saved(
+                entries, result, Path(tempfile.mkdtemp(prefix="remezfir-"), "design.grc")
+            )
 
         def start(files: list[str]) -> None:
             QtCore.QProcess.startDetached(
@@ -148,52 +143,76 @@ class FileActions(QtCore.QObject):
             )
             self._session.said.emit(f"Opening {files[0]} in GRC. Copy its block from there.")
 
-        path = Path(tempfile.mkdtemp(prefix="remezfir-"), "design.grc")
-        self._run("Could not make the block", lambda: scenes.saved(entries, result, path), start)
-
-    def _current(self) -> tuple[Entries, AnyFilter | None]:
-        self._window.form.flush_typing()
-        return self._session.document.entries, self._session.final_result()
+        self._with_design("There is no block", True, work, start)
 
     def _write(self, path: Path, then: Callable[[], Any] | None) -> None:
-        entries, result = self._current()
-
-        def work() -> str:
+        def work(entries: Entries, result: Any) -> tuple[Entries, str]:
             with collect_warnings() as warnings:
                 files = scenes.saved(entries, result, path)
-            return " ".join([f"Wrote {', '.join(files)}.", *warnings])
+            return entries, " ".join([f"Wrote {', '.join(files)}.", *warnings])
 
-        def done(words: str) -> None:
-            self._session.said.emit(words)
+        def done(found: tuple[Entries, str]) -> None:
+            self._session.said.emit(found[1])
             if path.suffix.lower() in _DOCUMENTS:
-                self._session.mark_saved(entries, path)
+                self._session.mark_saved(found[0], path)
             if then:
                 then()
 
-        self._run("Nothing was saved", work, done)
+        self._with_design("Nothing was saved", path.suffix.lower() != ".toml", work, done)
+
+    def _with_design(
+        self,
+        failure: str,
+        needs_result: bool,
+        work: Callable[[Entries, Any], Any],
+        then: Callable[[Any], Any],
+    ) -> None:
+        """What is saved or copied must be what the window shows, so it waits for that."""
+        session = self._session
+        self._window.form.flush_typing()
+        if needs_result and session.final_result() is None:
+            if not session.designer.is_busy:
+                session.redesign()
+            if not self._waits_for(session.designer):
+                session.said.emit(f"{failure}.")
+                return
+            if session.final_result() is None:
+                reasons = self._window.form.messages().values()
+                self._complain(failure, " ".join(reasons))
+                return
+        self._run(failure, partial(work, session.document.entries, session.final_result()), then)
+
+    def _waits_for(self, worker: Worker) -> bool:
+        """False if the user gave up. No field can be changed meanwhile."""
+        if not worker.is_busy:
+            return True
+        dialog = QtWidgets.QProgressDialog(
+            "Finishing the design first...", "Cancel", 0, 0, self._window
+        )
+        QtCore.QTimer(dialog, timeout=lambda: worker.is_busy or dialog.accept()).start(
+            _POLL_MILLISECONDS
+        )
+        dialog.exec()
+        dialog.deleteLater()
+        return not worker.is_busy
+
+    def _complain(self, failure: str, reason: str) -> None:
+        words = in_the_windows_words(reason, shape_in(self._session.document.entries))
+        icon = QtWidgets.QMessageBox.Icon.Warning
+        box = QtWidgets.QMessageBox(icon, failure, f"{failure}. {words}", parent=self._window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.open()
 
     def _run(self, failure: str, work: Callable[[], Any], then: Callable[[Any], Any]) -> None:
         """Each command has a worker of its own, so that none cancels another."""
-
-        def complain(error: Exception) -> None:
-            words = in_the_windows_words(words_for(error), shape_in(self._session.document.entries))
-            box = QtWidgets.QMessageBox(
-                QtWidgets.QMessageBox.Icon.Warning,
-                failure,
-                f"{failure}. {words}",
-                parent=self._window,
-            )
-            box.setTextFormat(Qt.TextFormat.PlainText)
-            box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            box.open()
-
         idle = next((one for one in self._workers if not one.has_threads), None)
         if idle:
             self._workers.remove(idle)
             idle.deleteLater()
         self._workers.append(worker := Worker(self))
         worker.produced.connect(then)
-        worker.failed.connect(complain)
+        worker.failed.connect(lambda error: self._complain(failure, words_for(error)))
         worker.submit(lambda: [work()])
 
     def _folder(self) -> Path:

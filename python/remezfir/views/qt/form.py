@@ -253,6 +253,9 @@ def in_the_windows_words(text: str, shape: Shape) -> str:
         name: label_of(one).removesuffix(" (dB)") for name, one in jobs.options_of(shape).items()
     }
     text = text.replace("Give --bits N, or --bits auto.", "Give a word length.")
+    text = re.sub(
+        r"^edges is .* in ascending order\.", "Each edge must be above the one before.", text
+    )
 
     def label(match: re.Match[str]) -> str:
         name = match[0].removeprefix("--").replace("-", "_")

@@ -12,7 +12,7 @@ from .plot import ResponsePlot, round_step
 from .theme import colours_of
 from .toolkit import Qt, QtCore, QtGui, Signal, pg
 
-_REACH = 7  # pixels from which a grip can be caught
+_REACH = 9  # pixels from which a grip can be caught
 _KNOB = 4  # the radius of its knob, in pixels
 
 

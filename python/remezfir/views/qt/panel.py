@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from html import escape
 from typing import Any
 
@@ -45,7 +46,8 @@ class ResponsePanel(QtWidgets.QWidget):
         super().__init__()
         self._has_legend = has_legend
         self.plot, self._summary = plot, Summary("")
-        self.tabs = QtWidgets.QTabBar(expanding=False, drawBase=False)
+        self.tabs = QtWidgets.QTabBar(expanding=False, drawBase=False, usesScrollButtons=False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         for view in VIEWS:
             self.tabs.addTab(_TITLES.get(view, view.replace("_", " ").capitalize()))
         self.log_frequency = QtWidgets.QCheckBox("Log frequency")
@@ -158,7 +160,11 @@ def _bands_html(summary: Summary, colours: Colours) -> str:
             margin = coloured(
                 f"margin {margin_db:+.{2 if abs(margin_db) >= 0.1 else 3}f} dB", colour
             )
-        cells = escape(name), margin, escape(result.removesuffix(": met"))
+        cells = (
+            escape(name),
+            margin,
+            escape(re.sub(r": met$|^(?:met|MISSED) by \S+ dB ", "", result)),
+        )
         return (
             "<tr>"
             + "".join(f'<td style="padding-right: 18px">{one}</td>' for one in cells)

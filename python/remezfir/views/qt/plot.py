@@ -21,6 +21,7 @@ _ROLES = "pin", "stock", "rounded", "real", "main"
 _SYMBOLS = {"dots": ("o", 4), "zeros": ("o", 7), "poles": ("x", 9)}
 # A wide line is slower to draw, and would run a long filter's lobes together.
 _BOLD, _MAX_BOLD_TAPS = 1.5, 200
+_ENDLESS = 1e200
 _GRID_ALPHA, _MASK_ALPHA = 0.18, 38
 _TICK_PIXELS = {"bottom": 150, "left": 75}  # the most between two ticks
 _AXIS_WIDTH = 62  # in pixels; fixed, so that the plot stays still while its numbers change
@@ -230,6 +231,13 @@ class ResponsePlot(pg.PlotWidget):
             self.getAxis("left").setLabel(curves.Y_LABELS[view])
             self._box.setAspectLocked(view == "pole_zero")
             self._circle.setVisible(view == "pole_zero")
+        is_on_a_linear_axis = frame.lines and not (
+            self.is_logarithmic or view in (*curves.IN_TIME, "pole_zero")
+        )
+        lowest, highest = (
+            frame.layers[0].trace.band if is_on_a_linear_axis else (-_ENDLESS, _ENDLESS)
+        )
+        self._box.setLimits(xMin=lowest, xMax=highest)
         if not (self._is_zoomed or self._holds_still):
             x_range = self._on_axis(np.array(frame.x_range))
             self._box.setRange(xRange=tuple(x_range), yRange=frame.y_range, padding=0)

@@ -78,6 +78,10 @@ class Session(QtCore.QObject):
             self.document.entries
         )
 
+    @property
+    def shows_an_opened_design(self) -> bool:
+        return any(self.scene is one for one in self._opened.values())
+
     def final_result(self) -> AnyFilter | None:
         return self.scene.result if self.scene and self.scene.is_final and self.is_current else None
 
@@ -146,12 +150,15 @@ class Session(QtCore.QObject):
             )
 
     def redesign(self) -> None:
-        self._asked, self._remembered = None, {}
+        self._asked = None
+        self._remembered.clear()
         self.refresh(self._suspect)
 
     def refresh(self, suspect: str | None = None) -> None:
         entries = self.document.entries
         self.entries_changed.emit()
+        if self._asked is not None and not self._shows_stock:
+            self.said.emit("")  # it was about other entries
         if self._is_unreadable(entries):
             self.designer.cancel()
             self._asked = None

@@ -40,7 +40,7 @@ class DesignerWindow(QtWidgets.QMainWindow):
         )
         self.files = FileActions(self, session)
         self.commands: dict[str, Any] = {}
-        self._may_close = False
+        self._may_close, self._shape_drawn = False, ""
 
         splitter = QtWidgets.QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.form)
@@ -196,6 +196,9 @@ class DesignerWindow(QtWidgets.QMainWindow):
 
     def _show_scene(self) -> None:
         assert self.session.scene
+        if self.session.scene.entries["shape"] != self._shape_drawn:
+            self._shape_drawn = self.session.scene.entries["shape"]
+            self.plot.show_everything()
         self.form.clear_messages()
         self.panel.show_summary(self.session.scene.summary)
         self._show_grips()
