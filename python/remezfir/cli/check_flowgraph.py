@@ -54,11 +54,11 @@ def _lines(found: Finding) -> list[str]:
         return lines
     taps = "1 tap" if found.numtaps == 1 else f"{found.numtaps:,} taps"
     if found.spec is None:
-        f, gain, fs = found.peak or (0, 0, 1)
-        peak = f"Its gain peaks at {decibels(gain):+.1f} dB, at {frequency_text(f, fs, 4)}."
+        f, top, fs = found.peak or (0, 0, 1)
+        words = f"Its gain peaks at {decibels(top):+.1f} dB, at {frequency_text(f, fs, 4)}."
         return [
             *lines,
-            f"It has {taps}, and no flat passband with a stopband of 10 dB or more. {peak}",
+            f"It has {taps}, and no flat passband with a stopband of 10 dB or more. {words}",
         ]
     unit = " Its frequencies are in cycles per sample." if found.spec.fs == 1 else ""
     lines += [

@@ -28,6 +28,9 @@ from .single_rate import SingleRateFilter
 # A passband has about one lobe for each order, however narrow it is. They crowd towards its edges,
 # so it is sampled as if it had this many times more.
 _LOBES_PER_ORDER = 8
+# A passband is taken to have at most this many times its share of the order, and a wide one gets at
+# most this many times a narrow one's points. Otherwise a long comb would take seconds.
+_MAX_SHARE, _MAX_WIDTH_RATIO = 4, 4
 
 
 class StockTaps(NamedTuple):
@@ -136,15 +139,17 @@ class IirDesign(SingleRateFilter):
         """All that the report says, as data."""
         sections = f"{len(self.sos)} second-order {'section' if len(self.sos) == 1 else 'sections'}"
         order = f"orders {self.orders}" if len(set(self.orders)) > 1 else f"order {self.order}"
-        widths = (band.hi - band.lo for band in self.spec.bands if not band.stopband)
+        widths = [band.hi - band.lo for band in self.spec.bands if not band.stopband]
         narrowest = min(filter(None, widths), default=self.spec.fs)
+        narrowest = max([narrowest, *(width / _MAX_WIDTH_RATIO for width in widths)])
+        orders_in_a_band = (self.order + 1) / max(len(widths) / _MAX_SHARE, 1)
         radius = f"The largest pole radius is {np.abs(self.poles).max(initial=0):.6f}"
         form = "stock IIR blocks can run it" if self.direct_form_safe else "run it as a cascade"
         return Figures(
             kind="IIR filter",
             fs=self.spec.fs,
             meets_spec=self.meets_spec,
-            bands=self._band_figures(_LOBES_PER_ORDER * (self.order + 1) / narrowest),
+            bands=self._band_figures(_LOBES_PER_ORDER * orders_in_a_band / narrowest),
             length=f"{order}, in {sections}",
             delay=self._passband_delay(),
             cost=self.cost,
