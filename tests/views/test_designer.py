@@ -292,6 +292,29 @@ def test_a_saved_design_is_opened_as_it_is_and_then_edited_and_saved(open_window
     assert settle(window) == saved and window.isWindowModified()
 
 
+SAVED = {
+    "curve": lambda: design_iir(Spec.from_curve(48e3, "riaa")),
+    "firpm": lambda: remezfir.firpm(30, [0, 0.4, 0.5, 1], [1, 1, 0, 0]),
+    "pulse": lambda: families.matched_rrc(4, 0.3, numtaps=33),
+    "plan": lambda: families.rate_converter(44100, 48000, 20e3),
+    "chain": lambda: families.multistage(48e3, 12, 1.5e3, ripple_db=0.1, atten_db=60),
+    "bank": lambda: families.filter_bank(4, atten_db=50),
+    "farrow": lambda: families.farrow(48e3, 16e3, atten_db=50),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_every_kind_of_saved_result_opens(open_window, name):
+    (saved := SAVED[name]()).save("saved.json")
+    window = open_window("saved.json")
+    assert settle(window).report() == saved.report() and not window.form.messages()
+    assert window.form.field("fs_in" if name == "plan" else "fs").isVisible() != (
+        name in ("curve", "pulse")
+    )
+    if name == "curve":  # its spec stays, and the kind of filter can still be changed
+        assert len(choose(window, "designer", "")) > 1000
+
+
 def test_a_handwritten_spec_file_is_not_overwritten_without_asking(open_window):
     text = '# ours\nfs = "8k"\n[[bands]]\nedges = [0, "1k"]\ngain = 1\nripple_db = 1\n'
     Path("mine.toml").write_text(text := text + '[[bands]]\nedges = ["2k", "4k"]\natten_db = 40\n')

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from .. import families
@@ -84,9 +85,14 @@ def spec_entries(spec: Spec) -> dict[str, Any]:
         common["flatness"] = flatness
     if slope := max(band.db_per_octave for band in spec.bands):
         common["db_per_octave"] = slope
+    # firpm gives even a level band a gain at each edge.
+    is_level = [band.flat and isinstance(band.gain, tuple) for band in spec.bands]
+    pairs = zip(spec.bands, is_level, strict=True)
+    bands = (band.changed(gain=band.edge_gains[0]) if level else band for band, level in pairs)
+    wanted = replace(spec, bands=tuple(bands)) if any(is_level) else spec
     for entries in _candidates(spec):
         with suppress(SpecError):
-            if spec_of(SHAPES[entries["shape"]], common | entries) == spec:
+            if spec_of(SHAPES[entries["shape"]], common | entries) == wanted:
                 return common | entries
     return {"shape": "multiband", "spec": spec}
 

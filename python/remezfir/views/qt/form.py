@@ -91,7 +91,7 @@ class OptionsForm(QtWidgets.QScrollArea):
             value = entries.get(row.name) if row.name in options else None
             value = value[row.item : row.item + 1] if value and row.item is not None else value
             try:
-                if value in (None, ("",)) and row.name in shape.required:
+                if value in (None, ("",)) and row.name in shape.required and "spec" not in entries:
                     raise SpecError("Give a value.")
                 values_of({row.name: value} if value else {}, options)
             except SpecError as error:
