@@ -256,6 +256,16 @@ def test_an_edge_is_dragged_on_a_logarithmic_axis_too(window):
     assert drag(window, (8e3, -40), (1e3, -40)).spec.bands[0].hi == pytest.approx(1e3, rel=0.02)
 
 
+def test_a_zoom_just_as_the_axis_changes_does_no_harm(window):
+    window.panel.log_frequency.setChecked(True)
+    wheel(window.plot, (9e3, -30), 3)
+    for notches in 200, -900:
+        settle(window)
+        wheel(window.plot, (9e3, -30), notches)
+        window.plot.grab()
+    assert settle(window) and window.plot.is_logarithmic
+
+
 def test_one_click_pins_a_design_and_one_overlays_stock_firdes(window):
     click(window, "Pin")
     enter(window, "atten_db", "60")

@@ -21,7 +21,8 @@ _ROLES = "pin", "stock", "rounded", "real", "main"
 _SYMBOLS = {"dots": ("o", 4), "zeros": ("o", 7), "poles": ("x", 9)}
 # A wide line is slower to draw, and would run a long filter's lobes together.
 _BOLD, _MAX_BOLD_TAPS = 1.5, 200
-_ENDLESS = 1e200
+# No zoom goes beyond these, where the numbers would overflow or run together.
+_MAX_DECADES, _MAX_VALUE, _CLOSEST_ZOOM = 30, 1e120, 1e-7
 _GRID_ALPHA, _MASK_ALPHA = 0.18, 38
 _TICK_PIXELS = {"bottom": 150, "left": 75}  # the most between two ticks
 _AXIS_WIDTH = 62  # in pixels; fixed, so that the plot stays still while its numbers change
@@ -45,7 +46,7 @@ class _FrequencyAxis(_Axis):
     def tickValues(self, low: float, high: float, pixels: float) -> Any:
         if not self.logMode:
             return super().tickValues(low, high, pixels)
-        low, high = max(low, -30), min(high, 30)
+        low, high = np.clip([low, high], -_MAX_DECADES, _MAX_DECADES)
         if high - low < 1:
             step = round_step((10**high - 10**low) / 6)
             f = step * np.arange(math.ceil(10**low / step), 10**high / step)
@@ -206,12 +207,16 @@ class ResponsePlot(pg.PlotWidget):
         if not self._layers:
             return
         is_in_frequency = self._view not in (*curves.IN_TIME, "pole_zero")
-        zoom = None
-        if self._is_zoomed or self._holds_still:
+        axes, zoom = (self._view, self._wants_log and is_in_frequency), None
+        if (
+            (self._is_zoomed or self._holds_still)
+            and self.frame
+            and self.frame.viewpoint[:2] == axes
+        ):
             lo, hi = map(self._from_axis, self._box.viewRange()[0])
             zoom = lo, hi
         columns = max(math.ceil(self._box.width() * self.devicePixelRatioF()), 100)
-        viewpoint = Viewpoint(self._view, self._wants_log and is_in_frequency, zoom, columns)
+        viewpoint = Viewpoint(*axes, zoom, columns)
         layers = self._layers
         self.worker.submit(lambda: [frame_of(layers, viewpoint)])
 
@@ -219,28 +224,30 @@ class ResponsePlot(pg.PlotWidget):
         note = f"This view could not be drawn: {error}"
         self._draw(Frame(Viewpoint(self._view), self._layers, (), (0, 1), (0, 1), "", note=note))
 
-    def _draw(self, frame: Frame) -> None:
-        before, self.frame = self.frame, frame
+    def _set_axes(self, frame: Frame, has_new_units: bool) -> None:
         view = frame.viewpoint.view
-        if before is None or (*before.viewpoint[:2], before.x_label) != (
-            *frame.viewpoint[:2],
-            frame.x_label,
-        ):
+        if has_new_units:
+            self._is_zoomed = False
             self.getAxis("bottom").setLogMode(self.is_logarithmic)
             self.getAxis("bottom").setLabel(frame.x_label)
             self.getAxis("left").setLabel(curves.Y_LABELS[view])
             self._box.setAspectLocked(view == "pole_zero")
             self._circle.setVisible(view == "pole_zero")
-        is_on_a_linear_axis = frame.lines and not (
-            self.is_logarithmic or view in (*curves.IN_TIME, "pole_zero")
-        )
-        lowest, highest = (
-            frame.layers[0].trace.band if is_on_a_linear_axis else (-_ENDLESS, _ENDLESS)
-        )
-        self._box.setLimits(xMin=lowest, xMax=highest)
-        if not (self._is_zoomed or self._holds_still):
-            x_range = self._on_axis(np.array(frame.x_range))
+        x_range, lowest, highest = self._on_axis(np.array(frame.x_range)), -_MAX_VALUE, _MAX_VALUE
+        if self.is_logarithmic:
+            lowest, highest = -_MAX_DECADES, _MAX_DECADES
+        elif frame.lines and view not in (*curves.IN_TIME, "pole_zero"):
+            lowest, highest = frame.layers[0].trace.band
+        closest = {"minXRange": np.ptp(x_range), "minYRange": np.ptp(frame.y_range)}
+        closest = {name: _CLOSEST_ZOOM * span for name, span in closest.items()}
+        self._box.setLimits(xMin=lowest, xMax=highest, yMin=-_MAX_VALUE, yMax=_MAX_VALUE, **closest)
+        if has_new_units or not (self._is_zoomed or self._holds_still):
             self._box.setRange(xRange=tuple(x_range), yRange=frame.y_range, padding=0)
+
+    def _draw(self, frame: Frame) -> None:
+        units = [one and (*one.viewpoint[:2], one.x_label) for one in (self.frame, frame)]
+        self.frame = frame
+        self._set_axes(frame, units[0] != units[1])
         self._shade.setPath(self._outline(frame.shades))
         joined = [line for line in frame.lines if line.mark not in ("zeros", "poles")]
         self._fill(self._curves, pg.PlotCurveItem, joined, self._draw_curve)
