@@ -66,21 +66,18 @@ class Paints(QtCore.QObject):  # type: ignore[misc]
 
 
 def dragged(fields: dict[str, str]) -> list[int]:
-    """The stopband edge swings over a range, so that few of its positions are remembered."""
+    """The stopband edge swings to and fro. No design is remembered, so each one is made anew."""
     window = new_window(None, "system")
     settle(window)
     enter(window, "edges", "8.33k", 1)
     for name, text in fields.items():
         enter(window, name, text)
     plot, moves = window.plot, iter(range(10**6))
-    plot.getViewBox().setRange(xRange=(6e3, 10e3))
-    plot.getViewBox().sigRangeChangedManually.emit([True, False])
-    settle(window)
     start, paints = plot.pixel_of(8330, -40), Paints(plot)
     mouse(plot, "ButtonPress", start)
 
     def move() -> None:
-        mouse(plot, "Move", start + QtCore.QPointF(abs(next(moves) % 60 - 30) - 15, 0))
+        mouse(plot, "Move", start + QtCore.QPointF(abs(next(moves) % 12 - 6) - 3, 0))
         window.session._remembered.clear()
 
     timer, loop = QtCore.QTimer(timeout=move), QtCore.QEventLoop()

@@ -46,10 +46,11 @@ class ResponsePanel(QtWidgets.QWidget):
         super().__init__()
         self._has_legend = has_legend
         self.plot, self._summary = plot, Summary("")
-        self.tabs = QtWidgets.QTabBar(expanding=False, drawBase=False, usesScrollButtons=False)
-        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
+        self.tabs = QtWidgets.QTabBar(expanding=False, drawBase=False)
+        self._list = QtWidgets.QComboBox(visible=False)  # for a panel too narrow for the tabs
         for view in VIEWS:
             self.tabs.addTab(_TITLES.get(view, view.replace("_", " ").capitalize()))
+        self._list.addItems(map(self.tabs.tabText, range(len(VIEWS))))
         self.log_frequency = QtWidgets.QCheckBox("Log frequency")
         fit = QtWidgets.QToolButton(text="Fit", clicked=plot.show_everything)
         fit.setToolTip("Show everything, as a double click does. The wheel zooms, and a drag pans.")
@@ -64,7 +65,9 @@ class ResponsePanel(QtWidgets.QWidget):
         self.bands.document().setDocumentMargin(0)
 
         top, whole = QtWidgets.QHBoxLayout(), QtWidgets.QVBoxLayout(self)
-        top.addWidget(self.tabs, 1)
+        top.addWidget(self.tabs)
+        top.addWidget(self._list)
+        top.addStretch()
         top.addWidget(self.log_frequency)
         top.addWidget(fit)
         whole.setSpacing(3)
@@ -76,6 +79,8 @@ class ResponsePanel(QtWidgets.QWidget):
         whole.addWidget(self.bands)
 
         self.tabs.currentChanged.connect(self._choose_view)
+        self.tabs.currentChanged.connect(self._list.setCurrentIndex)
+        self._list.activated.connect(self.tabs.setCurrentIndex)
         self.log_frequency.toggled.connect(self._choose_view)
         plot.drawn.connect(self._show_legend)
         plot.pointed.connect(self._show_point)
@@ -93,6 +98,12 @@ class ResponsePanel(QtWidgets.QWidget):
         scrolled = self.bands.verticalScrollBar().value()
         self.bands.setHtml(_bands_html(summary, colours))
         self.bands.verticalScrollBar().setValue(scrolled)
+
+    def resizeEvent(self, event: Any) -> None:
+        # The check box and the button beside the tabs take less than twice the box's width.
+        needed = self.tabs.sizeHint().width() + 2 * self.log_frequency.sizeHint().width()
+        self.tabs.setVisible(self.width() >= needed)
+        self._list.setVisible(self.width() < needed)
 
     def changeEvent(self, event: Any) -> None:
         if event.type() == QtCore.QEvent.Type.PaletteChange and "bands" in vars(self):

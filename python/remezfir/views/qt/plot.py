@@ -24,7 +24,7 @@ _BOLD, _MAX_BOLD_TAPS = 1.5, 200
 # No zoom goes beyond these, where the numbers would overflow or run together.
 _MAX_DECADES, _MAX_VALUE, _CLOSEST_ZOOM = 30, 1e120, 1e-7
 _GRID_ALPHA, _MASK_ALPHA = 0.18, 38
-_TICK_PIXELS = {"bottom": 150, "left": 75}  # the most between two ticks
+_TICK_PIXELS = {"bottom": 150, "left": 65}  # the most between two ticks
 _AXIS_WIDTH = 62  # in pixels; fixed, so that the plot stays still while its numbers change
 
 
