@@ -383,7 +383,7 @@ def test_it_exports_every_format_and_vhdl_that_passes_its_bench(window):
 def test_an_export_finishes_a_cancelled_search_and_shows_what_it_writes(window):
     enter(window, "atten_db", "60")
     type_into(window.form.field("bits"), "11")
-    press(window, "Esc")
+    window.commands["Cancel the design"].trigger()  # before any result can arrive
     assert window.session.final_result() is None
     with Answers("fir.csv"):
         click(window, "Export...")

@@ -61,8 +61,9 @@ void bind_bases(py::module_& module)
     BlockClass<designer_ports, live_block>(module, "designer_ports")
         .def(py::init([] { return gnuradio::make_block_sptr<designer_ports>(); }))
         .def("resume", &designer_ports::resume);
-    BlockClass<display_port, live_block>(module, "display_port")
-        .def(py::init([] { return gnuradio::make_block_sptr<display_port>(); }));
+    BlockClass<display_port, live_block>(module, "display_port").def(py::init([] {
+        return gnuradio::make_block_sptr<display_port>();
+    }));
     py::class_<Link>(module, "Link")
         .def(py::init([](const std::shared_ptr<live_block>& block, py::object read_inbox) {
             const auto courier = std::make_shared<core::Courier>(std::move(read_inbox));
