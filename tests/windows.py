@@ -141,6 +141,8 @@ class Answers:
             pass  # it closes by itself
         elif dialog is self._answered and time.monotonic() < self._deadline:
             pass  # typing into it lets this run again
+        elif dialog and self._left and not dialog.focusWidget().hasFocus():
+            dialog.activateWindow()  # until then, a file selected in its list wins over typing
         elif dialog and self._left:
             self._answered, self._deadline = dialog, time.monotonic() + 10
             type_into(dialog.focusWidget(), str(self._left.pop(0)))
