@@ -1,5 +1,6 @@
 """The designer window, driven with mouse and key events."""
 
+import gc
 import sys
 import threading
 from pathlib import Path
@@ -388,6 +389,8 @@ def test_an_export_finishes_a_cancelled_search_and_shows_what_it_writes(window):
     with Answers("fir.csv"):
         click(window, "Export...")
     assert settle(window).bits == 11 and load("fir.csv") == settle(window)
+    gc.collect()  # the dialog that waited must leave no timer behind
+    QTest.qWait(60)
 
 
 def test_nothing_is_exported_while_a_value_is_bad(window):

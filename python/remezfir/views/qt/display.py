@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from html import escape
 from typing import Any
@@ -25,6 +26,13 @@ _MIN_SIZE = 420, 200
 _POLL_MILLISECONDS = 30
 
 
+@dataclass
+class _Poll:
+    source: Callable[[], Any]
+    show: Callable[[Any], None]
+    last: Any = None
+
+
 class ResponseDisplay(ResponsePanel):
     """Shows the latest filter that it was given. `show_filter` may be called on any thread.
 
@@ -39,6 +47,7 @@ class ResponseDisplay(ResponsePanel):
             raise SpecError("There is no QApplication. Set Generate Options to QT GUI.")
         super().__init__(ResponsePlot(), _BAND_LINES, has_legend=False)
         self.shown: Any = None
+        self._polls: list[_Poll] = []
         if title:
             self.layout().insertWidget(0, QtWidgets.QLabel(f"<b>{escape(title)}</b>"))
         self._remark = QtWidgets.QLabel(wordWrap=True, visible=False)
@@ -63,15 +72,17 @@ class ResponseDisplay(ResponsePanel):
 
     def poll(self, source: Callable[[], Any], show: Callable[[Any], None]) -> None:
         """Calls `show` whenever `source` gives something new."""
-        last: Any = None
+        if not self._polls:
+            self.startTimer(_POLL_MILLISECONDS)
+        self._polls.append(_Poll(source, show))
 
-        def look() -> None:
-            nonlocal last
-            found = source()
-            if not (found is last or (type(found) in (list, str) and found == last)):
-                show(last := found)
-
-        QtCore.QTimer(self, timeout=look).start(_POLL_MILLISECONDS)
+    def timerEvent(self, _: Any) -> None:
+        """Unlike a QTimer's slot, this cannot be called once Python has freed the widget."""
+        for poll in self._polls:
+            found = poll.source()
+            if not (found is poll.last or (type(found) in (list, str) and found == poll.last)):
+                poll.last = found
+                poll.show(found)
 
     def _prepare(self, given: Any, fs: float, spec: Spec | None) -> None:
         self.worker.submit(partial(_prepared, given, fs, spec))

@@ -189,10 +189,10 @@ class FileActions(QtCore.QObject):
         dialog = QtWidgets.QProgressDialog(
             "Finishing the design first...", "Cancel", 0, 0, self._window
         )
-        QtCore.QTimer(dialog, timeout=lambda: worker.is_busy or dialog.accept()).start(
-            _POLL_MILLISECONDS
-        )
+        timer = QtCore.QTimer(dialog, timeout=lambda: worker.is_busy or dialog.accept())
+        timer.start(_POLL_MILLISECONDS)
         dialog.exec()
+        timer.stop()  # after deleteLater, Python may free the lambda while the timer still exists
         dialog.deleteLater()
         return not worker.is_busy
 

@@ -129,6 +129,7 @@ class OptionsForm(QtWidgets.QScrollArea):
             for row in self._rows:
                 row.field.blockSignals(True)
             old.deleteLater()  # one of its fields may be sending the signal that led here
+            self._old_page = old  # Python must not free its slots before Qt deletes it
         page = QtWidgets.QWidget()
         grid = QtWidgets.QGridLayout(page)
         grid.setVerticalSpacing(4)
