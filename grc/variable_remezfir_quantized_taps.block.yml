@@ -55,8 +55,8 @@ parameters:
     category: Export
     dtype: enum
     default: 'off'
-    options: ['off', taps, vhdl]
-    option_labels: [Nothing, Tap files, VHDL filter and tap files]
+    options: ['off', taps, vhdl, verilog]
+    option_labels: [Nothing, Tap files, VHDL filter and tap files, Verilog filter and tap files]
     hide: ${ 'part' if str(export) == 'off' else 'none' }
 -   id: export_folder
     label: Folder
@@ -77,37 +77,125 @@ parameters:
     default: shift_add
     options: [shift_add, systolic, folded]
     option_labels: [Shift and add, Systolic for DSP slices, Folded]
-    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: clocks_per_sample
     label: Clocks per Sample
     category: Export
     dtype: int
     default: '0'
-    hide: ${ 'part' if str(export) == 'vhdl' and str(architecture) == 'folded' else 'all' }
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') and str(architecture) == 'folded' else 'all' }
 -   id: input_bits
     label: Input Bits
     category: Export
     dtype: int
     default: '16'
-    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: input_fraction_bits
     label: Input Fraction Bits
     category: Export
     dtype: int
     default: '15'
-    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: output_bits
     label: Output Bits
     category: Export
     dtype: int
     default: '16'
-    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: output_fraction_bits
     label: Output Fraction Bits
     category: Export
     dtype: int
     default: '15'
-    hide: ${ 'part' if str(export) == 'vhdl' else 'all' }
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: rounding
+    label: Rounding
+    category: Export
+    dtype: enum
+    default: nearest
+    options: [nearest, truncate, convergent]
+    option_labels: [Nearest, Truncate, Convergent]
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: sums
+    label: Sums
+    category: Export
+    dtype: enum
+    default: exact
+    options: [exact, last_bit]
+    option_labels: [Exact, Accurate to the last bit]
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: pipelining
+    label: Pipelining
+    category: HDL
+    dtype: enum
+    default: full
+    options: [full, medium, minimal]
+    option_labels: [Full, Medium, Minimal]
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: channels
+    label: Channels
+    category: HDL
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: lanes
+    label: Lanes
+    category: HDL
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: reload
+    label: Reload Port
+    category: HDL
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True', "'symmetric'"]
+    option_labels: ['None', Any taps, Symmetric taps]
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: tap_bits
+    label: Loaded Tap Bits
+    category: HDL
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') and str(reload) != 'False' else 'all' }
+-   id: tap_sets
+    label: More Tap Sets
+    category: HDL
+    dtype: raw
+    default: '[]'
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: whole_bytes
+    label: Whole Bytes
+    category: HDL
+    dtype: enum
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: backpressure
+    label: Back-Pressure
+    category: HDL
+    dtype: enum
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: reset_datapath
+    label: Reset Clears
+    category: HDL
+    dtype: enum
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Control and samples', 'Control only']
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
+-   id: reset_active_low
+    label: Reset Level
+    category: HDL
+    dtype: enum
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Active low', 'Active high']
+    hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 # GRC takes the C++ variable's type from this field.
 -   id: value
     dtype: ${ 'complex_vector' if isinstance(taps, tuple) and any(isinstance(tap, complex) for tap in taps) else 'float_vector' }
@@ -127,6 +215,9 @@ parameters:
 asserts:
 - ${ str(export) == 'off' or not export_name or remezfir.export.is_name(export_name) }
 - ${ str(export) == 'off' or (export_folder != '' and clocks_per_sample >= 0) }
+- ${ str(export) in ('off', 'taps') or (channels >= 1 and lanes >= 1) }
+- ${ str(export) in ('off', 'taps') or str(architecture) != 'shift_add' or (str(reload) == 'False' and not len(tap_sets)) }
+- ${ str(sums) == 'exact' or str(rounding) != 'truncate' }
 
 templates:
     imports: from gnuradio import remezfir
@@ -136,10 +227,15 @@ templates:
     make: |-
         % if export == 'taps':
         remezfir.blocks.export_taps(self.${id}, ${export_folder}, (${export_name}) or '${id}')
-        % elif export == 'vhdl':
+        % elif export in ('vhdl', 'verilog'):
         remezfir.blocks.export_filter(
             self.${id}, ${export_folder}, (${export_name}) or '${id}', '${architecture}', ${clocks_per_sample},
-            formats=((${input_bits}, ${input_fraction_bits}), (${output_bits}, ${output_fraction_bits})))
+            formats=((${input_bits}, ${input_fraction_bits}), (${output_bits}, ${output_fraction_bits})),
+            rounding='${rounding}', last_bit=${sums == 'last_bit'},
+            language='${export}', pipelining='${pipelining}', channels=${channels}, lanes=${lanes},
+            reload=${reload}, tap_bits=${tap_bits}, tap_sets=(${tap_sets}), whole_bytes=${whole_bytes},
+            backpressure=${backpressure}, reset_datapath=${reset_datapath},
+            reset_active_low=${reset_active_low})
         % endif
     callbacks:
     - >-
@@ -171,7 +267,9 @@ documentation: |-
 
     Effort: scales the search's work. Use 0.1 behind a slider.
 
-    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL filter comes with a self-checking test bench. Name is a VHDL identifier, or empty for the block's ID. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. For I/Q pairs or a change of rate, export from a Fixed-Point FIR block.
+    Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL or Verilog filter comes with a self-checking test bench. Name is an identifier, or empty for the block's ID. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. For I/Q pairs or a change of rate, export from a Fixed-Point FIR block.
+
+    HDL tab: Channels take turns on one stream, and Lanes are samples in each clock. Less Pipelining saves registers, and slows the clock. Reload Port and More Tap Sets, a list of other Quantized Taps blocks, need an architecture with multipliers. Loaded Tap Bits: 0 takes the taps' own. The least logic comes with no Back-Pressure, and a reset of the control only. The log warns if the output can clip a tone, or is too coarse for the stopband.
 
     A snippet can print self.ID.report(). If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
 

@@ -26,6 +26,12 @@ struct FixedPorts {
         const std::size_t word = bits <= 16 ? 2 : bits <= 32 ? 4 : 8;
         return (iq ? 2 : 1) * (floats ? sizeof(float) : word);
     }
+
+    /// The bytes in an output sample. Complex taps make pairs of a real input too.
+    std::size_t output_size(const FixedFirSettings& fir) const
+    {
+        return sample_size(fir.output_bits) * (iq || fir.imaginary_taps.empty() ? 1 : 2);
+    }
 };
 
 /// Every output comes as soon as its last input has arrived: after n inputs in all, there have been
@@ -36,7 +42,8 @@ public:
     FixedStream(std::shared_ptr<const FixedFir> fir, FixedPorts ports, std::size_t longest_filter);
 
     /// Throws std::invalid_argument if `fir` is too long, or has other word lengths or rates than
-    /// the first filter. Any thread may call this while the stream runs.
+    /// the first filter. With a real input, the taps must also stay real, or stay complex. Any
+    /// thread may call this while the stream runs.
     void check(const FixedFirSettings& fir) const;
     /// Makes `fir` the filter for the next output. It throws as `check` does.
     void set_filter(std::shared_ptr<const FixedFir> fir);
@@ -69,7 +76,7 @@ private:
     std::shared_ptr<const FixedFir> fir_;
     const FixedPorts ports_;
     const int input_bits_, output_bits_;
-    const std::size_t up_, down_, channels_, longest_filter_;
+    const std::size_t up_, down_, channels_, output_channels_, longest_filter_;
     const std::size_t past_; ///< This many samples before `end_` are always valid.
     Words history_, output_words_;
     std::size_t end_ = 0;

@@ -22,8 +22,8 @@ fixed_fir::sptr fixed_fir::make(const core::FixedFirSettings& filter, const core
 fixed_fir::fixed_fir(const core::FixedFirSettings& filter, const core::FixedPorts& ports,
                      std::size_t max_taps, std::size_t chunk)
     : stream_block("remezfir fixed_fir",
-                   {ports.sample_size(filter.input_bits), ports.sample_size(filter.output_bits),
-                    chunk, filter.interpolation, filter.decimation, /*whole_steps=*/false}),
+                   {ports.sample_size(filter.input_bits), ports.output_size(filter), chunk,
+                    filter.interpolation, filter.decimation, /*whole_steps=*/false}),
       stream_(std::make_shared<core::FixedFir>(filter), ports, std::min(max_taps, core::max_taps))
 {
     set_tag_propagation_policy(TPP_CUSTOM);

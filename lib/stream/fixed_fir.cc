@@ -2,7 +2,7 @@
 //    y[n] = saturate(round(2^-shift * sum over k of taps[k] * u[n M - k])),
 // where u is the input with L - 1 zeros after each sample. Integers below 2^53 are exact in
 // doubles, and every instruction set has SIMD arithmetic on doubles, so the filter uses them
-// whenever the sums fit. Otherwise it uses 128-bit integers.
+// whenever the sums fit. Otherwise, or if the products are cut, it uses integers.
 #include "exchange/validation.h"
 #include "kernels/kernels.h"
 
@@ -12,6 +12,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <limits>
 #include <map>
 #include <memory>
 #include <utility>
@@ -62,60 +64,109 @@ void convert(const From* from, std::size_t from_stride, std::size_t count, To* t
 
 FixedFir::FixedFir(FixedFirSettings settings) : settings_(std::move(settings))
 {
-    const auto& [taps, input_bits, output_bits, shift, rounding, up, down] = settings_;
+    const auto& [taps, input_bits, output_bits, shift, rounding, up, down, imaginary, cut_bits] =
+        settings_;
     require(!taps.empty(), "a filter needs taps");
     check_rate_change(up, down);
     require(std::min(input_bits, output_bits) > 0 && std::max(input_bits, output_bits) <= 64,
             "words must have 1 to 64 bits");
+    require(cut_bits >= 0 && cut_bits < 126, "a product can be cut by 0 to 125 bits");
+    parts_ = {{{taps}, {}}};
+    if (has_complex_taps()) {
+        require(imaginary.size() == taps.size(), "each tap needs one imaginary part");
+        require(*std::min_element(imaginary.begin(), imaginary.end()) >
+                    std::numeric_limits<std::int64_t>::min(),
+                "an imaginary part must be above -2^63");
+        std::vector<std::int64_t> negated(taps.size());
+        std::transform(imaginary.begin(), imaginary.end(), negated.begin(), std::negate<>());
+        parts_ = {{{taps, negated}, {}}, {{imaginary, taps}, {}}};
+    }
     std::vector<double> sizes(up, 0.0);
-    for (std::size_t k = 0; k < taps.size(); ++k)
-        sizes[k % up] += std::abs(double(taps[k]));
+    for (const auto& component : parts_[0].taps)
+        for (std::size_t k = 0; k < taps.size(); ++k)
+            sizes[k % up] += std::abs(double(component[k]));
     const double most = std::ldexp(*std::max_element(sizes.begin(), sizes.end()), input_bits - 1);
     // The factor 1.001 allows for round-off in `most`, the largest possible magnitude of a sum.
     require(most < std::ldexp(1.001, 125), "the sum must fit in 126 bits");
-    if (most >= std::ldexp(1, max_bits_in_doubles) || std::abs(shift) > max_bits_in_doubles ||
-        std::ldexp(most, -shift) >= std::ldexp(1, max_bits_in_doubles))
-        return;
+    fits_64_bits_ = most < std::ldexp(1, 62) && cut_bits < 62;
+    if (cut_bits == 0 && most < std::ldexp(1, max_bits_in_doubles) &&
+        std::abs(shift) <= max_bits_in_doubles &&
+        std::ldexp(most, -shift) < std::ldexp(1, max_bits_in_doubles))
+        for (Part& part : parts_)
+            add_arms(part);
+}
 
-    arms_.resize(up);
-    for (std::size_t phase = 0; phase < up; ++phase) {
-        std::map<std::size_t, Arm> arms;
-        for (std::size_t k = phase * down % up; k < taps.size(); k += up) {
-            // The number of samples by which this tap's input precedes the cycle's last input.
-            const std::size_t back = down - 1 - phase * down / up + k / up;
-            Arm& arm = arms[back % down];
-            if (taps[k] != 0 || !arm.taps.empty()) {
-                arm.input_phase = down - 1 - back % down;
-                arm.age = back / down;
-                arm.taps.push_back(double(taps[k]));
+void FixedFir::add_arms(Part& part)
+{
+    const std::size_t up = settings_.interpolation, down = settings_.decimation;
+    part.arms.resize(up);
+    for (std::size_t component = 0; component < part.taps.size(); ++component)
+        for (std::size_t phase = 0; phase < up; ++phase) {
+            const std::vector<std::int64_t>& taps = part.taps[component];
+            std::map<std::size_t, Arm> arms;
+            for (std::size_t k = phase * down % up; k < taps.size(); k += up) {
+                // The number of samples by which this tap's input precedes the cycle's last input.
+                const std::size_t back = down - 1 - phase * down / up + k / up;
+                Arm& arm = arms[back % down];
+                if (taps[k] != 0 || !arm.taps.empty()) {
+                    arm.component = component;
+                    arm.input_phase = down - 1 - back % down;
+                    arm.age = back / down;
+                    arm.taps.push_back(double(taps[k]));
+                }
             }
+            for (auto& [_, arm] : arms)
+                if (!arm.taps.empty()) {
+                    for (; arm.taps.back() == 0; --arm.age)
+                        arm.taps.pop_back();
+                    std::reverse(arm.taps.begin(), arm.taps.end());
+                    oldest_ = std::max(oldest_, arm.age);
+                    part.arms[phase].push_back(std::move(arm));
+                }
         }
-        for (auto& [_, arm] : arms)
-            if (!arm.taps.empty()) {
-                for (; arm.taps.back() == 0; --arm.age)
-                    arm.taps.pop_back();
-                std::reverse(arm.taps.begin(), arm.taps.end());
-                oldest_ = std::max(oldest_, arm.age);
-                arms_[phase].push_back(std::move(arm));
-            }
-    }
 }
 
 template <class In, class Out>
 std::size_t FixedFir::run(const In* input, std::size_t first, std::size_t count, std::size_t stride,
                           Out* output) const
 {
+    require(!has_complex_taps(), "complex taps need run_samples");
+    return run_part(parts_[0], input, first, count, {1, stride, stride}, output);
+}
+
+template <class In, class Out>
+std::size_t FixedFir::run_samples(const In* input, bool iq, std::size_t first, std::size_t count,
+                                  Out* output) const
+{
+    const std::size_t width = iq ? 2 : 1;
+    std::size_t saturated = 0;
+    if (has_complex_taps())
+        for (std::size_t c = 0; c < 2 && count > 0; ++c)
+            saturated += run_part(parts_[c], input, first, count, {width, width, 2}, output + c);
+    else
+        for (std::size_t c = 0; c < width && count > 0; ++c)
+            saturated += run(input + c, first, count, width, output + c);
+    return saturated;
+}
+
+template <class In, class Out>
+std::size_t FixedFir::run_part(const Part& part, const In* input, std::size_t first,
+                               std::size_t count, Layout layout, Out* output) const
+{
     require(settings_.output_bits <= int(8 * sizeof(Out)), "the output's type is too narrow");
-    return arms_.empty() ? run_in_128_bits(input, first, count, stride, output)
-                         : run_in_doubles(input, first, count, stride, output);
+    if (!part.arms.empty())
+        return run_in_doubles(part, input, first, count, layout, output);
+    return fits_64_bits_ ? run_in_integers<std::int64_t>(part, input, first, count, layout, output)
+                         : run_in_integers<Int128>(part, input, first, count, layout, output);
 }
 
 // One cycle consumes `decimation` inputs and produces `interpolation` outputs. The input is split
 // into its polyphase components, so that each branch is a plain correlation over the cycles.
 template <class In, class Out>
-std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::size_t count,
-                                     std::size_t stride, Out* output) const
+std::size_t FixedFir::run_in_doubles(const Part& part, const In* input, std::size_t first,
+                                     std::size_t count, Layout layout, Out* output) const
 {
+    const auto [components, stride, output_stride] = layout;
     using Index = std::ptrdiff_t;
     const std::size_t up = settings_.interpolation, down = settings_.decimation,
                       end = first + count;
@@ -126,7 +177,8 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
     const std::size_t tile = round_up_to_runs(
         std::min(std::max(inputs_per_tile / down, min_cycles_per_tile), cycles_in_all));
     const std::size_t row = oldest_ + tile;
-    const std::unique_ptr<double[]> samples(new double[down * row]), sums(new double[tile]);
+    const std::unique_ptr<double[]> samples(new double[components * down * row]),
+        sums(new double[tile]);
     const kernels::Table& kernel = kernels::active();
     const double limit = std::ldexp(1, std::min(settings_.output_bits - 1, 52));
     const Index earliest = -Index(history()), latest = Index(inputs_for(end));
@@ -135,18 +187,19 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
     for (std::size_t cycle = first / up; cycle < last_cycle; cycle += tile) {
         const std::size_t cycles = std::min(tile, last_cycle - cycle),
                           used = oldest_ + round_up_to_runs(cycles);
-        for (std::size_t phase = 0; phase < down; ++phase) {
+        for (std::size_t line = 0; line < components * down; ++line) {
+            const std::size_t component = line / down, phase = line % down;
             const Index at = (Index(cycle) - Index(oldest_)) * Index(down) + Index(phase);
             const auto steps_to = [&](Index index) {
                 return std::min(
                     std::size_t(std::max(index - at, Index{0}) + Index(down) - 1) / down, used);
             };
             const std::size_t from = steps_to(earliest), to = steps_to(latest);
-            double* const into = &samples[phase * row];
+            double* const into = &samples[line * row];
             std::fill(into, into + from, 0.0);
             if (from < to)
-                convert(input + (at + Index(from * down)) * Index(stride), down * stride, to - from,
-                        into + from, 1);
+                convert(input + component + (at + Index(from * down)) * Index(stride),
+                        down * stride, to - from, into + from, 1);
             std::fill(into + to, into + used, 0.0);
         }
         for (std::size_t phase = 0; phase < up; ++phase) {
@@ -156,39 +209,47 @@ std::size_t FixedFir::run_in_doubles(const In* input, std::size_t first, std::si
             if (from >= to)
                 continue;
             std::fill_n(sums.get(), round_up_to_runs(to), 0.0);
-            for (const Arm& arm : arms_[phase])
-                kernel.correlate(&samples[arm.input_phase * row + oldest_ - arm.age],
-                                 arm.taps.data(), arm.taps.size(), round_up_to_runs(to),
-                                 sums.get());
+            for (const Arm& arm : part.arms[phase])
+                if (arm.component < components)
+                    kernel.correlate(&samples[(arm.component * down + arm.input_phase) * row +
+                                              oldest_ - arm.age],
+                                     arm.taps.data(), arm.taps.size(), round_up_to_runs(to),
+                                     sums.get());
             std::fill(sums.get(), &sums[from], 0.0);
             std::fill(sums.get() + to, sums.get() + round_up_to_runs(to), 0.0);
             saturated += kernel.round_and_saturate(sums.get(), round_up_to_runs(to),
                                                    std::ldexp(1, -settings_.shift),
                                                    settings_.rounding, limit);
-            convert(&sums[from], 1, to - from, output + (at + from * up - first) * stride,
-                    up * stride);
+            convert(&sums[from], 1, to - from, output + (at + from * up - first) * output_stride,
+                    up * output_stride);
         }
     }
     return saturated;
 }
 
-template <class In, class Out>
-std::size_t FixedFir::run_in_128_bits(const In* input, std::size_t first, std::size_t count,
-                                      std::size_t stride, Out* output) const
+template <class Sum, class In, class Out>
+std::size_t FixedFir::run_in_integers(const Part& part, const In* input, std::size_t first,
+                                      std::size_t count, Layout layout, Out* output) const
 {
-    const auto& [taps, input_bits, output_bits, shift, rounding, up, down] = settings_;
-    const Int128 limit = Int128{1} << (output_bits - 1);
+    const std::size_t up = settings_.interpolation, down = settings_.decimation;
+    const auto stride = std::ptrdiff_t(layout.input_stride);
+    const Int128 limit = Int128{1} << (settings_.output_bits - 1);
+    const Sum cut_mask = (Sum{1} << settings_.cut_bits) - 1;
     std::size_t saturated = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const std::size_t time = (first + i) * down;
-        auto at = std::ptrdiff_t(time / up * stride);
-        Int128 sum = 0;
-        for (std::size_t k = time % up; k < taps.size(); k += up, at -= std::ptrdiff_t(stride))
-            sum += Int128{taps[k]} * input[at];
-        const Int128 value = shifted(sum, shift, rounding),
+        Sum sum = 0;
+        for (std::size_t component = 0; component < layout.components; ++component) {
+            const std::vector<std::int64_t>& taps = part.taps[component];
+            auto at = std::ptrdiff_t(time / up) * stride + std::ptrdiff_t(component);
+            // A negative tap's product is cut upwards, since it is minus that of the magnitude.
+            for (std::size_t k = time % up; k < taps.size(); k += up, at -= stride)
+                sum += (Sum{taps[k]} * input[at] + (taps[k] < 0 ? cut_mask : 0)) & ~cut_mask;
+        }
+        const Int128 value = shifted(sum, settings_.shift, settings_.rounding),
                      clamped = std::clamp(value, -limit, limit - 1);
         saturated += clamped != value;
-        output[i * stride] = Out(clamped);
+        output[i * layout.output_stride] = Out(clamped);
     }
     return saturated;
 }
@@ -224,6 +285,8 @@ std::size_t to_word(const In* input, std::size_t count, int bits, int fraction_b
 
 #define REMEZFIR_RUN(In, Out)                                                                      \
     template std::size_t FixedFir::run(const In*, std::size_t, std::size_t, std::size_t, Out*)     \
+        const;                                                                                     \
+    template std::size_t FixedFir::run_samples(const In*, bool, std::size_t, std::size_t, Out*)    \
         const;
 #define REMEZFIR_WORD(Word)                                                                        \
     REMEZFIR_RUN(Word, std::int16_t)                                                               \

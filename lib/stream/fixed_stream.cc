@@ -40,6 +40,7 @@ FixedStream::FixedStream(std::shared_ptr<const FixedFir> fir, FixedPorts ports,
     : fir_(std::move(fir)), ports_(ports), input_bits_(settings_of(fir_).input_bits),
       output_bits_(fir_->settings().output_bits), up_(fir_->settings().interpolation),
       down_(fir_->settings().decimation), channels_(ports.iq ? 2 : 1),
+      output_channels_(fir_->has_complex_taps() ? 2 : channels_),
       longest_filter_(std::max(longest_filter, fir_->settings().taps.size())),
       past_(longest_filter_ / up_ + down_),
       history_(zero_words<Words>(input_bits_, (past_ + std::max(2 * past_, min_room)) * channels_)),
@@ -52,6 +53,8 @@ void FixedStream::check(const FixedFirSettings& fir) const
     require(fir.input_bits == input_bits_ && fir.output_bits == output_bits_ &&
                 fir.interpolation == up_ && fir.decimation == down_,
             "a new filter must keep the stream's word lengths and rates");
+    require(ports_.iq || fir.imaginary_taps.empty() == (output_channels_ == 1),
+            "with a real input, a new filter's taps must stay real, or stay complex");
     require(fir.taps.size() <= longest_filter_,
             "the filter is longer than the stream has room for");
 }
@@ -103,15 +106,14 @@ void FixedStream::run_piece(std::vector<In>& history, std::vector<Out>& words, c
                       : to_word(static_cast<const In*>(input), values, input_bits_, 0, fresh);
 
     if (ports_.floats)
-        words.resize(std::max(words.size(), outputs * channels_));
+        words.resize(std::max(words.size(), outputs * output_channels_));
     Out* const to = ports_.floats ? words.data() : static_cast<Out*>(output);
     const In* const cycle_start = fresh - into_cycle_ * channels_;
     const std::size_t first = outputs_after(into_cycle_);
-    for (std::size_t c = 0; c < channels_ && outputs > 0; ++c)
-        saturations_ += fir_->run(cycle_start + c, first, outputs, channels_, to + c);
+    saturations_ += fir_->run_samples(cycle_start, ports_.iq, first, outputs, to);
     if (ports_.floats) {
         const double step = std::ldexp(1, -ports_.output_fraction_bits);
-        std::transform(to, to + outputs * channels_, static_cast<float*>(output),
+        std::transform(to, to + outputs * output_channels_, static_cast<float*>(output),
                        [step](Out word) { return float(double(word) * step); });
     }
     end_ += inputs;
@@ -126,7 +128,7 @@ void FixedStream::run(const void* input, std::size_t inputs, void* output)
             [&](auto& history, auto& words) { run_piece(history, words, input, count, output); },
             history_, output_words_);
         input = static_cast<const char*>(input) + count * ports_.sample_size(input_bits_);
-        output = static_cast<char*>(output) + outputs * ports_.sample_size(output_bits_);
+        output = static_cast<char*>(output) + outputs * ports_.output_size(fir_->settings());
         inputs -= count;
     }
 }

@@ -1,7 +1,7 @@
 """Provably optimal filters, for GNU Radio and without it.
 
 Describe the filter with a `Spec`, and `design` finds the fewest taps that meet it. `quantize` turns
-those into integers, and `export.vhdl` into hardware. `firdes` is a drop-in for GNU Radio's own.
+those into integers, and `export` into hardware. `firdes` is a drop-in for GNU Radio's own.
 
 >>> taps = design(Spec.lowpass(96e3, (20e3, 24e3), ripple_db=0.1, atten_db=80))
 >>> len(taps), taps.meets_spec
@@ -16,7 +16,16 @@ from typing import TYPE_CHECKING, Any
 from . import _released_paths
 from .bindings import core as _core
 from .compat import firdes, firls, optfir, pm_remez, remez
-from .fixed import FixedDesign, FixedFir, Format, multiplierless, quantize, quantize_taps, tradeoffs
+from .fixed import (
+    FixedDesign,
+    FixedFir,
+    Format,
+    SignOff,
+    multiplierless,
+    quantize,
+    quantize_taps,
+    tradeoffs,
+)
 from .minimax import design, design_many, firpm
 from .numerics import Status, simd_variant, simd_variants, thread_count
 from .results import (
@@ -34,7 +43,16 @@ from .results import (
     group_delay,
     measure,
 )
-from .spec import MAX_BANDS, MAX_TAPS, Band, DesignError, DesignWarning, Spec, SpecError
+from .spec import (
+    MAX_BANDS,
+    MAX_TAPS,
+    Band,
+    DesignError,
+    DesignWarning,
+    Spec,
+    SpecError,
+    WordLengthWarning,
+)
 
 if TYPE_CHECKING:
     from . import approx, blocks, export, families, shaping
@@ -63,10 +81,12 @@ __all__ = [
     "Multistage",
     "Optimality",
     "RatePlan",
+    "SignOff",
     "Spec",
     "SpecError",
     "Status",
     "TransitionPeak",
+    "WordLengthWarning",
     "cascade",
     "design",
     "design_many",

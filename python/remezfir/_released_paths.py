@@ -27,11 +27,12 @@ MOVED = {
     "compat.promises": ["compat.guarantees"],
     "export.files": ["files.writing"],
     "export.hardware": ["export"],
-    "export.hardware.entity": ["files.vhdl", "hdl.entity"],
+    "export.hardware.entity": ["files.hardware", "hdl.options", "hdl.source"],
+    "export.hardware.rendering": ["hdl.bench"],
     **{
         f"export.hardware.{name}": [f"hdl.{name}"]
         for name in (
-            *("bench", "chain", "circuit", "datapath", "multiply", "rendering", "rounding"),
+            *("bench", "chain", "circuit", "datapath", "multiply", "rounding"),
             *("samples", "schedule", "shift_add", "stimulus", "transposed", "value"),
         )
     },

@@ -82,6 +82,8 @@ class FixedFir:
         rounding: int,
         interpolation: int,
         decimation: int,
+        imaginary_taps: Sequence[int],
+        cut_bits: int,
         /,
     ) -> None: ...
     def run(self, input: NDArray[Any], start: int, first: int, output: NDArray[Any], /) -> int: ...

@@ -95,10 +95,17 @@ void bind_filters(py::module_& module)
 
     py::class_<core::FixedFirSettings>(module, "FixedFirSettings")
         .def(py::init([](std::vector<std::int64_t> taps, int input_bits, int output_bits, int shift,
-                         int rounding, std::size_t interpolation, std::size_t decimation) {
-            return core::FixedFirSettings{
-                std::move(taps),          input_bits,    output_bits, shift,
-                core::Rounding(rounding), interpolation, decimation};
+                         int rounding, std::size_t interpolation, std::size_t decimation,
+                         std::vector<std::int64_t> imaginary_taps, int cut_bits) {
+            return core::FixedFirSettings{std::move(taps),
+                                          input_bits,
+                                          output_bits,
+                                          shift,
+                                          core::Rounding(rounding),
+                                          interpolation,
+                                          decimation,
+                                          std::move(imaginary_taps),
+                                          cut_bits};
         }));
     StreamClass<fixed_fir>(module, "fixed_fir")
         .def(py::init([](const core::FixedFirSettings& filter, bool iq, bool floats,

@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from gnuradio import gr
 
-from .. import export
-from ..files import QuantizedTaps, write_tap_files
+from ..files import QuantizedTaps, write_hardware, write_tap_files
 from ..fixed import FixedDesign, FixedFir, Format
-from ..spec import SpecError, format_value
+from ..hdl import VERILOG, VHDL
+from ..spec import SpecError, collect_warnings, format_value, one_of
 
 
 def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
@@ -42,8 +43,13 @@ def export_filter(
     clocks_per_sample: int,
     iq: bool = False,
     formats: Sequence[Sequence[int]] = (),
+    *,
+    language: str = "vhdl",
+    rounding: str = "nearest",
+    last_bit: bool = False,
+    **options: Any,
 ) -> bool:
-    """Writes a filter's VHDL, test bench and tap files. It logs a failure, and does not raise.
+    """Writes a filter's HDL, test bench and tap files. It logs a failure, and does not raise.
 
     Args:
         fir: a `FixedFir`, or a result of `quantize` together with `formats`.
@@ -54,6 +60,9 @@ def export_filter(
             multiplier needs. Only "folded" uses it.
         iq: whether each word holds an I/Q pair.
         formats: (bits, fraction_bits) of the input and of the output. A `FixedFir` has its own.
+        language: "vhdl" or "verilog".
+        rounding, last_bit: as for `FixedFir`, which has its own.
+        options: further keywords of `export.vhdl`. A `tap_bits` of 0 is left out.
 
     Returns:
         Whether the files were written.
@@ -69,14 +78,22 @@ def export_filter(
                 f"formats is {format_value(formats)}. Give the input's and the output's."
             )
         words = [Format(*numbers) for numbers in formats]
-        return export.vhdl(
-            fir if isinstance(fir, FixedFir) else FixedFir(fir, words[0], words[1]),
+        model = (
+            fir
+            if isinstance(fir, FixedFir)
+            else FixedFir(fir, words[0], words[1], rounding=rounding, last_bit=last_bit)
+        )
+        tap_bits = (options.pop("tap_bits", 0) or None) if options.get("reload") else None
+        return write_hardware(
+            VHDL if one_of("language", language, ("vhdl", "verilog")) == "vhdl" else VERILOG,
+            model,
             folder,
             name,
             architecture=architecture,
             clocks_per_sample=(clocks_per_sample or None) if architecture == "folded" else None,
             iq=iq,
             tap_files=True,
+            **options | {"tap_bits": tap_bits},
         ).files
 
     return _write_and_log(write)
@@ -85,10 +102,13 @@ def export_filter(
 def _write_and_log(write: Callable[[], Sequence[Path]]) -> bool:
     log = gr.logger("remezfir")
     try:
-        files = write()
+        with collect_warnings() as warnings:
+            files = write()
     except SpecError as error:
         log.error(_encodable(f"Nothing was exported. {error}"))
         return False
+    for warning in warnings:
+        log.warn(warning)
     log.info(
         _encodable(
             f"Exported {', '.join(file.name for file in files)} to {files[0].parent.absolute()}"

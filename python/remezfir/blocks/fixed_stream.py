@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..fixed import FixedDesign, FixedFir, IntegerTaps, kernel_arguments
+from ..fixed import (
+    FixedDesign,
+    FixedFir,
+    Format,
+    IntegerTaps,
+    NewTaps,
+    kernel_arguments,
+    with_same_output,
+)
 from ..spec import (
     MAX_TAPS,
     DesignWarning,
@@ -31,9 +39,9 @@ _FLOAT32_BITS = 25  # the longest word, including its sign, that float32 holds e
 
 
 class _FixedControl(Control[FixedFir]):
-    def __init__(self, fir: FixedFir, max_taps: int) -> None:
+    def __init__(self, fir: FixedFir, max_taps: int, is_iq: bool) -> None:
         super().__init__("remezfir fixed_fir", fir)
-        self.fir, self._max_taps = fir, max_taps
+        self.fir, self._max_taps, self._is_iq = fir, max_taps, is_iq
 
     def answer(self, port: str, message: Pmt) -> None:
         self.receive(message, self._from_taps_port)
@@ -41,7 +49,8 @@ class _FixedControl(Control[FixedFir]):
     def _from_taps_port(self, entries: dict[str, Pmt], fir: FixedFir) -> FixedFir:
         key = "integers" if "integers" in entries else "taps"
         taps = np.asarray(messages.to_python(key, entries[key]) if key in entries else None)
-        if taps.ndim != 1 or (taps.size and taps.dtype.kind not in "iu"):
+        is_whole_complex = taps.dtype.kind == "c" and (taps == taps.round()).all()
+        if taps.ndim != 1 or (taps.size and taps.dtype.kind not in "iu" and not is_whole_complex):
             raise SpecError(
                 "The message has no integer taps. Give a vector of integers, or ask the "
                 "Filter Designer for bits."
@@ -56,17 +65,8 @@ class _FixedControl(Control[FixedFir]):
         return {"fraction_bits"}.intersection(keys)
 
     def with_taps(self, fir: FixedFir, taps: Any, fraction_bits: int | None) -> FixedFir:
-        if fraction_bits is None and not isinstance(taps, FixedDesign | IntegerTaps):
-            fraction_bits = fir.tap_fraction_bits
-        changed = FixedFir(
-            taps,
-            fir.input,
-            fir.output,
-            fir.decimation,
-            fir.interpolation,
-            rounding=fir.rounding,
-            tap_fraction_bits=fraction_bits,
-        )
+        changed = fir.with_taps(taps, fraction_bits)
+        changed = changed if self._is_iq else with_same_output(changed, fir)
         check_max_taps(len(changed.integers), self._max_taps)
         return changed
 
@@ -77,11 +77,17 @@ class _FixedControl(Control[FixedFir]):
 
 
 def _native_settings(fir: FixedFir) -> Any:
-    return extension().FixedFirSettings(*kernel_arguments(fir))
+    return extension().FixedFirSettings(*kernel_arguments(fir).values())
+
+
+def _item_type(word: Format, is_pair: bool, is_float: bool) -> Any:
+    if is_float:
+        return np.complex64 if is_pair else np.float32
+    return np.dtype((word.dtype, (2,) if is_pair else ()))
 
 
 class fixed_fir(StreamBlock[_FixedControl]):
-    """A fixed-point FIR filter whose output is bit for bit that of `fir.simulate` and the VHDL.
+    """A fixed-point FIR filter whose output is bit for bit that of `fir.simulate` and the HDL.
 
     `set_taps`, or a message on the `taps` port, changes the taps while the flowgraph runs.
 
@@ -90,7 +96,8 @@ class fixed_fir(StreamBlock[_FixedControl]):
         ports: the stream's items. "int" uses the narrowest of short, int and 64-bit integers that
             holds each format, and "iq" uses pairs of those. "float" and "complex" carry the values
             that the integers represent. An input that does not fit the input format is rounded to
-            nearest and saturated, and NaN becomes 0.
+            nearest and saturated, and NaN becomes 0. With complex taps, "int" gives out pairs and
+            "float" gives out complex values.
         max_taps: the longest filter that the block reserves space for.
         chunk: the most samples that are filtered at a time.
 
@@ -135,12 +142,9 @@ class fixed_fir(StreamBlock[_FixedControl]):
             max_taps,
             checked_chunk(chunk),
         )
-        value_type = np.complex64 if is_iq else np.float32
-        in_type, out_type = (
-            value_type if has_float_ports else np.dtype((word.dtype, (2,) if is_iq else ()))
-            for word in (fir.input, fir.output)
-        )
-        super().__init__(native, _FixedControl(fir, max_taps), in_type, out_type)
+        in_type = _item_type(fir.input, is_iq, has_float_ports)
+        out_type = _item_type(fir.output, is_iq or fir.has_complex_taps, has_float_ports)
+        super().__init__(native, _FixedControl(fir, max_taps, is_iq), in_type, out_type)
 
     def fir(self) -> FixedFir:
         """The filter that the next sample will go through.
@@ -186,7 +190,7 @@ class fixed_fir(StreamBlock[_FixedControl]):
         """
         return int(self._native.input_saturations())
 
-    def set_taps(self, taps: FixedDesign | Iterable[int], fraction_bits: int | None = None) -> None:
+    def set_taps(self, taps: NewTaps, fraction_bits: int | None = None) -> None:
         """Changes the taps. The number formats, rounding and rate change stay the same.
 
         Args:
@@ -208,7 +212,7 @@ class fixed_fir(StreamBlock[_FixedControl]):
         control = self._control
         control.change(lambda fir: control.with_taps(fir, taps, fraction_bits), keys)
 
-    def request(self, taps: FixedDesign | Iterable[int], fraction_bits: int | None = None) -> bool:
+    def request(self, taps: NewTaps, fraction_bits: int | None = None) -> bool:
         """Like `set_taps`, but a bad value does not raise an exception. Use it in Qt callbacks.
 
         Args:

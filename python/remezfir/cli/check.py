@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from .. import families
-from ..files import OF_INTEGERS, VHDL, Taps, errors_prefixed_with, known_word, shape_of, spec_of
+from ..files import HDL, OF_INTEGERS, Taps, errors_prefixed_with, known_word, shape_of, spec_of
 from ..jobs import (
     CHAIN_HAS_NO_SPEC,
     checked_outputs,
@@ -76,7 +76,7 @@ def check(
     inputs = [Path(name) for name in (taps, entries.get("table")) if name]
     paths, loaded = checked_outputs(outputs, True, inputs), taps_in(taps, column, decimal)
     for path in paths:
-        if path.suffix.lower() in (*OF_INTEGERS, *VHDL):
+        if path.suffix.lower() in (*OF_INTEGERS, *HDL):
             raise SpecError(f"check does not write {path.name}. Use remezfir quantize.")
     found, scale, lines = _measure(
         loaded, _spec(spec, entries, loaded, decimal), fraction_bits, any_gain

@@ -19,6 +19,7 @@ from ..jobs import (
     checked_paths,
     designed,
     entries_in,
+    hardware_report,
     options_of,
     without_false_flags,
     write_outputs,
@@ -27,7 +28,7 @@ from ..results import Design, IirDesign
 from ..spec import Option, Shape, SpecError
 from .options import given, with_options
 from .outcome import Outcome, prints_outcome, summary_of, warnings_in_report
-from .outputs import output_option, with_files
+from .outputs import command_line, output_option, with_files
 
 
 class _Shapes(click.Group):
@@ -74,26 +75,28 @@ def _command(
     @outputs_flag
     @prints_outcome
     def command(outputs: tuple[str, ...], **flags: Any) -> Outcome:
+        line = command_line(["design", name], given(flags))
         if shape:
-            return _design_and_write(shape, given(flags), outputs, [])
+            return _design_and_write(shape, given(flags), outputs, [], line)
         entries = entries_in(Path(name))
         with errors_prefixed_with(Path(name)):
             shape_in_file = shape_of(entries, families.ALL_SHAPES)
-        return _design_and_write(shape_in_file, entries | given(flags), outputs, [Path(name)])
+        return _design_and_write(shape_in_file, entries | given(flags), outputs, [Path(name)], line)
 
     return command
 
 
 def _design_and_write(
-    shape: Shape, entries: Entries, outputs: tuple[str, ...], inputs: list[Path]
+    shape: Shape, entries: Entries, outputs: tuple[str, ...], inputs: list[Path], line: str
 ) -> Outcome:
     entries = without_false_flags(entries)
     paths = checked_paths(shape, entries, outputs, inputs)
     result = designed(shape, entries)
-    files = write_outputs(result, entries, paths)
+    files = write_outputs(result, entries, paths, line)
     text = result.report()
     if "multiplierless" in entries and isinstance(result, FixedDesign):
         text += f"\n{result.adders} adders."
+    text += hardware_report(result, entries, paths)
     repeated = warnings_in_report(result) if isinstance(result, Design | IirDesign) else ()
     summary = summary_of(result) | {"files": files}
     return Outcome(with_files(text, files), summary, result.meets_spec, repeated)

@@ -23,7 +23,7 @@ _LIBRARIES = {
     "scipy": "most designs",
     "fpylll": "integer taps",
     "threadpoolctl": "integer taps",
-    "mako": "VHDL",
+    "mako": "HDL",
     "matplotlib": "plots",
     "mpmath": "approx and IIR filters",
     "gmpy2": "approx and IIR filters",

@@ -24,9 +24,12 @@ def with_options(options: Mapping[str, Option]) -> Callable[[Any], Any]:
                 default=None,
                 help=option.help,
                 is_flag=option.form is Form.FLAG,
-                metavar={Form.FLAG: None, Form.NUMBER: "N", Form.TABLE: "FILE"}.get(
-                    option.form, "TEXT"
-                ),
+                metavar={
+                    Form.FLAG: None,
+                    Form.NUMBER: "N",
+                    Form.TABLE: "FILE",
+                    Form.FILES: "FILES",
+                }.get(option.form, "TEXT"),
             )
             function = add_flag(function)
         return function

@@ -11,12 +11,12 @@ import numpy as np
 from .. import fixed
 from ..files import Taps, parse_quantity, values_of
 from ..fixed import quantize_taps
-from ..jobs import checked_outputs, named_values, write_outputs
+from ..jobs import checked_outputs, hardware_report, named_values, write_outputs
 from ..results import Design
 from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, OPTIONS, SpecError, by_name, decibels, warn
 from .options import given, with_options
 from .outcome import Outcome, prints_outcome, summary_of, warnings_in_report
-from .outputs import output_option, with_files
+from .outputs import command_line, output_option, with_files
 from .taps import taps_argument, taps_in
 
 
@@ -59,7 +59,11 @@ def quantize(
     improvement_db = decibels(rounded.error / result.error) if result.error else 0.0
     text = result.report() if isinstance(loaded, Design) else _report(result)
     text += f"\nRounding leaves {rounded.error:.4g}, which is {improvement_db:.1f} dB more."
-    files = write_outputs(result, entries, paths)
+    reading = given({"column": column, "decimal": decimal, "stopband_weight": stopband_weight})
+    files = write_outputs(
+        result, entries, paths, command_line(["quantize", taps], reading | entries)
+    )
+    text += hardware_report(result, entries, paths)
     text = with_files(text, files) if files else f"{text}\n{result.integers.tolist()}"
     summary = summary_of(result) | {"rounding_error": rounded.error, "files": files}
     repeated = warnings_in_report(result) if isinstance(loaded, Design) else ()

@@ -6,8 +6,17 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ..fixed import FixedDesign, FixedFir, IntegerTaps, header_lines, signed_width
-from ..hdl import aggregate, bit_string, checked_name, commented, is_name, listed, quote_comment
+from ..fixed import FixedDesign, FixedFir, Format, IntegerTaps, header_lines, signed_width
+from ..hdl import (
+    LICENCE,
+    aggregate,
+    bit_string,
+    checked_name,
+    commented,
+    is_name,
+    listed,
+    quote_comment,
+)
 from ..spec import SpecError, format_value
 from .writing import Folder, checked_folder, write_all
 
@@ -104,8 +113,18 @@ def write_tap_files(taps: QuantizedTaps, folder: Folder, name: str) -> tuple[Pat
 
 def all_texts(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
     """The text of the .coe file, the VHDL package and the C header, by file name."""
+    if fir := _with_complex_taps(taps):  # these formats hold real taps, so each part gets its own
+        parts = zip(("re", "im"), fir.tap_parts, strict=True)
+        texts = (all_texts(fir.with_taps(part), f"{name}_{tag}", comment) for tag, part in parts)
+        return {file: text for one in texts for file, text in one.items()}
     writers = _coe_text, _package_text, _header_text
     return {file: text for writer in writers for file, text in writer(taps, name, comment).items()}
+
+
+def _with_complex_taps(taps: QuantizedTaps) -> FixedFir | None:
+    if isinstance(taps, FixedDesign) and taps.spec.two_sided:
+        return FixedFir(taps, Format(1, 0))
+    return taps if isinstance(taps, FixedFir) and taps.has_complex_taps else None
 
 
 def tap_file_text(taps: QuantizedTaps, suffix: str, stem: str) -> str:
@@ -187,6 +206,11 @@ def _write(folder: Folder, text: dict[str, str]) -> Path:
 def _table(taps: QuantizedTaps, name: str, comment: str) -> _Table:
     checked_name(name)
     given = taps.design if isinstance(taps, IntegerTaps) else taps
+    if isinstance(given, FixedFir) and given.has_complex_taps:
+        raise SpecError(
+            "The taps are complex, and this file holds real ones. Export the HDL with "
+            "tap_files=True, which writes a file for each part."
+        )
     if isinstance(given, FixedFir):
         integers, fraction_bits, design = given.integers, given.tap_fraction_bits, given.design
     elif isinstance(given, FixedDesign):
@@ -202,5 +226,7 @@ def _table(taps: QuantizedTaps, name: str, comment: str) -> _Table:
         "",
         *(header_lines(design) if design else []),
         f"A tap is its integer, of {bits} bits with the sign, times 2^{-fraction_bits}.",
+        "",
+        LICENCE,
     ]
     return _Table(integers, bits, fraction_bits, header)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fixed import FixedDesign
+from ..hdl import LANGUAGES
 from ..results import Design, FarrowFilter, Filter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import SpecError, format_value, later_layer
 from .integer_taps import tap_file_text
@@ -20,7 +21,7 @@ from .writing import checked_path, write_files
 
 PICTURES = (".png", ".svg", ".pdf")
 OF_INTEGERS = (".coe", ".h")
-VHDL = (".vhd", ".vhdl")
+HDL = tuple(LANGUAGES)
 EXTENSIONS = (".json", ".csv", ".txt", ".npy", ".mat", *OF_INTEGERS, *PICTURES)
 
 
@@ -60,13 +61,15 @@ def file_contents(design: Filter, path: Path) -> bytes:
     suffix = path.suffix.lower()
     if suffix in PICTURES:
         return bytes(later_layer("views").picture(design, suffix[1:]))
-    if suffix in (*VHDL, *OF_INTEGERS) and isinstance(design, RatePlan | FarrowFilter):
+    if suffix in (*HDL, *OF_INTEGERS) and isinstance(design, RatePlan | FarrowFilter):
         raise SpecError(
             f"{path.name} needs integer taps, which a {type(design).__name__} does not have. Save "
             "it as .json, or use families.multistage or families.resampler."
         )
-    if suffix in VHDL:
-        raise SpecError(f"{path.name} needs the samples' formats too. Use export.vhdl.")
+    if suffix in HDL:
+        raise SpecError(
+            f"{path.name} needs the samples' formats too. Use export.{LANGUAGES[suffix].name}."
+        )
     if suffix == ".json" or suffix not in EXTENSIONS:
         return saved_text(design).encode()
     if isinstance(design, Multistage):

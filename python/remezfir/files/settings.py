@@ -119,6 +119,9 @@ def _value(option: Option, given: Any) -> Any:
             return _points(name, given)
         case Form.TABLE:
             return given if isinstance(given, str | os.PathLike) else _rows(name, given)
+        case Form.FILES:
+            names = given.split(",") if isinstance(given, str) else given
+            return [str(one).strip() for one in checked_list(name, names, MAX_BANDS)]
         case Form.BANDS:
             return [_band(one) for one in checked_list(name, given, MAX_BANDS)]
 

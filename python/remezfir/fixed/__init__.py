@@ -11,14 +11,24 @@ These terms are used throughout the package:
 
 from .adder_graph import adder_graph, trailing_zeros
 from .few_adders.search import multiplierless
-from .fir import MAX_RATE, FixedFir, kernel_arguments, signed_width
-from .format import Format
+from .fir import MAX_CHANNELS, MAX_RATE, FixedFir, NewTaps, kernel_arguments, with_same_output
+from .format import Format, signed_width
+from .last_bit import cut_product
 from .quantize import quantize
 from .quantize_taps import quantize_taps
 from .result import FixedDesign, IntegerTaps, header_lines
+from .signoff import SignOff
 from .tradeoffs import tradeoffs
 
-__all__ = ["FixedDesign", "FixedFir", "Format", "multiplierless", "quantize", "tradeoffs"]
+__all__ = [
+    "FixedDesign",
+    "FixedFir",
+    "Format",
+    "SignOff",
+    "multiplierless",
+    "quantize",
+    "tradeoffs",
+]
 
 
 def __dir__() -> list[str]:

@@ -117,3 +117,8 @@ class Format:
         [0.5, -1.0]
         """
         return np.asarray(integers, dtype=np.float64) * self.step
+
+
+def signed_width(lowest: int, highest: int) -> int:
+    """The width of the shortest two's complement word that holds both integers."""
+    return 1 + max(highest, -lowest - 1, 0).bit_length()

@@ -112,8 +112,8 @@ class FixedDesign(Design):
         """
         if self.spec.two_sided:
             raise SpecError(
-                "The taps are complex, and this takes real ones. Give each of integers[:, 0] and "
-                f"integers[:, 1] to a FixedFir, with tap_fraction_bits={self.fraction_bits}."
+                "The taps are complex, and this takes real ones. Give the design to a FixedFir, or "
+                "use integers[:, 0] and integers[:, 1] one by one."
             )
         return tuple(self.integers.tolist())
 

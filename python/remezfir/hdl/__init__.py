@@ -1,13 +1,37 @@
-"""Writes a `FixedFir` as VHDL: an entity, and a self-checking test bench.
+"""Writes a `FixedFir` as VHDL or Verilog: a filter, and a self-checking test bench.
 
-schedule.py decides which product is added where and when. circuit.py then builds the pipeline in a
-`Datapath`, and entity.py renders it. These terms are used throughout the package:
+plan.py splits the filter into sub-filters, and schedules which product is added where and when.
+circuit.py builds that as an `rtl.Module`, which has no language, and `rtl` prints it. These terms
+are used throughout the package:
 
-    step    one clock of the filter's work, not counting stalls; the schedule repeats every period
+    word    one transfer on a stream; it holds one sample for each *lane*
+    frame   one word for each channel
+    step    one turn of the filter's work, not counting stalls; the schedule repeats every *period*
+    slot    one clock of a step; each channel has its own, and so do I and Q if they share a datapath
     stage   a position in the pipeline, counted in registers from the input
-    cell    one adder of the chain that sums the products, with its register
-    lane    one copy of the datapath; an I/Q filter has two
+    cell    one multiplier or product, and the adder and register that sum it
+    chain   the cells of one sub-filter
 """
 
-from .entity import ARCHITECTURES, vhdl_source
-from .text import aggregate, bit_string, checked_name, commented, is_name, listed, quote_comment
+from .estimate import Resources
+from .options import ARCHITECTURES, DEFAULT_ARCHITECTURE, Options
+from .source import (
+    LANGUAGES,
+    VERILOG,
+    VHDL,
+    Language,
+    Source,
+    checked_module_name,
+    hardware_report,
+    hdl_source,
+)
+from .text import (
+    LICENCE,
+    aggregate,
+    bit_string,
+    checked_name,
+    commented,
+    is_name,
+    listed,
+    quote_comment,
+)

@@ -1,6 +1,11 @@
 <%
-    ports, clocking = circuit.ports, circuit.datapath.clocking
-    in_bits, out_bits = ports.lanes * ports.input_slot, ports.lanes * ports.output_slot
+    def actual(one):
+        if one.low is None:
+            return one.signal
+        return f"{one.signal}({one.low})" if one.high is None else f"{one.signal}({one.high} downto {one.low})"
+
+    column = max(len(one.port) for one in connections)
+    has_frames, has_loads = options.channels > 1, bool(options.reload)
 %>\
 ${header}
 
@@ -13,30 +18,58 @@ end entity ${name}_tb;
 
 architecture bench of ${name}_tb is
 
-  constant LATENCY : natural := ${circuit.latency};
+  -- At the full rate, each channel has so many outputs in so many steps.
+  constant FIRST_OUTPUT    : natural  := ${first_output};
+  constant PERIOD_OUTPUTS  : positive := ${clocking.up};
+  constant PERIOD_STEPS    : positive := ${clocking.period};
+  constant CHANNELS        : positive := ${options.channels};
+  constant CLOCKS_PER_WORD : positive := ${clocks_per_word};
 
-  -- At the full rate, so many outputs come in so many clocks.
-  constant PERIOD_OUTPUTS : positive := ${clocking.up};
-  constant PERIOD_CLOCKS  : positive := ${clocking.period};
+  constant PACE     : positive := ${pace};  -- inputs this many clocks apart never wait
+  constant TIMED    : natural  := ${vectors.timed};  -- the timing is checked up to this input
+  constant SETTLING : natural  := ${vectors.settling};  -- outputs that a reset leaves undefined
+  constant PATIENCE : natural  := ${patience};
 
-  constant PATIENCE : natural := 4 * PERIOD_CLOCKS + LATENCY + 200;
+  -- Each word has tdata lowest. Above it are tlast and tuser, if the port has them.
+  type inputs_t is array (natural range <>) of std_logic_vector(${4 * digits(in_bits) - 1} downto 0);
+  type outputs_t is array (natural range <>) of std_logic_vector(${4 * digits(out_bits) - 1} downto 0);
 
-  type inputs_t is array (natural range <>) of std_logic_vector(${in_bits + -in_bits % 4 - 1} downto 0);
-  type outputs_t is array (natural range <>) of std_logic_vector(${out_bits + -out_bits % 4 - 1} downto 0);
+  constant INPUTS : inputs_t := ${vhdl_words(vectors.inputs, in_bits)};
 
-  constant INPUTS : inputs_t := ${aggregate(inputs, 4)};
+  constant OUTPUTS : outputs_t := ${vhdl_words(vectors.outputs, out_bits)};
+% if has_loads:
 
-  constant OUTPUTS : outputs_t := ${aggregate(outputs, 4)};
+  -- The first words put the stored taps back. Each later load ends just before an input whose top
+  -- bit is set.
+  type loads_t is array (natural range <>) of std_logic_vector(${4 * digits(load_bits) - 1} downto 0);
+  constant RESTORING : natural := ${vectors.restoring};
+  constant DRAIN     : natural := ${drain};
+  constant LOADS     : loads_t := ${vhdl_words(vectors.loads, load_bits)};
+% endif
 
   signal done    : boolean := false;
   signal clk     : std_logic := '0';
   signal rst     : std_logic := '1';
+% if options.reset_active_low:
+  signal rst_n   : std_logic := '0';
+% endif
   signal s_data  : std_logic_vector(${in_bits - 1} downto 0) := (others => '0');
   signal s_valid : std_logic := '0';
   signal s_ready : std_logic;
   signal m_data  : std_logic_vector(${out_bits - 1} downto 0);
   signal m_valid : std_logic;
   signal m_ready : std_logic := '0';
+% if has_frames:
+
+  signal tlast_error : std_logic;
+% endif
+% if has_loads:
+
+  signal load_data  : std_logic_vector(${load_bits - 1} downto 0) := (others => '0');
+  signal load_valid : std_logic := '0';
+  signal load_ready : std_logic;
+  signal taps_error : std_logic;
+% endif
 
   function image(word : std_logic_vector) return string is
     variable digits : string(word'length downto 1);
@@ -47,24 +80,32 @@ architecture bench of ${name}_tb is
     return digits;
   end function image;
 
+  -- The clock at which an output comes at the full rate.
+  function due_at(number : natural) return natural is
+    constant FRAME : natural := number / CHANNELS;
+    constant STEP  : natural := FRAME / PERIOD_OUTPUTS * PERIOD_STEPS
+        + natural(floor(real(FRAME mod PERIOD_OUTPUTS) * real(PERIOD_STEPS) / real(PERIOD_OUTPUTS)));
+  begin
+    return FIRST_OUTPUT + (STEP * CHANNELS + number mod CHANNELS) * CLOCKS_PER_WORD;
+  end function due_at;
+
 begin
 
   clk <= not clk after 5 ns when not done else '0';
+% if options.reset_active_low:
+  rst_n <= not rst;
+% endif
 
   filter : entity work.${name}
     port map (
-      clk           => clk,
-      rst           => rst,
-      s_axis_tdata  => s_data,
-      s_axis_tvalid => s_valid,
-      s_axis_tready => s_ready,
-      m_axis_tdata  => m_data,
-      m_axis_tvalid => m_valid,
-      m_axis_tready => m_ready
+% for one in connections:
+      ${one.port.ljust(column)} => ${actual(one)}${"" if loop.last else ","}
+% endfor
     );
 
   main : process
     variable seed_1, seed_2 : positive := 1;
+    variable played         : boolean := false;
 
     impure function by_chance(share : real) return boolean is
       variable drawn : real;
@@ -73,22 +114,70 @@ begin
       return drawn < share;
     end function by_chance;
 
-    -- Resets the filter for one clock and plays the input, until `count` outputs have come.
-    -- `offers` and `accepts` are the shares of clocks at which the source and the sink are willing.
-    -- A `shy` sink waits for tvalid before it raises tready.
-    procedure play(offers, accepts : real; shy : boolean; count : natural) is
-      variable sent, got, idle, clocks : natural := 0;
-      variable offered, stalled        : boolean := false;
-      variable held                    : std_logic_vector(m_data'range);
-      variable due                     : natural := LATENCY;
-      variable fraction                : natural := 0;
+    procedure reset is
     begin
       rst <= '1';
       wait until rising_edge(clk);
       rst <= '0';
+    end procedure reset;
+% if has_loads:
+
+    procedure restore_taps is
+    begin
+      s_valid    <= '0';
+      load_valid <= '0';
+      reset;
+      for i in 0 to RESTORING loop
+        load_valid <= '0';
+        if i < RESTORING then
+          load_valid <= '1';
+          load_data  <= LOADS(i)(load_data'range);
+        end if;
+        wait until rising_edge(clk) and load_ready = '1' for PATIENCE * 10 ns;
+        assert load_ready = '1' report "the port takes no taps" severity failure;
+      end loop;
+    end procedure restore_taps;
+% endif
+
+    -- Resets the filter for one clock and plays the input, until `count` outputs have come.
+    -- `offers` and `accepts` are the shares of clocks at which the source and the sink are willing.
+    -- A `shy` sink waits for tvalid before it raises tready. A `paced` source keeps to PACE.
+    procedure play(offers, accepts : real; shy, paced : boolean; count : natural) is
+      variable sent, got, idle, clocks, due : natural := 0;
+      variable offered, stalled, may_send   : boolean := false;
+      variable held, expected               : std_logic_vector(m_data'range);
+% if has_frames:
+      variable tlast_errors                 : natural := 0;
+% endif
+% if has_loads:
+      variable loaded                       : natural := RESTORING;
+      variable loading, has_new_taps, waits : boolean := false;
+% endif
+    begin
+% if has_loads:
+      if played then
+        restore_taps;
+      end if;
+% endif
+      reset;
       loop
+        may_send := sent < INPUTS'length and (not paced or clocks mod PACE = 0);
+% if has_loads:
+        waits    := sent < INPUTS'length and INPUTS(sent)(${in_bits - 1}) = '1' and not has_new_taps;
+        may_send := may_send and not waits;
+        if not loading then
+          loading := loaded < LOADS'length and by_chance(offers)
+                     and (LOADS(loaded)(${load_tlast}) = '0' or (waits and idle >= DRAIN));
+          load_valid <= '0';
+          load_data  <= not load_data;
+          if loading then
+            load_valid <= '1';
+            load_data  <= LOADS(loaded)(load_data'range);
+          end if;
+        end if;
+% endif
         if not offered then
-          offered := sent < INPUTS'length and by_chance(offers);
+          offered := may_send and by_chance(offers);
           if offered then
             s_valid <= '1';
             s_data  <= INPUTS(sent)(s_data'range);
@@ -97,14 +186,21 @@ begin
             s_data  <= not s_data;
           end if;
         end if;
+% if options.backpressure:
         m_ready <= '0';
         if by_chance(accepts) and (stalled or not shy) then
           m_ready <= '1';
         end if;
+% else:
+        m_ready <= '1';
+% endif
         wait until rising_edge(clk);
 
         assert not stalled or (m_valid = '1' and m_data = held)
           report "output " & integer'image(got) & " changed while the sink stalled"
+          severity failure;
+        assert not (paced and offered and sent < TIMED) or s_ready = '1'
+          report "input " & integer'image(sent) & " came at the stated pace, and had to wait"
           severity failure;
         stalled := m_valid = '1' and m_ready = '0';
         held    := m_data;
@@ -113,23 +209,43 @@ begin
           offered := false;
           sent    := sent + 1;
           idle    := 0;
+% if has_loads:
+          has_new_taps := false;
+% endif
         end if;
+% if has_loads:
+        assert taps_error = '0' report "a load was refused" severity failure;
+        if loading and load_ready = '1' then
+          has_new_taps := has_new_taps or load_data(${load_tlast}) = '1';
+          loading      := false;
+          loaded       := loaded + 1;
+          idle         := 0;
+        end if;
+% endif
+% if has_frames:
+        if tlast_error = '1' then
+          tlast_errors := tlast_errors + 1;
+        end if;
+% endif
         if m_valid /= '0' then
           assert got < OUTPUTS'length report "there are too many outputs" severity failure;
-          assert m_data = OUTPUTS(got)(m_data'range)
+          expected := OUTPUTS(got)(m_data'range);
+          if played and got < SETTLING then
+            expected(${data_bits - 1} downto 0) := m_data(${data_bits - 1} downto 0);
+          end if;
+          assert m_data = expected
             report "output " & integer'image(got) & " is " & image(m_data) & " and should be "
-                   & image(OUTPUTS(got)(m_data'range))
+                   & image(expected)
             severity failure;
+          idle := 0;
         end if;
         if m_valid = '1' and m_ready = '1' then
-          assert offers < 1.0 or accepts < 1.0 or clocks = due
+          due := due_at(got);
+          assert paced or sent >= TIMED or offers < 1.0 or accepts < 1.0 or clocks = due
             report "output " & integer'image(got) & " came at clock " & integer'image(clocks)
                    & " and was due at " & integer'image(due)
             severity failure;
-          due      := due + (fraction + PERIOD_CLOCKS) / PERIOD_OUTPUTS;
-          fraction := (fraction + PERIOD_CLOCKS) mod PERIOD_OUTPUTS;
-          got      := got + 1;
-          idle     := 0;
+          got := got + 1;
         end if;
         clocks := clocks + 1;
         exit when idle > PATIENCE or (got = count and count < OUTPUTS'length);
@@ -138,14 +254,20 @@ begin
         report "the filter stopped after " & integer'image(sent) & " inputs and "
                & integer'image(got) & " outputs"
         severity failure;
+% if has_frames:
+      assert count < OUTPUTS'length or tlast_errors = ${vectors.tlast_errors}
+        report "tlast_error came " & integer'image(tlast_errors) & " times"
+        severity failure;
+% endif
+      played := true;
     end procedure play;
 
   begin
-    play(1.0, 1.0, false, OUTPUTS'length);
-    play(0.9, 0.2, false, (OUTPUTS'length + 8) / 9);
-    play(0.4, 0.9, false, OUTPUTS'length);
-    play(1.0, 1.0, false, (OUTPUTS'length + 8) / 9);
-    play(0.8, 0.5, true, OUTPUTS'length);
+    play(1.0, 1.0, false, false, OUTPUTS'length);
+    play(0.9, 0.2, false, false, (OUTPUTS'length + 8) / 9);
+    play(0.4, 0.9, false, false, OUTPUTS'length);
+    play(1.0, 1.0, false, true, (OUTPUTS'length + 3) / 4);
+    play(0.8, 0.5, true, false, OUTPUTS'length);
     report "PASS: " & integer'image(OUTPUTS'length) & " outputs, three times over";
     done <= true;
     wait;

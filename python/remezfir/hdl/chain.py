@@ -1,104 +1,133 @@
-"""Builds the chain of adders that sums the cells' products."""
+"""Builds the adders that sum the cells' products."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from .datapath import Datapath, Process
-from .schedule import Schedule
-from .value import ZERO, Value, operand, sum_expression
+from .datapath import Datapath
+from .multiply import CELLS_PER_CASCADE
+from .rtl import HIGH, Process, Signal, mux, negated
+from .schedule import Chain
+from .value import ZERO, Addend, Span, Value, hold, sum_of
 
 
-class Product(NamedTuple):
-    """A cell's input: it adds `sign` times `value`. `remark` is a comment for the VHDL."""
+class Staged(NamedTuple):
+    """`sign` times `value`, at a stage of the pipeline."""
 
     value: Value
-    sign: int = 1
-    remark: str = ""
+    sign: int
+    stage: int
 
 
-def build_sum_chain(datapath: Datapath, schedule: Schedule, products: dict[int, Product]) -> Value:
-    """Builds the chain, and returns the register that holds each output's exact sum.
+def build_sum_chain(
+    datapath: Datapath, prefix: str, chain: Chain, products: dict[int, Addend], stage: int
+) -> Staged:
+    """Builds a transposed chain, and returns the register that holds each output's whole sum.
 
     Each cell adds its product to the sum from the cell before it. If an output takes several steps,
     a cell accumulates onto its own sum, and the sums move on only after a step that gives an
-    output.
+    output. With channels, a delay line after each cell holds the other channels' sums.
     """
-    clocking = schedule.clocking
+    clocking, slots = chain.clocking, datapath.plan.slots
     comment = "sum_N is part of the output that is N outputs ahead, and sum_0 ends as the whole."
-    accumulates = clocking.accumulates
-    if accumulates:
-        first_steps = [(step + 1) % clocking.period for step in clocking.output_steps]
-        condition = datapath.step_condition("MOVING_STEPS", first_steps, datapath.stage - 1)
-        process = datapath.add_process(
-            "moving", "Whether the step before gave an output, so that the sums move on."
-        )
-        process.add_signal("move_on", "std_logic", "'0'")
-        process.body += [
-            f"if {condition} then",
-            "  move_on <= '1';",
-            "else",
-            "  move_on <= '0';",
-            "end if;",
-        ]
-    process = datapath.add_process(
-        "sums", comment, f"advance = '1' and valid({datapath.stage}) = '1'"
+    process = datapath.add_state(
+        f"{prefix}sums", comment if any(products) else "The sum of an output's products.", stage
     )
-    datapath.stage += 1
-    previous: Value | None = None
+    moves = datapath.sequencer.on_steps("moving", clocking.first_steps, stage)
+    total: Value | None = None
+    previous: Value | None = None  # the same, for the channel whose turn it is
     previous_position = 0
-    for position, cell in schedule.cells.items():
-        product, sign, _ = products[position]
+    for position in dict.fromkeys([*products, 0]):
+        product = products.get(position)
         if previous:
-            previous = build_delay(datapath, process, previous, previous_position, position + 1)
-        scale = min(product.scale, previous.scale) if previous else product.scale
-        total = Value(f"sum_{position}", cell.lowest >> scale, cell.highest >> scale, scale)
-        if (
-            accumulates
-        ):  # a multiplexer lets one adder both accumulate and take over the previous sum
-            moved = previous.aligned_to(total) if previous else ZERO
-            previous = total._replace(name=f"base_{position}")
-            process.add_wire(
-                previous.name, total.subtype, f"{moved} when move_on = '1' else {total.name}"
-            )
-        if previous:
-            expression = sum_expression(total, previous, sign, product)
-        else:
-            expression = (
-                product.aligned_to(total) if sign > 0 else f"-{operand(product.aligned_to(total))}"
-            )
-        if previous or sign < 0:  # a negation costs an adder too
-            datapath.adders += 1
-        previous = process.add_register(total, expression, state=True)
-        previous_position = position
-    assert previous
-    return build_delay(datapath, process, previous, previous_position, 0)
+            name, gap = f"{prefix}sum_{position + 1}", previous_position - position - 1
+            previous = datapath.delayed(process, name, previous, gap * slots, moves)
+        scale = min(one.span.scale for one in (previous, product and product.value) if one)
+        is_last = position == 0
+        span = (chain.span if is_last else chain.cells[position].span).at_scale(scale)
+        register = process.register(f"{prefix}sum_{position}", span.type, cleared=True)
+        total = own = Value(register, span)
+        if moves != HIGH or not is_last:
+            own = datapath.delayed(process, f"{register.name}_waiting", total, slots - 1)
+        if moves != HIGH:  # a multiplexer lets one adder both accumulate and take over a sum
+            choice = mux(moves, (previous or ZERO).aligned_to(span), own.word)
+            previous = Value(process.wire(f"{prefix}base_{position}", choice), span)
+        _add(datapath, process, register, span, previous, product)
+        previous, previous_position = own, position
+    assert total
+    return Staged(total, 1, stage + 1)
 
 
-def build_delay(
+def _add(
     datapath: Datapath,
     process: Process,
-    value: Value,
-    source: int,
-    target: int,
-    prefix: str = "sum",
-) -> Value:
-    """Carries `value` from position `source` of the chain to `target`, with registers only."""
-    count = source - target
-    if not count:
-        return value
-    if count == 1:
-        result = process.add_register(value._replace(name=f"{prefix}_{target}"), state=True)
-        line = f"{result.name} <= {value.name};"
+    register: Signal,
+    span: Span,
+    base: Value | None,
+    product: Addend | None,
+) -> None:
+    if base and product:
+        process.assign(register, sum_of(span, base, product.sign, product.value))
     else:
-        name = f"{prefix}_wait_{target}"
-        subtype = datapath.declare_array(value.width, count)
-        process.add_signal(name, subtype, f"(others => {ZERO})", state=True, scale=value.scale)
-        result = value._replace(name=f"{name}({count - 1})")
-        line = f"{name} <= {value.name} & {name}(0 to {count - 2});"
-    process.body += (
-        ["if move_on = '1' then", f"  {line}", "end if;"]
-        if datapath.clocking.accumulates
-        else [line]
+        only = product or Addend(base or ZERO)
+        word = only.value.aligned_to(span)
+        process.assign(register, word if only.sign > 0 else negated(word))
+    datapath.adders += bool(product and (base or product.sign < 0))
+
+
+def build_direct_sum(
+    datapath: Datapath, prefix: str, chain: Chain, products: dict[int, Addend], stage: int
+) -> Staged:
+    """Builds a direct chain: cascades that add one step's products, and then an accumulator."""
+    process = datapath.add_stage(
+        f"{prefix}cascade", "cascade_N is the sum of this step's products, up to that of cell N."
     )
-    return result
+    ends = []
+    for first in range(0, len(products), CELLS_PER_CASCADE):
+        positions = range(first, min(first + CELLS_PER_CASCADE, len(products)))
+        total = products[first].value
+        if len(positions) > 1:
+            total = hold(
+                process, f"{prefix}cascade_{first}", total.span, total.aligned_to(total.span)
+            )
+        for position in positions[1:]:
+            product = products[position].value
+            span = total.span.plus(product.span)
+            total = hold(
+                process, f"{prefix}cascade_{position}", span, sum_of(span, total, 1, product)
+            )
+            datapath.adders += 1
+        ends.append(Staged(total, 1, stage + (len(positions) if len(positions) > 1 else 0)))
+    whole = build_adder_tree(datapath, f"{prefix}cascades_", ends)
+    if not chain.clocking.accumulates:
+        return whole
+    return build_sum_chain(datapath, prefix, chain, {0: Addend(whole.value)}, whole.stage)
+
+
+def build_adder_tree(datapath: Datapath, prefix: str, addends: Sequence[Staged]) -> Staged:
+    """Adds them two at a time, the earliest first. The result's sign is always 1."""
+    process = datapath.add_stage(f"{prefix}tree", "Adds the parts of the sum.")
+    waiting = list(addends)
+    while len(waiting) > 1:
+        waiting.sort(key=lambda one: one.stage)
+        pair, stage = sorted(waiting[:2], key=lambda one: -one.sign), waiting[1].stage
+        name = (
+            f"{prefix}part_{len(addends) - len(waiting)}" if len(waiting) > 2 else f"{prefix}total"
+        )
+        first, second = (
+            datapath.delayed(process, f"{name}_early", one.value, stage - one.stage) for one in pair
+        )
+        sign = pair[0].sign * pair[1].sign
+        span = first.span.plus(second.span, sign)
+        total = hold(process, name, span, sum_of(span, first, sign, second))
+        waiting[:2] = [Staged(total, pair[0].sign, stage + 1)]
+        datapath.adders += 1
+    value, sign, stage = waiting[0]
+    if sign > 0:
+        return waiting[0]
+    span = value.span.times(-1)
+    datapath.adders += 1
+    return Staged(
+        hold(process, f"{prefix}negated", span, negated(value.aligned_to(span))), 1, stage + 1
+    )

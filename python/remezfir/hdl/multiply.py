@@ -2,71 +2,115 @@
 
 from __future__ import annotations
 
-from .chain import Product
-from .datapath import Datapath, Process
-from .samples import ReadPort, build_sample_store
-from .schedule import Cell, Schedule
-from .value import INTEGER_BITS, Value, literal, sum_expression
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from .buffer_plan import ReadPort
+from .coefficients import Coefficients
+from .datapath import Datapath
+from .plan import term_span
+from .rtl import Const, Process, Signal, Wiring, add, bit, field, multiply, mux, signed
+from .schedule import Cell, Chain
+from .value import Addend, Span, Value, hold, sum_of
+
+# In a direct chain, each cell works one clock after the one before it, so its operand needs a delay
+# line. After this many cells a new cascade begins, which keeps those lines to one LUT for each bit.
+CELLS_PER_CASCADE = 32
 
 
-def build_multipliers(datapath: Datapath, schedule: Schedule, sample: Value) -> dict[int, Product]:
-    """Builds tap * (near +- far) for each cell, and returns the products by position.
+class Operands(NamedTuple):
+    """`near` is the newer of two samples whose taps mirror each other. `far` may be None."""
 
-    `near` is the newer of two samples whose taps mirror each other, and `far` is the older. A cell
-    with no such pair has no pre-adder.
+    near: ReadPort
+    far: ReadPort | None
+
+
+def operands_of(chain: Chain, cell: Cell) -> Operands:
+    clocking, sub = chain.clocking, chain.sub
+    near: list[int | None] = [None] * clocking.period
+    far = near.copy()
+    for step, term in cell.terms.items():
+        near[step] = clocking.newest_at(step) - term.near
+        far[step] = None if term.far is None else clocking.newest_at(step) - term.far
+    centres = frozenset(step for step, term in cell.terms.items() if term.is_centre)
+    far_source = sub.far_source if len(centres) < len(cell.terms) else None
+    return Operands(
+        ReadPort(sub.source, tuple(near)), far_source and ReadPort(far_source, tuple(far), centres)
+    )
+
+
+def build_multipliers(
+    datapath: Datapath,
+    prefix: str,
+    chain: Chain,
+    samples: Mapping[ReadPort, Wiring],
+    coefficients: Coefficients,
+    stage: int,
+) -> tuple[dict[int, Addend], int]:
+    """Builds tap * (near +- far) for each cell. Returns the products by position, and their stage.
+
+    In a direct chain that is the stage of each cascade's first cell.
     """
-    ports: dict[str, ReadPort] = {}
-    for position, cell in schedule.cells.items():
-        ports[f"near_{position}"] = {step: term.lag for step, term in cell.terms.items()}
-        if any(term.mirror is not None for term in cell.terms.values()):
-            ports[f"far_{position}"] = {step: term.mirror for step, term in cell.terms.items()}
-    samples = build_sample_store(datapath, sample, ports)
-
-    sign = schedule.mirror_sign
-    comment = "Two samples whose taps mirror each other share a multiplier."
-    operands = datapath.add_process(
-        "operands", comment if sign else "The multipliers' input registers."
-    )
-    multipliers = datapath.add_process("products", "One multiplier for each cell.")
+    options = datapath.plan.options
+    holds_operands = options.pipelining == "full" or options.taps_change
+    holds_products = options.pipelining != "minimal"
+    comment = "The multipliers' inputs."
+    if chain.sub.far_source:
+        comment += " Two samples whose taps mirror each other share a multiplier."
+    if chain.is_direct and len(chain.cells) > 1:
+        comment += " Each waits until the sum of the products before it is ready."
+    inputs = datapath.add_stage(f"{prefix}operands", comment)
+    multipliers = datapath.add_stage(f"{prefix}products", "One multiplier for each cell.")
+    stage += holds_operands
     products = {}
-    for position, cell in schedule.cells.items():
-        near, far = samples[f"near_{position}"], samples.get(f"far_{position}")
-        factor = near._replace(name=f"operand_{position}")
-        if far is None:
-            operands.add_register(factor, near.name)
-        else:
-            other = far.times(sign, far.name)
-            factor = Value(factor.name, near.lowest + other.lowest, near.highest + other.highest)
-            operands.add_register(factor, sum_expression(factor, near, sign, far))
-            datapath.adders += 1
-        tap = _build_coefficient(datapath, operands, position, cell)
-        extremes = [
-            a * b for a in (factor.lowest, factor.highest) for b in (tap.lowest, tap.highest)
-        ]
-        product = Value(f"product_{position}", min(extremes), max(extremes))
-        expression = f"{factor.name} * {tap.name}"
-        if product.width != factor.width + tap.width:
-            expression = f"resize({expression}, {product.width})"
-        products[position] = Product(multipliers.add_register(product, expression))
-    datapath.stage += 2
-    datapath.multipliers += len(products)
-    return products
-
-
-def _build_coefficient(datapath: Datapath, process: Process, position: int, cell: Cell) -> Value:
-    """The multiplier's coefficient: a constant, or a register that is loaded from a table."""
-    taps = [cell.terms[step].tap if step in cell.terms else 0 for step in range(datapath.period)]
-    tap = Value(f"tap_{position}", min(taps), max(taps))
-    if tap.lowest == tap.highest:
-        constant = literal(tap.lowest, tap.width)
-        # GHDL 2.0 cannot synthesise a product with a longer literal.
-        return (
-            tap._replace(name=constant)
-            if tap.width < INTEGER_BITS
-            else process.add_register(tap, constant)
+    for position, cell in sorted(chain.cells.items(), reverse=not chain.is_direct):
+        name = f"{prefix}operand_{position}"
+        operand = _build_operand(datapath, inputs, name, chain, cell, samples, holds_operands)
+        skew = position % CELLS_PER_CASCADE if chain.is_direct else 0
+        operand = datapath.delayed(inputs, f"{name}_late", operand, skew)
+        tap = coefficients.build(inputs, prefix, chain, position, stage + skew)
+        name = f"{prefix}product_{position}"
+        product = _build_product(datapath, multipliers, name, operand.word, tap, holds_products)
+        spans = (
+            term_span(datapath.plan.fir, options, term, chain.sub.mirror_sign)
+            for term in cell.terms.values()
         )
-    remark = "By step. Older samples come first; an output's newest is at the step that gives it."
-    entry = datapath.add_table(f"TAPS_{position}", taps, datapath.stage, remark)
-    return process.add_register(
-        tap, f"to_signed({entry}, {tap.width})" if tap.width < INTEGER_BITS else entry
-    )
+        cut_bits = datapath.plan.fir.cut_bits
+        span = Span.covering(spans).at_scale(cut_bits)
+        products[position] = Addend(Value(field(product, cut_bits, span.type), span))
+    return products, stage + holds_products
+
+
+def _build_operand(
+    datapath: Datapath,
+    process: Process,
+    name: str,
+    chain: Chain,
+    cell: Cell,
+    samples: Mapping[ReadPort, Wiring],
+    registered: bool,
+) -> Value:
+    ports = operands_of(chain, cell)
+    near, sign = Value(samples[ports.near], datapath.sample), chain.sub.mirror_sign
+    if ports.far is None:
+        return hold(process, name, near.span, near.word) if registered else near
+    span = near.span.plus(near.span, sign)
+    datapath.adders += 1
+    total = sum_of(span, near, sign, Value(samples[ports.far], near.span))
+    return hold(process, name, span, total, registered=registered)
+
+
+def _build_product(
+    datapath: Datapath, process: Process, name: str, operand: Wiring, tap: Wiring, registered: bool
+) -> Signal:
+    """With cut products, that of a negative tap is raised so that dropping its bits rounds up."""
+    product = multiply(operand, tap)
+    cut_bits = datapath.plan.fir.cut_bits
+    if cut_bits and not (isinstance(tap, Const) and tap.value >= 0):
+        type = signed(max(product.type.width, cut_bits + 1) + 1)
+        exact = field(process.wire(f"{name}_exact", product), 0, type)
+        bias = mux(bit(tap, tap.type.width - 1), Const(type, (1 << cut_bits) - 1), Const(type, 0))
+        product = add(
+            exact, bias if isinstance(bias, Const) else process.wire(f"{name}_bias", bias)
+        )
+    return process.store(name, product) if registered else process.wire(name, product)

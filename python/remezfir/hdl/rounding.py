@@ -1,10 +1,27 @@
-"""Builds the rounding and saturation from the exact sum to the output format."""
+"""Builds the rounding and saturation from the sum to the output format."""
 
 from __future__ import annotations
 
-from ..fixed import FixedFir
+from .chain import Staged
 from .datapath import Datapath
-from .value import Value, element
+from .rtl import (
+    Const,
+    Expression,
+    Kind,
+    Wiring,
+    add,
+    all_of,
+    any_of,
+    bit,
+    compare,
+    concat,
+    equals,
+    field,
+    mux,
+    signed,
+    unsigned,
+)
+from .value import Span, Value, hold
 
 _ROUNDINGS = {
     "nearest": "Rounds to nearest, with ties up.",
@@ -12,71 +29,64 @@ _ROUNDINGS = {
 }
 
 
-def build_output(datapath: Datapath, fir: FixedFir, total: Value) -> str:
-    """Builds the rounding and saturation stages that are needed.
-
-    Returns a VHDL expression with the output's width, which reads registers of the last stage.
-    """
-    word = Value("result", fir.output.lowest, fir.output.highest)
-    value = total.shifted(-fir.shift)
-    if value.scale < 0:
-        value = _build_rounding(datapath, fir, value)
-    if word.lowest <= value.lowest << value.scale and value.highest << value.scale <= word.highest:
-        return element(value.aligned_to(word))
-
-    process = datapath.add_process(
-        "saturation", "A value that does not fit becomes the nearest that does."
-    )
-    process.add_register(word)
-    top = value.width - 1
-    sign = word.width - 1
-    first = max(sign - value.scale, 0)
-    # The value fits if all its bits from the output's sign bit upwards are equal.
-    high_bits = f"{value.name}({top} downto {first})"
-    fits = f"{high_bits} = 0"
-    if value.scale <= sign:
-        fits += f" or {high_bits} = -1"
-    process.body += [
-        f"if {fits} then",
-        f"  result <= {value.aligned_to(word)};",
-        "else",
-        f"  result <= (others => not {value.name}({top}));",
-        f"  result({sign}) <= {value.name}({top});",
-        "end if;",
-    ]
-    datapath.stage += 1
-    return word.name
+def build_output(datapath: Datapath, prefix: str, total: Staged) -> Staged:
+    """Builds the stages that are needed, and returns a word with the output's width."""
+    fir = datapath.plan.fir
+    word = Span(fir.output.lowest, fir.output.highest)
+    value, stage = total.value.shifted(-fir.shift), total.stage
+    result = _rounded_span(datapath, value.span).at_scale(0)
+    saturates = result.lowest < word.lowest or result.highest > word.highest
+    if value.span.scale < 0 and fir.rounding == "truncate":
+        value = value.floored(0)
+    elif value.span.scale < 0:
+        registered = not saturates or datapath.plan.options.pipelining != "minimal"
+        value, stage = _build_rounding(datapath, prefix, value, registered), stage + registered
+    if saturates:
+        value, stage = _build_saturation(datapath, prefix, value, word), stage + 1
+    return Staged(Value(value.aligned_to(word), word), 1, stage)
 
 
-def _build_rounding(datapath: Datapath, fir: FixedFir, total: Value) -> Value:
-    """Builds a stage that drops the bits of `total` below the output's LSB.
+def _rounded_span(datapath: Datapath, span: Span) -> Span:
+    if span.scale >= 0:
+        return span
+    fir = datapath.plan.fir
+    sums = span._replace(scale=span.scale + fir.shift).at_scale(0)
+    return Span(fir.rounded(sums.lowest), fir.rounded(sums.highest))
+
+
+def _build_rounding(datapath: Datapath, prefix: str, total: Value, registered: bool) -> Value:
+    """Drops the bits of `total` below the output's LSB.
 
     Rounding to nearest adds the highest dropped bit as a carry. Convergent rounding leaves that
     carry out if the other dropped bits are zero and the result is already even.
     """
-    dropped_bits = -total.scale
-    top = total.width - 1
-    name = total.name
-    kept = Value(
-        f"{name}({top} downto {min(dropped_bits, top)})",
-        total.lowest >> dropped_bits,
-        total.highest >> dropped_bits,
+    rounding, dropped_bits = datapath.plan.fir.rounding, -total.span.scale
+    process = datapath.add_stage(f"{prefix}rounding", _ROUNDINGS[rounding])
+    # It is at least as wide as the carry, which needs two bits to be positive.
+    span = Span.covering([_rounded_span(datapath, total.span), Span(0, 1)])
+    carry: Expression = bit(total.word, dropped_bits - 1)
+    if rounding == "convergent":
+        is_not_even_tie = [bit(total.word, dropped_bits)]
+        if dropped_bits > 1:
+            below = min(dropped_bits - 1, total.word.type.width)
+            is_not_even_tie.append(compare(field(total.word, 0, unsigned(below)), "!=", 0))
+        carry = process.wire(f"{prefix}carry", all_of(carry, any_of(*is_not_even_tie)))
+    addend = concat(Kind.SIGNED, Const(unsigned(span.width - 1), 0), carry)
+    rounded = add(total.aligned_to(span), addend)
+    return hold(process, f"{prefix}rounded", span, rounded, registered=registered)
+
+
+def _build_saturation(datapath: Datapath, prefix: str, value: Value, word: Span) -> Value:
+    """The value fits if all its bits from the output's sign bit upwards are equal."""
+    process = datapath.add_stage(
+        f"{prefix}saturation", "A value that does not fit becomes the nearest that does."
     )
-    if fir.rounding == "truncate":
-        truncated = kept._replace(name="rounded")
-        datapath.stage += 1
-        return datapath.add_process("rounding", "Truncates.").add_register(truncated, kept.name)
-    highest = fir.rounded(total.highest << (fir.shift - dropped_bits))
-    result = Value("rounded", min(kept.lowest, -2), highest)  # at least as wide as the 2-bit carry
-    process = datapath.add_process("rounding", _ROUNDINGS[fir.rounding])
-    half_bit = f"{name}({min(dropped_bits - 1, top)})"
-    carry = f"signed'('0' & {half_bit})"
-    if fir.rounding == "convergent":
-        below = (
-            f" or {name}({min(dropped_bits - 2, top)} downto 0) /= 0" if dropped_bits > 1 else ""
-        )
-        condition = f"{half_bit} = '1' and ({name}({min(dropped_bits, top)}) = '1'{below})"
-        carry = "carry"
-        process.add_wire(carry, "signed(1 downto 0)", f'"01" when {condition} else "00"')
-    datapath.stage += 1
-    return process.add_register(result, f"{kept.aligned_to(result)} + {carry}")
+    width, sign_bit = value.span.width, word.width - 1 - value.span.scale
+    first = max(sign_bit, 0)
+    high_bits: Wiring = field(value.word, first, unsigned(max(width - first, 1)))
+    fits = equals(high_bits, 0)
+    if sign_bit >= 0:
+        fits = any_of(fits, equals(high_bits, (1 << high_bits.type.width) - 1))
+    ends = (Const(signed(word.width), end) for end in (word.lowest, word.highest))
+    limit = mux(bit(value.word, width - 1), *ends)
+    return hold(process, f"{prefix}result", word, mux(fits, value.aligned_to(word), limit))

@@ -2,117 +2,119 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..fixed import adder_graph, trailing_zeros
-from .chain import Product
-from .datapath import Datapath
-from .schedule import Cell, Schedule
-from .value import ZERO, Value, sum_expression
+from .datapath import Datapath, chosen_by_step
+from .rtl import Expression, negated
+from .schedule import Cell, Chain
+from .value import ZERO, Addend, Span, Value, hold, sum_of
+
+# How many adders of the graph may lie between two registers. None is no register at all.
+_ADDERS_PER_STAGE = {"full": 1, "medium": 2, "minimal": None}
+
+
+def build_graph(
+    datapath: Datapath, prefix: str, chains: Sequence[Chain], newest: Value, stage: int
+) -> tuple[dict[int, Value], int]:
+    """Builds the odd multiples of one source that the chains need. Returns them and their stage."""
+    taps = {tap for chain in chains for cell in chain.cells.values() for tap in _signed_taps(cell)}
+    if datapath.plan.fir.cut_bits:  # a product is negated after its cut, and so not in the graph
+        taps = set(map(abs, taps))
+    return _build_multiples(datapath, prefix, newest, map(_odd_part, taps), stage)
 
 
 def build_shift_add_products(
-    datapath: Datapath, schedule: Schedule, sample: Value
-) -> dict[int, Product]:
-    """Builds the products of the newest sample and the taps, and returns them by position.
+    datapath: Datapath, prefix: str, chain: Chain, multiples: dict[int, Value], stage: int
+) -> tuple[dict[int, Addend], int]:
+    """Picks each cell's product from the multiples. Returns them by position, and their stage."""
+    cut_bits = datapath.plan.fir.cut_bits
 
-    A cell whose taps are all negative gets the products with their magnitudes, and subtracts them.
-    """
-    clocking = schedule.clocking
-    holds_input = clocking.down < clocking.period
-    process = datapath.add_process(
-        "input", "The newest sample.", "take = '1'" if holds_input else "advance = '1'"
-    )
-    newest = process.add_register(sample._replace(name="x1"), sample.name)
-    datapath.stage += 1
-    signs = {
-        position: -1 if max(_taps(cell)) < 0 else 1 for position, cell in schedule.cells.items()
-    }
-    factors = {
-        signs[position] * tap for position, cell in schedule.cells.items() for tap in _taps(cell)
-    }
-    multiples = _build_multiples(datapath, newest, {tap >> trailing_zeros(tap) for tap in factors})
+    def product(tap: int) -> Addend:
+        if cut_bits and tap < 0:
+            return Addend(product(-tap).value, -1)
+        return Addend(multiples[_odd_part(tap)].shifted(trailing_zeros(tap)).floored(cut_bits))
 
-    def product(tap: int) -> Value:
-        return multiples[tap >> trailing_zeros(tap)].shifted(trailing_zeros(tap))
-
-    if clocking.period == 1:
-        return {
-            position: Product(product(abs(tap)), signs[position], f"tap {position}: {tap}")
-            for position, cell in schedule.cells.items()
-            for tap in _taps(cell)
-        }
-    process = datapath.add_process(
-        "commutator", "Each cell's product, for this step's polyphase branch."
-    )
     products = {}
-    for position, cell in schedule.cells.items():
-        taps = {step: signs[position] * term.tap for step, term in cell.terms.items()}
-        scale = min(map(trailing_zeros, taps.values()))
-        extremes = [
-            (tap >> scale) * end for tap in taps.values() for end in (sample.lowest, sample.highest)
-        ]
-        term = Value(f"product_{position}", min(0, *extremes), max(0, *extremes), scale)
-        choices = [
-            product(taps[step]).aligned_to(term) if step in taps else ZERO
-            for step in range(clocking.period)
-        ]
-        products[position] = Product(
-            datapath.add_multiplexer(process, term, choices), signs[position]
-        )
-    datapath.stage += 1
-    return products
+    if chain.clocking.period == 1:
+        for position, cell in chain.cells.items():
+            (term,) = cell.terms.values()
+            remark = f"tap {term.taps[0]}"
+            products[position] = Addend(product(abs(term.taps[0])).value, _sign(cell), remark)
+        return products, stage
+    process = datapath.add_stage(
+        f"{prefix}commutator", "Each cell's product, for this step's polyphase branch."
+    )
+    for position, cell in chain.cells.items():
+        by_step = dict(zip(cell.terms, map(product, _signed_taps(cell)), strict=True))
+        span = Span.covering(one.value.span.times(one.sign) for one in by_step.values())
+        choices: list[Expression] = [ZERO.aligned_to(span)] * chain.clocking.period
+        for step, (value, sign, _) in by_step.items():
+            choices[step] = value.aligned_to(span) if sign > 0 else negated(value.aligned_to(span))
+            datapath.adders += sign < 0
+        name = f"{prefix}product_{position}"
+        word = chosen_by_step(process, name, datapath.sequencer, stage, choices)
+        products[position] = Addend(Value(word, span), _sign(cell))
+    return products, stage + 1
 
 
-def _taps(cell: Cell) -> list[int]:
-    return [term.tap for term in cell.terms.values()]
+def _sign(cell: Cell) -> int:
+    """A cell whose taps are all negative subtracts the products with their magnitudes."""
+    return -1 if all(term.taps[0] < 0 for term in cell.terms.values()) else 1
 
 
-def _build_multiples(datapath: Datapath, newest: Value, factors: Iterable[int]) -> dict[int, Value]:
+def _signed_taps(cell: Cell) -> list[int]:
+    sign = _sign(cell)
+    return [sign * term.taps[0] for term in cell.terms.values()]
+
+
+def _odd_part(tap: int) -> int:
+    return tap >> trailing_zeros(tap)
+
+
+def _build_multiples(
+    datapath: Datapath, prefix: str, newest: Value, factors: Iterable[int], stage: int
+) -> tuple[dict[int, Value], int]:
     """Builds the sample times each of the odd `factors`, and returns them all at the same stage.
 
-    Every adder is followed by a register, so an adder's depth in the graph is its pipeline stage.
-    Each value is delayed until its last use, and negative factors are made in the last stage.
+    Each value is delayed until its last use, and negative factors are made in the last level.
     """
-    wanted = sorted(factors, key=abs)
+    wanted = sorted(set(factors), key=lambda factor: (abs(factor), factor))
     adders = adder_graph(wanted)
     depths = {1: 0}
     for adder in adders:
         depths[adder.value] = 1 + max(depths[abs(adder.shifted)], depths[abs(adder.other)])
-    negated = [factor for factor in wanted if factor < 0]
-    last_depth = max([*depths.values(), *(depths[-factor] + 1 for factor in negated)])
-    needed_until = {-factor: last_depth - 1 for factor in negated}
+    negatives = [factor for factor in wanted if factor < 0]
+    last_depth = max([*depths.values(), *(depths[-factor] + 1 for factor in negatives)])
+    needed_until = {-factor: last_depth - 1 for factor in negatives}
     for adder in adders:
         for source in abs(adder.shifted), abs(adder.other):
             needed_until[source] = max(needed_until.get(source, 0), depths[adder.value] - 1)
     needed_until |= {factor: last_depth for factor in wanted if factor > 0}
 
-    this_stage = {1: newest}
-    process = datapath.add_process(
-        "multiples",
-        "Odd multiples of the sample: xN is N times it, and xN_dK that, K clocks later.",
+    process = datapath.add_stage(
+        f"{prefix}multiples",
+        "Odd multiples of the sample: xN is N times it, and xN_K is that at stage K.",
     )
+    per_stage = _ADDERS_PER_STAGE[datapath.plan.options.pipelining]
+    level = {1: newest}
     for depth in range(1, last_depth + 1):
-        process.new_paragraph()
-        previous_stage, this_stage = this_stage, {}
-        for value, shifted, shift, other in (
-            node for node in adders if depths[node.value] == depth
-        ):
-            first, second = previous_stage[abs(shifted)].shifted(shift), previous_stage[abs(other)]
+        registered = per_stage is not None and (depth % per_stage == 0 or depth == last_depth)
+        stage += registered
+        previous, level = level, {}
+        for value, shifted, shift, other in (one for one in adders if depths[one.value] == depth):
+            first, second = previous[abs(shifted)].shifted(shift), previous[abs(other)]
             first, second = (first, second) if shifted > 0 else (second, first)
-            target = newest.times(value, f"x{value}")
-            this_stage[value] = process.add_register(
-                target, sum_expression(target, first, shifted * other, second)
-            )
-        for factor in negated if depth == last_depth else ():
-            target = newest.times(factor, f"minus_x{-factor}")
-            this_stage[factor] = process.add_register(
-                target, f"-{previous_stage[-factor].aligned_to(target)}"
-            )
-        for factor, earlier in previous_stage.items():
+            span = newest.span.times(value)
+            total = sum_of(span, first, shifted * other, second)
+            level[value] = hold(process, f"{prefix}x{value}", span, total, registered=registered)
+        for factor in negatives if depth == last_depth else ():
+            span, name = newest.span.times(factor), f"{prefix}minus_x{-factor}"
+            negative = negated(previous[-factor].aligned_to(span))
+            level[factor] = hold(process, name, span, negative, registered=registered)
+        for factor, earlier in previous.items():
             if needed_until.get(factor, 0) >= depth:
-                later = earlier._replace(name=f"x{factor}_d{depth - depths[factor]}")
-                this_stage[factor] = process.add_register(later, earlier.name)
-    datapath.stage += last_depth
-    datapath.adders += len(adders) + len(negated)
-    return this_stage
+                name = f"{prefix}x{factor}_{stage}"
+                level[factor] = datapath.delayed(process, name, earlier, registered)
+    datapath.adders += len(adders) + len(negatives)
+    return level, stage

@@ -24,6 +24,27 @@ _TAPS_AT_FULL_TRIALS = 32
 _MIN_TRIALS = 256
 
 
+def iq_stimulus(fir: FixedFir) -> list[tuple[int, int]]:
+    """(I, Q) pairs. Q is I with every bit inverted, apart from the worst cases of complex taps."""
+    parts = [fir.with_taps(part) for part in fir.tap_parts] if fir.has_complex_taps else [fir]
+    pairs = [(sample, ~sample) for part in parts for sample in stimulus(part)]
+    if fir.has_complex_taps:  # the output's I is re * I - im * Q
+        for phase, _ in _heaviest_branches(parts[0]):
+            taps = fir.integers[phase :: fir.interpolation]
+            for sign in 1, -1:
+                pairs += [(0, 0)] * _padding(fir, len(pairs) + len(taps), phase)
+                pairs += [(_end(fir, sign * re), _end(fir, -sign * im)) for re, im in taps[::-1]]
+        pairs += pairs[: len(fir.integers) + fir.decimation]
+    return pairs
+
+
+def quiet_noise(fir: FixedFir, rng: random.Random, length: int) -> list[int]:
+    """It is quiet enough that a wrong tap cannot hide behind saturation."""
+    excess = fir.accumulator_bits - fir.shift - fir.output.bits
+    shift = min(max(excess, 0), fir.input.bits - 1)
+    return [rng.randint(fir.input.lowest, fir.input.highest) >> shift for _ in range(length)]
+
+
 def stimulus(fir: FixedFir) -> list[int]:
     """The input samples: noise, an impulse, a step, and windows that give critical sums.
 
@@ -37,22 +58,33 @@ def stimulus(fir: FixedFir) -> list[int]:
     rng = random.Random(0)
     count = max(min(_RANDOM_OUTPUTS * down // up, _MAX_RANDOM_INPUTS), 2)
 
-    def noise(length: int, shift_right: int = 0) -> list[int]:
-        return [rng.randint(low, high) >> shift_right for _ in range(length)]
+    def noise(length: int) -> list[int]:
+        return [rng.randint(low, high) for _ in range(length)]
 
-    # The first noise is quiet enough that a wrong tap cannot hide behind saturation.
-    excess = fir.accumulator_bits - fir.shift - fir.output.bits
-    samples = noise(span + count, min(max(excess, 0), fir.input.bits - 1))
+    samples = quiet_noise(fir, rng, span + count)
     samples += [0] * span + [low] + [0] * span + [high] * span
     for phase, window in [*_worst_windows(fir), *_threshold_windows(fir)]:
-        # Pad with zeros until the window's sum is one that the decimation keeps.
-        while ((len(samples) + len(window) - 1) * up + phase) % down:
-            samples.append(0)
+        samples += [0] * _padding(fir, len(samples) + len(window), phase)
         samples += window[::-1]
     # With few bits set, sums often fall halfway between two outputs.
     coarse = min(max(fir.shift - 2, 0), fir.input.bits - 1)
     samples += [sample >> coarse << coarse for sample in noise(span + count)]
     return samples + noise(max(count, down // up))
+
+
+def _padding(fir: FixedFir, length: int, phase: int) -> int:
+    """The zeros to add to so many samples, so that the decimation keeps the last one's branch."""
+    up, down = fir.interpolation, fir.decimation
+    return next(zeros for zeros in range(down) if not ((length + zeros - 1) * up + phase) % down)
+
+
+def _end(fir: FixedFir, sign: int) -> int:
+    return fir.input.highest if sign > 0 else fir.input.lowest
+
+
+def _heaviest_branches(fir: FixedFir) -> list[tuple[int, tuple[int, ...]]]:
+    branches = sorted(_branches(fir).items(), key=lambda branch: -sum(map(abs, branch[1])))
+    return branches[:_WORST_BRANCHES]
 
 
 def _branches(fir: FixedFir) -> dict[int, tuple[int, ...]]:
@@ -67,10 +99,9 @@ def _worst_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:
 
     Each is a branch's phase, and a window that has one sample for each of the branch's taps.
     """
-    heaviest = sorted(_branches(fir).items(), key=lambda branch: -sum(map(abs, branch[1])))
-    for phase, taps in heaviest[:_WORST_BRANCHES]:
+    for phase, taps in _heaviest_branches(fir):
         for sign in 1, -1:
-            yield phase, [fir.input.highest if sign * tap > 0 else fir.input.lowest for tap in taps]
+            yield phase, [_end(fir, sign * tap) for tap in taps]
 
 
 def _threshold_windows(fir: FixedFir) -> Iterator[tuple[int, list[int]]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..spec import SpecError, format_value
 
@@ -12,6 +12,12 @@ WIDTH = 100  # the length of a generated line
 # The longest name and comment that a user may give, in characters.
 MAX_NAME = 128
 MAX_COMMENT = 100_000
+
+# The additional permission that the README states beside the GPL.
+LICENCE = (
+    "This file is yours, with no conditions. As an additional permission under section 7 of the "
+    "GPL, the authors of gr-remezfir let you use, change and share all of it under any terms."
+)
 
 # The reserved words of VHDL-93, 2008 and 2019.
 _RESERVED = """
@@ -30,6 +36,37 @@ _PREDEFINED = """
     ieee integer natural resize rising_edge signed std std_logic std_logic_vector to_integer
     to_signed to_unsigned unsigned work
 """
+# The keywords of Verilog-2005 and of SystemVerilog, as which many tools read any file.
+_VERILOG_KEYWORDS = """
+    accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
+    before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle
+    checker class clocking cmos config const constraint context continue cover covergroup coverpoint
+    cross deassign default defparam design disable dist do edge else end endcase endchecker endclass
+    endclocking endconfig endfunction endgenerate endgroup endinterface endmodule endpackage
+    endprimitive endprogram endproperty endsequence endspecify endtable endtask enum event
+    eventually expect export extends extern final first_match for force foreach forever fork
+    forkjoin function generate genvar global highz0 highz1 if iff ifnone ignore_bins illegal_bins
+    implements implies import incdir include initial inout input inside instance int integer
+    interconnect interface intersect join join_any join_none large let liblist library local
+    localparam logic longint macromodule matches medium modport module nand negedge nettype new
+    nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed parameter pmos
+    posedge primitive priority program property protected pull0 pull1 pulldown pullup
+    pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime
+    ref reg reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always
+    s_eventually s_nexttime s_until s_until_with scalared sequence shortint shortreal showcancelled
+    signed small soft solve specify specparam static string strong strong0 strong1 struct super
+    supply0 supply1 sync_accept_on sync_reject_on table tagged task this throughout time
+    timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg type typedef union
+    unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait
+    wait_order wand weak weak0 weak1 while wildcard wire with within wone wor wreal xnor xor bool
+"""
+
+
+def checked_verilog_name(name: str) -> str:
+    """Like `checked_name`, and it also refuses Verilog's keywords."""
+    if checked_name(name) in _VERILOG_KEYWORDS.split():
+        raise SpecError(f"name is {name!r}, which Verilog uses itself. Try '{name}_fir'.")
+    return name
 
 
 def checked_name(name: str) -> str:
@@ -80,7 +117,7 @@ def quote_comment(comment: str) -> list[str]:
         raise SpecError(
             f"comment is {format_value(comment)}. Give up to {MAX_COMMENT:,} characters of text."
         )
-    lines = (re.sub(r"[^ -~]", _escaped, line.expandtabs(4)) for line in comment.splitlines())
+    lines = (printable(line.expandtabs(4)) for line in comment.splitlines())
     return [f"> {part}" for line in lines for part in textwrap.wrap(line, WIDTH - 9) or [""]]
 
 
@@ -103,6 +140,14 @@ def listed(values: Iterable[object], indent: int, width: int = WIDTH) -> str:
     return "\n".join(" " * indent + line.rstrip() for line in lines).removesuffix(",")
 
 
+def in_columns(statements: Sequence[str]) -> list[str]:
+    """Short statements, side by side in lines that leave room for an indent."""
+    width = max(map(len, statements)) + 1
+    count = max((WIDTH - 4) // width, 1)
+    rows = (statements[start : start + count] for start in range(0, len(statements), count))
+    return ["".join(one.ljust(width) for one in row).rstrip() for row in rows]
+
+
 def aggregate(values: Iterable[object], indent: int, width: int = WIDTH) -> str:
     """A VHDL aggregate for an array that begins at 0. VHDL requires the index of a lone element."""
     values = list(values)
@@ -114,5 +159,10 @@ def bit_string(value: int, width: int) -> str:
     return f'"{value % (1 << width):0{width}b}"'
 
 
-def _escaped(match: re.Match[str]) -> str:
-    return ascii(match[0])[1:-1]
+def printable(text: str) -> str:
+    """The text with everything but printable ASCII escaped."""
+    return re.sub(r"[^ -~]", lambda match: ascii(match[0])[1:-1], text)
+
+
+def in_words(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

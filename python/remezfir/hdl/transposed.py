@@ -10,9 +10,10 @@ from __future__ import annotations
 from itertools import accumulate
 from typing import NamedTuple
 
-from .chain import Product, build_delay
-from .datapath import Datapath, Process
-from .value import Value, operand, sum_expression
+from .chain import Staged
+from .datapath import Datapath
+from .rtl import Expression
+from .value import Addend, Span, hold, sum_of
 
 # The most terms in a side chain. A higher limit offers more splits, but takes longer to search.
 _LONGEST_RUN = 24
@@ -21,109 +22,83 @@ _REGISTER_COST = 0.1
 
 
 class _Sum(NamedTuple):
-    """A partial sum, equal to sign * value. Holding negative sums negated saves an adder."""
+    """A partial sum, equal to `sign` times a word of this span."""
 
-    value: Value
+    span: Span
     sign: int
     position: int  # in the chain: how many outputs ahead it works
 
 
-def build_transposed_sum(datapath: Datapath, products: dict[int, Product]) -> Value:
-    """Builds the main chain and the side chains, and returns the register with the whole sum."""
-    terms = [_Sum(product.value, product.sign, position) for position, product in products.items()]
+class _Built(NamedTuple):
+    """A partial sum that is in a register."""
+
+    addend: Addend
+    position: int
+
+
+def build_transposed_sum(
+    datapath: Datapath, prefix: str, products: dict[int, Addend], stage: int
+) -> list[Staged]:
+    """Builds the main chain and the side chains. Returns the one or two parts of the whole sum."""
+    terms = [_Sum(one.value.span, one.sign, position) for position, one in products.items()]
     main_run, *side_runs = _split_into_runs(terms)
     comment = "sum_N is part of the output that is N samples ahead, in the units that it declares."
     if side_runs:
         comment += " Runs of small taps are added apart, in side_N, where adders are narrower."
-    process = datapath.add_process(
-        "sums", comment, f"advance = '1' and valid({datapath.stage}) = '1'"
-    )
-    datapath.stage += 1
+    process = datapath.add_state(f"{prefix}sums", comment, stage)
+    slots = datapath.plan.slots
 
-    def build_chain(run: list[_Sum], prefix: str) -> _Sum:
+    def delayed(built: _Built, kind: str, position: int, clocks: int) -> Addend:
+        name = f"{prefix}{kind}_{position}" + ("_waiting" if position == built.position else "")
+        value = datapath.delayed(process, name, built.addend.value, clocks)
+        return Addend(value, built.addend.sign)
+
+    def carried(built: _Built, kind: str, position: int) -> Addend:
+        """The sum as the cell at `position` needs it. Each position holds every channel's sum."""
+        return delayed(built, kind, position + 1, (built.position - position) * slots - 1)
+
+    def added(kind: str, position: int, previous: Addend | None, term: Addend) -> _Built:
+        span, sign = term.value.span, term.sign
+        expression: Expression = term.value.aligned_to(span)
+        if previous:
+            first, second = (previous, term) if previous.sign >= term.sign else (term, previous)
+            span, sign = (
+                first.value.span.plus(second.value.span, first.sign * second.sign),
+                first.sign,
+            )
+            expression = sum_of(span, first.value, first.sign * second.sign, second.value)
+            datapath.adders += 1
+        remark = f"{term.remark}, negated" if term.remark and sign < 0 else term.remark
+        name = f"{prefix}{kind}_{position}"
+        value = hold(process, name, span, expression, cleared=True, remark=remark)
+        return _Built(Addend(value, sign), position)
+
+    def build_run(run: list[_Sum], kind: str) -> _Built:
         total = None
-        for term in run:
-            previous = total and _build_sum_delay(
-                datapath, process, total, term.position + 1, prefix
-            )
-            total = _build_sum_register(
-                datapath, process, f"{prefix}_{term.position}", previous, term, term.position
-            )
-            process.body[-1] += f"  -- {products[term.position].remark}"
-            if total.sign < 0:
-                process.body[-1] += ", negated"
+        for _, _, position in run:
+            previous = total and carried(total, kind, position)
+            total = added(kind, position, previous, products[position])
         assert total
         return total
 
-    total = build_chain(main_run, "sum")
+    total, parts = build_run(main_run, "sum"), []
     for run in side_runs:
-        process.new_paragraph()
-        side = build_chain(run, "side")
+        side = build_run(run, "side")
         if side.position == 0:
-            total = _build_sum_delay(datapath, process, total, 0, "sum")
-            joining = datapath.add_process("joining", "The whole sum.")
-            total = _build_sum_register(datapath, joining, "total", total, side, 0)
-            datapath.stage += 1
+            parts.append(side.addend)
         else:
-            total = _build_sum_delay(datapath, process, total, side.position, "sum")
-            total = _build_sum_register(
-                datapath, process, f"sum_{side.position - 1}", total, side, side.position - 1
-            )
-    total = _build_sum_delay(datapath, process, total, 0, "sum")
-    if total.sign > 0:
-        return total.value
-    datapath.stage = datapath.stage + 1
-    datapath.adders = datapath.adders + 1
-    negated = total.value.times(-1, "negated")
-    process = datapath.add_process("negation", "Every tap is negative.")
-    return process.add_register(negated, f"-{operand(total.value.aligned_to(negated))}")
+            position = side.position - 1
+            previous = carried(total, "sum", position)
+            total = added("sum", position, previous, carried(side, "side", position))
+    parts.insert(0, delayed(total, "sum", 0, total.position * slots))
+    return [Staged(part.value, part.sign, stage + 1) for part in parts]
 
 
 def _joined(first: _Sum, second: _Sum) -> _Sum:
-    """The range and sign of the sum of two partial sums, without building any hardware.
-
-    The two depend on different input samples, so their ranges add.
-    """
-    sign, scale = max(first.sign, second.sign), min(first.value.scale, second.value.scale)
-    parts = [
-        partial.value.times(partial.sign * sign << (partial.value.scale - scale), "")
-        for partial in (first, second)
-    ]
-    value = Value(
-        "", sum(part.lowest for part in parts), sum(part.highest for part in parts), scale
-    )
-    return _Sum(value, sign, second.position)
-
-
-def _build_sum_register(
-    datapath: Datapath,
-    process: Process,
-    name: str,
-    previous: _Sum | None,
-    term: _Sum,
-    position: int,
-) -> _Sum:
-    """Builds a register that holds `term`, plus `previous` if there is one."""
-    total = _joined(previous, term) if previous else term
-    value, expression = total.value._replace(name=name), term.value.name
-    if previous:
-        first, second = (previous, term) if previous.sign >= term.sign else (term, previous)
-        expression = sum_expression(value, first.value, first.sign * second.sign, second.value)
-        datapath.adders += 1
-    return _Sum(
-        process.add_register(value, expression, state=name != "total"), total.sign, position
-    )
-
-
-def _build_sum_delay(
-    datapath: Datapath, process: Process, total: _Sum, position: int, prefix: str
-) -> _Sum:
-    """Carries a partial sum along the chain to `position`, with registers only."""
-    return _Sum(
-        build_delay(datapath, process, total.value, total.position, position, prefix),
-        total.sign,
-        position,
-    )
+    """The sum of two partial sums. They depend on different input samples, so their spans add."""
+    sign = max(first.sign, second.sign)
+    span = first.span.times(first.sign * sign).plus(second.span, second.sign * sign)
+    return _Sum(span, sign, second.position)
 
 
 def _adder_bits(first: _Sum, second: _Sum) -> int:
@@ -133,9 +108,9 @@ def _adder_bits(first: _Sum, second: _Sum) -> int:
     operand is subtracted.
     """
     total = _joined(first, second)
-    fine, coarse = sorted((first, second), key=lambda partial: partial.value.scale)
-    bypassed = coarse.value.scale - fine.value.scale if fine.sign == total.sign else 0
-    return total.value.width - bypassed
+    fine, coarse = sorted((first, second), key=lambda partial: partial.span.scale)
+    bypassed = coarse.span.scale - fine.span.scale if fine.sign == total.sign else 0
+    return total.span.width - bypassed
 
 
 def _split_into_runs(terms: list[_Sum]) -> list[list[_Sum]]:
@@ -160,11 +135,11 @@ def _split_into_runs(terms: list[_Sum]) -> list[list[_Sum]]:
         for end in range(first + 1, min(first + _LONGEST_RUN, len(terms)) + 1):
             if end > first + 1:
                 term = terms[end - 1]
-                cost += _adder_bits(side, term) + _REGISTER_COST * side.value.width * (
+                cost += _adder_bits(side, term) + _REGISTER_COST * side.span.width * (
                     side.position - term.position
                 )
                 side = _joined(side, term)
-            merge = _adder_bits(totals[first - 1], side) + _REGISTER_COST * side.value.width
+            merge = _adder_bits(totals[first - 1], side) + _REGISTER_COST * side.span.width
             options.append((cost + merge + rest[end][0], end))
         rest[first] = min(options)
     ends = [min(rest, key=lambda end: main_costs[end - 1] + rest[end][0])]

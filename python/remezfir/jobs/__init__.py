@@ -24,7 +24,7 @@ from .options import (
     used_options,
     without_false_flags,
 )
-from .outputs import checked_outputs, contents_of, write_outputs
+from .outputs import checked_outputs, contents_of, hardware_report, write_outputs
 from .recover import entries_behind, spec_entries
 from .spec_file import CHAIN_HAS_NO_SPEC, entries_in, entries_of_file, spec_file
 from .stock import StockFilter, stock_filter, stock_pulse

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..files import OF_INTEGERS, VHDL
+from ..files import HDL, OF_INTEGERS
 from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, Shape, SpecError, warn
 from .options import (
     FLOAT_ONLY,
@@ -28,15 +28,15 @@ def checked_paths(
     if isinstance(table := entries.get("table"), str | Path):
         inputs = [*inputs, Path(table)]
     paths = checked_outputs(outputs, asks_for_integers(entries), inputs)
-    vhdl = any(path.suffix.lower() in VHDL for path in paths)
-    _check_all_are_used(shape, entries, vhdl)
-    _check_rates(shape, entries, vhdl)
+    hdl = any(path.suffix.lower() in HDL for path in paths)
+    _check_all_are_used(shape, entries, hdl)
+    _check_rates(shape, entries, hdl)
     return paths
 
 
 def _check_no_hardware(shape: Shape, entries: Entries, outputs: Sequence[str]) -> None:
     asked = [flag_of(name) for name in INTEGER_OPTIONS | HARDWARE_OPTIONS if name in entries]
-    asked += [name for name in outputs if name.lower().endswith((*VHDL, *OF_INTEGERS))]
+    asked += [name for name in outputs if name.lower().endswith((*HDL, *OF_INTEGERS))]
     if asked:
         raise SpecError(
             f"{asked[0]} is for integer taps, which {shape.name} does not give. Leave it out, or "
@@ -44,37 +44,42 @@ def _check_no_hardware(shape: Shape, entries: Entries, outputs: Sequence[str]) -
         )
 
 
-def _check_rates(shape: Shape, entries: Entries, vhdl: bool) -> None:
-    """Refuses VHDL that would not change the rate as the design does."""
+def _check_rates(shape: Shape, entries: Entries, hdl: bool) -> None:
+    """Refuses HDL that would not change the rate as the design does."""
     raises_rate = named_values(entries, "interpolation").get("interpolation", 1) != 1
     if shape.name == "multistage" and raises_rate:
         raise SpecError(
             "--interpolation does not go with multistage. To raise the rate, give the factor as "
             "--decimation, and add --interpolating."
         )
-    if shape.name == "filter_bank" and vhdl:
+    if shape.name == "multistage" and hdl and (alone := entries.keys() & {"lanes", "tap_sets"}):
         raise SpecError(
-            "There is no VHDL for a filter bank. Write its taps to another kind of file."
+            f"{flag_of(min(alone))} is for one filter, and multistage makes several. Export each "
+            "stage on its own."
         )
-    if shape.name == "arbitrary_resampler" and vhdl:
+    if shape.name == "filter_bank" and hdl:
         raise SpecError(
-            "There is no VHDL for an arbitrary resampler. Write its taps to another kind of file, "
+            "There is no HDL for a filter bank. Write its taps to another kind of file."
+        )
+    if shape.name == "arbitrary_resampler" and hdl:
+        raise SpecError(
+            "There is no HDL for an arbitrary resampler. Write its taps to another kind of file, "
             "or use resampler for a rational ratio."
         )
 
 
-def _check_all_are_used(shape: Shape, entries: Entries, vhdl: bool) -> None:
+def _check_all_are_used(shape: Shape, entries: Entries, hdl: bool) -> None:
     """An option that would have no effect is a mistake, so it is refused."""
     designer, used = (
         designer_of(shape, entries),
-        used_options(shape, entries, asks_for_integers(entries), vhdl),
+        used_options(shape, entries, asks_for_integers(entries), hdl),
     )
     for name in sorted(entries.keys() - used):
         flag = flag_of(name)
         if name in ("decimation", "interpolation"):
-            raise SpecError(f"{flag} is for the VHDL. Give -o NAME.vhd too.")
+            raise SpecError(f"{flag} is for the HDL. Give -o NAME.vhd or -o NAME.v too.")
         if name in HARDWARE_OPTIONS:
-            warn(f"{flag} has no effect without -o NAME.vhd.")
+            warn(f"{flag} has no effect without -o NAME.vhd or -o NAME.v.")
             continue
         if name in INTEGER_OPTIONS and not designer:
             raise SpecError(f"{flag} is for integer taps. Give --bits too.")

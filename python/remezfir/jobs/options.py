@@ -13,6 +13,7 @@ from ..spec import (
     HARDWARE_OPTIONS,
     INTEGER_OPTIONS,
     OPTIONS,
+    Form,
     Option,
     Shape,
 )
@@ -36,7 +37,7 @@ DESIGNERS = {
     "minimum_phase": ("numtaps",),
     "multiplierless": ("parity", "multiple", "effort", "seed"),
 }
-# These families have no integer taps, and so no VHDL. Beside each are the files that it writes.
+# These families have no integer taps, and so no HDL. Beside each are the files that it writes.
 FLOAT_ONLY = {
     "rate_converter": (".json", *PICTURES),
     "farrow": tuple(one for one in EXTENSIONS if one not in OF_INTEGERS),
@@ -64,7 +65,8 @@ def options_of(shape: Shape) -> dict[str, Option]:
 
 def without_false_flags(entries: Entries) -> dict[str, Any]:
     """Afterwards, a flag that chooses a designer is on if its name is there."""
-    settled = {**entries, **named_values(entries, *DESIGNERS, "iq")}
+    flags = (name for name, option in HARDWARE_OPTIONS.items() if option.form is Form.FLAG)
+    settled = {**entries, **named_values(entries, *DESIGNERS, *flags)}
     return {key: value for key, value in settled.items() if value is not False}
 
 
@@ -76,7 +78,7 @@ def asks_for_integers(entries: Entries) -> bool:
     return bool(entries.keys() & {"bits", "fraction_bits", "multiplierless"})
 
 
-def used_options(shape: Shape, entries: Entries, integers: bool, vhdl: bool) -> set[str]:
+def used_options(shape: Shape, entries: Entries, integers: bool, hdl: bool) -> set[str]:
     """The names of the entries that would have an effect."""
     used = {"shape", "spec", *(() if "spec" in entries else shape.options)}
     if designer := designer_of(shape, entries):
@@ -87,4 +89,4 @@ def used_options(shape: Shape, entries: Entries, integers: bool, vhdl: bool) -> 
         return used
     if integers and designer in (None, "minimum_phase"):
         used |= INTEGER_OPTIONS.keys()
-    return used | HARDWARE_OPTIONS.keys() if vhdl else used
+    return used | HARDWARE_OPTIONS.keys() if hdl else used

@@ -4,7 +4,7 @@ from .aliasing import aliasing_warning
 from .band import Band, bands_of, with_flatness
 from .corners import sharpest_corner
 from .decibels import attenuation_to_deviation, decibels, deviation_to_ripple, ripple_to_deviation
-from .errors import DesignError, DesignWarning, SpecError, collect_warnings, warn
+from .errors import DesignError, DesignWarning, SpecError, WordLengthWarning, collect_warnings, warn
 from .functions import (
     ContinuedFunction,
     Floats,
@@ -42,6 +42,8 @@ from .limits import (
 from .mask_band import MaskBand, MaskLine, whole_lines
 from .measured import MeasuredGain, checked_measurement
 from .options import (
+    ARITHMETIC_OPTIONS,
+    CIRCUIT_OPTIONS,
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,
     HARDWARE_OPTIONS,

@@ -1,4 +1,4 @@
-"""The package's exceptions and its warning."""
+"""The package's exceptions and its warnings."""
 
 from __future__ import annotations
 
@@ -42,7 +42,11 @@ class DesignWarning(UserWarning):
     """A result was returned, but it has a flaw, such as a peak in a transition band."""
 
 
-def warn(message: str) -> None:
+class WordLengthWarning(DesignWarning):
+    """A fixed-point filter's output clips ordinary signals, or is too coarse for its stopband."""
+
+
+def warn(message: str, category: type[DesignWarning] = DesignWarning) -> None:
     """Issues a `DesignWarning`, attributed to the nearest caller outside this package."""
     if (collected := _collected_warnings.get()) is not None:
         collected.append(message)
@@ -50,7 +54,7 @@ def warn(message: str) -> None:
     depth, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_PACKAGE):
         depth, frame = depth + 1, frame.f_back
-    warnings.warn(message, DesignWarning, stacklevel=depth)
+    warnings.warn(message, category, stacklevel=depth)
 
 
 @contextmanager

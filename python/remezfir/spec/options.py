@@ -28,6 +28,7 @@ class Form(Enum):
     FLAG = auto()
     POINTS = auto()  # pairs of a frequency and a gain
     TABLE = auto()  # the path of a file, or in a spec file the rows themselves
+    FILES = auto()  # paths, with commas between them
     BANDS = auto()  # a table for each band, which only a spec file can give
 
 
@@ -205,21 +206,54 @@ INTEGER_OPTIONS = by_name(
     Option("seed", "Another seed gives another search."),
 )
 
-# These describe the hardware that runs the filter.
-HARDWARE_OPTIONS = by_name(
-    Option("input_bits", "The word length of the VHDL's input; 16 by default."),
-    Option("output_bits", "The word length of the VHDL's output; by default, the input's."),
+# These make the bit-true filter from the integer taps.
+ARITHMETIC_OPTIONS = by_name(
+    Option("input_bits", "The word length of the HDL's input; 16 by default."),
+    Option("output_bits", "The word length of the HDL's output; by default, the input's."),
+    Option("decimation", "The factor by which the rate falls."),
+    Option("interpolation", "The factor by which the rate rises."),
+    Option(
+        "rounding",
+        "How the HDL rounds its output: nearest (the default), truncate or convergent.",
+        Form.WORD,
+        ("nearest", "truncate", "convergent"),
+    ),
+    Option("last_bit", "Cut each product to what an output within one LSB needs.", Form.FLAG),
+    Option("without_clipping", "Halve the HDL's gain until no input can clip.", Form.FLAG),
+)
+
+# These are keywords of `export.vhdl` and `export.verilog`. One that is True by default there has a
+# flag that begins with "no".
+CIRCUIT_OPTIONS = by_name(
     Option(
         "architecture",
-        "The VHDL's structure: shift_add (the default), systolic or folded.",
+        "The HDL's structure: shift_add (the default), systolic or folded.",
         Form.WORD,
         ("shift_add", "systolic", "folded"),
     ),
     Option("clocks_per_sample", "How many clocks the folded architecture has for each input."),
-    Option("decimation", "The factor by which the rate falls."),
-    Option("interpolation", "The factor by which the rate rises."),
-    Option("iq", "The VHDL filters I/Q pairs.", Form.FLAG),
+    Option(
+        "pipelining",
+        "full (the default), medium or minimal: fewer registers, for a slower clock.",
+        Form.WORD,
+        ("full", "medium", "minimal"),
+    ),
+    Option("iq", "The HDL filters I/Q pairs.", Form.FLAG),
+    Option("channels", "How many channels take turns on the stream."),
+    Option("lanes", "Samples in each clock, at the higher of the two rates."),
+    Option("reload", "Add a port that loads new taps.", Form.FLAG),
+    Option(
+        "symmetric_reload", "Add a port that loads the first half of symmetric taps.", Form.FLAG
+    ),
+    Option("tap_bits", "The word length of loaded taps; by default, that of the filter's own."),
+    Option("tap_sets", "Files of integer taps to store as further sets.", Form.FILES),
+    Option("whole_bytes", "Pad each sample to whole bytes.", Form.FLAG),
+    Option("no_backpressure", "Leave out m_axis_tready: the sink never stalls.", Form.FLAG),
+    Option("no_reset_datapath", "A reset does not clear past samples.", Form.FLAG),
+    Option("reset_active_low", "The reset is rst_n, and active low.", Form.FLAG),
 )
+
+HARDWARE_OPTIONS = ARITHMETIC_OPTIONS | CIRCUIT_OPTIONS
 
 OPTIONS = RESPONSE_OPTIONS | DESIGN_OPTIONS | DESIGNER_OPTIONS | INTEGER_OPTIONS | HARDWARE_OPTIONS
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import jobs
 from ..files import (
-    VHDL,
+    HDL,
     AnyFilter,
     Taps,
     errors_prefixed_with,
@@ -57,7 +57,7 @@ class Opened(NamedTuple):
 
 
 def design_entries(entries: Entries) -> Entries:
-    """Those that affect the filter. An interpolating VHDL filter changes its default gain."""
+    """Those that affect the filter. An interpolating HDL filter changes its default gain."""
     return effective(jobs.with_interpolation_gain(shape_in(entries), entries))
 
 
@@ -180,7 +180,7 @@ def saved(entries: Entries, result: AnyFilter, path: Path) -> list[str]:
     if suffix == ".toml":
         files = {path: jobs.spec_file(shape, _for_a_spec_file(entries), path)}
         return [str(one) for one in write_files(files)]
-    wanted = effective(entries, vhdl=suffix in VHDL)
+    wanted = effective(entries, hdl=suffix in HDL)
     if suffix != ".grc":
         jobs.checked_paths(shape, wanted, [str(path)])
     if suffix == ".grc":
@@ -189,13 +189,16 @@ def saved(entries: Entries, result: AnyFilter, path: Path) -> list[str]:
     elif isinstance(result, Multistage) and suffix == ".json":  # so that it can be opened again
         files = {path: file_contents(result, path)}
     else:
-        files = jobs.contents_of(result, wanted, [path])
+        command = ""
+        with suppress(SpecError):  # no command gives a curve, and the header then has Python
+            command = jobs.as_command(shape, wanted) if suffix in HDL else ""
+        files = jobs.contents_of(result, wanted, [path], command)
     return [str(one) for one in write_files(files)]
 
 
 def _for_a_spec_file(entries: Entries) -> Entries:
-    """The VHDL's settings are kept if there are integer taps for them to apply to."""
-    has_vhdl = (
+    """The HDL's settings are kept if there are integer taps for them to apply to."""
+    has_hdl = (
         jobs.asks_for_integers(effective(entries)) and entries.keys() & HARDWARE_OPTIONS.keys()
     )
-    return effective(entries, vhdl=True) if has_vhdl else design_entries(entries)
+    return effective(entries, hdl=True) if has_hdl else design_entries(entries)

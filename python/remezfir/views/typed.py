@@ -150,7 +150,7 @@ def _text(shape: Shape, option: Option, value: Any) -> Any:
     return value_text(option, value)
 
 
-def effective(entries: Entries, vhdl: bool = False) -> dict[str, Any]:
+def effective(entries: Entries, hdl: bool = False) -> dict[str, Any]:
     """Without the fields that do not apply just now. The window keeps those for later."""
-    used = used_options(shape_in(entries), entries, asks_for_integers(entries), vhdl)
+    used = used_options(shape_in(entries), entries, asks_for_integers(entries), hdl)
     return {name: value for name, value in entries.items() if name in used}

@@ -128,9 +128,9 @@ def fixed_fir(args: Arguments) -> str:
         field["interpolation"],
         rounding=field["rounding"],
         tap_fraction_bits=bare_fraction_bits(field["taps"], field["tap_fraction_bits"]),
+        last_bit=field["sums"] == "last_bit",
     )
-    names = "taps", "input_bits", "output_bits", "shift", "rounding", "interpolation", "decimation"
-    settings: dict[str, Any] = dict(zip(names, fixed.kernel_arguments(fir), strict=True))
+    settings = fixed.kernel_arguments(fir)
     settings["rounding"] = Code(f"gr::remezfir::core::Rounding::{fir.rounding}")
     ports = {
         "iq": field["ports"] in ("iq", "complex"),

@@ -32,6 +32,7 @@ _EXPORTS = {
     ".coe": "Integer taps for Xilinx",
     ".h": "Integer taps as a C header",
     ".vhd": "VHDL filter and test bench",
+    ".v": "Verilog filter and test bench",
     ".grc": "GRC flowgraph",
     ".png": "Picture",
     ".svg": "Vector picture",

@@ -25,7 +25,7 @@ _DESIGNERS = (
 )
 # These are always in view, beside those that a shape requires or has in its example.
 _PROMINENT = "ripple_db", "atten_db", "stopband", "invert", "numtaps", "orders", "bits"
-_SECTIONS = "", "More options", "VHDL"
+_SECTIONS = "", "More options", "HDL"
 _TABLE_HEADINGS = {"mask": "Frequency, lower dB, upper dB", "response": "Frequency, dB, degrees"}
 _LONG_LISTS = "edges", "gains", "limits_db"
 _MAX_MESSAGE = 600

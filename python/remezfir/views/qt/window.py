@@ -105,7 +105,7 @@ class DesignerWindow(QtWidgets.QMainWindow):
         )
         self._add(file, "Save", files.save, keys.Save)
         self._add(file, "Save as...", files.save_as, "Ctrl+Shift+S")
-        self._add(file, "Export...", files.export, "Ctrl+E", "Taps, VHDL, a flowgraph or a picture")
+        self._add(file, "Export...", files.export, "Ctrl+E", "Taps, HDL, a flowgraph or a picture")
         self._add(file, "Open in GRC", files.open_in_grc)
         file.addSeparator()
         self._add(file, "Quit", self.close, "Ctrl+Q")

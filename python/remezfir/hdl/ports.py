@@ -1,0 +1,98 @@
+"""The filter's ports, and the layout of the samples in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..fixed import FixedFir
+from .options import Options, lane_counts
+from .rtl import BIT, Module, Signal, Type, Wiring, counter_type, field, signed, vector
+
+
+class WordLayout(NamedTuple):
+    """A word of tdata: `lanes` samples, the earliest lowest, each with I below Q if it has both.
+
+    Each number has a slot of `slot` bits, and is in the lowest `bits` of them.
+    """
+
+    lanes: int
+    components: int
+    bits: int
+    slot: int
+
+    @classmethod
+    def of(cls, lanes: int, is_complex: bool, bits: int, whole_bytes: bool) -> WordLayout:
+        return cls(lanes, 1 + is_complex, bits, bits + -bits % 8 if whole_bytes else bits)
+
+    @property
+    def width(self) -> int:
+        return self.lanes * self.components * self.slot
+
+    def number(self, word: Wiring, lane: int, component: int) -> Wiring:
+        return field(word, (lane * self.components + component) * self.slot, signed(self.bits))
+
+    def packed(self, numbers: Iterable[int]) -> int:
+        return sum(n % (1 << self.slot) << (self.slot * place) for place, n in enumerate(numbers))
+
+
+class Ports:
+    """Declares the ports of a module. `ports[name]` is the signal, and `name in ports` tests for it.
+
+    Attributes:
+        input, output: the layouts of the samples' tdata.
+        taps: that of the port that loads taps, if there is one.
+    """
+
+    def __init__(self, module: Module, fir: FixedFir, options: Options) -> None:
+        input_lanes, output_lanes = lane_counts(fir, options.lanes)
+        is_complex, padded = fir.has_complex_taps, options.whole_bytes
+        self.input = WordLayout.of(input_lanes, options.iq, fir.input.bits, padded)
+        self.output = WordLayout.of(output_lanes, options.iq or is_complex, fir.output.bits, padded)
+        self.taps = WordLayout.of(1, is_complex, options.tap_bits or 0, padded)
+        has_frames, reloads = options.channels > 1, bool(options.reload)
+        set_bits = counter_type(1 + len(options.tap_sets)).width if options.tap_sets else 0
+        self._signals: dict[str, Signal] = {}
+
+        def add(name: str, type: Type = BIT, *, is_input: bool, exists: bool = True) -> None:
+            if exists and type.width:
+                self._signals[name] = module.add_port(name, type, is_input=is_input)
+
+        add("rst_n" if options.reset_active_low else "rst", is_input=True)
+        module.begin_port_group()
+        add("s_axis_tdata", vector(self.input.width), is_input=True)
+        add("s_axis_tvalid", is_input=True)
+        add("s_axis_tready", is_input=False)
+        add("s_axis_tlast", is_input=True, exists=has_frames)
+        add("s_axis_tuser", vector(set_bits), is_input=True)
+        add("tlast_error", is_input=False, exists=has_frames)
+        if reloads:
+            module.begin_port_group()
+            add("s_axis_taps_tdata", vector(self.taps.width), is_input=True)
+            add("s_axis_taps_tvalid", is_input=True)
+            add("s_axis_taps_tready", is_input=False)
+            add("s_axis_taps_tlast", is_input=True)
+            add("s_axis_taps_tdest", vector(set_bits), is_input=True)
+            add("taps_error", is_input=False)
+        module.begin_port_group()
+        add("m_axis_tdata", vector(self.output.width), is_input=False)
+        add("m_axis_tvalid", is_input=False)
+        add("m_axis_tready", is_input=True, exists=options.backpressure)
+        add("m_axis_tlast", is_input=False, exists=has_frames)
+        add("m_axis_tuser", vector(set_bits + reloads), is_input=False)
+
+    def __getitem__(self, name: str) -> Signal:
+        return self._signals[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._signals
+
+    def get(self, name: str) -> Signal | None:
+        return self._signals.get(name)
+
+    def width(self, name: str) -> int:
+        """0 for a port that is not there."""
+        return self._signals[name].type.width if name in self else 0
+
+    def names(self) -> list[str]:
+        return list(self._signals)

@@ -1,0 +1,77 @@
+"""Makes a job's bit-true filter and its HDL. Samples are fractions, from -1 to 1."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..files import Taps, errors_prefixed_with, load
+from ..fixed import FixedDesign, FixedFir, Format
+from ..hdl import LANGUAGES, Options, hardware_report, hdl_source
+from ..spec import (
+    ARITHMETIC_OPTIONS,
+    CIRCUIT_OPTIONS,
+    SpecError,
+    aliasing_warning,
+    checked_int,
+    warn,
+)
+from .options import Entries, named_values
+
+_MODEL_KEYWORDS = "decimation", "interpolation", "rounding", "last_bit"
+
+
+def sample_bits(entries: Entries) -> tuple[int, int]:
+    """The word lengths of the HDL's input and output."""
+    given = named_values(entries, "input_bits", "output_bits")
+    bits = checked_int("input_bits", given.get("input_bits", 16), 2, 64)
+    return bits, checked_int("output_bits", given.get("output_bits", bits), 2, 64)
+
+
+def hdl_files(design: Any, entries: Entries, path: Path, command: str) -> dict[Path, bytes]:
+    """The filter, and its test bench beside it."""
+    fir, options = _filter_and_options(design, entries)
+    if fir.interpolation == 1 and (doubt := aliasing_warning(design.spec, fir.decimation)):
+        warn(doubt)
+    source = hdl_source(LANGUAGES[path.suffix.lower()], fir, path.stem, options, remake=command)
+    (_, text), (bench_name, bench) = source.texts.items()
+    return {path: text.encode("ascii"), path.with_name(bench_name): bench.encode("ascii")}
+
+
+def hdl_report(design: Any, entries: Entries) -> str:
+    """The sign-off figures and the size."""
+    fir, options = _filter_and_options(design, entries)
+    return "\n".join([*fir.sign_off.lines(), hardware_report(fir, options)])
+
+
+def _filter_and_options(design: Any, entries: Entries) -> tuple[FixedFir, Options]:
+    given = named_values(entries, *ARITHMETIC_OPTIONS)
+    bits, out = sample_bits(entries)
+    fir = FixedFir(
+        design,
+        Format(bits, bits - 1),
+        Format(out, out - 1),
+        **{key: given[key] for key in _MODEL_KEYWORDS if key in given},
+    )
+    settings = named_values(entries, *CIRCUIT_OPTIONS)
+    firs = [fir, *(_tap_set(fir, Path(name)) for name in settings.pop("tap_sets", ()))]
+    if given.get("without_clipping"):  # all the sets alike, so that their levels still match
+        halvings = max(f.without_clipping().tap_fraction_bits - f.tap_fraction_bits for f in firs)
+        firs = [one.halved(halvings) for one in firs]
+    if settings.pop("symmetric_reload", False):
+        settings["reload"] = "symmetric"
+    for name in [name for name in settings if name.startswith("no_")]:
+        settings[name.removeprefix("no_")] = not settings.pop(name)
+    return firs[0], Options(**settings, tap_sets=tuple(firs[1:]))
+
+
+def _tap_set(fir: FixedFir, path: Path) -> FixedFir:
+    loaded = load(path)
+    with errors_prefixed_with(path):
+        if isinstance(loaded, FixedDesign):
+            return fir.with_taps(loaded)
+        if not isinstance(loaded, Taps) or (loaded.taps != np.round(loaded.taps)).any():
+            raise SpecError("A set needs integer taps. Make them with remezfir quantize.")
+        return fir.with_taps(loaded.taps.tolist(), loaded.fraction_bits)
