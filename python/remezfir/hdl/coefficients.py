@@ -18,6 +18,7 @@ from .rtl import (
     concat,
     counter_type,
     equals,
+    inverse,
 )
 from .schedule import Chain
 from .value import Span
@@ -35,7 +36,7 @@ class Coefficients:
         self._datapath, self._switch = datapath, switch
         self._memories: dict[object, dict[int, Array]] = {}
         self._chains: dict[int, dict[int, Array]] = {}
-        self._lookups: dict[object, Expression] = {}
+        self._zero: Signal | None = None
         self.last_stage = 1
 
     def build(
@@ -46,7 +47,10 @@ class Coefficients:
         # A DSP slice has two registers for it, which saves delaying the step counter as far.
         name, at = f"{prefix}tap_{position}", max(stage - 2, min(stage - 1, 1))
         taps = self._contents(chain, position)
-        table_name, type = f"{prefix}taps_{position}", Span(min(taps), max(taps)).type
+        is_even = any(taps) and not any(one & 1 for one in taps) and not (switch and switch.load)
+        taps = [one >> is_even for one in taps]
+        table_name = f"{prefix}{'halved_' if is_even else ''}taps_{position}"
+        type = Span(min(taps), max(taps)).type
         if switch is None:
             remark = "By step. An output's older samples come first, and its newest last."
             tap: Expression = sequencer.by_step(table_name, type, taps, at, remark)
@@ -60,21 +64,28 @@ class Coefficients:
                 tap = process.module.look_up(
                     table_name, type, taps, index, "By set, and then step."
                 )
-        # yosys strips the zero bits of an even tap, and then cannot put the adder that follows in
-        # the DSP slice, which breaks the cascade. It leaves a register alone that starts out odd.
-        is_even = not any(one & 1 for one in taps) and not (switch and switch.load)
-        if not isinstance(tap, Const) and stage - at > 1:
-            tap = process.store(f"{name}_early", tap)
+        is_constant = isinstance(tap, Const)
+        if is_even:
+            tap = concat(Kind.SIGNED, tap, self._hidden_zero(process))
         # GHDL 2.0 cannot synthesise a product with a literal that is longer than its integers.
-        if isinstance(tap, Const) and not is_even and type.width < 32:
-            return tap
-        initial = (tap.value if isinstance(tap, Const) else 0) | is_even
-        remark = "odd at first, to keep its sum in the DSP" if is_even else ""
-        register = process.register(
-            name, tap.type, initial=initial if tap.type.width > 1 else 0, remark=remark
-        )
-        process.assign(register, tap)
-        return register
+        if is_constant and tap.type.width < 32:
+            return tap if isinstance(tap, Const) else process.wire(name, tap)
+        if stage - at > 1:
+            tap = process.store(f"{name}_early", tap)
+        return process.store(name, tap)
+
+    def _hidden_zero(self, process: Process) -> Signal:
+        """The last bit of an even tap.
+
+        If yosys sees that it is zero, it shifts the product in place of multiplying by it. The adder
+        that follows then no longer fits the DSP slice, and the cascade breaks. This zero is found
+        only after the slices are mapped, and so costs nothing.
+        """
+        if self._zero is None:
+            first, second = map(self._datapath.sequencer.valid, (1, 2))
+            remark = "hidden from yosys, which would move an even tap's sum out of the DSP slice"
+            self._zero = process.wire("zero", all_of(first, second, inverse(first)), remark)
+        return self._zero
 
     def _contents(self, chain: Chain, position: int) -> list[int]:
         """The cell's taps by step, for each bank in turn. With banks, each has a power of two."""

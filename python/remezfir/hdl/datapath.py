@@ -113,7 +113,15 @@ def chosen_by_step(
     """A register that loads choices[step], for the step that the stage has."""
     if len(set(choices)) == 1:
         return process.store(name, choices[0])
-    register, step = process.register(name, choices[0].type), sequencer.step_at(stage)
-    assert step
-    process.body.append(Choose(register, step, tuple(choices)))
+    register, distinct = process.register(name, choices[0].type), list(dict.fromkeys(choices))
+    type = counter_type(len(distinct))
+    if type.width < counter_type(len(choices)).width:  # decoding the step first saves logic
+        numbers = {choice: number for number, choice in enumerate(distinct)}
+        table = [numbers[choice] for choice in choices]
+        number = sequencer.by_step(f"{name}_choice_at", type, table, stage - 1, "By step.")
+        index, choices = sequencer.later(f"{name}_choice", number, stage, since=stage - 1), distinct
+    else:
+        index = sequencer.step_at(stage) or LOW
+    assert isinstance(index, Signal)
+    process.body.append(Choose(register, index, tuple(choices)))
     return register

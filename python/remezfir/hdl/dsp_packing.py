@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import NamedTuple
 
 from .rtl import (
-    MAX_WIRED_TABLE,
     Assign,
-    Element,
     Expression,
     Field,
     Module,
     Mux,
     Operation,
-    Shift,
     Signal,
     flattened,
-    parts_of,
 )
 
 # The widths of a slice's two factors and of its sum. A wider factor is cut into pieces of 17 bits,
@@ -26,68 +21,53 @@ _A_BITS, _B_BITS, _P_BITS, _PIECE_BITS, _MIN_PRODUCT_BITS = 25, 18, 48, 17, 9
 
 
 class Packing(NamedTuple):
-    """The number of slices, and the signals whose flip-flops, or whose logic, they hold."""
+    """Attributes:
+    slices: how many there are.
+    inside: the signals whose logic and flip-flops they hold.
+    input_registers: for those of them that read other signals, how many registers on the way
+        the slice has room for too.
+    """
 
     slices: int
-    registers: set[Signal]
-    logic: set[Signal]
+    inside: set[Signal]
+    input_registers: dict[Signal, int]
 
 
 def pack_dsps(module: Module) -> Packing:
-    values: dict[Signal, Expression | None] = {}
-    for process in module.processes:
-        for statement in flattened([*process.wires, *process.body]):
-            if isinstance(statement, Assign | Shift) and isinstance(statement.target, Signal):
-                values[statement.target] = (
-                    statement.value if isinstance(statement, Assign) else None
-                )
-    readers = Counter(
-        signal for one in module.expressions() for signal in set(map(_signal_of, parts_of(one)))
-    )
-    slices, registers, logic = 0, set(), set()
-
-    def take_register(word: Expression, depth: int) -> None:
-        """A register that nothing else reads, unless it belongs to a memory's read port."""
-        if depth and isinstance(word, Signal) and readers[word] == 1:
-            value = values.get(word)
-            if not (isinstance(value, Element) and _is_memory(value)):
-                registers.add(word)
-                if value:
-                    take_register(value, depth - 1)
-
-    products = set()
+    values = {
+        statement.target: statement.value
+        for process in module.processes
+        for statement in flattened([*process.wires, *process.body])
+        if isinstance(statement, Assign) and isinstance(statement.target, Signal)
+    }
+    slices, products, pre_adders = 0, set(), set()
     for target, value in values.items():
-        if not _is(value, "*") or target.type.width < _MIN_PRODUCT_BITS:
-            continue
-        assert isinstance(value, Operation)
-        wide, narrow = sorted(value.operands, key=lambda factor: -factor.type.width)
-        slices += _pieces(wide.type.width, _A_BITS) * _pieces(narrow.type.width, _B_BITS)
-        products.add(target)
-        take_register(wide, 2)
-        take_register(narrow, 2)
-        adder = values.get(wide) if isinstance(wide, Signal) else None
-        if isinstance(wide, Signal) and isinstance(adder, Operation) and _is(adder, "+"):
-            logic.add(wide)
-            for operand in adder.operands:
-                take_register(_signal_of(operand) or operand, 1)
+        if factors := _operands(value, "*") if target.type.width >= _MIN_PRODUCT_BITS else ():
+            wide, narrow = sorted(factors, key=lambda factor: -factor.type.width)
+            slices += _pieces(wide.type.width, _A_BITS) * _pieces(narrow.type.width, _B_BITS)
+            products.add(target)
+            if isinstance(wide, Signal) and _operands(values.get(wide), "+"):
+                pre_adders.add(wide)
+    sums = set()
     for target, value in values.items():
-        operands = value.operands if isinstance(value, Operation) and _is(value, "+") else [value]
+        addends = _operands(value, "+") or (value,)
         unshifted = (
-            one for one in operands if not isinstance(one, Field) or not one.low + one.zeros
+            one for one in addends if not isinstance(one, Field) or not one.low + one.zeros
         )
         if target.type.width <= _P_BITS and products.intersection(map(_signal_of, unshifted)):
-            registers.add(target)
-            bases = (one for one in operands if isinstance(one, Signal))
-            logic |= {target, *(one for one in bases if isinstance(values.get(one), Mux))}
-    return Packing(slices, registers | products, logic | products)
+            signals = (one for one in addends if isinstance(one, Signal))
+            bases = (one for one in signals if _feeds_back(values.get(one), target))
+            sums |= {target, *bases}
+    input_registers = dict.fromkeys(products, 2) | dict.fromkeys(pre_adders, 1)
+    return Packing(slices, products | pre_adders | sums, input_registers)
 
 
-def _is(value: Expression | None, operator: str) -> bool:
-    return isinstance(value, Operation) and value.operator == operator
+def _operands(value: Expression | None, operator: str) -> tuple[Expression, ...]:
+    return value.operands if isinstance(value, Operation) and value.operator == operator else ()
 
 
-def _is_memory(element: Element) -> bool:
-    return not element.array.is_table or element.array.depth > MAX_WIRED_TABLE
+def _feeds_back(value: Expression | None, accumulator: Signal) -> bool:
+    return isinstance(value, Mux) and value.if_low == accumulator
 
 
 def _signal_of(word: Expression | None) -> Signal | None:

@@ -1,8 +1,7 @@
 """Estimates what yosys's `synth_xilinx` makes of a module, by following it bit by bit.
 
-Each bit that logic makes is a *net*. As in synthesis, constant bits cost nothing, registers that
-load the same net are merged, and a run of registers with nothing between them becomes one
-shift-register LUT.
+Each bit that logic makes is a *net*. As in synthesis, constant bits cost nothing, and logic that
+is alike is shared.
 """
 
 from __future__ import annotations
@@ -13,6 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .dsp_packing import pack_dsps
+from .flip_flops import SHIFT_REGISTER_BITS, Control, FlipFlops, Nets
 from .rtl import (
     BIT,
     MAX_WIRED_TABLE,
@@ -34,15 +34,14 @@ from .rtl import (
     Signal,
     Statement,
     all_of,
+    flattened,
     inverse,
     parts_of,
 )
 from .text import in_words
 
-Nets = list[int]  # the least significant first; 0 and 1 are the constants
-
 _LUT_INPUTS, _CHOICES_PER_LUT = 6, 4
-_MIN_SHIFT_REGISTER, _SHIFT_REGISTER_BITS = 3, 32
+_FOLLOWED_WORDS = 6  # of a delay line: enough to make a shift register, if a DSP slice takes some
 # A group of four LUTs is a memory of one of these depths and widths. A block RAM has these.
 _LUT_RAM_SHAPES = (32, 6), (64, 3)
 _BLOCK_RAM_SHAPES = (512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1)
@@ -50,7 +49,10 @@ _BLOCK_RAM_SHAPES = (512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (163
 _LUTS_PER_BLOCK_RAM, _TABLE_BITS_PER_BLOCK_RAM = 64, 8256
 # The LUTs that yosys was measured to take for 64 entries of one bit of a table, and for each
 # further choice of a multiplexer. The least possible are 1 and 1/3.
-_LUTS_PER_64_ENTRIES, _LUTS_PER_CHOICE = 2.0, 0.45
+_LUTS_PER_64_ENTRIES, _LUTS_PER_CHOICE = 1.8, 0.55
+_TABLE_GROWTH = (
+    0.85  # a deeper table shares some logic, so its LUTs grow as this power of its depth
+)
 
 
 class Resources(NamedTuple):
@@ -81,8 +83,8 @@ def estimate_resources(module: Module) -> Resources:
     tally = _Tally(module)
     for process in module.processes:
         tally.add_process(process)
-    tally.pack_shift_registers()
-    return Resources(tally.dsps.slices, round(tally.luts), tally.registers, tally.block_rams)
+    registers, shift_luts = tally.flip_flops.packed(tally.loads)
+    return Resources(tally.dsps.slices, round(tally.luts) + shift_luts, registers, tally.block_rams)
 
 
 def _guarded(
@@ -100,86 +102,69 @@ def _guarded(
 class _Tally:
     def __init__(self, module: Module) -> None:
         self.dsps = pack_dsps(module)
-        self.luts, self.registers, self.block_rams = 0.0, 0, 0
+        self.luts, self.block_rams = 0.0, 0
+        self.loads: Counter[int] = Counter()  # how many inputs each net drives
+        self.flip_flops = FlipFlops()
         self._wires = {one.target: one.value for p in module.processes for one in p.wires}
+        self._wires_values = set(self._wires.values())
+        self._outputs = {one.signal for group in module.ports for one in group if not one.is_input}
         self._nets: dict[Expression, Nets] = {}
         self._next_net = 2
-        self._loads: Counter[int] = Counter()
         self._counted: set[object] = set()
-        self._flip_flops: dict[tuple[int, int], int] = {}  # by the number of its control, and input
-        self._controls: dict[object, int] = {}
-        self._unreset: dict[int, tuple[int, int]] = {}  # the reverse, for those with no reset
         self._in_block_ram: set[Array] = set()
+        clocked = [s for p in module.processes for s in flattened(p.body) if isinstance(s, Assign)]
+        self._registered_reads = {one.value for one in clocked if isinstance(one.value, Element)}
+        self._written = {one.target for one in clocked if isinstance(one.target, Element)}
 
     def add_process(self, process: Process) -> None:
         resets = {target: when for when, targets in process.resets.items() for target in targets}
         by_target = defaultdict(list)
         for guard, statement in _guarded(process.body, process.enable):
             by_target[statement.target].append((guard, statement))
-        for condition in resets.values():
-            self._load(condition)
+        self._load(*resets.values())
         for wire, _, _ in process.wires:
-            self._load(wire)
+            if wire in self._outputs:
+                self._load(wire)
         for target, statements in by_target.items():
             guard, statement = statements[0]
-            for condition, _ in statements:
-                self._load(condition)
+            self._load(*(condition for condition, _ in statements))
             if isinstance(target, Element):
                 assert isinstance(statement, Assign)
                 self._load(target.index, statement.value)
             elif isinstance(statement, Shift):
                 nets, control = self._nets_of(statement.value), (guard, resets.get(statement.line))
-                for _ in range(min(statement.line.depth, _MIN_SHIFT_REGISTER + 1)):
-                    nets = self._register(nets, control)
-                more = (statement.line.depth + (target not in resets) - 1) // _SHIFT_REGISTER_BITS
+                for _ in range(min(statement.line.depth, _FOLLOWED_WORDS)):
+                    nets = self.flip_flops.add(nets, self._new(len(nets)), control)
+                more = (statement.line.depth + (target not in resets) - 1) // SHIFT_REGISTER_BITS
                 self.luts += more * len(set(nets))
                 self._add_register(target, nets, (guard, resets.get(target)))
+            elif target in self.dsps.inside:
+                assert isinstance(statement, Assign)
+                self._add_to_dsp(target, statement.value)
             else:
-                values = [self._value(target, one) for _, one in statements]
+                values = [self._value(one) for _, one in statements]
                 nets = values[0] if len(values) == 1 else self._choice(values)
-                self._add_register(target, nets, (guard, resets.get(target)), statement)
+                read = statement.value if isinstance(statement, Assign) else None
+                if isinstance(read, Element) and read.array in self._in_block_ram:
+                    continue
+                is_port = isinstance(read, Element) and _is_memory(read.array)
+                self._add_register(target, nets, (guard, resets.get(target)), stays=is_port)
 
     def _add_register(
-        self,
-        target: Signal,
-        nets: Nets,
-        control: tuple[Expression, Expression | None],
-        statement: Assign | Choose | None = None,
+        self, target: Signal, nets: Nets, control: Control, stays: bool = False
     ) -> None:
-        read = statement.value if isinstance(statement, Assign) else None
-        in_block_ram = isinstance(read, Element) and read.array in self._in_block_ram
-        if target in self.dsps.registers or in_block_ram:
-            self._loads.update(nets)
-            self._nets.setdefault(target, self._new(len(nets)))
-        elif target in self._nets:  # it was read before it was assigned, as a counter is
-            self._loads.update(nets)
-            self.registers += len(nets)
-        else:
-            self._nets[target] = self._register(nets, control)
+        """One that was read before it was assigned, as a counter is, already has its nets."""
+        merges = target not in self._nets
+        self._nets[target] = self.flip_flops.add(
+            nets, self._nets_of(target), control, merges, stays
+        )
 
-    def _register(self, nets: Nets, control: tuple[Expression, Expression | None]) -> Nets:
-        number, outputs = self._controls.setdefault(control, len(self._controls)), []
-        for net in nets:
-            if net > 1 and (number, net) not in self._flip_flops:
-                (output,) = self._new(1)
-                self._flip_flops[number, net] = output
-                self._loads[net] += 1
-                self.registers += 1
-                if control[1] is None:
-                    self._unreset[output] = number, net
-            outputs.append(self._flip_flops.get((number, net), net))
-        return outputs
-
-    def pack_shift_registers(self) -> None:
-        lengths: dict[int, int] = {}
-        for output, (control, source) in self._unreset.items():
-            continues = source in lengths and self._loads[source] == 1
-            continues = continues and self._unreset[source][0] == control
-            lengths[output] = 1 + (lengths.pop(source) if continues else 0)
-        for length in lengths.values():
-            if length >= _MIN_SHIFT_REGISTER:
-                self.registers -= length
-                self.luts += -(-length // _SHIFT_REGISTER_BITS)
+    def _add_to_dsp(self, target: Signal, value: Expression) -> None:
+        for word in (part for part in parts_of(value) if isinstance(part, Signal | Field)):
+            nets = self._nets_of(word)
+            for _ in range(self.dsps.input_registers.get(target, 0)):
+                nets = self.flip_flops.inputs_of(nets)
+            self.loads.update(nets * 2)
 
     def _new(self, count: int) -> Nets:
         self._next_net += count
@@ -193,21 +178,13 @@ class _Tally:
     def _load(self, *expressions: Expression) -> Nets:
         """The nets of expressions that some logic reads."""
         nets = [net for expression in expressions for net in self._nets_of(expression)]
-        self._loads.update(nets * 2)  # so that it is never the end of a shift register
+        self.loads.update(nets * 2)  # so that it is never the end of a shift register
         return nets
 
-    def _value(self, target: Signal, statement: Assign | Choose | Shift) -> Nets:
+    def _value(self, statement: Assign | Choose | Shift) -> Nets:
         if isinstance(statement, Choose):
             return self._choice([self._load(one) for one in dict.fromkeys(statement.choices)])
-        return (
-            self._inside_dsp(statement.value)
-            if target in self.dsps.logic
-            else self._nets_of(statement.value)
-        )
-
-    def _inside_dsp(self, value: Expression) -> Nets:
-        self._load(*(part for part in parts_of(value) if isinstance(part, Signal | Field)))
-        return self._new(value.type.width)
+        return self._nets_of(statement.value)
 
     def _nets_of(self, expression: Expression) -> Nets:
         if expression not in self._nets:
@@ -219,9 +196,10 @@ class _Tally:
         match expression:
             case Const(_, value):
                 return [value >> index & 1 for index in range(width)]
+            case Signal() if expression in self._wires and expression in self.dsps.inside:
+                self._add_to_dsp(expression, self._wires[expression])
             case Signal() if expression in self._wires:
-                value_of = self._inside_dsp if expression in self.dsps.logic else self._nets_of
-                return value_of(self._wires[expression])
+                return self._nets_of(self._wires[expression])
             case Field(signal, high, low, zeros, type):
                 nets = [0] * zeros + self._nets_of(signal)[low : high + 1]
                 return nets + [nets[-1] if type.kind is Kind.SIGNED else 0] * expression.extension
@@ -231,7 +209,9 @@ class _Tally:
                 return self._read(expression)
             case Mux(condition, if_high, if_low):
                 self._load(condition)
-                return self._choice([self._load(if_high), self._load(if_low)])
+                return self._choice(
+                    [self._load(if_high), self._load(if_low)], expression in self._wires_values
+                )
             case Operation("+" | "-" as operator, (first, second)):
                 return self._sum(self._nets_of(first), self._nets_of(second), operator == "+")
             case Operation("negate", (operand,)):
@@ -256,18 +236,18 @@ class _Tally:
                 break
             passed.append(one or other)
         for pair in list(zip(first, second, strict=True))[len(passed) :]:
-            self._loads.update(pair * 2)
+            self.loads.update(pair * 2)
             self._once((adds, *sorted(pair)), min(pair) > 1)
         return passed + self._new(len(first) - len(passed))
 
-    def _choice(self, choices: Sequence[Nets]) -> Nets:
-        """A choice between one word and zero is a register's reset, which is free."""
+    def _choice(self, choices: Sequence[Nets], on_wire: bool = False) -> Nets:
+        """At a register, a choice between one word and zero is its reset, which is free."""
         outputs: dict[tuple[int, ...], int] = {}
         for column in dict.fromkeys(zip(*choices, strict=True)):
             count = len(set(column) - {0, 1})
             is_constant = len(set(column)) == 1
             outputs[column] = column[0] if is_constant else self._new(1)[0]
-            if not is_constant and (count > 1 or (count and 1 in column)):
+            if not is_constant and (count > 1 or (count and (on_wire or 1 in column))):
                 self.luts += 1 if count <= _CHOICES_PER_LUT else _LUTS_PER_CHOICE * count
         return [outputs[column] for column in zip(*choices, strict=True)]
 
@@ -277,14 +257,15 @@ class _Tally:
         blocks = min(-(-array.depth // d) * -(-width // w) for d, w in _BLOCK_RAM_SHAPES)
         if array.is_table:
             in_block_ram = array.depth * width > _TABLE_BITS_PER_BLOCK_RAM * blocks
-            in_block_ram = in_block_ram and array.depth > MAX_WIRED_TABLE
+            in_block_ram = in_block_ram and element in self._registered_reads
             if not in_block_ram:
                 return self._look_up(element)
         else:
             depth, bits = _LUT_RAM_SHAPES[array.depth > _LUT_RAM_SHAPES[0][0]]
+            bits += (element in self._written) * bits // 3  # one address frees the fourth LUT
             banks = -(-array.depth // depth)
             luts = 4 * banks * -(-width // bits)
-            in_block_ram = luts > _LUTS_PER_BLOCK_RAM * blocks
+            in_block_ram = luts >= _LUTS_PER_BLOCK_RAM * blocks
             if not in_block_ram:
                 self.luts += luts + width * -(-(banks - 1) // 3)
         if in_block_ram:
@@ -308,6 +289,10 @@ class _Tally:
         return nets
 
 
+def _is_memory(array: Array) -> bool:
+    return not array.is_table or array.depth > MAX_WIRED_TABLE
+
+
 def _column_luts(column: tuple[int, ...]) -> float:
     """One bit of a table depends only on some bits of the index, and few changes need little logic."""
     depth = len(column)
@@ -318,4 +303,4 @@ def _column_luts(column: tuple[int, ...]) -> float:
     if inputs < _LUT_INPUTS:
         return float(inputs > 1)
     changes = sum(one != other for one, other in zip(column, column[1:], strict=False))
-    return min(_LUTS_PER_64_ENTRIES * max(depth / 64, 1), 1 + changes / 4)
+    return min(_LUTS_PER_64_ENTRIES * (depth / 64) ** _TABLE_GROWTH, 1 + changes / 4)

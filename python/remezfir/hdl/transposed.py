@@ -2,7 +2,8 @@
 
 After the largest tap, a single chain would add small products to a wide sum, and every adder would
 be wide. Here, runs of those products are summed in narrow side chains, and each side chain joins
-the main one at its end. The number of adders stays the same.
+the main one at its end. The number of adders stays the same, but the main chain must wait in
+registers meanwhile, so it is done only with full pipelining.
 """
 
 from __future__ import annotations
@@ -41,7 +42,7 @@ def build_transposed_sum(
 ) -> list[Staged]:
     """Builds the main chain and the side chains. Returns the one or two parts of the whole sum."""
     terms = [_Sum(one.value.span, one.sign, position) for position, one in products.items()]
-    main_run, *side_runs = _split_into_runs(terms)
+    main_run, *side_runs = _split_into_runs(terms) if datapath.plan.options.pipelining == "full" else [terms]
     comment = "sum_N is part of the output that is N samples ahead, in the units that it declares."
     if side_runs:
         comment += " Runs of small taps are added apart, in side_N, where adders are narrower."
