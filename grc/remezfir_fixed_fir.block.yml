@@ -108,7 +108,7 @@ parameters:
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') and str(architecture) == 'folded' else 'all' }
 -   id: pipelining
     label: Pipelining
-    category: HDL
+    category: Export
     dtype: enum
     default: full
     options: [full, medium, minimal]
@@ -116,19 +116,19 @@ parameters:
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: channels
     label: Channels
-    category: HDL
+    category: Export
     dtype: int
     default: '1'
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: lanes
     label: Lanes
-    category: HDL
+    category: Export
     dtype: int
     default: '1'
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: reload
     label: Reload Port
-    category: HDL
+    category: Export
     dtype: enum
     default: 'False'
     options: ['False', 'True', "'symmetric'"]
@@ -136,19 +136,19 @@ parameters:
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: tap_bits
     label: Loaded Tap Bits
-    category: HDL
+    category: Export
     dtype: int
     default: '0'
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') and str(reload) != 'False' else 'all' }
 -   id: tap_sets
     label: More Tap Sets
-    category: HDL
+    category: Export
     dtype: raw
     default: '[]'
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: whole_bytes
     label: Whole Bytes
-    category: HDL
+    category: Export
     dtype: enum
     default: 'False'
     options: ['True', 'False']
@@ -156,7 +156,7 @@ parameters:
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: backpressure
     label: Back-Pressure
-    category: HDL
+    category: Export
     dtype: enum
     default: 'True'
     options: ['True', 'False']
@@ -164,7 +164,7 @@ parameters:
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: reset_datapath
     label: Reset Clears
-    category: HDL
+    category: Export
     dtype: enum
     default: 'True'
     options: ['True', 'False']
@@ -172,7 +172,7 @@ parameters:
     hide: ${ 'part' if str(export) in ('vhdl', 'verilog') else 'all' }
 -   id: reset_active_low
     label: Reset Level
-    category: HDL
+    category: Export
     dtype: enum
     default: 'False'
     options: ['True', 'False']
@@ -268,7 +268,7 @@ documentation: |-
 
     Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL or Verilog filter comes with a self-checking test bench. Name is an identifier, or empty for the block's ID. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. It gives this block's bits, for the taps that the flowgraph starts with.
 
-    HDL tab: Channels take turns on one stream, and Lanes are samples in each clock. Less Pipelining saves registers, and slows the clock. Reload Port and More Tap Sets, a list of other Quantized Taps blocks, need an architecture with multipliers. Loaded Tap Bits: 0 takes the taps' own. The least logic comes with no Back-Pressure, and a reset of the control only. The log warns if the output can clip a tone, or is too coarse for the stopband.
+    Export, for HDL: Channels take turns on one stream, and Lanes are samples in each clock. Less Pipelining saves registers, and slows the clock. Reload Port and More Tap Sets, a list of other Quantized Taps blocks, need an architecture with multipliers. Loaded Tap Bits: 0 takes the taps' own. The least logic comes with no Back-Pressure, and a reset of the control only. The log warns if the output can clip a tone, or is too coarse for the stopband.
 
     A Function Probe can read saturations and input_saturations.
 

@@ -13,22 +13,45 @@ ROUND = {
 }
 
 
-def exact_sums(fir, samples):
-    """In units of the output's last bit."""
+def exact_sums(fir, samples, taps=None, cut_bits=0):
+    """In units of the output's last bit. `taps` stand in for the filter's own."""
     stuffed = [0] * (len(samples) * fir.interpolation)
     stuffed[:: fir.interpolation] = [int(sample) for sample in samples]
     unit = Fraction(2) ** (
         fir.output.fraction_bits - fir.input.fraction_bits - fir.tap_fraction_bits
     )
+    taps, cut = fir.integers if taps is None else taps, 2**cut_bits
+
+    def product(tap, sample):
+        return (-1 if tap < 0 else 1) * (abs(tap) * sample // cut) * cut
+
     return [
-        unit * sum(tap * stuffed[time - k] for k, tap in enumerate(fir.integers[: time + 1]))
+        unit * sum(product(tap, stuffed[time - k]) for k, tap in enumerate(taps[: time + 1]))
         for time in range(0, len(stuffed), fir.decimation)
+    ]
+
+
+def complex_sums(fir, pairs, cut_bits=0):
+    """The sums of I and of Q, for (I, Q) pairs and any taps."""
+    taps = [tap if isinstance(tap, tuple) else (tap, 0) for tap in fir.integers]
+    (re_i, re_q), (im_i, im_q) = (
+        [exact_sums(fir, signal, part, cut_bits) for signal in zip(*pairs, strict=True)]
+        for part in zip(*taps, strict=True)
+    )
+    return [(a - b, c + d) for a, b, c, d in zip(re_i, im_q, im_i, re_q, strict=True)]
+
+
+def complex_outputs(fir, pairs):
+    end = 2 ** (fir.output.bits - 1)
+    return [
+        [min(max(ROUND[fir.rounding](total), -end), end - 1) for total in totals]
+        for totals in complex_sums(fir, pairs, fir.cut_bits)
     ]
 
 
 def outputs(fir, samples):
     """And how many of them saturated."""
-    rounded = [ROUND[fir.rounding](total) for total in exact_sums(fir, samples)]
+    rounded = [ROUND[fir.rounding](total) for total in exact_sums(fir, samples, None, fir.cut_bits)]
     end = 2 ** (fir.output.bits - 1)
     kept = [min(max(value, -end), end - 1) for value in rounded]
     return kept, sum(a != b for a, b in zip(kept, rounded, strict=True))

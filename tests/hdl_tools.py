@@ -112,7 +112,11 @@ def _controls_reached(cells, bits):
         driven = [cell for cell in logic if reached.intersection(_bits(cell, "input"))]
         grown = {bit for cell in driven for bit in _bits(cell, "output")} - reached
         reached |= grown
-    controls = (_bits(cell, "input", "CE.*|WE.*|RST.*|R|S") for cell in cells if not re.fullmatch(_LOGIC, cell["type"]))
+    controls = (
+        _bits(cell, "input", "CE.*|WE.*|RST.*|R|S")
+        for cell in cells
+        if not re.fullmatch(_LOGIC, cell["type"])
+    )
     return sum(bit in reached for control in controls for bit in control)
 
 

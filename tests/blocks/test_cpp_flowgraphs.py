@@ -119,7 +119,13 @@ FILTERS = [
     (
         "wide",  # these taps do not fit in a float or an int
         "remezfir_fixed_fir",
-        {"ports": "complex", "taps": "quantized_taps", "output_bits": "24", "decimation": "2"},
+        {
+            "ports": "complex",
+            "taps": "quantized_taps",
+            "output_bits": "24",
+            "decimation": "2",
+            "sums": "last_bit",
+        },
         "complex",
         "complex",
     ),
@@ -129,6 +135,13 @@ FILTERS = [
         {"taps": "bare_taps", "tap_fraction_bits": "2", "rounding": "convergent"},
         "short",
         "short",
+    ),
+    (
+        "analytic",
+        "remezfir_fixed_fir",
+        {"ports": "float", "taps": "[1 + 2j, 5, 1 - 2j]", "tap_fraction_bits": "4"},
+        "float",
+        "complex",
     ),
     ("cascade", "remezfir_iir_cascade", {"design": "iir_design"}, "float", "float"),
     (

@@ -138,3 +138,30 @@ def test_float_ports_warn_of_words_that_they_cannot_hold():
     fir = FixedFir([12345, -23457], Format(16, 15), tap_fraction_bits=15)
     with pytest.warns(remezfir.DesignWarning, match="32 bits, and float ports hold 25"):
         remezfir.blocks.fixed_fir(fir, "float")
+
+
+@pytest.mark.parametrize("ports", ["int", "iq", "float", "complex"])
+@pytest.mark.parametrize("last_bit", [False, True])
+def test_complex_taps_and_their_messages_equal_simulate(ports, last_bit):
+    rng = np.random.default_rng(1)
+    first, second = (plain.random_integers(rng, 13, (n, 2)) @ [1, 1j] for n in (9, 20))
+    fir = FixedFir(first, Q15, Q15, 3, 2, tap_fraction_bits=15, last_bit=last_bit)
+    words = plain.random_integers(rng, 16, (900, 2) if ports in ("iq", "complex") else 900)
+    values = words / 2**15 @ [1, 1j] if ports == "complex" else words / 2**15
+    samples = words if ports in ("int", "iq") else values
+    with Rig(remezfir.blocks.fixed_fir(fir, ports)) as rig:
+        rig.feed(samples[:301], 3, rng)
+        rig.send("taps", pmt.init_c64vector(len(second), second.tolist()))
+        rig.feed(samples[301:600])
+        rig.send("taps", pmt.init_s32vector(2, [9000, -77]))
+        rig.feed(samples[600:])
+    wanted = fir.simulate(words, new_taps={301: second, 600: [9000, -77]})
+    got = rig.output() if ports in ("int", "iq") else Q15.integers(rig.output())
+    assert got.tolist() == wanted.tolist() and not rig.complaints()
+
+
+def test_a_real_output_refuses_complex_taps():
+    block = remezfir.blocks.fixed_fir(q15_fir([1, 2]))
+    with pytest.raises(SpecError, match="The new taps are complex"):
+        block.set_taps([1j])
+    assert block.fir().integers == (1, 2)

@@ -150,7 +150,10 @@ def test_cpp_guards_the_fields_that_grc_shows_in_each_mode(name):
     variables = dict.fromkeys(fields, 1)
     args = {key: Argument(f"abs({key})", 1) for key in fields}
     args |= {"id": Argument("block", "block"), "namespace": Argument("globals()", variables)}
-    for options in itertools.product(*(options_of(fields[key]) for key in enums)):
+    # C++ exports nothing, so the Export tab's other menus need only their first option.
+    fixed = [key for key in enums if fields[key].get("category") == "Export" and key != "export"]
+    menus = (list(options_of(fields[key]))[: 1 if key in fixed else None] for key in enums)
+    for options in itertools.product(*menus):
         chosen = dict(zip(enums, options, strict=True))
         shown = set()
         for key, field in fields.items():

@@ -12,7 +12,7 @@ import hdl_tools
 from flowgraphs import EXAMPLES, compiled, grcc
 from helpers import python, run
 
-WRITERS = export.vhdl, export.coe, export.vhdl_package, export.c_header
+WRITERS = export.vhdl, export.verilog, export.coe, export.vhdl_package, export.c_header
 
 
 def small(taps=(3, -21, 77, -21, 3), **options):
@@ -55,17 +55,36 @@ def test_every_word_in_the_files_is_refused_as_a_name_or_works(tmp_path):
             hdl_tools.tool("ghdl", "-s", f"--std={standard}", "-Wno-hide", *sources, cwd=tmp_path)
 
 
+def test_every_word_in_the_verilog_is_refused_as_a_name_or_works(tmp_path):
+    fir, options = small([3, 5], decimation=2), {"channels": 2, "reload": True}
+    text = "".join(path.read_text() for path in export.verilog(fir, tmp_path, **options).files)
+    words = set(re.findall(r"\b[a-z]+\b", re.sub('//.*|".*"', "", text)))
+    names = []
+    for word in sorted(words | {"logic", "bit", "synthesis", "verilator"}):
+        try:
+            names.append(export.verilog(fir, tmp_path, word, **options).files[0].stem)
+        except SpecError as error:
+            assert "Try '" in str(error)
+    assert {"verilator", "filter", "play"} <= set(names) and "logic" not in names
+    hdl_tools.tool("iverilog", "-g2005", "-o", "all", *tmp_path.glob("*.v"), cwd=tmp_path)
+    for name in "verilator", "synthesis":  # a comment that began with one would be a pragma
+        hdl_tools.lint(tmp_path, name)
+
+
 def test_a_comment_stays_a_comment(tmp_path):
     breaks = "\n", "\r", "\v", "\f", "\x85", "\u2028", "\0", "\\\n", "???/\n", "*/", "/*/", "*\\\n/"
     comment = "pragma translate_off" + "".join(f"{one}BROKEN ${{1/0}} é\ud800" for one in breaks)
     files = export.vhdl(small(), tmp_path, comment=comment + "x" * 500, tap_files=True).files
-    for path in files[:1] + files[2:]:
+    verilog = export.verilog(small(), tmp_path, comment=comment).files[0]
+    for path in *files[:1], *files[2:], verilog:
         text = path.read_bytes().decode("ascii")
         assert text.count("BROKEN") == len(breaks) and re.fullmatch(r"[ -~\n]*", text)
         assert all(
-            re.match(r"(--|;| \*) > ", line) for line in re.findall(".*(?:BROKEN|pragma).*", text)
+            re.match(r"(--|//|;| \*) > ", line)
+            for line in re.findall(".*(?:BROKEN|pragma).*", text)
         )
     assert "PASS" in hdl_tools.run_bench(tmp_path)
+    assert "PASS" in hdl_tools.run_verilog_bench(tmp_path)
     run("gcc", "-std=c99", "-Wall", "-Werror", "-Wno-unused", "-fsyntax-only", tmp_path / "fir.h")
 
 
@@ -129,13 +148,32 @@ def test_an_unchanged_file_keeps_its_date_and_a_link_stays_one(tmp_path):
         (small(), {"architecture": "folded", "clocks_per_sample": 2.5}, "whole number"),
         (small(interpolation=3), {"architecture": "folded", "clocks_per_sample": 2}, "at least 3"),
         (small(), {"iq": "no"}, "True or False"),
+        (small(), {"channels": 0}, "channels is 0"),
+        (small([1] * 2000), {"channels": 1000}, "Use fewer channels"),
+        (small(), {"lanes": 33}, "lanes is 33"),
+        (small(decimation=25, interpolation=24), {"lanes": 4}, "words of 96 samples"),
+        (small([1] * 9000), {"lanes": 32}, "Use fewer taps, lanes"),
+        (small(), {"pipelining": 2}, "Use one of 'full'"),
+        (small(), {"backpressure": "no"}, "True or False"),
+        (small(), {"reload": "yes"}, 'True, False or "symmetric"'),
+        (small(), {"reload": True, "architecture": "shift_add"}, "reload needs multipliers"),
+        (small([1, 2]), {"reload": "symmetric"}, "the taps are not"),
+        (small(interpolation=3), {"reload": "symmetric"}, "would save nothing"),
+        (small(last_bit=True), {"reload": True}, "does not go with last_bit"),
+        (small(), {"reload": True, "tap_bits": 5}, "tap_bits is 5"),
+        (small(), {"tap_bits": 12}, "Give reload=True"),
+        (small(), {"tap_sets": [[1] * 6]}, "Set 1 in tap_sets has 6 taps"),
+        (small(), {"tap_sets": [[1], [0.5]]}, "Set 2 in tap_sets is not usable"),
+        (small(), {"tap_sets": [[1j]]}, "complex"),
+        (small(), {"tap_sets": [small().halved()]}, "fraction_bits=7"),
         (small(), {"comment": 5}, "comment is 5"),
         (small(), {"folder": ""}, "Give a path"),
     ],
 )
 def test_bad_arguments(fir, options, message, tmp_path):
-    with pytest.raises(SpecError, match=message):
-        export.vhdl(fir, **{"folder": tmp_path} | options)
+    for write in export.vhdl, export.verilog:
+        with pytest.raises(SpecError, match=message):
+            write(fir, **{"folder": tmp_path} | options)
     assert contents(tmp_path) == {}
 
 
@@ -182,6 +220,13 @@ def test_grc_writes_when_the_flowgraph_runs_and_not_before(tmp_path):
                 "plain": {"export": "taps", "output": "int"},
                 "b": {"export": "vhdl", "export_name": "whole", "input_bits": "9", "output": "int"},
                 "c": {"export": "vhdl", "input_bits": "99"},
+                "lean": {
+                    **{"export": "verilog", "architecture": "systolic", "input_bits": "12"},
+                    **{"input_fraction_bits": "11", "rounding": "convergent", "channels": "2"},
+                    **{"reload": "'symmetric'", "tap_sets": "[fixed_taps]", "whole_bytes": "True"},
+                    **{"backpressure": "False", "reset_datapath": "False"},
+                    **{"reset_active_low": "True", "pipelining": "medium"},
+                },
             }.items()
         ],
         ("source", "blocks_vector_source_x", {"repeat": "False"}),
@@ -190,8 +235,10 @@ def test_grc_writes_when_the_flowgraph_runs_and_not_before(tmp_path):
         connections=[("source", "fixed"), ("fixed", "sink")],
     )
     assert not out.exists()
-    assert "Nothing was exported. A format's bits is 99" in run(sys.executable, script, timeout=60)
+    log = run(sys.executable, script, timeout=60)
+    assert "Nothing was exported. A format's bits is 99" in log
     assert sorted(path.name for path in out.glob("*.vhd")) == [
+        "lean_pkg.vhd",
         "pair.vhd",
         "pair_pkg.vhd",
         "pair_tb.vhd",
@@ -201,7 +248,14 @@ def test_grc_writes_when_the_flowgraph_runs_and_not_before(tmp_path):
         "whole_tb.vhd",
     ]
     assert "std_logic_vector(8 downto 0)" in (out / "whole.vhd").read_text()
-    assert "decimating by 2" in (text := (out / "pair.vhd").read_text()) and "i_and_q" in text
+    text = (out / "pair.vhd").read_text()
+    assert "decimating by 2" in text and "std_logic_vector(31 downto 0)" in text
+    lean = (out / "lean.v").read_text()
+    for fact in "rst_n", "s_axis_tlast", "s_axis_taps_tdest", "[15:0] s_axis_tdata", "(convergent)":
+        assert fact in lean
+    assert not re.search("wire +m_axis_tready", lean) and "leaves earlier samples" in lean
+    assert "PASS" in hdl_tools.run_verilog_bench(out, "lean")
+    assert "A full-scale tone at the peak gain clips" in log
 
 
 def test_grc_refuses_a_reserved_name_in_the_editor(tmp_path):

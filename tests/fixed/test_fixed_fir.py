@@ -180,3 +180,85 @@ def test_a_format_takes_long_integers_exactly_and_refuses_ragged_lists():
     assert Format(16, 15).integers(1) == 32767
     with pytest.raises(SpecError, match="Give numbers"):
         Format(16, 15).integers([[1], [1, 2]])
+
+
+def varied(fir, rng, is_complex, last_bit):
+    """The filter with imaginary parts too, or with cut products."""
+    taps = (
+        list(zip(fir.integers, rng.permutation(fir.integers), strict=True))
+        if is_complex
+        else fir.integers
+    )
+    rounding = "nearest" if last_bit and fir.rounding == "truncate" else fir.rounding
+    settings = fir.input, fir.output, fir.decimation, fir.interpolation
+    return FixedFir(
+        taps,
+        *settings,
+        rounding=rounding,
+        tap_fraction_bits=fir.tap_fraction_bits,
+        last_bit=last_bit,
+    )
+
+
+@pytest.mark.parametrize(("is_complex", "last_bit"), [(True, False), (False, True), (True, True)])
+def test_complex_taps_and_cut_products_equal_plain_arithmetic(is_complex, last_bit):
+    rng, cut_filters = np.random.default_rng([is_complex, last_bit]), 0
+    for _ in range(25):
+        fir = varied(plain.random_fir(rng), rng, is_complex, last_bit)
+        pairs = plain.random_integers(rng, fir.input.bits, (150 // fir.interpolation, 2))
+        assert fir.simulate(pairs).tolist() == plain.complex_outputs(fir, pairs), fir
+        if is_complex:
+            assert np.array_equal(fir.simulate(pairs[:, 0]), fir.simulate(pairs * [1, 0]))
+        exact, cut = (plain.complex_sums(fir, pairs, bits) for bits in (0, fir.cut_bits))
+        worst = max(
+            abs(plain.ROUND[fir.rounding](b) - a)
+            for a, b in zip(np.ravel(exact), np.ravel(cut), strict=True)
+        )
+        assert float(worst) <= fir.error_bound / fir.output.step <= 1
+        cut_filters += fir.cut_bits > 0
+    assert (cut_filters > 8) == last_bit
+
+
+def test_the_cut_is_the_deepest_that_keeps_the_last_bit():
+    # Eight odd taps each lose up to 2^c - 1, which must stay below half of 2^10 together.
+    fir = FixedFir([1, 3, 5, 7] * 2 + [-1], Q15, Q15, tap_fraction_bits=10, last_bit=True)
+    assert fir.cut_bits == 6 and fir.error_bound == (0.5 + 8 * 63 / 1024) * Q15.step
+    assert "6 bits cut from each product" in fir.report()
+    with pytest.raises(SpecError, match="does not go with rounding"):
+        bare([1], Q15, Q15, rounding="truncate", last_bit=True)
+
+
+def test_complex_taps_in_each_spelling():
+    design = remezfir.design(Spec.complex_bandpass(2, (-0.1, 0.1, 0.3, 0.5), 1, 30))
+    fixed = remezfir.quantize(design, 10, method="round")
+    fir = FixedFir(fixed, Q15, Q15)
+    for taps in fixed.integers, fixed.integers @ [1, 1j], fir.integers:
+        assert FixedFir(taps, Q15, Q15, tap_fraction_bits=fixed.fraction_bits) == fir
+    assert pickle.loads(pickle.dumps(fir)) == fir
+    tone = 0.5 * np.exp(0.2j * np.pi * np.arange(200))
+    wanted = np.convolve(tone, fixed.taps)[:200]
+    assert np.abs(Q15.values(fir.simulate(Q15.integers(tone))) @ [1, 1j] - wanted).max() < 1e-4
+    with pytest.raises(SpecError, match=r"A tap is 0\.5"):
+        bare([1 + 0.5j], Q15)
+
+
+def test_channels_and_new_taps():
+    rng = np.random.default_rng(0)
+    first, second = (
+        bare(plain.random_integers(rng, 6, n), Q15, Format(24, 15), 3, 2) for n in (7, 12)
+    )
+    samples = plain.random_integers(rng, 16, (40, 3))
+    outputs = first.simulate(
+        samples.ravel(), channels=3, new_taps={31: first.integers, 10: second.integers}
+    )
+    for channel, own in enumerate(samples.T):
+        old, new = plain.outputs(first, own)[0], plain.outputs(second, own)[0]
+        assert outputs[channel::3].tolist() == old[:7] + new[7:21] + old[21:]
+    for options, message in [
+        ({"channels": 7}, "Give a multiple of 7"),
+        ({"new_taps": [1, 2]}, "Give a dictionary"),
+        ({"new_taps": {-1: [1]}}, "A key of new_taps is -1"),
+        ({"new_taps": {5: [1j]}}, "The new taps are complex"),
+    ]:
+        with pytest.raises(SpecError, match=message):
+            first.simulate(samples.ravel(), **options)

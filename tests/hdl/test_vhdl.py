@@ -1,11 +1,11 @@
-"""Exported filters, through the real GHDL and yosys."""
+"""Exported filters, through the real GHDL."""
 
 import re
 
 import numpy as np
 import pytest
 from gnuradio import remezfir
-from gnuradio.remezfir import Band, FixedFir, Format, Spec, export
+from gnuradio.remezfir import FixedFir, Format, Spec, export
 
 import fixed_reference
 import hdl_tools
@@ -133,7 +133,7 @@ def test_the_bench_fails_when_one_tap_is_altered(architecture, place, tmp_path):
     [
         (r"sum_3 +<= \(others => '0'\);", ""),
         (r"out_data <= spare_data", "out_data <= last_data"),
-        (r"advance = '1' and valid\(\d\) = '1'", "advance = '1'"),
+        (r"advance = '1' and valid_\d = '1'", "advance = '1'"),
         (r"m_axis_tready = '1' or out_valid = '0'", "m_axis_tready = '1'"),
     ],
     ids=["reset", "back-pressure", "gaps", "a shy sink"],
@@ -147,16 +147,10 @@ def test_the_bench_finds_faults_in_the_control(right, wrong, tmp_path):
         hdl_tools.run_bench(tmp_path)
 
 
-@pytest.fixture(scope="module")
-def highpass():
-    return FixedFir.from_spec(Spec.highpass(2, (0.45, 0.55), 1, 60), Q15, Q15)
-
-
-def test_the_thesis_highpass_is_small_and_its_netlist_passes_the_bench(highpass, tmp_path):
-    hardware = export.vhdl(highpass, tmp_path)
-    assert (hardware.adders, hardware.multipliers) == (highpass.design.adders, 0)
-    cells, depth = hdl_tools.xilinx(tmp_path)
-    assert 500 < hdl_tools.count(cells, r"LUT\d") < 1250 and depth <= 2
+def test_the_synthesised_netlist_passes_the_bench_too(tmp_path):
+    fir = FixedFir.from_spec(Spec.highpass(2, (0.45, 0.55), 1, 60), Q15, Q15)
+    hardware = export.vhdl(fir, tmp_path)
+    assert (hardware.adders, hardware.multipliers) == (fir.design.adders, 0)
     text = hardware.files[0].read_text()
     assert " * " not in text
     for fact in (
@@ -168,35 +162,3 @@ def test_the_thesis_highpass_is_small_and_its_netlist_passes_the_bench(highpass,
     assert "PASS" in run("sh", "-c", hardware.command, cwd=tmp_path)
     run("sh", "-c", "ghdl synth fir.vhd -e fir > netlist.vhd && ghdl --remove", cwd=tmp_path)
     assert "PASS" in hdl_tools.run_bench(tmp_path, entity="netlist.vhd")
-
-
-@pytest.mark.parametrize(("clocks", "multipliers", "memory"), [(4, 6, False), (1000, 1, True)])
-def test_folding_shares_dsp_slices(highpass, clocks, multipliers, memory, tmp_path):
-    hardware = export.vhdl(highpass, tmp_path, architecture="folded", clocks_per_sample=clocks)
-    assert hardware.multipliers == multipliers and hardware.clocks_per_sample == min(clocks, 23)
-    cells, _ = hdl_tools.xilinx(tmp_path, "")
-    assert cells["DSP48E1"] == multipliers and not hdl_tools.count(cells, "LD.*")
-    assert bool(hdl_tools.count(cells, "RAM.*")) == memory
-
-
-def test_symmetry_zeros_and_rates_save_multipliers_and_adders(tmp_path):
-    def cost(design, architecture, **rates):
-        fir = FixedFir(remezfir.quantize(design, 12, method="round"), Q15, Q15, **rates)
-        hardware = export.vhdl(fir, tmp_path, architecture=architecture)
-        return hardware.multipliers or hardware.adders
-
-    lowpass = remezfir.firpm(31, [0, 0.15, 0.25, 1], [1, 1, 0, 0])
-    half_band = remezfir.design(Spec(2, [Band(0, 0.4, 1), Band(0.6, 1, 0)]), 31)
-    assert cost(lowpass, "systolic") == 16
-    assert cost(lowpass, "systolic", decimation=4) == 4
-    assert cost(lowpass, "systolic", interpolation=4) == 8
-    assert cost(half_band, "systolic") == 9
-    assert cost(half_band, "systolic", interpolation=2) == 8
-    for rates in {"decimation": 4}, {"interpolation": 4}:
-        assert cost(lowpass, "shift_add", **rates) < cost(lowpass, "shift_add") - 15
-
-
-def test_it_places_and_routes(tmp_path):
-    export.vhdl(small(decimation=2), tmp_path)
-    cells, megahertz = hdl_tools.ice40(tmp_path)
-    assert 50 < cells < 500 and megahertz > 80

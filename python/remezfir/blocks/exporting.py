@@ -83,7 +83,7 @@ def export_filter(
             if isinstance(fir, FixedFir)
             else FixedFir(fir, words[0], words[1], rounding=rounding, last_bit=last_bit)
         )
-        tap_bits = (options.pop("tap_bits", 0) or None) if options.get("reload") else None
+        options["tap_bits"] = (options.get("tap_bits") or None) if options.get("reload") else None
         return write_hardware(
             VHDL if one_of("language", language, ("vhdl", "verilog")) == "vhdl" else VERILOG,
             model,
@@ -93,7 +93,7 @@ def export_filter(
             clocks_per_sample=(clocks_per_sample or None) if architecture == "folded" else None,
             iq=iq,
             tap_files=True,
-            **options | {"tap_bits": tap_bits},
+            **options,
         ).files
 
     return _write_and_log(write)

@@ -7,7 +7,7 @@ are used throughout the package:
     word    one transfer on a stream; it holds one sample for each *lane*
     frame   one word for each channel
     step    one turn of the filter's work, not counting stalls; the schedule repeats every *period*
-    slot    one clock of a step; each channel has its own, and so do I and Q if they share a datapath
+    slot    one clock of a step; each channel has its own, as do I and Q if they share a datapath
     stage   a position in the pipeline, counted in registers from the input
     cell    one multiplier or product, and the adder and register that sum it
     chain   the cells of one sub-filter

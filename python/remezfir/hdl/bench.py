@@ -28,7 +28,7 @@ _WORDS = {"s_axis": "s_data", "m_axis": "m_data", "s_axis_taps": "load_data"}
 
 
 class Connection(NamedTuple):
-    """A port goes to a signal of the bench, or to its bits from `low`. A plain bit has no `high`."""
+    """A port goes to a signal of the bench, or to its bits from `low`. One bit has no `high`."""
 
     port: str
     signal: str

@@ -49,11 +49,13 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class SubFilter:
-    """Attributes:
-    part: 0 if its taps are the real parts of the filter's, and 1 for the imaginary parts.
-    sign: whether its results are added to the output, or subtracted.
-    mirror_sign: 1 if paired samples are added, and -1 if they are subtracted.
-    uses: what each output of a period takes from it. None if branch k is simply for output k.
+    """A real filter on one signal of the input.
+
+    Attributes:
+        part: 0 if its taps are the real parts of the filter's, and 1 for the imaginary parts.
+        sign: whether its results are added to the output, or subtracted.
+        mirror_sign: 1 if paired samples are added, and -1 if they are subtracted.
+        uses: what each output of a period takes from it. None if branch k is simply for output k.
     """
 
     branches: list[Branch]
@@ -184,7 +186,7 @@ def _combined(first: Branch, second: Branch, sign: int) -> Branch:
 
 
 def without_empty_branches(sub: SubFilter) -> SubFilter:
-    """For a sub-filter with `uses`. The branches that remain can share all of the period's steps."""
+    """For a sub-filter with `uses`. The branches that remain then share all the period's steps."""
     assert sub.uses
     kept = {old: new for new, old in enumerate(k for k, one in enumerate(sub.branches) if one)}
     uses = (

@@ -22,7 +22,8 @@ from .schedule import Clocking
 
 # A sample that is read at one step is in the next buffer this many steps later.
 _STEPS_TO_PASS_ON = 2
-# How many earlier ports are tried as a buffer's feeder. A nearer one may skip a sample that it needs.
+# How many earlier ports are tried as a buffer's feeder. A nearer one may skip a sample that it
+# needs.
 _FEEDERS_TRIED = 8
 
 
@@ -49,11 +50,13 @@ class ReadPort:
 
 
 class Buffer(NamedTuple):
-    """Attributes:
-    feeder: the port whose reads are written to it, or None for the input.
-    write_steps: the steps at which that happens. The words go to consecutive addresses.
-    read_places: for each step of the first period, how many writes after the reset came before
-        that of the word that it reads. It is negative for a word from before the reset.
+    """One read port's circular buffer.
+
+    Attributes:
+        feeder: the port whose reads are written to it, or None for the input.
+        write_steps: the steps at which that happens. The words go to consecutive addresses.
+        read_places: for each step of the first period, how many writes after the reset came before
+            that of the word that it reads. It is negative for a word from before the reset.
     """
 
     feeder: ReadPort | None

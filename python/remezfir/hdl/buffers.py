@@ -1,4 +1,4 @@
-"""Builds the circular buffers that `buffer_plan` lays out. Buffers share what addresses they can."""
+"""Builds the circular buffers that `buffer_plan` lays out. They share what addresses they can."""
 
 from __future__ import annotations
 
@@ -83,7 +83,8 @@ class _Addresses:
         self._sequencer = sequencer = datapath.sequencer
         self._process = datapath.module.add_process(
             "addresses",
-            "Where the buffers are written and read. Each counter is named for the first buffer that uses it.",
+            "Where the buffers are written and read. Each counter is named for the first buffer "
+            "that uses it.",
             sequencer.advance,
             sequencer.process.reset,
         )

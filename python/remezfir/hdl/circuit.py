@@ -43,8 +43,10 @@ from .value import ZERO, Span, Value
 
 
 class Circuit(NamedTuple):
-    """Attributes:
-    first_output: the clocks from the first input to the first output, at the full rate.
+    """A finished filter.
+
+    Attributes:
+        first_output: the clocks from the first input to the first output, at the full rate.
     """
 
     plan: Plan

@@ -28,8 +28,10 @@ _Words = tuple[int | None, ...]
 
 
 class Coefficients:
-    """Attributes:
-    last_stage: the last stage at which a tap is looked up.
+    """The source of every multiplier's tap.
+
+    Attributes:
+        last_stage: the last stage at which a tap is looked up.
     """
 
     def __init__(self, datapath: Datapath, switch: TapSwitch | None) -> None:
@@ -77,9 +79,9 @@ class Coefficients:
     def _hidden_zero(self, process: Process) -> Signal:
         """The last bit of an even tap.
 
-        If yosys sees that it is zero, it shifts the product in place of multiplying by it. The adder
-        that follows then no longer fits the DSP slice, and the cascade breaks. This zero is found
-        only after the slices are mapped, and so costs nothing.
+        If yosys sees that it is zero, it shifts the product in place of multiplying by it. The
+        adder that follows then no longer fits the DSP slice, and the cascade breaks. This zero is
+        found only after the slices are mapped, and so costs nothing.
         """
         if self._zero is None:
             first, second = map(self._datapath.sequencer.valid, (1, 2))

@@ -26,18 +26,20 @@ from .rtl import (
 from .sequencer import Sequencer, counted
 from .value import Span, Value
 
-# A reset stops a delay line from packing into shift-register LUTs. So a line longer than this is not
-# reset, and its output reads as zero until it has filled again.
+# A reset stops a delay line from packing into shift-register LUTs. So a line longer than this is
+# not reset, and its output reads as zero until it has filled again.
 _MAX_CLEARED_LINE = 4
 # A longer line is a circular buffer, which synthesis may put in block RAM.
 _MAX_SHIFTED_LINE = 65
 
 
 class Datapath:
-    """Attributes:
-    clear: whether the filter's past is forgotten at this clock. It is `LOW` if that never is.
-    sample: the span of an input sample.
-    adders: how many have been built so far.
+    """The datapath while it is being built.
+
+    Attributes:
+        clear: whether the filter's past is forgotten at this clock. It is `LOW` if that never is.
+        sample: the span of an input sample.
+        adders: how many have been built so far.
     """
 
     def __init__(self, plan: Plan, sequencer: Sequencer, clear: Expression) -> None:

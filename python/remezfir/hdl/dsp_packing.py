@@ -21,11 +21,13 @@ _A_BITS, _B_BITS, _P_BITS, _PIECE_BITS, _MIN_PRODUCT_BITS = 25, 18, 48, 17, 9
 
 
 class Packing(NamedTuple):
-    """Attributes:
-    slices: how many there are.
-    inside: the signals whose logic and flip-flops they hold.
-    input_registers: for those of them that read other signals, how many registers on the way
-        the slice has room for too.
+    """What the DSP slices hold.
+
+    Attributes:
+        slices: how many there are.
+        inside: the signals whose logic and flip-flops they hold.
+        input_registers: for those of them that read other signals, how many registers on the way
+            the slice has room for too.
     """
 
     slices: int

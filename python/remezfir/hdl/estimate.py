@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from .dsp_packing import pack_dsps
@@ -294,7 +295,7 @@ def _is_memory(array: Array) -> bool:
 
 
 def _column_luts(column: tuple[int, ...]) -> float:
-    """One bit of a table depends only on some bits of the index, and few changes need little logic."""
+    """The LUTs for one bit of a table: few if it ignores part of the index, or seldom changes."""
     depth = len(column)
     inputs = sum(
         any(column[at] != column[at ^ 1 << bit] for at in range(depth) if at ^ 1 << bit < depth)
@@ -302,5 +303,5 @@ def _column_luts(column: tuple[int, ...]) -> float:
     )
     if inputs < _LUT_INPUTS:
         return float(inputs > 1)
-    changes = sum(one != other for one, other in zip(column, column[1:], strict=False))
+    changes = sum(one != other for one, other in pairwise(column))
     return min(_LUTS_PER_64_ENTRIES * (depth / 64) ** _TABLE_GROWTH, 1 + changes / 4)

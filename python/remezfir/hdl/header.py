@@ -28,7 +28,7 @@ def filter_header(
     resources: Resources,
     commands: dict[str, str],
 ) -> str:
-    """`commands` maps a heading to a shell command. No line begins with the name, as a pragma may."""
+    """`commands` maps a heading to a shell command. Quotes keep the name from being a pragma."""
     lines = [
         f'"{name}": an FIR filter, written by gr-remezfir {core.version()}.',
         *remarks,

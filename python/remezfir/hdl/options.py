@@ -204,8 +204,8 @@ def _check_taps(fir: FixedFir, options: Options) -> None:
     )
     if options.reload == "symmetric" and not branches_are_symmetric:
         raise SpecError(
-            f'reload is "symmetric", but with an interpolation of {fir.interpolation} the polyphase '
-            "branches are not, so it would save nothing. Give reload=True."
+            f'reload is "symmetric", but with an interpolation of {fir.interpolation} the '
+            "polyphase branches are not, so it would save nothing. Give reload=True."
         )
 
 

@@ -31,9 +31,11 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Attributes:
-    shares_iq: whether I and Q take turns on one datapath, as if they were two channels.
-    recombines: whether the outputs are sums and differences of the chains' results.
+    """How a filter is laid out, before any hardware is built.
+
+    Attributes:
+        shares_iq: whether I and Q take turns on one datapath, as if they were two channels.
+        recombines: whether the outputs are sums and differences of the chains' results.
     """
 
     fir: FixedFir
@@ -202,7 +204,7 @@ def _reduced(
 
 
 def _with_pairs(sub: SubFilter, fir: FixedFir, options: Options) -> SubFilter:
-    """Lets mirrored taps share a product, if every branch is symmetric or every one antisymmetric."""
+    """Lets mirrored taps share a product, if all the branches have the same symmetry."""
     if options.reload:  # only a symmetry that any new taps will have counts
         last = len(fir.integers) - 1
         ends = (branch[0].number + branch[-1].number for branch in sub.branches if branch)

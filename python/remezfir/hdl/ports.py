@@ -37,7 +37,7 @@ class WordLayout(NamedTuple):
 
 
 class Ports:
-    """Declares the ports of a module. `ports[name]` is the signal, and `name in ports` tests for it.
+    """Declares the ports of a module. `ports[name]` is the signal, if `name in ports`.
 
     Attributes:
         input, output: the layouts of the samples' tdata.

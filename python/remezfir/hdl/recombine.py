@@ -30,9 +30,11 @@ from .value import ZERO, Span, Value
 
 
 class Recombiner:
-    """Attributes:
-    sequencer: the one that times the outputs.
-    lag: the clocks by which its step 0 follows that of the filter.
+    """The second sequencer, and the memories that it reads.
+
+    Attributes:
+        sequencer: the one that times the outputs.
+        lag: the clocks by which its step 0 follows that of the filter.
     """
 
     def __init__(self, datapath: Datapath, last_stage: int) -> None:

@@ -59,11 +59,13 @@ def loaded_count(numtaps: int, reload: bool | str) -> int:
 
 
 class TapSwitch:
-    """Attributes:
-    bank: the bank in use, at stage 1.
-    banks: how many there are.
-    label: m_axis_tuser, at stage 1: the number of the set, below a bit that flips at each load.
-    load: None if there is no loading port.
+    """The logic that decides which bank of taps is in use.
+
+    Attributes:
+        bank: the bank in use, at stage 1.
+        banks: how many there are.
+        label: m_axis_tuser, at stage 1: the number of the set, below a bit that flips at each load.
+        load: None if there is no loading port.
     """
 
     def __init__(self, datapath: Datapath, ports: Ports, tap_set: Signal | None) -> None:
@@ -155,7 +157,7 @@ class TapSwitch:
         return bank
 
     def finish(self, last_stage: int) -> None:
-        """Keeps the port waiting until no stage up to `last_stage` reads the bank that is now spare."""
+        """Keeps the port waiting while a stage up to `last_stage` may read the spare bank."""
         if not self.load:
             return
         process, sequencer = self._process, self._datapath.sequencer

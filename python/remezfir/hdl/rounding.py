@@ -66,7 +66,7 @@ def _build_rounding(datapath: Datapath, prefix: str, total: Value, registered: b
     span = Span.covering([_rounded_span(datapath, total.span), Span(0, 1)])
     carry: Expression = bit(total.word, dropped_bits - 1)
     if rounding == "convergent":
-        is_not_even_tie = [bit(total.word, dropped_bits)]
+        is_not_even_tie: list[Expression] = [bit(total.word, dropped_bits)]
         if dropped_bits > 1:
             below = min(dropped_bits - 1, total.word.type.width)
             is_not_even_tie.append(compare(field(total.word, 0, unsigned(below)), "!=", 0))

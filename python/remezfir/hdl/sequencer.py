@@ -142,7 +142,7 @@ class Sequencer:
         stage: int,
         remark: str,
     ) -> Expression:
-        """Like `by_step` for unsigned values, but with no table if they are nearly a straight line."""
+        """Like `by_step` for unsigned values, with no table if they nearly lie on a line."""
         if len(set(values)) > 1:
             step, by_counter, _ = self._indexed(values, stage)
             count = field(step, 0, type)

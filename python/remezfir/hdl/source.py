@@ -67,7 +67,7 @@ def hdl_source(
     tap_files: bool = False,
     remake: str = "",
 ) -> Source:
-    """Generates the HDL without writing files. `remake` is the command that asked for it, if any."""
+    """Generates the HDL without writing files. `remake` is the command that asked for it."""
     options = checked_options(fir, options)
     name, remarks = checked_module_name(language, name), quote_comment(comment)
     circuit = build_circuit(best_plan(fir, options))

@@ -133,7 +133,8 @@ def _build_queue(
     loads = process.wire("head_loads", any_of(inverse(has_head), pops))
     fields = {"data": word.data} | ({"set": word.tap_set} if word.tap_set else {})
     nexts: dict[str, Expression] = dict(fields)
-    has_next, has_room = pushes, loads
+    has_next = pushes
+    has_room: Expression = loads
     if has_queue(plan):
         bits = plan.options.channels.bit_length()  # so the depth is more than a frame
         written, read = (

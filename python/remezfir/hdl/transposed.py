@@ -42,7 +42,9 @@ def build_transposed_sum(
 ) -> list[Staged]:
     """Builds the main chain and the side chains. Returns the one or two parts of the whole sum."""
     terms = [_Sum(one.value.span, one.sign, position) for position, one in products.items()]
-    main_run, *side_runs = _split_into_runs(terms) if datapath.plan.options.pipelining == "full" else [terms]
+    main_run, *side_runs = (
+        _split_into_runs(terms) if datapath.plan.options.pipelining == "full" else [terms]
+    )
     comment = "sum_N is part of the output that is N samples ahead, in the units that it declares."
     if side_runs:
         comment += " Runs of small taps are added apart, in side_N, where adders are narrower."

@@ -21,13 +21,15 @@ _FAULTY_FRAMES, _SHORT_FRAME, _UNMARKED_FRAME = 6, -5, -2
 
 
 class Vectors(NamedTuple):
-    """Attributes:
-    inputs: each is, from the top, a flag to finish a load first, tuser, tlast and tdata.
-    outputs: tuser, tlast and tdata.
-    loads: tdest, tlast and tdata. The first `restoring` words put the stored taps back.
-    timed: the inputs before the first that waits for a load, or is in a faulty frame.
-    settling: the outputs after a reset that may still depend on the inputs before it.
-    tlast_errors: how many the inputs have.
+    """The bench's words, as integers.
+
+    Attributes:
+        inputs: each is, from the top, a flag to finish a load first, tuser, tlast and tdata.
+        outputs: tuser, tlast and tdata.
+        loads: tdest, tlast and tdata. The first `restoring` words put the stored taps back.
+        timed: the inputs before the first that waits for a load, or is in a faulty frame.
+        settling: the outputs after a reset that may still depend on the inputs before it.
+        tlast_errors: how many the inputs have.
     """
 
     inputs: list[int]
@@ -87,7 +89,7 @@ def _shared_among_channels(fir: FixedFir, channels: int, lanes: int) -> NDArray[
     stride = _rounded_up(-(-len(pairs) // channels), fir.decimation)
     length = stride + 2 * -(-len(fir.integers) // fir.interpolation) if channels > 1 else len(pairs)
     places = np.arange(_rounded_up(length, lanes))[:, None] + stride * np.arange(channels)
-    return pairs[places % len(pairs)]
+    return np.take(pairs, places, axis=0, mode="wrap")
 
 
 def _rounded_up(count: int, unit: int) -> int:

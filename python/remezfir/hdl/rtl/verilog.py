@@ -26,8 +26,8 @@ from .expressions import (
 from .layout import aligned, indented, joined
 from .module import Assign, Choose, If, Module, Process, Shift, Statement, flattened
 
-# A table of up to this many words is wires, so that the register after it can move into a DSP slice.
-# A longer one is a memory, which synthesis may put in block RAM.
+# A table of up to this many words is wires, so that the register after it can move into a DSP
+# slice. A longer one is a memory, which synthesis may put in block RAM.
 MAX_WIRED_TABLE = 64
 _LOGIC = {"and": "&&", "or": "||", "xor": "!="}
 
@@ -68,7 +68,8 @@ def _ports(module: Module) -> list[str]:
     lines = []
     for group in module.ports:
         lines += [
-            f"{'input ' if is_input else 'output'} wire {_range(signal.type):{column}}{signal.name},"
+            f"{'input ' if is_input else 'output'} wire "
+            f"{_range(signal.type):{column}}{signal.name},"
             for signal, is_input in group
         ]
         lines.append("")
@@ -279,7 +280,7 @@ def _operation(operation: Operation) -> str:
 
 
 def _signed(value: Expression) -> str:
-    """Verilog takes a slice or a concatenation as unsigned, and widens a literal before its sign."""
+    """Verilog takes a slice as unsigned, and widens a literal before it negates it."""
     is_plain = isinstance(value, Signal) or (isinstance(value, Const) and value.value >= 0)
     return _value(value) if is_plain else f"$signed({_value(value)})"
 

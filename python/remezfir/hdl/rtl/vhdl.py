@@ -153,9 +153,9 @@ def _choices(process: Process) -> list[Choose]:
 def _declarations(process: Process) -> list[str]:
     lines = []
     for array in process.arrays:
-        initial = _words(array) if any(array.contents) else _empty(array)
+        contents = _words(array) if any(array.contents) else _empty(array)
         subtype = f"{_array_type(array.type)}(0 to {array.depth - 1})"
-        lines += f"signal {array.name} : {subtype} := {initial};".splitlines()
+        lines += f"signal {array.name} : {subtype} := {contents};".splitlines()
     for target, _, choices in _choices(process):
         subtype = f"{_array_type(target.type)}(0 to {len(choices) - 1})"
         lines.append(f"signal {target.name}_choices : {subtype};")
@@ -233,7 +233,8 @@ def _if(condition: Expression, then: Sequence[str], otherwise: Sequence[str]) ->
 
 def _concurrent(value: Expression) -> str:
     if isinstance(value, Mux):
-        return f"{_whole(value.if_high)} when {_boolean(value.condition)} else {_concurrent(value.if_low)}"
+        otherwise = _concurrent(value.if_low)
+        return f"{_whole(value.if_high)} when {_boolean(value.condition)} else {otherwise}"
     return f"'1' when {_boolean(value)} else '0'" if _is_boolean(value) else _whole(value)
 
 
