@@ -207,7 +207,6 @@ asserts:
 - ${ str(export) == 'off' or not export_name or remezfir.export.is_name(export_name) }
 - ${ str(export) == 'off' or (export_folder != '' and clocks_per_sample >= 0) }
 - ${ str(export) in ('off', 'taps') or (channels >= 1 and lanes >= 1) }
-- ${ str(export) in ('off', 'taps') or str(architecture) != 'shift_add' or (str(reload) == 'False' and not len(tap_sets)) }
 - ${ str(sums) == 'exact' or str(rounding) != 'truncate' }
 
 templates:
@@ -268,7 +267,7 @@ documentation: |-
 
     Export: writes files into Folder each time the flowgraph starts, and never while you edit it. Tap files are a Xilinx .coe, a VHDL package and a C header. The VHDL or Verilog filter comes with a self-checking test bench. Name is an identifier, or empty for the block's ID. Clocks per Sample: 0 gives one multiplier. A failure goes to the log. It gives this block's bits, for the taps that the flowgraph starts with.
 
-    Export, for HDL: Channels take turns on one stream, and Lanes are samples in each clock. Less Pipelining saves registers, and slows the clock. Reload Port and More Tap Sets, a list of other Quantized Taps blocks, need an architecture with multipliers. Loaded Tap Bits: 0 takes the taps' own. The least logic comes with no Back-Pressure, and a reset of the control only. The log warns if the output can clip a tone, or is too coarse for the stopband.
+    Export, for HDL: Channels take turns on one stream, and Lanes are samples in each clock. Less Pipelining saves registers, and slows the clock. Reload Port and More Tap Sets, a list of other Quantized Taps blocks, need multipliers, so Shift and add then gives way to Systolic. Loaded Tap Bits: 0 takes the taps' own. The least logic comes with no Back-Pressure, and a reset of the control only. The log warns if the output can clip a tone, or is too coarse for the stopband.
 
     A Function Probe can read saturations and input_saturations.
 

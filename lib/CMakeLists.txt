@@ -21,6 +21,9 @@ endif()
 add_library(remezfir STATIC
     adders/graph.cc
     adders/walk.cc
+    chain/cic.cc
+    chain/mixer.cc
+    chain/stream.cc
     exchange/alternation.cc
     exchange/amplitude.cc
     exchange/analysis.cc

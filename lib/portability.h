@@ -46,6 +46,7 @@
 namespace remezfir {
 
 using Int128 = __int128;
+using UnsignedInt128 = unsigned __int128;
 
 /// The position of the highest 1, counted from 1. `value` must not be 0.
 REMEZFIR_INLINE int bit_length(std::uint64_t value) { return 64 - __builtin_clzll(value); }

@@ -1,6 +1,7 @@
 # The Python extension and the C++ library each get a copy, so that neither has to find the other.
 add_library(block_objects OBJECT
     fir_filter.cc
+    fixed_chain.cc
     fixed_fir.cc
     frame_coder.cc
     iir_cascade.cc

@@ -17,8 +17,11 @@ from . import _released_paths
 from .bindings import core as _core
 from .compat import firdes, firls, optfir, pm_remez, remez
 from .fixed import (
+    FixedChain,
+    FixedCic,
     FixedDesign,
     FixedFir,
+    FixedMixer,
     Format,
     SignOff,
     multiplierless,
@@ -74,8 +77,11 @@ __all__ = [
     "Figures",
     "Filter",
     "FilterBank",
+    "FixedChain",
+    "FixedCic",
     "FixedDesign",
     "FixedFir",
+    "FixedMixer",
     "Format",
     "IirDesign",
     "Multistage",

@@ -107,3 +107,11 @@ def test_an_output_too_short_for_the_stopband_is_warned_of(tmp_path):
     more = int(re.search(r"hides the stopband of 90.0 dB. Give the output (\d+) more", warning)[1])
     assert warnings_of(with_bits(12 + more), tmp_path) == ""
     assert "hides" in warnings_of(with_bits(11 + more), tmp_path)
+
+
+def test_the_report_covers_the_other_sets_of_taps(tmp_path):
+    fir = FixedFir([30, 60, 30], Q15, Q15, tap_fraction_bits=7)
+    with pytest.warns(WordLengthWarning, match="Set 2: A full-scale tone"):
+        report = export.verilog(fir, tmp_path, tap_sets=[[1], [127] * 3], reload=True).report()
+    assert "set 2 has the least headroom" in report and "clips: 0.335 of full scale" in report
+    assert "loaded taps, but those can saturate" in report

@@ -110,10 +110,25 @@ def test_a_reset_keeps_loaded_taps_and_abandons_half_a_load(tmp_path):
     assert results(drive(tmp_path, clocks)) == wanted(small(new), noise(20))
 
 
+def test_two_loads_in_one_pause_flip_the_marker_once(tmp_path):
+    export.verilog(small(), tmp_path, reload=True)
+    loads = [*loading([1] * 7), *[{}] * 20, *loading(TAPS[::-1])]
+    rows = drive(tmp_path, [*sending(noise(5)), *loads, *sending(noise(5))])
+    assert results(rows, "m_axis_tuser") == [0] * 5 + [1] * 5
+
+
+def test_a_load_for_a_set_that_does_not_exist_is_refused(tmp_path):
+    export.verilog(small(), tmp_path, "fir", reload=True, tap_sets=[[1], [2]])
+    rows = drive(tmp_path, [*loading([9] * 7, s_axis_taps_tdest=3), *sending(noise(9))])
+    assert (
+        results(rows) == wanted(small(), noise(9)) and sum(row["taps_error"] for row in rows) == 1
+    )
+
+
 def test_a_decimator_changes_sets_at_the_inputs_that_its_header_names(tmp_path):
     sets = [small(taps, 3) for taps in (TAPS, [1, 2, 3], TAPS[::-1])]
     text = export.verilog(sets[0], tmp_path, tap_sets=sets[1:]).files[0].read_text()
-    assert "inputs 0, 1, 4 and so on" in re.sub(r"\n// *", " ", text)
+    assert "whose number is 0 or 1 + 3 k" in re.sub(r"\n// *", " ", text)
     samples = noise(36)
     numbers = np.repeat([1, 2, 3], [11, 11, 14])  # 3 is no set, and so means 0
     clocks = [

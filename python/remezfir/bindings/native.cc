@@ -1,4 +1,5 @@
 // The extension for the stream blocks. Unlike the core's, it needs GNU Radio, and its pybind11.
+#include "chain_settings.h"
 #include "conversions.h"
 #include "courier.h"
 #include "designer_ports.h"
@@ -6,6 +7,7 @@
 #include "rate_plans.h"
 
 #include <gnuradio/remezfir/fir_filter.h>
+#include <gnuradio/remezfir/fixed_chain.h>
 #include <gnuradio/remezfir/fixed_fir.h>
 #include <gnuradio/remezfir/frame_coder.h>
 #include <gnuradio/remezfir/iir_cascade.h>
@@ -93,34 +95,31 @@ void bind_filters(py::module_& module)
              })
         .def("uses_fft", &fir_filter::uses_fft);
 
-    py::class_<core::FixedFirSettings>(module, "FixedFirSettings")
-        .def(py::init([](std::vector<std::int64_t> taps, int input_bits, int output_bits, int shift,
-                         int rounding, std::size_t interpolation, std::size_t decimation,
-                         std::vector<std::int64_t> imaginary_taps, int cut_bits) {
-            return core::FixedFirSettings{std::move(taps),
-                                          input_bits,
-                                          output_bits,
-                                          shift,
-                                          core::Rounding(rounding),
-                                          interpolation,
-                                          decimation,
-                                          std::move(imaginary_taps),
-                                          cut_bits};
-        }));
     StreamClass<fixed_fir>(module, "fixed_fir")
-        .def(py::init([](const core::FixedFirSettings& filter, bool iq, bool floats,
+        .def(py::init([](const core::FirFields& filter, bool iq, bool floats,
                          int input_fraction_bits, int output_fraction_bits, std::size_t max_taps,
                          std::size_t chunk) {
-            return fixed_fir::make(filter, {iq, floats, input_fraction_bits, output_fraction_bits},
+            return fixed_fir::make(core::settings_of(filter),
+                                   {iq, floats, input_fraction_bits, output_fraction_bits},
                                    max_taps, chunk);
         }))
         .def("set_filter",
-             [](fixed_fir& block, const core::FixedFirSettings& filter,
-                const OptionalPmt& request_id) {
-                 block.set_filter(filter, request_id.value_or(nullptr));
+             [](fixed_fir& block, const core::FirFields& filter, const OptionalPmt& request_id) {
+                 block.set_filter(core::settings_of(filter), request_id.value_or(nullptr));
              })
         .def("saturations", &fixed_fir::saturations)
         .def("input_saturations", &fixed_fir::input_saturations);
+
+    StreamClass<fixed_chain>(module, "fixed_chain")
+        .def(py::init([](const core::ChainFields& chain, bool iq, bool floats,
+                         int input_fraction_bits, int output_fraction_bits, std::size_t up,
+                         std::size_t down) {
+            return fixed_chain::make(core::settings_of(chain),
+                                     {iq, floats, input_fraction_bits, output_fraction_bits}, up,
+                                     down);
+        }))
+        .def("tune", &fixed_chain::tune)
+        .def("saturations", &fixed_chain::saturations);
 
     StreamClass<iir_cascade>(module, "iir_cascade")
         .def(py::init(&iir_cascade::make))

@@ -1,11 +1,11 @@
+#include "chain_settings.h"
 #include "conversions.h"
 
+#include <remezfir/fixed_chain.h>
 #include <remezfir/fixed_fir.h>
 
 #include <cstddef>
-#include <cstdint>
-#include <utility>
-#include <vector>
+#include <memory>
 
 namespace remezfir {
 namespace {
@@ -29,18 +29,32 @@ std::size_t run(const FixedFir& fir, const py::buffer& input, std::size_t start,
     });
 }
 
+void run_chain(FixedChainStream& chain, const py::buffer& input, const py::buffer& output)
+{
+    const SampleBuffer in(input, false), out(output, true);
+    if (in.channels() * std::size_t(in.info.itemsize) != chain.input_size() ||
+        out.channels() * std::size_t(out.info.itemsize) != chain.output_size() ||
+        out.count() != chain.outputs_for(in.count()))
+        throw py::value_error("the arrays do not suit the chain");
+    without_gil([&] { chain.run(in.info.ptr, in.count(), out.info.ptr); });
+}
+
 } // namespace
 
 void bind_stream(py::module_& module)
 {
     py::class_<FixedFir>(module, "FixedFir", py::module_local())
-        .def(py::init([](std::vector<std::int64_t> taps, int input_bits, int output_bits, int shift,
-                         int rounding, std::size_t interpolation, std::size_t decimation,
-                         std::vector<std::int64_t> imaginary_taps, int cut_bits) {
-            return FixedFir({std::move(taps), input_bits, output_bits, shift, Rounding(rounding),
-                             interpolation, decimation, std::move(imaginary_taps), cut_bits});
-        }))
+        .def(py::init([](const FirFields& fields) { return FixedFir(settings_of(fields)); }))
         .def("run", run);
+    py::class_<FixedChainStream>(module, "FixedChain", py::module_local())
+        .def(py::init([](const ChainFields& fields, bool iq) {
+            return std::make_unique<FixedChainStream>(settings_of(fields), FixedPorts{iq});
+        }))
+        .def("output_size", &FixedChainStream::output_size)
+        .def("outputs_for", &FixedChainStream::outputs_for)
+        .def("set_frequency", &FixedChainStream::set_frequency)
+        .def("set_rate", &FixedChainStream::set_rate)
+        .def("run", run_chain);
 }
 
 } // namespace remezfir

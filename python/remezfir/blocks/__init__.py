@@ -5,9 +5,10 @@ This is the only package that needs GNU Radio's runtime.
 
 from .deferral import previewed
 from .designer import filter_designer
-from .editor import chain_can_be_met, rate_can_be_met, spec_can_be_met
-from .exporting import export_filter, export_taps
+from .editor import chain_can_be_met, converter_can_be_met, rate_can_be_met, spec_can_be_met
+from .exporting import export_chain, export_filter, export_taps
 from .family import family_taps, multistage_filter
+from .fixed_chain import fixed_chain, planned_chain
 from .fixed_stream import fixed_fir
 from .frame_coding import frame_decoder, frame_encoder
 from .iir import iir_cascade, iir_design
@@ -32,12 +33,15 @@ __all__ = [
     "band_reject_filter",
     "bare_fraction_bits",
     "chain_can_be_met",
+    "converter_can_be_met",
     "equiripple_taps",
+    "export_chain",
     "export_filter",
     "export_taps",
     "family_taps",
     "filter_designer",
     "filter_response",
+    "fixed_chain",
     "fixed_fir",
     "frame_decoder",
     "frame_encoder",
@@ -52,6 +56,7 @@ __all__ = [
     "multistage_filter",
     "noise_shaper",
     "or_keep",
+    "planned_chain",
     "previewed",
     "quantized_taps",
     "rate_can_be_met",

@@ -15,6 +15,7 @@ from gnuradio import gr
 from ..spec import DesignError, SpecError, aliasing_warning
 from .deferral import previewed
 from .family import family_taps
+from .fixed_chain import planned_chain
 from .request import Request, check_float32
 
 
@@ -83,6 +84,21 @@ def rate_can_be_met(**arguments: Any) -> bool:
     True
     """
     return _passes(family_taps, "rate_converter", arguments)
+
+
+def converter_can_be_met(options: dict[str, Any]) -> bool:
+    """Checks that a bit-true chain can be planned. It raises no `SpecError`.
+
+    Args:
+        options: as for `planned_chain`.
+
+    Returns:
+        False if a value is malformed or no chain meets the spec. The reason goes to the log.
+
+    >>> blocks.converter_can_be_met({"fs_in": 1e6, "fs_out": 125e3, "passband": 70e3})
+    False
+    """
+    return _passes(planned_chain, options)
 
 
 def _passes(check: Callable[..., object], *arguments: Any) -> bool:

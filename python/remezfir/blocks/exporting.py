@@ -12,8 +12,8 @@ from typing import Any
 from gnuradio import gr
 
 from ..files import QuantizedTaps, write_hardware, write_tap_files
-from ..fixed import FixedDesign, FixedFir, Format
-from ..hdl import VERILOG, VHDL
+from ..fixed import FixedChain, FixedDesign, FixedFir, Format
+from ..hdl import DEFAULT_ARCHITECTURE, VERILOG, VHDL, Language
 from ..spec import SpecError, collect_warnings, format_value, one_of
 
 
@@ -55,7 +55,8 @@ def export_filter(
         fir: a `FixedFir`, or a result of `quantize` together with `formats`.
         folder: where to write. It is created if necessary.
         name: the name of the entity, and the stem of the file names.
-        architecture: "shift_add", "systolic" or "folded", as for `export.vhdl`.
+        architecture: "shift_add", "systolic" or "folded", as for `export.vhdl`. If the taps can
+            change, "shift_add" gives way to "systolic".
         clocks_per_sample: the clock cycles that each input may take, or 0 for as many as one
             multiplier needs. Only "folded" uses it.
         iq: whether each word holds an I/Q pair.
@@ -85,11 +86,11 @@ def export_filter(
         )
         options["tap_bits"] = (options.get("tap_bits") or None) if options.get("reload") else None
         return write_hardware(
-            VHDL if one_of("language", language, ("vhdl", "verilog")) == "vhdl" else VERILOG,
+            _language(language),
             model,
             folder,
             name,
-            architecture=architecture,
+            architecture=DEFAULT_ARCHITECTURE if architecture == "shift_add" else architecture,
             clocks_per_sample=(clocks_per_sample or None) if architecture == "folded" else None,
             iq=iq,
             tap_files=True,
@@ -97,6 +98,32 @@ def export_filter(
         ).files
 
     return _write_and_log(write)
+
+
+def export_chain(chain: FixedChain, folder: str, name: str, language: str, **options: Any) -> bool:
+    """Writes a chain's HDL and test bench. It logs a failure, and does not raise.
+
+    Args:
+        chain: what to export.
+        folder: where to write. It is created if necessary.
+        name: the name of the module, and the stem of the file names.
+        language: "vhdl" or "verilog".
+        options: further keywords of `export.vhdl`.
+
+    Returns:
+        Whether the files were written.
+
+    >>> chain = FixedChain.from_spec(1e6, 125e3, 40e3, atten_db=50)
+    >>> blocks.export_chain(chain, "hdl", "ddc", "verilog", iq=True)
+    True
+    """
+    return _write_and_log(
+        lambda: write_hardware(_language(language), chain, folder, name, **options).files
+    )
+
+
+def _language(name: str) -> Language:
+    return VHDL if one_of("language", name, ("vhdl", "verilog")) == "vhdl" else VERILOG
 
 
 def _write_and_log(write: Callable[[], Sequence[Path]]) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,12 +18,12 @@ from ..fixed import (
 )
 from ..spec import (
     MAX_TAPS,
-    DesignWarning,
     SpecError,
     checked_int,
     checked_list,
     format_value,
     one_of,
+    warn,
 )
 from . import messages
 from .control import Control
@@ -77,7 +76,22 @@ class _FixedControl(Control[FixedFir]):
 
 
 def _native_settings(fir: FixedFir) -> Any:
-    return extension().FixedFirSettings(*kernel_arguments(fir).values())
+    return tuple(kernel_arguments(fir).values())
+
+
+def item_types(
+    ports: str, input: Format, output: Format, makes_iq: bool
+) -> tuple[bool, bool, Any, Any]:
+    """Whether the input is I/Q, whether the ports carry floats, and the streams' numpy types."""
+    is_iq = one_of("ports", ports, PORTS) in ("iq", "complex")
+    is_float = ports in ("float", "complex")
+    if is_float and output.bits > _FLOAT32_BITS:
+        warn(
+            f"The output has {output.bits} bits, and {ports} ports hold {_FLOAT32_BITS}, so large "
+            "values lose their last bits. Give a narrower format, or integer ports."
+        )
+    types = _item_type(input, is_iq, is_float), _item_type(output, is_iq or makes_iq, is_float)
+    return is_iq, is_float, *types
 
 
 def _item_type(word: Format, is_pair: bool, is_float: bool) -> Any:
@@ -123,15 +137,9 @@ class fixed_fir(StreamBlock[_FixedControl]):
     ) -> None:
         if not isinstance(fir, FixedFir):
             raise SpecError(f"fir is {format_value(fir)}. Give a FixedFir.")
-        is_iq = one_of("ports", ports, PORTS) in ("iq", "complex")
-        has_float_ports = ports in ("float", "complex")
-        if has_float_ports and fir.output.bits > _FLOAT32_BITS:
-            warnings.warn(
-                f"The output has {fir.output.bits} bits, and {ports} ports hold {_FLOAT32_BITS}, "
-                "so large values lose their last bits. Give a narrower format, or integer ports.",
-                DesignWarning,
-                stacklevel=2,
-            )
+        is_iq, has_float_ports, *types = item_types(
+            ports, fir.input, fir.output, fir.has_complex_taps
+        )
         max_taps = max(checked_int("max_taps", max_taps, 1, MAX_TAPS), len(fir.integers))
         native = extension().fixed_fir(
             _native_settings(fir),
@@ -142,9 +150,7 @@ class fixed_fir(StreamBlock[_FixedControl]):
             max_taps,
             checked_chunk(chunk),
         )
-        in_type = _item_type(fir.input, is_iq, has_float_ports)
-        out_type = _item_type(fir.output, is_iq or fir.has_complex_taps, has_float_ports)
-        super().__init__(native, _FixedControl(fir, max_taps, is_iq), in_type, out_type)
+        super().__init__(native, _FixedControl(fir, max_taps, is_iq), *types)
 
     def fir(self) -> FixedFir:
         """The filter that the next sample will go through.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from ..bindings import core
+from .chain import chain
 from .check import check
 from .design import design
 from .doctor import doctor
@@ -18,7 +19,7 @@ __all__ = ["command", "main"]
 
 @click.group(
     "remezfir",
-    commands=[design, gui, check, quantize, cascade, plot, doctor, grc],
+    commands=[design, gui, check, quantize, chain, cascade, plot, doctor, grc],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(core.version(), message="remezfir %(version)s")

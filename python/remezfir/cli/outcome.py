@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import click
 
 from ..files import AnyFilter, as_json, json_value, results_as_json
+from ..fixed import FixedChain
 from ..results import BandFigures, Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import DesignError, SpecError, collect_warnings
 
@@ -71,6 +72,10 @@ def summary_of(design: AnyFilter) -> dict[str, Any]:
     """What --json says of a filter."""
     if isinstance(design, RatePlan | FarrowFilter):
         return _rate_summary_of(design)
+    if isinstance(design, FixedChain):
+        names = "meets_spec", "cost", "delay", "sinad_db", "safe_tone", "safe_input"
+        bands = [_band(one) for one in design.figures.bands]
+        return as_json(design) | {name: getattr(design, name) for name in names} | {"bands": bands}
     if isinstance(design, Multistage):
         stages = [summary_of(stage) | {"factor": factor} for factor, stage in design.stages]
         return {"meets_spec": design.meets_spec, "cost": design.cost, "stages": stages}
@@ -81,9 +86,9 @@ def summary_of(design: AnyFilter) -> dict[str, Any]:
     saved = results_as_json(design)
     found = {"type": saved["type"], "meets_spec": design.meets_spec}
     found |= {"numtaps": len(design)} if isinstance(design, Design) else {"orders": design.orders}
-    names = "status", "error", "lower_bound", "bits", "fraction_bits", "gain", "delay"
+    keys = "status", "error", "lower_bound", "bits", "fraction_bits", "gain", "delay"
     found |= {
-        name: saved["figures"][name] for name in names if saved["figures"].get(name) is not None
+        name: saved["figures"][name] for name in keys if saved["figures"].get(name) is not None
     }
     found["bands"] = [_band(one) for one in design.figures.bands]
     return found | {name: saved[name] for name in ("taps", "integers", "sos") if name in saved}

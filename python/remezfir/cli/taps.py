@@ -7,12 +7,14 @@ from typing import Any
 import click
 
 from ..files import Taps, load
+from ..fixed import FixedChain
 from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import SpecError
 
 _NOT_TAPS = {
     IirDesign: "an IIR design",
     Multistage: "a chain",
+    FixedChain: "a bit-true chain",
     RatePlan: "a rate converter's plan",
     FarrowFilter: "a Farrow filter",
     FilterBank: "a filter bank",

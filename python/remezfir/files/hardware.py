@@ -7,8 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..fixed import FixedFir, NewTaps
-from ..hdl import DEFAULT_ARCHITECTURE, VERILOG, VHDL, Language, Options, Resources, hdl_source
+from ..fixed import FixedFir, NewTaps, as_chain
+from ..hdl import (
+    DEFAULT_ARCHITECTURE,
+    VERILOG,
+    VHDL,
+    Language,
+    Model,
+    Options,
+    Resources,
+    hdl_source,
+)
 from ..spec import true_or_false
 from .integer_taps import all_texts
 from .writing import Folder, checked_folder, write_all
@@ -55,7 +64,7 @@ class Hardware:
 
 
 def vhdl(
-    fir: FixedFir,
+    fir: Model,
     folder: Folder,
     name: str = "fir",
     *,
@@ -81,7 +90,8 @@ def vhdl(
     a `WordLengthWarning` if a full-scale tone clips, or the output is too coarse for the stopband.
 
     Args:
-        fir: the taps, number formats, rounding and rate change.
+        fir: a `FixedFir`, a `FixedCic` or a `FixedChain`. The last two take no `architecture`,
+            `clocks_per_sample`, `lanes` or changing taps.
         folder: where to write. It is created if necessary.
         name: the name of the entity, which `export.is_name` must accept.
         architecture: "shift_add" has no multipliers, "systolic" suits DSP slices, and "folded"
@@ -119,7 +129,7 @@ def vhdl(
 
 
 def verilog(
-    fir: FixedFir,
+    fir: Model,
     folder: Folder,
     name: str = "fir",
     *,
@@ -167,7 +177,7 @@ def verilog(
 
 def write_hardware(
     language: Language,
-    fir: FixedFir,
+    fir: Model,
     folder: Folder,
     name: str,
     tap_files: bool = False,
@@ -178,7 +188,7 @@ def write_hardware(
     source = hdl_source(
         language, fir, name, Options(**options), comment=comment, tap_files=with_taps
     )
-    texts = source.texts | all_texts(fir, name, comment) if with_taps else source.texts
+    texts = source.texts | _tap_texts(fir, name, comment) if with_taps else source.texts
     return Hardware(
         write_all(directory, texts),
         source.command,
@@ -187,5 +197,14 @@ def write_hardware(
         source.adders,
         source.multipliers,
         source.resources,
-        "\n".join([*fir.description(), source.report]),
+        source.report,
     )
+
+
+def _tap_texts(model: Model, name: str, comment: str) -> dict[str, str]:
+    """A chain has files for each FIR filter, with the stage's number in their names."""
+    if isinstance(model, FixedFir):
+        return all_texts(model, name, comment)
+    firs = {n: one for n, one in enumerate(as_chain(model).stages, 1) if isinstance(one, FixedFir)}
+    texts = (all_texts(fir, f"{name}_{number}", comment) for number, fir in firs.items())
+    return {file: text for one in texts for file, text in one.items()}

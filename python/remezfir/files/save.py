@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fixed import FixedDesign
+from ..fixed import FixedChain, FixedDesign
 from ..hdl import LANGUAGES
 from ..results import Design, FarrowFilter, Filter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import SpecError, format_value, later_layer
@@ -66,6 +66,10 @@ def file_contents(design: Filter, path: Path) -> bytes:
             f"{path.name} needs integer taps, which a {type(design).__name__} does not have. Save "
             "it as .json, or use families.multistage or families.resampler."
         )
+    if suffix in HDL and isinstance(design, FixedChain):
+        raise SpecError(
+            f"{path.name} comes with a test bench. Use export.{LANGUAGES[suffix].name}."
+        )
     if suffix in HDL:
         raise SpecError(
             f"{path.name} needs the samples' formats too. Use export.{LANGUAGES[suffix].name}."
@@ -82,7 +86,7 @@ def file_contents(design: Filter, path: Path) -> bytes:
             f"{path.name} holds one filter, and a bank has two. Save it as .json, or save its "
             "analysis and synthesis one by one."
         )
-    if isinstance(design, RatePlan):
+    if isinstance(design, RatePlan | FixedChain):
         raise SpecError(
             f"{path.name} holds one filter, and this is a chain. Save it as .json, which has the "
             "taps of every stage."

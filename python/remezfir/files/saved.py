@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..families import checked_stopband
-from ..fixed import FixedDesign
+from ..fixed import FixedChain, FixedDesign
 from ..numerics import Status, checked_bits, checked_fraction_bits
 from ..results import (
     AnyDesign,
@@ -44,6 +44,7 @@ from ..spec import (
     warn,
 )
 from .remeasure import agrees, remeasured, verdict_on
+from .saved_chain import FIXED_CHAIN, fixed_chain_as_json, saved_fixed_chain
 from .saved_rates import FARROW, PLAN, farrow_as_json, plan_as_json, saved_farrow, saved_plan
 from .saved_spec import saved_spec, spec_as_json
 from .saved_values import MAX_STAGES, checksum, json_value, read_float, read_floats, read_values
@@ -51,7 +52,7 @@ from .saved_values import MAX_STAGES, checksum, json_value, read_float, read_flo
 FORMAT = "gr-remezfir"
 VERSION = 1
 
-AnyFilter = Design | IirDesign | Multistage | RatePlan | FarrowFilter | FilterBank
+AnyFilter = Design | IirDesign | Multistage | RatePlan | FarrowFilter | FilterBank | FixedChain
 
 _CHAIN, _BANK = "multistage", "filter_bank"
 
@@ -153,6 +154,8 @@ def saved_text(design: AnyFilter) -> str:
 
 
 def as_json(design: AnyFilter) -> dict[str, Any]:
+    if isinstance(design, FixedChain):
+        return fixed_chain_as_json(design)
     if isinstance(design, RatePlan):
         return plan_as_json(design)
     if isinstance(design, FarrowFilter):
@@ -205,7 +208,11 @@ def saved_design(entries: dict[str, Any]) -> AnyFilter:
             "Upgrade gr-remezfir."
         )
     try:
-        kind = one_of("type", entries["type"], (*_SAVED_FIELDS, _CHAIN, _BANK, PLAN, FARROW))
+        kind = one_of(
+            "type", entries["type"], (*_SAVED_FIELDS, _CHAIN, _BANK, PLAN, FARROW, FIXED_CHAIN)
+        )
+        if kind == FIXED_CHAIN:
+            return saved_fixed_chain(entries)
         if kind == PLAN:
             return saved_plan(entries)
         if kind == FARROW:

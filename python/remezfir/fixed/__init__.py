@@ -10,9 +10,28 @@ These terms are used throughout the package:
 """
 
 from .adder_graph import adder_graph, trailing_zeros
+from .chain import (
+    GAIN_FRACTION_BITS,
+    LUTS_PER_DSP,
+    PHASE_BITS,
+    FixedChain,
+    FixedCic,
+    FixedMixer,
+    Stage,
+    as_chain,
+    chain_arguments,
+    checked_clock,
+    checked_rate,
+    clocks_for,
+    equivalent_filter,
+    longest_burst,
+    rates_of,
+    word_text,
+)
 from .few_adders.search import multiplierless
-from .fir import MAX_CHANNELS, MAX_RATE, FixedFir, NewTaps, kernel_arguments, with_same_output
+from .fir import MAX_RATE, FixedFir, NewTaps, kernel_arguments, rounded, with_same_output
 from .format import Format, signed_width
+from .given_integers import MAX_CHANNELS
 from .last_bit import cut_product
 from .quantize import quantize
 from .quantize_taps import quantize_taps
@@ -21,8 +40,11 @@ from .signoff import SignOff
 from .tradeoffs import tradeoffs
 
 __all__ = [
+    "FixedChain",
+    "FixedCic",
     "FixedDesign",
     "FixedFir",
+    "FixedMixer",
     "Format",
     "SignOff",
     "multiplierless",

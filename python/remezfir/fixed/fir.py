@@ -25,7 +25,7 @@ from ..spec import (
 from .adder_graph import trailing_zeros
 from .cheapest import cheapest
 from .format import MAX_FORMAT_BITS, Format, signed_width
-from .given_integers import checked_samples, checked_taps
+from .given_integers import checked_channels, checked_samples, checked_taps
 from .last_bit import cut_error, cut_product, most_cut_bits
 from .result import FixedDesign, IntegerTaps, header_lines
 from .signoff import Arithmetic, SignOff, sign_off
@@ -33,7 +33,6 @@ from .signoff import Arithmetic, SignOff, sign_off
 ROUNDINGS = OPTIONS["rounding"].choices
 MAX_RATE = 1 << 16
 MAX_ACCUMULATOR_BITS = 126
-MAX_CHANNELS = 1024
 
 NewTaps = FixedDesign | Iterable[Any]
 
@@ -325,7 +324,7 @@ class FixedFir:
     @cached_property
     def kernel(self) -> core.FixedFir:
         """The C++ object that does the arithmetic for `simulate`."""
-        return core.FixedFir(*kernel_arguments(self).values())
+        return core.FixedFir(tuple(kernel_arguments(self).values()))
 
     def simulate(
         self,
@@ -357,12 +356,7 @@ class FixedFir:
         [1, 5, 9]
         """
         samples = checked_samples(integers, self.input)
-        channels = checked_int("channels", channels, 1, MAX_CHANNELS)
-        if len(samples) % channels:
-            raise SpecError(
-                f"The input has {len(samples):,} samples, which {channels} channels cannot share. "
-                f"Give a multiple of {channels}."
-            )
+        channels = checked_channels(channels, len(samples))
         firs = {0: self} | self._later_filters(new_taps or {}, iq=samples.ndim == 2)
         if channels == 1:
             return self._filtered(samples, firs)
@@ -510,11 +504,16 @@ class FixedFir:
         >>> fir.shift, fir.rounded(9), fir.rounded(10)
         (2, 2, 3)
         """
-        if self.shift <= 0:
-            return total << -self.shift
-        offset = 0 if self.rounding == "truncate" else 1 << (self.shift - 1)
-        down_on_tie = self.rounding == "convergent" and (total >> self.shift) % 2 == 0
-        return (total + offset - down_on_tie) >> self.shift
+        return rounded(total, self.shift, self.rounding)
+
+
+def rounded(total: int, shift: int, rounding: str) -> int:
+    """total / 2**shift, as an integer. The shift may be negative."""
+    if shift <= 0:
+        return total << -shift
+    offset = 0 if rounding == "truncate" else 1 << (shift - 1)
+    down_on_tie = rounding == "convergent" and (total >> shift) % 2 == 0
+    return (total + offset - down_on_tie) >> shift
 
 
 def _check_formats(input: Format, output: Format | None) -> None:

@@ -13,6 +13,7 @@ from ..spec import MAX_TAPS, SpecError, array_of, checked_int, checked_list, for
 from .format import Format
 from .result import FixedDesign
 
+MAX_CHANNELS = 1024
 _MAX_TAP = 2**63 - 1
 _COMPLEX = complex, np.complexfloating
 _PAIRS = tuple, list, np.ndarray
@@ -54,6 +55,16 @@ def _pair(tap: Any) -> tuple[int, int]:
         tap = tap.real, tap.imag
     real, imaginary = tap if _is_pair(tap) else (tap, 0)
     return _integer(real), _integer(imaginary, -_MAX_TAP)  # it gets negated
+
+
+def checked_channels(channels: Any, samples: int) -> int:
+    count = checked_int("channels", channels, 1, MAX_CHANNELS)
+    if samples % count:
+        raise SpecError(
+            f"The input has {samples:,} samples, which {count} channels cannot share. Give a "
+            f"multiple of {count}."
+        )
+    return count
 
 
 def checked_samples(integers: ArrayLike, word: Format) -> NDArray[Any]:

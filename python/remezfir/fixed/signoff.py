@@ -168,7 +168,7 @@ def _clipping_warning(peak: float, safe_input: float) -> str:
     return (
         f"A full-scale tone at the peak gain clips {2 * math.acos(1 / peak) / math.pi:.0%} of its "
         f"samples. No input can clip at {_rounded_down(_GAIN_MARGIN * safe_input, 2):g} times the "
-        "gain: design for that, give the output more integer bits, or use without_clipping."
+        "gain: design for that, give the output headroom bits, or use without_clipping."
     )
 
 

@@ -1,4 +1,4 @@
-"""Writes a `FixedFir` as VHDL or Verilog: a filter, and a self-checking test bench.
+"""Writes a bit-true filter or chain as VHDL or Verilog: a filter, and a self-checking test bench.
 
 plan.py splits the filter into sub-filters, and schedules which product is added where and when.
 circuit.py builds that as an `rtl.Module`, which has no language, and `rtl` prints it. These terms
@@ -20,7 +20,10 @@ from .source import (
     VERILOG,
     VHDL,
     Language,
+    Model,
     Source,
+    chain_report,
+    chain_resources,
     checked_module_name,
     hardware_report,
     hdl_source,

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .circuit import Circuit
-from .stream_input import has_queue
+from .options import Options
+from .ports import Ports
 from .text import aggregate, in_columns
-from .vectors import bench_vectors
+from .vectors import Vectors
 
 # The bench's signal for each port that is not a part of one of its words.
 _SIGNALS = {
@@ -36,8 +38,52 @@ class Connection(NamedTuple):
     high: int | None = None
 
 
-def bench_text(circuit: Circuit, name: str, suffix: str, header: str) -> str:
-    plan, ports, clocking = circuit.plan, circuit.ports, circuit.plan.clocking
+class BenchTiming(NamedTuple):
+    """What the bench expects of the timing, in clocks.
+
+    Attributes:
+        period_outputs, period_steps: at the full rate, each channel has so many outputs in so many
+            steps. A step takes `clocks_per_word` for each channel.
+        pace: inputs this far apart never wait. 0 if that is not promised.
+        drain: how long the bench idles before a load, so that no word under way is affected.
+        patience: how long it waits for anything to happen.
+        slack: how late an output may be. If it is None, each must come exactly when it is due.
+    """
+
+    first_output: int
+    period_outputs: int
+    period_steps: int
+    clocks_per_word: int
+    pace: int
+    drain: int
+    patience: int
+    slack: int | None = None
+
+
+def fir_timing(circuit: Circuit) -> BenchTiming:
+    plan, first = circuit.plan, circuit.first_output
+    frame_clocks = plan.clocking.period * plan.slots
+    return BenchTiming(
+        first,
+        plan.clocking.up,
+        plan.clocking.period,
+        plan.clocks_per_word,
+        pace=math.ceil(plan.clocks_per_sample),
+        drain=2 * frame_clocks + first if plan.has_queue or plan.shares_iq else 0,
+        patience=6 * frame_clocks + 2 * first + 200,
+    )
+
+
+def bench_text(
+    ports: Ports,
+    options: Options,
+    vectors: Vectors,
+    timing: BenchTiming,
+    name: str,
+    suffix: str,
+    header: str,
+) -> str:
+    """A chain's frequency and rate are loaded as taps are, into a register of the bench."""
     connections = {port: Connection(port, _SIGNALS[port]) for port in _SIGNALS}
     widths = {}
     for bus, word in _WORDS.items():
@@ -47,25 +93,25 @@ def bench_text(circuit: Circuit, name: str, suffix: str, header: str) -> str:
             connections[port] = Connection(port, word, low, high)
             low += ports.width(port)
         widths[word] = low
-    frame_clocks = clocking.period * plan.slots
+    setting_bits = 0
+    for port in "frequency", "rate":
+        connections[port] = Connection(
+            port, "settings", setting_bits, setting_bits + ports.width(port) - 1
+        )
+        setting_bits += ports.width(port)
     text = _template(suffix).render(
         name=name,
         header=header,
-        options=plan.options,
-        vectors=bench_vectors(circuit),
+        options=options,
+        vectors=vectors,
+        timing=timing,
         connections=[Connection("clk", "clk"), *(connections[port] for port in ports.names())],
-        in_bits=widths["s_data"] + bool(plan.options.reload),
+        in_bits=widths["s_data"] + bool(vectors.loads),
         out_bits=widths["m_data"],
         data_bits=ports.output.width,
-        load_bits=widths["load_data"],
-        load_tlast=ports.taps.width,
-        first_output=circuit.first_output,
-        clocking=clocking,
-        clocks_per_word=plan.clocks_per_word,
-        pace=-(-clocking.period * plan.clocks_per_word // clocking.down),
-        # Words in the queue would get new taps too, so the bench lets it empty before a load.
-        drain=2 * frame_clocks + circuit.first_output if has_queue(plan) or plan.shares_iq else 0,
-        patience=6 * frame_clocks + 2 * circuit.first_output + 200,
+        setting_bits=setting_bits,
+        load_bits=widths["load_data"] or setting_bits + 1,
+        load_tlast=ports.taps.width or setting_bits,
         digits=_digits,
         vhdl_words=_vhdl_words,
         verilog_words=_verilog_words,

@@ -5,7 +5,7 @@
         return f"{one.signal}[{one.low}]" if one.high is None else f"{one.signal}[{one.high}:{one.low}]"
 
     column = max(len(one.port) for one in connections)
-    has_frames, has_loads = options.channels > 1, bool(options.reload)
+    has_frames, has_loads = options.channels > 1, bool(vectors.loads)
 %>\
 ${header}
 
@@ -14,16 +14,16 @@ ${header}
 module ${name}_tb;
 
   // At the full rate, each channel has so many outputs in so many steps.
-  localparam FIRST_OUTPUT    = ${first_output};
-  localparam PERIOD_OUTPUTS  = ${clocking.up};
-  localparam PERIOD_STEPS    = ${clocking.period};
+  localparam FIRST_OUTPUT    = ${timing.first_output};
+  localparam PERIOD_OUTPUTS  = ${timing.period_outputs};
+  localparam PERIOD_STEPS    = ${timing.period_steps};
   localparam CHANNELS        = ${options.channels};
-  localparam CLOCKS_PER_WORD = ${clocks_per_word};
+  localparam CLOCKS_PER_WORD = ${timing.clocks_per_word};
 
-  localparam PACE     = ${pace};  // inputs this many clocks apart never wait
+  localparam PACE     = ${max(timing.pace, 1)};  // inputs this many clocks apart never wait
   localparam TIMED    = ${vectors.timed};  // the timing is checked up to this input
   localparam SETTLING = ${vectors.settling};  // outputs that a reset leaves undefined
-  localparam PATIENCE = ${patience};
+  localparam PATIENCE = ${timing.patience};
 
   // Each word has tdata lowest. Above it are tlast and tuser, if the port has them.
   localparam INPUT_COUNT  = ${len(vectors.inputs)};
@@ -32,11 +32,11 @@ module ${name}_tb;
   reg [${out_bits - 1}:0] outputs [0:OUTPUT_COUNT - 1];
 % if has_loads:
 
-  // The first words put the stored taps back. Each later load ends just before an input whose top
+  // The first words put back the ${"settings" if setting_bits else "stored taps"}. Each later load ends just before an input whose top
   // bit is set.
   localparam LOAD_COUNT = ${len(vectors.loads)};
   localparam RESTORING  = ${vectors.restoring};
-  localparam DRAIN      = ${drain};
+  localparam DRAIN      = ${timing.drain};
   reg [${load_bits - 1}:0] loads [0:LOAD_COUNT - 1];
 % endif
 
@@ -59,6 +59,12 @@ module ${name}_tb;
   reg  load_valid = 1'b0;
   wire load_ready;
   wire taps_error;
+% endif
+% if setting_bits:
+  reg  [${setting_bits - 1}:0] settings = ${setting_bits}'d${vectors.loads[0] % (1 << setting_bits)};
+
+  assign {load_ready, taps_error} = 2'b10;
+  always @(posedge clk) if (load_valid) settings <= load_data[${setting_bits - 1}:0];
 % endif
 
   always #5 clk = !clk;
@@ -91,7 +97,7 @@ module ${name}_tb;
   endtask
 % if has_loads:
 
-  task restore_taps;
+  task restore;
     integer i, waited;
     begin
       s_valid    <= 1'b0;
@@ -122,7 +128,7 @@ module ${name}_tb;
 % endif
 % if has_loads:
     integer loaded;
-    reg loading, has_new_taps, waits;
+    reg loading, has_loaded, waits;
 % endif
     begin
       {sent, got, idle, clocks, offered, stalled} = 0;
@@ -131,14 +137,14 @@ module ${name}_tb;
 % endif
 % if has_loads:
       loaded = RESTORING;
-      {loading, has_new_taps} = 0;
-      if (played) restore_taps;
+      {loading, has_loaded} = 0;
+      if (played) restore;
 % endif
       reset;
       while (idle <= PATIENCE && (got != count || count == OUTPUT_COUNT)) begin
         may_send = sent < INPUT_COUNT && (!paced || clocks % PACE == 0);
 % if has_loads:
-        waits    = sent < INPUT_COUNT && inputs[sent][${in_bits - 1}] && !has_new_taps;
+        waits    = sent < INPUT_COUNT && inputs[sent][${in_bits - 1}] && !has_loaded;
         may_send = may_send && !waits;
         if (!loading) begin
           loading = loaded < LOAD_COUNT && by_chance(offers)
@@ -171,13 +177,13 @@ module ${name}_tb;
           sent    = sent + 1;
           idle    = 0;
 % if has_loads:
-          has_new_taps = 1'b0;
+          has_loaded = 1'b0;
 % endif
         end
 % if has_loads:
         if (taps_error !== 1'b0) $fatal(1, "FAIL: a load was refused");
         if (loading && load_ready) begin
-          has_new_taps = has_new_taps || load_data[${load_tlast}];
+          has_loaded = has_loaded || load_data[${load_tlast}];
           loading      = 1'b0;
           loaded       = loaded + 1;
           idle         = 0;
@@ -195,7 +201,12 @@ module ${name}_tb;
           idle = 0;
         end
         if (m_valid && m_ready) begin
+% if timing.slack is None:
           if (!paced && sent < TIMED && offers == 100 && accepts == 100 && clocks != due_at(got))
+% else:
+          if (!paced && sent < TIMED && offers == 100 && accepts == 100 && clocks != due_at(got)
+              && (got == 0 || clocks > due_at(got) + ${timing.slack}))
+% endif
             $fatal(1, "FAIL: output %0d came at clock %0d and was due at %0d",
                    got, clocks, due_at(got));
           got = got + 1;
@@ -224,7 +235,7 @@ ${verilog_words("loads", vectors.loads, load_bits)}
     play(100, 100, 1'b0, 1'b0, OUTPUT_COUNT);
     play(90, 20, 1'b0, 1'b0, (OUTPUT_COUNT + 8) / 9);
     play(40, 90, 1'b0, 1'b0, OUTPUT_COUNT);
-    play(100, 100, 1'b0, 1'b1, (OUTPUT_COUNT + 3) / 4);
+    play(100, 100, 1'b0, 1'b${int(timing.pace > 0)}, (OUTPUT_COUNT + 3) / 4);
     play(80, 50, 1'b1, 1'b0, OUTPUT_COUNT);
     $display("PASS: %0d outputs, three times over", OUTPUT_COUNT);
     $finish(0);

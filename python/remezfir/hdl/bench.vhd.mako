@@ -5,7 +5,7 @@
         return f"{one.signal}({one.low})" if one.high is None else f"{one.signal}({one.high} downto {one.low})"
 
     column = max(len(one.port) for one in connections)
-    has_frames, has_loads = options.channels > 1, bool(options.reload)
+    has_frames, has_loads = options.channels > 1, bool(vectors.loads)
 %>\
 ${header}
 
@@ -19,16 +19,16 @@ end entity ${name}_tb;
 architecture bench of ${name}_tb is
 
   -- At the full rate, each channel has so many outputs in so many steps.
-  constant FIRST_OUTPUT    : natural  := ${first_output};
-  constant PERIOD_OUTPUTS  : positive := ${clocking.up};
-  constant PERIOD_STEPS    : positive := ${clocking.period};
+  constant FIRST_OUTPUT    : natural  := ${timing.first_output};
+  constant PERIOD_OUTPUTS  : positive := ${timing.period_outputs};
+  constant PERIOD_STEPS    : positive := ${timing.period_steps};
   constant CHANNELS        : positive := ${options.channels};
-  constant CLOCKS_PER_WORD : positive := ${clocks_per_word};
+  constant CLOCKS_PER_WORD : positive := ${timing.clocks_per_word};
 
-  constant PACE     : positive := ${pace};  -- inputs this many clocks apart never wait
+  constant PACE     : positive := ${max(timing.pace, 1)};  -- inputs this many clocks apart never wait
   constant TIMED    : natural  := ${vectors.timed};  -- the timing is checked up to this input
   constant SETTLING : natural  := ${vectors.settling};  -- outputs that a reset leaves undefined
-  constant PATIENCE : natural  := ${patience};
+  constant PATIENCE : natural  := ${timing.patience};
 
   -- Each word has tdata lowest. Above it are tlast and tuser, if the port has them.
   type inputs_t is array (natural range <>) of std_logic_vector(${4 * digits(in_bits) - 1} downto 0);
@@ -39,11 +39,11 @@ architecture bench of ${name}_tb is
   constant OUTPUTS : outputs_t := ${vhdl_words(vectors.outputs, out_bits)};
 % if has_loads:
 
-  -- The first words put the stored taps back. Each later load ends just before an input whose top
+  -- The first words put back the ${"settings" if setting_bits else "stored taps"}. Each later load ends just before an input whose top
   -- bit is set.
   type loads_t is array (natural range <>) of std_logic_vector(${4 * digits(load_bits) - 1} downto 0);
   constant RESTORING : natural := ${vectors.restoring};
-  constant DRAIN     : natural := ${drain};
+  constant DRAIN     : natural := ${timing.drain};
   constant LOADS     : loads_t := ${vhdl_words(vectors.loads, load_bits)};
 % endif
 
@@ -68,7 +68,10 @@ architecture bench of ${name}_tb is
   signal load_data  : std_logic_vector(${load_bits - 1} downto 0) := (others => '0');
   signal load_valid : std_logic := '0';
   signal load_ready : std_logic;
-  signal taps_error : std_logic;
+  signal taps_error : std_logic := '0';
+% if setting_bits:
+  signal settings   : std_logic_vector(${setting_bits - 1} downto 0) := LOADS(0)(${setting_bits - 1} downto 0);
+% endif
 % endif
 
   function image(word : std_logic_vector) return string is
@@ -94,6 +97,10 @@ begin
   clk <= not clk after 5 ns when not done else '0';
 % if options.reset_active_low:
   rst_n <= not rst;
+% endif
+% if setting_bits:
+  load_ready <= '1';
+  settings   <= load_data(settings'range) when rising_edge(clk) and load_valid = '1';
 % endif
 
   filter : entity work.${name}
@@ -122,7 +129,7 @@ begin
     end procedure reset;
 % if has_loads:
 
-    procedure restore_taps is
+    procedure restore is
     begin
       s_valid    <= '0';
       load_valid <= '0';
@@ -136,7 +143,7 @@ begin
         wait until rising_edge(clk) and load_ready = '1' for PATIENCE * 10 ns;
         assert load_ready = '1' report "the port takes no taps" severity failure;
       end loop;
-    end procedure restore_taps;
+    end procedure restore;
 % endif
 
     -- Resets the filter for one clock and plays the input, until `count` outputs have come.
@@ -151,19 +158,19 @@ begin
 % endif
 % if has_loads:
       variable loaded                       : natural := RESTORING;
-      variable loading, has_new_taps, waits : boolean := false;
+      variable loading, has_loaded, waits : boolean := false;
 % endif
     begin
 % if has_loads:
       if played then
-        restore_taps;
+        restore;
       end if;
 % endif
       reset;
       loop
         may_send := sent < INPUTS'length and (not paced or clocks mod PACE = 0);
 % if has_loads:
-        waits    := sent < INPUTS'length and INPUTS(sent)(${in_bits - 1}) = '1' and not has_new_taps;
+        waits    := sent < INPUTS'length and INPUTS(sent)(${in_bits - 1}) = '1' and not has_loaded;
         may_send := may_send and not waits;
         if not loading then
           loading := loaded < LOADS'length and by_chance(offers)
@@ -210,13 +217,13 @@ begin
           sent    := sent + 1;
           idle    := 0;
 % if has_loads:
-          has_new_taps := false;
+          has_loaded := false;
 % endif
         end if;
 % if has_loads:
         assert taps_error = '0' report "a load was refused" severity failure;
         if loading and load_ready = '1' then
-          has_new_taps := has_new_taps or load_data(${load_tlast}) = '1';
+          has_loaded := has_loaded or load_data(${load_tlast}) = '1';
           loading      := false;
           loaded       := loaded + 1;
           idle         := 0;
@@ -241,7 +248,12 @@ begin
         end if;
         if m_valid = '1' and m_ready = '1' then
           due := due_at(got);
+% if timing.slack is None:
           assert paced or sent >= TIMED or offers < 1.0 or accepts < 1.0 or clocks = due
+% else:
+          assert paced or sent >= TIMED or offers < 1.0 or accepts < 1.0 or clocks = due
+                 or (got > 0 and clocks <= due + ${timing.slack})
+% endif
             report "output " & integer'image(got) & " came at clock " & integer'image(clocks)
                    & " and was due at " & integer'image(due)
             severity failure;
@@ -266,7 +278,7 @@ begin
     play(1.0, 1.0, false, false, OUTPUTS'length);
     play(0.9, 0.2, false, false, (OUTPUTS'length + 8) / 9);
     play(0.4, 0.9, false, false, OUTPUTS'length);
-    play(1.0, 1.0, false, true, (OUTPUTS'length + 3) / 4);
+    play(1.0, 1.0, false, ${"true" if timing.pace else "false"}, (OUTPUTS'length + 3) / 4);
     play(0.8, 0.5, true, false, OUTPUTS'length);
     report "PASS: " & integer'image(OUTPUTS'length) & " outputs, three times over";
     done <= true;

@@ -99,8 +99,7 @@ class _Addresses:
             )
             ends_period = all_of(
                 sequencer.start,
-                sequencer.on_steps("ending", [sequencer.period - 1], 0),
-                sequencer.in_last_slot(0),
+                sequencer.ends_period(),
                 inverse(equals(self._periods, longest_wait)),
             )
             self._process.when(ends_period, assignment(self._periods, add(self._periods, 1)))

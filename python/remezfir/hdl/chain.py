@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .datapath import Datapath
 from .multiply import CELLS_PER_CASCADE
-from .rtl import HIGH, Process, Signal, mux, negated
+from .rtl import HIGH, Expression, Process, Signal, all_of, any_of, inverse, mux, negated
 from .schedule import Chain
 from .value import ZERO, Addend, Span, Value, hold, sum_of
 
@@ -34,7 +34,10 @@ def build_sum_chain(
     process = datapath.add_state(
         f"{prefix}sums", comment if any(products) else "The sum of an output's products.", stage
     )
-    moves = datapath.sequencer.on_steps("moving", clocking.first_steps, stage)
+    has_one_cell = slots > 1 and not any(products)  # it then needs the flag at no later stage
+    moves = datapath.sequencer.on_steps(
+        "moving", clocking.first_steps, 0 if has_one_cell else stage
+    )
     total: Value | None = None
     previous: Value | None = None  # the same, for the channel whose turn it is
     previous_position = 0
@@ -50,13 +53,28 @@ def build_sum_chain(
         total = own = Value(register, span)
         if moves != HIGH or not is_last:
             own = datapath.delayed(process, f"{register.name}_waiting", total, slots - 1)
-        if moves != HIGH:  # a multiplexer lets one adder both accumulate and take over a sum
+        if moves != HIGH and has_one_cell:
+            assert isinstance(own.word, Signal)
+            process.clear(own.word, also=_before_a_new_sum(datapath, chain, stage))
+            previous = own
+        elif moves != HIGH:  # a multiplexer lets one adder both accumulate and take over a sum
             choice = mux(moves, (previous or ZERO).aligned_to(span), own.word)
             previous = Value(process.wire(f"{prefix}base_{position}", choice), span)
         _add(datapath, process, register, span, previous, product)
         previous, previous_position = own, position
     assert total
     return Staged(total, 1, stage + 1)
+
+
+def _before_a_new_sum(datapath: Datapath, chain: Chain, stage: int) -> Expression:
+    """Whether the next slot begins a sum. Its register's reset then does a multiplexer's work."""
+    sequencer, clocking = datapath.sequencer, chain.clocking
+    is_last = sequencer.in_last_slot(0)
+    ends = all_of(is_last, sequencer.on_steps("whole", clocking.output_steps, 0))
+    begins = all_of(inverse(is_last), sequencer.on_steps("moving", clocking.first_steps, 0))
+    return all_of(
+        sequencer.enable(stage), sequencer.later("next_is_new", any_of(ends, begins), stage)
+    )
 
 
 def _add(

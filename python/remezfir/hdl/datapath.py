@@ -33,19 +33,16 @@ _MAX_CLEARED_LINE = 4
 _MAX_SHIFTED_LINE = 65
 
 
-class Datapath:
-    """The datapath while it is being built.
+class Pipeline:
+    """A datapath while it is being built.
 
     Attributes:
-        clear: whether the filter's past is forgotten at this clock. It is `LOW` if that never is.
-        sample: the span of an input sample.
+        clear: whether the past is forgotten at this clock. It is `LOW` if that never happens.
         adders: how many have been built so far.
     """
 
-    def __init__(self, plan: Plan, sequencer: Sequencer, clear: Expression) -> None:
-        self.plan, self.sequencer, self.clear = plan, sequencer, clear
-        self.module = sequencer.module
-        self.sample = Span(plan.fir.input.lowest, plan.fir.input.highest)
+    def __init__(self, sequencer: Sequencer, clear: Expression) -> None:
+        self.sequencer, self.clear, self.module = sequencer, clear, sequencer.module
         self.adders = 0
         self._counters: dict[tuple[str, Expression, int], Signal] = {}
 
@@ -107,6 +104,14 @@ class Datapath:
             process.when(all_of(condition, is_filling), assignment(count, add(count, 1)))
             self._counters[key] = count
         return equals(self._counters[key], depth)
+
+
+class Datapath(Pipeline):
+    """That of an FIR filter. `sample` is the span of an input sample."""
+
+    def __init__(self, plan: Plan, sequencer: Sequencer, clear: Expression) -> None:
+        super().__init__(sequencer, clear)
+        self.plan, self.sample = plan, Span(plan.fir.input.lowest, plan.fir.input.highest)
 
 
 def chosen_by_step(

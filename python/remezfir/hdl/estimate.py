@@ -208,6 +208,9 @@ class _Tally:
                 return [net for part in parts[::-1] for net in self._nets_of(part)]
             case Element():
                 return self._read(expression)
+            case Mux(condition, Operation("invert"), word):  # the adder after it absorbs the choice
+                self._load(condition)
+                return [net or self._nets_of(condition)[0] for net in self._nets_of(word)]
             case Mux(condition, if_high, if_low):
                 self._load(condition)
                 return self._choice(
@@ -217,6 +220,8 @@ class _Tally:
                 return self._sum(self._nets_of(first), self._nets_of(second), operator == "+")
             case Operation("negate", (operand,)):
                 return self._sum([0] * width, self._nets_of(operand), False)
+            case Operation("invert", (operand,)):  # the LUT that reads it absorbs that
+                return self._nets_of(operand)
             case Operation("*", (first, second)):  # too small for a DSP slice
                 self._load(first, second)
                 self.luts += first.type.width * second.type.width

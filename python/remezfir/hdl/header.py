@@ -7,12 +7,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..bindings import core
+from ..fixed import FixedFir
 from .circuit import Circuit
 from .estimate import Resources
 from .options import Options
+from .ports import Ports
 from .reload import loaded_count
 from .text import LICENCE, WIDTH, commented, in_words, printable
 
+_QUEUE_NOTE = (
+    " Evenly spaced channels wait for the last of their frame, for which that latency holds."
+)
 _DESCRIPTIONS = {
     "shift_add": "transposed form on a shared graph of shifts and adders",
     "systolic": "systolic chain for DSP slices",
@@ -20,29 +25,42 @@ _DESCRIPTIONS = {
 }
 
 
-def filter_header(
-    circuit: Circuit,
-    mark: str,
-    name: str,
-    remarks: Sequence[str],
-    resources: Resources,
-    commands: dict[str, str],
+def file_header(
+    mark: str, name: str, what: str, lines: Sequence[str], commands: dict[str, str]
 ) -> str:
     """`commands` maps a heading to a shell command. Quotes keep the name from being a pragma."""
+    title = f'"{name}": {what}, written by gr-remezfir {core.version()}.'
+    return _with_commands(mark, [title, *lines], commands)
+
+
+def fir_header_lines(circuit: Circuit, resources: Resources) -> tuple[list[str], list[str]]:
+    """The lines of the report, and then those on the ports."""
+    plan = circuit.plan
     lines = [
-        f'"{name}": an FIR filter, written by gr-remezfir {core.version()}.',
-        *remarks,
-        "",
-        *circuit.plan.fir.description(),
+        *plan.fir.description(),
+        *other_taps_lines(plan.options),
         "",
         *hardware_lines(circuit, resources),
-        *_port_lines(circuit),
     ]
-    return _with_commands(mark, lines, commands)
+    return lines, stream_lines(plan.options, circuit.ports) + _tap_lines(circuit)
 
 
-def bench_header(circuit: Circuit, mark: str, name: str, command: str) -> str:
-    options = circuit.plan.options
+def other_taps_lines(options: Options) -> list[str]:
+    """The model's own figures are for set 0 alone."""
+    lines = ["Those figures are for the taps that the filter starts with."] * options.taps_change
+    if options.tap_sets:
+        figures = {number: one.sign_off for number, one in enumerate(options.tap_sets, 1)}
+        number = min(figures, key=lambda one: (figures[one].safe_input, -figures[one].peak_gain))
+        lines.append(f"Of the other sets, set {number} has the least headroom:")
+        lines += [f"  {line}" for line in figures[number].lines()]
+    if options.reload:
+        lines.append(
+            "The sums are wide enough for any loaded taps, but those can saturate the output."
+        )
+    return lines
+
+
+def bench_header(options: Options, mark: str, name: str, command: str) -> str:
     text = (
         "The input has noise, full-scale impulses and steps, and the signs that give the largest "
         "sums. It is played at the full rate, which checks the timing too, and then with random "
@@ -81,12 +99,12 @@ def hardware_lines(circuit: Circuit, resources: Resources) -> list[str]:
         f"Rate: {in_words(down * channels, 'input')} and {in_words(up * channels, 'output')} in "
         f"{in_words(period * plan.slots, 'clock')}, if nothing stalls.",
         f"Latency: {circuit.latency} clocks from an input to the first output that it completes, "
-        "besides the taps' own delay. No output waits for a later input.",
+        "besides the taps' own delay. No output waits for a later input."
+        + (_QUEUE_NOTE if plan.has_queue else ""),
     ]
 
 
-def _port_lines(circuit: Circuit) -> list[str]:
-    options, ports = circuit.plan.options, circuit.ports
+def stream_lines(options: Options, ports: Ports) -> list[str]:
     flow = "with back-pressure" if options.backpressure else "with no m_axis_tready"
     reset = "rst_n is synchronous and active low"
     if not options.reset_active_low:
@@ -114,11 +132,13 @@ def _port_lines(circuit: Circuit) -> list[str]:
             f"{options.channels} channels take turns, with tlast on the last. A misplaced tlast "
             f"raises tlast_error. After an early one, the missing channels get zeros{dropped}."
         )
-    return lines + _tap_lines(circuit) if options.taps_change else lines
+    return lines
 
 
 def _tap_lines(circuit: Circuit) -> list[str]:
     plan, options = circuit.plan, circuit.plan.options
+    if not options.taps_change:
+        return []
     lines = []
     if options.tap_sets:
         lines.append(
@@ -134,29 +154,28 @@ def _tap_lines(circuit: Circuit) -> list[str]:
     when = "the next input"
     if (down := plan.clocking.down) > 1:
         first = plan.clocking.newest_at(plan.switch_step)
-        when = f"the next of the inputs 0, {first or down}, {(first or down) + down} and so on"
+        when = f"the next input whose number is 0 or {first} + {down} k"
     if options.channels > 1:
         when += ", counted in frames"
     return [*lines, f"Other taps take over at {when}. m_axis_tuser changes with them."]
 
 
-def python_command(circuit: Circuit, function: str, name: str, tap_files: bool) -> str:
-    """A shell command that writes the same logic. It has the integers, and not the spec."""
-    fir, options = circuit.plan.fir, circuit.plan.options
-    formats = ", ".join(
-        f"Format({one.bits}, {one.fraction_bits})" for one in (fir.input, fir.output)
-    )
-    keywords: dict[str, Any] = {
-        "rounding": fir.rounding,
-        "tap_fraction_bits": fir.tap_fraction_bits,
-    }
-    keywords |= {"last_bit": True} if fir.last_bit else {}
+def fir_python(fir: FixedFir) -> str:
+    """An expression for the filter. It has the integers, and not the spec."""
+    formats = (f"Format({one.bits}, {one.fraction_bits})" for one in (fir.input, fir.output))
+    named: dict[str, Any] = {"rounding": fir.rounding, "tap_fraction_bits": fir.tap_fraction_bits}
+    named |= {"last_bit": True} if fir.last_bit else {}
     rates = f"{fir.decimation}, {fir.interpolation}"
+    return f"FixedFir({list(fir.integers)}, {', '.join(formats)}, {rates}{keywords(named)})"
+
+
+def python_command(model: str, function: str, name: str, options: Options, tap_files: bool) -> str:
+    """A shell command that exports the model, which is given as an expression."""
     statements = [
-        "from gnuradio.remezfir import FixedFir, Format, export",
-        f"taps = {list(fir.integers)}",
-        f"fir = FixedFir(taps, {formats}, {rates}{_keywords(keywords)})",
-        f"export.{function}(fir, '.', {name!r}{_keywords(_given(options, tap_files))})",
+        "from gnuradio.remezfir import *",
+        "from gnuradio.remezfir import export",
+        f"model = {model}",
+        f"export.{function}(model, '.', {name!r}{keywords(_given(options, tap_files))})",
     ]
     lines = [
         line
@@ -175,5 +194,5 @@ def _given(options: Options, tap_files: bool) -> dict[str, Any]:
     return given
 
 
-def _keywords(values: dict[str, Any]) -> str:
+def keywords(values: dict[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in values.items())

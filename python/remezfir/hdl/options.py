@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -61,7 +62,11 @@ class Options:
     def changed(self) -> dict[str, Any]:
         """Those that do not have their defaults."""
         values = ((one.name, getattr(self, one.name), one.default) for one in fields(self))
-        return {name: value for name, value, default in values if value != default}
+        return {
+            name: value
+            for name, value, default in values
+            if value != default and not (name == "tap_sets" and value == [])
+        }
 
 
 def lane_counts(fir: FixedFir, lanes: int) -> tuple[int, int]:
@@ -82,17 +87,13 @@ def checked_options(fir: FixedFir, given: Options) -> Options:
     if not isinstance(fir, FixedFir):
         raise SpecError(
             f"fir is {format_value(fir)}. Give a FixedFir, such as FixedFir(taps, Format(16, 15), "
-            "Format(16, 15))."
+            "Format(16, 15)), a FixedCic or a FixedChain."
         )
-    flags = "iq", "whole_bytes", "backpressure", "reset_datapath", "reset_active_low"
     options = replace(
-        given,
-        pipelining=one_of("pipelining", given.pipelining, OPTIONS["pipelining"].choices),
-        channels=checked_int("channels", given.channels, 1, MAX_CHANNELS),
+        with_checked_stream_options(given),
         lanes=checked_int("lanes", given.lanes, 1, MAX_LANES),
         reload=_checked_reload(given.reload),
         tap_sets=_checked_sets(fir, given.tap_sets),
-        **{name: true_or_false(name, getattr(given, name)) for name in flags},  # type: ignore[arg-type]
     )
     architecture = str(one_of("architecture", given.architecture, ARCHITECTURES))
     if options.taps_change and given.architecture is DEFAULT_ARCHITECTURE:
@@ -104,6 +105,18 @@ def checked_options(fir: FixedFir, given: Options) -> Options:
         options,
         clocks_per_sample=_checked_clocks(fir, options),
         tap_bits=_checked_tap_bits(fir, options),
+    )
+
+
+def with_checked_stream_options(given: Options) -> Options:
+    """Checks those that a chain has too."""
+    names = "iq", "whole_bytes", "backpressure", "reset_datapath", "reset_active_low"
+    flags: dict[str, Any] = {name: true_or_false(name, getattr(given, name)) for name in names}
+    return replace(
+        given,
+        pipelining=one_of("pipelining", given.pipelining, OPTIONS["pipelining"].choices),
+        channels=checked_int("channels", given.channels, 1, MAX_CHANNELS),
+        **flags,
     )
 
 
@@ -120,6 +133,8 @@ def _checked_sets(fir: FixedFir, sets: Any) -> tuple[FixedFir, ...]:
     result = []
     for number, taps in enumerate(checked_list("tap_sets", sets, MAX_TAP_SETS - 1), 1):
         name = f"Set {number} in tap_sets"
+        if not isinstance(taps, FixedFir | Iterable):
+            raise SpecError(f"{name} is {format_value(taps)}. Give a list of sets, such as [taps].")
         try:
             if isinstance(taps, FixedFir):
                 other = fir.with_taps(taps.integers, taps.tap_fraction_bits)
@@ -127,7 +142,9 @@ def _checked_sets(fir: FixedFir, sets: Any) -> tuple[FixedFir, ...]:
                 other = fir.with_taps(taps)
             other = with_same_output(other, fir)
         except SpecError as error:
-            raise SpecError(f"{name} is not usable. {error}") from None
+            raise SpecError(
+                f"{name} is not usable. It needs integer taps, as quantize gives. {error}"
+            ) from None
         missing = len(fir.integers) - len(other.integers)
         shift = fir.tap_fraction_bits - other.tap_fraction_bits
         if missing < 0:
@@ -166,7 +183,7 @@ def _check_size(fir: FixedFir, options: Options) -> None:
             f"The hardware would hold {count * max(copies, sets):,} taps, counting every lane or "
             f"set, and the limit is {MAX_PRODUCTS:,}. Use fewer taps, lanes or sets."
         )
-    stored = (count // fir.interpolation + fir.decimation + input_lanes) * options.channels
+    stored = max(count // fir.interpolation, fir.decimation, input_lanes) * options.channels
     if stored > MAX_STORED_SAMPLES:
         raise SpecError(
             f"channels is {options.channels}, so the hardware would store {stored:,} samples, and "
@@ -196,7 +213,9 @@ def _check_taps(fir: FixedFir, options: Options) -> None:
             'bits, or architecture="systolic".'
         )
     if options.reload == "symmetric" and any(part != part[::-1] for part in parts):
-        raise SpecError('reload is "symmetric", but the taps are not. Give reload=True.')
+        raise SpecError(
+            'reload is "symmetric", but the taps are not, in every set. Give reload=True.'
+        )
     branches_are_symmetric = fir.interpolation == common or (
         fir.interpolation == 2 * common
         and (len(fir.integers) - 1) % fir.interpolation == 0

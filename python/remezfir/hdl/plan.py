@@ -14,6 +14,7 @@ from . import branches
 from .branches import Source, SubFilter, Term
 from .options import MAX_CLOCKS_PER_SAMPLE, Options, lane_counts
 from .schedule import Chain, Clocking, schedule
+from .timing import Timing
 from .value import Span
 
 # If a multiplier serves more taps than this, shifts and adders for every power of two would cost
@@ -30,19 +31,15 @@ class Path(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Timing):
     """How a filter is laid out, before any hardware is built.
 
     Attributes:
-        shares_iq: whether I and Q take turns on one datapath, as if they were two channels.
         recombines: whether the outputs are sums and differences of the chains' results.
     """
 
     fir: FixedFir
-    options: Options
-    clocking: Clocking
     paths: list[Path]
-    shares_iq: bool
     recombines: bool
 
     @property
@@ -52,16 +49,6 @@ class Plan:
     @property
     def multipliers(self) -> int:
         return sum(chain.multipliers for chain in self.chains)
-
-    @property
-    def clocks_per_word(self) -> int:
-        """The clocks that each step takes for one channel."""
-        return 2 if self.shares_iq else 1
-
-    @property
-    def slots(self) -> int:
-        """The clocks that each step takes for all the channels."""
-        return self.options.channels * self.clocks_per_word
 
     @property
     def switch_step(self) -> int:
@@ -100,13 +87,13 @@ def _word_clocking(fir: FixedFir, options: Options) -> Clocking:
 
 
 def _layouts(fir: FixedFir, options: Options) -> Iterator[_Layout]:
-    if options.architecture == "shift_add":
-        yield _Layout(False, False, 0, True)
-        return
     up, down, period, _ = _word_clocking(fir, options)
     clocks = options.clocks_per_sample
     are_fixed = not options.taps_change
     can_share = options.iq and not fir.has_complex_taps and (clocks or 0) // 2 * down >= period
+    if options.architecture == "shift_add":  # only a chain tells it of spare clocks
+        yield _Layout(can_share, False, 0, True)
+        return
     can_recombine = are_fixed and down == 1 < up and options.lanes == 1 and not fir.cut_bits
     choices = product(
         [False, True] if can_share else [False],
@@ -149,7 +136,7 @@ def _plan(fir: FixedFir, options: Options, layout: _Layout) -> Plan | None:
             for sub in path
         ]
         paths.append(Path(lane, component, chains))
-    plan = Plan(fir, options, clocking, paths, layout.shares_iq, layout.recombines)
+    plan = Plan(options, clocking, layout.shares_iq, fir, paths, layout.recombines)
     if layout.moved_powers > 1 and any(
         len({term.taps for term in cell.terms.values()}) > _MAX_TAPS_FOR_ALL_POWERS
         for chain in plan.chains

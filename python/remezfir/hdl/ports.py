@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ..fixed import FixedFir
 from .options import Options, lane_counts
-from .rtl import BIT, Module, Signal, Type, Wiring, counter_type, field, signed, vector
+from .rtl import (
+    BIT,
+    Module,
+    Process,
+    Signal,
+    Type,
+    Wiring,
+    counter_type,
+    field,
+    inverse,
+    signed,
+    vector,
+)
 
 
 class WordLayout(NamedTuple):
@@ -36,36 +48,75 @@ class WordLayout(NamedTuple):
         return sum(n % (1 << self.slot) << (self.slot * place) for place, n in enumerate(numbers))
 
 
+_NO_TAPS = WordLayout(1, 1, 0, 0)
+
+
+class Link(NamedTuple):
+    """For a stage of a chain: the process that declares its ports as wires, and the reset."""
+
+    wiring: Process
+    reset: Signal
+    is_last: bool
+
+
 class Ports:
     """Declares the ports of a module. `ports[name]` is the signal, if `name in ports`.
 
     Attributes:
         input, output: the layouts of the samples' tdata.
         taps: that of the port that loads taps, if there is one.
+        reset: the reset, active high.
     """
 
-    def __init__(self, module: Module, fir: FixedFir, options: Options) -> None:
+    @classmethod
+    def of_fir(cls, module: Module, fir: FixedFir, options: Options) -> Ports:
         input_lanes, output_lanes = lane_counts(fir, options.lanes)
         is_complex, padded = fir.has_complex_taps, options.whole_bytes
-        self.input = WordLayout.of(input_lanes, options.iq, fir.input.bits, padded)
-        self.output = WordLayout.of(output_lanes, options.iq or is_complex, fir.output.bits, padded)
-        self.taps = WordLayout.of(1, is_complex, options.tap_bits or 0, padded)
+        return cls(
+            module,
+            WordLayout.of(input_lanes, options.iq, fir.input.bits, padded),
+            WordLayout.of(output_lanes, options.iq or is_complex, fir.output.bits, padded),
+            options,
+            WordLayout.of(1, is_complex, options.tap_bits or 0, padded),
+        )
+
+    def __init__(
+        self,
+        module: Module,
+        input: WordLayout,
+        output: WordLayout,
+        options: Options,
+        taps: WordLayout = _NO_TAPS,
+        *,
+        settings: Mapping[str, int] | None = None,
+        link: Link | None = None,
+    ) -> None:
+        """`settings` are further inputs, with their widths."""
+        self.input, self.output, self.taps = input, output, taps
         has_frames, reloads = options.channels > 1, bool(options.reload)
+        checks_frames = has_frames and not link
         set_bits = counter_type(1 + len(options.tap_sets)).width if options.tap_sets else 0
         self._signals: dict[str, Signal] = {}
 
         def add(name: str, type: Type = BIT, *, is_input: bool, exists: bool = True) -> None:
-            if exists and type.width:
+            if exists and type.width and link:
+                short = name.replace("s_axis_t", "in_").replace("m_axis_t", "result_")
+                self._signals[name] = link.wiring.declare_wire(short, type)
+            elif exists and type.width:
                 self._signals[name] = module.add_port(name, type, is_input=is_input)
 
-        add("rst_n" if options.reset_active_low else "rst", is_input=True)
+        add("rst_n" if options.reset_active_low else "rst", is_input=True, exists=not link)
+        self.reset = link.reset if link else self._active_high_reset(module)
+        module.begin_port_group()
+        for name, width in (settings or {}).items():
+            add(name, vector(width), is_input=True)
         module.begin_port_group()
         add("s_axis_tdata", vector(self.input.width), is_input=True)
         add("s_axis_tvalid", is_input=True)
         add("s_axis_tready", is_input=False)
-        add("s_axis_tlast", is_input=True, exists=has_frames)
+        add("s_axis_tlast", is_input=True, exists=checks_frames)
         add("s_axis_tuser", vector(set_bits), is_input=True)
-        add("tlast_error", is_input=False, exists=has_frames)
+        add("tlast_error", is_input=False, exists=checks_frames)
         if reloads:
             module.begin_port_group()
             add("s_axis_taps_tdata", vector(self.taps.width), is_input=True)
@@ -78,8 +129,13 @@ class Ports:
         add("m_axis_tdata", vector(self.output.width), is_input=False)
         add("m_axis_tvalid", is_input=False)
         add("m_axis_tready", is_input=True, exists=options.backpressure)
-        add("m_axis_tlast", is_input=False, exists=has_frames)
+        add("m_axis_tlast", is_input=False, exists=has_frames and (not link or link.is_last))
         add("m_axis_tuser", vector(set_bits + reloads), is_input=False)
+
+    def _active_high_reset(self, module: Module) -> Signal:
+        if "rst" in self:
+            return self["rst"]
+        return module.add_process("polarity", "").wire("rst", inverse(self["rst_n"]))
 
     def __getitem__(self, name: str) -> Signal:
         return self._signals[name]

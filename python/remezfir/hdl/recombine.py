@@ -17,7 +17,6 @@ from .rtl import (
     Kind,
     Signal,
     all_of,
-    any_of,
     assignment,
     concat,
     counter_type,
@@ -56,11 +55,7 @@ class Recombiner:
             first.on_steps("results_ready", [steps_behind], last_stage),
             first.in_last_slot(last_stage),
         )
-        running = second.process.register("out_running", cleared=True)
-        second.process.assign(
-            running, any_of(begins, all_of(running, inverse(_ends_period(second))))
-        )
-        second.process.drive(second.start, running)
+        second.run_once_after(begins)
         self._write_half, self._read_half = _half(first, "half"), _half(second, "out_half")
 
     def build_use(self, prefix: str, chain: Chain, result: Staged) -> Staged:
@@ -109,15 +104,10 @@ class Recombiner:
         return Staged(Value(share, span), 1, 2)
 
 
-def _ends_period(sequencer: Sequencer) -> Expression:
-    last_step = sequencer.on_steps("ending", [sequencer.period - 1], 0)
-    return all_of(last_step, sequencer.in_last_slot(0))
-
-
 def _half(sequencer: Sequencer, name: str) -> Signal:
     """A bit that flips after each period."""
     half = sequencer.process.register(name, cleared=True)
     sequencer.process.when(
-        all_of(sequencer.start, _ends_period(sequencer)), assignment(half, inverse(half))
+        all_of(sequencer.start, sequencer.ends_period()), assignment(half, inverse(half))
     )
     return half

@@ -103,8 +103,11 @@ class TapSwitch:
     def _in_range(self, name: str, number: Signal) -> Signal:
         """A number beyond the last set means set 0."""
         word = field(number, 0, unsigned(number.type.width))
-        beyond = compare(word, ">=", self._sets) if self._sets < 1 << word.type.width else LOW
-        return self._process.wire(name, mux(beyond, Const(word.type, 0), word))
+        return self._process.wire(name, mux(self._is_beyond(number), Const(word.type, 0), word))
+
+    def _is_beyond(self, number: Signal) -> Expression:
+        word = field(number, 0, unsigned(number.type.width))
+        return compare(word, ">=", self._sets) if self._sets < 1 << word.type.width else LOW
 
     def _build_port(self, chosen: Signal | None, flips: Signal) -> Signal:
         ports, process, plan = self._ports, self._process, self._datapath.plan
@@ -122,6 +125,8 @@ class TapSwitch:
         taken = process.wire("load_taken", all_of(self._ready, ports["s_axis_taps_tvalid"]))
         ends = all_of(taken, ports["s_axis_taps_tlast"])
         is_whole = equals(number, count - 1)
+        if "s_axis_taps_tdest" in ports:
+            is_whole = all_of(is_whole, inverse(self._is_beyond(ports["s_axis_taps_tdest"])))
         process.when(
             all_of(taken, inverse(equals(number, count))), assignment(number, add(number, 1))
         )
@@ -133,7 +138,7 @@ class TapSwitch:
         target = None
         if chosen:
             target = process.register("load_set", chosen.type)
-            given = self._in_range("given_set", ports["s_axis_taps_tdest"])
+            given = field(ports["s_axis_taps_tdest"], 0, chosen.type)
             process.when(ends, assignment(target, given))
         bank = process.register("bank", type)
         for index, own in enumerate(banks):
@@ -144,8 +149,14 @@ class TapSwitch:
                 *_only_if(is_chosen, assignment(bank, mux(swaps, spare, own))),
                 If(swaps, [assignment(own, spare), assignment(spare, own)]),
             )
-        swapped = [assignment(pending, LOW), assignment(flips, inverse(flips))]
-        process.when(self._switches, If(pending, swapped))
+        # The marker flips only when work begins, so that two loads in one pause do not cancel.
+        unmarked = process.register("unmarked_load", cleared=True)
+        marks = all_of(self._datapath.sequencer.start, any_of(pending, unmarked))
+        process.when(
+            self._switches,
+            If(pending, [assignment(pending, LOW), assignment(unmarked, HIGH)]),
+            If(marks, [assignment(flips, inverse(flips)), assignment(unmarked, LOW)]),
+        )
 
         writes = self._datapath.module.add_process("loading", "Writes each new tap to its cells.")
         parts: list[Wiring] = [

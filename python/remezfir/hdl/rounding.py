@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from ..fixed import Format, rounded
 from .chain import Staged
-from .datapath import Datapath
+from .datapath import Pipeline
+from .options import Options
 from .rtl import (
     Const,
     Expression,
@@ -29,41 +31,43 @@ _ROUNDINGS = {
 }
 
 
-def build_output(datapath: Datapath, prefix: str, total: Staged) -> Staged:
-    """Builds the stages that are needed, and returns a word with the output's width."""
-    fir = datapath.plan.fir
-    word = Span(fir.output.lowest, fir.output.highest)
-    value, stage = total.value.shifted(-fir.shift), total.stage
-    result = _rounded_span(datapath, value.span).at_scale(0)
+def build_output(
+    datapath: Pipeline, prefix: str, total: Staged, output: Format, rounding: str, options: Options
+) -> Staged:
+    """Builds the stages that are needed. `total` has the scale of the output's LSB."""
+    word = Span(output.lowest, output.highest)
+    value, stage = total.value, total.stage
+    result = _rounded_span(value.span, rounding)
     saturates = result.lowest < word.lowest or result.highest > word.highest
-    if value.span.scale < 0 and fir.rounding == "truncate":
+    if value.span.scale < 0 and rounding == "truncate":
         value = value.floored(0)
     elif value.span.scale < 0:
-        registered = not saturates or datapath.plan.options.pipelining != "minimal"
-        value, stage = _build_rounding(datapath, prefix, value, registered), stage + registered
+        registered = not saturates or options.pipelining != "minimal"
+        value = _build_rounding(datapath, prefix, value, rounding, registered)
+        stage += registered
     if saturates:
         value, stage = _build_saturation(datapath, prefix, value, word), stage + 1
     return Staged(Value(value.aligned_to(word), word), 1, stage)
 
 
-def _rounded_span(datapath: Datapath, span: Span) -> Span:
+def _rounded_span(span: Span, rounding: str) -> Span:
     if span.scale >= 0:
-        return span
-    fir = datapath.plan.fir
-    sums = span._replace(scale=span.scale + fir.shift).at_scale(0)
-    return Span(fir.rounded(sums.lowest), fir.rounded(sums.highest))
+        return span.at_scale(0)
+    return Span(*(rounded(end, -span.scale, rounding) for end in (span.lowest, span.highest)))
 
 
-def _build_rounding(datapath: Datapath, prefix: str, total: Value, registered: bool) -> Value:
+def _build_rounding(
+    datapath: Pipeline, prefix: str, total: Value, rounding: str, registered: bool
+) -> Value:
     """Drops the bits of `total` below the output's LSB.
 
     Rounding to nearest adds the highest dropped bit as a carry. Convergent rounding leaves that
     carry out if the other dropped bits are zero and the result is already even.
     """
-    rounding, dropped_bits = datapath.plan.fir.rounding, -total.span.scale
+    dropped_bits = -total.span.scale
     process = datapath.add_stage(f"{prefix}rounding", _ROUNDINGS[rounding])
     # It is at least as wide as the carry, which needs two bits to be positive.
-    span = Span.covering([_rounded_span(datapath, total.span), Span(0, 1)])
+    span = Span.covering([_rounded_span(total.span, rounding), Span(0, 1)])
     carry: Expression = bit(total.word, dropped_bits - 1)
     if rounding == "convergent":
         is_not_even_tie: list[Expression] = [bit(total.word, dropped_bits)]
@@ -72,11 +76,11 @@ def _build_rounding(datapath: Datapath, prefix: str, total: Value, registered: b
             is_not_even_tie.append(compare(field(total.word, 0, unsigned(below)), "!=", 0))
         carry = process.wire(f"{prefix}carry", all_of(carry, any_of(*is_not_even_tie)))
     addend = concat(Kind.SIGNED, Const(unsigned(span.width - 1), 0), carry)
-    rounded = add(total.aligned_to(span), addend)
-    return hold(process, f"{prefix}rounded", span, rounded, registered=registered)
+    result = add(total.aligned_to(span), addend)
+    return hold(process, f"{prefix}rounded", span, result, registered=registered)
 
 
-def _build_saturation(datapath: Datapath, prefix: str, value: Value, word: Span) -> Value:
+def _build_saturation(datapath: Pipeline, prefix: str, value: Value, word: Span) -> Value:
     """The value fits if all its bits from the output's sign bit upwards are equal."""
     process = datapath.add_stage(
         f"{prefix}saturation", "A value that does not fit becomes the nearest that does."

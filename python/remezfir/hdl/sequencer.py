@@ -53,12 +53,16 @@ class Sequencer:
         slots: int,
         advance: Expression,
         reset: Expression,
+        last_step: Signal | None = None,
     ) -> None:
+        """`last_step` ends the period early, if that is set at run time."""
         self.module, self.prefix = module, prefix
         self.period, self.slots, self.advance = period, slots, advance
         comment = "A name that ends in _N is for stage N of the pipeline."
         if period > 1:
-            comment = f"The work repeats after {period} steps. {comment}"
+            comment = (
+                f"The work repeats after {'at most ' if last_step else ''}{period} steps. {comment}"
+            )
         if slots > 1:
             comment = f"Each step takes {slots} slots of one clock. {comment}"
         self.process = process = module.add_process(f"{prefix}control", comment, advance, reset)
@@ -70,7 +74,9 @@ class Sequencer:
             for name, count in (("step", period), ("slot", slots))
         )
         self._delayed: dict[Expression, list[Expression]] = {}
-        process.when(self.start, *counted(self.slot, slots, *counted(self.step, period)))
+        process.when(
+            self.start, *counted(self.slot, slots, *counted(self.step, last_step or period))
+        )
 
     def later(self, name: str, value: Expression, stage: int, since: int = 0) -> Expression:
         """`value`, which belongs to the stage `since`, as it reaches `stage`."""
@@ -104,6 +110,16 @@ class Sequencer:
     def in_last_slot(self, stage: int) -> Expression:
         last = equals(self.slot, self.slots - 1) if self.slot else HIGH
         return self.later("last_slot", last, stage)
+
+    def ends_period(self) -> Expression:
+        """Whether stage 0 has the last slot of the last step."""
+        return all_of(self.on_steps("ending", [self.period - 1], 0), self.in_last_slot(0))
+
+    def run_once_after(self, begins: Expression) -> None:
+        """Drives `start` for one whole period, from the clock after `begins` holds."""
+        running = self.process.register(f"{self.prefix}running", cleared=True)
+        self.process.assign(running, any_of(begins, all_of(running, inverse(self.ends_period()))))
+        self.process.drive(self.start, running)
 
     def on_steps(self, name: str, steps: Collection[int], stage: int) -> Expression:
         """Whether the stage has one of the steps."""
@@ -168,11 +184,12 @@ class Sequencer:
         return step, values, ""
 
 
-def counted(counter: Signal | None, count: int, *on_wrap: Statement) -> list[Statement]:
-    """Advances a counter modulo `count`. `on_wrap` runs as it returns to 0."""
+def counted(counter: Signal | None, count: int | Signal, *on_wrap: Statement) -> list[Statement]:
+    """Advances a counter modulo `count`, or up to a signal's value. `on_wrap` runs as it wraps."""
     if counter is None:
         return list(on_wrap)
-    increment, is_last = assignment(counter, add(counter, 1)), equals(counter, count - 1)
+    increment = assignment(counter, add(counter, 1))
+    is_last = equals(counter, count - 1 if isinstance(count, int) else count)
     if count == 1 << counter.type.width:
         return [increment, If(is_last, on_wrap)] if on_wrap else [increment]
     return [If(is_last, [assignment(counter, 0), *on_wrap], [increment])]

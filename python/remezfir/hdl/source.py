@@ -2,18 +2,39 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from ..fixed import FixedFir
+from ..fixed import FixedChain, FixedCic, FixedFir, as_chain
 from ..spec import SpecError, WordLengthWarning, warn
-from .bench import bench_text
-from .circuit import build_circuit
+from .bench import BenchTiming, bench_text, fir_timing
+from .circuit import Circuit, build_circuit
+from .converter import (
+    Converter,
+    build_converter,
+    chain_header_lines,
+    chain_python,
+    checked_chain_options,
+    converter_bench,
+    converter_lines,
+)
 from .estimate import Resources, estimate_resources
-from .header import bench_header, filter_header, hardware_lines, python_command
-from .options import Options, checked_options
+from .header import (
+    bench_header,
+    file_header,
+    fir_header_lines,
+    fir_python,
+    hardware_lines,
+    other_taps_lines,
+    python_command,
+)
+from .options import Options, checked_options, with_checked_stream_options
 from .plan import best_plan
-from .rtl import verilog_text, vhdl_text
+from .rtl import Module, verilog_text, vhdl_text
 from .text import checked_name, checked_verilog_name, quote_comment
+from .vectors import Vectors, bench_vectors
+
+Model = FixedFir | FixedCic | FixedChain
 
 
 class Language(NamedTuple):
@@ -33,8 +54,8 @@ LANGUAGES = {".vhd": VHDL, ".vhdl": VHDL, ".v": VERILOG}  # by a file's extensio
 class Source(NamedTuple):
     """The generated text and its figures.
 
-    `texts` maps file names to the filter and its test bench, and `report` is what their header says
-    of the hardware. `export.Hardware` describes the other fields.
+    `texts` maps file names to the filter and its test bench, and `report` is what the header says
+    of the filter. `export.Hardware` describes the other fields.
     """
 
     texts: dict[str, str]
@@ -52,14 +73,81 @@ def checked_module_name(language: Language, name: str) -> str:
 
 
 def hardware_report(fir: FixedFir, options: Options) -> str:
-    """The `report` of a `Source`, without the work of making its text."""
+    """What an export's report adds to the filter's own, without the work of making its text."""
     circuit = build_circuit(best_plan(fir, checked_options(fir, options)))
-    return "\n".join(hardware_lines(circuit, estimate_resources(circuit.module)))
+    lines = hardware_lines(circuit, estimate_resources(circuit.module))
+    return "\n".join([*other_taps_lines(circuit.plan.options), *lines])
+
+
+def chain_resources(chain: FixedChain, **options: Any) -> Resources:
+    return estimate_resources(build_converter(chain, Options(iq=chain.iq, **options)).module)
+
+
+def chain_report(chain: FixedChain, options: Options | None = None) -> str:
+    converter = build_converter(
+        chain, checked_chain_options(chain, options or Options(iq=chain.iq))
+    )
+    return "\n".join(converter_lines(converter, estimate_resources(converter.module)))
+
+
+class _Built(NamedTuple):
+    """A circuit of either kind, with what its two files say of it."""
+
+    circuit: Circuit | Converter
+    options: Options
+    what: str
+    architecture: str
+    clocks_per_sample: float
+    multipliers: int
+    resources: Resources
+    lines: tuple[list[str], list[str]]
+    python: str
+    bench: tuple[Vectors, BenchTiming]
+
+
+def _built_fir(fir: FixedFir, given: Options, name: str) -> _Built:
+    options = checked_options(fir, given)
+    for number, one in enumerate([fir, *options.tap_sets]):
+        for message in one.sign_off.warnings:
+            warn(f"Set {number}: {message}" if options.tap_sets else message, WordLengthWarning)
+    plan = best_plan(fir, options)
+    circuit = build_circuit(plan, Module(name))
+    resources = estimate_resources(circuit.module)
+    return _Built(
+        *(circuit, options, "an FIR filter", options.architecture),
+        *(plan.clocks_per_sample, plan.multipliers, resources),
+        fir_header_lines(circuit, resources),
+        fir_python(fir),
+        (bench_vectors(circuit), fir_timing(circuit)),
+    )
+
+
+def _built_chain(model: FixedChain | FixedCic, given: Options, name: str) -> _Built:
+    chain = as_chain(model)
+    if isinstance(model, FixedCic):  # it has no clock of its own, and runs at the full rate
+        chain = replace(chain, clock=chain.fs * with_checked_stream_options(given).channels)
+    options = checked_chain_options(chain, given)
+    if chain.safe_tone < 10 ** (-(chain.ripple_db or 0.1) / 20):
+        warn(
+            f"The output clips any tone above {chain.safe_tone:.3g} of the input's full scale. "
+            "Give it more integer bits.",
+            WordLengthWarning,
+        )
+    converter = build_converter(chain, options, name)
+    resources = estimate_resources(converter.module)
+    what = "an up-converter" if chain.interpolating else "a down-converter"
+    return _Built(
+        *(converter, options, "a CIC filter" if isinstance(model, FixedCic) else what, "chain"),
+        *(converter.clocks_per_sample, converter.multipliers, resources),
+        chain_header_lines(model, converter, resources),
+        chain_python(model),
+        converter_bench(converter),
+    )
 
 
 def hdl_source(
     language: Language,
-    fir: FixedFir,
+    model: Model,
     name: str,
     options: Options,
     *,
@@ -68,39 +156,33 @@ def hdl_source(
     remake: str = "",
 ) -> Source:
     """Generates the HDL without writing files. `remake` is the command that asked for it."""
-    options = checked_options(fir, options)
     name, remarks = checked_module_name(language, name), quote_comment(comment)
-    circuit = build_circuit(best_plan(fir, options))
-    plan, module, mark = circuit.plan, circuit.module, language.comment_mark
-    if language is VERILOG and module.has_name(name):
-        raise SpecError(f"name is {name!r}, which a signal in the module has. Try '{name}_fir'.")
-    for message in dict.fromkeys(
-        w for one in (fir, *options.tap_sets) for w in one.sign_off.warnings
-    ):
-        warn(message, WordLengthWarning)
-
-    resources, command = estimate_resources(module), language.test.format(name)
-    commands = {"To test it:": command, "To make it again:": remake}
-    if not remake:
-        commands = {
-            "To test it:": command,
-            "To make the same logic again:": python_command(
-                circuit, language.name, name, tap_files
-            ),
-        }
-    header = filter_header(circuit, mark, name, remarks, resources, commands)
-    if language is VERILOG:
-        text = verilog_text(module, name, header)
+    if isinstance(model, FixedChain | FixedCic):
+        built = _built_chain(model, options, name)
     else:
-        text = vhdl_text(module, name, options.architecture, header)
-    bench = bench_text(circuit, name, language.suffix, bench_header(circuit, mark, name, command))
+        built = _built_fir(model, options, name)
+    circuit, mark, (report, on_ports) = built.circuit, language.comment_mark, built.lines
+    if language is VERILOG and circuit.module.is_reserved(name):
+        raise SpecError(f"name is {name!r}, which a signal in the module has. Try '{name}_fir'.")
+
+    command = language.test.format(name)
+    heading = "To make it again:" if remake else "To make the same logic again:"
+    remake = remake or python_command(built.python, language.name, name, built.options, tap_files)
+    lines = [*remarks, "", *report, *on_ports]
+    header = file_header(mark, name, built.what, lines, {"To test it:": command, heading: remake})
+    if language is VERILOG:
+        text = verilog_text(circuit.module, name, header)
+    else:
+        text = vhdl_text(circuit.module, name, built.architecture, header)
+    header = bench_header(built.options, mark, name, command)
+    bench = bench_text(circuit.ports, built.options, *built.bench, name, language.suffix, header)
     return Source(
         {name + language.suffix: text, f"{name}_tb{language.suffix}": bench},
         command,
         circuit.latency,
-        plan.clocking.period * plan.clocks_per_word / plan.clocking.down,
+        built.clocks_per_sample,
         circuit.adders,
-        plan.multipliers,
-        resources,
-        "\n".join(hardware_lines(circuit, resources)),
+        built.multipliers,
+        built.resources,
+        "\n".join(report),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .plan import Plan
+from .options import Options
 from .ports import Ports
 from .rtl import (
     HIGH,
@@ -30,6 +30,7 @@ from .rtl import (
     unsigned,
 )
 from .sequencer import Sequencer, counted
+from .timing import Timing
 
 
 class InputWord(NamedTuple):
@@ -45,37 +46,32 @@ class InputWord(NamedTuple):
     latency: int
 
 
-def has_queue(plan: Plan) -> bool:
-    """Whether words may come evenly, while the filter takes all its channels' at once."""
-    return plan.options.channels > 1 and plan.clocking.down < plan.clocking.period
-
-
-def build_input(plan: Plan, ports: Ports, sequencer: Sequencer, reset: Expression) -> InputWord:
+def build_input(timing: Timing, ports: Ports, sequencer: Sequencer) -> InputWord:
     """Drives s_axis_tready and the sequencer's `start`."""
-    module = sequencer.module
+    module, reset = sequencer.module, ports.reset
     handshake = module.add_process("handshake", "The input's handshake.")
     room = handshake.declare_wire("room", remark="a word can be taken")
     word = InputWord(ports["s_axis_tdata"], ports.get("s_axis_tuser"), 0)
     offered: Expression = ports["s_axis_tvalid"]
     ready = all_of(room, inverse(reset))
-    if plan.options.channels > 1:
-        word, offered, ready = _build_framing(module, plan, ports, word, room, reset)
+    if "s_axis_tlast" in ports:
+        word, offered, ready = build_framing(module, timing.options, ports, word, room)
     handshake.drive(ports["s_axis_tready"], ready)
 
-    wanted = sequencer.on_steps("wanted", plan.clocking.input_steps, 0)
+    wanted = sequencer.on_steps("wanted", timing.clocking.input_steps, 0)
     takes = all_of(sequencer.advance, wanted)
-    if has_queue(plan) or plan.shares_iq:
-        is_done = bit(sequencer.slot, 0) if plan.shares_iq and sequencer.slot else HIGH
+    if timing.has_queue or timing.shares_iq:
+        is_done = bit(sequencer.slot, 0) if timing.shares_iq and sequencer.slot else HIGH
         word, offered, takes = _build_queue(
-            module, plan, word, all_of(offered, room), all_of(takes, is_done), reset
+            module, timing, word, all_of(offered, room), all_of(takes, is_done), reset
         )
     handshake.drive(room, takes)
     handshake.drive(sequencer.start, any_of(offered, inverse(wanted)))
     return word
 
 
-def _build_framing(
-    module: Module, plan: Plan, ports: Ports, word: InputWord, room: Signal, reset: Expression
+def build_framing(
+    module: Module, options: Options, ports: Ports, word: InputWord, room: Expression
 ) -> tuple[InputWord, Expression, Expression]:
     """Makes every frame whole. Returns the word, whether one is offered, and s_axis_tready.
 
@@ -83,13 +79,14 @@ def _build_framing(
     nothing, so the port may be tied low. Without back-pressure the source may not be able to wait
     for the zeros, so its words are dropped up to the next tlast.
     """
-    channels, valid, last = plan.options.channels, ports["s_axis_tvalid"], ports["s_axis_tlast"]
+    channels, reset = options.channels, ports.reset
+    valid, last = ports["s_axis_tvalid"], ports["s_axis_tlast"]
     process = module.add_process(
         "framing", "After an early tlast, zeros stand in for the rest of the frame.", HIGH, reset
     )
     channel = process.register("channel", counter_type(channels), cleared=True)
     padding = process.register("padding", cleared=True)
-    drops = not plan.options.backpressure
+    drops = not options.backpressure
     dropping = process.register("dropping", cleared=True) if drops else padding
     ends_frame = equals(channel, channels - 1)
     taken = process.wire("taken", all_of(room, valid, inverse(dropping)))
@@ -115,7 +112,7 @@ def _build_framing(
 
 def _build_queue(
     module: Module,
-    plan: Plan,
+    timing: Timing,
     word: InputWord,
     pushes: Expression,
     pops: Expression,
@@ -126,7 +123,7 @@ def _build_queue(
     If only I and Q take turns, the head is the whole queue.
     """
     comment = "Holds each word while its I and then its Q are taken."
-    if has_queue(plan):
+    if timing.has_queue:
         comment = "The words of a frame wait here, since the filter takes them one after another."
     process = module.add_process("queue", comment, HIGH, reset)
     has_head = process.register("has_head", cleared=True)
@@ -135,8 +132,8 @@ def _build_queue(
     nexts: dict[str, Expression] = dict(fields)
     has_next = pushes
     has_room: Expression = loads
-    if has_queue(plan):
-        bits = plan.options.channels.bit_length()  # so the depth is more than a frame
+    if timing.has_queue:
+        bits = timing.options.channels.bit_length()  # so the depth is more than a frame
         written, read = (
             process.register(name, unsigned(bits + 1), cleared=True)
             for name in ("pushed", "popped")
@@ -155,4 +152,4 @@ def _build_queue(
     process.when(
         loads, assignment(has_head, has_next), *(assignment(head[k], nexts[k]) for k in head)
     )
-    return InputWord(head["data"], head.get("set"), 1 + has_queue(plan)), has_head, has_room
+    return InputWord(head["data"], head.get("set"), 1 + timing.has_queue), has_head, has_room

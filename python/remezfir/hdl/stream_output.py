@@ -14,7 +14,6 @@ def build_handover(
     payload: dict[str, Expression],
     valid: Signal,
     advance: Expression,
-    reset: Expression,
 ) -> int:
     """Drives the output ports with the payload, which is by port. Returns the clocks that it adds.
 
@@ -30,7 +29,7 @@ def build_handover(
         "A spare register catches the word that is on its way when the sink stalls, and the "
         "pipeline waits while that is full. So no path leads from m_axis_tready to s_axis_tready.",
         HIGH,
-        reset,
+        ports.reset,
     )
     out_valid = process.register("out_valid", cleared=True)
     catches, gives = [], []

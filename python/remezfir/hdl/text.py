@@ -80,7 +80,7 @@ def checked_name(name: str) -> str:
         or len(name) > MAX_NAME
     ):
         raise SpecError(
-            f"name is {format_value(name)}, which is no VHDL identifier. Give up to {MAX_NAME} "
+            f"name is {format_value(name)}, which is no identifier for HDL. Give up to {MAX_NAME} "
             "ASCII letters, digits and single underscores, with a letter first and no underscore "
             "last."
         )

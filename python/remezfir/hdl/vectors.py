@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,13 +12,15 @@ from numpy.typing import NDArray
 
 from ..fixed import FixedFir
 from .circuit import Circuit
+from .options import Options
+from .ports import Ports
 from .reload import loaded_count
 from .stimulus import iq_stimulus, quiet_noise
 
 # How many of the stored sets of taps are tried, spread from the first to the last.
 _MAX_TRIED_SETS = 16
 # The frames at the end, of which one has an early tlast and one has none.
-_FAULTY_FRAMES, _SHORT_FRAME, _UNMARKED_FRAME = 6, -5, -2
+FAULTY_FRAMES, _SHORT_FRAME, _UNMARKED_FRAME = 6, -5, -2
 
 
 class Vectors(NamedTuple):
@@ -57,13 +60,8 @@ def bench_vectors(circuit: Circuit) -> Vectors:
     if options.taps_change:
         _add_tap_changes(circuit, script)
     if channels > 1:
-        _add_noise(circuit, script, _FAULTY_FRAMES)
-        first = len(script.samples) + _SHORT_FRAME * ports.input.lanes
-        script.samples[first : first + ports.input.lanes, channels // 2 :] = 0
-    frames = _input_frames(circuit, script)
-    timed = min([*script.loads, len(frames) + (_SHORT_FRAME if channels > 1 else 0)]) * channels
-    if channels > 1:
-        _misplace_tlast(circuit, frames)
+        _add_noise(circuit, script, FAULTY_FRAMES)
+    timed = min([*script.loads, shorten_a_frame(script.samples, ports.input.lanes)]) * channels
     sets = fir, *options.tap_sets
     restoring = [
         word
@@ -73,7 +71,7 @@ def bench_vectors(circuit: Circuit) -> Vectors:
     loads = [word for load in script.loads.values() for word in _load_words(circuit, *load)]
     settling = -(-len(fir.integers) // (fir.decimation * ports.output.lanes)) + plan.clocking.up + 1
     return Vectors(
-        [word for frame in frames for word in frame],
+        framed_words(ports, options, script.samples, _chosen_sets(circuit, script), script.loads),
         _output_words(circuit, script),
         restoring + loads,
         len(restoring),
@@ -89,7 +87,7 @@ def _shared_among_channels(fir: FixedFir, channels: int, lanes: int) -> NDArray[
     stride = _rounded_up(-(-len(pairs) // channels), fir.decimation)
     length = stride + 2 * -(-len(fir.integers) // fir.interpolation) if channels > 1 else len(pairs)
     places = np.arange(_rounded_up(length, lanes))[:, None] + stride * np.arange(channels)
-    return np.take(pairs, places, axis=0, mode="wrap")
+    return np.asarray(np.take(pairs, places, axis=0, mode="wrap"))
 
 
 def _rounded_up(count: int, unit: int) -> int:
@@ -150,50 +148,60 @@ def _by_word(samples: NDArray[np.int64], lanes: int) -> list[list[list[int]]]:
     return list(words.reshape(frames, channels, -1).tolist())
 
 
-def _joined(circuit: Circuit, port: str, data: int, is_last: bool, user: int) -> int:
+def _joined(ports: Ports, port: str, data: int, is_last: bool, user: int) -> int:
     """tdata, with tlast and then tuser or tdest above it."""
-    last_bits = circuit.ports.width(f"{port}_tlast")
-    return (user << last_bits | is_last & last_bits) << circuit.ports.width(f"{port}_tdata") | data
+    last_bits = ports.width(f"{port}_tlast")
+    return (user << last_bits | is_last & last_bits) << ports.width(f"{port}_tdata") | data
 
 
-def _input_frames(circuit: Circuit, script: _Script) -> list[list[int]]:
-    ports, layout = circuit.ports, circuit.ports.input
-    words = _by_word(script.samples[:, :, : layout.components], layout.lanes)
-    frames = []
-    for frame, (numbers, chosen) in enumerate(
-        zip(words, _chosen_sets(circuit, script), strict=True)
-    ):
-        waits = (frame in script.loads) << ports.width("s_axis_tuser")
+def output_word(ports: Ports, numbers: list[int], is_last: bool, label: int) -> int:
+    return _joined(ports, "m_axis", ports.output.packed(numbers), is_last, label)
+
+
+def shorten_a_frame(samples: NDArray[np.int64], lanes: int) -> int:
+    """Zeroes the samples that the frame with an early tlast lacks. Returns that frame's number."""
+    frames, channels = len(samples) // lanes, samples.shape[1]
+    if channels == 1:
+        return frames
+    first = (frames + _SHORT_FRAME) * lanes
+    samples[first : first + lanes, channels // 2 :] = 0
+    return frames + _SHORT_FRAME
+
+
+def framed_words(
+    ports: Ports,
+    options: Options,
+    samples: NDArray[np.int64],
+    chosen_sets: list[int],
+    waiting_frames: Collection[int],
+) -> list[int]:
+    """The input words. With channels, two of the last frames have a misplaced tlast."""
+    layout, frames = ports.input, []
+    words = _by_word(samples[:, :, : layout.components], layout.lanes)
+    for frame, (numbers, chosen) in enumerate(zip(words, chosen_sets, strict=True)):
+        waits = (frame in waiting_frames) << ports.width("s_axis_tuser")
+        users = [chosen | waits, *[chosen] * (len(numbers) - 1)]
         frames.append(
             [
-                _joined(
-                    circuit,
-                    "s_axis",
-                    layout.packed(word),
-                    channel == len(numbers) - 1,
-                    chosen | (waits if channel == 0 else 0),
-                )
-                for channel, word in enumerate(numbers)
+                _joined(ports, "s_axis", layout.packed(word), channel == len(numbers) - 1, user)
+                for channel, (word, user) in enumerate(zip(numbers, users, strict=True))
             ]
         )
-    return frames
-
-
-def _misplace_tlast(circuit: Circuit, frames: list[list[int]]) -> None:
-    tlast = 1 << circuit.ports.input.width
-    frames[_UNMARKED_FRAME][-1] ^= tlast
-    short = frames[_SHORT_FRAME]
-    del short[len(short) // 2 :]
-    short[-1] |= tlast
-    if not circuit.plan.options.backpressure:  # the filter drops the frame that follows
-        short += frames[0]
+    if options.channels > 1:
+        tlast, short = 1 << layout.width, frames[_SHORT_FRAME]
+        frames[_UNMARKED_FRAME][-1] ^= tlast
+        del short[len(short) // 2 :]
+        short[-1] |= tlast
+        if not options.backpressure:  # the filter drops the frame that follows
+            short += frames[0]
+    return [word for frame in frames for word in frame]
 
 
 def _load_words(circuit: Circuit, number: int, taps: list[Any]) -> list[int]:
     count, layout = loaded_count(len(taps), circuit.plan.options.reload), circuit.ports.taps
     return [
         _joined(
-            circuit,
+            circuit.ports,
             "s_axis_taps",
             layout.packed(tap if layout.components > 1 else [tap]),
             place == count - 1,
@@ -228,7 +236,7 @@ def _output_words(circuit: Circuit, script: _Script) -> list[int]:
     for frame, numbers in enumerate(by_word):
         label = labels.get(frame, label)
         words += [
-            _joined(circuit, "m_axis", ports.output.packed(word), channel == channels - 1, label)
+            output_word(ports, word, channel == channels - 1, label)
             for channel, word in enumerate(numbers)
         ]
     return words

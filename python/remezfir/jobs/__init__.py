@@ -9,6 +9,7 @@ from .as_text import (
     quantity_text,
     value_text,
 )
+from .chain import CHAIN_EXPORT_OPTIONS, chain_outputs, planned_chain, write_chain
 from .checks import checked_paths
 from .designers import design_family, designed, with_interpolation_gain
 from .options import (

@@ -52,7 +52,11 @@ def _check_rates(shape: Shape, entries: Entries, hdl: bool) -> None:
             "--interpolation does not go with multistage. To raise the rate, give the factor as "
             "--decimation, and add --interpolating."
         )
-    if shape.name == "multistage" and hdl and (alone := entries.keys() & {"lanes", "tap_sets"}):
+    if (
+        shape.name == "multistage"
+        and hdl
+        and (alone := entries.keys() & {"lanes", "tap_sets", "headroom_bits"})
+    ):
         raise SpecError(
             f"{flag_of(min(alone))} is for one filter, and multistage makes several. Export each "
             "stage on its own."

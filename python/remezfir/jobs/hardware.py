@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..files import Taps, errors_prefixed_with, load
 from ..fixed import FixedDesign, FixedFir, Format
-from ..hdl import LANGUAGES, Options, hardware_report, hdl_source
+from ..hdl import LANGUAGES, Model, Options, hardware_report, hdl_source
 from ..spec import (
     ARITHMETIC_OPTIONS,
     CIRCUIT_OPTIONS,
@@ -27,7 +28,18 @@ def sample_bits(entries: Entries) -> tuple[int, int]:
     """The word lengths of the HDL's input and output."""
     given = named_values(entries, "input_bits", "output_bits")
     bits = checked_int("input_bits", given.get("input_bits", 16), 2, 64)
-    return bits, checked_int("output_bits", given.get("output_bits", bits), 2, 64)
+    usual = bits + _headroom_bits(entries)
+    return bits, checked_int("output_bits", given.get("output_bits", usual), 2, 64)
+
+
+def _headroom_bits(entries: Entries) -> int:
+    given = named_values(entries, "headroom_bits").get("headroom_bits", 0)
+    return checked_int("headroom_bits", given, 0, 32)
+
+
+def sample_formats(entries: Entries) -> tuple[Format, Format]:
+    bits, out = sample_bits(entries)
+    return Format(bits, bits - 1), Format(out, out - 1 - _headroom_bits(entries))
 
 
 def hdl_files(design: Any, entries: Entries, path: Path, command: str) -> dict[Path, bytes]:
@@ -35,7 +47,11 @@ def hdl_files(design: Any, entries: Entries, path: Path, command: str) -> dict[P
     fir, options = _filter_and_options(design, entries)
     if fir.interpolation == 1 and (doubt := aliasing_warning(design.spec, fir.decimation)):
         warn(doubt)
-    source = hdl_source(LANGUAGES[path.suffix.lower()], fir, path.stem, options, remake=command)
+    return model_files(fir, options, path, command)
+
+
+def model_files(model: Model, options: Options, path: Path, command: str) -> dict[Path, bytes]:
+    source = hdl_source(LANGUAGES[path.suffix.lower()], model, path.stem, options, remake=command)
     (_, text), (bench_name, bench) = source.texts.items()
     return {path: text.encode("ascii"), path.with_name(bench_name): bench.encode("ascii")}
 
@@ -48,23 +64,23 @@ def hdl_report(design: Any, entries: Entries) -> str:
 
 def _filter_and_options(design: Any, entries: Entries) -> tuple[FixedFir, Options]:
     given = named_values(entries, *ARITHMETIC_OPTIONS)
-    bits, out = sample_bits(entries)
-    fir = FixedFir(
-        design,
-        Format(bits, bits - 1),
-        Format(out, out - 1),
-        **{key: given[key] for key in _MODEL_KEYWORDS if key in given},
-    )
+    keywords = {key: given[key] for key in _MODEL_KEYWORDS if key in given}
+    fir = FixedFir(design, *sample_formats(entries), **keywords)
     settings = named_values(entries, *CIRCUIT_OPTIONS)
     firs = [fir, *(_tap_set(fir, Path(name)) for name in settings.pop("tap_sets", ()))]
     if given.get("without_clipping"):  # all the sets alike, so that their levels still match
         halvings = max(f.without_clipping().tap_fraction_bits - f.tap_fraction_bits for f in firs)
         firs = [one.halved(halvings) for one in firs]
+    return firs[0], replace(circuit_options(settings), tap_sets=tuple(firs[1:]))
+
+
+def circuit_options(settings: dict[str, Any]) -> Options:
+    """From the values of the command's options."""
     if settings.pop("symmetric_reload", False):
         settings["reload"] = "symmetric"
     for name in [name for name in settings if name.startswith("no_")]:
         settings[name.removeprefix("no_")] = not settings.pop(name)
-    return firs[0], Options(**settings, tap_sets=tuple(firs[1:]))
+    return Options(**settings)
 
 
 def _tap_set(fir: FixedFir, path: Path) -> FixedFir:

@@ -65,7 +65,7 @@ def contents_of(
         for tag, (design, options) in _parts(result, entries, suffix).items():
             path = whole.with_stem(whole.stem + tag)
             if suffix in HDL:
-                files |= hdl_files(design, options, path, _with_output(command, whole))
+                files |= hdl_files(design, options, path, with_output(command, whole))
             else:
                 files[path] = file_contents(design, path)
     return files
@@ -82,7 +82,7 @@ def hardware_report(result: AnyFilter, entries: Entries, paths: Sequence[Path]) 
     )
 
 
-def _with_output(command: str, path: Path) -> str:
+def with_output(command: str, path: Path) -> str:
     """The rows of a table may follow the command's first line."""
     line, mark, rows = command.partition(" <<'END'")
     return f"{line} -o {path.name}{mark}{rows}" if command else ""

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import families
 from ..files import AnyFilter, spec_of
-from ..fixed import FixedDesign
+from ..fixed import FixedChain, FixedDesign
 from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import (
     SHAPES,
@@ -23,9 +23,13 @@ from ..spec import (
 )
 from .designers import designed
 
+FOR_THE_CHAIN_COMMAND = "It holds a bit-true chain. Give it to remezfir chain, or remezfir plot."
+
 
 def entries_behind(result: AnyFilter) -> dict[str, Any]:
     """The size is among them only if the spec alone would give another. That takes a design."""
+    if isinstance(result, FixedChain):
+        raise SpecError(FOR_THE_CHAIN_COMMAND)
     if not isinstance(result, Design | IirDesign):
         return family_entries(result) | _word_of(result)
     entries = spec_entries(result.spec)

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..files import SHAPE_OPTION, beside, entries_of, errors_prefixed_with, parse_file
+from ..fixed import FixedChain
 from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import Shape, SpecError, by_name
 from .as_text import plain_values
 from .options import ALL_OPTIONS, Entries
-from .recover import family_entries
+from .recover import FOR_THE_CHAIN_COMMAND, family_entries
 
 CHAIN_HAS_NO_SPEC = "A chain has a spec for each stage. Give that stage's saved design."
 _TABLE_FILE = re.compile(r"\.(?:csv|tsv|s\d+p)", re.IGNORECASE)
@@ -31,6 +32,8 @@ def entries_in(path: Path) -> dict[str, Any]:
             raise SpecError(f"It is no spec file. {_FOR_A_TABLE}") from None
         if isinstance(found, Design | IirDesign):
             return {"shape": "multiband", "spec": found.spec}
+        if isinstance(found, FixedChain):
+            raise SpecError(FOR_THE_CHAIN_COMMAND)
         if isinstance(found, Multistage):
             raise SpecError(CHAIN_HAS_NO_SPEC)
         if isinstance(found, FilterBank | RatePlan | FarrowFilter):

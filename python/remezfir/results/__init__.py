@@ -3,6 +3,7 @@
 from ..numerics import Status
 from .bank import BOTH_LEAK_DB, FilterBank, tone_errors
 from .calm_ends import with_calm_ends
+from .chain_gain import passband_figures, stopband_figures
 from .conclude import design_from_solution, design_from_taps, raise_or_warn
 from .energy import MEAN_POWER, counts_as_energy, energy_samples, mean_power
 from .errors import FirErrors, TransitionPeak, general_errors, iir_errors, symmetric_errors
@@ -42,6 +43,7 @@ from .report import (
     frequency_text,
     headline,
     read_off_line,
+    report_text,
     response_lines,
     synopsis,
 )

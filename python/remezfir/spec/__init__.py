@@ -43,6 +43,7 @@ from .mask_band import MaskBand, MaskLine, whole_lines
 from .measured import MeasuredGain, checked_measurement
 from .options import (
     ARITHMETIC_OPTIONS,
+    CHAIN_OPTIONS,
     CIRCUIT_OPTIONS,
     DESIGN_OPTIONS,
     DESIGNER_OPTIONS,

@@ -210,6 +210,7 @@ INTEGER_OPTIONS = by_name(
 ARITHMETIC_OPTIONS = by_name(
     Option("input_bits", "The word length of the HDL's input; 16 by default."),
     Option("output_bits", "The word length of the HDL's output; by default, the input's."),
+    Option("headroom_bits", "How many of the output's bits lie above the input's full scale."),
     Option("decimation", "The factor by which the rate falls."),
     Option("interpolation", "The factor by which the rate rises."),
     Option(
@@ -254,6 +255,26 @@ CIRCUIT_OPTIONS = by_name(
 )
 
 HARDWARE_OPTIONS = ARITHMETIC_OPTIONS | CIRCUIT_OPTIONS
+
+# These are for `FixedChain.from_spec`. The command's --pdm stands for input="pdm".
+CHAIN_OPTIONS = by_name(
+    Option("fs_in", "The input's sample rate in hertz, such as 122.88M."),
+    Option("fs_out", "The output's sample rate in hertz."),
+    *(RESPONSE_OPTIONS[name] for name in ("passband", "stopband", "ripple_db", "atten_db")),
+    *(ARITHMETIC_OPTIONS[name] for name in ("input_bits", "output_bits", "headroom_bits")),
+    Option("pdm", "The input is one PDM bit.", Form.FLAG),
+    Option(
+        "clock", "The hardware's clock in hertz; by default, the higher rate.", zero_is_unset=True
+    ),
+    Option("no_multipliers", "Build everything from adders.", Form.FLAG),
+    Option("center_freq", "Add a mixer, which starts at this frequency."),
+    Option("sfdr_db", "The mixer's least SFDR.", zero_is_unset=True),
+    Option(
+        "min_rate",
+        "Let the lower sample rate be set at run time, down to this.",
+        zero_is_unset=True,
+    ),
+)
 
 OPTIONS = RESPONSE_OPTIONS | DESIGN_OPTIONS | DESIGNER_OPTIONS | INTEGER_OPTIONS | HARDWARE_OPTIONS
 

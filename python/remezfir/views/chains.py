@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..fixed import FixedChain
 from ..results import Multistage, RatePlan
 from ..spec import Band, Floats, Spec
 
@@ -13,6 +14,8 @@ from ..spec import Band, Floats, Spec
 _MAX_ALIAS_BANDS = 32
 _MAX_STOPBAND_EDGES = 12  # or, if it has a stopband edge, at this many times that
 _CHAIN_POINTS = 1 << 16
+
+AnyChain = Multistage | RatePlan | FixedChain
 
 
 class ChainResponse(NamedTuple):
@@ -24,7 +27,7 @@ class ChainResponse(NamedTuple):
     spacing: float
 
 
-def chain_mask(chain: Multistage | RatePlan) -> Spec:
+def chain_mask(chain: AnyChain) -> Spec:
     """The passband and the first stopbands, on an axis that ends where the picture does."""
     passband, stopband = (one.band for one in chain.figures.bands)
     if isinstance(chain, RatePlan) or chain.stopband is not None:
@@ -33,15 +36,18 @@ def chain_mask(chain: Multistage | RatePlan) -> Spec:
         reach = max(stopband.hi, min(highest / 2, 2 * stopband.lo))
         end = min(reach, _MAX_STOPBAND_EDGES * stopband.lo)
         return Spec(2 * end, [passband, Band(stopband.lo, end, 0, atten_db=stopband.atten_db)])
-    rate = chain.fs / chain.factor
+    rate = (
+        min(chain.fs_in, chain.fs_out) if isinstance(chain, FixedChain) else chain.fs / chain.factor
+    )
     edge = passband.hi
-    end = min(chain.fs / 2, (_MAX_ALIAS_BANDS + 0.5) * rate)
-    centres = rate * np.arange(1, min(chain.factor // 2, _MAX_ALIAS_BANDS) + 1)
+    count = min(max(round(chain.fs / rate) // 2, 1), _MAX_ALIAS_BANDS)
+    end = max(min(chain.fs / 2, (_MAX_ALIAS_BANDS + 0.5) * rate), rate * count)
+    centres = rate * np.arange(1, count + 1)
     aliases = [Band(f - edge, min(f + edge, end), 0, atten_db=stopband.atten_db) for f in centres]
     return Spec(2 * end, [passband, *aliases])
 
 
-def chain_response(chain: Multistage | RatePlan, end: float) -> ChainResponse:
+def chain_response(chain: AnyChain, end: float) -> ChainResponse:
     """Its impulse response is the inverse transform of the part of the axis that is drawn."""
     f = np.linspace(0, end, _CHAIN_POINTS + 1)
     response = chain.response(f)

@@ -20,12 +20,11 @@ from ..results import (
     FarrowFilter,
     FilterBank,
     IirDesign,
-    Multistage,
     RatePlan,
     headline,
 )
 from ..spec import Band, Floats, Spec, chebyshev_points, edges_of, has_relative_error
-from .chains import chain_mask, chain_response
+from .chains import AnyChain, chain_mask, chain_response
 from .limits import MAX_MASKED_BANDS, limits_of, shade_limits
 from .rates import draw_farrow, draw_reconstruction, draw_spurs
 from .style import GRID_ALPHA, MAIN, MASK, column_extremes, decibels
@@ -113,7 +112,7 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
     if isinstance(design, FarrowFilter):
         draw_farrow(panels, design)
         return figure
-    if isinstance(design, Multistage | RatePlan):
+    if isinstance(design, AnyChain):
         spec = chain_mask(design)
         f, gain, impulse, spacing = chain_response(design, spec.fs / 2)
         curves = [Curve("", impulse, f, gain, MAIN, spacing)]

@@ -15,13 +15,11 @@ from ..results import (
     FarrowFilter,
     FilterBank,
     IirDesign,
-    Multistage,
-    RatePlan,
     checked_taps,
     group_delay,
 )
 from ..spec import Floats, Spec, SpecError, array_of
-from .chains import chain_mask, chain_response
+from .chains import AnyChain, chain_mask, chain_response
 
 # The zeros are the eigenvalues of a matrix of this size, which takes a few seconds.
 MAX_ROOTS = 1024
@@ -59,9 +57,7 @@ def rate_of(given: Any) -> float | None:
     """None for plain taps."""
     if isinstance(given, Design | IirDesign):
         return given.spec.fs
-    return (
-        given.fs if isinstance(given, Multistage | RatePlan | FarrowFilter | FilterBank) else None
-    )
+    return given.fs if isinstance(given, AnyChain | FarrowFilter | FilterBank) else None
 
 
 def trace_of(given: Any, fs: float) -> Trace:
@@ -81,7 +77,7 @@ def trace_of(given: Any, fs: float) -> Trace:
             roots=lambda: (given.zeros, given.poles),
             spec=given.spec,
         )
-    if isinstance(given, Multistage | RatePlan):
+    if isinstance(given, AnyChain):
         return _chain(given)
     if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) == 1:
         return _of_a_ratio(checked_taps(given[0]), checked_taps(np.atleast_1d(given[1])), fs)
@@ -164,7 +160,7 @@ def _iir(sos: Floats, fs: float) -> Trace:
     )
 
 
-def _chain(chain: Multistage | RatePlan) -> Trace:
+def _chain(chain: AnyChain) -> Trace:
     spec = chain_mask(chain)
 
     def impulse() -> tuple[Floats, TapArray]:

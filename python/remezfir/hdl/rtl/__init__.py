@@ -31,6 +31,7 @@ from .expressions import (
     equals,
     field,
     inverse,
+    inverted,
     multiply,
     mux,
     negated,

@@ -81,7 +81,7 @@ class Concat:
 
 @dataclass(frozen=True)
 class Operation:
-    """`operator` is one of + - * negate not and or xor == != >= <."""
+    """`operator` is one of + - * negate invert not and or xor == != >= <."""
 
     operator: str
     operands: tuple[Expression, ...]
@@ -174,6 +174,15 @@ def multiply(first: Wiring, second: Wiring) -> Expression:
 
 def negated(word: Expression) -> Expression:
     return Operation("negate", (word,), word.type)
+
+
+def inverted(word: Wiring) -> Expression:
+    """The word with every bit flipped."""
+    return (
+        Const(word.type, ~word.value)
+        if isinstance(word, Const)
+        else Operation("invert", (word,), word.type)
+    )
 
 
 def compare(first: Expression, operator: str, second: Expression | int) -> Expression:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -107,7 +108,7 @@ class Process:
     def when(self, condition: Expression, *statements: Statement) -> None:
         """Adds statements that run only if the condition holds."""
         last = self.body[-1] if self.body else None
-        if condition == HIGH:
+        if condition == HIGH or not statements:
             self.body += statements
         elif isinstance(last, If) and last.condition == condition and not last.otherwise:
             self.body[-1] = If(condition, [*last.then, *statements])
@@ -140,15 +141,18 @@ class Module:
         ports: in groups, one for each interface.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, name: str = "") -> None:
+        """No signal gets the module's own name, apart from a port."""
         self.ports: list[list[Port]] = [[]]
         self.processes: list[Process] = []
         self._tables: dict[tuple[Type, tuple[int, ...]], Array] = {}
-        self._names = {"i", "unused"}  # the Verilog printer declares these
+        self._names = {"i", "unused", name.lower()}  # the Verilog printer declares the first two
+        self._prefix = self._title = ""
         self.clock = self.add_port("clk", BIT, is_input=True)
 
     def unique(self, name: str) -> str:
         """The name, with a number after it if it is taken. VHDL ignores the case of names."""
+        name = self._prefix.upper() + name if name.isupper() else self._prefix + name
         chosen, count = name, 1
         while chosen.lower() in self._names:
             count += 1
@@ -156,20 +160,32 @@ class Module:
         self._names.add(chosen.lower())
         return chosen
 
-    def has_name(self, name: str) -> bool:
-        return name in self._names
+    @contextmanager
+    def scope(self, prefix: str, title: str) -> Iterator[None]:
+        """Meanwhile, new names begin with the prefix, and processes' comments with the title."""
+        self._prefix, self._title = prefix, f"{title}: "
+        yield
+        self._prefix = self._title = ""
+
+    def is_reserved(self, name: str) -> bool:
+        """Whether a port has the name, or the Verilog printer uses it."""
+        return name in ("i", "unused", *(one.signal.name for group in self.ports for one in group))
 
     def add_port(self, name: str, type: Type = BIT, *, is_input: bool) -> Signal:
-        self.ports[-1].append(Port(Signal(self.unique(name), type), is_input))
+        self.ports[-1].append(Port(Signal(name, type), is_input))
+        self._names.add(name)
         return self.ports[-1][-1].signal
 
     def begin_port_group(self) -> None:
-        self.ports.append([])
+        if self.ports[-1]:
+            self.ports.append([])
 
     def add_process(
         self, label: str, comment: str, enable: Expression = HIGH, reset: Expression = LOW
     ) -> Process:
-        self.processes.append(Process(self, self.unique(label), comment, enable, reset))
+        self.processes.append(
+            Process(self, self.unique(label), self._title + comment, enable, reset)
+        )
         return self.processes[-1]
 
     def look_up(

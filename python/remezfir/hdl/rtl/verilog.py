@@ -29,6 +29,7 @@ from .module import Assign, Choose, If, Module, Process, Shift, Statement, flatt
 # A table of up to this many words is wires, so that the register after it can move into a DSP
 # slice. A longer one is a memory, which synthesis may put in block RAM.
 MAX_WIRED_TABLE = 64
+_PREFIXES = {"not": "!", "invert": "~", "negate": "-"}
 _LOGIC = {"and": "&&", "or": "||", "xor": "!="}
 
 
@@ -66,7 +67,7 @@ def verilog_text(module: Module, name: str, header: str) -> str:
 def _ports(module: Module) -> list[str]:
     column = max(len(_range(port.signal.type)) for group in module.ports for port in group)
     lines = []
-    for group in module.ports:
+    for group in filter(None, module.ports):
         lines += [
             f"{'input ' if is_input else 'output'} wire "
             f"{_range(signal.type):{column}}{signal.name},"
@@ -235,7 +236,7 @@ def _whole(value: Expression) -> str:
 
 def _operand(value: Expression) -> str:
     is_bare = not isinstance(value, Operation | Mux) or (
-        isinstance(value, Operation) and value.operator == "not"
+        isinstance(value, Operation) and value.operator in ("not", "invert")
     )
     return _value(value) if is_bare else f"({_value(value)})"
 
@@ -263,8 +264,8 @@ def _value(value: Expression) -> str:
 
 def _operation(operation: Operation) -> str:
     operator, operands = operation.operator, operation.operands
-    if operator in ("not", "negate"):
-        return ("!" if operator == "not" else "-") + _operand(operands[0])
+    if operator in _PREFIXES:
+        return _PREFIXES[operator] + _operand(operands[0])
     if operator == "*":
         return " * ".join(map(_signed, operands))
     if operator in ("+", "-") and all(names := [_with_carry(one) for one in operands]):

@@ -72,7 +72,7 @@ def vhdl_text(module: Module, name: str, architecture: str, header: str) -> str:
 def _ports(module: Module) -> list[str]:
     column = max(len(port.signal.name) for group in module.ports for port in group)
     lines = []
-    for group in module.ports:
+    for group in filter(None, module.ports):
         lines += [
             f"{signal.name:{column}} : {'in ' if is_input else 'out'} {_subtype(signal.type)};"
             for signal, is_input in group
@@ -314,7 +314,7 @@ def _value(value: Expression) -> str:
 def _operation(operation: Operation) -> str:
     first, *others = operation.operands
     match operation.operator:
-        case "not":
+        case "not" | "invert":
             return f"not {_operand(first)}"
         case "negate":
             return f"-{_operand(first)}"
