@@ -395,8 +395,8 @@ def test_complex_and_minimum_phase_taps_beat_rounding():
             remezfir.quantize(design, 12, gain="free")
     fixed = remezfir.quantize(designs[0], 10, effort=0.1)
     assert (fixed.integers[::-1] == fixed.integers * [1, -1]).all()
-    with pytest.raises(SpecError, match=r"Give each of integers\[:, 0\]"):
-        FixedFir(fixed, Q15)
+    impulse_response = FixedFir(fixed, Q15).simulate([[1, 0]] + [[0, 0]] * 25)
+    assert (impulse_response == fixed.integers).all()
 
 
 @pytest.mark.parametrize(

@@ -89,13 +89,42 @@ def test_down_by_1000_takes_few_multiplications(options):
     assert chain.meets_spec and chain.cost <= 0.1
 
 
+def test_pruning_does_not_spoil_a_signal_of_a_few_lsbs():
+    chain = FixedChain.from_spec(80e6, 10e3, 4e3, iq=False)
+    for level in 1, -2, 7:
+        assert set(chain.simulate(np.full(8000 * 60, level))[30:]) == {level}
+
+
+def test_the_advice_for_an_up_converters_sfdr_works():
+    def planned(sfdr_db, bits):
+        words = {"output": Format(bits, bits - 1)}
+        return FixedChain.from_spec(2e6, 8e6, 5e5, center_freq=0, sfdr_db=sfdr_db, **words).mixer
+
+    with pytest.raises(SpecError, match=r"output 20 bits.* up to 90\."):
+        planned(110, 16)
+    assert planned(110, 20).sfdr_db >= 110 and planned(90, 16).sfdr_db >= 90
+    assert planned(128, 24).sfdr_db >= 128
+
+
+def test_a_low_ratio_with_a_range_of_rates_says_what_it_needs():
+    assert FixedChain.from_spec(80e6, 10e6, 2.5e6, min_rate=1e6).meets_spec
+    with pytest.raises(SpecError, match=r"droop changes .* raise ripple_db"):
+        FixedChain.from_spec(80e6, 10e6, 4e6, ripple_db=0.02, min_rate=1e6)
+    assert FixedChain.from_spec(80e6, 10e6, 4e6, ripple_db=0.3, min_rate=1e6).meets_spec
+
+
+def test_an_output_with_less_range_than_the_input_gives_a_warning():
+    with pytest.warns(remezfir.WordLengthWarning, match="same number of integer bits"):
+        FixedChain.from_spec(8e6, 1e6, 2e5, input=Format(14, 0), output=Format(18, 17))
+
+
 def test_a_pdm_microphone_gives_16_bit_audio():
     chain = FixedChain.from_spec(
         3.072e6, 48e3, 20e3, atten_db=90, input="pdm", iq=False, clock=49.152e6
     )
     sound = 0.3 * np.sin(2 * np.pi * 1500 / 3.072e6 * np.arange(64 * 4200))
     bits = remezfir.shaping.design(band=24e3, fs=3.072e6, bits=1).run(sound) > 0
-    audio = Q15.values(chain.simulate(bits.astype(int)))[-4096:]
+    audio = Q15.values(chain.simulate(bits))[-4096:]
     spectrum = np.abs(np.fft.rfft(audio)) / 2048
     assert chain.output == Q15 and spectrum[128] == pytest.approx(0.3, rel=0.01)
     assert db(spectrum[128] / np.linalg.norm(np.delete(spectrum[:1706], 128))) > 85
@@ -216,7 +245,7 @@ def test_it_is_saved_pickled_and_drawn(seed, tmp_path):
     ("changes", "message"),
     [
         ({"clock": 50e6}, "clock of 50 MHz cannot carry 64 MHz.* at least 64 MHz"),
-        ({"output": Format(10, 9)}, r"output word of 10 bits .* Give Format\(13, 12\)"),
+        ({"output": Format(10, 9)}, r"output word of 10 bits .* 13 bits, as in Format\(13, 12\)"),
         ({"fs_out": 64e6}, "use FixedFir"),
         ({"fs_out": 1}, "passband is"),
         ({"fs_out": 1.0000001e6}, "A lower rate of 1000000.0 would do"),

@@ -96,7 +96,7 @@ def filter_and_options(case, seed):
     return fir, options
 
 
-@pytest.mark.parametrize(("seed", "case"), enumerate(covering_cases()))
+@pytest.mark.parametrize(("seed", "case"), list(enumerate(covering_cases())))
 def test_both_languages_give_the_models_bits(seed, case, tmp_path):
     fir, options = filter_and_options(case, seed)
     verilog, vhdl = (write(fir, tmp_path, **options) for write in (export.verilog, export.vhdl))

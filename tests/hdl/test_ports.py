@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from gnuradio import remezfir
-from gnuradio.remezfir import FixedFir, Format, export
+from gnuradio.remezfir import FixedChain, FixedFir, Format, export
 
 import fixed_reference
 import hdl_tools
@@ -216,3 +216,23 @@ def test_the_header_of_an_export_from_python_remakes_the_file(write, tmp_path):
     assert remake(files[0], "To make the same logic again") == files[0].read_text()
     assert remezfir.load(tmp_path / "fir_im.coe").taps.tolist() == [2, 0, 7] * 20
     assert all("yours, with no conditions" in path.read_text() for path in files)
+
+
+@pytest.mark.parametrize(("clocks", "center_freq"), [(1, 1e6), (4, 1e6), (4, None)])
+def test_a_converter_reads_its_settings_with_each_word(clocks, center_freq, tmp_path):
+    spec = {"input": Format(8, 7), "output": Format(20, 19), "clock": clocks * 8e6}
+    chain = FixedChain.from_spec(
+        8e6, 1e6, 1e5, atten_db=50, min_rate=4e5, center_freq=center_freq, **spec
+    )
+    export.verilog(chain, tmp_path, iq=True, backpressure=False)
+    pairs = np.random.default_rng(0).integers(-128, 128, (200, 2))
+    rates = {0: chain.rates[0], 49: chain.rates[-1], 130: chain.rates[1]}
+    hertz = {0: 1e6, 77: -2.5e6} if center_freq else {}
+    words, settings = [], {}
+    for at, (i, q) in enumerate(pairs.tolist()):
+        settings |= {"rate": rates[at]} if at in rates else {}
+        settings |= {"frequency": chain.frequency_word(hertz[at])} if at in hertz else {}
+        words += sending([q % 256 << 8 | i % 256], clocks - 1, **settings)
+    rows = drive(tmp_path, [{}, *words, *[{}] * 100])
+    wanted = chain.simulate(pairs, rate=rates, center_freq=hertz or None)
+    assert results(rows, lanes=2) == wanted.ravel().tolist()

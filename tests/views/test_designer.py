@@ -368,7 +368,7 @@ def test_it_exports_every_format_and_vhdl_that_passes_its_bench(window):
         click(window, "Export...")
     assert "Give a word length" in dialogs.said[0] and not Path("fir.vhd").exists()
     found = enter(window, "bits", "10")
-    click(window, "VHDL")
+    click(window, "HDL")
     assert enter(window, "input_bits", "9") is found
     for suffix in ".csv", ".txt", ".npy", ".mat", ".coe", ".h", ".svg", ".vhd", ".grc":
         with Answers(f"fir{suffix}"):

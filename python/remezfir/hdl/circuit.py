@@ -53,7 +53,7 @@ def build_circuit(plan: Plan, module: Module | None = None, ports: Ports | None 
     ports = ports or Ports.of_fir(module, plan.fir, plan.options)
     shell = Shell(module, plan, ports)
     datapath = Datapath(plan, shell.sequencer, shell.clear)
-    switch = TapSwitch(datapath, ports, shell.word.tap_set) if plan.options.taps_change else None
+    switch = TapSwitch(datapath, ports, shell.word.user) if plan.options.taps_change else None
     coefficients = Coefficients(datapath, switch)
     parts = _build_chains(datapath, shell.inputs, coefficients)
     if switch:

@@ -52,11 +52,16 @@ _NO_TAPS = WordLayout(1, 1, 0, 0)
 
 
 class Link(NamedTuple):
-    """For a stage of a chain: the process that declares its ports as wires, and the reset."""
+    """For a stage of a chain: the process that declares its ports as wires, and the reset.
+
+    `user_bits` are the widths of the input's and the output's tuser, which carry a CIC filter's
+    rate along with the words.
+    """
 
     wiring: Process
     reset: Signal
     is_last: bool
+    user_bits: tuple[int, int]
 
 
 class Ports:
@@ -96,6 +101,7 @@ class Ports:
         has_frames, reloads = options.channels > 1, bool(options.reload)
         checks_frames = has_frames and not link
         set_bits = counter_type(1 + len(options.tap_sets)).width if options.tap_sets else 0
+        user_in, user_out = link.user_bits if link else (set_bits, set_bits + reloads)
         self._signals: dict[str, Signal] = {}
 
         def add(name: str, type: Type = BIT, *, is_input: bool, exists: bool = True) -> None:
@@ -115,7 +121,7 @@ class Ports:
         add("s_axis_tvalid", is_input=True)
         add("s_axis_tready", is_input=False)
         add("s_axis_tlast", is_input=True, exists=checks_frames)
-        add("s_axis_tuser", vector(set_bits), is_input=True)
+        add("s_axis_tuser", vector(user_in), is_input=True)
         add("tlast_error", is_input=False, exists=checks_frames)
         if reloads:
             module.begin_port_group()
@@ -130,7 +136,7 @@ class Ports:
         add("m_axis_tvalid", is_input=False)
         add("m_axis_tready", is_input=True, exists=options.backpressure)
         add("m_axis_tlast", is_input=False, exists=has_frames and (not link or link.is_last))
-        add("m_axis_tuser", vector(set_bits + reloads), is_input=False)
+        add("m_axis_tuser", vector(user_out), is_input=False)
 
     def _active_high_reset(self, module: Module) -> Signal:
         if "rst" in self:

@@ -103,7 +103,7 @@ class Shell:
         if "m_axis_tlast" in ports:
             payload["m_axis_tlast"] = sequencer.in_last_slot(stage)
         if label:
-            payload["m_axis_tuser"] = sequencer.later("tap_label", label, stage, since=1)
+            payload["m_axis_tuser"] = sequencer.later("label", label, stage, since=1)
         is_output = all_of(
             sequencer.valid(stage - 1), sequencer.on_steps("whole", output_steps, stage - 1)
         )

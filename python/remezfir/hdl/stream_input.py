@@ -37,12 +37,12 @@ class InputWord(NamedTuple):
     """The word that a step at stage 0 takes.
 
     Attributes:
-        tap_set: the number of the set of taps that came with it, if there is a choice.
+        user: the tuser that came with it: the number of a set of taps, or a CIC filter's rate.
         latency: the clocks that it took to get there from the port, if nothing stalled.
     """
 
     data: Signal
-    tap_set: Signal | None
+    user: Signal | None
     latency: int
 
 
@@ -128,7 +128,7 @@ def _build_queue(
     process = module.add_process("queue", comment, HIGH, reset)
     has_head = process.register("has_head", cleared=True)
     loads = process.wire("head_loads", any_of(inverse(has_head), pops))
-    fields = {"data": word.data} | ({"set": word.tap_set} if word.tap_set else {})
+    fields = {"data": word.data} | ({"user": word.user} if word.user else {})
     nexts: dict[str, Expression] = dict(fields)
     has_next = pushes
     has_room: Expression = loads
@@ -152,4 +152,4 @@ def _build_queue(
     process.when(
         loads, assignment(has_head, has_next), *(assignment(head[k], nexts[k]) for k in head)
     )
-    return InputWord(head["data"], head.get("set"), 1 + timing.has_queue), has_head, has_room
+    return InputWord(head["data"], head.get("user"), 1 + timing.has_queue), has_head, has_room

@@ -42,6 +42,7 @@ _DPI = 100
 
 # The gain axis reaches down to this quantile of the response, so that the nulls do not set it.
 _LOW_QUANTILE_WITH_STOPBANDS, _LOW_QUANTILE = 0.3, 0.05
+_FAR_BELOW_STOPBAND = 0.01  # a CIC filter falls by hundreds of dB, which would fill the plot
 # The range of the gain, in decibels, is kept within these limits.
 _MIN_DEPTH_DB, _MAX_DEPTH_DB = 4, 320
 # The axis runs from this many depths below the top, less a margin, to this many above it.
@@ -192,7 +193,8 @@ def _draw_response(
     masks = [limits_of(spec, band) for band in spec.bands[:MAX_MASKED_BANDS] if band.limited]
     lows = [*stopband_errors, *(float((gain + allowed).min()) for _, gain, allowed in masks)]
     quantile = _LOW_QUANTILE_WITH_STOPBANDS if stopband_errors else _LOW_QUANTILE
-    lows += [float(np.quantile(curves[-1].gain, quantile))]
+    usual_gain = float(np.quantile(curves[-1].gain, quantile))
+    lows += [max(usual_gain, _FAR_BELOW_STOPBAND * min(stopband_errors, default=0))]
     depth = max(min(top - float(decibels(min(lows))), _MAX_DEPTH_DB), _MIN_DEPTH_DB)
     low, high = top - _DEPTHS_BELOW * depth - _MARGIN_BELOW_DB, top + _DEPTHS_ABOVE * depth
     whole = -spec.fs / 2 if spec.two_sided else 0, spec.fs / 2

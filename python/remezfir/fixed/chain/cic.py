@@ -217,7 +217,10 @@ class FixedCic:
         return np.asarray(np.mean(np.array(powers) * after, axis=1) * unit**2)
 
     def pruning_for(
-        self, power: float, weight: Callable[[Floats], Floats] | None = None
+        self,
+        power: float,
+        weight: Callable[[Floats], Floats] | None = None,
+        weak_signals: bool = False,
     ) -> tuple[int, ...]:
         """The deepest pruning whose noise stays within a power, shared equally by the registers.
 
@@ -227,6 +230,10 @@ class FixedCic:
         Args:
             power: the noise's mean square at the output, in the values that samples stand for.
             weight: the power gain of any filters that follow, by fractions of the low rate.
+            weak_signals: whether the input may be only a few LSBs. An integrator then moves so
+                slowly that its truncation's error is not white, as Hogenauer assumes, but lies
+                within the low rate. Allowing for that costs each one half a bit for each doubling
+                of the rate.
 
         Returns:
             A value for `pruning`. It raises nothing for a positive `power`.
@@ -237,6 +244,7 @@ class FixedCic:
         if self.interpolating:
             return (0,) * (2 * self.order)
         shares = 12 * power / (2 * self.order) / self._noise_gains(weight)
+        shares[: self.order] /= self.rates[-1] if weak_signals else 1
         most = max(self.growth_bits - 1, self._output_shift, 0)
         bits = np.clip(
             np.floor(np.log2(shares) / 2), 0, min(most, self.input.bits + self.growth_bits - 1)

@@ -25,12 +25,14 @@ from ...spec import (
     Band,
     Floats,
     SpecError,
+    WordLengthWarning,
     array_of,
     checked_center_freq,
     checked_positive,
     decibels,
     later_layer,
     true_or_false,
+    warn,
 )
 from ..fir import FixedFir
 from ..format import Format
@@ -62,6 +64,10 @@ from .words import (
 )
 
 _Q15 = Format(16, 15)
+
+_LOW_SAFE_TONE = 0.75  # more than the ripple explains
+# Multiplications take power. In planning, half as many are worth 7% more logic.
+_COST_EXPONENT = 0.1
 
 
 @dataclass(frozen=True)
@@ -215,15 +221,16 @@ class FixedChain(BaseFilter):
                 chain, backpressure=False, reset_datapath=False
             )
             # A block RAM is about as scarce as a DSP slice.
-            return size.dsps, size.luts + size.registers + size.block_rams * LUTS_PER_DSP
+            logic = size.luts + size.registers + size.block_rams * LUTS_PER_DSP
+            return size.dsps, logic * chain.cost**_COST_EXPONENT
 
         chain = smallest_chain(request, build, size_of)
-        if chain.mixer and sfdr_db is not None and chain.mixer.sfdr_db < request.sfdr_db:
-            raise SpecError(
-                f"The output word of {chain.output.bits} bits limits the SFDR to "
-                f"{chain.mixer.sfdr_db:.1f} dB. Give it "
-                f"{math.ceil((request.sfdr_db - chain.mixer.sfdr_db) / 6) + 1} more bits, or "
-                "lower sfdr_db."
+        if chain.safe_tone < _LOW_SAFE_TONE:
+            warn(
+                f"A tone above {decibels(chain.safe_tone):.1f} dBFS clips, since the gain is 1 and "
+                f"the output's {chain.output} has a smaller range than the input's {chain.input}. "
+                "Give both the same number of integer bits.",
+                WordLengthWarning,
             )
         return chain
 
@@ -320,8 +327,10 @@ class FixedChain(BaseFilter):
             "center_freq", center_freq
         )
         words = {at: self.frequency_word(one) for at, one in changes.items()}
-        if self.pdm and not np.isin(array_of(integers), (-1, 0, 1)).all():
-            raise SpecError("The input is not PDM bits. Give 1 for high, and 0 or -1 for low.")
+        if self.pdm:
+            if not np.isin(bits := array_of(integers), (-1, 0, 1)).all():
+                raise SpecError("The input is not PDM bits. Give 1 for high, and 0 or -1 for low.")
+            integers = bits.astype(np.int8) if bits.dtype == bool else bits
         arguments = chain_arguments(self.stages, self.pdm)
         return simulated(
             arguments, self.input, self.output, integers, channels, words, rate, self.rates
@@ -481,6 +490,8 @@ class FixedChain(BaseFilter):
             centre = low * max(round(leak_at / low), 1)
             edges = centre - edge, centre + edge
             name = "worst image band" if self.interpolating else "worst alias band"
+            if min(self.ratio.as_integer_ratio()) > 1:
+                name = "worst alias or image band"
         else:
             edges = self.stopband, max(self.fs / 2, low - edge / 2)
         band = Band(*edges, 0, atten_db=self.atten_db)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 from ...results import frequency_text
@@ -13,12 +14,14 @@ from ...spec import (
     attenuation_to_deviation,
     checked_center_freq,
     checked_positive,
+    decibels,
     format_value,
     ripple_to_deviation,
     true_or_false,
 )
 from ..fir import MAX_RATE
 from ..format import Format
+from .mixer import MAX_STEPS, steps_for
 
 PDM_WORD = Format(2, 0)  # a PDM bit becomes +1 or -1 in this
 DB_PER_BIT = 20 * math.log10(2)
@@ -28,6 +31,7 @@ MIN_RIPPLE_DB, MAX_RIPPLE_DB = 1e-4, 6
 _MAX_DENOMINATOR = 512  # of the ratio of the rates: a stage has about 25 times as many taps
 # The output's rounding noise may be this much stronger than an alias that meets the spec.
 _NOISE_ALLOWANCE_DB = 3
+_LEAST_MIXER_SPUR = 2.0 ** (2 - MAX_STEPS)
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,14 @@ class Request:
         return min(self.stopband or self.passband, self.low_rate - self.passband)
 
     @property
+    def mixer_steps(self) -> int:
+        """An up-converter's mixer gets the part of a spur that its output's rounding leaves."""
+        spur = attenuation_to_deviation(self.sfdr_db)
+        if self.is_up:
+            spur -= _rounding_spur(self.input, self.output)
+        return min(steps_for(-decibels(spur)), MAX_STEPS)
+
+    @property
     def passband_deviation(self) -> float:
         return ripple_to_deviation(self.ripple_db)
 
@@ -77,6 +89,34 @@ class Request:
 
 def full_scale(word: Format) -> float:
     return -word.lowest * word.step
+
+
+def _rounding_spur(input: Format, output: Format) -> float:
+    """The most by which rounding moves an I/Q output, as a fraction of the largest tone."""
+    return output.step / math.sqrt(2) / min(full_scale(input), full_scale(output))
+
+
+def _checked_up_sfdr(sfdr_db: Any, input: Format, output: Format) -> float:
+    """The output's rounding takes half of a spur by default, and at most three quarters."""
+
+    def most_db(more_bits: int) -> float:
+        rounding = _rounding_spur(input, output) / 2**more_bits
+        return -decibels(rounding + max(rounding / 3, _LEAST_MIXER_SPUR))
+
+    if sfdr_db is None:
+        return min(-decibels(2 * _rounding_spur(input, output)), most_db(0), MAX_SFDR_DB)
+    wanted = _in_range("sfdr_db", sfdr_db, 20, MAX_SFDR_DB)
+    if more := next(bits for bits in count() if most_db(bits) >= wanted):
+        raise SpecError(
+            f"The output word of {output.bits} bits limits the SFDR to {most_db(0):.1f} dB. Give "
+            f"{_longer(output, more)}, or an sfdr_db of up to {math.floor(most_db(0))}."
+        )
+    return wanted
+
+
+def _longer(output: Format, more: int) -> str:
+    bits = output.bits + more
+    return f"the output {bits} bits, as in Format({bits}, {output.fraction_bits + more})"
 
 
 def clocks_for(clock: float, rate: float) -> int:
@@ -137,8 +177,8 @@ def checked_request(
         more = math.ceil((atten_db - snr_db) / DB_PER_BIT)
         raise SpecError(
             f"The output word of {output.bits} bits has an SNR of {snr_db:.1f} dB, so its noise "
-            f"would hide a rejection of {atten_db:g} dB. Give Format({output.bits + more}, "
-            f"{output.fraction_bits + more}), or an atten_db of up to {math.floor(snr_db)}."
+            f"would hide a rejection of {atten_db:g} dB. Give {_longer(output, more)}, or an "
+            f"atten_db of up to {math.floor(snr_db)}."
         )
     if pdm and fs_out > fs_in:
         raise SpecError('input is "pdm", which is for a down-converter. Give a Format.')
@@ -152,12 +192,12 @@ def checked_request(
                 "min_rate needs one multiplier, for the gain that follows the rate. Allow "
                 "multipliers."
             )
-    # An up-converter's own output word limits its SFDR.
-    usual_sfdr_db = (
-        min(snr_db - 6, MAX_SFDR_DB)
-        if fs_out > fs_in
-        else min(max(atten_db, snr_db - 10), MAX_SFDR_DB)
-    )
+    if fs_out > fs_in:
+        sfdr_db = _checked_up_sfdr(sfdr_db, input, output)
+    elif sfdr_db is None:
+        sfdr_db = min(max(atten_db, snr_db - 10), MAX_SFDR_DB)
+    else:
+        sfdr_db = _in_range("sfdr_db", sfdr_db, 20, MAX_SFDR_DB)
     return Request(
         fs_in=fs_in,
         ratio=_checked_ratio(high, low),
@@ -173,9 +213,7 @@ def checked_request(
         iq=true_or_false("iq", iq) or center_freq is not None,
         multipliers=multipliers,
         center_freq=None if center_freq is None else checked_center_freq(center_freq, high),
-        sfdr_db=usual_sfdr_db
-        if sfdr_db is None
-        else _in_range("sfdr_db", sfdr_db, 20, MAX_SFDR_DB),
+        sfdr_db=sfdr_db,
         min_rate=min_rate,
     )
 

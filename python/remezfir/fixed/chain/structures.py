@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...spec import decibels
+from ..fir import MAX_RATE
 from .cic import MAX_RATES, moving_average
 from .request import DB_PER_BIT, Request, clocks_for
 
@@ -137,7 +138,8 @@ def _guessed_size(request: Request, step: Step) -> Size | None:
     copies = 1 if clocks > 1 else components  # I and Q share adders if there is time
     if step.kind == "cic":
         most = max_cic_rate(request, step) or step.factor
-        if step.order > _MAX_ORDER or most - step.factor >= MAX_RATES:
+        is_too_slow = request.ratio * most / step.factor > MAX_RATE
+        if step.order > _MAX_ORDER or most - step.factor >= MAX_RATES or is_too_slow:
             return None
         first = request.input.bits if step.before == 1 and not request.is_up else word
         integrators = step.order * (first + word + step.order * math.log2(most)) / 2

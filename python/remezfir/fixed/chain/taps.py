@@ -22,7 +22,7 @@ from ...spec import Band, DesignError, Floats, Spec, attenuation_to_deviation
 from ..quantize import quantize
 from ..result import FixedDesign
 from .cascade import Section, cic_section, fir_section, strongest_gain
-from .mixer import rotation_gain, steps_for
+from .mixer import rotation_gain
 from .request import Request
 from .structures import MARGIN_DB, MAX_STAGE_TAPS, Step, Structure, guessed_taps, max_cic_rate
 
@@ -37,6 +37,7 @@ _SEARCHED_BITS, _MAX_SEARCHED_TAPS, _EFFORT = 3, 200, 0.05
 _MIN_STOPBAND_WEIGHT = 0.03
 # An earlier FIR filter may have this much of the ripple. The last makes up for its slow variations.
 _MIDDLE_RIPPLE_SHARE = 0.5
+_MIN_ROOM = 0.1  # the least share of the ripple that the last filter can work with
 
 
 class Designed(NamedTuple):
@@ -50,6 +51,7 @@ class Designed(NamedTuple):
 def designed_steps(request: Request, structure: Structure) -> list[Designed]:
     """Raises `DesignError` if a filter cannot be made."""
     done: list[Designed] = []
+    room = _passband_room(request, structure[0])
     for step in structure:
         fs = request.high_rate / step.before
         if step.kind == "cic":
@@ -58,7 +60,7 @@ def designed_steps(request: Request, structure: Structure) -> list[Designed]:
         high_factor = request.ratio.denominator if step.kind == "last" else 1
         scale = step.factor if request.is_up else high_factor  # it makes up for inserted zeros
         if step.kind == "last":
-            taps = _last_taps(request, step, [one.section for one in done], scale)
+            taps = _last_taps(request, step, [one.section for one in done], scale, room)
         elif step.kind == "half-band":
             taps = _half_band_taps(request, fs, scale)
         else:
@@ -71,12 +73,17 @@ def designed_steps(request: Request, structure: Structure) -> list[Designed]:
 def _cic_section(request: Request, step: Step) -> Section:
     """If the rate can be set, the droop grows a little with it, so this is the mean of the ends."""
     fs, raw = request.high_rate / step.before, step.factor ** (step.order - request.is_up)
-    if not (most := max_cic_rate(request, step)):
+    if not request.min_rate:
         return cic_section(fs, step.factor, step.order, raw / 2 ** (raw - 1).bit_length())
-    ends = [
-        cic_section(fs * rate / step.factor, rate, step.order, 1.0) for rate in (step.factor, most)
-    ]
+    ends = _cic_ends(request, step)
     return ends[0]._replace(gain=lambda f: (ends[0].gain(f) + ends[1].gain(f)) / 2)
+
+
+def _cic_ends(request: Request, step: Step) -> list[Section]:
+    """Its responses at its lowest and its highest rate, with the low side's rate kept the same."""
+    low_rate = request.high_rate / step.factor
+    rates = step.factor, max_cic_rate(request, step) or step.factor
+    return [cic_section(low_rate * rate, rate, step.order, 1.0) for rate in rates]
 
 
 def _early_deviation(request: Request) -> float:
@@ -111,11 +118,30 @@ def _middle_taps(request: Request, step: Step, scale: int) -> FixedDesign:
     return _shortest_word(design, lambda taps: taps.error <= _MAX_ERROR)
 
 
-def _last_taps(request: Request, step: Step, before: list[Section], scale: int) -> FixedDesign:
+def _passband_room(request: Request, first: Step) -> Callable[[Floats], Floats]:
+    """The deviation that is left at each frequency, after that between a CIC filter's rates."""
+    if not request.min_rate:
+        return lambda f: np.full(np.shape(f), request.passband_deviation)
+    fastest, slowest = (end.gain for end in _cic_ends(request, first))
+
+    def room(f: Floats) -> Floats:
+        spread = np.abs(fastest(f) - slowest(f)) / (fastest(f) + slowest(f))
+        return np.asarray(request.passband_deviation - spread)
+
+    if room(np.array(request.passband)) < _MIN_ROOM * request.passband_deviation:
+        raise DesignError("The CIC filter's droop changes with its rate by more than the ripple.")
+    return room
+
+
+def _last_taps(
+    request: Request,
+    step: Step,
+    before: list[Section],
+    scale: int,
+    room: Callable[[Floats], Floats],
+) -> FixedDesign:
     fs = request.low_rate * step.factor
-    mixer_gain = 1.0 if request.center_freq is None else rotation_gain(steps_for(request.sfdr_db))
-    # The two ends of a rate that can be set differ, which takes up some of the ripple.
-    deviation = request.passband_deviation * (0.7 if request.min_rate else 1)
+    mixer_gain = 1.0 if request.center_freq is None else rotation_gain(request.mixer_steps)
 
     def others(f: Floats) -> Floats:
         return mixer_gain * strongest_gain(before, np.asarray(f, float)) / scale
@@ -127,12 +153,10 @@ def _last_taps(request: Request, step: Step, before: list[Section], scale: int) 
             np.hypot(others(f), _MIN_STOPBAND_WEIGHT * at_zero) / request.stopband_deviation
         )
 
-    bands = [Band(0, request.passband, 1 / at_zero, weight=at_zero / deviation)]
+    bands = [Band(0, request.passband, 1 / at_zero, weight=at_zero / request.passband_deviation)]
     if before:
         bands = [
-            Band(
-                0, request.passband, lambda f: 1 / others(f), weight=lambda f: others(f) / deviation
-            )
+            Band(0, request.passband, lambda f: 1 / others(f), weight=lambda f: others(f) / room(f))
         ]
     if (edge := request.stopband or request.low_rate - request.passband) < fs / 2:
         # A rational stage sees the others' response again around each image.
@@ -159,7 +183,7 @@ def _shortest(spec: Spec, guess: int, most_error: float, is_odd: bool = False) -
     while enough is None or enough - too_short > 1:
         numtaps = count * stride - stride + 1
         if numtaps > MAX_STAGE_TAPS or numtaps > 4 * guess + 32:
-            raise DesignError(f"A stage would need more than {numtaps:,} taps.")
+            raise DesignError(f"A stage would need over {min(numtaps, MAX_STAGE_TAPS):,} taps.")
         design = minimax.design(spec, numtaps)
         if design.error <= most_error:
             enough, best = count, design

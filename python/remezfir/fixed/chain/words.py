@@ -17,7 +17,7 @@ from ..fir import FixedFir
 from ..format import MAX_FORMAT_BITS, Format
 from .cascade import Section, cic_section, fir_section, noise_gain, noise_weight
 from .cic import FixedCic
-from .mixer import FixedMixer, rotation_gain, steps_for
+from .mixer import FixedMixer, rotation_gain
 from .request import Request, full_scale
 from .stages import Stage, rates_of
 from .structures import max_cic_rate
@@ -35,7 +35,7 @@ def stages_for(request: Request, designed: Sequence[Designed]) -> tuple[Stage, .
     """The bit-true stages, in the order that a signal meets them."""
     order: list[Designed | None] = [*([] if request.center_freq is None else [None]), *designed]
     order = order[::-1] if request.is_up else order
-    steps = steps_for(request.sfdr_db)
+    steps = request.mixer_steps
     sections = [
         one.section if one else mixer_section(request.high_rate, rotation_gain(steps))
         for one in order
@@ -71,9 +71,8 @@ def stages_for(request: Request, designed: Sequence[Designed]) -> tuple[Stage, .
                 raise DesignError(f"A word between two stages would need {bits} bits.")
             stage = _stage(request, one, word, Format(bits, fraction_bits), steps)
         if isinstance(stage, FixedCic) and not request.is_up:
-            stage = replace(
-                stage, pruning=stage.pruning_for(share, noise_weight(sections[index + 1 :]))
-            )
+            weight = noise_weight(sections[index + 1 :])
+            stage = replace(stage, pruning=stage.pruning_for(share, weight, weak_signals=True))
         if isinstance(stage, FixedCic) and not stage.max_rate and index < len(order) - 1:
             stage = _without_zero_bits(stage)
         stages.append(stage)

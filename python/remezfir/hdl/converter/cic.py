@@ -53,11 +53,9 @@ def cic_timing(cic: FixedCic, options: Options, clocks: int) -> Timing:
     return Timing(replace(options, reset_datapath=True), clocking, shares_iq)
 
 
-def build_cic(
-    module: Module, cic: FixedCic, timing: Timing, ports: Ports, rate: Signal | None
-) -> BuiltStage:
-    """`rate` is the port that sets the rate, if the filter has several."""
-    builder = _Builder(module, cic, timing, ports, rate)
+def build_cic(module: Module, cic: FixedCic, timing: Timing, ports: Ports) -> BuiltStage:
+    """If the filter has several rates, the input's tuser sets it."""
+    builder = _Builder(module, cic, timing, ports)
     latency = builder.interpolator() if cic.interpolating else builder.decimator()
     clocks = timing.clocks_per_word * (cic.rate if cic.interpolating else 1)
     multipliers = builder.datapaths if cic.max_rate else 0
@@ -65,9 +63,7 @@ def build_cic(
 
 
 class _Builder:
-    def __init__(
-        self, module: Module, cic: FixedCic, timing: Timing, ports: Ports, rate: Signal | None
-    ) -> None:
+    def __init__(self, module: Module, cic: FixedCic, timing: Timing, ports: Ports) -> None:
         self._cic, self._timing, self._components = cic, timing, ports.input.components
         setting = module.add_process(
             "rate_setting",
@@ -75,14 +71,16 @@ class _Builder:
             HIGH,
             ports.reset,
         )
-        last_step = rate and setting.declare_wire("last_step", counter_type(cic.rates[-1]))
+        last_step = None
+        if cic.max_rate:
+            last_step = setting.declare_wire("last_step", counter_type(cic.max_rate))
         self._shell = Shell(module, timing, ports, last_step)
         self._sequencer = self._shell.sequencer
         self.pipeline = Pipeline(self._sequencer, self._shell.clear)
         self.datapaths = len(self._shell.inputs)
         self._index: Signal | None = None  # of the rate, at stage 1
         self._restart: Expression = LOW  # at stage 1
-        if rate and last_step:
+        if last_step and (rate := self._shell.word.user):
             self._build_rate(setting, rate, last_step)
 
     def _build_rate(self, process: Process, port: Signal, last_step: Signal) -> None:

@@ -101,8 +101,9 @@ def build_mixer(
         )
         for name, one in (("i_", x), ("q_", y))
     }
+    rate = shell.word.user and process.store("rate_1", shell.word.user)
     return BuiltStage(
-        shell.finish(pipeline, results, [0]), 1, 3 * mixer.steps + len(samples), 0, "adders"
+        shell.finish(pipeline, results, [0], rate), 1, 3 * mixer.steps + len(samples), 0, "adders"
     )
 
 

@@ -115,13 +115,13 @@ def build_converter(chain: FixedChain, options: Options, name: str = "") -> Conv
         is_last = number == len(chain.stages)
         backpressure = options.backpressure or output_pace > 1 if is_last else waits
         own = replace(options, iq=iq, whole_bytes=False, backpressure=backpressure)
-        clocks = math.floor(
-            high_clocks * max(chain.ratio, Fraction(1)) / ratio
-        )  # for each of its inputs
+        clocks = math.floor(high_clocks * max(chain.ratio, Fraction(1)) / ratio)  # per input
+        joint = Link(wiring, ports.reset, is_last, _rate_bits(chain, number, ports.width("rate")))
         with module.scope(f"s{number}_", f"Stage {number}"):
-            link, result = _build_stage(
-                module, chain, stage, own, clocks, ports, Link(wiring, ports.reset, is_last)
-            )
+            link, result = _build_stage(module, chain, stage, own, clocks, ports, joint)
+        if "s_axis_tuser" in link:
+            passed_on = links[-1].get("m_axis_tuser") if links else None
+            wiring.drive(link["s_axis_tuser"], passed_on or ports["rate"])
         links.append(link)
         built.append(result)
         pace = max(pace, Fraction(result.clocks_per_sample).limit_denominator() * ratio)
@@ -140,6 +140,14 @@ def build_converter(chain: FixedChain, options: Options, name: str = "") -> Conv
     )
     latency = sum(stage.latency for stage in built)
     return Converter(chain, options, module, ports, built, float(pace), latency, output_pace)
+
+
+def _rate_bits(chain: FixedChain, number: int, bits: int) -> tuple[int, int]:
+    """The widths of tuser into and out of a stage. A mixer hands the rate on to the CIC filter."""
+    own, following, *_ = *chain.stages[number - 1 :], None
+    if isinstance(own, FixedMixer) and isinstance(following, FixedCic) and following.max_rate:
+        return bits, bits
+    return bits if isinstance(own, FixedCic) and own.max_rate else 0, 0
 
 
 def _build_stage(
@@ -161,8 +169,7 @@ def _build_stage(
         timing = Timing(replace(options, reset_datapath=False), Clocking(1, 1, 1), False)
         return ports, build_mixer(module, stage, timing, ports, top["frequency"])
     if isinstance(stage, FixedCic):
-        rate = top["rate"] if stage.max_rate else None
-        return ports, build_cic(module, stage, cic_timing(stage, options, clocks), ports, rate)
+        return ports, build_cic(module, stage, cic_timing(stage, options, clocks), ports)
     plan = _cheapest_plan(stage, options, clocks, chain.multipliers)
     circuit = build_circuit(plan, module, ports)
     made_of = "adders" if not plan.multipliers else plan.options.architecture

@@ -160,8 +160,8 @@ def _declarations(process: Process) -> list[str]:
         subtype = f"{_array_type(target.type)}(0 to {len(choices) - 1})"
         lines.append(f"signal {target.name}_choices : {subtype};")
     for signal, initial, remark in process.declarations:
-        # A wire that is a number starts at zero too, or numeric_std would warn at time 0.
-        is_plain_wire = initial is None and signal.type.kind in (Kind.BIT, Kind.VECTOR)
+        # A wire of several bits starts at zero too, or numeric_std would warn at time 0.
+        is_plain_wire = initial is None and signal.type.kind is Kind.BIT
         start = "" if is_plain_wire else f" := {_whole(Const(signal.type, initial or 0))}"
         lines.append(f"signal {signal.name} : {_subtype(signal.type)}{start};{_remark(remark)}")
     return [*aligned(lines, "signal ", " : ", "  -- "), ""]
