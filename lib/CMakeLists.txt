@@ -23,6 +23,7 @@ add_library(remezfir STATIC
     adders/walk.cc
     chain/cic.cc
     chain/mixer.cc
+    chain/recursion.cc
     chain/stream.cc
     exchange/alternation.cc
     exchange/amplitude.cc

@@ -7,6 +7,8 @@ import subprocess
 from collections import Counter
 from typing import NamedTuple
 
+from gnuradio.remezfir import export
+
 from helpers import run
 
 
@@ -31,6 +33,17 @@ def run_verilog_bench(folder, name="fir", module=None):
 
 def lint(folder, name="fir"):
     assert tool("verilator", "--lint-only", "-Wall", f"{name}.v", cwd=folder) == ""
+
+
+def check_both_languages(model, folder, standard="08", **options):
+    hardware = export.verilog(model, folder, **options)
+    assert run_verilog_bench(folder).startswith("PASS")
+    lint(folder)
+    export.vhdl(model, folder, **options)
+    output = run_bench(folder, standard=standard)
+    assert "PASS" in output and output.count("\n") == 1
+    tool("ghdl", "synth", f"--std={standard}", "fir", cwd=folder)
+    return hardware
 
 
 class Synthesis(NamedTuple):

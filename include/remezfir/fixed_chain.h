@@ -1,4 +1,4 @@
-// A bit-true down- or up-converter: a mixer, CIC filters and FIR filters in a row.
+// Bit-true stages in a row: mixers, CIC and FIR filters, IIR filters and modulators.
 #pragma once
 
 #include <remezfir/fixed_fir.h>
@@ -42,8 +42,36 @@ struct MixerSettings {
     int output_bits = 16;
 };
 
+/// coefficient * floor(value / 2^shift), of the node `source` as it was `delay` samples ago.
+struct RecursionTerm {
+    std::size_t source, delay;
+    std::int64_t coefficient;
+    int shift;
+};
+
+/// floor((offset + the sum of the terms) / 2^coefficient_fraction_bits). It must fit in `bits`.
+struct RecursionNode {
+    int bits;
+    std::vector<RecursionTerm> terms;
+    std::int64_t offset;
+};
+
+/// An IIR filter or a modulator, as the Python class `Recursion` defines it. Node 0 is the input.
+struct RecursionSettings {
+    std::vector<RecursionNode> nodes;
+    int coefficient_fraction_bits = 0;
+    int shift = 0; ///< From a filter's last node to its output, as for a CIC filter.
+    int output_bits = 16;
+
+    std::int64_t levels = 0;    ///< Those of a modulator's quantiser, or 0 for a filter.
+    std::size_t level_node = 0; ///< The quantiser's error is in the node after it.
+    std::int64_t error_limit = 0;
+    bool restarts = false; ///< Whether a larger error clears the loop, or is only clipped.
+};
+
 struct FixedChainSettings {
-    std::vector<std::variant<FixedFirSettings, CicSettings, MixerSettings>> stages;
+    std::vector<std::variant<FixedFirSettings, CicSettings, MixerSettings, RecursionSettings>>
+        stages;
     int input_bits = 16;
     bool pdm = false; ///< An input above 0 stands for 1, and any other for -1.
 };
@@ -74,7 +102,8 @@ public:
     /// Reads `inputs` samples, and writes `outputs_for(inputs)`.
     void run(const void* input, std::size_t inputs, void* output);
 
-    /// How many outputs have saturated since the reset. I and Q are counted separately.
+    /// How many outputs have saturated since the reset, or how often a modulator has overloaded.
+    /// I and Q are counted separately.
     std::uint64_t saturations() const;
 
 private:

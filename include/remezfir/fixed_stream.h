@@ -19,6 +19,8 @@ struct FixedPorts {
     bool floats = false;
     int input_fraction_bits = 0; ///< The fraction bits matter only for floats.
     int output_fraction_bits = 0;
+    /// A chain's float output is (value + offset) * scale. They make a modulator's codes levels.
+    double output_offset = 0, output_scale = 1;
 
     /// The bytes in a sample whose words have this many bits.
     std::size_t sample_size(int bits) const

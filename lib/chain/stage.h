@@ -35,7 +35,7 @@ protected:
         const Number limit = Number{1} << (bits - 1);
         const Number rounded =
             shift > 0 ? ((value >> (shift - 1)) + 1) >> 1 : value * (Number{1} << -shift);
-        const Number clamped = std::clamp(rounded, -limit, limit - 1);
+        const Number clamped = std::clamp<Number>(rounded, -limit, limit - 1);
         saturations += clamped != rounded;
         return std::int64_t(clamped);
     }
@@ -45,5 +45,7 @@ protected:
 std::unique_ptr<ChainStage> make_cic(const CicSettings& settings, std::size_t components);
 std::unique_ptr<ChainStage> make_mixer(const MixerSettings& settings, int input_bits,
                                        std::size_t components);
+std::unique_ptr<ChainStage> make_recursion(const RecursionSettings& settings,
+                                           std::size_t components);
 
 } // namespace remezfir

@@ -77,6 +77,8 @@ FixedChainStream::FixedChainStream(const FixedChainSettings& settings, FixedPort
             stages_.push_back(std::make_unique<Fir>(*fir, output_components_));
         } else if (const auto* cic = std::get_if<CicSettings>(&stage)) {
             stages_.push_back(make_cic(*cic, output_components_));
+        } else if (const auto* recursion = std::get_if<RecursionSettings>(&stage)) {
+            stages_.push_back(make_recursion(*recursion, output_components_));
         } else {
             stages_.push_back(
                 make_mixer(std::get<MixerSettings>(stage), output_bits_, output_components_));
@@ -149,10 +151,11 @@ void FixedChainStream::run(const void* input, std::size_t inputs, void* output)
         }
 
         if (ports_.floats) {
-            const double step = std::ldexp(1, -ports_.output_fraction_bits);
-            output =
-                std::transform(words_.begin(), words_.end(), static_cast<float*>(output),
-                               [step](std::int64_t word) { return float(double(word) * step); });
+            const double step = std::ldexp(ports_.output_scale, -ports_.output_fraction_bits);
+            const double offset = ports_.output_offset * ports_.output_scale;
+            output = std::transform(
+                words_.begin(), words_.end(), static_cast<float*>(output),
+                [=](std::int64_t word) { return float(double(word) * step + offset); });
         } else {
             with_word_type(output_bits_, [&](auto zero) {
                 output =

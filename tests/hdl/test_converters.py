@@ -10,19 +10,9 @@ from gnuradio.remezfir import FixedChain, FixedCic, Format, SpecError, export
 import hdl_tools
 from chains import down_by_64, seeded_chain
 from commands import data, said
+from hdl_tools import check_both_languages
 
 LEAN = {"backpressure": False, "reset_datapath": False}
-
-
-def check_both_languages(model, folder, standard="08", **options):
-    hardware = export.verilog(model, folder, **options)
-    assert hdl_tools.run_verilog_bench(folder).startswith("PASS")
-    hdl_tools.lint(folder)
-    export.vhdl(model, folder, **options)
-    output = hdl_tools.run_bench(folder, standard=standard)
-    assert "PASS" in output and output.count("\n") == 1
-    hdl_tools.tool("ghdl", "synth", f"--std={standard}", "fir", cwd=folder)
-    return hardware
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -10,6 +10,7 @@ import pytest
 from gnuradio import remezfir
 from gnuradio.remezfir import DesignError, DesignWarning, SpecError, shaping
 from gnuradio.remezfir.shaping import frames
+from loops import tone_snr_db
 from scipy import signal
 
 
@@ -186,6 +187,43 @@ def test_the_front_door_predicts_its_snr(lo, hi, options, least_db):
     measured = measured_snr_db(modulator, lo, hi, modulator.max_input)
     assert measured > least_db and measured == pytest.approx(modulator.snr_db, abs=2.5)
     assert modulator.proven or "proven" not in options
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"oversampling": 128, "order": 8}, {"oversampling": 256, "order": 7, "proven": True}],
+    ids=["round-off in the loop", "harmonics at the band's edge"],
+)
+def test_no_tone_in_the_band_is_below_the_stated_snr(options):
+    modulator = shaping.design(bits=1, **options)
+    top = 0.5 / options["oversampling"]
+    measured = [
+        tone_snr_db(modulator.run, place * top, modulator.max_input, 0, top, 1 << 19)
+        for place in (0.07, 0.19, 0.32, 0.48, 0.83)
+    ]
+    assert modulator.snr_db - 1 < min(measured) < modulator.snr_db + 3
+
+
+def test_the_peak_snr_is_met_by_a_tone_and_safe_input_trades_for_snr():
+    usual = one_bit()
+    eager = shaping.design(oversampling=32, bits=1, order=8, min_input=0.2)
+    assert 0.2 <= eager.max_input < usual.max_input and eager.snr_db > usual.snr_db + 2
+    assert eager.peak_input > eager.max_input and f"{eager.peak_snr_db:.1f} dB" in eager.report()
+
+    def measured(size):
+        return tone_snr_db(lambda x: eager.trace(x).output, 0.4 / 64, size, 0, 1 / 64)
+
+    assert measured(0.9 * eager.peak_input) == pytest.approx(eager.peak_snr_db - 0.5, abs=1.5)
+    assert measured(usual.max_input) > 101  # what a classic design gives there
+    assert shaping.standard(2).peak_snr_db is None
+
+
+def test_a_safe_input_out_of_reach_is_refused():
+    assert shaping.design(oversampling=16, bits=1, order=2, min_input=0.7).max_input >= 0.7
+    with pytest.raises(DesignError, match=r"min_input, which is 1\. Give at most 0\.\d"):
+        shaping.design(oversampling=16, bits=1, order=3, min_input=1, proven=True)
+    with pytest.raises(SpecError, match="at most full_scale"):
+        shaping.design(oversampling=16, bits=1, min_input=2)
 
 
 def test_an_order_that_float64_cannot_hold_gives_way():

@@ -21,8 +21,12 @@ using CicFields =
     std::tuple<std::size_t, bool, std::size_t, std::vector<std::pair<int, std::int64_t>>, int,
                std::vector<int>, int, int>;
 using MixerFields = std::tuple<bool, int, int, Integers, int, int>;
-using ChainFields =
-    std::tuple<std::vector<std::variant<FirFields, CicFields, MixerFields>>, int, bool>;
+using TermFields = std::tuple<std::size_t, std::size_t, std::int64_t, int>;
+using NodeFields = std::tuple<int, std::vector<TermFields>, std::int64_t>;
+using QuantiserFields = std::tuple<std::int64_t, std::size_t, std::int64_t, bool>;
+using RecursionFields = std::tuple<std::vector<NodeFields>, int, int, int, QuantiserFields>;
+using AnyStageFields = std::variant<FirFields, CicFields, MixerFields, RecursionFields>;
+using ChainFields = std::tuple<std::vector<AnyStageFields>, int, bool>;
 
 inline FixedFirSettings settings_of(const FirFields& fields)
 {
@@ -43,6 +47,20 @@ inline MixerSettings settings_of(const MixerFields& fields)
 {
     const auto& [shifts_down, guard_bits, angle_bits, angles, shift, output_bits] = fields;
     return {shifts_down, guard_bits, angle_bits, angles, shift, output_bits};
+}
+
+inline RecursionSettings settings_of(const RecursionFields& fields)
+{
+    const auto& [nodes, fraction_bits, shift, output_bits, quantiser] = fields;
+    const auto& [levels, level_node, limit, restarts] = quantiser;
+    RecursionSettings loop{{},     fraction_bits, shift, output_bits,
+                           levels, level_node,    limit, restarts};
+    for (const auto& [bits, terms, offset] : nodes) {
+        loop.nodes.push_back({bits, {}, offset});
+        for (const auto& [source, delay, coefficient, term_shift] : terms)
+            loop.nodes.back().terms.push_back({source, delay, coefficient, term_shift});
+    }
+    return loop;
 }
 
 inline FixedChainSettings settings_of(const ChainFields& fields)

@@ -113,10 +113,10 @@ void bind_filters(py::module_& module)
     StreamClass<fixed_chain>(module, "fixed_chain")
         .def(py::init([](const core::ChainFields& chain, bool iq, bool floats,
                          int input_fraction_bits, int output_fraction_bits, std::size_t up,
-                         std::size_t down) {
-            return fixed_chain::make(core::settings_of(chain),
-                                     {iq, floats, input_fraction_bits, output_fraction_bits}, up,
-                                     down);
+                         std::size_t down, double offset, double scale) {
+            return fixed_chain::make(
+                core::settings_of(chain),
+                {iq, floats, input_fraction_bits, output_fraction_bits, offset, scale}, up, down);
         }))
         .def("tune", &fixed_chain::tune)
         .def("saturations", &fixed_chain::saturations);

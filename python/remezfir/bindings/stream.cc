@@ -54,6 +54,8 @@ void bind_stream(py::module_& module)
         .def("outputs_for", &FixedChainStream::outputs_for)
         .def("set_frequency", &FixedChainStream::set_frequency)
         .def("set_rate", &FixedChainStream::set_rate)
+        .def("reset", &FixedChainStream::reset)
+        .def("saturations", &FixedChainStream::saturations)
         .def("run", run_chain);
 }
 

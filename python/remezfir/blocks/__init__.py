@@ -5,10 +5,17 @@ This is the only package that needs GNU Radio's runtime.
 
 from .deferral import previewed
 from .designer import filter_designer
-from .editor import chain_can_be_met, converter_can_be_met, rate_can_be_met, spec_can_be_met
+from .editor import (
+    chain_can_be_met,
+    converter_can_be_met,
+    model_can_be_made,
+    rate_can_be_met,
+    spec_can_be_met,
+)
 from .exporting import export_chain, export_filter, export_taps
 from .family import family_taps, multistage_filter
 from .fixed_chain import fixed_chain, planned_chain
+from .fixed_feedback import fixed_iir, fixed_modulator, iir_model, modulator_model
 from .fixed_stream import fixed_fir
 from .frame_coding import frame_decoder, frame_encoder
 from .iir import iir_cascade, iir_design
@@ -43,14 +50,19 @@ __all__ = [
     "filter_response",
     "fixed_chain",
     "fixed_fir",
+    "fixed_iir",
+    "fixed_modulator",
     "frame_decoder",
     "frame_encoder",
     "high_pass_filter",
     "iir_cascade",
     "iir_design",
+    "iir_model",
     "install",
     "low_pass_filter",
+    "model_can_be_made",
     "modulator_for",
+    "modulator_model",
     "multiband_filter",
     "multiband_taps",
     "multistage_filter",

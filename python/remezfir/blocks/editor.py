@@ -101,6 +101,23 @@ def converter_can_be_met(options: dict[str, Any]) -> bool:
     return _passes(planned_chain, options)
 
 
+def model_can_be_made(make: Callable[..., object], *arguments: Any) -> bool:
+    """Checks that a bit-true IIR filter or modulator can be made. It raises no `SpecError`.
+
+    Args:
+        make: `iir_model` or `modulator_model`.
+        arguments: its arguments.
+
+    Returns:
+        False if a value is malformed, or the loop is not stable. The reason goes to the log.
+
+    >>> unstable = [[1, 0, 0, 1, -2, 0]]
+    >>> blocks.model_can_be_made(blocks.iir_model, unstable, 0, "round", (8, 7), (8, 7))
+    False
+    """
+    return _passes(make, *arguments)
+
+
 def _passes(check: Callable[..., object], *arguments: Any) -> bool:
     try:
         previewed(check, *arguments)

@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..files import QuantizedTaps, write_hardware, write_tap_files
-from ..fixed import FixedChain, FixedDesign, FixedFir, Format
+from ..fixed import FixedChain, FixedDesign, FixedFir, FixedIir, FixedModulator, Format
 from ..hdl import DEFAULT_ARCHITECTURE, VERILOG, VHDL, Language
 from ..spec import SpecError, collect_warnings, format_value, one_of
 
@@ -100,11 +100,17 @@ def export_filter(
     return _write_and_log(write)
 
 
-def export_chain(chain: FixedChain, folder: str, name: str, language: str, **options: Any) -> bool:
+def export_chain(
+    chain: FixedChain | FixedIir | FixedModulator,
+    folder: str,
+    name: str,
+    language: str,
+    **options: Any,
+) -> bool:
     """Writes a chain's HDL and test bench. It logs a failure, and does not raise.
 
     Args:
-        chain: what to export.
+        chain: what to export. A `FixedIir` or a `FixedModulator` is taken too.
         folder: where to write. It is created if necessary.
         name: the name of the module, and the stem of the file names.
         language: "vhdl" or "verilog".

@@ -98,6 +98,7 @@ class fixed_chain(StreamBlock[_ChainControl]):
         native = extension().fixed_chain(
             chain_arguments(chain.stages, chain.pdm),
             *(is_iq, has_floats, _scale_of_floats(chain), chain.output.fraction_bits, *terms),
+            *(0.0, 1.0),  # the floats' offset and scale
         )
         control = _ChainControl(chain)
         super().__init__(native, control, *types)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,22 @@ import numpy as np
 
 from .. import fixed
 from ..files import Taps, parse_quantity, values_of
-from ..fixed import quantize_taps
+from ..fixed import FixedDesign, FixedIirDesign, quantize_taps
 from ..jobs import checked_outputs, hardware_report, named_values, write_outputs
-from ..results import Design
-from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, OPTIONS, SpecError, by_name, decibels, warn
+from ..spec import (
+    HARDWARE_OPTIONS,
+    INTEGER_OPTIONS,
+    OPTIONS,
+    DesignError,
+    SpecError,
+    by_name,
+    decibels,
+    warn,
+)
 from .options import given, with_options
 from .outcome import Outcome, prints_outcome, summary_of, warnings_in_report
 from .outputs import command_line, output_option, with_files
-from .taps import taps_argument, taps_in
+from .taps import filter_in, taps_argument
 
 
 @click.command(short_help="Find integer taps that are better than rounded ones.")
@@ -43,9 +52,11 @@ def quantize(
     entries = given(options)
     if not entries.keys() & {"bits", "fraction_bits"}:
         raise SpecError("Give the word length, as --bits 16.")
-    paths, loaded = checked_outputs(outputs, True, [Path(taps)]), taps_in(taps, column, decimal)
+    paths, loaded = checked_outputs(outputs, True, [Path(taps)]), filter_in(taps, column, decimal)
     settings = values_of(entries, INTEGER_OPTIONS)
-    if isinstance(loaded, Design):
+    has_spec = not isinstance(loaded, Taps)
+    result: FixedDesign | FixedIirDesign
+    if not isinstance(loaded, Taps):
         if stopband_weight or "fs" in entries:
             raise SpecError(f"{taps} has its own spec. Leave out --stopband-weight and --fs.")
         result = fixed.quantize(loaded, **settings)
@@ -55,18 +66,19 @@ def quantize(
         result = quantize_taps(
             values, stopband_weight=weight, **settings, **named_values(entries, "fs")
         )
-    rounded = fixed.quantize(result, result.bits, method="round", **_same_word(result))
-    improvement_db = decibels(rounded.error / result.error) if result.error else 0.0
-    text = result.report() if isinstance(loaded, Design) else _report(result)
-    text += f"\nRounding leaves {rounded.error:.4g}, which is {improvement_db:.1f} dB more."
+    rounding_error = _rounding_error(result, settings)
+    improvement_db = decibels(rounding_error / result.error) if result.error else 0.0
+    text = _report(result) if isinstance(result, FixedDesign) and not has_spec else result.report()
+    if rounding_error < math.inf:
+        text += f"\nRounding leaves {rounding_error:.4g}, which is {improvement_db:.1f} dB more."
     reading = given({"column": column, "decimal": decimal, "stopband_weight": stopband_weight})
     files = write_outputs(
         result, entries, paths, command_line(["quantize", taps], reading | entries)
     )
     text += hardware_report(result, entries, paths)
     text = with_files(text, files) if files else f"{text}\n{result.integers.tolist()}"
-    summary = summary_of(result) | {"rounding_error": rounded.error, "files": files}
-    repeated = warnings_in_report(result) if isinstance(loaded, Design) else ()
+    summary = summary_of(result) | {"rounding_error": rounding_error, "files": files}
+    repeated = warnings_in_report(result) if has_spec else ()
     return Outcome(text, summary, result.meets_spec, repeated)
 
 
@@ -81,6 +93,17 @@ def _fraction_bits_of(taps: Taps) -> int:
             f"gain of {peak / 2**bits:.4g}."
         )
     return int(bits)
+
+
+def _rounding_error(result: FixedDesign | FixedIirDesign, settings: dict[str, Any]) -> float:
+    """It is infinite if rounding makes an IIR filter unstable."""
+    if isinstance(result, FixedDesign):
+        return fixed.quantize(result, result.bits, method="round", **_same_word(result)).error
+    try:
+        point = settings.get("fraction_bits")
+        return fixed.quantize(result, result.bits, method="round", fraction_bits=point).error
+    except DesignError:
+        return math.inf
 
 
 def _same_word(result: fixed.FixedDesign) -> dict[str, Any]:

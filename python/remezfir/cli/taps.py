@@ -12,7 +12,6 @@ from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, R
 from ..spec import SpecError
 
 _NOT_TAPS = {
-    IirDesign: "an IIR design",
     Multistage: "a chain",
     FixedChain: "a bit-true chain",
     RatePlan: "a rate converter's plan",
@@ -34,9 +33,16 @@ def taps_argument(function: Any) -> Any:
 
 
 def taps_in(name: str, column: str | None, decimal: str | None) -> Design | Taps:
+    found = filter_in(name, column, decimal)
+    if isinstance(found, IirDesign):
+        raise SpecError(f"{name} holds an IIR design. Give a file of FIR taps.")
+    return found
+
+
+def filter_in(name: str, column: str | None, decimal: str | None) -> Design | IirDesign | Taps:
     """A dash stands for standard input."""
     found = load("/dev/stdin" if name == "-" else name, column=column, decimal=decimal)
-    if not isinstance(found, Design | Taps):
+    if not isinstance(found, Design | IirDesign | Taps):
         held = _NOT_TAPS.get(type(found), "a spec")
         raise SpecError(f"{name} holds {held}. Give a file of FIR taps.")
     return found

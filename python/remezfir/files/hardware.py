@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..fixed import FixedFir, NewTaps, as_chain
+from ..fixed import FixedChain, FixedCic, FixedFir, FixedIir, FixedModulator, NewTaps, as_chain
 from ..hdl import (
     DEFAULT_ARCHITECTURE,
     VERILOG,
@@ -90,8 +90,9 @@ def vhdl(
     a `WordLengthWarning` if a full-scale tone clips, or the output is too coarse for the stopband.
 
     Args:
-        fir: a `FixedFir`, a `FixedCic` or a `FixedChain`. The last two take no `architecture`,
-            `clocks_per_sample`, `lanes` or changing taps.
+        fir: a `FixedFir`, `FixedIir`, `FixedModulator`, `FixedCic` or `FixedChain`. Only the first
+            takes `lanes`, changing taps or "systolic". The last two take no `architecture` or
+            `clocks_per_sample`.
         folder: where to write. It is created if necessary.
         name: the name of the entity, which `export.is_name` must accept.
         architecture: "shift_add" has no multipliers, "systolic" suits DSP slices, and "folded"
@@ -203,8 +204,11 @@ def write_hardware(
 
 def _tap_texts(model: Model, name: str, comment: str) -> dict[str, str]:
     """A chain has files for each FIR filter, with the stage's number in their names."""
-    if isinstance(model, FixedFir):
+    if isinstance(model, FixedFir | FixedIir):
         return all_texts(model, name, comment)
-    firs = {n: one for n, one in enumerate(as_chain(model).stages, 1) if isinstance(one, FixedFir)}
+    chain = model.recursion.ahead if isinstance(model, FixedModulator) else None
+    chain = as_chain(model) if isinstance(model, FixedChain | FixedCic) else chain
+    stages = enumerate(chain.stages if chain else (), 1)
+    firs = {number: one for number, one in stages if isinstance(one, FixedFir)}
     texts = (all_texts(fir, f"{name}_{number}", comment) for number, fir in firs.items())
     return {file: text for one in texts for file, text in one.items()}

@@ -4,9 +4,18 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..fixed import FixedDesign, FixedFir, Format, IntegerTaps, header_lines, signed_width
+from ..fixed import (
+    FixedDesign,
+    FixedFir,
+    FixedIir,
+    FixedIirDesign,
+    Format,
+    IntegerTaps,
+    header_lines,
+    signed_width,
+)
 from ..hdl import (
     LICENCE,
     aggregate,
@@ -18,9 +27,12 @@ from ..hdl import (
     quote_comment,
 )
 from ..spec import SpecError, format_value
+from .c_text import c_comment
+from .cmsis_biquads import biquad_header
 from .writing import Folder, checked_folder, write_all
 
 QuantizedTaps = FixedDesign | FixedFir | IntegerTaps
+QuantizedIir = FixedIirDesign | FixedIir
 
 
 class _Table(NamedTuple):
@@ -82,11 +94,15 @@ def vhdl_package(
     return _write(folder, _package_text(taps, name, comment))
 
 
-def c_header(taps: QuantizedTaps, folder: Folder, name: str = "fir", *, comment: str = "") -> Path:
+def c_header(
+    taps: QuantizedTaps | QuantizedIir, folder: Folder, name: str = "fir", *, comment: str = ""
+) -> Path:
     """Writes `<name>.h`, a C header that has the taps as the array `<name>_taps`.
 
+    For an IIR filter, it has the arrays that CMSIS-DSP's biquad cascades take.
+
     Args:
-        taps: a result of `quantize`, or a `FixedFir`.
+        taps: a result of `quantize`, a `FixedFir` or a `FixedIir`.
         folder: where to write. It is created if necessary.
         name: the name of the filter, which `export.is_name` must accept.
         comment: text to add to the file's header comment.
@@ -111,8 +127,10 @@ def write_tap_files(taps: QuantizedTaps, folder: Folder, name: str) -> tuple[Pat
     return write_all(checked_folder(folder), all_texts(taps, name, ""))
 
 
-def all_texts(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
+def all_texts(taps: QuantizedTaps | QuantizedIir, name: str, comment: str) -> dict[str, str]:
     """The text of the .coe file, the VHDL package and the C header, by file name."""
+    if isinstance(taps, QuantizedIir):
+        return _header_text(taps, name, comment)
     if fir := _with_complex_taps(taps):  # these formats hold real taps, so each part gets its own
         parts = zip(("re", "im"), fir.tap_parts, strict=True)
         texts = (all_texts(fir.with_taps(part), f"{name}_{tag}", comment) for tag, part in parts)
@@ -127,7 +145,7 @@ def _with_complex_taps(taps: QuantizedTaps) -> FixedFir | None:
     return taps if isinstance(taps, FixedFir) and taps.has_complex_taps else None
 
 
-def tap_file_text(taps: QuantizedTaps, suffix: str, stem: str) -> str:
+def tap_file_text(taps: Any, suffix: str, stem: str) -> str:
     """The text of a .coe or .h file. Its identifiers come from `stem` if that is a valid name."""
     name = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_")
     make = _coe_text if suffix == ".coe" else _header_text
@@ -168,19 +186,15 @@ end package {name}_pkg;
     return {f"{name}_pkg.vhd": text}
 
 
-def _header_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
+def _header_text(taps: QuantizedTaps | QuantizedIir, name: str, comment: str) -> dict[str, str]:
+    if isinstance(taps, QuantizedIir):
+        return {f"{name}.h": biquad_header(taps, name, comment)}
     table = _table(taps, name, comment)
     prefix, size = name.upper(), next(size for size in (8, 16, 32, 64) if table.bits <= size)
-    remarks = commented(" *", table.header)
-    # Break up comment delimiters and trigraphs. "??" needs a second pass for a run of three.
-    for sequence in "*/", "/*", "??", "??":
-        remarks = remarks.replace(sequence, " ".join(sequence))
     # C has no literal for -2^63: it would negate 2^63, which overflows.
     values = ("INT64_MIN" if tap == -(2**63) else tap for tap in table.integers)
     text = f"""\
-/*
-{remarks}
- */
+{c_comment(table.header)}
 #ifndef {prefix}_TAPS_H
 #define {prefix}_TAPS_H
 
@@ -205,6 +219,10 @@ def _write(folder: Folder, text: dict[str, str]) -> Path:
 
 def _table(taps: QuantizedTaps, name: str, comment: str) -> _Table:
     checked_name(name)
+    if isinstance(taps, QuantizedIir):
+        raise SpecError(
+            "This file holds FIR taps, and the filter is IIR. Write a C header, or HDL."
+        )
     given = taps.design if isinstance(taps, IntegerTaps) else taps
     if isinstance(given, FixedFir) and given.has_complex_taps:
         raise SpecError(

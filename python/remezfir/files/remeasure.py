@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..fixed import FixedDesign
+from ..fixed import FixedDesign, FixedIirDesign
 from ..numerics import Status
 from ..results import (
     AnyDesign,
@@ -26,6 +26,8 @@ def remeasured(design: AnyDesign, spec: Spec) -> AnyDesign:
     design = replace(design, status=Status.MEASURED, lower_bound=0.0, solved_edges=(), hump_db=0.0)
     if isinstance(design, IirDesign):
         design = iir_against(design, spec)
+        if isinstance(design, FixedIirDesign):
+            design = replace(design, real=remeasured(design.real, spec))
     else:
         design = _remeasured_fir(design, spec)
     return replace(design, hump_db=highest_hump_db(design))

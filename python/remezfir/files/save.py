@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fixed import FixedChain, FixedDesign
+from ..fixed import FixedChain, FixedDesign, FixedIirDesign
 from ..hdl import LANGUAGES
 from ..results import Design, FarrowFilter, Filter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import SpecError, format_value, later_layer
@@ -94,7 +94,7 @@ def file_contents(design: Filter, path: Path) -> bytes:
     if isinstance(design, FarrowFilter):
         return _table("coefficients", design.coefficients, design.fs, suffix)
     if suffix in OF_INTEGERS:
-        if not isinstance(design, FixedDesign):
+        if not isinstance(design, FixedDesign | FixedIirDesign):
             raise SpecError(f"{path.name} holds integer taps. Quantise the design first.")
         return tap_file_text(design, suffix, path.stem).encode()
     if suffix == ".csv":

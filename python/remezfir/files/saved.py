@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..families import checked_stopband
-from ..fixed import FixedChain, FixedDesign
+from ..fixed import FixedChain, FixedDesign, FixedIirDesign
 from ..numerics import Status, checked_bits, checked_fraction_bits
 from ..results import (
     AnyDesign,
@@ -124,6 +124,16 @@ _SAVED_FIELDS = {
         "forced_errors": read_floats,
     },
     "iir": _COMMON | {"orders": _orders},
+    "fixed_iir": _COMMON
+    | {
+        "orders": _orders,
+        "bits": checked_bits,
+        "fraction_bits": checked_fraction_bits,
+        "numerator_fraction_bits": lambda values: tuple(
+            map(checked_fraction_bits, checked_list("A list", values, _MAX_SAVED_ORDER))
+        ),
+        "method": _of_type(str),
+    },
 }
 # Files of the first release do not have these.
 _OPTIONAL = "solved_edges", "hump_db", "remarks", "arms"
@@ -182,17 +192,18 @@ def as_json(design: AnyFilter) -> dict[str, Any]:
     entries["spec_crc32"] = _spec_checksum(spec)
     if isinstance(design, Design) and design.proof:
         entries["proof"] = {name: json_value(value) for name, value in vars(design.proof).items()}
-    if isinstance(design, FixedDesign):
+    if isinstance(design, FixedDesign | FixedIirDesign):
         entries["real"] = as_json(design.real)
     return entries
 
 
 def results_as_json(design: Design | IirDesign) -> dict[str, Any]:
     """The design's type, saved fields and coefficients."""
-    kind = "iir"
+    kind = "fixed_iir" if isinstance(design, FixedIirDesign) else "iir"
     if isinstance(design, Design):
         kind = "fixed" if isinstance(design, FixedDesign) else "fir"
     arrays = {"iir": ("sos", "zeros", "poles"), "fixed": ("taps", "integers"), "fir": ("taps",)}
+    arrays["fixed_iir"] = *arrays["iir"], "integers"
     return {
         "type": kind,
         "figures": {name: json_value(getattr(design, name)) for name in _SAVED_FIELDS[kind]},
@@ -296,14 +307,20 @@ def _design(entries: dict[str, Any]) -> Any:
         for name, read in _SAVED_FIELDS[kind].items()
         if name in entries["figures"] or name not in _OPTIONAL
     }
-    if kind == "iir":
+    if kind in ("iir", "fixed_iir"):
         sos = np.array([read_floats(row) for row in entries["sos"]])
         if checksum(sos) != entries["crc32"] or len(fields["orders"]) != 2:
             raise ValueError("its sections or orders have been changed")
         roots: Any = {
             name: np.array(read_values(entries[name]), complex) for name in ("zeros", "poles")
         }
-        return IirDesign(spec=spec, sos=sos, **roots, **fields)
+        if kind == "iir":
+            return IirDesign(spec=spec, sos=sos, **roots, **fields)
+        real = _design(entries["real"])
+        biquads = FixedIirDesign(spec=spec, sos=sos, real=real, **roots, **fields)
+        if type(real) is not IirDesign or biquads.integers.tolist() != entries["integers"]:
+            raise ValueError("its integers, fraction bits and sections do not agree")
+        return biquads
     taps = np.array(read_values(entries["taps"]), complex if spec.two_sided else float)
     if checksum(taps) != entries["crc32"]:
         raise EditedError(taps)

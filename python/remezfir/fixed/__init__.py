@@ -10,6 +10,7 @@ These terms are used throughout the package:
 """
 
 from .adder_graph import adder_graph, trailing_zeros
+from .biquads import FixedIirDesign, iir_header_lines, is_stable
 from .chain import (
     GAIN_FRACTION_BITS,
     LUTS_PER_DSP,
@@ -28,6 +29,17 @@ from .chain import (
     rates_of,
     word_text,
 )
+from .feedback import (
+    DITHER_SEED,
+    FixedIir,
+    FixedModulator,
+    Node,
+    Quantiser,
+    Recursion,
+    Term,
+    arithmetic_lines,
+    stream_arguments,
+)
 from .few_adders.search import multiplierless
 from .fir import MAX_RATE, FixedFir, NewTaps, kernel_arguments, rounded, with_same_output
 from .format import Format, signed_width
@@ -44,7 +56,10 @@ __all__ = [
     "FixedCic",
     "FixedDesign",
     "FixedFir",
+    "FixedIir",
+    "FixedIirDesign",
     "FixedMixer",
+    "FixedModulator",
     "Format",
     "SignOff",
     "multiplierless",

@@ -24,7 +24,7 @@ from ..spec import (
 )
 from .adder_graph import trailing_zeros
 from .cheapest import cheapest
-from .format import MAX_FORMAT_BITS, Format, signed_width
+from .format import MAX_FORMAT_BITS, Format, checked_format, signed_width
 from .given_integers import checked_channels, checked_samples, checked_taps
 from .last_bit import cut_error, cut_product, most_cut_bits
 from .result import FixedDesign, IntegerTaps, header_lines
@@ -98,7 +98,8 @@ class FixedFir:
         tap_fraction_bits: int | None = None,
         last_bit: bool = False,
     ) -> None:
-        _check_formats(input, output)
+        checked_format("input", input)
+        checked_format("output", input if output is None else output)
         design = design.design if isinstance(design, IntegerTaps) else design
         integers, fraction_bits = checked_taps(design, tap_fraction_bits)
         self.__dict__.update(
@@ -514,14 +515,6 @@ def rounded(total: int, shift: int, rounding: str) -> int:
     offset = 0 if rounding == "truncate" else 1 << (shift - 1)
     down_on_tie = rounding == "convergent" and (total >> shift) % 2 == 0
     return (total + offset - down_on_tie) >> shift
-
-
-def _check_formats(input: Format, output: Format | None) -> None:
-    for name, value in ("input", input), ("output", input if output is None else output):
-        if not isinstance(value, Format):
-            raise SpecError(
-                f"{name} is {format_value(value)}. Give a Format, such as Format(16, 15)."
-            )
 
 
 def with_same_output(fir: FixedFir, first: FixedFir) -> FixedFir:

@@ -119,6 +119,12 @@ class Format:
         return np.asarray(integers, dtype=np.float64) * self.step
 
 
+def checked_format(name: str, word: object) -> Format:
+    if not isinstance(word, Format):
+        raise SpecError(f"{name} is {format_value(word)}. Give a Format, such as Format(16, 15).")
+    return word
+
+
 def signed_width(lowest: int, highest: int) -> int:
     """The width of the shortest two's complement word that holds both integers."""
     return 1 + max(highest, -lowest - 1, 0).bit_length()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 from .. import minimax
 from ..numerics import (
@@ -12,6 +12,7 @@ from ..numerics import (
     Progress,
     Status,
     checked_bits,
+    checked_budget,
     checked_fraction_bits,
     progress_between,
     progress_display,
@@ -26,17 +27,22 @@ from ..results import (
     raise_or_warn,
 )
 from ..spec import DesignError, SpecError, format_value
+from .biquads import FixedIirDesign, quantize_iir
 from .format import Format
 from .quantiser import Quantiser
 from .result import FixedDesign
-from .word import check_resolution, check_taps_fit, shortest_word
+from .word import check_every_band_has_a_limit, check_resolution, check_taps_fit, shortest_word
 
 # The share of the progress bar for choosing the word length, ahead of the final search.
 _WORD_SEARCH_PROGRESS = 0.7
 
 
-def quantize(
-    design: Design,
+@overload
+def quantize(design: IirDesign, bits: int | None = None, **options: Any) -> FixedIirDesign: ...
+@overload
+def quantize(design: Design, bits: int | None = None, **options: Any) -> FixedDesign: ...
+def quantize(  # type: ignore[misc]
+    design: Design | IirDesign,
     bits: int | None = None,
     *,
     fraction_bits: int | None = None,
@@ -48,8 +54,8 @@ def quantize(
     transitions: str | None = None,
     time_limit: float | None = None,
     progress: Progress = None,
-) -> FixedDesign:
-    """Finds integer taps for a design, with the same length and the least weighted error found.
+) -> FixedDesign | FixedIirDesign:
+    """Finds integer coefficients for a design, with its size and the least weighted error found.
 
     The result is never worse than rounding each tap, except to keep held bands, forced points, or
     bounded or monotonic transitions that rounding breaks.
@@ -59,14 +65,17 @@ def quantize(
     shows the attenuation that remains.
 
     Args:
-        design: an FIR `Design`. A polynomial or a combination from `approx` is accepted too,
-            without `gain`, `hold`, `transitions` or `time_limit`. So is a `FilterBank`.
+        design: an FIR `Design` or a `FilterBank`. An `IirDesign` is accepted too, and so is a
+            polynomial or a combination from `approx`, all without `gain`, `hold`, `transitions` or
+            `time_limit`.
         bits: the word length, including the sign bit, from 2 to 48. By default, the fewest bits
             that meet the spec, and that keep a least-energy design's mean power within 1 dB.
         fraction_bits: the number of bits after the binary point. By default, the most for which the
             taps fit. If it is given without `bits`, the word is the shortest that holds the taps.
+            An IIR filter's numerators each have their own binary point, unless this is given.
         method: "lattice" searches for the best combination of integers, and "round" rounds each
-            tap. "exact" searches, and then proves the result optimal or improves it.
+            tap. "exact" searches, and then proves the result optimal or improves it; it is not
+            for IIR filters.
         effort: scales the search's work, up to 1,000. More effort never gives a worse result.
         seed: the random seed. A different seed gives a different search.
         gain: a linear factor that multiplies the filter. With "free", the search chooses the factor
@@ -77,13 +86,14 @@ def quantize(
             By default, a long search draws a bar on a terminal.
 
     Returns:
-        A `FixedDesign`, whose `integers` are the taps. An approximation gives a
-            `FixedApproximation`, and a bank gives a bank of two `FixedDesign`s.
+        A `FixedDesign`, whose `integers` are the taps. An IIR filter gives a `FixedIirDesign`, an
+            approximation a `FixedApproximation`, and a bank a bank of two `FixedDesign`s.
 
     Raises:
         SpecError: an argument is malformed, the taps do not fit the word, or the word length is
             left open and a band has no limit.
-        DesignError: no word length meets the spec, or the given word cannot keep the held bands.
+        DesignError: no word length meets the spec, or the given word cannot keep the held bands, or
+            is too short for an IIR filter to be stable.
 
     Warns:
         DesignWarning: the gain peaks or has a hump between the bands, a forced point is missed, or
@@ -92,18 +102,8 @@ def quantize(
     >>> quantize(firpm(34, [0, 0.4, 0.5, 1], [1, 1, 0, 0]), bits=8, fraction_bits=7)
     <FixedDesign: 35 taps of 8 bits, 3... dB, delay 17, error 0.03..., searched>
     """
-    if not isinstance(design, Design) and _is_approximation(design):
-        filter_options = {
-            "gain": gain != 1,
-            "hold": hold,
-            "transitions": transitions,
-            "time_limit": time_limit,
-        }
-        for name, value in filter_options.items():
-            if value is not None and value is not False:
-                raise SpecError(
-                    f"{name} is for filters, and not for an approximation. Leave it out."
-                )
+    if not isinstance(design, Design | IirDesign) and _is_approximation(design):
+        _refuse("filters", "an approximation", gain, hold, transitions, time_limit)
         return design.quantize(
             bits, fraction_bits=fraction_bits, method=method, effort=effort, seed=seed
         )
@@ -125,7 +125,14 @@ def quantize(
             "integer taps, use families.multistage or families.resampler."
         )
     if isinstance(design, IirDesign):
-        raise SpecError("design is an IIR filter, and only FIR taps can be quantised. Use design.")
+        _refuse("FIR filters", "an IIR filter", gain, hold, transitions, time_limit)
+        if method == "exact":
+            raise SpecError(
+                'method is "exact", which is for FIR filters. Give "lattice" or "round".'
+            )
+        with progress_display(progress, "Quantising") as on_progress:
+            budget = replace(checked_budget(effort, seed), on_progress=on_progress)
+            return quantize_iir(design, bits, fraction_bits, method, budget)
     if not isinstance(design, Design):
         raise SpecError(
             f"design is {format_value(design)}. Give what remezfir.design or remezfir.firpm "
@@ -172,6 +179,14 @@ def quantize(
     return fixed
 
 
+def _refuse(meant_for: str, given: str, gain: Any, *others: Any) -> None:
+    """Raises an error if gain, hold, transitions or time_limit is set."""
+    names = "gain", "hold", "transitions", "time_limit"
+    for name, value in zip(names, (None if gain == 1 else gain, *others), strict=True):
+        if value is not None and value is not False:
+            raise SpecError(f"{name} is for {meant_for}, and not for {given}. Leave it out.")
+
+
 def _quantised_bank(bank: FilterBank, bits: int | None, quantiser: Quantiser) -> Any:
     """Both filters get the same word length: by default, the shortest that meets the spec."""
     if quantiser.gain != 1:
@@ -207,12 +222,7 @@ def _word_with(design: Design, bits: int | None, fraction_bits: int, gain: float
 
 def _check_spec_is_reachable(design: Design) -> None:
     """Raises an error unless the spec has limits, and the real taps meet them."""
-    for band in design.spec.bands:
-        if not band.limited:
-            raise SpecError(
-                f"No word length can be chosen while {band} has no limit. Give bits, or design "
-                "from a Spec whose bands all have ripple_db or atten_db."
-            )
+    check_every_band_has_a_limit(design.spec)
     if not design.meets_spec:
         shortfall = -min(margin or 0 for margin in design.margins_db)
         raise DesignError(

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..results import Design, IirDesign
 from ..spec import decibels
 from .format import Format
 from .last_bit import Sums, cut_noise
@@ -26,12 +27,12 @@ _DB_PER_BIT = 20 * math.log10(2)
 
 @dataclass(frozen=True)
 class SignOff:
-    """A `FixedFir`'s gain, headroom and noise. Levels are fractions of the input's full scale.
+    """A bit-true filter's gain, headroom and noise. Levels are fractions of the input's full scale.
 
     Attributes:
         peak_gain: the largest ratio of the output's amplitude to that of an input tone.
         worst_case_gain: the largest ratio of an output to the peak of any input: the sum of the
-            taps' magnitudes, in the polyphase branch where that is largest.
+            magnitudes of the impulse response, in the polyphase branch where that is largest.
         safe_tone: the level up to which no steady tone clips. It is at most 1.
         safe_input: the level up to which no input at all clips. It is at most 1. Multiplying the
             filter's gain by it makes a full-scale input safe.
@@ -103,24 +104,37 @@ def sign_off(filter: Arithmetic) -> SignOff:
     input, output, branches = filter.input, filter.output, filter.branches
     worst_case_gain = float((np.abs(branches.real) + np.abs(branches.imag)).sum(axis=1).max())
     peak_gain = min(_peak_gain(branches), worst_case_gain)
-    # The gain at which a full-scale input gives a full-scale output.
-    room = Fraction(2) ** (output.bits - output.fraction_bits - input.bits + input.fraction_bits)
-    peak = float(
-        min(Fraction(peak_gain) / room, Fraction(2) ** 1000)
-    )  # in full scales of the output
     safe_input = 1.0
     if filter.can_saturate:
         largest_sum = max(sum(map(abs, taps)) for taps in filter.sums) * -input.lowest
         safe_input = min(float(output.highest * Fraction(2) ** filter.shift / largest_sum), 1.0)
+    gains = peak_gain, worst_case_gain
+    return signed_off(input, output, *gains, safe_input, _noise_power(filter), filter.design)
+
+
+def signed_off(
+    input: Format,
+    output: Format,
+    peak_gain: float,
+    worst_case_gain: float,
+    safe_input: float,
+    noise: float,
+    design: Design | IirDesign | None,
+) -> SignOff:
+    """The rest of the figures. `noise` is the mean square error, in the output's LSBs."""
+    # The gain at which a full-scale input gives a full-scale output.
+    room = Fraction(2) ** (output.bits - output.fraction_bits - input.bits + input.fraction_bits)
+    # In full scales of the output.
+    peak = float(min(Fraction(peak_gain) / room, Fraction(2) ** 1000))
     # Rounding may push a tone one LSB over, which is not worth a warning.
-    tone_clips = filter.can_saturate and peak > 1 - 1 / output.lowest
+    tone_clips = safe_input < 1 and peak > 1 - 1 / output.lowest
     safe_tone = max(output.highest / -output.lowest / peak, safe_input) if tone_clips else 1.0
 
     snr_db = math.inf
-    if noise := _noise_power(filter):
+    if noise:
         snr_db = decibels(min(peak, 1) * -output.lowest) - 10 * math.log10(2 * noise)
     warnings = [_clipping_warning(peak, safe_input)] if tone_clips else []
-    if (atten_db := _deepest_stopband_db(filter.design)) is not None and snr_db < atten_db:
+    if (atten_db := _deepest_stopband_db(design)) is not None and snr_db < atten_db:
         warnings.append(
             f"The output's {output.bits} bits give an SNR of {snr_db:.1f} dB, so rounding noise "
             f"hides the stopband of {atten_db:.1f} dB. Give the output "
@@ -152,7 +166,7 @@ def _noise_power(filter: Arithmetic) -> float:
     return variance + max(spread * unit**2 + (mean + offset * unit) ** 2 for offset, spread in cuts)
 
 
-def _deepest_stopband_db(design: FixedDesign | None) -> float | None:
+def _deepest_stopband_db(design: Design | IirDesign | None) -> float | None:
     """The attenuation that the spec asks for, or that the taps reach if it sets no limit."""
     bands = design.figures.bands if design else ()
     depths = (

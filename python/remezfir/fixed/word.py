@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..numerics import MAX_BITS, bits_needed, max_fraction_bits
-from ..spec import Floats, SpecError, format_value
+from ..spec import Floats, Spec, SpecError, format_value
 from .format import Format
 
 
@@ -48,6 +48,15 @@ def check_taps_fit(taps: Floats, word: Format) -> None:
             f"fraction_bits={finest_word(taps, word.bits).fraction_bits}, or leave fraction_bits "
             "out."
         )
+
+
+def check_every_band_has_a_limit(spec: Spec) -> None:
+    for band in spec.bands:
+        if not band.limited:
+            raise SpecError(
+                f"No word length can be chosen while {band} has no limit. Give bits, or design "
+                "from a Spec whose bands all have ripple_db or atten_db."
+            )
 
 
 def check_resolution(taps: Floats, word: Format) -> None:

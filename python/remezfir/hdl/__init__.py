@@ -1,4 +1,4 @@
-"""Writes a bit-true filter or chain as VHDL or Verilog: a filter, and a self-checking test bench.
+"""Writes a bit-true model as VHDL or Verilog: the circuit, and a self-checking test bench.
 
 plan.py splits the filter into sub-filters, and schedules which product is added where and when.
 circuit.py builds that as an `rtl.Module`, which has no language, and `rtl` prints it. These terms
@@ -27,6 +27,7 @@ from .source import (
     checked_module_name,
     hardware_report,
     hdl_source,
+    loop_report,
 )
 from .text import (
     LICENCE,

@@ -225,6 +225,9 @@ class _Tally:
             case Operation("*", (first, second)):  # too small for a DSP slice
                 self._load(first, second)
                 self.luts += first.type.width * second.type.width
+            case Operation("xor", operands) if width > 1:
+                self._load(*operands)
+                self.luts += width // 2  # a LUT takes in two or three of these
             case Operation():
                 self._add_condition(expression)
         return self._new(width)

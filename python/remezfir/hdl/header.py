@@ -173,7 +173,7 @@ def python_command(model: str, function: str, name: str, options: Options, tap_f
     """A shell command that exports the model, which is given as an expression."""
     statements = [
         "from gnuradio.remezfir import *",
-        "from gnuradio.remezfir import export",
+        f"from gnuradio.remezfir import export{', fixed' * model.startswith('fixed.')}",
         f"model = {model}",
         f"export.{function}(model, '.', {name!r}{keywords(_given(options, tap_files))})",
     ]

@@ -87,7 +87,7 @@ def checked_options(fir: FixedFir, given: Options) -> Options:
     if not isinstance(fir, FixedFir):
         raise SpecError(
             f"fir is {format_value(fir)}. Give a FixedFir, such as FixedFir(taps, Format(16, 15), "
-            "Format(16, 15)), a FixedCic or a FixedChain."
+            "Format(16, 15)), a FixedCic, a FixedChain, a FixedIir or a FixedModulator."
         )
     options = replace(
         with_checked_stream_options(given),

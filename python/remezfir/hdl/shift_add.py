@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ..fixed import adder_graph, trailing_zeros
-from .datapath import Datapath, chosen_by_step
-from .rtl import Expression, negated
+from .datapath import Datapath, Pipeline, chosen_by_step
+from .rtl import Expression, Process, negated
 from .schedule import Cell, Chain
 from .value import ZERO, Addend, Span, Value, hold, sum_of
 
@@ -21,7 +21,12 @@ def build_graph(
     taps = {tap for chain in chains for cell in chain.cells.values() for tap in _signed_taps(cell)}
     if datapath.plan.fir.cut_bits:  # a product is negated after its cut, and so not in the graph
         taps = set(map(abs, taps))
-    return _build_multiples(datapath, prefix, newest, map(_odd_part, taps), stage)
+    process = datapath.add_stage(
+        f"{prefix}multiples",
+        "Odd multiples of the sample: xN is N times it, and xN_K is that at stage K.",
+    )
+    factors, pipelining = map(_odd_part, taps), datapath.plan.options.pipelining
+    return build_multiples(datapath, process, prefix, newest, factors, stage, pipelining)
 
 
 def build_shift_add_products(
@@ -72,8 +77,14 @@ def _odd_part(tap: int) -> int:
     return tap >> trailing_zeros(tap)
 
 
-def _build_multiples(
-    datapath: Datapath, prefix: str, newest: Value, factors: Iterable[int], stage: int
+def build_multiples(
+    datapath: Pipeline,
+    process: Process,
+    prefix: str,
+    newest: Value,
+    factors: Iterable[int],
+    stage: int,
+    pipelining: str,
 ) -> tuple[dict[int, Value], int]:
     """Builds the sample times each of the odd `factors`, and returns them all at the same stage.
 
@@ -92,11 +103,7 @@ def _build_multiples(
             needed_until[source] = max(needed_until.get(source, 0), depths[adder.value] - 1)
     needed_until |= {factor: last_depth for factor in wanted if factor > 0}
 
-    process = datapath.add_stage(
-        f"{prefix}multiples",
-        "Odd multiples of the sample: xN is N times it, and xN_K is that at stage K.",
-    )
-    per_stage = _ADDERS_PER_STAGE[datapath.plan.options.pipelining]
+    per_stage = _ADDERS_PER_STAGE[pipelining]
     level = {1: newest}
     for depth in range(1, last_depth + 1):
         registered = per_stage is not None and (depth % per_stage == 0 or depth == last_depth)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..fixed import FixedChain, FixedCic, FixedFir, as_chain
+from ..fixed import FixedChain, FixedCic, FixedFir, FixedIir, FixedModulator, Recursion, as_chain
 from ..spec import SpecError, WordLengthWarning, warn
 from .bench import BenchTiming, bench_text, fir_timing
 from .circuit import Circuit, build_circuit
@@ -19,6 +19,15 @@ from .converter import (
     converter_lines,
 )
 from .estimate import Resources, estimate_resources
+from .feedback import (
+    Loop,
+    build_loop,
+    checked_loop_options,
+    loop_bench,
+    loop_header_lines,
+    loop_lines,
+    loop_python,
+)
 from .header import (
     bench_header,
     file_header,
@@ -34,7 +43,8 @@ from .rtl import Module, verilog_text, vhdl_text
 from .text import checked_name, checked_verilog_name, quote_comment
 from .vectors import Vectors, bench_vectors
 
-Model = FixedFir | FixedCic | FixedChain
+Recursive = FixedIir | FixedModulator | Recursion
+Model = FixedFir | FixedCic | FixedChain | Recursive
 
 
 class Language(NamedTuple):
@@ -79,6 +89,12 @@ def hardware_report(fir: FixedFir, options: Options) -> str:
     return "\n".join([*other_taps_lines(circuit.plan.options), *lines])
 
 
+def loop_report(iir: FixedIir, options: Options) -> str:
+    """As `hardware_report`, for an IIR filter."""
+    loop = build_loop(iir.recursion, checked_loop_options(iir.recursion, options), Module())
+    return "\n".join(loop_lines(loop, estimate_resources(loop.module)))
+
+
 def chain_resources(chain: FixedChain, **options: Any) -> Resources:
     return estimate_resources(build_converter(chain, Options(iq=chain.iq, **options)).module)
 
@@ -91,9 +107,9 @@ def chain_report(chain: FixedChain, options: Options | None = None) -> str:
 
 
 class _Built(NamedTuple):
-    """A circuit of either kind, with what its two files say of it."""
+    """A circuit of any kind, with what its two files say of it."""
 
-    circuit: Circuit | Converter
+    circuit: Circuit | Converter | Loop
     options: Options
     what: str
     architecture: str
@@ -145,6 +161,42 @@ def _built_chain(model: FixedChain | FixedCic, given: Options, name: str) -> _Bu
     )
 
 
+def _built_loop(model: Recursive, given: Options, name: str) -> _Built:
+    recursion = model if isinstance(model, Recursion) else model.recursion
+    if recursion.ahead:
+        return _built_dac(model, recursion, recursion.ahead, given, name)
+    options = checked_loop_options(recursion, given)
+    for message in model.sign_off.warnings if isinstance(model, FixedIir) else ():
+        warn(message, WordLengthWarning)
+    loop = build_loop(recursion, options, Module(name))
+    resources = estimate_resources(loop.module)
+    what = "a sigma-delta modulator" if recursion.quantiser else "an IIR filter"
+    return _Built(
+        *(loop, options, what, options.architecture),
+        *(loop.timing.clocks_per_sample, loop.multipliers, resources),
+        loop_header_lines(model, loop, resources),
+        loop_python(model),
+        loop_bench(loop),
+    )
+
+
+def _built_dac(
+    model: Recursive, recursion: Recursion, chain: FixedChain, given: Options, name: str
+) -> _Built:
+    """What a reset left in the filters would stay in the loop for ever, so they are cleared too."""
+    options = replace(checked_chain_options(chain, given), reset_datapath=True)
+    converter = build_converter(chain, options, name, recursion)
+    resources = estimate_resources(converter.module)
+    last = [] if isinstance(model, Recursion) else ["", *model.description()]
+    return _Built(
+        *(converter, options, "an up-converter and a sigma-delta modulator", "chain"),
+        *(converter.clocks_per_sample, converter.multipliers, resources),
+        chain_header_lines(chain, converter, resources, last),
+        loop_python(model, chain_python(chain)),
+        converter_bench(converter),
+    )
+
+
 def hdl_source(
     language: Language,
     model: Model,
@@ -159,6 +211,8 @@ def hdl_source(
     name, remarks = checked_module_name(language, name), quote_comment(comment)
     if isinstance(model, FixedChain | FixedCic):
         built = _built_chain(model, options, name)
+    elif isinstance(model, Recursive):
+        built = _built_loop(model, options, name)
     else:
         built = _built_fir(model, options, name)
     circuit, mark, (report, on_ports) = built.circuit, language.comment_mark, built.lines

@@ -76,7 +76,8 @@ def as_flowgraph(shape: Shape, entries: Entries, result: AnyFilter, name: str) -
 def _own_blocks(shape: Shape, values: dict[str, Any]) -> list[_Block] | None:
     """Each block takes the taps of the one before."""
     has_integers = bool(values.keys() & {"bits", "fraction_bits"})
-    if values.keys() & {"multiplierless", "seed"} or (has_integers and shape.name == "filter_bank"):
+    has_no_taps = shape.name == "filter_bank" or "iir" in values
+    if values.keys() & {"multiplierless", "seed"} or (has_integers and has_no_taps):
         return None
     integers = {key: 0 if one == "auto" else one for key, one in values.items() if key in _INTEGERS}
     rest = {key: one for key, one in values.items() if key not in _INTEGERS}

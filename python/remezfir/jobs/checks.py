@@ -9,6 +9,7 @@ from ..files import HDL, OF_INTEGERS
 from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, Shape, SpecError, warn
 from .options import (
     FLOAT_ONLY,
+    FOR_FIR_HARDWARE,
     Entries,
     asks_for_integers,
     designer_of,
@@ -80,12 +81,14 @@ def _check_all_are_used(shape: Shape, entries: Entries, hdl: bool) -> None:
     )
     for name in sorted(entries.keys() - used):
         flag = flag_of(name)
+        if designer == "iir" and name in FOR_FIR_HARDWARE:
+            raise SpecError(f"{flag} does not go with --iir. Leave it out.")
         if name in ("decimation", "interpolation"):
             raise SpecError(f"{flag} is for the HDL. Give -o NAME.vhd or -o NAME.v too.")
         if name in HARDWARE_OPTIONS:
             warn(f"{flag} has no effect without -o NAME.vhd or -o NAME.v.")
             continue
-        if name in INTEGER_OPTIONS and not designer:
+        if name in INTEGER_OPTIONS and designer in (None, "iir"):
             raise SpecError(f"{flag} is for integer taps. Give --bits too.")
         other = "a saved design" if "spec" in entries else f"an FIR {shape.name}"
         means_edges = name in ("passband", "stopband") and "edges" in used

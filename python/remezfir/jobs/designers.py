@@ -44,7 +44,8 @@ def _design_for_spec(spec: Spec, entries: Entries) -> Design | IirDesign:
     if "iir" in entries:
         from ..iir import design_iir
 
-        return design_iir(spec, **named_values(entries, "orders"))
+        iir: IirDesign = _quantized(design_iir(spec, **named_values(entries, "orders")), entries)
+        return iir
     if "multiplierless" in entries:
         options = named_values(entries, "parity", "multiple", "effort", "seed")
         return fixed.multiplierless(spec, **options)

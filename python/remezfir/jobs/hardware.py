@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..files import Taps, errors_prefixed_with, load
-from ..fixed import FixedDesign, FixedFir, Format
-from ..hdl import LANGUAGES, Model, Options, hardware_report, hdl_source
+from ..fixed import FixedDesign, FixedFir, FixedIir, FixedIirDesign, Format, arithmetic_lines
+from ..hdl import LANGUAGES, Model, Options, hardware_report, hdl_source, loop_report
 from ..spec import (
     ARITHMETIC_OPTIONS,
     CIRCUIT_OPTIONS,
@@ -19,7 +19,7 @@ from ..spec import (
     checked_int,
     warn,
 )
-from .options import Entries, named_values
+from .options import FOR_FIR_HARDWARE, Entries, flag_of, named_values
 
 _MODEL_KEYWORDS = "decimation", "interpolation", "rounding", "last_bit"
 
@@ -44,6 +44,8 @@ def sample_formats(entries: Entries) -> tuple[Format, Format]:
 
 def hdl_files(design: Any, entries: Entries, path: Path, command: str) -> dict[Path, bytes]:
     """The filter, and its test bench beside it."""
+    if isinstance(design, FixedIirDesign):
+        return model_files(*_iir_and_options(design, entries), path, command)
     fir, options = _filter_and_options(design, entries)
     if fir.interpolation == 1 and (doubt := aliasing_warning(design.spec, fir.decimation)):
         warn(doubt)
@@ -58,8 +60,20 @@ def model_files(model: Model, options: Options, path: Path, command: str) -> dic
 
 def hdl_report(design: Any, entries: Entries) -> str:
     """The sign-off figures and the size."""
+    if isinstance(design, FixedIirDesign):
+        iir, options = _iir_and_options(design, entries)
+        return "\n".join([*arithmetic_lines(iir), loop_report(iir, options)])
     fir, options = _filter_and_options(design, entries)
     return "\n".join([*fir.sign_off.lines(), hardware_report(fir, options)])
+
+
+def _iir_and_options(design: FixedIirDesign, entries: Entries) -> tuple[FixedIir, Options]:
+    for name in sorted(entries.keys() & FOR_FIR_HARDWARE):
+        raise SpecError(f"{flag_of(name)} is for FIR filters. Leave it out.")
+    iir = FixedIir(design, *sample_formats(entries))
+    if named_values(entries, "without_clipping").get("without_clipping"):
+        iir = iir.without_clipping()
+    return iir, circuit_options(named_values(entries, *CIRCUIT_OPTIONS))
 
 
 def _filter_and_options(design: Any, entries: Entries) -> tuple[FixedFir, Options]:

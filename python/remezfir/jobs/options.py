@@ -43,6 +43,9 @@ FLOAT_ONLY = {
     "farrow": tuple(one for one in EXTENSIONS if one not in OF_INTEGERS),
 }
 
+FOR_FIR_HARDWARE = {"decimation", "interpolation", "rounding", "last_bit", "lanes"}
+FOR_FIR_HARDWARE |= {"reload", "symmetric_reload", "tap_bits", "tap_sets"}
+
 
 def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
@@ -87,6 +90,8 @@ def used_options(shape: Shape, entries: Entries, integers: bool, hdl: bool) -> s
         used |= DESIGN_OPTIONS.keys()
     if shape.name in FLOAT_ONLY:
         return used
-    if integers and designer in (None, "minimum_phase"):
+    if integers and designer != "multiplierless":
         used |= INTEGER_OPTIONS.keys()
-    return used | HARDWARE_OPTIONS.keys() if hdl else used
+    if hdl:
+        used |= HARDWARE_OPTIONS.keys() - (FOR_FIR_HARDWARE if designer == "iir" else set())
+    return used

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import families
 from ..files import AnyFilter, spec_of
-from ..fixed import FixedChain, FixedDesign
+from ..fixed import FixedChain, FixedDesign, FixedIirDesign
 from ..results import Design, FarrowFilter, FilterBank, IirDesign, Multistage, RatePlan
 from ..spec import (
     SHAPES,
@@ -50,10 +50,12 @@ def _word_of(result: AnyFilter) -> dict[str, int]:
         return _word_of(result.stages[0][1])
     if isinstance(result, FilterBank):
         return _word_of(result.analysis)
-    return {"bits": result.bits} if isinstance(result, FixedDesign) else {}
+    return {"bits": result.bits} if isinstance(result, FixedDesign | FixedIirDesign) else {}
 
 
 def _size_of(result: AnyFilter) -> object:
+    if isinstance(result, IirDesign):
+        return result.orders
     return len(result) if isinstance(result, Design) else result.figures.length
 
 

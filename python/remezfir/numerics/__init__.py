@@ -38,6 +38,7 @@ from .iir_grid import (
     check_iir_spec,
     frequencies_near_roots,
     iir_points_across,
+    polynomial_responses,
     section_responses,
 )
 from .lattice.exact import prove_optimum

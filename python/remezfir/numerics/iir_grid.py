@@ -53,27 +53,28 @@ def check_iir_spec(spec: Spec) -> None:
 
 
 def section_responses(sos: Floats, f: Floats) -> NDArray[np.complex128]:
-    """The complex response of each second-order section at `f`, with one row for each section.
+    """The complex response of each second-order section at `f`, with one row for each section."""
+    return polynomial_responses(sos[:, :3], f) / polynomial_responses(sos[:, 3:], f)
 
-    The terms of c0 + c1 / z + c2 / z^2 nearly cancel when its roots are close to DC or Nyquist. At
-    z = exp(j w), z times that polynomial is therefore evaluated as
+
+def polynomial_responses(polynomials: Floats, f: Floats) -> NDArray[np.complex128]:
+    """z times c0 + c1 / z + c2 / z^2 at `f`, for each row of (c0, c1, c2).
+
+    The terms nearly cancel when the roots are close to DC or Nyquist. At z = exp(j w), it is
+    therefore evaluated as
 
         (c0 + c1 + c2) cos^2(w/2) - (c0 - c1 + c2) sin^2(w/2) + 2j (c0 - c2) sin(w/2) cos(w/2)
 
-    with correctly rounded sums. The factor z cancels between the numerator and the denominator.
+    with correctly rounded sums.
     """
     half_angle = np.pi / 2 * np.asarray(f, float)
     sine, cosine = np.sin(half_angle), np.cos(half_angle)
-
-    def values(polynomials: NDArray[Any]) -> NDArray[np.complex128]:
-        sums = [
-            (math.fsum((c0, c1, c2)), math.fsum((c0, -c1, c2)), c0 - c2)
-            for c0, c1, c2 in polynomials.tolist()
-        ]
-        at_dc, at_nyquist, odd = np.array(sums).T[:, :, None]
-        return np.asarray(at_dc * cosine**2 - at_nyquist * sine**2 + 2j * odd * sine * cosine)
-
-    return values(sos[:, :3]) / values(sos[:, 3:])
+    sums = [
+        (math.fsum((c0, c1, c2)), math.fsum((c0, -c1, c2)), c0 - c2)
+        for c0, c1, c2 in polynomials.tolist()
+    ]
+    at_dc, at_nyquist, odd = np.reshape(sums, (-1, 3)).T[:, :, None]
+    return np.asarray(at_dc * cosine**2 - at_nyquist * sine**2 + 2j * odd * sine * cosine)
 
 
 class IirGrid:

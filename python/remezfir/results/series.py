@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
 from typing import Any
@@ -108,17 +108,16 @@ def _convolved(one: Any, other: Any) -> Any:
 def _iir_pair(one: IirDesign, other: IirDesign) -> IirDesign:
     spec = _joint_spec(_magnitudes(one.spec), _magnitudes(other.spec))
     whole = Band(0, one.spec.fs / 2, _Product(one.amplitude, other.amplitude))
-    joined = replace(
-        one,
+    joined = IirDesign(
+        spec=one.spec,
+        error=one.error,
+        band_errors=(),
+        weighted_band_errors=(),
         sos=np.vstack([one.sos, other.sos]),
         orders=(one.orders[0] + other.orders[0], one.orders[1] + other.orders[1]),
         zeros=np.append(one.zeros, other.zeros),
         poles=np.append(one.poles, other.poles),
         status=Status.MEASURED,
-        lower_bound=0.0,
-        iterations=0,
-        solved_edges=(),
-        hump_db=0.0,
     )
     return iir_against(joined, spec or Spec(one.spec.fs, [whole], transitions="free"))
 

@@ -8,9 +8,12 @@ from . import frames
 from .choice import design
 from .classic import ExponentialModulator, exponential, exponential_rate, standard
 from .frames import Frame
-from .modulator import Modulator, Stream, Trace, checked_seed, kernel_arguments, samples
+from .modulator import RUNAWAY_STEPS, Modulator, Stream, Trace, checked_seed, kernel_arguments
 from .optimal_feedback import OptimalModulator, distortion, optimal
-from .stability import custom
+from .plant import MAX_OVERSAMPLING, Plant, lowpass_plant
+from .rating import Peak, peak_snr, snr_lines, worst_snr_db
+from .signals import samples
+from .stability import band_frequencies, confirmed_input, custom, deepest_band, with_simulated_input
 
 __all__ = [
     "ExponentialModulator",

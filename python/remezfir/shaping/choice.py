@@ -17,6 +17,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,8 @@ from ..spec import (
     checked_reals,
     format_value,
 )
-from . import classic, stability
-from .modulator import Modulator, checked_quantiser
+from . import classic, rating, stability
+from .modulator import Modulator, checked_quantiser, run_loop
 from .optimal_feedback import MAX_ORDER, MIN_OUT_OF_BAND_WEIGHT, least_distortion
 from .plant import MAX_OVERSAMPLING, Plant, band_plant, checked_oversampling, plant_of
 from .whitening import Whitener, polynomials
@@ -86,19 +87,12 @@ _FULL_SEARCH_PERIOD = 4
 # The sweep ends after this many candidates in a row that are unstable or clearly worse.
 _MAX_MISSES = 2
 
-# The base-2 logarithms of a simulation's samples for each unit of oversampling, and of their upper
-# limit. More samples give a more accurate SNR, but take longer.
-_QUICK_LOG_SAMPLES = 9, 17
-_THOROUGH_LOG_SAMPLES = 12, 20
-_MIN_SAMPLES = 1 << 14
+# The base-2 logarithms of a quick simulation's samples for each unit of oversampling, and of their
+# limits. More samples give a more accurate SNR, but take longer.
+_LOG_SAMPLES, _MIN_LOG_SAMPLES, _MAX_LOG_SAMPLES = 9, 14, 17
 # With this few levels, these smaller inputs are tried too, as fractions of full scale.
 _FEW_LEVELS = 4
 _TRIAL_INPUTS = 0.6, 0.7, 0.8
-# Below this oversampling ratio, the noise is averaged over more tones, at these places in the band.
-_LOW_OVERSAMPLING = 12
-_EXTRA_TONES = 0.17, 0.29, 0.61, 0.83
-# The SNR is integrated on cells that are narrow where the power exceeds this fraction of its peak.
-_CELL_THRESHOLD = 1e-12
 
 
 @in_steps
@@ -114,12 +108,13 @@ def design(
     dither: float = 0.0,
     proven: bool = False,
     full_scale: float = 1.0,
+    min_input: float | None = None,
 ) -> Modulator:
     """Finds the modulator with the highest SNR for a signal band and a word length.
 
     It compares standard, exponential and optimised modulators, each with a tone at its own largest
     safe input. Among those with no stability proof, it prefers the ones that accept at least 0.35
-    of full scale. The search usually takes 1 to 5 s.
+    of full scale, unless `min_input` is given. The search usually takes 1 to 5 s.
 
     Args:
         band: the signal band in hertz, as (low, high), or as its upper edge alone.
@@ -136,13 +131,16 @@ def design(
             tones.
         proven: whether to allow only modulators that no signal up to `max_input` can overload.
         full_scale: the highest output level.
+        min_input: the smallest `max_input` to accept, in the unit of `full_scale`. A smaller one
+            lets the noise be shaped harder, for a higher SNR.
 
     Returns:
-        A `Modulator`. Its `snr_db` is the SNR for a tone of amplitude `max_input`.
+        A `Modulator`. Its `snr_db` is the SNR for a tone of amplitude `max_input`, at the worst
+            frequency. Its `peak_snr_db` is the highest SNR on a single tone.
 
     Raises:
         SpecError: an argument is out of range, or the arguments are missing or conflict.
-        DesignError: no modulator is stable with these levels and this dither.
+        DesignError: no modulator is stable with these levels and this dither, or up to `min_input`.
 
     >>> modulator = shaping.design(band=24e3, fs=768e3, bits=8, order=1, proven=True)
     >>> modulator.levels, modulator.max_input > 0.8, modulator.snr_db > 75
@@ -159,22 +157,39 @@ def design(
         # At a high oversampling ratio, float64 may not represent a high order. Try lower ones too.
         order = checked_int("order", order, 1, MAX_ORDER)
         orders = (order, *(lower for lower in (8, 6) if lower < order))
-    search = _Search(_checked_plant(band, fs, oversampling, filter), settings, bool(proven))
+    least = 0.0 if min_input is None else checked_positive("min_input", min_input)
+    if least > full_scale:
+        raise SpecError(
+            f"min_input is {least:g}. Give at most full_scale, which is {full_scale:g}."
+        )
+    search = _Search(_checked_plant(band, fs, oversampling, filter), settings, bool(proven), least)
     candidates = [*search.classic_candidates(order), *search.optimal_candidates(orders)]
-    # The quick rating of an unproven loop is noisy, so the leaders are rated again, thoroughly.
+    # The quick rating is noisy, and misses round-off and most harmonics. So the leaders are rated
+    # again, thoroughly.
     confirmed: list[Modulator] = []
+    largest_input = 0.0
     while candidates and len(confirmed) < _FINALISTS:
         take_step()
-        leader = _preferred(candidates)
+        leader = search.preferred(candidates)
         candidates.remove(leader)
-        if _merit(leader) < max(map(_merit, confirmed), default=-math.inf) - _MIN_IMPROVEMENT_DB:
+        best = max(map(search.merit, confirmed), default=-math.inf)
+        if search.merit(leader) < best - _MIN_IMPROVEMENT_DB:
             break
-        if rated := search.rated(leader, thorough=True):
+        if not (rated := search.rated(leader, thorough=True)):
+            continue
+        largest_input = max(largest_input, rated.max_input)
+        if rated.max_input >= least:
             confirmed.append(rated)
-        if leader.proven and confirmed:
-            break
+            enough = min(search.merit(leader), _ENOUGH_SNR_DB) - _MIN_IMPROVEMENT_DB
+            if leader.proven and search.merit(rated) >= enough:
+                break
     if confirmed:
-        return _preferred(confirmed)
+        return search.preferred(confirmed)
+    if largest_input:
+        raise DesignError(
+            f"No modulator was found that is safe up to min_input, which is {least:g}. Give at "
+            f"most {math.floor(largest_input * 1e3) / 1e3:g}, or more levels, or a lower order."
+        )
     stable = "sure to be stable" if proven else "stable"
     raise DesignError(
         f"No modulator is {stable} with {levels:,} levels and a dither "
@@ -205,31 +220,19 @@ def _checked_plant(band: Any, fs: Any, oversampling: Any, filter: Any) -> Plant:
     return band_plant(np.pi * (edges[0] / nyquist), np.pi * (edges[1] / nyquist))
 
 
-def _merit(modulator: Modulator | None) -> float:
-    """The SNR in decibels, minus a penalty for an unproven loop with a small safe input."""
-    if modulator is None or modulator.snr_db is None:
-        return -math.inf
-    preferred_input = _PREFERRED_INPUT * modulator.full_scale
-    fraction = 1 if modulator.proven else modulator.max_input / preferred_input
-    return modulator.snr_db + _PENALTY_DB_PER_DECADE * math.log10(min(fraction, 1))
-
-
-def _preferred(candidates: list[Modulator]) -> Modulator:
-    """Among the candidates that are nearly the best, prefers a proof, then the lowest order."""
-    best = min(max(map(_merit, candidates)), _ENOUGH_SNR_DB)
-    near_best = [m for m in candidates if _merit(m) >= best - _MIN_IMPROVEMENT_DB]
-    return min(near_best, key=lambda m: (not m.proven, m.order, -_merit(m)))
-
-
 class _Search:
     """Builds and rates the candidate modulators for one plant and one quantiser."""
 
-    def __init__(self, plant: Plant, settings: dict[str, Any], proven: bool) -> None:
+    def __init__(
+        self, plant: Plant, settings: dict[str, Any], proven: bool, min_input: float
+    ) -> None:
         self._plant, self._settings, self._proven = plant, settings, proven
         self._band = stability.band_frequencies(plant)
         self._peak_power = float(plant.power.max())
-        self._oversampling = self._peak_power / plant.mean(plant.power)
-        self._cells = plant.coarsened(_CELL_THRESHOLD * self._peak_power)
+        self._cells, self._min_input = plant.compact(), min_input
+        self._tone = rating.tone_frequencies(self._cells)[0]
+        log_samples = round(math.log2(rating.oversampling_of(plant))) + _LOG_SAMPLES
+        self._count = 1 << min(max(log_samples, _MIN_LOG_SAMPLES), _MAX_LOG_SAMPLES)
 
     def classic_candidates(self, order: int | None) -> Iterator[Modulator]:
         """The best of plain rounding and the provably stable families, which suit a band at DC."""
@@ -249,6 +252,7 @@ class _Search:
                 with suppress(SpecError):
                     candidates.append(classic.exponential(trial_order, sigma, **self._settings))
         candidates = [candidate for candidate in candidates if candidate.max_input > 0]
+        candidates = [one for one in candidates if one.max_input >= self._min_input] or candidates
         # The best come last. Among those with more than enough SNR, a lower order is better.
         candidates.sort(key=lambda m: (min(self._linear_snr_db(m), _ENOUGH_LINEAR_DB), -m.order))
         yield from filter(None, map(self.rated, candidates[-_CLASSIC_FINALISTS:]))
@@ -258,7 +262,7 @@ class _Search:
         for order in orders:
             candidates = self._candidates_of_order(order)
             yield from candidates
-            if max(map(_merit, candidates), default=0) >= _ENOUGH_SNR_DB:
+            if max(map(self.merit, candidates), default=0) >= _ENOUGH_SNR_DB:
                 return
 
     def _candidates_of_order(self, order: int) -> list[Modulator]:
@@ -297,11 +301,11 @@ class _Search:
                 out_of_band_weight /= _SKIP_FACTOR
                 continue
             rated = self.rated(trial)
-            best = max(map(_merit, candidates), default=-math.inf)
-            misses = 0 if _merit(rated) > best - _RATING_ERROR_DB and rated else misses + 1
+            best = max(map(self.merit, candidates), default=-math.inf)
+            misses = 0 if self.merit(rated) > best - _RATING_ERROR_DB and rated else misses + 1
             if rated:
                 candidates.append(rated)
-            if _merit(rated) >= _ENOUGH_SNR_DB:
+            if self.merit(rated) >= _ENOUGH_SNR_DB:
                 break
             rise = math.log(trial.noise_gain / previous_gain)
             previous_gain = trial.noise_gain
@@ -318,8 +322,6 @@ class _Search:
 
     def rated(self, modulator: Modulator, thorough: bool = False) -> Modulator | None:
         """A copy of the modulator with its safe input and its SNR, or None if it is unstable."""
-        log_samples, log_limit = _THOROUGH_LOG_SAMPLES if thorough else _QUICK_LOG_SAMPLES
-        count = 1 << min(round(math.log2(self._oversampling)) + log_samples, log_limit)
         proof_suffices = modulator.proven_input > _SUFFICIENT_PROVEN_INPUT * modulator.full_scale
         if modulator.kind == "optimal" and not (self._proven or proof_suffices):
             if thorough:
@@ -328,19 +330,34 @@ class _Search:
                 modulator = stability.with_estimated_input(modulator, self._band)
         if modulator.max_input <= 0:
             return None
+        modulator = replace(modulator, plant=self._cells)
         if modulator.max_input > modulator.full_scale:  # plain rounding allows half a step more
             return replace(modulator, snr_db=self._linear_snr_db(modulator))
         # A loop of low order stays stable well past the input at which its SNR is best.
         trials = [modulator]
         if not modulator.proven and modulator.levels <= _FEW_LEVELS:
             amplitudes = [fraction * modulator.full_scale for fraction in _TRIAL_INPUTS]
-            trials += [
-                replace(modulator, measured_input=s) for s in amplitudes if s < modulator.max_input
-            ]
-        count = max(count, _MIN_SAMPLES)
-        return max(
-            (replace(t, snr_db=self._simulated_snr_db(t, count)) for t in trials), key=_merit
-        )
+            usable = (one for one in amplitudes if self._min_input <= one < modulator.max_input)
+            trials += [replace(modulator, measured_input=one) for one in usable]
+        best = max((replace(t, snr_db=self._quick_snr_db(t)) for t in trials), key=self.merit)
+        if thorough:
+            snr_db = rating.worst_snr_db(partial(run_loop, best), self._cells, best.max_input)
+            best = replace(best, snr_db=snr_db)
+        return best
+
+    def merit(self, modulator: Modulator | None) -> float:
+        """The SNR in decibels, minus a penalty if the safe input is too small."""
+        if modulator is None or modulator.snr_db is None:
+            return -math.inf
+        usual = 0 if modulator.proven else _PREFERRED_INPUT * modulator.full_scale
+        shortfall = max((self._min_input or usual) / modulator.max_input, 1)
+        return modulator.snr_db - _PENALTY_DB_PER_DECADE * math.log10(shortfall)
+
+    def preferred(self, candidates: list[Modulator]) -> Modulator:
+        """Among the candidates that are nearly the best, prefers a proof, then the lowest order."""
+        best = min(max(map(self.merit, candidates)), _ENOUGH_SNR_DB)
+        near_best = [m for m in candidates if self.merit(m) >= best - _MIN_IMPROVEMENT_DB]
+        return min(near_best, key=lambda m: (not m.proven, m.order, -self.merit(m)))
 
     def _linear_snr_db(self, modulator: Modulator) -> float:
         """The SNR by the linear model, which takes the quantiser's error to be white.
@@ -354,25 +371,13 @@ class _Search:
         error = modulator.step**2 / 12 * (1 + 2 * modulator.dither**2)
         return self._snr_db(modulator, error * self._cells.mean(self._cells.power * gain))
 
-    def _simulated_snr_db(self, modulator: Modulator, count: int) -> float:
-        """The SNR from simulations of `count` samples.
-
-        A coarse quantiser's error is not white. In a wide band, it also depends strongly on the
-        tone's frequency, so several tones are averaged.
-        """
-        bottom, middle, top = self._band
-        positions = _EXTRA_TONES if self._oversampling < _LOW_OVERSAMPLING else ()
-        tones = [middle, *(bottom + fraction * (top - bottom) for fraction in positions)]
-        return self._snr_db(
-            modulator, float(np.mean([self._simulated_noise(modulator, w, count) for w in tones]))
-        )
-
-    def _simulated_noise(self, modulator: Modulator, w: float, count: int) -> float:
-        """The noise power after the plant, for a tone at `max_input` near the frequency `w`.
+    def _quick_snr_db(self, modulator: Modulator) -> float:
+        """The SNR for one tone at `max_input`, from a short simulation. It is only fit for ranking.
 
         The spectrum is measured on the quantiser's error, and then multiplied by the noise transfer
-        function. In a spectrum of the output, leakage would hide the low noise in the band.
+        function. In so short a spectrum of the output, leakage would hide the noise in the band.
         """
+        w, count = self._tone, self._count
         tone_bin = min(round(w / (2 * np.pi) * count) | 1, count // 2 - 3)
         tone = modulator.max_input * np.sin(2 * np.pi * tone_bin / count * np.arange(count))
         state = modulator.trace(tone).state * (modulator.step / 2)
@@ -386,11 +391,10 @@ class _Search:
         power = np.abs(np.fft.rfft(state * window)) ** 2 / np.square(window).sum()
         # Error at the tone's own frequency only changes the gain, so it does not count as noise.
         power[max(tone_bin - 1, 0) : tone_bin + 2] = power[tone_bin + 2]
-        edges = np.clip((np.arange(len(power) + 1) - 0.5) * (2 * np.pi / count), 0, np.pi)
         cells = self._cells
         gain = np.abs(modulator.response(cells.w, 2 * np.pi)) ** 2
-        error = Plant(edges, power).power_between(cells.edges)
-        return cells.mean(cells.power * gain * error)
+        error = rating.spectrum_on(cells, power)
+        return self._snr_db(modulator, cells.mean(cells.power * gain * error))
 
     def _snr_db(self, modulator: Modulator, noise: float) -> float:
         return 10 * math.log10(modulator.max_input**2 / 2 * self._peak_power / max(noise, 1e-300))

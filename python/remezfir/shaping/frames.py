@@ -27,7 +27,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..bindings import core
 from ..spec import Floats, SpecError, checked_int, checked_positive, one_of, warn
 from .classic import MAX_STANDARD_ORDER, standard
-from .modulator import MAX_LEVELS, Modulator, samples
+from .modulator import MAX_LEVELS, Modulator
+from .signals import samples
 
 __all__ = ["Frame", "fourier", "harmonic", "repetition", "reversible", "semicircle", "spanning"]
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,13 +19,15 @@ from ..bindings import core
 from ..spec import (
     Floats,
     SpecError,
-    array_of,
     checked_int,
     checked_positive,
     checked_real,
     format_value,
     warn,
 )
+from .plant import Plant
+from .rating import Peak, peak_snr, snr_lines
+from .signals import samples
 
 MAX_LEVELS = (1 << 48) + 1
 
@@ -77,7 +79,9 @@ class Modulator:
         step: the spacing of the output levels.
         dither: the peak of the triangular dither, in steps.
         measured_input: the safe input that simulation found, or None if `max_input` is proven.
-        snr_db: the SNR for a tone of amplitude `max_input`. It is None unless `design` set it.
+        snr_db: the SNR for a tone of amplitude `max_input`, at the worst frequency in the band. It
+            is None unless `design` set it.
+        plant: the power response of what follows the modulator, or None if that is not known.
 
     >>> modulator = shaping.standard(2, levels=8)
     >>> modulator.numerator.tolist(), modulator.full_scale, modulator.max_input
@@ -93,6 +97,7 @@ class Modulator:
     dither: float = 0.0
     measured_input: float | None = None
     snr_db: float | None = None
+    plant: Plant | None = None
 
     def __post_init__(self) -> None:
         self.numerator.setflags(write=False)
@@ -115,6 +120,23 @@ class Modulator:
     def max_input(self) -> float:
         """The largest safe input amplitude. For a complex signal, it applies to each of I and Q."""
         return self.proven_input if self.measured_input is None else self.measured_input
+
+    @property
+    def peak_snr_db(self) -> float | None:
+        """The highest SNR on one tone, as papers quote it. None unless `design` set `snr_db`."""
+        return self._peak and self._peak.snr_db
+
+    @property
+    def peak_input(self) -> float | None:
+        """That tone's amplitude. Other signals of this size may overload the loop."""
+        return self._peak and self._peak.amplitude
+
+    @cached_property
+    def _peak(self) -> Peak | None:
+        if self.plant is None or self.snr_db is None:
+            return None
+        safe = Peak(self.snr_db, self.max_input)
+        return peak_snr(partial(run_loop, self), self.plant, safe, self.full_scale)
 
     @property
     def proven_input(self) -> float:
@@ -295,7 +317,9 @@ class Modulator:
             f"  largest safe input {self.max_input:.4g} "
             f"({self.max_input / self.full_scale:.0%} of that), {basis}",
         ]
-        if self.snr_db is not None:
+        if self.snr_db is not None and self._peak:
+            lines += snr_lines(self.snr_db, self._peak)
+        elif self.snr_db is not None:  # a pickle of format 1 has no plant
             lines.append(f"  SNR {self.snr_db:.1f} dB for a tone of that size")
         return "\n".join(lines)
 
@@ -320,6 +344,12 @@ class Modulator:
         [1.0, -1.0, 1.0]
         """
         return core.NoiseShaper(*kernel_arguments(self), seed)
+
+
+def run_loop(modulator: Modulator, x: Floats) -> tuple[Floats, int]:
+    """The output and the number of overloads, as rating.py takes them."""
+    output = np.empty_like(x)
+    return output, modulator.kernel(0).run(x, output, 0, 0, None)
 
 
 def kernel_arguments(modulator: Modulator) -> tuple[Floats, Floats, int, float, float, float]:
@@ -397,14 +427,6 @@ class Stream:
         )
         for part in range(signal.ndim):
             self.overloads += self._kernels[part].run(signal, output, part, 0, None)
-
-
-def samples(name: str, x: ArrayLike) -> NDArray[Any]:
-    """Converts `x` to a contiguous float64 or complex128 array. `name` is for the error message."""
-    array = array_of(x)
-    if array.dtype.kind not in "iufc":
-        raise SpecError(f"{name} is {format_value(x)}. Give an array of numbers.")
-    return np.asarray(array, complex if array.dtype.kind == "c" else float, order="C")
 
 
 def checked_quantiser(levels: int, step: float, dither: float) -> dict[str, Any]:

@@ -183,6 +183,7 @@ def optimal(
         order=order,
         numerator=ntf[0],
         denominator=ntf[1],
+        plant=plant.compact(),
         distortion=output_power * error_power,
         lower_bound=lower_bound if step is None else 0.0,
         **checked_quantiser(levels, math.sqrt(12 * error_power) if step is None else step, 0),

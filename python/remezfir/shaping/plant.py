@@ -7,6 +7,7 @@ frequency is a weighted sum. Frequencies are in radians per sample, from 0 to pi
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ from ..spec import (
     evaluate_checked,
     format_value,
 )
-from .modulator import samples
+from .signals import samples
 
 MAX_OVERSAMPLING = 4096
 
@@ -44,6 +45,9 @@ _COARSE_GROWTH = 0.08
 _STEP_IN_LOG_POWER = 2
 # A coarse plant keeps a cell edge at up to this many steps.
 _MAX_STEPS_KEPT = 16
+
+# A compact plant's cells are narrow where the power exceeds this fraction of its peak.
+_COMPACT_THRESHOLD = 1e-12
 
 # Halving a cell this many times locates a step to about 1e-12 radians.
 _MAX_HALVINGS = 26
@@ -73,6 +77,11 @@ class Plant(NamedTuple):
         """The mean over frequency of a quantity that has one value for each cell."""
         return float((self.widths * values).sum())
 
+    def quantiles(self, fractions: Sequence[float]) -> list[float]:
+        """The frequencies below which these fractions of the power lie."""
+        energy = np.cumsum(self.power * self.widths)
+        return [float(w) for w in self.w[np.searchsorted(energy, energy[-1] * np.array(fractions))]]
+
     def power_between(self, edges: Floats) -> Floats:
         """The mean power in the cells of another set of edges.
 
@@ -84,6 +93,10 @@ class Plant(NamedTuple):
         return np.asarray(
             np.add.reduceat(parts, np.searchsorted(cuts, edges[:-1])) / np.diff(edges)
         )
+
+    def compact(self) -> Plant:
+        """The plant on few enough cells for a modulator to keep, and for integrals of its noise."""
+        return self.coarsened(_COMPACT_THRESHOLD * float(self.power.max()))
 
     def coarsened(self, threshold: float) -> Plant:
         """The plant on a few hundred cells, narrowest where the power exceeds `threshold`."""
@@ -132,6 +145,11 @@ def band_plant(lo: float, hi: float) -> Plant:
     above = _graded_edges(hi, np.pi, hi - lo)[1:] if hi < np.pi else np.empty(0)
     edges = np.unique(np.concatenate([below, np.linspace(lo, hi, _PASSBAND_CELLS + 1), above]))
     return Plant(edges, 1.0 * ((edges[:-1] >= lo) & (edges[:-1] < hi)))
+
+
+def lowpass_plant(oversampling: Any) -> Plant:
+    """The compact plant of a band from DC."""
+    return band_plant(0, np.pi / checked_oversampling(oversampling)).compact()
 
 
 def checked_oversampling(oversampling: Any) -> float:

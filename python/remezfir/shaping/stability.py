@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..spec import DesignError, Floats, SpecError, checked_reals, format_value
 from .modulator import RUNAWAY_STEPS, Modulator, checked_quantiser
 from .plant import Plant
+from .rating import Loop
 
 AnyModulator = TypeVar("AnyModulator", bound=Modulator)
 _Probe = NDArray[np.float32]
@@ -49,6 +50,11 @@ _START_UP_RAMP_START = 0.8
 _START_UP_BACKOFF = 0.95
 # The quick estimate backs off by this fraction of the gap between the first runaway and full scale.
 _QUICK_BACKOFF = 0.4
+
+# Another realisation of a rated loop must survive a ramp between these fractions of its safe input.
+# Each failure scales that input by the third.
+_CONFIRMING_RAMP, _CONFIRMING_BACKOFF = (0.95, 1.05), 0.97
+_CONFIRMING_STARTS = 200
 
 # The bottom, middle and top of a band are where these fractions of the plant's power lie below.
 _BAND_QUANTILES = 0.01, 0.4, 0.97
@@ -103,24 +109,23 @@ def custom(
             f"denominator is {format_value(denominator)}, which is unstable or nearly so. Give one "
             "whose roots are inside the unit circle."
         )
-    edges = np.linspace(0, np.pi, _CUSTOM_CELLS + 1)
-    gain = np.abs(modulator.response(edges[1:] - edges[1] / 2, 2 * np.pi)) + 1e-150
-    # Take the signal band to be where the noise is attenuated by at least half of the deepest
-    # attenuation, in decibels.
-    in_band = gain <= np.exp(np.log(gain.min()) / 2) * (1 + 1e-9)
-    rated = with_safe_input(
-        modulator, band_frequencies(Plant(edges, 1.0 * (in_band | (gain == gain.min()))))
-    )
+    rated = with_safe_input(modulator, band_frequencies(deepest_band(modulator)))
     if rated.max_input <= 0:
         raise DesignError(instability_message(modulator))
     return rated
 
 
+def deepest_band(modulator: Modulator) -> Plant:
+    """The band in which the noise is attenuated by at least half of the most, in decibels."""
+    edges = np.linspace(0, np.pi, _CUSTOM_CELLS + 1)
+    gain = np.abs(modulator.response(edges[1:] - edges[1] / 2, 2 * np.pi)) + 1e-150
+    in_band = gain <= np.exp(np.log(gain.min()) / 2) * (1 + 1e-9)
+    return Plant(edges, 1.0 * (in_band | (gain == gain.min())))
+
+
 def band_frequencies(plant: Plant) -> list[float]:
     """The bottom, middle and top of the plant's passband, in radians per sample."""
-    energy = np.cumsum(plant.power * plant.widths)
-    cells = np.searchsorted(energy, energy[-1] * np.array(_BAND_QUANTILES))
-    return [float(w) for w in plant.w[cells]]
+    return plant.quantiles(_BAND_QUANTILES)
 
 
 def instability_message(modulator: Modulator) -> str:
@@ -182,6 +187,20 @@ def with_estimated_input(modulator: AnyModulator, band: Sequence[float]) -> AnyM
     return _with_input_limit(
         modulator, min(limit - _QUICK_BACKOFF * (full_scale - limit), _MARGIN * limit)
     )
+
+
+def confirmed_input(loop: Loop, hoped: float, band: Sequence[float]) -> float:
+    """Lowers a safe input until `loop`, which realises the rated modulator, is safe there too."""
+    safe = hoped
+    for signal in _probes(tuple(band), _PROBE_SAMPLES):
+        ramp = signal * np.linspace(*_CONFIRMING_RAMP, len(signal))
+        starts = signal[: _CONFIRMING_STARTS * _BURST_SAMPLES].reshape(_CONFIRMING_STARTS, -1)
+        reduction = _CONFIRMING_BACKOFF
+        while any(loop(safe * piece.astype(float))[1] for piece in (*starts, ramp)):
+            safe, reduction = safe * reduction, reduction * _CONFIRMING_BACKOFF
+            if safe < _MIN_USEFUL_INPUT * hoped:
+                return 0.0
+    return safe
 
 
 def _with_input_limit(modulator: AnyModulator, safe: float) -> AnyModulator:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from ..files import AnyFilter
-from ..fixed import FixedDesign
+from ..fixed import FixedDesign, FixedIirDesign
 from ..results import (
     MIN_RATE_IN_HERTZ,
     Design,
@@ -33,6 +33,7 @@ _SIZE = 9, 6.5
 _MAX_STEMS = 160  # more taps than this are drawn as a line
 
 # More points draw a smoother curve, and take longer.
+_UNQUANTISED = {"color": "0.35", "linewidth": 0.7}
 _IIR_POINTS = 2000  # in each band and each gap
 _FFT_POINTS_PER_TAP = 32
 _FFT_POINTS_PER_PASSBAND = 200
@@ -122,7 +123,7 @@ def _draw(design: AnyFilter, figure: Figure) -> Figure:
         spec, curves = design.analysis.spec, _bank_curves(design)
         figures = design.analysis.figures
     elif isinstance(design, IirDesign):
-        spec, curves = design.spec, [_iir_curve(design)]
+        spec, curves = design.spec, _iir_curves(design)
     else:
         spec, curves = design.spec, _fir_curves(design)
     stopband_errors = [one.error for one in figures.bands if one.band.stopband]
@@ -145,6 +146,13 @@ def _bank_curves(bank: FilterBank) -> list[Curve]:
     return [analysis, Curve("synthesis", bank.synthesis.taps, analysis.f, gain, style)]
 
 
+def _iir_curves(design: IirDesign) -> list[Curve]:
+    if not isinstance(design, FixedIirDesign):
+        return [_iir_curve(design)]
+    fixed = _iir_curve(design)._replace(label=f"{design.bits} bits, {design.status}")
+    return [fixed, _iir_curve(design.real)._replace(label="unquantised", style=_UNQUANTISED)]
+
+
 def _iir_curve(design: IirDesign) -> Curve:
     edges = [0, *edges_of(design.spec), design.spec.fs / 2]
     f = np.unique(
@@ -164,7 +172,7 @@ def _fir_curves(design: Design) -> list[Curve]:
         drawn = [
             (f"{design.bits} bits, {design.status}", design.taps / design.gain, MAIN),
             ("rounded", rounded, {"color": "tab:orange", "linewidth": 0.8}),
-            ("unquantised", real, {"color": "0.35", "linewidth": 0.7}),
+            ("unquantised", real, _UNQUANTISED),
         ]
     size = _fft_size(spec, len(design))
     f = np.fft.fftshift(np.fft.fftfreq(size, 1.0)) if spec.two_sided else np.fft.rfftfreq(size, 1.0)

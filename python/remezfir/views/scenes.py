@@ -20,10 +20,10 @@ from ..files import (
     parse_file,
     write_files,
 )
-from ..fixed import FixedDesign, quantize
+from ..fixed import FixedDesign, FixedIirDesign, quantize
 from ..jobs import Entries
 from ..numerics import Status
-from ..results import Design, Multistage, spec_read_off
+from ..results import Design, IirDesign, Multistage, spec_read_off
 from ..spec import HARDWARE_OPTIONS, INTEGER_OPTIONS, DesignError, SpecError, collect_warnings
 from .frame import Layer
 from .summary import Summary, summary_of
@@ -85,12 +85,14 @@ def scenes_for(entries: Entries) -> Iterator[Scene]:
 
 def scene_of(entries: Entries, result: AnyFilter, warnings: tuple[str, ...] = ()) -> Scene:
     layers, summary = [_layer(result, "main")], summary_of(result.figures, warnings)
-    if isinstance(result, FixedDesign):
+    if isinstance(result, FixedDesign | FixedIirDesign):
         if result.status is not Status.ROUNDED:
             layers = [_layer(result, "main", f"{result.bits} bits, optimised")]
-            layers += _rounded(result.real, result.bits, result.fraction_bits)
+            has_one_point = isinstance(result, FixedDesign) or "fraction_bits" in entries
+            point = result.fraction_bits if has_one_point else None
+            layers += _rounded(result.real, result.bits, point)
         layers.append(_layer(result.real, "real", "floating point"))
-        if "multiplierless" in entries:
+        if "multiplierless" in entries and isinstance(result, FixedDesign):
             summary = summary._replace(cost=f"{result.adders} adders, and no multiplication")
     return Scene(entries, result, layers, summary)
 
@@ -103,7 +105,7 @@ def _layer(given: Any, role: str, label: str = "", fs: float = 2.0) -> Layer:
 def _rounded(
     real: AnyFilter, bits: int | None = None, fraction_bits: int | None = None
 ) -> list[Layer]:
-    if isinstance(real, Design):
+    if isinstance(real, Design | IirDesign):
         with collect_warnings(), suppress(SpecError, DesignError):
             rounded = quantize(real, bits, fraction_bits=fraction_bits, method="round")
             verdict = "" if rounded.meets_spec else f", misses by {_miss_db(rounded):.1f} dB"
@@ -111,7 +113,7 @@ def _rounded(
     return []
 
 
-def _miss_db(design: Design) -> float:
+def _miss_db(design: Design | IirDesign) -> float:
     return -min(one.margin_db or 0 for one in design.figures.bands)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..fixed import FixedDesign
+from ..fixed import FixedDesign, FixedIirDesign
 from ..numerics import TapArray, centred_response
 from ..results import (
     Design,
@@ -71,8 +71,9 @@ def trace_of(given: Any, fs: float) -> Trace:
         label = trace.label + (f" of {given.bits} bits" if isinstance(given, FixedDesign) else "")
         return trace._replace(label=label, spec=given.spec if given.tap_scale == 1 else None)
     if isinstance(given, IirDesign):
+        bits = f", of {given.bits} bits" if isinstance(given, FixedIirDesign) else ""
         return _iir(given.sos, given.spec.fs)._replace(
-            label=f"IIR, order {given.order}",
+            label=f"IIR, order {given.order}{bits}",
             response=given.response,
             roots=lambda: (given.zeros, given.poles),
             spec=given.spec,

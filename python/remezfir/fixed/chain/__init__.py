@@ -5,7 +5,7 @@ the planner speaks of the *high* and the *low* side, and lists stages from the h
 """
 
 from .cic import GAIN_FRACTION_BITS, FixedCic
-from .kernel import checked_rate
+from .kernel import checked_rate, simulated
 from .mixer import PHASE_BITS, FixedMixer
 from .model import FixedChain, as_chain
 from .request import checked_clock, clocks_for

@@ -20,9 +20,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...spec import Floats, SpecError, checked_int, checked_list, format_value, true_or_false
+from ...spec import Floats, SpecError, checked_int, checked_list, true_or_false
 from ..fir import MAX_RATE
-from ..format import Format, signed_width
+from ..format import Format, checked_format, signed_width
 from .kernel import simulated
 
 MAX_ORDER = 12
@@ -69,11 +69,8 @@ class FixedCic:
     pruning: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        for name, word in ("input", self.input), ("output", self.output):
-            if not isinstance(word, Format):
-                raise SpecError(
-                    f"{name} is {format_value(word)}. Give a Format, such as Format(16, 15)."
-                )
+        checked_format("input", self.input)
+        checked_format("output", self.output)
         rate = checked_int("rate", self.rate, 2, MAX_RATE)
         most = min(rate + MAX_RATES - 1, MAX_RATE)
         self.__dict__.update(

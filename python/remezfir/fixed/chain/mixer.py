@@ -12,8 +12,8 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
 
-from ...spec import SpecError, checked_int, decibels, format_value, true_or_false
-from ..format import Format
+from ...spec import SpecError, checked_int, decibels, true_or_false
+from ..format import Format, checked_format
 
 PHASE_BITS = 32
 MAX_STEPS = 24
@@ -50,11 +50,8 @@ class FixedMixer:
     shifts_down: bool = True
 
     def __post_init__(self) -> None:
-        for name, word in ("input", self.input), ("output", self.output):
-            if not isinstance(word, Format):
-                raise SpecError(
-                    f"{name} is {format_value(word)}. Give a Format, such as Format(16, 15)."
-                )
+        checked_format("input", self.input)
+        checked_format("output", self.output)
         self.__dict__.update(
             steps=checked_int("steps", self.steps, 4, MAX_STEPS),
             shifts_down=true_or_false("shifts_down", self.shifts_down),

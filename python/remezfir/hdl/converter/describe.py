@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import fields
 
 from ...fixed import FixedChain, FixedCic, FixedFir, Stage, word_text
@@ -35,9 +36,12 @@ def converter_lines(converter: Converter, resources: Resources) -> list[str]:
 
 
 def chain_header_lines(
-    given: FixedChain | FixedCic, converter: Converter, resources: Resources
+    given: FixedChain | FixedCic,
+    converter: Converter,
+    resources: Resources,
+    more: Sequence[str] = (),
 ) -> tuple[list[str], list[str]]:
-    """The lines of the report, and then those on the ports."""
+    """The lines of the report, with `more` on a modulator, and then those on the ports."""
     chain, ports = converter.chain, converter.ports
     lines = (
         [f"{given.report()}."]
@@ -70,7 +74,7 @@ def chain_header_lines(
             f"rate is the CIC filter's, from {rates[0]} to {rates[-1]}. A change restarts that "
             "filter, at its next period."
         )
-    return [*lines, "", *converter_lines(converter, resources)], on_ports
+    return [*lines, *more, "", *converter_lines(converter, resources)], on_ports
 
 
 def chain_python(given: FixedChain | FixedCic) -> str:

@@ -21,6 +21,7 @@ from ...fixed import (
     FixedCic,
     FixedFir,
     FixedMixer,
+    Recursion,
     Stage,
     clocks_for,
     rates_of,
@@ -28,6 +29,7 @@ from ...fixed import (
 from ...spec import SpecError
 from ..circuit import build_circuit
 from ..estimate import estimate_resources
+from ..feedback import build_loop, folded_period, output_layout
 from ..options import Options, checked_options
 from ..plan import Plan, best_plan
 from ..ports import Link, Ports, WordLayout
@@ -48,6 +50,7 @@ from ..rtl import (
     inverse,
     signed,
     subtract,
+    unsigned,
 )
 from ..schedule import Clocking
 from ..sequencer import counted
@@ -78,6 +81,7 @@ class Converter(NamedTuple):
     clocks_per_sample: float
     latency: int
     output_pace: int
+    modulator: Recursion | None
 
     @property
     def adders(self) -> int:
@@ -88,13 +92,18 @@ class Converter(NamedTuple):
         return sum(stage.multipliers for stage in self.stages)
 
 
-def build_converter(chain: FixedChain, options: Options, name: str = "") -> Converter:
+def build_converter(
+    chain: FixedChain, options: Options, name: str = "", modulator: Recursion | None = None
+) -> Converter:
+    """A `modulator` becomes the last stage."""
     module = Module(name)
     is_complex = options.iq or chain.mixer is not None
     ports = Ports(
         module,
         WordLayout.of(1, options.iq, 1 if chain.pdm else chain.input.bits, options.whole_bytes),
-        WordLayout.of(1, is_complex, chain.output.bits, options.whole_bytes),
+        output_layout(modulator, options)
+        if modulator
+        else WordLayout.of(1, is_complex, chain.output.bits, options.whole_bytes),
         options,
         settings={
             "frequency": PHASE_BITS if chain.mixer else 0,
@@ -111,8 +120,9 @@ def build_converter(chain: FixedChain, options: Options, name: str = "") -> Conv
     links: list[Ports] = []
     built: list[BuiltStage] = []
     ratio, iq, pace = Fraction(1), options.iq, Fraction(0)
-    for number, stage in enumerate(chain.stages, 1):
-        is_last = number == len(chain.stages)
+    stages: list[Stage | Recursion] = [*chain.stages, *filter(None, [modulator])]
+    for number, stage in enumerate(stages, 1):
+        is_last = number == len(stages)
         backpressure = options.backpressure or output_pace > 1 if is_last else waits
         own = replace(options, iq=iq, whole_bytes=False, backpressure=backpressure)
         clocks = math.floor(high_clocks * max(chain.ratio, Fraction(1)) / ratio)  # per input
@@ -125,7 +135,8 @@ def build_converter(chain: FixedChain, options: Options, name: str = "") -> Conv
         links.append(link)
         built.append(result)
         pace = max(pace, Fraction(result.clocks_per_sample).limit_denominator() * ratio)
-        ratio, iq = ratio * Fraction(*rates_of(stage)), link.output.components > 1
+        ratio *= 1 if isinstance(stage, Recursion) else Fraction(*rates_of(stage))
+        iq = link.output.components > 1
 
     for before, after in pairwise(links):
         for part in "tdata", "tvalid":
@@ -139,12 +150,14 @@ def build_converter(chain: FixedChain, options: Options, name: str = "") -> Conv
         wiring, ports, links[-1], output_pace * options.channels if output_pace > 1 else 1
     )
     latency = sum(stage.latency for stage in built)
-    return Converter(chain, options, module, ports, built, float(pace), latency, output_pace)
+    return Converter(
+        chain, options, module, ports, built, float(pace), latency, output_pace, modulator
+    )
 
 
 def _rate_bits(chain: FixedChain, number: int, bits: int) -> tuple[int, int]:
     """The widths of tuser into and out of a stage. A mixer hands the rate on to the CIC filter."""
-    own, following, *_ = *chain.stages[number - 1 :], None
+    own, following, *_ = *chain.stages[number - 1 :], None, None
     if isinstance(own, FixedMixer) and isinstance(following, FixedCic) and following.max_rate:
         return bits, bits
     return bits if isinstance(own, FixedCic) and own.max_rate else 0, 0
@@ -153,12 +166,19 @@ def _rate_bits(chain: FixedChain, number: int, bits: int) -> tuple[int, int]:
 def _build_stage(
     module: Module,
     chain: FixedChain,
-    stage: Stage,
+    stage: Stage | Recursion,
     options: Options,
     clocks: int,
     top: Ports,
     link: Link,
 ) -> tuple[Ports, BuiltStage]:
+    if isinstance(stage, Recursion):
+        # One multiplier is smaller than the adders, and allows a faster clock.
+        folds = chain.multipliers and folded_period(stage, options) * (1 + options.iq) <= clocks
+        own = replace(options, architecture="folded" if folds else "shift_add")
+        loop = build_loop(stage, own, module, link)
+        pace, made_of = loop.timing.clocks_per_sample, "folded" if folds else "adders"
+        return loop.ports, BuiltStage(loop.latency, pace, loop.adders, loop.multipliers, made_of)
     is_complex = options.iq or isinstance(stage, FixedMixer)
     layouts = (
         WordLayout.of(1, options.iq, stage.input.bits, False),
@@ -236,7 +256,10 @@ def _connect_output(wiring: Process, ports: Ports, last: Ports, pace: int) -> No
     numbers = (
         last.output.number(last["m_axis_tdata"], 0, one) for one in range(last.output.components)
     )
-    slots = [field(number, 0, signed(ports.output.slot)) for number in numbers]
+    if ports.output.bits == 1:  # a modulator's bit has no sign to repeat
+        numbers = (field(number, 0, unsigned(1)) for number in numbers)
+    kind = unsigned if ports.output.bits == 1 else signed
+    slots = [field(number, 0, kind(ports.output.slot)) for number in numbers]
     wiring.drive(ports["m_axis_tdata"], concat(Kind.VECTOR, *slots[::-1]))
     valid: Expression = last["m_axis_tvalid"]
     if pace > 1:

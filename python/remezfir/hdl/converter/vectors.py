@@ -41,12 +41,16 @@ def converter_bench(converter: Converter) -> tuple[Vectors, BenchTiming]:
     hertz = {
         at: word / 2**PHASE_BITS * chain.fs for at, (word, _) in zip(starts, settings, strict=True)
     }
-    outputs = chain.simulate(
-        samples.reshape(-1, 2) if converter.options.iq else samples[:, :, 0].ravel(),
-        channels=channels,
-        center_freq=hertz if chain.mixer else None,
-        rate={at: rate for at, (_, rate) in zip(starts, settings, strict=True)},
-    )
+    flat = samples.reshape(-1, 2) if converter.options.iq else samples[:, :, 0].ravel()
+    if converter.modulator:
+        outputs = converter.modulator.simulate(flat, channels)
+    else:
+        outputs = chain.simulate(
+            flat,
+            channels=channels,
+            center_freq=hertz if chain.mixer else None,
+            rate={at: rate for at, (_, rate) in zip(starts, settings, strict=True)},
+        )
     words = outputs.reshape(len(outputs), -1).tolist()
     frequency_bits, rate_bits = ports.width("frequency"), ports.width("rate")
     loads = [
@@ -125,7 +129,7 @@ def _timing(converter: Converter) -> BenchTiming:
     steps = math.ceil(round(converter.clocks_per_sample * down, 6))
     frame = math.ceil(converter.clocks_per_sample * _inputs_per_slow_sample(chain)) * channels
     longest = frame * math.ceil(chain.rates[-1] / chain.rates[0])
-    stages = len(chain.stages)
+    stages = len(converter.stages)
     return BenchTiming(
         first_output=converter.latency,
         period_outputs=up,

@@ -266,8 +266,10 @@ def _operation(operation: Operation) -> str:
     operator, operands = operation.operator, operation.operands
     if operator in _PREFIXES:
         return _PREFIXES[operator] + _operand(operands[0])
-    if operator == "*":
-        return " * ".join(map(_signed, operands))
+    if operator in ("*", "<", ">=") and (operator == "*" or operands[0].type.kind is Kind.SIGNED):
+        return f" {operator} ".join(map(_signed, operands))
+    if operator == "xor" and operation.type != BIT:
+        return " ^ ".join(map(_operand, operands))
     if operator in ("+", "-") and all(names := [_with_carry(one) for one in operands]):
         return f" {operator} ".join(names)
     binds_tighter = ("==", "!=", ">=", "<") if operator in ("and", "or") else ()

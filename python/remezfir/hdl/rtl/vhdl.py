@@ -325,7 +325,11 @@ def _operation(operation: Operation) -> str:
             if isinstance(second, Field):  # numeric_std extends it to the first's width
                 narrow = Type(second.type.kind, second.type.width - second.extension)
                 second = Field(second.signal, second.high, second.low, second.zeros, narrow)
-            return f"{_operand(first)} {operation.operator} {_number(second)}"
+            text = _number(second)
+            text = f"({text})" if text.startswith("-") else text
+            return f"{_operand(first)} {operation.operator} {text}"
+        case "xor" if operation.type != BIT:
+            return " xor ".join(f"({_value(one)})" for one in operation.operands)
     texts = (_grouped(one, _value(one)) for one in operation.operands)
     return f" {operation.operator} ".join(texts)
 
