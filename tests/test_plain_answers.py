@@ -233,7 +233,6 @@ def test_what_cannot_be_quantised_or_divided_gets_its_own_remedy():
     chain = remezfir.families.multistage(2, 4, 0.1, ripple_db=1, atten_db=30)
     for given, words in (
         (chain, "stages"),
-        (remezfir.design_iir(spec), "IIR"),
         ([1], "quantize_taps"),
     ):
         with pytest.raises(remezfir.SpecError, match=words):

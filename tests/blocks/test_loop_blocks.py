@@ -65,17 +65,17 @@ def iir_in_grc(folder, **fields):
         ("iir", "variable_remezfir_iir_design", {"edges": "(1e3, 4e3)", "atten_db": "40"}),
         ("source", "blocks_null_source", {"type": "float"}),
         ("biquads", "remezfir_fixed_iir", fields),
-        ("loop", "remezfir_fixed_modulator", {"kind": "given", "export": "vhdl"}),
+        ("shaper", "remezfir_fixed_modulator", {"kind": "given", "export": "vhdl"}),
         ("sink", "blocks_null_sink", {"type": "float"}),
-        connections=[("source", "biquads"), ("biquads", "loop"), ("loop", "sink")],
+        connections=[("source", "biquads"), ("biquads", "shaper"), ("shaper", "sink")],
     )
 
 
 def test_grc_quantises_a_design_and_exports_it(tmp_path):
     iir_in_grc(tmp_path, bits="14", export="verilog", architecture="folded", export_name="iir")
-    program = "import graph; print(graph.graph().biquads.iir().design)"
+    program = "import graph; print(graph.graph().biquads.iir().design.report())"
     assert "of 14 bits" in python(program, cwd=tmp_path)
     assert "PASS" in hdl_tools.run_verilog_bench(tmp_path / "hdl", "iir")
-    assert {"iir.h", "loop.vhd"} <= {path.name for path in (tmp_path / "hdl").iterdir()}
+    assert {"iir.h", "shaper.vhd"} <= {path.name for path in (tmp_path / "hdl").iterdir()}
     with pytest.raises(AssertionError, match="least word that is stable"):
         iir_in_grc(tmp_path, bits="3")

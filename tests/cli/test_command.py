@@ -119,7 +119,7 @@ def test_a_word_that_the_shortest_filter_misses_gets_more_taps():
         (f"design {LOWPASS} -o a.xls", 2, "not known"),
         (f"design {LOWPASS} -o a.csv -o a.vhd", 2, "--bits"),
         (f"design {LOWPASS} --bits 9 -o 2-fast.vhd", 2, "identifier"),
-        (f"design {LOWPASS} --iir --bits 9", 2, "does not go with --iir"),
+        (f"design {LOWPASS} --iir --numtaps 9", 2, "does not go with --iir"),
         (f"design {LOWPASS} --effort 2", 2, "--bits"),
         (f"design {LOWPASS} -o a.csv -o /dev/null/a.json", 2, "No file was changed"),
         (f"design {LOWPASS} --numtaps 21 --bits auto", 3, "No word length"),

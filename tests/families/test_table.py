@@ -28,6 +28,9 @@ GRC_FILES = {path.name: path.read_text() for path in sorted((ROOT / "grc").glob(
 OUTSIDE_THE_TABLE = {"minimum_phase": ({"taps", "numtaps"}, {"taps"})}
 # The rate converter block takes these besides its family's options.
 BLOCKS_OWN = {"type", "trim", "delay_tags"}
+# A modulator's kind is not a spec's. Filters with feedback lack some choices.
+MODULATORS = {"remezfir_noise_shaper", "remezfir_fixed_modulator"}
+LOOPS, NOT_FOR_LOOPS = {"remezfir_fixed_iir", "remezfir_fixed_modulator"}, {"exact", "systolic"}
 
 
 def calls_in(block):
@@ -66,7 +69,8 @@ def disagreements(text):
         offered = set(field.get("options", ())) - {"any"}
         if name == "shape" and not offered <= set(REAL_SHAPES):
             yield "shape offers one that is not in the table"
-        if choices and block["id"] != "remezfir_noise_shaper" and offered != set(choices):
+        wanted = set(choices) - NOT_FOR_LOOPS if block["id"] in LOOPS else set(choices)
+        if choices and not (name == "kind" and block["id"] in MODULATORS) and offered != wanted:
             yield f"{name} has other choices"
     for shape in re.findall(r"shape_taps\('(\w+)'", text):
         if shape not in REAL_SHAPES:

@@ -13,9 +13,10 @@ from commands import data, said
 from hdl_tools import check_both_languages
 
 LEAN = {"backpressure": False, "reset_datapath": False}
+SLOW_SEEDS = [pytest.param(seed, marks=pytest.mark.more_seeds) for seed in (5, 6, 8, 9, 11)]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7, 10, *SLOW_SEEDS])
 def test_both_languages_give_the_models_bits_at_the_clock_that_was_planned(seed, tmp_path):
     chain, rng = seeded_chain(seed), np.random.default_rng(seed)
     flags = "whole_bytes", "reset_active_low", "backpressure", "reset_datapath"

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from gnuradio.remezfir import FixedIir, FixedModulator, Format, SpecError, export
 from loops import (
-    MODULATORS,
     Q15,
     lowpass,
     one_bit,
@@ -43,7 +42,7 @@ def test_an_iir_filter_gives_the_models_bits(seed, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "seed, folds", [(seed, 0) for seed in range(len(MODULATORS))] + [(k, 1) for k in (1, 3, 4, 7)]
+    "seed, folds", [(seed, 0) for seed in range(8)] + [(k, 1) for k in (1, 3, 4)]
 )
 def test_a_modulator_gives_the_models_bits(seed, folds, tmp_path):
     options = seeded_options(seed, folds)

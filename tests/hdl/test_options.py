@@ -33,6 +33,8 @@ CHOICES = {
 
 def is_allowed(case):
     changes = case["reload"] or case["sets"]
+    if case["lanes"] * (1 + case["iq"]) * (1 + case["complex"]) * (1 + bool(changes)) > 16:
+        return False  # it would be slow, and smaller cases have the same pairs
     if changes and (case["architecture"] == "shift_add" or case["last_bit"]):
         return False
     if case["reload"] == "symmetric":

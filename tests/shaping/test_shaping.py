@@ -221,7 +221,7 @@ def test_the_peak_snr_is_met_by_a_tone_and_safe_input_trades_for_snr():
 def test_a_safe_input_out_of_reach_is_refused():
     assert shaping.design(oversampling=16, bits=1, order=2, min_input=0.7).max_input >= 0.7
     with pytest.raises(DesignError, match=r"min_input, which is 1\. Give at most 0\.\d"):
-        shaping.design(oversampling=16, bits=1, order=3, min_input=1, proven=True)
+        shaping.design(oversampling=16, levels=3, dither=1, order=1, min_input=1, proven=True)
     with pytest.raises(SpecError, match="at most full_scale"):
         shaping.design(oversampling=16, bits=1, min_input=2)
 
