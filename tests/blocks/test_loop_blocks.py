@@ -52,7 +52,7 @@ def test_a_dac_raises_the_rate_and_refuses_messages():
 
 def test_the_example_is_a_whole_dac(tmp_path):
     log = run(sys.executable, grcc(EXAMPLES / "audio_dac.grc", tmp_path), cwd=tmp_path)
-    stated = float(re.search(r"SNR ([\d.]+) dB with the rounding", log)[1])
+    stated = float(re.search(r"SNR ([\d.]+) dB for a tone of", log)[1])
     measured = float(re.search(r"20 kHz is ([\d.]+) dB", log)[1])
     assert measured > 96 and measured == pytest.approx(stated - 0.9, abs=1)  # its tone is 0.9
     assert "PASS" in hdl_tools.run_verilog_bench(tmp_path / "hdl", "dac")

@@ -61,6 +61,12 @@ def test_order_eight_keeps_its_snr_with_short_coefficients():
     assert again.simulate([999] * 99).tolist() == fixed.simulate([999] * 99).tolist()
 
 
+def test_a_gentle_loop_with_a_large_input_keeps_its_rating():
+    given = shaping.design(oversampling=32, bits=1, min_input=0.7)
+    fixed = FixedModulator(given, Format(24, 23))
+    assert fixed.max_input >= 0.6 and fixed.snr_db > given.snr_db - 3
+
+
 def test_the_rating_is_of_the_integers():
     coarse = FixedModulator(one_bit(), Format(10, 9))
     measured = tone_snr_db(through(coarse), 0.31 / 64, coarse.max_input, 0, 1 / 64)
@@ -119,6 +125,9 @@ def test_an_up_converter_runs_ahead_of_it():
     alone = FixedModulator(dac.modulator, dac.chain.output, gain="safe")
     x = Q15.integers(np.sin(np.arange(200)))
     assert dac.simulate(x).tolist() == alone.simulate(dac.chain.simulate(x)).tolist()
+    for hertz in range(500, 10_000, 500):  # the ripple must not make a safe tone clip
+        x = Q15.integers(dac.max_input * np.sin(2 * np.pi * hertz / 48e3 * np.arange(999)))
+        assert np.abs(dac.chain.simulate(x)[3000:]).max() < dac.chain.output.highest
     assert FixedModulator.from_spec(768e3, 768e3, 10e3, order=1).chain is None
 
 
@@ -129,7 +138,8 @@ def test_an_up_converter_runs_ahead_of_it():
         (lambda: FixedModulator(shaping.standard(1), 16), "Give a Format"),
         (lambda: FixedModulator(shaping.standard(1), Q15, gain="auto"), 'or "safe"'),
         (lambda: FixedModulator(shaping.standard(1), Q15, 1), "bits is 1"),
-        (lambda: FixedModulator(shaping.standard(1), Format(64, -9)), "limit is 64"),
+        (lambda: FixedModulator(shaping.standard(1), Format(16, -1)), 'Give gain="safe"'),
+        (lambda: FixedModulator(shaping.standard(9), Format(64, 0)), "limit is 64"),
         (lambda: FixedModulator(shaping.exponential(30, 900), Q15), "longest delay"),
         (lambda: FixedModulator(shaping.standard(1), Q15).error_bound(8), "shaping.exponential"),
         (lambda: FixedModulator.from_spec(48e3, 8e3, 1e3), "at least fs_in"),

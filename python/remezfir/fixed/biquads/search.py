@@ -20,6 +20,7 @@ from .words import Biquads
 # model. A wide region holds more integer points, and a narrow one predicts them better.
 _PASSES = ((True, 0.1), (False, 0.03), (True, 0.3), (False, 0.1), (False, 0.02), (True, 0.05))
 _PASSES_PER_EFFORT = 8
+_FEW_SECTIONS = 6  # a pass is slower with more, so there are fewer passes
 _EFFORT_OF_A_PASS = 0.4
 
 
@@ -35,7 +36,9 @@ def searched(
     lattice = Lattice.around(words)
     optimum = lattice.point(words.rows)
     nearest, nearest_error = np.rint(optimum), math.inf
-    count = math.ceil(_PASSES_PER_EFFORT * budget.effort)
+    count = math.ceil(
+        _PASSES_PER_EFFORT * budget.effort * min(_FEW_SECTIONS / words.sections, 1) ** 2
+    )
     for index, (from_real, trust) in enumerate(islice(cycle(_PASSES), count)):
         check_not_stopped()
         if rank(best) <= (False, False, max(budget.target_level, real.error)):

@@ -205,7 +205,9 @@ def _checked_sections(design: Any) -> Floats:
     sos = given.astype(float)
     for number, row in enumerate(sos, 1):
         if not 1 / _MAX_SIZE < (size := np.abs(row[:3]).max()) < _MAX_SIZE:
-            raise SpecError(f"Section {number}'s numerator has the size {size:g}. Give more bits.")
+            raise SpecError(
+                f"Section {number}'s numerator has the size {size:g}. Give one nearer to 1."
+            )
         if not is_stable(*row[3:]):
             raise SpecError(f"Section {number} is unstable. Give poles inside the unit circle.")
         scaled = np.ldexp(row, np.repeat([MAX_BITS - math.frexp(size)[1], MAX_BITS - 1], 3))

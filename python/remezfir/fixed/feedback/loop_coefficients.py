@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polysub
 
 from ...numerics import MAX_BITS, MIN_BITS, check_not_stopped
 from ...shaping import Modulator, Plant, band_frequencies, with_simulated_input
@@ -16,6 +17,9 @@ from .loop_model import ONE, graph_of, responses
 NOISE_SHARE = 0.025
 # The safe input falls about four times as fast as the noise gain rises.
 _NOISE_GAIN_GROWTH = 1.003
+# A coarse quantiser is far from linear, so the feedback as a whole may change by only this much
+# of its power.
+_CHANGE = 0.01
 _PROVEN_INPUT_KEPT = 0.997
 _MAX_SHORTENED_ONE_BY_ONE = 64
 _EXACT = 64
@@ -27,13 +31,15 @@ class LoopChoice:
     Attributes:
         noise: the power after the plant, in steps squared, of the shaped error and of the input's
             own rounding. The loop need be no better than that.
+        input_loss_db: how much of the modulator's SNR that rounding costs.
     """
 
     def __init__(self, modulator: Modulator, plant: Plant, input_step: float) -> None:
-        self._modulator, self._plant = modulator, plant
+        self._modulator, self.plant = modulator, plant
         self.structure = structure_for(modulator.numerator, modulator.denominator)
         self._shaped = self._shaped_noise(self.rounded(_EXACT))
         self.noise = self._shaped + input_step**2 / 12 * plant.mean(plant.power)
+        self.input_loss_db = 10 * float(np.log10(self.noise / self._shaped))
 
     def rounded(self, bits: int) -> LoopFilter:
         return self.structure.rounded([bits] * self.structure.count)
@@ -70,7 +76,10 @@ class LoopChoice:
         given, rounded = self._modulator, self.in_floats(loop)
         if given.proven:
             return rounded.proven_input >= _PROVEN_INPUT_KEPT * given.proven_input
-        return rounded.noise_gain <= _NOISE_GAIN_GROWTH * given.noise_gain
+        if not rounded.noise_gain <= _NOISE_GAIN_GROWTH * given.noise_gain:
+            return False
+        change = polysub(rounded.impulse_response, given.impulse_response)
+        return bool(change @ change <= _CHANGE * (given.noise_gain - 1))
 
     def safe_input(self, loop: LoopFilter) -> float:
         """What these coefficients allow if the words are long enough. It is 0 if none is safe."""
@@ -80,7 +89,7 @@ class LoopChoice:
         if not (_has_stable_poles(loop) and np.isfinite(rounded.noise_gain)):
             return 0.0
         if not rounded.proven:
-            rounded = with_simulated_input(rounded, band_frequencies(self._plant))
+            rounded = with_simulated_input(rounded, band_frequencies(self.plant))
         return max(min(rounded.max_input, self._modulator.max_input), 0.0)
 
     def in_floats(self, loop: LoopFilter) -> Modulator:
@@ -88,7 +97,7 @@ class LoopChoice:
         return replace(self._modulator, numerator=above, denominator=below, snr_db=None)
 
     def _shaped_noise(self, loop: LoopFilter) -> float:
-        plant, graph = self._plant, graph_of(loop, [ONE], True)
+        plant, graph = self.plant, graph_of(loop, [ONE], True)
         level, error = (list(graph).index(name) for name in ("level", "error"))
         power, counts = np.zeros(len(plant.power)), plant.power > 0
         power[counts] = np.abs(responses(graph, plant.w[counts])[:, level, error]) ** 2

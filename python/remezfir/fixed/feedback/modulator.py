@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,11 @@ from ... import shaping
 from ...bindings import core
 from ...numerics import MAX_BITS, MIN_BITS, checked_bits, one_blas_thread
 from ...shaping import ExponentialModulator, Modulator, Peak, Plant
-from ...spec import DesignError, Floats, SpecError, checked_positive, format_value
+from ...spec import DesignError, Floats, SpecError, checked_positive, decibels, format_value
 from ..chain import FixedChain, word_text
 from ..format import MAX_FORMAT_BITS, Format, checked_format
 from .loop_coefficients import NOISE_SHARE, LoopChoice
-from .loop_filters import shortened
+from .loop_filters import LoopFilter, shortened
 from .loop_model import graph_of
 from .loop_words import SizedLoop, sized_loop
 from .recursion import Recursion, stream_arguments
@@ -30,6 +30,10 @@ _MIN_MULTIPLIER_BITS = 12
 _GAIN_ACCURACY = 2.0**-22
 _GAIN_RANGE = 2.0**-100, 2.0**100
 _SAFE_GAIN_BITS = 7
+# Unless the integer loop keeps this share of the safe input, and loses at most so much SNR, its
+# coefficients and words are lengthened by each of these in turn.
+_KEPT_INPUT, _KEPT_SNR_DB, _MORE_BITS = 0.96, 0.6, (3, 7, 12)
+_TONE_MARGIN = 0.999  # for the rounding inside an up-converter
 # A finer input than this, in steps of the quantiser, is beyond a float64 modulator's accuracy.
 _FINEST_INPUT = 2.0**-40
 # The up-converter's output has this many more bits than its input, and than its rejection needs.
@@ -57,10 +61,11 @@ class FixedModulator:
         output: the format of the output codes.
         chain: the up-converter, or None.
         structure: "a chain of resonators" or "error feedback".
-        max_input: the largest safe input, in the values of the loop's input format. It is proven if
-            `proven` is true, and otherwise checked by simulation of the integer loop.
+        max_input: the largest safe input, in the input's values. It is proven if `proven` is
+            true, and otherwise checked by simulation of the integer loop. With an up-converter, it
+            is at most the largest tone that that does not clip.
         snr_db, peak_snr_db, peak_input: as in a `Modulator`, but of the integer loop, with the
-            rounding of its own input. They are None if the signal band is not known.
+            rounding of the input. They are None if the signal band is not known.
 
     Raises:
         SpecError: an argument is malformed, or the loop exceeds a limit of size.
@@ -82,7 +87,7 @@ class FixedModulator:
     _band: list[float]  # where the test signals are
     _loop: SizedLoop
     _numerator: Floats
-    _float_input: float  # what the coefficients would allow with long words
+    _safe_input: float  # that of the loop alone
 
     def __init__(
         self,
@@ -102,38 +107,81 @@ class FixedModulator:
         is_safe = isinstance(gain, str) and gain == "safe"
         factor = modulator.max_input / full_scale if is_safe else _checked_gain(gain)
         input_step = max(word.step * factor / modulator.step, _FINEST_INPUT)
+        if modulator.max_input < word.step * factor:
+            raise SpecError(
+                f"The modulator is safe up to {modulator.max_input:.3g}, and the input's last bit "
+                f'is worth {word.step * factor:.3g}. Give gain="safe", or more fraction bits.'
+            )
         plant = known or _useful_band(modulator, input_step)
+        vars(self).update(
+            modulator=modulator,
+            input=chain.input if chain else word,
+            chain=chain,
+            _plant=known,
+            _band=shaping.band_frequencies(plant),
+        )
         with one_blas_thread(), np.errstate(all="ignore"):
             choice = LoopChoice(modulator, plant, input_step)
-            bits = bits or choice.fewest_bits()
-            loop = choice.shortest(bits)
-            if not (float_input := choice.safe_input(loop)):
-                raise DesignError(_instability_message(choice, bits))
-            rounded, multiplier_bits = choice.in_floats(loop), max(bits, _MIN_MULTIPLIER_BITS)
+            realise = partial(self._realise, choice, word, None if is_safe else factor)
+            if bits:
+                realise(bits, choice.shortest(bits), NOISE_SHARE)
+                if not self._safe_input:
+                    raise DesignError(_instability_message(choice, bits))
+                return
+            # The linear model chooses the lengths, but only a simulation can confirm them.
+            bits = choice.fewest_bits()
+            realise(bits, choice.shortest(bits), NOISE_SHARE)
+            for more in _MORE_BITS:
+                if self._keeps_the_rating(choice):
+                    break
+                longer = min(bits + more, MAX_BITS)
+                realise(longer, choice.rounded(longer), NOISE_SHARE / 2**more)
+            if not self._safe_input:
+                raise DesignError("The integer loop overloads at any input. Use a lower order.")
 
-            def realise(factor: float) -> None:
-                scaling = _scaling(factor / modulator.step, multiplier_bits, is_safe)
-                graph = graph_of(loop, scaling, not modulator.proven)
-                allowed = NOISE_SHARE * choice.noise
-                sized = sized_loop(graph, rounded, word, multiplier_bits, plant, allowed)
-                vars(self).update(gain=float(sum(scaling)) * modulator.step, _loop=sized)
-                vars(self).pop("max_input", None)
+    def _realise(
+        self,
+        choice: LoopChoice,
+        word: Format,
+        gain: float | None,
+        bits: int,
+        loop: LoopFilter,
+        noise_share: float,
+    ) -> None:
+        """Sets the loop. With no `gain`, it finds the largest at which full scale is safe."""
+        given, multiplier_bits = self.modulator, max(bits, _MIN_MULTIPLIER_BITS)
+        if not (float_input := choice.safe_input(loop)):
+            vars(self).update(_safe_input=0.0)
+            return
+        rounded, full_scale = choice.in_floats(loop), -word.lowest * word.step
+        largest, factor = word.highest * word.step, gain or float_input / full_scale
+        vars(self).update(bits=bits, structure=choice.structure.name, _numerator=rounded.numerator)
+        while True:
+            scaling = _scaling(factor / given.step, multiplier_bits, not gain)
+            graph, allowed = graph_of(loop, scaling, not given.proven), noise_share * choice.noise
+            sized = sized_loop(graph, rounded, word, multiplier_bits, choice.plant, allowed)
+            factor = float(sum(scaling)) * given.step
+            vars(self).update(gain=factor, _loop=sized, output=sized.recursion.output)
+            if given.proven:
+                safe = min(max(sized.proven_input, 0) * given.step / factor, largest)
+            else:
+                hoped = min(float_input / factor, largest)
+                safe = shaping.confirmed_input(self._run, hoped, self._band)
+            vars(self).update(_safe_input=safe)
+            vars(self).pop("_loop_snr_db", None)
+            if gain or not 0 < safe < largest:
+                return
+            factor *= safe / full_scale
 
-            vars(self).update(
-                modulator=modulator,
-                input=chain.input if chain else word,
-                chain=chain,
-                bits=bits,
-                structure=choice.structure.name,
-                _plant=known,
-                _band=shaping.band_frequencies(plant),
-                _numerator=rounded.numerator,
-                _float_input=float_input,
-            )
-            realise(factor)
-            while is_safe and 0 < self.max_input < word.highest * word.step:
-                realise(self.gain * self.max_input / full_scale)
-        vars(self).update(output=self.recursion.output)
+    def _keeps_the_rating(self, choice: LoopChoice) -> bool:
+        given, word = self.modulator, self._loop.recursion.input
+        hoped = min(given.max_input, word.highest * word.step * self.gain)
+        if self._safe_input * self.gain < _KEPT_INPUT * hoped:
+            return False
+        if given.proven or given.snr_db is None or self._plant is not given.plant:
+            return True
+        snr_db = given.snr_db + decibels(self.max_input * self.gain / given.max_input)
+        return (self._loop_snr_db or 0) >= snr_db - choice.input_loss_db - _KEPT_SNR_DB
 
     @classmethod
     def from_spec(
@@ -223,36 +271,40 @@ class FixedModulator:
         """Whether `max_input` is proven for every signal, in these integers."""
         return self.modulator.proven
 
-    @cached_property
+    @property
     def max_input(self) -> float:
-        word = self.recursion.input
-        largest = word.highest * word.step
-        if self.proven:
-            return min(max(self._loop.proven_input, 0) * self.modulator.step / self.gain, largest)
-        hoped = min(self._float_input / self.gain, largest)
-        return shaping.confirmed_input(self._run, hoped, self._band)
+        return min(self._safe_input, self._largest_tone)
 
-    @cached_property
+    @property
     def snr_db(self) -> float | None:
-        if self._plant is None or not self.max_input:
-            return None
-        return shaping.worst_snr_db(self._run, self._plant, self.max_input)
+        snr_db = self._loop_snr_db
+        return snr_db and _with_input_noise(self.chain, Peak(snr_db, self.max_input))
 
     @property
     def peak_snr_db(self) -> float | None:
-        return self._peak and self._peak.snr_db
+        return self._peak and _with_input_noise(self.chain, self._peak)
 
     @property
     def peak_input(self) -> float | None:
         return self._peak and self._peak.amplitude
 
+    @property
+    def _largest_tone(self) -> float:
+        """That the input's format holds, and that the up-converter does not clip."""
+        word = self.input
+        return (self.chain.safe_tone * _TONE_MARGIN if self.chain else 1) * word.highest * word.step
+
+    @cached_property
+    def _loop_snr_db(self) -> float | None:
+        return self._plant and shaping.worst_snr_db(self._run, self._plant, self.max_input)
+
     @cached_property
     def _peak(self) -> Peak | None:
-        if self._plant is None or self.snr_db is None:
+        if self._plant is None or self._loop_snr_db is None:
             return None
-        word = self.recursion.input
-        largest = min(self.modulator.full_scale / self.gain, word.highest * word.step)
-        return shaping.peak_snr(self._run, self._plant, Peak(self.snr_db, self.max_input), largest)
+        largest = min(self.modulator.full_scale / self.gain, self._largest_tone)
+        safe = Peak(self._loop_snr_db, self.max_input)
+        return shaping.peak_snr(self._run, self._plant, safe, largest)
 
     def simulate(self, integers: ArrayLike, *, channels: int = 1) -> NDArray[np.int64]:
         """Modulates the input bit for bit as the hardware does, from a zero state.
@@ -334,11 +386,10 @@ class FixedModulator:
             f"  largest safe input {self.max_input:.4g} ({share:.0%} of the input's full scale), "
             + basis,
         ]
-        if self.snr_db is not None and self._peak:
-            lines += shaping.snr_lines(self.snr_db, self._peak)
-        if self.chain and self.snr_db is not None:
-            whole = _snr_with_input_db(self.chain, self.max_input, self.snr_db)
-            lines.append(f"  SNR {whole:.1f} dB with the rounding of the up-converter's input too")
+        if self.snr_db and self.peak_snr_db and self.peak_input:
+            lines += shaping.snr_lines(self.snr_db, Peak(self.peak_snr_db, self.peak_input))
+        if self.chain and self._loop_snr_db:
+            lines.append(f"  without the input's rounding, the SNR is {self._loop_snr_db:.1f} dB")
         lengths = [one.bits for name, one in self.words.items() if name not in ("level", "dither")]
         codes = "a bit, with 1 for high" if self.recursion.is_one_bit else "the level's code"
         recovery = "clips the error" if self.proven else "restarts the loop"
@@ -372,10 +423,10 @@ class FixedModulator:
         return self.values(codes) / self.gain, stream.saturations()
 
 
-def _snr_with_input_db(chain: FixedChain, amplitude: float, snr_db: float) -> float:
-    """That rounding is white up to half of the input's rate."""
-    noise = chain.input.step**2 / 12 * chain.passband / (chain.fs_in / 2)
-    return -10 * math.log10(10 ** (-snr_db / 10) + noise / (amplitude**2 / 2))
+def _with_input_noise(chain: FixedChain | None, tone: Peak) -> float:
+    """The loop's SNR, with the rounding of the up-converter's input, which is white at its rate."""
+    noise = chain.input.step**2 / 12 * chain.passband / (chain.fs_in / 2) if chain else 0
+    return -10 * math.log10(10 ** (-tone.snr_db / 10) + noise / (tone.amplitude**2 / 2))
 
 
 def _check_modulator(modulator: Any) -> None:

@@ -6,6 +6,7 @@ from ...fixed import Quantiser, Recursion, Term, signed_width
 from ..chain import Staged
 from ..datapath import Pipeline
 from ..rtl import (
+    HIGH,
     Choose,
     Const,
     Element,
@@ -132,7 +133,7 @@ class Folded:
         number = counter_type(len(choices))
         delay = sequencer.by_step("delays", self._age.type, [t.delay if t else 0 for t in terms], 0)
         wanted = sequencer.by_step("shifts", number, list(map(choices.index, by_step)), 0)
-        is_known = compare(self._age, ">=", delay)
+        is_known = compare(self._age, ">=", delay) if recursion.longest_delay else HIGH
         choice = process.store("choice_1", mux(is_known, wanted, Const(number, 0)))
         operand = process.register("operand", type)
         process.body.append(Choose(operand, process.store("choice_2", choice), choices))
