@@ -46,6 +46,7 @@ requirements:
     - matplotlib-base >=3.6
     - mpmath
     - numpy >=1.24
+    - openpyxl >=3.0.9
     - python
     - pyyaml >=6
     - scipy >=1.10

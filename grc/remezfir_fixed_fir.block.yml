@@ -92,6 +92,12 @@ parameters:
     dtype: string
     default: ''
     hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: export_formats
+    label: More Formats
+    category: Export
+    dtype: string
+    default: ''
+    hide: ${ 'all' if str(export) == 'off' else 'part' }
 -   id: architecture
     label: Architecture
     category: Export
@@ -220,6 +226,10 @@ templates:
                 ${decimation}, ${interpolation}, rounding='${rounding}', last_bit=${sums == 'last_bit'},
                 tap_fraction_bits=remezfir.blocks.bare_fraction_bits((${taps}), ${tap_fraction_bits})),
             '${ports}', max_taps=${max_taps}, chunk=${chunk})
+        % if export != 'off':
+        remezfir.blocks.export_formats(
+            self.${id}.fir(), ${export_folder}, (${export_name}) or '${id}', ${export_formats})
+        % endif
         % if export == 'taps':
         remezfir.blocks.export_taps(self.${id}.fir(), ${export_folder}, (${export_name}) or '${id}')
         % elif export in ('vhdl', 'verilog'):
@@ -272,5 +282,7 @@ documentation: |-
     A Function Probe can read saturations and input_saturations.
 
     C++ output: the taps are fixed when the code is generated. The taps port and Export need Python output.
+
+    More Formats: any of integers (a list for Intel's FIR II), mem, mif, vh (a Verilog include), wav, ftr (AD9361 and PlutoSDR), and q15, q31 or float (CMSIS-DSP headers), with commas between them.
 
 file_format: 1

@@ -70,6 +70,18 @@ parameters:
     dtype: string
     default: ''
     hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: export_formats
+    label: More Formats
+    category: Export
+    dtype: string
+    default: ''
+    hide: ${ 'all' if str(export) == 'off' else 'part' }
+-   id: ftr_decimation
+    label: AD9361 Decimation
+    category: Export
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if str(export) != 'off' and 'ftr' in str(export_formats) else 'all' }
 -   id: architecture
     label: Architecture
     category: Export
@@ -224,6 +236,10 @@ templates:
         self.${id} = ${id} = remezfir.blocks.quantized_taps((${taps}), ${bits}, ${fraction_bits},
         '${output}', '${method}', ${effort}, '${gain}', ${time_limit})
     make: |-
+        % if export != 'off':
+        remezfir.blocks.export_formats(
+            self.${id}, ${export_folder}, (${export_name}) or '${id}', ${export_formats}, ${ftr_decimation})
+        % endif
         % if export == 'taps':
         remezfir.blocks.export_taps(self.${id}, ${export_folder}, (${export_name}) or '${id}')
         % elif export in ('vhdl', 'verilog'):
@@ -273,5 +289,7 @@ documentation: |-
     A snippet can print self.ID.report(). If a value is impossible while the flowgraph runs, the last good taps stay and the log says why.
 
     C++ output: the taps are designed when the code is generated, and cannot change with a variable. Export needs Python output.
+
+    More Formats: any of integers (a list for Intel's FIR II), mem, mif, vh (a Verilog include), wav, ftr (AD9361 and PlutoSDR), and q15, q31 or float (CMSIS-DSP headers), with commas between them.
 
 file_format: 1

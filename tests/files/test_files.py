@@ -274,7 +274,8 @@ def test_integers_and_complex_taps(read, text, taps):
         ("ntaps,5\ntaps,0.1,0.2,0.3", "cut short"),
         ("radix=16;coefdata=3FFFF,00001;", "coefficient_width"),
         ("__import__('os').system('touch ran')", "no taps"),
-        (b"PK\x03\x04\x14\0", "not text"),
+        (b"PK\x03\x04\x14\0", "damaged"),
+        (b"\x00\x00\x80\x3e\x01\x02\x03\x04", "not text.*dtype"),
     ],
 )
 def test_what_is_doubtful_is_refused_with_its_cause(read, text, words):

@@ -136,4 +136,5 @@ def test_python_can_exit_while_a_daemon_thread_designs():
 
 def test_import_leaves_the_heavy_packages_alone():
     program = "import sys; from gnuradio import remezfir; print(*sys.modules)"
-    assert not {"scipy", "matplotlib", "tqdm", "gnuradio.gr"} & set(python(program).split())
+    slow = {"scipy", "matplotlib", "openpyxl", "tqdm", "gnuradio.gr"}
+    assert not slow & set(python(program).split())

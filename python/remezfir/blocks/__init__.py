@@ -12,7 +12,7 @@ from .editor import (
     rate_can_be_met,
     spec_can_be_met,
 )
-from .exporting import export_chain, export_filter, export_taps
+from .exporting import export_chain, export_filter, export_formats, export_taps
 from .family import family_taps, multistage_filter
 from .fixed_chain import fixed_chain, planned_chain
 from .fixed_feedback import fixed_iir, fixed_modulator, iir_model, modulator_model
@@ -44,6 +44,7 @@ __all__ = [
     "equiripple_taps",
     "export_chain",
     "export_filter",
+    "export_formats",
     "export_taps",
     "family_taps",
     "filter_designer",

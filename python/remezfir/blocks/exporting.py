@@ -11,7 +11,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..files import QuantizedTaps, write_hardware, write_tap_files
+from ..files import QuantizedTaps, write_formats, write_hardware, write_tap_files
 from ..fixed import FixedChain, FixedDesign, FixedFir, FixedIir, FixedModulator, Format
 from ..hdl import DEFAULT_ARCHITECTURE, VERILOG, VHDL, Language
 from ..spec import SpecError, collect_warnings, format_value, one_of
@@ -33,6 +33,26 @@ def export_taps(taps: QuantizedTaps, folder: str, name: str) -> bool:
     True
     """
     return _write_and_log(lambda: write_tap_files(taps, folder, name))
+
+
+def export_formats(
+    taps: QuantizedTaps, folder: str, name: str, formats: str, decimation: int = 1
+) -> bool:
+    """Writes the taps in further formats. It logs a failure, and does not raise.
+
+    Args:
+        taps, folder, name: as for `export_taps`.
+        formats: any of integers, mem, mif, vh, wav, ftr, q15, q31 and float, with commas between.
+        decimation: for ftr, the AD9361's factor. A `FixedFir` has its own.
+
+    Returns:
+        Whether the files were written.
+
+    >>> fixed = quantize(firpm(14, [0, 0.3, 0.6, 1], [1, 1, 0, 0]), bits=8)
+    >>> blocks.export_formats(fixed, "hdl", "lowpass", "mem, q15")
+    True
+    """
+    return _write_and_log(lambda: write_formats(taps, folder, name, formats, decimation))
 
 
 def export_filter(
@@ -142,11 +162,12 @@ def _write_and_log(write: Callable[[], Sequence[Path]]) -> bool:
         return False
     for warning in warnings:
         log.warn(warning)
-    log.info(
-        _encodable(
-            f"Exported {', '.join(file.name for file in files)} to {files[0].parent.absolute()}"
+    if files:
+        log.info(
+            _encodable(
+                f"Exported {', '.join(file.name for file in files)} to {files[0].parent.absolute()}"
+            )
         )
-    )
     return True
 
 

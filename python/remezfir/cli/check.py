@@ -13,7 +13,9 @@ import numpy as np
 from .. import families
 from ..files import HDL, OF_INTEGERS, Taps, errors_prefixed_with, known_word, shape_of, spec_of
 from ..jobs import (
+    ALL_OPTIONS,
     CHAIN_HAS_NO_SPEC,
+    FLOAT_ONLY,
     checked_outputs,
     design_family,
     entries_in,
@@ -23,15 +25,16 @@ from ..jobs import (
 )
 from ..numerics import TapArray, checked_fraction_bits
 from ..results import Design, FilterBank, highest_hump_db, measure, response_lines, symmetrised
-from ..spec import OPTIONS, SHAPES, Spec, SpecError, collect_warnings, decibels
+from ..spec import READING_OPTIONS, Spec, SpecError, collect_warnings, decibels
 from .check_flowgraph import check_flowgraph
 from .compare import compare_with_optimum
 from .options import given, with_options
 from .outcome import Outcome, prints_outcome, summary_of
 from .outputs import output_option, with_files
-from .taps import taps_argument, taps_in
+from .taps import split_off_reading, taps_in
 
-_SPEC_OPTIONS = {name: OPTIONS[name] for shape in SHAPES.values() for name in shape.options}
+_SHAPES = {name: shape for name, shape in families.ALL_SHAPES.items() if name not in FLOAT_ONLY}
+_SPEC_OPTIONS = {name: ALL_OPTIONS[name] for shape in _SHAPES.values() for name in shape.options}
 del _SPEC_OPTIONS["decimal"]  # the taps have a flag of that name, which then serves both files
 
 # A smaller error in the passband's gain does not explain why taps miss their spec.
@@ -39,9 +42,10 @@ _NOTICEABLE_DB = 0.05
 
 
 @click.command(short_help="Measure anyone's taps, or a flowgraph's filters.")
-@taps_argument
+@click.argument("taps")
 @click.argument("spec", metavar="[SHAPE|SPECFILE]", required=False)
-@with_options(_SPEC_OPTIONS)
+@with_options(READING_OPTIONS | _SPEC_OPTIONS)
+@click.option("--bits", metavar="N", help="The same as --word-bits.")
 @click.option("--fraction-bits", metavar="N", help="Divide the taps by 2 to this power.")
 @click.option(
     "--any-gain", is_flag=True, help="Scale the taps to suit the spec, as integers are by default."
@@ -51,8 +55,7 @@ _NOTICEABLE_DB = 0.05
 def check(
     taps: str,
     spec: str | None,
-    column: str | None,
-    decimal: str | None,
+    bits: str | None,
     any_gain: bool,
     outputs: tuple[str, ...],
     **options: Any,
@@ -66,20 +69,20 @@ def check(
     remezfir check taps.csv lowpass --fs 48k --edges 8k,10k --ripple-db 0.1 --atten-db 80
     remezfir check receiver.grc
     """
-    entries = given(options)
+    reading, entries = split_off_reading(given({"word_bits": bits}) | given(options))
     if taps.lower().endswith(".grc"):
-        if spec or entries or column or decimal or any_gain or outputs:
+        if spec or entries or reading or any_gain or outputs:
             raise SpecError("A flowgraph takes no spec and no options but --json. Leave them out.")
         return check_flowgraph(Path(taps))
     fraction_bits = named_values(entries, "fraction_bits").get("fraction_bits")
     entries.pop("fraction_bits", None)
     inputs = [Path(name) for name in (taps, entries.get("table")) if name]
-    paths, loaded = checked_outputs(outputs, True, inputs), taps_in(taps, column, decimal)
+    paths, loaded = checked_outputs(outputs, True, inputs), taps_in(taps, reading)
     for path in paths:
         if path.suffix.lower() in (*OF_INTEGERS, *HDL):
             raise SpecError(f"check does not write {path.name}. Use remezfir quantize.")
     found, scale, lines = _measure(
-        loaded, _spec(spec, entries, loaded, decimal), fraction_bits, any_gain
+        loaded, _spec(spec, entries, loaded, reading.get("decimal")), fraction_bits, any_gain
     )
     if hump_db := highest_hump_db(found):
         lines.append(
@@ -139,23 +142,28 @@ def _spec(
     if name is None:
         if isinstance(loaded, Design) and not entries:
             return loaded.spec
-        raise SpecError(f"Give a spec file or a shape after the taps: {', '.join(SHAPES)}.")
+        raise SpecError(f"Give a spec file or a shape after the taps: {', '.join(_SHAPES)}.")
     stored: dict[str, Any] = {}
     if "." in name or os.sep in name:
         stored = entries_in(Path(name))
         with errors_prefixed_with(Path(name)):
             shape = shape_of(stored, families.ALL_SHAPES)
-        if shape.name == "multistage":
-            raise SpecError(CHAIN_HAS_NO_SPEC)
-        if shape.is_family:
-            made = design_family(shape, stored)
-            stored = {"spec": (made.analysis if isinstance(made, FilterBank) else made).spec}
     else:
-        shape = SHAPES[known_word("shape", name, SHAPES)]
+        shape = _SHAPES[known_word("shape", name, _SHAPES)]
     if extra := entries.keys() - set(() if "spec" in stored else shape.options):
         raise SpecError(f"{flag_of(min(extra))} does not go with {name}. Leave it out.")
-    marks = {"decimal": decimal} if decimal else {}
-    return stored.get("spec") or spec_of(shape, marks | stored | entries)
+    if shape.name == "multistage":
+        raise SpecError(CHAIN_HAS_NO_SPEC)
+    own = {"decimal": decimal, "fs": loaded.fs if isinstance(loaded, Taps) else None}
+    entries = given(own) | stored | entries
+    if not shape.is_family:
+        return stored.get("spec") or spec_of(shape, entries)
+    has_no_size = not entries.keys() & {"numtaps", "ripple_db", "atten_db"}
+    with collect_warnings():  # they are about our design, which only supplies the bands
+        made = design_family(shape, entries | ({"numtaps": len(loaded)} if has_no_size else {}))
+    if not isinstance(made, Design | FilterBank):
+        raise SpecError(f"{shape.name} is no single FIR filter. Give the spec of one.")
+    return (made.analysis if isinstance(made, FilterBank) else made).spec
 
 
 def _best_scale(taps: TapArray, spec: Spec) -> float:

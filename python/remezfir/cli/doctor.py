@@ -27,6 +27,7 @@ _LIBRARIES = {
     "matplotlib": "plots",
     "mpmath": "approx and IIR filters",
     "gmpy2": "approx and IIR filters",
+    "openpyxl": ".xlsx files",
     "tqdm": "progress bars",
 }
 _SYSTEM_PYTHON = "/usr/bin/python3"

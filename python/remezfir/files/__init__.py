@@ -9,7 +9,17 @@ from .mask_table import read_mask
 from .numerals import parse_quantity
 from .reading import MAX_FILE_BYTES
 from .response_table import read_response
-from .save import EXTENSIONS, HDL, OF_INTEGERS, PICTURES, file_contents, save
+from .save import (
+    EXTENSIONS,
+    FORMATS,
+    HDL,
+    OF_INTEGERS,
+    PICTURES,
+    file_contents,
+    save,
+    suits,
+    write_formats,
+)
 from .saved import AnyFilter, as_json, results_as_json
 from .saved_values import json_value
 from .settings import entries_of, known_word, values_of

@@ -48,7 +48,8 @@ def biquad_header(given: FixedIirDesign | FixedIir, name: str, comment: str) -> 
     if not (texts["q15"] or texts["q31"]):
         raise SpecError(
             "CMSIS-DSP's 32-bit words, with one binary point for all the sections, cannot hold "
-            f"this filter. Quantise it with bits=32 and fraction_bits={31 - shift}."
+            f"this filter. Quantise it with bits=32 and fraction_bits={31 - shift}, and if that "
+            "misses the spec, filter at a lower sample rate."
         )
     lines = [
         f"{name}: an IIR filter for CMSIS-DSP's biquad cascades, written by gr-remezfir.",
@@ -59,7 +60,7 @@ def biquad_header(given: FixedIirDesign | FixedIir, name: str, comment: str) -> 
         "CMSIS-DSP rounds and overflows in its own way, so its output is not that of FixedIir. "
         "Leave its input some headroom.",
     ]
-    if not texts["q15"] and shift < 15:
+    if not texts["q15"] and shift < 15 and design and design.bits <= 16:
         lines.append(f"For q15 too, quantise with bits=16 and fraction_bits={15 - shift}.")
     arrays = "\n\n".join(filter(None, texts.values()))
     return f"""\

@@ -26,6 +26,7 @@ from ..hdl import (
     listed,
     quote_comment,
 )
+from ..results import Design, response_lines
 from ..spec import SpecError, format_value
 from .c_text import c_comment
 from .cmsis_biquads import biquad_header
@@ -35,13 +36,18 @@ QuantizedTaps = FixedDesign | FixedFir | IntegerTaps
 QuantizedIir = FixedIirDesign | FixedIir
 
 
-class _Table(NamedTuple):
-    """What every format needs: the taps, their number format, and the header comment's lines."""
+class Table(NamedTuple):
+    """What every format needs: the taps, their number format, and lines on the filter."""
 
     integers: tuple[int, ...]
     bits: int
     fraction_bits: int
-    header: list[str]
+    description: list[str]
+
+    @property
+    def header(self) -> list[str]:
+        scale = f"of {self.bits} bits with the sign, times 2^{-self.fraction_bits}"
+        return [*self.description, f"A tap is its integer, {scale}.", "", LICENCE]
 
 
 def coe(taps: QuantizedTaps, folder: Folder, name: str = "fir", *, comment: str = "") -> Path:
@@ -145,21 +151,26 @@ def _with_complex_taps(taps: QuantizedTaps) -> FixedFir | None:
     return taps if isinstance(taps, FixedFir) and taps.has_complex_taps else None
 
 
-def tap_file_text(taps: Any, suffix: str, stem: str) -> str:
-    """The text of a .coe or .h file. Its identifiers come from `stem` if that is a valid name."""
+def name_from(stem: str) -> str:
+    """The identifiers in a file come from its name, if that makes a valid one."""
     name = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_")
+    return name if is_name(name) else "fir"
+
+
+def tap_file_text(taps: Any, suffix: str, stem: str) -> str:
+    """The text of a .coe or .h file."""
     make = _coe_text if suffix == ".coe" else _header_text
-    return make(taps, name if is_name(name) else "fir", "").popitem()[1]
+    return make(taps, name_from(stem), "").popitem()[1]
 
 
 def _coe_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
-    table = _table(taps, name, comment)
+    table = table_of(taps, name, comment)
     values = ",\n".join(map(str, table.integers))
     return {f"{name}.coe": f"{commented(';', table.header)}\nradix = 10;\ncoefdata =\n{values};\n"}
 
 
 def _package_text(taps: QuantizedTaps, name: str, comment: str) -> dict[str, str]:
-    table = _table(taps, name, comment)
+    table = table_of(taps, name, comment)
     prefix, bits = name.upper(), table.bits
     # A VHDL integer need not hold every 32-bit value, so wider taps are written as bit strings.
     values = (
@@ -189,7 +200,7 @@ end package {name}_pkg;
 def _header_text(taps: QuantizedTaps | QuantizedIir, name: str, comment: str) -> dict[str, str]:
     if isinstance(taps, QuantizedIir):
         return {f"{name}.h": biquad_header(taps, name, comment)}
-    table = _table(taps, name, comment)
+    table = table_of(taps, name, comment)
     prefix, size = name.upper(), next(size for size in (8, 16, 32, 64) if table.bits <= size)
     # C has no literal for -2^63: it would negate 2^63, which overflows.
     values = ("INT64_MIN" if tap == -(2**63) else tap for tap in table.integers)
@@ -217,7 +228,7 @@ def _write(folder: Folder, text: dict[str, str]) -> Path:
     return write_all(checked_folder(folder), text)[0]
 
 
-def _table(taps: QuantizedTaps, name: str, comment: str) -> _Table:
+def table_of(taps: QuantizedTaps, name: str, comment: str) -> Table:
     checked_name(name)
     if isinstance(taps, QuantizedIir):
         raise SpecError(
@@ -238,13 +249,11 @@ def _table(taps: QuantizedTaps, name: str, comment: str) -> _Table:
             f"taps is {format_value(taps)}. Give what remezfir.quantize returns, or a FixedFir."
         )
     bits = design.bits if design else signed_width(min(integers), max(integers))
-    header = [
-        f"{name}: the taps of an FIR filter, written by gr-remezfir.",
-        *quote_comment(comment),
-        "",
-        *(header_lines(design) if design else []),
-        f"A tap is its integer, of {bits} bits with the sign, times 2^{-fraction_bits}.",
-        "",
-        LICENCE,
-    ]
-    return _Table(integers, bits, fraction_bits, header)
+    return Table(integers, bits, fraction_bits, description_of(design, name, comment))
+
+
+def description_of(design: Design | None, name: str, comment: str = "") -> list[str]:
+    lines = [f"{name}: the taps of an FIR filter, written by gr-remezfir.", *quote_comment(comment)]
+    if isinstance(design, FixedDesign):
+        return [*lines, "", *header_lines(design)]
+    return [*lines, "", *(response_lines(design.figures) if design else ())]

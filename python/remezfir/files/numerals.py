@@ -45,6 +45,13 @@ def number(cell: str) -> float | complex:
     return complex(canonical) if canonical[-1] in "jJ" else float(canonical)
 
 
+def numbers_in(words: Sequence[str]) -> list[Any]:
+    for index, word in enumerate(words):
+        if not is_number(word):
+            raise SpecError(f"Tap {index} is {format_value(word)}. Give a decimal number.")
+    return [number(word) for word in words]
+
+
 def with_complex_joined(text: str) -> str:
     """Removes the spaces and brackets from complex numbers, so that `(1 + 2i)` is one cell."""
     if not re.search(r"[\d.][ijIJ]\b", text):
@@ -63,8 +70,7 @@ def check_radix(cells: Sequence[str]) -> None:
     if padded or (cells and all(re.fullmatch("[01]{6,}", cell) for cell in cells)):
         raise SpecError(
             f"{format_value(padded or cells[0])} may be binary or hexadecimal, or follow a decimal "
-            "comma. Write decimal numbers with no leading zeros, or make it a .coe file with a "
-            "radix."
+            "comma. Write decimal numbers with no leading zeros, or give radix."
         )
 
 

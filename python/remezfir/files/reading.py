@@ -69,8 +69,7 @@ def text_of(data: bytes) -> str:
     text = text.rstrip("\0\x1a").replace("\r\n", "\n")
     if re.search(r"[\x00-\x08\x0e-\x1f]", text):
         raise SpecError(
-            "It is not text, .npy or .mat. Save a spreadsheet as CSV; read raw samples with "
-            "numpy.fromfile."
+            'It is not text, nor a known format. For raw samples, give dtype, such as "float32".'
         )
     if text.isascii():
         return text.replace("\r", "\n")

@@ -4,38 +4,47 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fixed import FixedChain, FixedDesign, FixedIirDesign
-from ..hdl import LANGUAGES
+from ..fixed import FixedChain, FixedDesign, FixedFir, FixedIirDesign, IntegerTaps
+from ..hdl import LANGUAGES, checked_name
 from ..results import Design, FarrowFilter, Filter, FilterBank, IirDesign, Multistage, RatePlan
-from ..spec import SpecError, format_value, later_layer
-from .integer_taps import tap_file_text
+from ..spec import SpecError, format_value, later_layer, one_of
+from .integer_taps import QuantizedTaps, description_of, name_from, table_of, tap_file_text
+from .readers import SECTIONS_TITLE
 from .saved import AnyFilter, saved_text
-from .tap_text import SECTIONS_TITLE
-from .writing import checked_path, write_files
+from .tap_formats import INTEGER_WRITERS, float_header_text, ftr_text, wav_bytes
+from .writing import checked_folder, checked_path, write_files
 
 PICTURES = (".png", ".svg", ".pdf")
-OF_INTEGERS = (".coe", ".h")
+OF_INTEGERS = (".coe", ".h", ".mem", ".mif", ".vh", ".ftr")
+# The extensions that each value of `format` goes with. The first is the usual one.
+FORMATS = {"integers": (".txt", ".csv"), "q15": (".h",), "q31": (".h",), "float": (".h",)}
 HDL = tuple(LANGUAGES)
-EXTENSIONS = (".json", ".csv", ".txt", ".npy", ".mat", *OF_INTEGERS, *PICTURES)
+EXTENSIONS = (".json", ".csv", ".txt", ".npy", ".mat", ".wav", *OF_INTEGERS, *PICTURES)
 
 
-def save(design: Filter, path: str | os.PathLike[str]) -> Path:
+def save(
+    design: Filter, path: str | os.PathLike[str], *, format: str | None = None, decimation: int = 1
+) -> Path:
     """Writes a filter to a file. The file is written whole, or not at all.
 
     Args:
         design: what any designer or family returns.
         path: its extension chooses the format. ".json", or any extension not named here, keeps
             everything. ".csv" is gr_filter_design's format, which the stock File Taps Loader reads.
-            ".txt", ".npy" and ".mat" hold the coefficients alone, and ".coe" and ".h" the integer
-            taps. ".png", ".svg" and ".pdf" hold the plot. A chain, a bank or a rate plan has only
-            JSON and the plot. For a Farrow filter, ".csv" is a plain table with a row for each
-            power.
+            ".txt", ".npy", ".mat" and ".wav" hold the coefficients alone. ".coe", ".h", ".mem",
+            ".mif", ".vh" and ".ftr" hold integer taps. ".png", ".svg" and ".pdf" hold the plot. A
+            chain, a bank or a rate plan has only JSON and the plot. For a Farrow filter, ".csv" is
+            a plain table with a row for each power.
+        format: "integers" makes a ".txt" or ".csv" a plain list of the integers. "q15", "q31" or
+            "float" makes a ".h" a header for CMSIS-DSP.
+        decimation: for ".ftr", the factor of the AD9361's FIR filter: 1, 2 or 4.
 
     Returns:
         The path that was written.
@@ -48,10 +57,58 @@ def save(design: Filter, path: str | os.PathLike[str]) -> Path:
     True
     """
     checked = checked_path(path)
-    return write_files({checked: file_contents(design, checked)})[0]
+    if format is not None and not suits(format, checked):
+        raise SpecError(
+            f"format is {format!r}, which is for a {FORMATS[format][0]} file. Name it so."
+        )
+    if decimation != 1 and checked.suffix.lower() != ".ftr":
+        raise SpecError("decimation is for a .ftr file. Leave it out.")
+    return write_files({checked: file_contents(design, checked, format, decimation)})[0]
 
 
-def file_contents(design: Filter, path: Path) -> bytes:
+def suits(format: str, path: Path) -> bool:
+    return path.suffix.lower() in FORMATS[one_of("format", format, tuple(FORMATS))]
+
+
+def write_formats(
+    taps: QuantizedTaps, folder: str, name: str, formats: str, decimation: int
+) -> tuple[Path, ...]:
+    """Writes a file for each of the formats and extensions that the text lists, all or none."""
+    given = taps.design if isinstance(taps, IntegerTaps) else taps
+    if isinstance(given, FixedFir):
+        decimation = max(given.decimation, given.interpolation)
+    files, known = {}, (*FORMATS, *(suffix[1:] for suffix in (*OF_INTEGERS[2:], ".wav")))
+    for word in re.findall(r"[^\s,;.]+", formats.lower()):
+        kind = one_of("A format", word, known)
+        suffix = FORMATS[kind][0] if kind in FORMATS else f".{kind}"
+        stem = checked_name(name) + (f"_{kind}" if suffix == ".h" else "")
+        files[checked_folder(folder) / f"{stem}{suffix}"] = _in_format(
+            given, kind, stem, decimation
+        )
+    return write_files(files)
+
+
+def _in_format(given: Design | FixedFir, kind: str, stem: str, decimation: int) -> bytes:
+    name, design = name_from(stem), given.design if isinstance(given, FixedFir) else given
+    if kind in ("wav", "float"):
+        if design is None:
+            raise SpecError(
+                f"The format {kind} needs a design, and not bare integers. Leave it out."
+            )
+        if kind == "wav":
+            return wav_bytes(design.taps, design.spec.fs)
+        return float_header_text(design.taps, name, description_of(design, name)).encode()
+    if not isinstance(given, FixedDesign | FixedFir):
+        raise SpecError(f"The format {kind} holds integer taps. Quantise the design first.")
+    table = table_of(given, name, "")
+    return (
+        ftr_text(table, decimation) if kind == "ftr" else INTEGER_WRITERS[kind](table, name)
+    ).encode()
+
+
+def file_contents(
+    design: Filter, path: Path, format: str | None = None, decimation: int = 1
+) -> bytes:
     """What `save` writes, in the format that the path's extension names."""
     if not isinstance(design, AnyFilter):
         raise SpecError(
@@ -91,6 +148,11 @@ def file_contents(design: Filter, path: Path) -> bytes:
             f"{path.name} holds one filter, and this is a chain. Save it as .json, which has the "
             "taps of every stage."
         )
+    if format or suffix in (".wav", *OF_INTEGERS[2:]):
+        if isinstance(design, Design):
+            return _in_format(design, format or suffix[1:], path.stem, decimation)
+        if not (isinstance(design, FixedIirDesign) and suffix == ".h"):  # that has every array
+            raise SpecError(f"{path.name} would hold one FIR filter's taps. Save this as .json.")
     if isinstance(design, FarrowFilter):
         return _table("coefficients", design.coefficients, design.fs, suffix)
     if suffix in OF_INTEGERS:

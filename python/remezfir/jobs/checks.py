@@ -28,9 +28,17 @@ def checked_paths(
         _check_no_hardware(shape, entries, outputs)
     if isinstance(table := entries.get("table"), str | Path):
         inputs = [*inputs, Path(table)]
-    paths = checked_outputs(outputs, asks_for_integers(entries), inputs)
+    paths = checked_outputs(
+        outputs, asks_for_integers(entries), inputs, **named_values(entries, "format")
+    )
     hdl = any(path.suffix.lower() in HDL for path in paths)
-    _check_all_are_used(shape, entries, hdl)
+    has_rate = any(path.suffix.lower() == ".ftr" for path in paths) and "iir" not in entries
+    if has_rate and "interpolation" in entries and shape.name != "resampler":
+        raise SpecError(
+            "Give a .ftr file's factor as --decimation. It transmits at that factor too."
+        )
+    others = {key: one for key, one in entries.items() if key != "decimation" or not has_rate}
+    _check_all_are_used(shape, others, hdl)
     _check_rates(shape, entries, hdl)
     return paths
 

@@ -13,6 +13,7 @@ from ..spec import (
     HARDWARE_OPTIONS,
     INTEGER_OPTIONS,
     OPTIONS,
+    WRITING_OPTIONS,
     Form,
     Option,
     Shape,
@@ -40,7 +41,7 @@ DESIGNERS = {
 # These families have no integer taps, and so no HDL. Beside each are the files that it writes.
 FLOAT_ONLY = {
     "rate_converter": (".json", *PICTURES),
-    "farrow": tuple(one for one in EXTENSIONS if one not in OF_INTEGERS),
+    "farrow": tuple(one for one in EXTENSIONS if one not in (*OF_INTEGERS, ".wav")),
 }
 
 FOR_FIR_HARDWARE = {"decimation", "interpolation", "rounding", "last_bit", "lanes"}
@@ -63,7 +64,7 @@ def options_of(shape: Shape) -> dict[str, Option]:
     if shape.name in FLOAT_ONLY:
         return options
     # The shape's own options come first in --help, and their wording wins if a name is in both.
-    return options | INTEGER_OPTIONS | HARDWARE_OPTIONS | options
+    return options | INTEGER_OPTIONS | HARDWARE_OPTIONS | WRITING_OPTIONS | options
 
 
 def without_false_flags(entries: Entries) -> dict[str, Any]:
@@ -90,6 +91,7 @@ def used_options(shape: Shape, entries: Entries, integers: bool, hdl: bool) -> s
         used |= DESIGN_OPTIONS.keys()
     if shape.name in FLOAT_ONLY:
         return used
+    used |= WRITING_OPTIONS.keys()
     if integers and designer != "multiplierless":
         used |= INTEGER_OPTIONS.keys()
     if hdl:

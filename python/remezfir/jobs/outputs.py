@@ -9,34 +9,39 @@ from typing import Any
 
 from ..files import (
     EXTENSIONS,
+    FORMATS,
     HDL,
     OF_INTEGERS,
     PICTURES,
     AnyFilter,
     checked_path,
     file_contents,
+    suits,
     write_files,
 )
 from ..hdl import LANGUAGES, checked_module_name
 from ..results import FilterBank, Multistage
 from ..spec import SpecError
 from .hardware import hdl_files, hdl_report, sample_bits
-from .options import Entries
+from .options import Entries, named_values
 
 
 def checked_outputs(
-    names: Iterable[str], integers: bool, inputs: Iterable[Path] = ()
+    names: Iterable[str], integers: bool, inputs: Iterable[Path] = (), format: str | None = None
 ) -> list[Path]:
     """Checks the names before the design starts, so that a typing error wastes no work."""
     paths = [*dict.fromkeys(map(checked_path, names))]
+    if format and not any(suits(format, path) for path in paths):
+        raise SpecError(f"--format {format} is for a {FORMATS[format][0]} file. Give -o with one.")
     for path in paths:
         suffix = path.suffix.lower()
+        own = format if format and suits(format, path) else None
         if suffix not in (*EXTENSIONS, *HDL):
             raise SpecError(
                 f"The format of {str(path)!r} is not known. End it in "
                 f"{', '.join(EXTENSIONS)}, .vhd or .v."
             )
-        if suffix in (*OF_INTEGERS, *HDL) and not integers:
+        if (own != "float" if own else suffix in (*OF_INTEGERS, *HDL)) and not integers:
             raise SpecError(f"{path.name} holds integer taps. Give --bits N, or --bits auto.")
         if suffix in HDL:
             checked_module_name(LANGUAGES[suffix], path.stem)
@@ -67,8 +72,15 @@ def contents_of(
             if suffix in HDL:
                 files |= hdl_files(design, options, path, with_output(command, whole))
             else:
-                files[path] = file_contents(design, path)
+                files[path] = file_contents(design, path, *_file_options(options, path))
     return files
+
+
+def _file_options(entries: Entries, path: Path) -> tuple[str | None, int]:
+    """The `format` and the `decimation` of one file."""
+    given = named_values(entries, "format", "decimation", "interpolation")
+    format = given.pop("format", None)
+    return format if format and suits(format, path) else None, max(given.values(), default=1)
 
 
 def hardware_report(result: AnyFilter, entries: Entries, paths: Sequence[Path]) -> str:

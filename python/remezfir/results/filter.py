@@ -103,12 +103,13 @@ class BaseFilter:
         views = later_layer("views")
         return views.plot(self, **options) if options else views.overview(self)
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
+    def save(self, path: str | os.PathLike[str], **options: Any) -> Path:
         """Writes the filter to a file, as `remezfir.save` does.
 
         Args:
             path: its extension chooses the format. ".json" keeps everything, and `remezfir.load`
                 reads that back.
+            options: `format` and `decimation`, as for `remezfir.save`.
 
         Returns:
             The path that was written.
@@ -119,7 +120,7 @@ class BaseFilter:
         >>> firpm(30, [0, 0.4, 0.5, 1], [1, 1, 0, 0]).save("lowpass.json").name
         'lowpass.json'
         """
-        return Path(later_layer("files").save(self, path))
+        return Path(later_layer("files").save(self, path, **options))
 
     def _repr_html_(self) -> str:
         return str(later_layer("views").as_html(self))

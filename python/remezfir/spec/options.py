@@ -276,7 +276,35 @@ CHAIN_OPTIONS = by_name(
     ),
 )
 
-OPTIONS = RESPONSE_OPTIONS | DESIGN_OPTIONS | DESIGNER_OPTIONS | INTEGER_OPTIONS | HARDWARE_OPTIONS
+# These are keywords of `load`. Its `bits` is the command's --word-bits.
+READING_OPTIONS = by_name(
+    Option("column", "The column, variable, sheet or channel that has the taps.", Form.WORD),
+    Option("decimal", "The file's decimal mark, if that is ambiguous.", Form.WORD),
+    Option("radix", "16 or 2, for a file of bare words as $readmemh or $readmemb take."),
+    Option("word_bits", "The length of the file's two's complement words, if it does not say."),
+    Option("dtype", "The type of raw samples, such as float32, int16 or complex64.", Form.WORD),
+    Option("header", "A first line of numbers is a heading, as pandas writes it.", Form.FLAG),
+    Option("no_header", "A first line of 0 is a tap.", Form.FLAG),
+)
+
+# This is a keyword of `save`.
+WRITING_OPTIONS = by_name(
+    Option(
+        "format",
+        "integers, for a .txt of the integers alone; q15, q31 or float, for a CMSIS-DSP .h.",
+        Form.WORD,
+        ("integers", "q15", "q31", "float"),
+    )
+)
+
+OPTIONS = (
+    RESPONSE_OPTIONS
+    | DESIGN_OPTIONS
+    | DESIGNER_OPTIONS
+    | INTEGER_OPTIONS
+    | HARDWARE_OPTIONS
+    | WRITING_OPTIONS
+)
 
 # What `remezfir.plot` can draw.
 VIEWS = "magnitude", "passband", "phase", "group_delay", "impulse", "step", "pole_zero"

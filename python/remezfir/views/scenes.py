@@ -139,7 +139,7 @@ def opened(path: Path, fs: float) -> Opened:
     with errors_prefixed_with(path), collect_warnings() as warnings:
         found = parse_file(path)
         if isinstance(found, Taps):
-            result = _opened_taps(path, found, fs)
+            result = _opened_taps(path, found, found.fs or fs)
         elif isinstance(found, dict):
             entries = typed(jobs.entries_of_file(found, path))
             ours = None

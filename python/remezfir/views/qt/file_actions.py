@@ -31,6 +31,11 @@ _EXPORTS = {
     ".mat": "Taps for MATLAB",
     ".coe": "Integer taps for Xilinx",
     ".h": "Integer taps as a C header",
+    ".mem": "Integer taps for $readmemh",
+    ".mif": "Integer taps for Quartus",
+    ".vh": "Integer taps as a Verilog include",
+    ".ftr": "Integer taps for the AD9361",
+    ".wav": "Impulse response as audio",
     ".vhd": "VHDL filter and test bench",
     ".v": "Verilog filter and test bench",
     ".grc": "GRC flowgraph",
@@ -38,7 +43,10 @@ _EXPORTS = {
     ".svg": "Vector picture",
     ".pdf": "PDF picture",
 }
-_OPENED = "Designs, specs and taps (*.json *.toml *.csv *.txt *.coe *.h *.npy *.mat);;All files (*)"
+_OPENED = (
+    "Designs, specs and taps (*.json *.toml *.csv *.txt *.xlsx *.npy *.npz *.mat *.fcf *.wav *.coe "
+    "*.h *.mem *.mif *.hex *.v *.vh *.ftr);;All files (*)"
+)
 _TABLES = "Tables (*.csv *.txt *.tsv *.s2p *.s3p *.s4p *.ts);;All files (*)"
 _ADVICE = {
     "expression": " Paste it into a Taps field, and import remezfir from gnuradio.",

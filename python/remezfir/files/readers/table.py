@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-import numpy as np
-
-from ..spec import SpecError, format_value, warn
-from .numerals import check_radix, check_separators, number
-from .tap_rows import NAMES_OF_TAPS, Row, is_index, rows_of
+from ...spec import SpecError, format_value
+from ..numerals import check_radix, check_separators, number
+from .table_rows import NAMES_OF_TAPS, Row, is_index, rows_of
 
 # The headings of an index column.
 _INDEX = r"(?:tap )?(?:index|idx|n|k|no\.?|nr\.?|number|sample|#)"
@@ -56,19 +54,10 @@ def table_taps(text: str, column: str | int | None, decimal: str | None) -> list
     for k, values in zip(used, columns, strict=True):
         if not is_index(values):
             check_radix([row.cells[k] for row in body])
-    # pandas heads an unnamed column with 0. Suspect that if the taps are symmetric without it.
-    rest = columns[0][1:]
-    if (
-        body[0].cells == ["0"]
-        and len(rest) > 2
-        and rest[0]
-        and np.allclose(rest, rest[::-1], 1e-6, 0)
-    ):
-        warn("The 0 on the first line is read as a tap. If it is pandas' heading, take it out.")
     # The table may be transposed: a row of indices above a row of taps.
     if len(body) == 2 < len(columns) and is_index([values[0] for values in columns]):
         return [values[1] for values in columns]
-    return _select_taps(columns, names, column)
+    return select_taps(columns, names, column)
 
 
 def _is_wrapped(body: list[Row]) -> bool:
@@ -97,7 +86,7 @@ def _are_complex_parts(real: str, imaginary: str) -> bool:
     )
 
 
-def _select_taps(columns: list[list[Any]], names: list[str], column: str | int | None) -> list[Any]:
+def select_taps(columns: list[list[Any]], names: list[str], column: str | int | None) -> list[Any]:
     """Selects the column of taps, or joins real and imaginary ones. An index sets their order."""
     if len(columns) == 1 and column in (None, 0, names[0]):
         taps = columns[0]

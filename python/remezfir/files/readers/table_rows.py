@@ -10,8 +10,9 @@ import re
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..spec import SpecError, format_value
-from .numerals import is_number, number
+from ...spec import SpecError, format_value
+from ..numerals import is_number, number
+from .request import IS_IIR
 
 # The headings and labels that mean taps, in lower case.
 NAMES_OF_TAPS = (
@@ -26,6 +27,8 @@ _MISTYPED += r"|ff[\da-f]+|[a-f]+\d[\da-f]{2,}"
 _TAP_AND_REMARK = r"[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?[ ,;\t]+(?![kMG]?Hz|dB)|[-+]?\d+[,;\t]"
 # Runs of letters that are not evidence of prose: missing values and hexadecimal digits.
 _NOT_PROSE = r"(?i)\b(nan|inf\w*|null|none|[\da-f]+)\b"
+_UNIT = r"[\[(].{0,20}[\])]|[mnu\xb5]?s|sec\w*|samples?|lsbs?|m?v|v/v|lin\w*|counts?|a\.u\.|q\d+"
+_UNIT += r"|unitless|none|n/a|-|1|"
 _DATE = r"\d{1,4}([-./])\d\d?\1\d{2,4}\b.*"
 
 
@@ -59,9 +62,10 @@ def rows_of(
     ]
     delimiter = _delimiter([line for _, line in lines], decimal)
     rows = [Row(line_number, _cells(line, delimiter), line.strip()) for line_number, line in lines]
+    rows = _without_units(rows)
     rows = _without_labels(rows if delimiter == " " else _without_notes(rows), column)
     if len(rows) > 1 and rows[0].cells == ["", "0"] and rows[1].cells[0] == "0":
-        del rows[0]  # pandas writes the header ",0" for an index and an unnamed column
+        del rows[0]  # pandas' heading, below a title
     header, body = _header_and_body(rows)
     # When cells are split at spaces, a title looks like a header. More words than columns means
     # that it is a title.
@@ -143,6 +147,17 @@ def _cells(line: str, delimiter: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells or [""]
+
+
+def _without_units(rows: list[Row]) -> list[Row]:
+    """Removes a row of units from between the header and the numbers."""
+    first = next((k for k, row in enumerate(rows) if is_number(row.cells[0])), 0)
+    if first < 2:
+        return rows
+    header, units = rows[first - 2].cells, rows[first - 1].cells
+    is_a_lost_tap = units in (["-"], ["n/a"], ["none"])
+    are_units = all(re.fullmatch(_UNIT, cell.lower()) for cell in units) and not is_a_lost_tap
+    return rows[: first - 1] + rows[first:] if are_units and len(header) >= len(units) else rows
 
 
 def _without_notes(rows: list[Row]) -> list[Row]:
@@ -231,16 +246,19 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
             continue
         width = len(rows[first].cells) if numeric and index in (first - 1, last + 1) else 0
         if first < index < last or _looks_like_mistyped_taps(row, width):
-            raise row.error("Give every tap a decimal number, and put # before a remark.")
+            raise row.error(
+                "Give every tap a decimal number. Delete a line that is no tap; and if it begins "
+                "another list, delete that list too."
+            )
         if width and index < first and _is_word_then_numbers(row, width):
             raise SpecError(
-                f"Line {row.line}, {format_value(row.text)}, may be a title or a tap. Put # before "
-                "a title."
+                f"Line {row.line}, {format_value(row.text)}, may be a title or a tap. Delete "
+                "the line if it is a title, and only its word if it is a tap."
             )
     if not numeric:
         raise SpecError("It has no taps. Give one row or one column of numbers.")
     if re.match(r"(?i)sos\b", " ".join(header)):
-        raise SpecError("It holds an IIR filter's sections. Only FIR taps are read.")
+        raise SpecError(IS_IIR)
     return [name.lower() for name in header], [rows[index] for index in numeric]
 
 
