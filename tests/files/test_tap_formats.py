@@ -425,3 +425,14 @@ def test_grc_writes_more_formats(tmp_path):
     folder = tmp_path / "hdl"
     assert load(folder / "words.txt") == load(folder / "words.mem") == load(folder / "words.coe")
     assert "INT 2" in (folder / "words.ftr").read_text() and (folder / "words_q15.h").exists()
+
+
+def test_an_octave_name_that_repeats_is_numbered(tmp_path):
+    """A struct's member may have the name of a variable."""
+    path = tmp_path / "all.txt"
+    row = "# name: {}\n# type: matrix\n# rows: 1\n# columns: 2\n {}\n\n"
+    path.write_text(row.format("h", "1 2") + row.format("g", "3 4") + row.format("h", "5 6"))
+    assert list(remezfir.load(path, column="g")) == [3, 4]
+    assert list(remezfir.load(path, column="h:2")) == [5, 6]
+    with pytest.raises(SpecError, match="h:1"):
+        remezfir.load(path, column="h")

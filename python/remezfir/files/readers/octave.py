@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,13 @@ _ROUND_OFF = 1e-12  # of a range's end
 
 
 def read(text: str, request: Request) -> Taps:
-    """The members of a struct are listed as if they were variables."""
+    """The members of a struct count as variables. A name that repeats is numbered, as in h:2."""
     parts, arrays = SIGN.split(text)[1:], {}
+    counts, seen = Counter(parts[::3]), Counter[str]()
     for name, kind, body in zip(parts[::3], map(str.strip, parts[1::3]), parts[2::3], strict=True):
-        if name in arrays:
-            raise SpecError(f"It has two variables named {name}. Save the taps alone.")
+        if counts[name] > 1:
+            seen[name] += 1
+            name = f"{name}:{seen[name]}"
         if kind.endswith("range"):
             arrays[name] = _range(name, _values(body))
         elif re.fullmatch(_NUMERIC, kind):

@@ -14,7 +14,7 @@ SIGN = re.compile(r"(?im)// *Peak index\b|^[#* \t]*\* *Data start\b")
 
 def read(text: str, request: Request) -> Taps:
     """Its header has lines such as "7 // Response length", and remarks that begin with *."""
-    fields: dict[str, str] = {}
+    fields: dict[str, float] = {}
     words: list[str] = []
     for line in text.split("\n"):
         value, _, name = line.strip(' \t,;"').partition("//")
