@@ -96,7 +96,9 @@ DECIMALS = ", ".join(map(str, INTEGERS))
         (intel_hex([(0, np.array(INTEGERS, "<i2").tobytes())]), {"dtype": "<i2"}),
         ("#define N 5\nconst q15_t h[N] = {" + hexes("(q15_t)0x{:04X}", 16, ",") + "};", {}),
         ("static int16_t h[] PROGMEM =\n{ // taps\n" + hexes("0x{:x}u,", 16) + "\n};", {}),
-        ("int h[] = {" + hexes("0x{:03x}", joint=",") + "}; /* float x[] = {1}; */", {}),
+        ("int h[] = {" + hexes("0x{:03x}", joint=",") + "}; /* x[] = {1}; */", {"bits": 12}),
+        ("".join(f"localparam signed [15:0] C{k} = {t};\n" for k, t in enumerate(INTEGERS)), {}),
+        ("float h[] = {" + ", ".join(f"{float(tap).hex()}f" for tap in INTEGERS) + "};", {}),
         (f"std::vector<long> h = {{{DECIMALS.replace(',', 'L,')}}};", {}),
         (f"int on[] = {{1}}; int Taps[1][5] = {{{{{DECIMALS}}}}};", {"column": "taps"}),
         (hexes("parameter signed [11:0] coeff1{k} = 12'b{:012b}; //sfix12"), {}),
@@ -158,6 +160,14 @@ def test_a_leading_zero_is_not_lost(read):
         ("fc03\n80a\n80a\nfc03", [-1021, 2058, 2058, -1021]),
         ("111101\n001010\n111101", [-3, 10, -3]),
         ("int h[] = {0x3fffd, 0x1a0, 0x3fffd};", [-3, 416, -3]),
+        ("const int16_t h[3] = {0x10, 0x90, 0x10};", [16, 144, 16]),
+        ("const int32_t h[] = {0xFC03, 0x080A, 0xFC03};", [-1021, 2058, -1021]),
+        (
+            "localparam signed [15:0] C0 = 8'h90;\nlocalparam signed [15:0] C1 = 8'sh90;",
+            [144, -112],
+        ),
+        ("case (a) 2'd0, 2'd2: c = -8'sd3; 2'd1: c = 8'sd20; endcase", [-3, 20, -3]),
+        (intel_hex(enumerate([b"\3\xff\xfd", b"\0\0\x64", b"\3\xff\xfd"])), [-3, 100, -3]),
         ("0\n0.25\n0.5\n0.125", [0.25, 0.5, 0.125]),
         ("0\n3\n10\n3", [3, 10, 3]),
         ("1,234\n2,345", [1.234, 2.345]),
@@ -216,6 +226,12 @@ def test_remarks_that_were_commented_out_do_not_become_taps(read):
         ("localparam H = {8'sd1, 8'sd2};", "order is unclear"),
         ("assign c0 = 8'sd1; assign c1 = 8'sd2; assign c2 = 2 * 8'sd1;", "no code is run"),
         ("float h[2][2] = {{1, 2}, {3, 4}};", "2 rows"),
+        ("case (a) 0: c = 8'sd3; 1: c = 8'sd9; default: c = 8'sd3; endcase", "may be a tap"),
+        ("float h[] = {\n#ifdef A\n.1, .8\n#else\n.2, .5\n#endif\n};", "no preprocessor"),
+        ("q15_t h[] = {Q15(0.25), Q15(0.5)};", "no preprocessor"),
+        ("0.2 0.4 0.2\n1 -0.4 0.2", "IIR"),
+        ("1 2 1 1 -0.4 0.2\n1 2 1 1 -0.5 0.7", "IIR"),
+        ("Freq(Hz) SPL(dB)\n20.0 70.1\n40.0 72.1\n80.0 71.1", "from_response"),
         ("int h[] = {1, 010};", "octal"),
         ("float h[] = {1.0 / 3, 1};", "Tap 0"),
         ("TX 3 GAIN 0 INT 2\n1,2\n3,4", "'tx', 'rx'"),
@@ -425,6 +441,12 @@ def test_grc_writes_more_formats(tmp_path):
     folder = tmp_path / "hdl"
     assert load(folder / "words.txt") == load(folder / "words.mem") == load(folder / "words.coe")
     assert "INT 2" in (folder / "words.ftr").read_text() and (folder / "words_q15.h").exists()
+
+
+def test_one_section_is_not_six_taps(tmp_path):
+    np.save(tmp_path / "one.npy", [[0.16, 0.17, 0.16, 1, -0.9, 0.4]])
+    with pytest.raises(SpecError, match="IIR"):
+        load(tmp_path / "one.npy")
 
 
 def test_an_octave_name_that_repeats_is_numbered(tmp_path):

@@ -93,7 +93,8 @@ def _at_points(table: Table, bits: int, points: tuple[int, ...], what: str) -> l
     if not exact:
         raise SpecError(
             f"The taps have {table.fraction_bits} fraction bits, and {what} holds {fitting[-1]}. "
-            f"Quantise with bits={bits} and fraction_bits={fitting[-1]}."
+            f"Quantise with bits={bits} and fraction_bits={fitting[-1]}, or --fraction-bits "
+            f"{fitting[-1]}."
         )
     return exact
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...spec import MAX_TAPS, SpecError, format_value
-from .request import IS_IIR, Request
+from .request import IS_IIR, Request, are_sections
 from .taps import Taps
 
 # scipy's reader can crash on a damaged file, so this program runs it in a separate process. It
@@ -40,6 +40,8 @@ _MAT_TIMEOUT_SECONDS = 60
 def npy_taps(data: bytes, request: Request) -> Taps:
     if (values := _npy_array(data)) is None:
         raise SpecError("It holds values of type object, or text. Give an array of numbers.")
+    if values.ndim == 2 and request.column is None and are_sections(values):
+        raise SpecError(f"{IS_IIR} If these are taps, save them as a flat vector.")
     return Taps(_vector(values, request.column))
 
 

@@ -9,7 +9,7 @@ from ...spec import SpecError, format_value
 from ..numerals import numbers_in
 from .request import IS_IIR, Request
 from .taps import Taps
-from .words import signed, signed_words
+from .words import check_no_sign_bit, signed, signed_words
 
 # A type, a name, any sizes and attributes, and the opening brace.
 SIGN = re.compile(
@@ -19,8 +19,12 @@ SIGN = re.compile(
 # The header that we write for CMSIS-DSP has the taps in that library's order.
 _REVERSED = re.compile(r"The\W+last\W+tap\W+comes\W+first")
 _WIDTHS = {"char": 8, "short": 16, "q7": 8, "q15": 16, "q31": 32, "s16": 16, "s32": 32}
+_DIGITS_OF_AN_INT = 8
+_HEX_FLOAT = r"[-+]?0x[\da-f]{1,16}\.?[\da-f]{0,16}p[-+]?\d{1,2}"
 _CAST = r"\(\s*([A-Za-z_][\w ]{0,30})\)"
 _COMPLEX_CALL = r"[\w:]*(?:complex|cplx|CMPLX)\w*(?:<\w+>)?\s*[({]([^(){}]*)[)}]"
+
+_MACRO = r"\b[A-Za-z_]\w{0,40}\(\s*[-+]?\d{0,20}\.\d+f?\s*\)"  # such as Q15(0.25)
 
 
 class _Array(NamedTuple):
@@ -50,8 +54,8 @@ def has_arrays(text: str) -> bool:
 
 
 def _is_numeric(code: str, start: int) -> bool:
-    head = re.sub(r"/\*[\s\S]*?\*/|//.*", " ", code[start : start + 2000])
-    return bool(re.match(rf"[\s{{(]*(?:[-+.\d]|{_COMPLEX_CALL})", re.sub(_CAST, "", head)))
+    head = re.sub(r"/\*[\s\S]*?\*/|//.*|#.*", " ", code[start : start + 2000])
+    return bool(re.match(rf"[\s{{(]*(?:[-+.\d]|{_COMPLEX_CALL}|{_MACRO})", re.sub(_CAST, "", head)))
 
 
 def _arrays(code: str) -> dict[str, _Array]:
@@ -73,6 +77,11 @@ def _arrays(code: str) -> dict[str, _Array]:
 
 def _taps(name: str, array: _Array, request: Request) -> list[Any]:
     body = re.sub(_COMPLEX_CALL, r"{\1}", array.body)
+    if code := re.search(rf"#.*|{_MACRO}", body):
+        raise SpecError(
+            f"{name} has {format_value(code[0])}, and no preprocessor is run. Leave only the "
+            "numbers in its braces."
+        )
     types = " ".join([*re.findall(_CAST, body)[:1], array.type])
     body = re.sub(r"[()]", " ", re.sub(_CAST, "", body))
     rows = re.findall(r"\{([^{}]*)\}", body)
@@ -102,6 +111,10 @@ def _cells(name: str, row: str) -> list[str]:
 def _values(cells: list[str], types: str, bits: int | None) -> list[Any]:
     """A hexadecimal word is in two's complement. The type gives its length, if that is short."""
     cells = [cell.lower().rstrip("ul") for cell in cells]
+    cells = [
+        repr(float.fromhex(match[0])) if (match := re.match(f"{_HEX_FLOAT}(?=f?$)", cell)) else cell
+        for cell in cells
+    ]
     words = {at: cell[2:] for at, cell in enumerate(cells) if cell.startswith("0x")}
     negated = {
         at: -signed_words([cell[3:]], 16, 65)[0]
@@ -116,10 +129,11 @@ def _values(cells: list[str], types: str, bits: int | None) -> list[Any]:
         values = [signed(int(v), bits) if v == v.real and v.real % 1 == 0 else v for v in values]
     known = re.search(r"(?i)int_?(\d\d?)|\b(char|short|q7|q15|q31|s16|s32)(?:_t)?\b", types)
     width = known and (int(known[1]) if known[1] else _WIDTHS[known[2].lower()])
-    # In a longer type than its words, FC03 could be either 64515 or -1021.
     is_short = width and max(map(len, words.values()), default=0) * 4 + 3 >= width
     has_signs = negated or any(cell.startswith("-") for cell in cells)
     bits = bits or (width if is_short else 65 if has_signs else None)
+    if not bits and max(map(len, words.values()), default=0) < _DIGITS_OF_AN_INT:
+        check_no_sign_bit([*words.values()])
     for at, value in [
         *zip(words, signed_words([*words.values()], 16, bits), strict=True),
         *negated.items(),

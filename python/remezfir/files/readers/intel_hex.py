@@ -33,7 +33,7 @@ def read(text: str, request: Request) -> Taps:
             )
         size = wanted
     words = [data[at : at + size].hex() for at in range(0, len(data), size)]
-    return Taps(signed_words(words, 16, request.bits))
+    return Taps(signed_words(words, 16, request.bits, padding=8))
 
 
 def _records(text: str) -> list[tuple[int, bytes]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...spec import SpecError, checked_int, format_value, one_of, true_or_false
 
@@ -59,3 +60,8 @@ def _checked_dtype(given: Any) -> np.dtype[Any]:
     if dtype.kind not in "iufc":
         raise SpecError(f"dtype is {format_value(given)}. {remedy}")
     return dtype
+
+
+def are_sections(rows: NDArray[Any]) -> bool:
+    """Whether each row is b0, b1, b2, 1, a1, a2. Six symmetric taps can look so too."""
+    return rows.shape[1] == 6 and bool(np.all(rows[:, 3] == 1) and np.any(rows != rows[:, ::-1]))

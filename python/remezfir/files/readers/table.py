@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import numpy as np
+
 from ...spec import SpecError, format_value
 from ..numerals import check_radix, check_separators, number
+from .request import IS_IIR, are_sections
 from .table_rows import NAMES_OF_TAPS, Row, is_index, rows_of
 
 # The headings of an index column.
@@ -86,6 +89,15 @@ def _are_complex_parts(real: str, imaginary: str) -> bool:
     )
 
 
+def _check_may_hold_taps(columns: list[list[Any]], names: list[str]) -> None:
+    """Raises for tables in which no column would be the right one to choose."""
+    has_denominator = len(columns[0]) == 2 < len(columns) and columns[0][1] == 1
+    if not any(names) and (has_denominator or are_sections(np.transpose(columns))):
+        raise SpecError(f"{IS_IIR} If a column does hold taps, give its number as column.")
+    if re.match(r"\W*freq", " ".join(names)):
+        raise SpecError("It holds a frequency response. Design for it with Spec.from_response.")
+
+
 def select_taps(columns: list[list[Any]], names: list[str], column: str | int | None) -> list[Any]:
     """Selects the column of taps, or joins real and imaginary ones. An index sets their order."""
     if len(columns) == 1 and column in (None, 0, names[0]):
@@ -133,6 +145,7 @@ def select_taps(columns: list[list[Any]], names: list[str], column: str | int | 
     ):
         candidates = tap_columns
     if len(candidates) != 1:
+        _check_may_hold_taps(columns, names)
         raise SpecError(
             f"It has the columns {format_value([names[k] or k for k in column_numbers])}, and "
             "which holds the taps is ambiguous. Give its name or number as column; or head two of "

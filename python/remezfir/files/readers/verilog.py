@@ -10,11 +10,15 @@ from .request import IS_IIR, Request
 from .taps import Taps
 from .words import in_order, signed, unsigned
 
-SIGN = re.compile(r"\d'[sS]?[bodhBODH] ?[\da-fA-F][\da-fA-F_]*\s*[;,)}]|(?m:^\s*endmodule\b)")
+SIGN = re.compile(
+    r"\d'[sS]?[bodhBODH] ?[\da-fA-F][\da-fA-F_]*\s*[;,)}]"
+    r"|(?m:^[ \t]*(?:endmodule\b|(?:localparam|parameter)\s+(?:signed|integer|\[)))"
+)
 _NUMBER = r"-?\s*(?:\d{0,3}\s*'[sS]?[bodhBODH]\s*[\da-fA-F_]+|\d+)"
-# A case's label if there is one, the name, its index if there is one, and the value.
+# A case's labels if it has any, the name, its index if there is one, and the value.
 _ASSIGNMENT = re.compile(
-    rf"(?<![\w'])(?:({_NUMBER})\s*:\s*(?:begin\s+)?)?([A-Za-z_]\w*)\s*(?:\[\s*({_NUMBER})\s*\])?"
+    rf"(?<![\w'])(?:(default|(?:{_NUMBER}\s*,\s*){{0,15}}{_NUMBER})\s*:\s*(?:begin\s+)?)?"
+    rf"([A-Za-z_]\w*)\s*(?:\[\s*({_NUMBER})\s*\])?"
     r"\s*<?=(?!=)\s*([^;,{}=]{1,200})[;,]"
 )
 _ARRAY = re.compile(r"\b(\w+)\s*(?:\[[^\]]{0,60}\]\s*)?=\s*('?)\{([^{}]*)\}")
@@ -40,24 +44,33 @@ def read(text: str, request: Request) -> Taps:
     if name in doubts:
         raise SpecError(f"{name} {doubts[name]}.")
     is_signed = bool(re.search(r"\bsigned\b|'[sS]", code))
-    return Taps([_value(cell, is_signed, request.bits) for cell in in_order(lists[name])])
+    declared = re.search(
+        rf"\[\s*(\d\d?)\s*:\s*0\s*\]\s*(?:\w+\s*,\s*){{0,9}}{re.escape(name)}(?:_?\d+)?\b", code
+    )
+    length = int(declared[1]) + 1 if declared else 0
+    return Taps([_value(cell, is_signed, request.bits, length) for cell in in_order(lists[name])])
 
 
 def _numbered(code: str) -> tuple[dict[str, dict[int, str]], dict[str, str]]:
     """The values by name and number, and what is wrong with any of those lists."""
     lists: dict[str, dict[int, str]] = defaultdict(dict)
     doubts = {}
-    for label, name, index, value in _ASSIGNMENT.findall(code):
+    for labels, name, index, value in _ASSIGNMENT.findall(code):
         numbered = re.fullmatch(r"(.*?)_?(\d{1,7})", name)
-        if index or label:
-            number = _value(index or label, False, 65)
+        value = re.sub(r"^\$signed\s*\((.*)\)$", r"\1", value.strip())
+        if labels == "default" and not index:
+            if _has_taps([value]):
+                doubts[name] = f"has the default {value}, which may be a tap. Number it, or give 0"
+            continue
+        if index or labels:
+            numbers = [_value(one.strip(), False, 65) for one in (index or labels).split(",")]
         elif numbered:
-            name, number = numbered[1], int(numbered[2])
+            name, numbers = numbered[1], [int(numbered[2])]
         else:
             continue
-        value = re.sub(r"^\$signed\s*\((.*)\)$", r"\1", value.strip())
-        if lists[name].setdefault(number, value) != value:
-            doubts[name] = f"has two values for number {number}. Keep one set of taps"
+        for number in numbers:
+            if lists[name].setdefault(number, value) != value:
+                doubts[name] = f"has two values for number {number}. Keep one set of taps"
     return dict(lists), doubts
 
 
@@ -67,8 +80,11 @@ def _has_taps(cells: list[str]) -> bool:
     return is_mostly_numbers and any(_value(cell, False, 65) for cell in numbers)
 
 
-def _value(cell: str, is_signed: bool, bits: int | None) -> int:
-    """A bit pattern is in two's complement. So is a decimal, if the code has signed numbers."""
+def _value(cell: str, is_signed: bool, bits: int | None, declared: int = 0) -> int:
+    """A bit pattern is in two's complement. So is a decimal, if the code has signed numbers.
+
+    Verilog puts zeros before an unsigned literal that is shorter than the `declared` length.
+    """
     match = re.fullmatch(r"(-?)(?:(\d{0,3})'s?([bodh]))?(\w+)", re.sub(r"[\s_]", "", cell).lower())
     if not match or not re.fullmatch(_NUMBER, cell):
         raise SpecError(f"A tap is {format_value(cell)}, and no code is run. Give it a number.")
@@ -76,5 +92,6 @@ def _value(cell: str, is_signed: bool, bits: int | None) -> int:
     value = unsigned(digits, _RADIXES[base or "d"])
     if minus:
         return -value
-    width = bits or (int(size or 0) if base != "d" or is_signed else 0)
+    length = int(size or 0) if "'s" in cell.lower() else max(int(size or 0), declared)
+    width = bits or (length if base != "d" or is_signed else 0)
     return signed(value, width) if width else value

@@ -35,9 +35,12 @@ def signed(value: int, bits: int, remedy: str = "Give the right word length as b
 
 
 def signed_words(
-    words: Sequence[str], radix: int, bits: int | None, how: str = "bits={}"
+    words: Sequence[str], radix: int, bits: int | None, how: str = "bits={}", padding: int = 0
 ) -> list[int]:
-    """With no `bits`, the words must leave no doubt. `how` shows the way to give their length."""
+    """With no `bits`, the words must leave no doubt. `how` shows the way to give their length.
+
+    The file pads each word to a multiple of `padding` bits, or else to whole digits.
+    """
     values = [unsigned(word, radix) for word in words]
     used, lengths = max(values, default=0).bit_length(), {len(word) for word in words}
     if not used or (radix == 10 and not bits):
@@ -46,9 +49,16 @@ def signed_words(
         digit = _BITS_PER_DIGIT[radix]
         bits = max(lengths) * digit
         # 3FFFF, for example, is -1 in 18 bits but positive in 20.
-        if len(lengths) > 1 or bits - digit < used < bits:
+        if len(lengths) > 1 or bits - (padding or digit) < used < bits:
             raise SpecError(_doubt(words, values, used, max(bits, used + 1), how))
     return [signed(value, bits, f"Correct the {how.format(bits)}.") for value in values]
+
+
+def check_no_sign_bit(words: Sequence[str]) -> None:
+    """For hexadecimal words in a longer type, where FC03 could be either 64515 or -1021."""
+    values = [unsigned(word, 16) for word in words]
+    if words and (used := max(values).bit_length()) == 4 * max(map(len, words)):
+        raise SpecError(_doubt(words, values, used, used + 1, "bits={}"))
 
 
 def _doubt(words: Sequence[str], values: list[int], short: int, long: int, how: str) -> str:
