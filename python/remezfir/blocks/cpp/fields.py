@@ -28,8 +28,8 @@ _GRC_ARGUMENTS = {"id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment"
 _HIDDEN_FIELDS = {"namespace", "recipe", "value"}
 # These need no new design, so a C++ program can follow them.
 _LIVE_FIELDS = "center_freq", "trim"
-_EXPORT_FIELDS = {"export_folder", "export_name", "clocks_per_sample"}
-_EXPORT_FIELDS |= {"channels", "lanes", "tap_bits", "tap_sets"}
+_EXPORT_FIELDS = {"export_folder", "export_name", "export_formats", "ftr_decimation"}
+_EXPORT_FIELDS |= {"clocks_per_sample", "channels", "lanes", "tap_bits", "tap_sets"}
 _FORMAT_FIELDS = {"input_bits", "input_fraction_bits", "output_bits", "output_fraction_bits"}
 _SHAPER_DESIGN_FIELDS = {"levels", "order", "full_scale", "dither"}
 _SHAPER_FIELDS_BY_KIND = {

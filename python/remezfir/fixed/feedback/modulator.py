@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -131,11 +132,18 @@ class FixedModulator:
             # The linear model chooses the lengths, but only a simulation can confirm them.
             bits = choice.fewest_bits()
             realise(bits, choice.shortest(bits), NOISE_SHARE)
+            tried = []
             for more in _MORE_BITS:
                 if self._keeps_the_rating(choice):
                     break
+                tried.append(copy(self))
                 longer = min(bits + more, MAX_BITS)
                 realise(longer, choice.rounded(longer), NOISE_SHARE / 2**more)
+            if not self._keeps_the_rating(choice):
+                # A simulated rating scatters, so even the longest loop may miss it.
+                chosen = dict(vars(next((one for one in tried if one._is_near(self)), self)))
+                vars(self).clear()
+                vars(self).update(chosen)
             if not self._safe_input:
                 raise DesignError("The integer loop overloads at any input. Use a lower order.")
 
@@ -172,6 +180,13 @@ class FixedModulator:
             if gain or not 0 < safe < largest:
                 return
             factor *= safe / full_scale
+
+    def _is_near(self, other: FixedModulator) -> bool:
+        if not (self._safe_input and other._safe_input):
+            return bool(self._safe_input)
+        if self._safe_input * self.gain < _KEPT_INPUT * other._safe_input * other.gain:
+            return False
+        return (self._loop_snr_db or 0) >= (other._loop_snr_db or 0) - _KEPT_SNR_DB
 
     def _keeps_the_rating(self, choice: LoopChoice) -> bool:
         given, word = self.modulator, self._loop.recursion.input
