@@ -68,6 +68,7 @@ def test_pdm_bits_as_floats_and_bad_arguments():
         remezfir.blocks.fixed_chain(FixedCic(1, 2, Format(8, 0), Format(8, 0))).set_center_freq(1)
 
 
+@pytest.mark.slow
 def test_the_example_receives_its_channel_and_exports_it(tmp_path):
     log = run(sys.executable, grcc(EXAMPLES / "hardware_receiver.grc", tmp_path), cwd=tmp_path)
     assert float(re.search(r"gain of ([\d.]+)\n", log)[1]) == pytest.approx(1, abs=0.007)

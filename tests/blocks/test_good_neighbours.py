@@ -170,6 +170,7 @@ def swap_blocks():
     assert np.median(memory[-20:]) - np.median(memory[20:40]) < max_growth, memory
 
 
+@pytest.mark.slow
 def test_two_hundred_swaps_under_lock_leave_memory_flat():
     in_own_process("swap_blocks")
 

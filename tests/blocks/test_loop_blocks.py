@@ -50,6 +50,7 @@ def test_a_dac_raises_the_rate_and_refuses_messages():
         remezfir.blocks.fixed_iir(lowpass())
 
 
+@pytest.mark.slow
 def test_the_example_is_a_whole_dac(tmp_path):
     log = run(sys.executable, grcc(EXAMPLES / "audio_dac.grc", tmp_path), cwd=tmp_path)
     stated = float(re.search(r"SNR ([\d.]+) dB for a tone of", log)[1])

@@ -150,6 +150,7 @@ def test_the_example_shows_a_shaped_spectrum(tmp_path):
     python(program, cwd=tmp_path, timeout=60, **options)
 
 
+@pytest.mark.slow
 def test_the_pictures_can_be_drawn(tmp_path):
     run(sys.executable, EXAMPLES / "shaping_gallery.py", tmp_path / "shaping.png")
     assert (tmp_path / "shaping.png").read_bytes().startswith(b"\x89PNG")

@@ -135,6 +135,7 @@ def test_the_stopband_falls_with_distance():
         (Call("low_pass", 1, 1, (0.5,), 0.05), None),
     ],
 )
+@pytest.mark.slow
 def test_long_and_awkward_calls(call, least_gain):
     taps, stock_taps = call(firdes, ripple_db=0.1), call(stock)
     assert len(taps) == len(stock_taps)

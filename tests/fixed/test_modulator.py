@@ -61,6 +61,7 @@ def test_order_eight_keeps_its_snr_with_short_coefficients():
     assert again.simulate([999] * 99).tolist() == fixed.simulate([999] * 99).tolist()
 
 
+@pytest.mark.slow
 def test_a_gentle_loop_with_a_large_input_keeps_its_rating():
     given = shaping.design(oversampling=32, bits=1, min_input=0.7)
     fixed = FixedModulator(given, Format(24, 23))

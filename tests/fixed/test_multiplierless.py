@@ -29,6 +29,7 @@ def assert_builds(fundamentals, taps):
 
 
 @pytest.mark.parametrize("case", MULTIPLIERLESS, ids=lambda case: case["id"])
+@pytest.mark.slow
 def test_no_more_adders_than_published(case):
     # More effort only adds to this search, so the default is at least as good.
     fixed = remezfir.multiplierless(multiplierless_spec(case), effort=0.25)

@@ -149,6 +149,7 @@ def test_exact_with_a_free_gain_agrees_with_brute_force(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["A35/8", "B35/9"])
+@pytest.mark.slow
 def test_exact_proves_the_short_thesis_filters(name):
     fixed = of_case(QUANTISED[name], method="exact", time_limit=300)
     assert fixed.status == "optimal"

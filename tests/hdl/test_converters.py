@@ -53,6 +53,7 @@ def test_a_pdm_microphone(tmp_path):
     assert re.search(r"\[0:0\] +s_axis_tdata", (tmp_path / "fir.v").read_text())
 
 
+@pytest.mark.slow
 def test_down_by_64_is_smaller_than_a_hand_design(tmp_path):
     chain = down_by_64()
     hardware = check_both_languages(chain, tmp_path, iq=True, **LEAN)

@@ -76,6 +76,7 @@ endmodule
 """
 
 
+@pytest.mark.slow
 def test_the_simulated_one_bit_modulator_keeps_its_snr(tmp_path):
     fixed = FixedModulator(one_bit(), Format(24, 23))
     export.verilog(fixed, tmp_path, backpressure=False)

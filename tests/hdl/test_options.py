@@ -98,7 +98,13 @@ def filter_and_options(case, seed):
     return fir, options
 
 
-@pytest.mark.parametrize(("seed", "case"), list(enumerate(covering_cases())))
+CASES = [
+    pytest.param(seed, case, marks=() if seed % 2 else pytest.mark.slow)
+    for seed, case in enumerate(covering_cases())
+]
+
+
+@pytest.mark.parametrize(("seed", "case"), CASES)
 def test_both_languages_give_the_models_bits(seed, case, tmp_path):
     fir, options = filter_and_options(case, seed)
     verilog, vhdl = (write(fir, tmp_path, **options) for write in (export.verilog, export.vhdl))

@@ -33,6 +33,7 @@ def highpass():
 @pytest.mark.parametrize(
     ("clocks", "dsps", "luts", "registers"), [(8, 16, 1000, 800), (64, 2, 260, 180)]
 )
+@pytest.mark.slow
 def test_a_lean_folded_filter(clocks, dsps, luts, registers, tmp_path):
     size = synthesised(
         lowpass(255, 18), tmp_path, architecture="folded", clocks_per_sample=clocks, **LEAN
@@ -46,6 +47,7 @@ def test_the_thesis_highpass_is_small(highpass, tmp_path):
     assert 500 < size.luts < 1250 and size.depth <= 2 and size.input_load < 40
 
 
+@pytest.mark.slow
 def test_less_pipelining_saves_cells(highpass, tmp_path):
     export.verilog(highpass, tmp_path, pipelining="medium")
     cells, megahertz = hdl_tools.ice40(tmp_path)
@@ -59,11 +61,13 @@ def test_the_systolic_form_is_one_cascade_and_no_input_drives_its_enables(highpa
     assert size.dsps == len(not_powers) == size.cascaded + 1 and size.input_load < 40
 
 
+@pytest.mark.slow
 def test_channels_and_loaded_taps_keep_the_cascade(tmp_path):
     size = synthesised(lowpass(31, 14), tmp_path, channels=4, reload="symmetric")
     assert size.dsps == 16 and size.cascaded >= 14 and size.input_load < 100
 
 
+@pytest.mark.slow
 def test_last_bit_sums_save_logic(tmp_path):
     exact, cut = (synthesised(lowpass(59, 18, last_bit=flag), tmp_path) for flag in (False, True))
     assert cut.luts < 0.85 * exact.luts
