@@ -23,6 +23,8 @@ from .writing import checked_folder, checked_path, write_files
 
 PICTURES = (".png", ".svg", ".pdf")
 OF_INTEGERS = (".coe", ".h", ".mem", ".mif", ".vh", ".ftr")
+# Each of these is written by `_in_format`, as the format of the same name.
+_FORMAT_EXTENSIONS = (".mem", ".mif", ".vh", ".ftr", ".wav")
 # The extensions that each value of `format` goes with. The first is the usual one.
 FORMATS = {"integers": (".txt", ".csv"), "q15": (".h",), "q31": (".h",), "float": (".h",)}
 HDL = tuple(LANGUAGES)
@@ -77,7 +79,7 @@ def write_formats(
     given = taps.design if isinstance(taps, IntegerTaps) else taps
     if isinstance(given, FixedFir):
         decimation = max(given.decimation, given.interpolation)
-    files, known = {}, (*FORMATS, *(suffix[1:] for suffix in (*OF_INTEGERS[2:], ".wav")))
+    files, known = {}, (*FORMATS, *(suffix[1:] for suffix in _FORMAT_EXTENSIONS))
     for word in re.findall(r"[^\s,;.]+", formats.lower()):
         kind = one_of("A format", word, known)
         suffix = FORMATS[kind][0] if kind in FORMATS else f".{kind}"
@@ -148,7 +150,7 @@ def file_contents(
             f"{path.name} holds one filter, and this is a chain. Save it as .json, which has the "
             "taps of every stage."
         )
-    if format or suffix in (".wav", *OF_INTEGERS[2:]):
+    if format or suffix in _FORMAT_EXTENSIONS:
         if isinstance(design, Design):
             return _in_format(design, format or suffix[1:], path.stem, decimation)
         if not (isinstance(design, FixedIirDesign) and suffix == ".h"):  # that has every array
